@@ -1,0 +1,45 @@
+"""What a user is told when the input is wrong or a run cannot finish."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from difflib import get_close_matches
+
+
+@dataclass(frozen=True)
+class Mistake:
+    """One fault in a user's file: where it is, and what to do about it."""
+
+    file: str
+    line: int | None
+    place: str
+    message: str
+
+    def __str__(self) -> str:
+        where = self.file if self.line is None else f"{self.file}:{self.line}"
+        return ": ".join(part for part in (where, self.place, self.message) if part)
+
+
+class InputError(ValueError):
+    """The input is wrong. `mistakes` holds every fault found."""
+
+    def __init__(self, *mistakes: Mistake) -> None:
+        super().__init__(*mistakes)
+        self.mistakes = tuple(dict.fromkeys(mistakes))
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.mistakes))
+
+
+class RunError(RuntimeError):
+    """The input is valid, but the work could not be finished."""
+
+
+def suggest(word: object, known: Iterable[str]) -> str:
+    """A sentence that offers the nearest known word, or else lists them."""
+    by_folded = {name.casefold(): name for name in known}
+    if near := get_close_matches(str(word).casefold()[:100], by_folded, n=1):
+        return f'Did you mean "{by_folded[near[0]]}"?'
+    names = list(by_folded.values())
+    if not names:
+        return "None is defined."
+    return f"Choose from: {', '.join(names[:20])}{', …' if len(names) > 20 else ''}."
