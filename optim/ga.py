@@ -1,0 +1,78 @@
+"""A genetic algorithm for one objective, on DEAP's operators."""
+
+import random
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import numpy as np
+
+from .cache import row_keys
+from .ledger import Ledger
+from .mutation import mutate_discrete
+from .problem import Floats
+from .scored import Scored, join
+from .space import Space
+
+_CROSSOVER_INDEX = 2.0
+_MUTATION_INDEX = 10.0
+
+
+def explore(ledger: Ledger, size: int, rng: np.random.Generator, held: Floats | None = None) -> None:
+    """Evolve a population until the ledger ends the phase; `held` fixes the discrete genes.
+
+    It starts from a Latin hypercube. Each generation breeds `size` children, and the best `size` distinct points
+    among parents and children survive.
+    """
+    space = ledger.space
+    genes = space.sample(size, rng)
+    population = ledger.caches[0].known[:0]
+    while True:
+        if held is not None:
+            genes[:, space.discrete] = held
+        population = _survivors(join(population, ledger.score(space.rows(genes))), size)
+        with _seeded_random(rng):
+            genes = _breed(space, space.genes(population.rows), size, rng)
+
+
+def _survivors(scored: Scored, size: int) -> Scored:
+    """The best distinct points, best first."""
+    distinct = scored[list(dict(zip(row_keys(scored.rows), range(len(scored)), strict=True)).values())]
+    return distinct[distinct.order()[:size]]
+
+
+def _breed(space: Space, ranked: Floats, size: int, rng: np.random.Generator) -> Floats:
+    """Children of parents chosen by binary tournament from genes sorted best first.
+
+    Continuous genes get simulated binary crossover and polynomial mutation, discrete ones two-point crossover.
+    """
+    from deap import tools
+
+    # An individual is its negated rank, which is its own fitness: `real` is the attribute that gives it.
+    chosen = tools.selTournament(range(0, -len(ranked), -1), size, tournsize=2, fit_attr="real")
+    children: Floats = ranked[np.negative(chosen)]
+    if len(space.continuous):
+        reals = children[:, space.continuous].tolist()
+        low, high = [0.0] * len(space.continuous), [1.0] * len(space.continuous)
+        for one, other in zip(reals[::2], reals[1::2], strict=False):
+            tools.cxSimulatedBinaryBounded(one, other, _CROSSOVER_INDEX, low, high)
+        for child in reals:
+            tools.mutPolynomialBounded(child, _MUTATION_INDEX, low, high, 1 / len(low))
+        children[:, space.continuous] = reals
+    if len(space.discrete):
+        wholes = children[:, space.discrete].tolist()
+        if len(space.discrete) > 1:
+            for one, other in zip(wholes[::2], wholes[1::2], strict=False):
+                tools.cxTwoPoint(one, other)
+        children[:, space.discrete] = mutate_discrete(space, np.array(wholes), rng)
+    return children
+
+
+@contextmanager
+def _seeded_random(rng: np.random.Generator) -> Iterator[None]:
+    """DEAP draws from the global `random`: seed it for a while, then put it back as it was."""
+    state = random.getstate()
+    random.seed(int(rng.integers(2**63)))
+    try:
+        yield
+    finally:
+        random.setstate(state)

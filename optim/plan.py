@@ -1,0 +1,101 @@
+"""Which strategy a search uses, and how it shares out its evaluations."""
+
+from dataclasses import dataclass
+
+from . import noisy, polish
+from .options import MOST_ENUMERATED, Options, check_options
+from .problem import Problem
+from .space import Space
+
+_SMALL_SPACE = 100_000
+_FEW_COMBINATIONS = 36
+_RUNS = 3
+_NOISY_EXPLORATION = 800
+
+
+@dataclass(frozen=True)
+class Plan:
+    """`runs` explorations of `explore` evaluations, each followed by a finish (polish or refinement) of `finish`."""
+
+    strategy: str
+    runs: int
+    explore: int
+    finish: int
+    population: int
+
+
+def planned_budget(problem: Problem, options: Options) -> int:
+    """About how many evaluations `search` will make. A polish that converges quickly takes fewer."""
+    check_options(problem.variables, problem.objectives, options)
+    space = Space(problem.variables)
+    plan = make_plan(problem, space, options)
+    return int(min(plan.runs * plan.explore, space.size)) + plan.finish * (1 if problem.noisy else plan.runs)
+
+
+def make_plan(problem: Problem, space: Space, options: Options) -> Plan:
+    """Settle everything that `options` leaves open. The finish gets at most half of a budget."""
+    strategy = _choose(problem, space, options) if options.search == "auto" else options.search
+    runs = _runs(problem, space, options, strategy)
+    finish = _finish(problem, space, options)
+    if strategy == "exhaustive":
+        explore = space.combinations
+        finish = finish if options.budget is None else min(finish, options.budget - explore)
+    elif options.budget is None:
+        explore = _default_exploration(problem, space, strategy, runs)
+    else:
+        finish = min(finish, options.budget // (2 if problem.noisy else 2 * runs))
+        explore = max((options.budget - finish * (1 if problem.noisy else runs)) // runs, 1)
+    return Plan(strategy, runs, explore, finish, options.population or _population(problem, space, strategy, explore))
+
+
+def _choose(problem: Problem, space: Space, options: Options) -> str:
+    affordable = options.budget or (_NOISY_EXPLORATION if problem.noisy else _SMALL_SPACE)
+    if space.size <= min(affordable, MOST_ENUMERATED):
+        return "exhaustive"
+    if problem.objectives > 1:
+        return "nsga2"
+    few = len(space.continuous) > 0 and 1 < space.combinations <= _FEW_COMBINATIONS
+    if few and options.runs is None and affordable >= 40 * len(space.continuous) * space.combinations:
+        return "per_combination"
+    return "ga"
+
+
+def _runs(problem: Problem, space: Space, options: Options, strategy: str) -> int:
+    if strategy == "per_combination":
+        return space.combinations
+    if strategy != "ga" or options.search != "auto":
+        return 1
+    if options.runs is not None:
+        return min(options.runs, options.budget or options.runs)
+    scarce = options.budget is not None and options.budget < 100 * _RUNS * len(space.variables)
+    return 1 if problem.noisy or scarce else _RUNS
+
+
+def _finish(problem: Problem, space: Space, options: Options) -> int:
+    polished = len(space.continuous) if options.polish else 0
+    if problem.noisy:
+        return noisy.expected_evaluations(polished if problem.objectives == 1 else 0)
+    return problem.objectives * polish.expected_evaluations(polished)
+
+
+def _default_exploration(problem: Problem, space: Space, strategy: str, runs: int) -> int:
+    size = len(space.variables)
+    if strategy == "bayes":
+        return min(100 + 50 * size, 400)
+    if problem.noisy:
+        return max(min(300 * size, _NOISY_EXPLORATION) // runs, 1)
+    if strategy == "per_combination":
+        return 200 * len(space.continuous)
+    if strategy == "nsga2":
+        return min(2000 * (size + 1), 40_000)
+    return min((1000 if runs == 1 or len(space.discrete) else 400) * size, 50_000)
+
+
+def _population(problem: Problem, space: Space, strategy: str, explore: int) -> int:
+    if strategy == "exhaustive":
+        return 128 if problem.noisy else 4096
+    if strategy == "bayes":
+        return 8
+    if strategy == "nsga2":
+        return max(min(explore // 8, 100), 8)
+    return max(min(explore // 8, 100 + 2 * len(space.variables), 200), 8)

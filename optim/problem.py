@@ -1,0 +1,91 @@
+"""What a search sees: variables, and a function that scores a batch of points."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Indices = NDArray[np.intp]
+Batch = dict[str, NDArray[Any]]
+"""Points as one column per variable."""
+
+TOP_LEVEL = 4
+"""The highest level of effort that `Problem.refine` is asked for."""
+
+
+@dataclass(frozen=True)
+class Continuous:
+    """Any number from `low` to `high`. With `log`, it is searched by ratio and not by difference."""
+
+    name: str
+    low: float
+    high: float
+    log: bool = False
+
+    def __post_init__(self) -> None:
+        if not (self.low <= self.high and math.isfinite(self.high - self.low)):
+            raise ValueError(f"{self.name}: a range must be finite with low <= high, got {self.low} to {self.high}")
+        if self.log and self.low <= 0:
+            raise ValueError(f"{self.name}: a log range must start above 0, got {self.low}")
+
+
+@dataclass(frozen=True)
+class Stepped:
+    """One of some numbers, listed in order."""
+
+    name: str
+    values: Sequence[float] | NDArray[Any]
+
+    def __post_init__(self) -> None:
+        if len(self.values) == 0:
+            raise ValueError(f"{self.name}: a variable needs at least one value, got none")
+
+
+@dataclass(frozen=True)
+class Categorical:
+    """One of some objects that have no order."""
+
+    name: str
+    options: Sequence[Any]
+
+    def __post_init__(self) -> None:
+        if len(self.options) == 0:
+            raise ValueError(f"{self.name}: a variable needs at least one option, got none")
+
+
+Variable = Continuous | Stepped | Categorical
+
+
+@dataclass(frozen=True)
+class Scores:
+    """Objectives (n, k), all minimised, and constraints (n, c), each met when <= 0.
+
+    A row with an objective that is not finite, or with a NaN constraint, is a failed candidate.
+    """
+
+    objectives: NDArray[Any]
+    constraints: NDArray[Any] | None = None
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Variables, and a function from a batch to its `Scores` or to a plain array of objectives.
+
+    `objectives` and `constraints` are the numbers of columns. A noisy problem also gives `refine(batch, level)`,
+    which is `evaluate` with 4**level times the effort and with common random numbers.
+    """
+
+    variables: Sequence[Variable]
+    evaluate: Callable[[Batch], Scores | NDArray[Any]]
+    objectives: int = 1
+    constraints: int = 0
+    refine: Callable[[Batch, int], Scores | NDArray[Any]] | None = None
+
+    @property
+    def noisy(self) -> bool:
+        """Whether `evaluate` gives only rough values."""
+        return self.refine is not None
