@@ -1,0 +1,82 @@
+"""Sets a fitted distribution against the records it came from."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy import special
+
+from .families import FAMILIES, Array
+from .lives import Lives
+from .nonparametric import failure_curve
+from .result import Fit
+
+_PLOT_POINTS = 200
+_SIGNIFICANCE = 0.01
+_MATERIAL_GAP = 0.04  # as a share of the height that the observed curve reaches
+
+
+def checked(fit: Fit, lives: Lives) -> Fit:
+    """`fit` with its plot, and with warnings if it strays from the records or reaches far beyond them."""
+
+    def hazard(ages: Array) -> Array:
+        with np.errstate(all="ignore"):
+            return np.minimum(FAMILIES[fit.distribution].hazard(ages, *fit.parameters.values()), 1e100)
+
+    ages, observed = failure_curve(lives)
+    # The records say nothing of ages before the first entry, so both curves start there from the fitted value.
+    unseen, reached = -np.expm1(-hazard(np.array([lives.entry.min(), lives.last_seen.max()])))
+    observed = unseen + (1 - unseen) * observed
+    fitted = -np.expm1(-hazard(ages))
+
+    # At failures with a known age the estimate jumps, and any value within the jump agrees with it.
+    foot = np.where(np.isin(ages, lives.before[lives.exact]), np.append(unseen, observed[:-1]), observed)
+    gaps = np.maximum(foot - fitted, fitted - observed)
+    worst = gaps.argmax()
+    warnings = list(fit.warnings)
+    if (
+        gaps[worst] > _MATERIAL_GAP * observed[-1]
+        and _p_value(lives, hazard(lives.entry), hazard(lives.after), hazard(lives.last_seen)) < _SIGNIFICANCE
+    ):
+        message = (
+            f"The {fit.distribution} curve disagrees with the records: by age {ages[worst]:.4g} it gives "
+            f"{fitted[worst]:.1%} where they show {observed[worst]:.1%}. Try another distribution, "
+            "or fit different failure modes and kinds of asset apart."
+        )
+        warnings.append(("poor_fit", message))
+    if reached < 0.5:
+        message = (
+            f"The records stop at age {lives.last_seen.max():.4g}, by which only {reached:.1%} fail. "
+            "What the fit says of greater ages, and of the mean, is extrapolation."
+        )
+        warnings.append(("extrapolated", message))
+
+    shown = np.unique(np.linspace(0, len(ages) - 1, _PLOT_POINTS).round().astype(int))
+    plot = {"time": ages[shown].tolist(), "observed": observed[shown].tolist(), "fitted": fitted[shown].tolist()}
+    return replace(fit, plot=plot, warnings=tuple(warnings))
+
+
+def _p_value(lives: Lives, entry: Array, after: Array, last: Array) -> float:
+    """A chi-square test of the failures seen against those expected, in bands of age with equal numbers of failures.
+
+    The arguments are cumulative hazards, on which scale the fitted life is a unit exponential. A failure in an
+    interval is spread over it as the fit predicts, which makes the test conservative for such records.
+    """
+    failed, count = lives.failed, lives.count
+    bands = int(min(8, count[failed].sum() // 4))
+    if bands < 3:
+        return 1.0
+    middles = (after + last)[failed] / 2
+    cuts = np.quantile(middles, np.arange(1, bands) / bands, weights=count[failed], method="inverted_cdf")
+    vague = failed & (last > after)
+    sharp, width = failed & ~vague, (last - after)[vague]
+    chance = -np.expm1(-width)
+
+    seen, expected = [0.0], [0.0]
+    for cut in (*np.unique(cuts), np.inf):
+        within = count[vague] @ (-np.expm1(-np.clip(cut - after[vague], 0, width)) / chance)
+        # The mean time spent in the interval, below the cut, by a unit that fails in the interval.
+        spent = within - count[vague] @ (np.clip(cut - after[vague], 0, width) * np.exp(-width) / chance)
+        seen.append(count[sharp] @ (last[sharp] <= cut) + within)
+        expected.append(count @ (np.minimum(after, cut) - np.minimum(entry, cut)) + spent)
+    got, due = np.maximum(np.diff(seen), 0), np.maximum(np.diff(expected), 1e-12)
+    return float(special.chdtrc(len(got) - 1, 2 * special.kl_div(got, due).sum()))

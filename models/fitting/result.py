@@ -1,0 +1,122 @@
+"""A fitted distribution, with how far it can be trusted."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from typing import Any
+
+import numpy as np
+
+from .families import FAMILIES, Array, Family
+from .maximise import FitError
+
+_FEW_FAILURES = 10
+_Z_95 = 1.959963984540054
+_SIGNED = "mu"  # the one parameter that need not be positive
+_LOG_LARGEST = 230.0  # parameters stay within 1e-100 to 1e100
+
+
+@dataclass(frozen=True)
+class Fit:
+    """A distribution fitted to records by maximum likelihood."""
+
+    distribution: str
+    parameters: dict[str, float]
+    #: 95% Wald intervals: on the logarithm of each parameter, and on `mu` itself.
+    intervals: dict[str, tuple[float, float]]
+    #: `records`, and of those how many are `failures` and how many `censored` (still working when last seen).
+    counts: dict[str, int]
+    log_likelihood: float
+    #: None when there are too few records to define it.
+    aicc: float | None
+    #: The AICc of every distribution tried, this one included; None for one that could not be fitted.
+    candidates: dict[str, float | None]
+    #: The estimate and its covariance in the coordinates of `families`, which are anchored at the age `pivot`.
+    pivot: float
+    point: list[float]
+    covariance: list[list[float]]
+    #: The `observed` (nonparametric) and `fitted` probability of failure by each `time`.
+    plot: dict[str, list[float]] | None = None
+    #: (code, message) pairs.
+    warnings: tuple[tuple[str, str], ...] = ()
+    #: What was done to the records.
+    notes: tuple[str, ...] = ()
+
+    def draw(self, normals: Array) -> dict[str, Array]:
+        """Turns standard normal draws, one column per parameter, into draws of the parameters."""
+        family = FAMILIES[self.distribution]
+        points = np.array(self.point) + np.asarray(normals) @ np.linalg.cholesky(self.covariance).T
+        unbounded = _unbounded(family, np.clip(points.T, -40.0, 40.0), self.pivot)
+        unbounded = np.clip(np.nan_to_num(unbounded), -_LOG_LARGEST, _LOG_LARGEST)
+        return {name: _bounded(name, row) for name, row in zip(family.parameters, unbounded, strict=True)}
+
+    def to_json(self) -> dict[str, Any]:
+        """Plain data that `from_json` restores."""
+        data = {field.name: getattr(self, field.name) for field in fields(self)}
+        data["intervals"] = {name: list(ends) for name, ends in self.intervals.items()}
+        data["warnings"] = [{"code": code, "message": message} for code, message in self.warnings]
+        data["notes"] = list(self.notes)
+        if self.plot is None:
+            del data["plot"]
+        return data
+
+    @classmethod
+    def from_json(cls, data: Mapping[str, Any]) -> "Fit":
+        """The fit that `to_json` wrote."""
+        values = {field.name: data[field.name] for field in fields(cls) if field.name in data}
+        values["intervals"] = {name: tuple(ends) for name, ends in data["intervals"].items()}
+        values["warnings"] = tuple((warning["code"], warning["message"]) for warning in data["warnings"])
+        values["notes"] = tuple(data["notes"])
+        return cls(**values)
+
+
+def summarise(
+    family: Family,
+    pivot: float,
+    point: Array,
+    covariance: Array,
+    *,
+    records: int,
+    failures: int,
+    log_likelihood: float,
+    candidates: dict[str, float | None],
+) -> Fit:
+    """The fit at a maximum of the likelihood, with intervals by the delta method."""
+    steps = 1e-5 * np.eye(len(point))
+    centre = _unbounded(family, point, pivot)
+    with np.errstate(invalid="ignore"):
+        above, below = (_unbounded(family, point[:, None] + sign * steps, pivot) for sign in (1, -1))
+        slopes = (above - below) / 2e-5
+        reach = _Z_95 * np.sqrt(np.diag(slopes @ covariance @ slopes.T))
+    if not (np.abs(centre) + reach < _LOG_LARGEST).all():
+        raise FitError(f"the records set no bounds on the parameters of a {family.name} distribution")
+    rows = list(zip(family.parameters, centre, reach, strict=True))
+    warnings = []
+    if failures < _FEW_FAILURES:
+        message = (
+            f"The fit rests on {failures} failure(s). With fewer than {_FEW_FAILURES}, even its intervals are rough."
+        )
+        warnings.append(("few_failures", message))
+    return Fit(
+        distribution=family.name,
+        parameters={name: float(_bounded(name, value)) for name, value, _ in rows},
+        intervals={name: (float(_bounded(name, x - dx)), float(_bounded(name, x + dx))) for name, x, dx in rows},
+        counts={"records": records, "failures": failures, "censored": records - failures},
+        log_likelihood=log_likelihood,
+        aicc=candidates[family.name],
+        candidates=candidates,
+        pivot=pivot,
+        point=point.tolist(),
+        covariance=covariance.tolist(),
+        warnings=tuple(warnings),
+    )
+
+
+def _unbounded(family: Family, point: Array, pivot: float) -> Array:
+    """The parameters at `point`, the positive ones as logarithms."""
+    with np.errstate(all="ignore"):
+        values = zip(family.parameters, family.values(point, pivot), strict=True)
+        return np.array([value if name == _SIGNED else np.log(value) for name, value in values])
+
+
+def _bounded(name: str, value: Array) -> Array:
+    return value if name == _SIGNED else np.exp(value)

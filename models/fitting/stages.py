@@ -1,0 +1,153 @@
+"""Fits the time spent in each wear stage to what inspections found."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cache
+from math import inf
+
+import numpy as np
+
+from .families import FAMILIES, Array
+from .goodness import checked
+from .lives import Lives
+from .maximise import FitError, Maximum, maximise
+from .paths import Cycle, Paths
+from .result import Fit, summarise
+
+_CHOICES = ("exponential", "weibull")
+_CELLS = (12, 24, 48, 96)
+_SETTLED = 0.25  # standard errors that doubling the cells may move the estimate; about a third of that then remains
+_MOST_TRANSFERS = 30_000_000
+
+Names = tuple[str, ...]
+
+
+def fit_stages(cycles: Sequence[Cycle], stages: int, distribution: str = "best") -> list[Fit]:
+    """One fit for each of the first stages, as far as any cycle was seen to leave them.
+
+    All stages are fitted together. Unless `distribution` is "exponential", every cycle must begin at a renewal.
+    With "best", each stage is exponential or Weibull, changed one at a time while the AICc falls.
+    """
+    seen = [
+        [cycle.exits[j - cycle.first] for cycle in cycles if 0 <= j - cycle.first < len(cycle.exits)]
+        for j in range(stages)
+    ]
+    left = [sum(before < inf for _, before in exits) for exits in seen]
+    fitted = left.index(0) if 0 in left else stages
+    if not fitted:
+        raise FitError("no asset was seen to leave the first stage, so no wear can be fitted")
+    cycles = [
+        cycle if fitted == stages else replace(cycle, working_until=0.0) for cycle in cycles if cycle.first < fitted
+    ]
+    pivots = _rough_means(cycles, fitted)
+
+    names, maximum, scores = _choose(_paths(cycles, fitted, _CELLS[0]), pivots, distribution, len(cycles))
+    for cells in _CELLS[1:]:
+        coarse, finer = maximum, _maximum(_paths(cycles, fitted, cells), names, pivots, maximum.point)
+        if finer is None:
+            raise _unsettled(names)
+        maximum = finer
+        if (np.abs(finer.point - coarse.point) < _SETTLED * np.sqrt(np.diag(finer.covariance))).all():
+            break
+    else:
+        raise _unsettled(names)
+
+    fits = []
+    aicc = maximum.aicc(len(cycles))
+    for stage, (name, part) in enumerate(zip(names, _parts(names), strict=True)):
+        # The rivals were scored on the coarse cells, so they keep their distance from the winner there.
+        own = scores[stage][name]
+        candidates = {
+            rival: None if score is None or own is None or aicc is None else aicc + (score - own)
+            for rival, score in scores[stage].items()
+        }
+        fit = summarise(
+            FAMILIES[name],
+            pivots[stage],
+            maximum.point[part],
+            maximum.covariance[part, part],
+            records=len(seen[stage]),
+            failures=left[stage],
+            log_likelihood=maximum.log_likelihood,
+            candidates=candidates,
+        )
+        fits.append(fit)
+    # Only the first stage has a known start, and so a nonparametric estimate to be set against.
+    after, before = np.array(seen[0]).T
+    return [checked(fits[0], Lives.of(after, before)), *fits[1:]]
+
+
+def _paths(cycles: Sequence[Cycle], stages: int, cells: int) -> Paths:
+    paths = Paths(cycles, stages, cells)
+    if paths.size > _MOST_TRANSFERS:
+        raise FitError(
+            f"fitting these {len(cycles):,} cycles accurately needs more than the limit of {_MOST_TRANSFERS:,} "
+            "integration cells. Fit part of the assets, or join stages"
+        )
+    return paths
+
+
+def _choose(
+    paths: Paths, pivots: list[float], distribution: str, records: int
+) -> tuple[Names, Maximum, list[dict[str, float | None]]]:
+    """The distribution of each stage, the maximum there, and for each stage the AICc of its alternatives."""
+    simplest = ("exponential",) * len(pivots)
+
+    @cache
+    def solve(names: Names) -> Maximum | None:
+        start = np.zeros(_parts(names)[-1].stop)
+        if names != simplest and (base := solve(simplest)):
+            start[[part.start for part in _parts(names)]] = base.point
+        return _maximum(paths, names, pivots, start)
+
+    def score(names: Names) -> float | None:
+        maximum = solve(names)
+        return maximum.aicc(records) if maximum else None
+
+    def rivals(names: Names, stage: int) -> list[Names]:
+        return [(*names[:stage], name, *names[stage + 1 :]) for name in choices]
+
+    choices = _CHOICES if distribution == "best" else (distribution,)
+    names, previous = (choices[0],) * len(pivots), None
+    while names != previous:
+        previous = names
+        for stage in range(len(pivots)):
+            names = min(names, *rivals(names, stage), key=lambda rival: inf if (aicc := score(rival)) is None else aicc)
+    maximum = solve(names)
+    if maximum is None:
+        raise _unsettled(names)
+    return names, maximum, [{rival[j]: score(rival) for rival in rivals(names, j)} for j in range(len(pivots))]
+
+
+def _maximum(paths: Paths, names: Names, pivots: list[float], start: Array) -> Maximum | None:
+    likelihood = paths.likelihood()
+    stages = list(zip(names, _parts(names), pivots, strict=True))
+    return maximise(
+        lambda x: likelihood([(name, FAMILIES[name].values(x[part], at)) for name, part, at in stages]), start
+    )
+
+
+def _parts(names: Names) -> list[slice]:
+    """Where each stage's coordinates lie among those of all the stages."""
+    ends = np.cumsum([0, *(len(FAMILIES[name].parameters) for name in names)]).tolist()
+    return [slice(ends[j], ends[j + 1]) for j in range(len(names))]
+
+
+def _rough_means(cycles: Sequence[Cycle], stages: int) -> list[float]:
+    """The mean of the stays in each stage that were seen to end, taking each change to lie amid its bounds."""
+    stays: list[list[float]] = [[] for _ in range(stages)]
+    for cycle in cycles:
+        entered = 0.0
+        for stage, (after, before) in enumerate(cycle.exits[: stages - cycle.first], cycle.first):
+            if before < inf:
+                stays[stage].append(max((after + before) / 2 - entered, (before - after) / 4))
+                entered = (after + before) / 2
+    return [float(np.mean(times)) for times in stays]
+
+
+def _unsettled(names: Names) -> FitError:
+    simpler = ", fit exponential stages" if "weibull" in names else ""
+    return FitError(
+        "the fit did not converge: the visits are too few, or too far apart, to settle the time in every stage. "
+        f"Add records{simpler}, or join a stage that is seldom found to its neighbour"
+    )

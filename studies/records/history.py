@@ -1,0 +1,156 @@
+"""Turns an inspection history into cycles of wear."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from itertools import groupby
+from math import inf
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...models.fitting import Cycle
+from . import status
+from .keys import FAILED, listed, stage_cells
+from .table import Table
+from .timeline import Timeline
+from .words import label, some
+
+
+class _Visit(NamedTuple):
+    asset: int
+    time: float
+    #: The number of the stage found; one past the last for a failure; None if none was noted.
+    stage: int | None
+    renewed: bool
+    index: int
+
+
+@dataclass
+class _Run:
+    """A cycle as far as it has been read."""
+
+    began: float
+    from_new: bool
+    first: int = 0
+    #: The age at the last visit.
+    seen: float = 0.0
+    exits: list[tuple[float, float]] = field(default_factory=list)
+
+    @property
+    def stage(self) -> int:
+        return self.first + len(self.exits)
+
+
+def read_cycles(table: Table, entry: Mapping[str, Any], hours_per_unit: float | None) -> tuple[list[str], list[Cycle]]:
+    """The names of the working stages, and the cycles that the entry's distribution can use."""
+    names = [name for name, _ in stage_cells(entry["stages"]) if label(name) != FAILED]
+    timeline = Timeline(table, ["date"], entry, hours_per_unit)
+    opens, closes = timeline.window()
+    visits = _visits(table, entry, timeline, names)
+    if "failure_dates" not in entry and (failure := next((v for v in visits if v.stage == len(names)), None)):
+        message = (
+            'this failure may be dated when it happened or when a visit found it. Set the key "failure_dates" '
+            "to exact or found."
+        )
+        table.flag([failure.index], "stage", message)
+    table.check()
+    inside = [v for v in visits if (opens is None or v.time >= opens) and (closes is None or v.time <= closes)]
+    table.note(len(visits) - len(inside), "row(s) outside the window left out.")
+
+    exact, new_at = entry.get("failure_dates") == "exact", opens if entry.get("at_start") == "new" else None
+    cycles: dict[bool, list[Cycle]] = {True: [], False: []}
+    for _, own in groupby(inside, lambda visit: visit.asset):
+        for run, until in _runs(table, list(own), len(names), exact, new_at, closes):
+            if run.stage < len(names):
+                run.exits.append((run.seen, inf))
+            working_until = until - run.began if exact and run.stage <= len(names) and until is not None else 0.0
+            if run.exits and (run.seen or working_until):
+                cycles[run.from_new].append(Cycle(run.first, tuple(run.exits), working_until))
+    table.check()
+    if exact and closes is None:
+        message = (
+            "Each asset is taken as watched until its last row, which misses the running time since then and makes "
+            'failures seem a little early. Give the end of the records as "window: {to: ...}".'
+        )
+        table.warnings.append(("window_assumed", message))
+    return names, _usable(table, entry, from_new=cycles[True], unaged=cycles[False])
+
+
+def _visits(table: Table, entry: Mapping[str, Any], timeline: Timeline, names: list[str]) -> list[_Visit]:
+    """The rows in order of asset and time; at one time, findings come before renewals."""
+    failed, renewal, blank = range(len(names), len(names) + 3)
+    known = (
+        {"": blank}
+        | dict.fromkeys(status.RENEWAL_WORDS, renewal)
+        | dict.fromkeys((*status.FAILURE_WORDS, FAILED), failed)
+    )
+    for name, cells in stage_cells(entry["stages"]):
+        known |= dict.fromkeys(map(label, cells), names.index(name) if name in names else failed)
+    message = (
+        f'{{cell}} is not one of the stages ({some(names, 12)}), "failed" or "renewed". Mend it, or add it to "stages".'
+    )
+    _, asset = status.assets(table)
+    time, found = timeline.column("date"), status.meanings(table, "stage", known, message)
+    renewed = status.renewals(table) | (found == renewal)
+    table.flag((found == blank) & ~renewed, "stage", 'no stage is given. Give it, or leave the row out with "unless".')
+    renewed |= np.isin(found, [known[label(name)] for name in listed(entry.get("renewed_on", []))])
+    order = np.lexsort((found, renewed, time, asset))
+    rows = zip(*(column[order].tolist() for column in (asset, time, found, renewed)), order.tolist(), strict=True)
+    return [_Visit(who, when, stage if stage <= failed else None, new, index) for who, when, stage, new, index in rows]
+
+
+def _runs(
+    table: Table, visits: list[_Visit], failed: int, exact: bool, new_at: float | None, closes: float | None
+) -> Iterator[tuple[_Run, float | None]]:
+    """One asset's cycles, each with the time until which it is known not to have failed."""
+    run = None if new_at is None else _Run(new_at, from_new=True)
+    for visit in _renewal_first(visits):
+        if visit.stage is not None:
+            run = run or _Run(visit.time, from_new=False, first=visit.stage)
+            age = visit.time - run.began
+            if visit.stage < run.stage or (exact and run.stage == failed and age > run.seen):
+                message = (
+                    "{cell} follows a worse stage or a failure, with no renewal between. Add the renewal, "
+                    'or name the findings that lead to one in the key "renewed_on".'
+                )
+                table.flag([visit.index], "stage", message)
+                run = _Run(visit.time, from_new=False, first=visit.stage)
+            elif visit.stage > run.stage and age == run.seen:
+                table.flag([visit.index], "stage", "{cell} contradicts another row for this asset and date. Mend one.")
+            else:
+                run.exits += [(run.seen, age)] * (visit.stage - run.stage)
+                if exact and visit.stage == failed and age > run.seen:
+                    run.exits[-1] = (age, age)
+                run.seen = age
+        if visit.renewed:
+            if run:
+                yield run, visit.time if run.stage < failed else None
+            run = _Run(visit.time, from_new=True)
+    if run:
+        yield run, closes if run.stage < failed else None
+
+
+def _renewal_first(visits: list[_Visit]) -> Iterator[_Visit]:
+    """Drops a finding of the first stage that shares its time with a renewal and stands below it in the file.
+
+    It describes the new asset, not the old one.
+    """
+    renewals = {visit.time: visit.index for visit in visits if visit.renewed}
+    return (v for v in visits if v.renewed or v.stage != 0 or renewals.get(v.time, inf) > v.index)
+
+
+def _usable(table: Table, entry: Mapping[str, Any], from_new: list[Cycle], unaged: list[Cycle]) -> list[Cycle]:
+    """Cycles already under way at their first visit serve only exponential stages, which have no memory."""
+    table.note(len(from_new), "cycle(s) begin at a renewal.")
+    if entry.get("fit") == "exponential":
+        table.note(len(unaged), "cycle(s) of unknown age are followed from their first visit.")
+        return from_new + unaged
+    mend = (
+        'Add a "renewed" row for the day each asset was new, set "at_start: new" with "window: {from: ...}", '
+        'or set "fit: exponential", which needs no ages.'
+    )
+    if unaged and not from_new:
+        raise table.error(f"no visit follows a renewal, so the assets' ages are unknown. {mend}")
+    if unaged:
+        table.warnings.append(("unknown_age", f"{len(unaged):,} cycle(s) of unknown age are left out. {mend}"))
+    return from_new

@@ -1,0 +1,21 @@
+"""How large a file of records may be."""
+
+from ..errors import InputError, Mistake
+
+FILE_BYTES = 250_000_000
+UNPACKED_BYTES = 500_000_000
+ROWS = 3_000_000
+COLUMNS = 1_000
+#: Empty cells count: a small workbook can declare billions.
+WORKBOOK_CELLS = 50_000_000
+SHEETS = 200
+#: The header must be among this many first rows.
+HEADER_ROWS = 100
+#: No time or count may be larger, nor, unless it is zero, smaller than the inverse.
+NUMBER = 1e15
+MISTAKES_SHOWN = 20
+
+
+def exceeded(file: str, limit: int, what: str, mend: str = "Split it, or remove what is not needed.") -> InputError:
+    """The error for a file that is past a limit."""
+    return InputError(Mistake(file, None, "", f"is past the limit of {limit:,} {what}. {mend}"))
