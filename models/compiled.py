@@ -1,0 +1,76 @@
+"""Compiles a kernel with numba on first use, and keeps the result on disk.
+
+Kernels are written as plain Python, so importing them costs nothing and small jobs can run them as they are.
+The cache folder is named after the source of every module involved, because numba itself would miss a change
+to a function in another file.
+"""
+
+import hashlib
+import inspect
+import logging
+import os
+import sys
+import tempfile
+import threading
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from types import ModuleType
+from typing import Any, TypeVar
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_LOG = logging.getLogger("availopt")
+_LOCK = threading.Lock()
+_helpers: dict[Callable[..., Any], bool] = {}
+
+
+def helper(function: Function) -> Function:
+    """Marks a function that kernels call. It may not allocate, which spares every call the counting of references."""
+    _helpers[function] = False
+    return function
+
+
+def inline(function: Function) -> Function:
+    """Marks a helper that is merged into its callers."""
+    _helpers[function] = True
+    return function
+
+
+def compiled(kernel: Function, what: str, *uses: ModuleType) -> Function:
+    """The kernel as machine code, which releases the GIL. `uses` are the other modules whose helpers it calls."""
+    with _LOCK:
+        return _compile(kernel, what, uses)  # type: ignore[no-any-return]
+
+
+@cache
+def _compile(kernel: Callable[..., Any], what: str, uses: tuple[ModuleType, ...]) -> Any:
+    import numba
+    from numba.extending import register_jitable
+
+    while _helpers:
+        function, merged = _helpers.popitem()
+        register_jitable(_nrt=False, error_model="numpy", forceinline=merged, no_cfunc_wrapper=True)(function)
+    modules = (sys.modules[kernel.__module__], sys.modules[__name__], *uses)
+    source = "".join(map(inspect.getsource, modules)) + numba.__version__ + sys.version + __file__
+    folder = _cache_folder(f"{kernel.__name__}-{hashlib.sha256(source.encode()).hexdigest()[:16]}")
+    if folder is None or not any(folder.rglob("*.nbc")):
+        _LOG.info("Compiling %s%s.", what, "; later runs skip this" if folder else "")
+    before, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder or "")
+    try:
+        return numba.njit(kernel, cache=folder is not None, nogil=True, error_model="numpy", _nrt=False)
+    finally:
+        numba.config.CACHE_DIR = before
+
+
+def _cache_folder(name: str) -> Path | None:
+    """A folder of the user's own that can be written, if there is one."""
+    from platformdirs import user_cache_dir
+
+    folder = Path(os.environ.get("AVAILOPT_CACHE") or user_cache_dir("availopt", appauthor=False), name)
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError:
+        return None
+    return folder

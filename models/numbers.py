@@ -1,0 +1,70 @@
+"""The numbers of a batch of candidates that share one model."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+Indices = NDArray[Any]
+Flags = NDArray[np.bool_]
+
+#: A model holds no numbers, only the place of each in `Numbers`.
+Slot = int
+ZERO: Slot = 0
+ONE: Slot = 1
+
+
+@dataclass(frozen=True, eq=False)
+class Numbers:
+    """A column for each slot. A column that is the same for all candidates has length 1."""
+
+    columns: Sequence[Array]
+    size: int
+
+    def __getitem__(self, slot: Slot) -> Array:
+        return self.columns[slot]
+
+    def take(self, rows: Indices) -> "Numbers":
+        """The batch of these candidates alone."""
+        return Numbers([column if len(column) == 1 else column[rows] for column in self.columns], len(rows))
+
+    def table(self, slots: Sequence[Slot]) -> Array:
+        """The slots' values, as (slot, candidate)."""
+        return stack([self.columns[slot] for slot in slots], self.size)
+
+    def first(self, slot: Slot) -> float:
+        """The slot's value for the first candidate."""
+        return float(self.columns[slot][0])
+
+    def pieces(self, most: int) -> Iterator["Numbers"]:
+        """The batch in consecutive parts of at most this many candidates."""
+        most = max(1, most)
+        if self.size <= most:
+            yield self
+            return
+        for start in range(0, self.size, most):
+            yield self.take(np.arange(start, min(start + most, self.size)))
+
+
+def stack(columns: Sequence[Array], size: int) -> Array:
+    """Columns of length 1 or `size`, as the rows of one table."""
+    table = np.empty((len(columns), size))
+    for row, column in zip(table, columns, strict=True):
+        row[:] = column
+    return table
+
+
+def alike(columns: Sequence[NDArray[Any]], size: int) -> list[Indices]:
+    """The candidates, in groups that agree on every column."""
+    varied = [column for column in columns if len(column) > 1 and (column != column[0]).any()]
+    if not varied:
+        return [np.arange(size)]
+    order = np.lexsort(varied)
+    changes = np.zeros(size - 1, dtype=bool)
+    for column in varied:
+        ordered = column[order]
+        changes |= ordered[1:] != ordered[:-1]
+    return np.split(order, np.flatnonzero(changes) + 1)

@@ -1,0 +1,100 @@
+"""A semi-Markov chain: the states of a model and the clocks that race in each, without their numbers."""
+
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..errors import ModelError
+from ..numbers import ZERO, Flags, Indices
+from ..plant import INSTANT, Account, Diagram, Time
+from .graph import Graph
+
+EDGE = np.dtype(
+    [("target", "i4"), ("time", "i4"), ("probability", "i4"), ("copies", "i2"), ("rank", "i1"), ("leads", "?")]
+)
+CHARGE = np.dtype([("at", "i4"), ("account", "i4"), ("slot", "i4")])
+BLAME = np.dtype([("at", "i4"), ("account", "i4"), ("share", "f8")])
+
+
+@dataclass(frozen=True, eq=False)
+class Chain:
+    """It starts in state 0. Edges are sorted by source; a clock has one for each outcome, the first of which `leads`.
+
+    An `instant` state has one clock, of length zero. Of fixed times that tie, those of the lowest `rank` share the
+    win. `charges` are paid on an edge, `rents` for time in a state, and `blames` share out a down state's time.
+    """
+
+    up: Flags
+    instant: Flags
+    source: Indices
+    edges: NDArray[Any]
+    times: list[Time]
+    accounts: list[Account]
+    charges: NDArray[Any]
+    rents: NDArray[Any]
+    blames: NDArray[Any]
+
+    @cached_property
+    def graph(self) -> Graph:
+        return Graph(len(self.up), self.source, np.ascontiguousarray(self.edges["target"]))
+
+    @cached_property
+    def markov(self) -> bool:
+        if all(time.memoryless for time in self.times):
+            return True
+        return all(self.times[time].memoryless for time in np.unique(self.edges["time"]))
+
+    @cached_property
+    def stopping(self) -> Indices:
+        """The edges from up to down."""
+        return np.flatnonzero(self.up[self.source] & ~self.up[self.graph.target])
+
+    def instant_loop(self) -> Indices:
+        """The states on or between loops that take no time."""
+        inner = self.instant[self.source] & self.instant[self.graph.target] if self.instant.any() else slice(0)
+        source, target = self.source[inner], self.graph.target[inner]
+        while not (kept := np.isin(source, target) & np.isin(target, source)).all():
+            source, target = source[kept], target[kept]
+        return np.unique(source)
+
+
+@lru_cache(maxsize=256)
+def diagram_chain(diagram: Diagram) -> tuple[Chain, list[str]]:
+    """The chain of the states that a diagram can reach, and their names."""
+    leaving: dict[int, list[int]] = {}
+    for index, transition in enumerate(diagram.transitions):
+        leaving.setdefault(transition.source, []).append(index)
+    order, number = [diagram.start], {diagram.start: 0}
+    instant, source, edges, charges = [], [], list[Any](), []
+    for state, origin in enumerate(order):
+        exits = leaving.get(origin, [])
+        at_once = [index for index in exits if diagram.transitions[index].after == INSTANT][:1]
+        instant.append(bool(at_once))
+        for rank, index in enumerate(at_once or exits):
+            transition = diagram.transitions[index]
+            for outcome, (target, probability) in enumerate(transition.to):
+                if number.setdefault(target, len(order)) == len(order):
+                    order.append(target)
+                if transition.cost != ZERO:
+                    charges.append((len(edges), 2 * state + 1, transition.cost))
+                source.append(state)
+                edges.append((number[target], index, probability, 1, min(rank, 127), outcome == 0))
+    states = [diagram.states[origin] for origin in order]
+    chain = Chain(
+        up=np.array([state.up for state in states]),
+        instant=np.array(instant),
+        source=np.array(source, dtype=np.int32),
+        edges=np.array(edges, dtype=EDGE),
+        times=[transition.after for transition in diagram.transitions],
+        accounts=[(state.name, cause) for state in states for cause in ("time in state", "leaving state")],
+        charges=np.array(charges, dtype=CHARGE),
+        rents=np.array([(i, 2 * i, s.cost_rate) for i, s in enumerate(states) if s.cost_rate != ZERO], dtype=CHARGE),
+        blames=np.array([(i, 2 * i, 1.0) for i, s in enumerate(states) if not s.up], dtype=BLAME),
+    )
+    if len(loop := chain.instant_loop()):
+        names = ", ".join(states[i].name for i in loop[:10])
+        raise ModelError(f"a loop of zero-length states ({names}): give one of its transitions a time above zero")
+    return chain, [state.name for state in states]

@@ -1,0 +1,159 @@
+"""Where a chain spends its time in the long run, from a weight on each edge.
+
+Weights are rates or probabilities, as (edge, candidate). Everything reduces to the stationary vector of an
+irreducible graph: GTH elimination for small ones, Gauss-Seidel iteration for large ones. Neither subtracts, so
+tiny probabilities keep their relative accuracy.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..errors import SolverError
+from ..numbers import Array, Flags, Indices, alike
+from .iterate import stationary_by_iteration
+
+_MOST_ELIMINATED = 2500
+_CHEAP_ELIMINATION = 2e7
+
+
+def add_up(index: Indices, values: Array, length: int) -> Array:
+    """Sums the rows of `values` that share an index."""
+    size = values.shape[1]
+    if size == 1:
+        return np.bincount(index, values[:, 0], length).astype(float, copy=False)[:, None]
+    if size < len(index):
+        return np.stack([np.bincount(index, column, length) for column in values.T], axis=1).astype(float, copy=False)
+    sums = np.zeros((length, size))
+    for row, value in zip(index.tolist(), values, strict=True):
+        sums[row] += value
+    return sums
+
+
+@dataclass(frozen=True, eq=False)
+class Graph:
+    """A directed graph whose walks start at node 0."""
+
+    size: int
+    source: Indices
+    target: Indices
+
+    def visits(self, weights: Array, holding: Array) -> tuple[Array, Flags]:
+        """The long-run rate x of each node: x·holding is its share of time, and x·weight the traffic on an edge.
+
+        Also gives, for each candidate, whether chance decides between several closed classes.
+        """
+        doubtful = np.flatnonzero((weights == 0).any(axis=1))
+        if not len(doubtful):
+            return self._visits(weights, holding), np.full(weights.shape[1], len(self._classes) > 1)
+        visits, split = np.empty_like(holding), np.empty(weights.shape[1], dtype=bool)
+        for rows in alike(list(weights[doubtful] == 0) if weights.shape[1] > 1 else [], weights.shape[1]):
+            kept = weights[:, rows[0]] > 0
+            graph = Graph(self.size, self.source[kept], self.target[kept])
+            visits[:, rows] = graph._visits(weights[kept][:, rows], holding[:, rows])
+            split[rows] = len(graph._classes) > 1
+        return visits, split
+
+    def _visits(self, weights: Array, holding: Array) -> Array:
+        visits = np.zeros_like(holding)
+        for (nodes, edges, inner), chance in zip(self._classes, self._chances(weights), strict=True):
+            x = inner._stationary(weights[edges])
+            visits[nodes] = x * (chance / (x * holding[nodes]).sum(axis=0))
+        if not np.isfinite(visits).all():
+            raise SolverError("the chain's rates are too far apart for the range of floating-point numbers")
+        return visits
+
+    @cached_property
+    def _parts(self) -> tuple[Indices, Flags, Indices]:
+        """Each node's strongly connected part, which nodes can be reached, and the closed parts among those."""
+        from scipy.sparse import csgraph, csr_array
+
+        order = np.argsort(self.source, kind="stable") if (np.diff(self.source) < 0).any() else slice(None)
+        starts = np.searchsorted(self.source[order], np.arange(self.size + 1, dtype=np.int32)).astype(np.int32)
+        links = (np.ones(len(self.target)), self.target[order].astype(np.int32), starts)
+        matrix = csr_array(links, shape=(self.size, self.size))
+        matrix.sum_duplicates()
+        count, part = csgraph.connected_components(matrix, connection="strong")
+        reached = np.full(self.size, count == 1)
+        if count == 1:
+            return part, reached, part[:1]
+        reached[csgraph.breadth_first_order(matrix, 0, return_predecessors=False)] = True
+        leaky = part[self.source][part[self.source] != part[self.target]]
+        return part, reached, np.setdiff1d(part[reached], leaky)
+
+    @cached_property
+    def _classes(self) -> list[tuple[Indices | slice, Indices | slice, "Graph"]]:
+        """The nodes, edges and graph of each closed class that can be reached."""
+        part, _, closed = self._parts
+        if (part == closed[0]).all():
+            return [(slice(None), slice(None), Graph(self.size, self.source, self.target))]
+        node_order, edge_order = np.argsort(part, kind="stable"), np.argsort(part[self.source], kind="stable")
+        node_bounds = np.searchsorted(part[node_order], [closed, closed + 1]).T
+        edge_bounds = np.searchsorted(part[self.source][edge_order], [closed, closed + 1]).T
+        classes: list[tuple[Indices | slice, Indices | slice, Graph]] = []
+        for (n0, n1), (e0, e1) in zip(node_bounds, edge_bounds, strict=True):
+            nodes, edges = node_order[n0:n1], edge_order[e0:e1]
+            ends = (np.searchsorted(nodes, end[edges]) for end in (self.source, self.target))
+            classes.append((nodes, edges, Graph(len(nodes), *ends)))
+        return classes
+
+    def _chances(self, weights: Array) -> Array:
+        """The chance of ending in each closed class: the traffic into it, if every end led back to the start."""
+        part, reached, closed = self._parts
+        if len(closed) == 1:
+            return np.ones((1, 1))
+        passing = reached & ~np.isin(part, closed)
+        edges, number = np.flatnonzero(passing[self.source]), np.cumsum(passing) - 1
+        source, target = self.source[edges], self.target[edges]
+        ending = ~passing[target]
+        x = Graph(int(passing.sum()), number[source], np.where(ending, 0, number[target]))._stationary(weights[edges])
+        traffic = x[number[source[ending]]] * weights[edges[ending]]
+        into = add_up(np.searchsorted(closed, part[target[ending]]), traffic, len(closed))
+        return np.asarray(into / into.sum(axis=0))
+
+    @cached_property
+    def _elimination(self) -> tuple[list[tuple[Indices, Indices]], float]:
+        """For each node from the last down, the earlier ones that lead to it and from it; and the work in all."""
+        linked = np.zeros((self.size, self.size), dtype=bool)
+        linked[self.source, self.target] = True
+        steps, work = [], 0.0
+        for k in range(self.size - 1, 0, -1):
+            into, out = np.flatnonzero(linked[:k, k]), np.flatnonzero(linked[k, :k])
+            linked[into, :k] |= linked[k, :k]
+            steps.append((into, out))
+            work += len(into) * len(out)
+        return steps, work
+
+    def _stationary(self, weights: Array) -> Array:
+        """A vector that balances the traffic at every node of an irreducible graph."""
+        size = weights.shape[1]
+        if self.size == 1:
+            return np.ones((1, size))
+        small = self.size <= _MOST_ELIMINATED
+        if not small or self._elimination[1] > _CHEAP_ELIMINATION:
+            try:
+                found = [stationary_by_iteration(self.size, self.source, self.target, w) for w in weights.T]
+                return np.stack(found, axis=1)
+            except SolverError:
+                if not small:
+                    raise
+        step = max(1, 4_000_000 // self.size**2)
+        return np.hstack([self._eliminate(weights[:, i : i + step]) for i in range(0, size, step)])
+
+    def _eliminate(self, weights: Array) -> Array:
+        """Grassmann, Taksar and Heyman's elimination, touching only entries that are not zero."""
+        n, steps = self.size, self._elimination[0]
+        a = add_up(self.source.astype(np.int64) * n + self.target, weights, n * n).reshape(n, n, -1)
+        inflows = []
+        for k, (into, out) in zip(range(n - 1, 0, -1), steps, strict=True):
+            leaving, entering = a[k, out], a[into, k]
+            total = leaving.sum(axis=0)
+            a[into[:, None], out] += entering[:, None] * (leaving / total)
+            inflows.append(entering / total)
+        x = np.ones((n, weights.shape[1]))
+        for k, (into, _), inflow in zip(range(1, n), reversed(steps), reversed(inflows), strict=True):
+            x[k] = (x[into] * inflow).sum(axis=0)
+            if x[k].max() > 1e50:
+                x[: k + 1] /= np.maximum(x[k], 1)
+        return x

@@ -1,0 +1,132 @@
+"""Expected rewards of a Markov chain over time, by uniformisation.
+
+Small chains square their transition matrix, so the work grows with the logarithm of the horizon times the fastest
+rate. Large ones step a vector until it has settled. Neither subtracts, so small probabilities stay accurate.
+"""
+
+import math
+
+import numpy as np
+
+from ..errors import NotExact
+from ..numbers import Array, Indices
+from .graph import add_up
+
+_TERMS = 18
+_ALWAYS_DENSE, _MOST_DENSE = 300, 4000
+_MOST_WORK = 2e10
+
+
+def propagate(
+    source: Indices, target: Indices, rates: Array, start: Array, rewards: Array, times: Array, *, sink: bool = False
+) -> tuple[Array, Array]:
+    """Each reward's expected value at each time, and its integral up to then, as (time, reward, candidate).
+
+    `rewards` is (state, reward, candidate). With `sink`, state 0 is never left and has no reward.
+    """
+    size, batch = start.shape
+    moving = source != target
+    source, target, rates = source[moving], target[moving], rates[moving]
+    step = 1 if size > _ALWAYS_DENSE else max(1, 2_000_000 // (size * (size + len(times))))
+    parts = []
+    for part in (slice(i, i + step) for i in range(0, batch, step)):
+        chain = (source, target, rates[:, part], start[:, part], rewards[..., part], times)
+        # Stepping gets about as long as squaring would take.
+        work = size**3 * 1.5 if size <= _MOST_DENSE else _MOST_WORK
+        found = _by_steps(*chain, sink, work) if size > _ALWAYS_DENSE else None
+        if found is None and size > _MOST_DENSE:
+            raise NotExact(f"its chain of {size:,} states is too stiff to follow over this horizon")
+        parts.append(found or _by_squaring(*chain))
+    at, until = (np.concatenate(column, axis=-1) for column in zip(*parts, strict=True))
+    return at, until
+
+
+def _by_squaring(
+    source: Indices, target: Indices, rates: Array, start: Array, rewards: Array, times: Array
+) -> tuple[Array, Array]:
+    from scipy.special import gammainc
+
+    size = len(start)
+    leaving = add_up(source, rates, size)
+    fastest = max(float(leaving.max()), 1e-3 / float(times.max()))
+    jump = np.ascontiguousarray(add_up(source * size + target, rates, size * size).T).reshape(-1, size, size)
+    jump[:, range(size), range(size)] = fastest - leaving.T
+    jump /= fastest
+    reward = rewards.transpose(2, 0, 1)
+    squarings = max(4, math.ceil(math.log2(2 * fastest * times.max())))
+    step = times.max() / 2.0**squarings
+    steps = np.floor(times / step)
+
+    def series(rows: Array, lengths: Array) -> tuple[Array, Array]:
+        """Rows of probabilities after times no longer than a step, and the rewards earned meanwhile."""
+        mean = (fastest * lengths)[:, None]
+        chance, after, earned = np.exp(-mean), np.zeros(1), np.zeros(1)
+        for k in range(_TERMS):
+            after, earned = after + chance * rows, earned + gammainc(k + 1, mean) / fastest * (rows @ reward)
+            rows, chance = rows @ jump, chance * mean / (k + 1)
+        return after, earned
+
+    state, total = series(start.T[:, None], np.maximum(times - steps * step, 0))
+    matrix, gain = series(np.eye(size), np.array([step]))
+    while True:
+        odd = steps % 2 == 1
+        total[:, odd] += state[:, odd] @ gain
+        state[:, odd] = state[:, odd] @ matrix
+        if not (steps := steps // 2).any():
+            return (state @ reward).transpose(1, 2, 0), total.transpose(1, 2, 0)
+        gain, matrix = gain + matrix @ gain, matrix @ matrix
+        matrix[matrix < 1e-150] = 0  # products of smaller numbers are subnormal, and slow
+        matrix /= matrix.sum(axis=2, keepdims=True)
+
+
+def _by_steps(
+    source: Indices, target: Indices, rates: Array, start: Array, rewards: Array, times: Array, sink: bool, work: float
+) -> tuple[Array, Array] | None:
+    """For one candidate; None if it would take more than this much work."""
+    from scipy.sparse import csr_array, diags_array
+
+    size = len(start)
+    leaving = add_up(source, rates, size)[:, 0]
+    fastest = 1.05 * max(float(leaving.max()), 1e-3 / float(times.max()))
+    jump = (csr_array((rates[:, 0], (target, source)), (size, size)) + diags_array(fastest - leaving)) / fastest
+    reward, state = np.ascontiguousarray(rewards[..., 0].T), start[:, 0].copy()
+    mass, loss, seen = 1.0, 0.0, list[Array]()
+    while len(seen) <= _reach(fastest * times.max()):
+        if len(seen) * (len(source) + 20_000) > work:
+            return None
+        seen.append(mass * (reward @ state))
+        before, state = state, jump @ state
+        if sink:
+            loss, state[0] = float(state[0] / state.sum()), 0
+        kept = float(state.sum())
+        if kept == 0:
+            seen.append(0 * seen[-1])
+            break
+        state, mass = state / kept, mass * (1 - loss)
+        if len(seen) % 16 == 0 and (np.abs(state - before) <= 2e-14 * state + 1e-60).all():
+            break
+    found = [_mix(np.array(seen), min(loss, 1 - 1e-16), fastest * time) for time in times]
+    at, until = (np.array(column)[..., None] for column in zip(*found, strict=True))
+    return at, until / fastest
+
+
+def _reach(mean: float) -> float:
+    """A Poisson count of this mean is all but surely below this."""
+    return mean + 10 * math.sqrt(mean) + 60
+
+
+def _mix(seen: Array, loss: float, mean: float) -> tuple[Array, Array]:
+    """Averages the rewards after k steps over a Poisson k. Past the last step seen they only fall by `loss` a step."""
+    from scipy.special import gammainc, gammaln, xlogy
+
+    last, decay = len(seen) - 1, math.log1p(-loss)
+    if 2 * mean * (1 - loss) - _reach(mean * (1 - loss)) > last:
+        exponent = -last * decay - loss * mean
+        rest = -math.expm1(exponent) / loss if loss else mean - last
+        return seen[-1] * math.exp(exponent), seen[:-1].sum(axis=0) + seen[-1] * rest
+    k = np.arange(int(min(_reach(mean), 4 * last + 2000)))
+    values = seen[np.minimum(k, last)] * np.exp(np.maximum(k - last, 0) * decay)[:, None]
+    chances = np.exp(xlogy(k, mean) - mean - gammaln(k + 1))
+    if len(k) == int(_reach(mean)):
+        chances /= chances.sum()
+    return chances @ values, gammainc(k + 1, mean) @ values

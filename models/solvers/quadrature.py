@@ -1,0 +1,35 @@
+"""Gauss-Legendre panels that know their own error."""
+
+from functools import cache
+
+import numpy as np
+from numpy.polynomial import legendre
+
+from ..numbers import Array
+
+
+@cache
+def gauss(order: int) -> tuple[Array, Array, Array]:
+    """Nodes and weights on [0, 1], and the matrix that turns values at the nodes into Legendre coefficients."""
+    nodes, weights = legendre.leggauss(order)
+    to_series = legendre.legvander(nodes, order - 1) * weights[:, None] * (np.arange(order) + 0.5)
+    return (nodes + 1) / 2, weights / 2, to_series
+
+
+def mean_and_error(values: Array) -> tuple[Array, Array]:
+    """The mean over each panel, whose nodes lie along the last axis, and an estimate of its error.
+
+    A Gauss rule is exact to twice the degree that the nodes resolve, so its error is near the square of the last
+    Legendre coefficients. The power 1.6 leaves a margin.
+    """
+    parts = values @ gauss(values.shape[-1])[2][:, [0, -2, -1]]
+    mean, tail = parts[..., 0], np.abs(parts[..., 1]) + np.abs(parts[..., 2])
+    scale = np.abs(mean) + 1e-300
+    return mean, scale * np.minimum(tail / scale, 10) ** 1.6
+
+
+def nodes_between(edges: Array, order: int) -> tuple[Array, Array]:
+    """The nodes and weights of the panels between consecutive edges (along the last axis), as (..., panel, node)."""
+    nodes, weights, _ = gauss(order)
+    widths = np.diff(edges)[..., None]
+    return edges[..., :-1, None] + widths * nodes, widths * weights

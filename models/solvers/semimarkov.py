@@ -1,0 +1,140 @@
+"""The long run of a semi-Markov chain, in two stages: the race in each state, then the chain of the jumps."""
+
+from functools import lru_cache
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from ..errors import NotExact
+from ..numbers import ONE, Array, Flags, Indices, Numbers, stack
+from ..plant import INSTANT, Account, Time
+from .chain import Chain
+from .graph import add_up
+from .outcome import LongRun
+from .race import Clock, race
+
+MAX_RACES = 20_000
+
+
+class _Runner(NamedTuple):
+    time: Time
+    copies: int
+    rank: int
+
+
+class _Races(NamedTuple):
+    """The distinct races of a chain; each state's race; and each edge's row among all their runners."""
+
+    fields: list[tuple[_Runner, ...]]
+    of_state: Indices
+    of_edge: Indices
+
+
+def long_run(chain: Chain, numbers: Numbers, detail: bool) -> LongRun:
+    weights, holding = markov_weights(chain, numbers) if chain.markov else _kernel(chain, numbers)
+    visits, split = chain.graph.visits(weights, holding)
+    time = visits * holding
+
+    def traffic(edges: Indices) -> Array:
+        return visits[chain.source[edges]] * weights[edges]
+
+    charges, rents, blames, count = chain.charges, chain.rents, chain.blames, len(chain.accounts)
+    spent = [traffic(charges["at"]) * gather(numbers, charges["slot"]), time[rents["at"]] * gather(numbers, rents["slot"])]
+    payers = np.concatenate([charges["account"], rents["account"]])
+    work = _by_account(chain, payers, add_up(payers, np.vstack(spent), count))
+    downtime = None
+    if detail:
+        shares = time[blames["at"]] * blames["share"][:, None]
+        downtime = _by_account(chain, blames["account"], add_up(blames["account"], shares, count))
+    stops = traffic(chain.stopping).sum(axis=0)
+    return LongRun(
+        method="markov" if chain.markov else "semi_markov",
+        up=time[chain.up].sum(axis=0),
+        down=time[~chain.up].sum(axis=0),
+        stops=stops,
+        work=work,
+        downtime=downtime,
+        rhythmic=np.zeros(1, bool) if chain.markov else (stops > 0) & (split | (traffic(_random(chain)) == 0).all(axis=0)),
+        split=split,
+    )
+
+
+def _by_account(chain: Chain, used: Indices, sums: Array) -> dict[Account, Array]:
+    return {chain.accounts[account]: sums[account] for account in np.flatnonzero(np.bincount(used))}
+
+
+@lru_cache(maxsize=64)
+def _random(chain: Chain) -> Indices:
+    """The edges whose time is not fixed."""
+    return np.flatnonzero(np.array([not time.fixed for time in chain.times])[chain.edges["time"]])
+
+
+def gather(numbers: Numbers, slots: Indices) -> Array:
+    """The values of many slots, few of them distinct, as (entry, candidate)."""
+    present = np.bincount(slots) > 0
+    return numbers.table(np.flatnonzero(present).tolist())[(np.cumsum(present) - 1)[slots]]
+
+
+def markov_weights(chain: Chain, numbers: Numbers) -> tuple[Array, Array]:
+    """Each edge's rate (out of an instant state, its probability), and each state's holding time per unit of rate."""
+    edges = chain.edges
+    rates = numbers.table([ONE if time == INSTANT else time.slots[0] for time in chain.times])
+    weights = rates[edges["time"]]
+    weights *= edges["copies"][:, None]
+    if not edges["leads"].all():
+        weights *= gather(numbers, edges["probability"])
+    return weights, np.repeat((~chain.instant).astype(float)[:, None], numbers.size, axis=1)
+
+
+@lru_cache(maxsize=64)
+def _races(chain: Chain) -> _Races:
+    leads = chain.edges[chain.edges["leads"]]
+    bounds = np.searchsorted(chain.source[chain.edges["leads"]], np.arange(len(chain.up) + 1)).tolist()
+    runners = [_Runner(chain.times[time], copies, rank) for _, time, _, copies, rank, _ in leads[:5_000_000].tolist()]
+    known: dict[tuple[_Runner, ...], tuple[int, int]] = {}
+    of_state, of_lead, rows = [], list[int](), 0
+    for start, end in pairwise(bounds):
+        field = tuple(runners[start:end])
+        if field not in known:
+            known[field], rows = (len(known), rows), rows + len(field)
+        if len(known) > MAX_RACES or end > len(runners):
+            raise NotExact(f"its states have more than the limit of {MAX_RACES:,} different sets of competing times")
+        of_state.append(known[field][0])
+        of_lead += range(known[field][1], known[field][1] + len(field))
+    return _Races(list(known), np.array(of_state), np.array(of_lead)[np.cumsum(chain.edges["leads"]) - 1])
+
+
+def _kernel(chain: Chain, numbers: Numbers) -> tuple[Array, Array]:
+    """Each edge's probability, and each state's mean sojourn."""
+    races, wins, means = _races(chain), list[Array](), []
+    for field in races.fields:
+        chances, mean = _run(field, numbers)
+        wins += chances
+        means.append(mean)
+    weights = stack(wins, numbers.size)[races.of_edge] * gather(numbers, chain.edges["probability"])
+    return weights, stack(means, numbers.size)[races.of_state]
+
+
+def _run(field: tuple[_Runner, ...], numbers: Numbers) -> tuple[list[Array], Array]:
+    """Each runner's chance of winning, and the mean time to the first."""
+    if len(field) < 2 and all(runner.copies == 1 for runner in field):
+        return [numbers[ONE]] * len(field), field[0].time.mean(numbers) if field else numbers[ONE]
+    fixed = {i: numbers[runner.time.slots[0]] for i, runner in enumerate(field) if runner.time.fixed}
+    clocks = {
+        i: Clock(runner.time.family, runner.time.values(numbers), np.array([float(runner.copies)]))
+        for i, runner in enumerate(field)
+        if i not in fixed
+    }
+    deadline = np.full(1, np.inf)
+    for length in fixed.values():
+        deadline = np.minimum(deadline, length)
+    result = race(list(clocks.values()), deadline)
+    chances = {i: wins * field[i].copies for i, wins in zip(clocks, result.wins, strict=True)}
+    tied: dict[int, Flags] = {i: length == deadline for i, length in fixed.items()}
+    first = np.full(1, np.inf)
+    for i in fixed:
+        first = np.where(tied[i], np.minimum(first, field[i].rank), first)
+    votes = {i: (tied[i] & (first == field[i].rank)) * field[i].copies for i in fixed}
+    chances |= {i: result.lasts * vote / sum(votes.values()) for i, vote in votes.items()}
+    return [chances[i] for i in range(len(field))], result.mean
