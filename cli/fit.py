@@ -75,7 +75,7 @@ def _describe(title: str, result: "Fit", unit: str) -> Iterator[str]:
     yield f"{title}: {result.distribution}, in {unit} ({counts['failures']:,} ended, {counts['censored']:,} censored)"
     for parameter, value in result.parameters.items():
         low, high = result.intervals[parameter]
-        yield f"  {parameter:<6}{value:>12.6g}   95% interval {low:.4g} to {high:.4g}"
+        yield f"  {parameter:<6}{value:>12.6g}   95% interval {low:.6g} to {high:.6g}"
     scores = (
         f"{name} {'not available' if aicc is None else f'{aicc:.1f}'}" for name, aicc in result.candidates.items()
     )

@@ -76,7 +76,7 @@ def _p_value(lives: Lives, entry: Array, after: Array, last: Array) -> float:
         within = count[vague] @ (-np.expm1(-np.clip(cut - after[vague], 0, width)) / chance)
         # The mean time spent in the interval, below the cut, by a unit that fails in the interval.
         spent = within - count[vague] @ (np.clip(cut - after[vague], 0, width) * np.exp(-width) / chance)
-        seen.append(count[sharp] @ (last[sharp] <= cut) + within)
-        expected.append(count @ (np.minimum(after, cut) - np.minimum(entry, cut)) + spent)
+        seen.append(float(count[sharp] @ (last[sharp] <= cut) + within))
+        expected.append(float(count @ (np.minimum(after, cut) - np.minimum(entry, cut)) + spent))
     got, due = np.maximum(np.diff(seen), 0), np.maximum(np.diff(expected), 1e-12)
     return float(special.chdtrc(len(got) - 1, 2 * special.kl_div(got, due).sum()))

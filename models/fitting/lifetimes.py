@@ -21,7 +21,7 @@ def fit_lives(lives: Lives, distribution: str = "best") -> Fit:
         raise FitError(f"none of the {records} record(s) ends in a failure, so no distribution can be fitted")
     pivot = float(np.exp(np.average(np.log(lives.middle[failed]), weights=lives.count[failed])))
     maxima = {name: _maximum(family, lives, pivot) for name, family in FAMILIES.items()}
-    scores = {name: maximum and maximum.aicc(records) for name, maximum in maxima.items()}
+    scores = {name: maximum.aicc(records) if maximum else None for name, maximum in maxima.items()}
     ranked = {name: score for name, score in scores.items() if score is not None}
     best = min(ranked, key=ranked.__getitem__, default="exponential")
     name = best if distribution == "best" else distribution

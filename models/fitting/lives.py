@@ -28,7 +28,8 @@ class Lives:
         table = table[:, np.lexsort(table[2::-1])]
         first = np.ones(table.shape[1], dtype=bool)
         first[1:] = (table[:3, 1:] != table[:3, :-1]).any(axis=0)
-        return cls(table[0, first], table[1, first], table[2, first], np.bincount(np.cumsum(first) - 1, table[3]))
+        counts = np.bincount(np.cumsum(first) - 1, table[3]).astype(float)
+        return cls(table[0, first], table[1, first], table[2, first], counts)
 
     @property
     def failed(self) -> NDArray[np.bool_]:

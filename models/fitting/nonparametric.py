@@ -1,6 +1,7 @@
 """The probability of failure by each age, estimated without assuming a distribution."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .families import Array
 from .lives import Lives
@@ -20,8 +21,8 @@ def failure_curve(lives: Lives) -> tuple[Array, Array]:
     size = len(ages)
     entry, after, before = (np.searchsorted(ages, ends, "right") for ends in (lives.entry, lives.after, lives.before))
 
-    def total(index: Array, weights: Array) -> Array:
-        return np.bincount(index.astype(np.intp), weights, size + 1)[:size].astype(float)
+    def total(index: NDArray[np.intp], weights: Array) -> Array:
+        return np.bincount(index, weights, size + 1)[:size].astype(float)
 
     exact, working = lives.exact, ~lives.failed
     vague = ~exact & ~working

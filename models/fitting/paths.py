@@ -101,4 +101,4 @@ class Paths:
         return transfers
 
     def _edges(self, bounds: Array) -> Array:
-        return bounds[:, :1] + (bounds[:, 1:] - bounds[:, :1]) * self._cuts
+        return np.asarray(bounds[:, :1] + (bounds[:, 1:] - bounds[:, :1]) * self._cuts)

@@ -25,19 +25,24 @@ _ZONES = {"z": 0, "utc": 0, "gmt": 0, "wet": 0, "west": 1, "cet": 1, "cest": 2, 
 _ZONES |= {"eest": 3, "jst": 9, "est": -5, "edt": -4, "mst": -7, "mdt": -6, "pst": -8, "pdt": -7}
 
 _TIME = re.compile(
-    r"(?:,? |t)(?:at )?(\d\d?):(\d\d)(?::(\d\d(?:[.,]\d+)?))? ?(?:([ap])\.?m\.?)? ?([a-z]{1,4})? ?(?:([-+])(\d\d?):?(\d\d)?)?$"
+    r"(?:,? |t)(?:at )?(\d\d?):(\d\d)(?::(\d\d(?:[.,]\d+)?))? ?(?:([ap])\.?m\.?)?"
+    r" ?([a-z]{1,4})? ?(?:([-+])(\d\d?):?(\d\d)?)?$"
 )
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ")
 _PART = r"(\d{1,4}|[^\W\d_]{3,10})(?:st|nd|rd|th)?"
 _DAY = re.compile(rf"{_PART}[-/., 年]{{1,2}}{_PART}[-/., 月]{{1,2}}(\d{{1,4}})[.日]?")
+_COMPACT = re.compile(r"(\d{8})(?:[T ](.+)|(\d{4}|\d{6}))?")
+_EPOCH, _PLAIN_EPOCH = datetime(1970, 1, 1, tzinfo=UTC), datetime(1970, 1, 1)
 ORDERS = ("dmy", "mdy", "ymd")
 
 
 def parse(word: str, order: str) -> datetime | None:
     """The moment that `word` spells, taking `order` where the spelling leaves it open."""
     try:
-        if word[4:5] == "-" or (len(word) >= 8 and word[:8].isdecimal() and word[8:9] in ("", "T")):
+        if word[4:5] == "-":
             return datetime.fromisoformat(word)
+        if compact := _COMPACT.fullmatch(word):
+            return datetime.fromisoformat(f"{compact[1]}T{compact[2] or compact[3] or '00'}")
     except ValueError:
         pass
     day, time = _halves(word)
@@ -54,7 +59,8 @@ def parse(word: str, order: str) -> datetime | None:
         if time[5] or time[6]:
             shift = timedelta(hours=int(time[7] or 0), minutes=int(time[8] or 0)) * (-1 if time[6] == "-" else 1)
             zone = timezone(shift if time[6] else timedelta(hours=_ZONES[time[5]]))
-        return (midnight + timedelta(0, 3600 * hour + 60 * minute + second)).replace(tzinfo=zone)
+        moment = midnight + timedelta(0, 3600 * hour + 60 * minute + second)
+        return moment.replace(tzinfo=zone) if zone else moment
     except (ValueError, OverflowError):
         return None
 
@@ -77,9 +83,6 @@ def seconds(moment: datetime, zone: tzinfo | None) -> float:
         return (moment - _EPOCH).total_seconds()
     shift = zone.utcoffset(moment) if zone else None
     return (moment - _PLAIN_EPOCH).total_seconds() - (shift.total_seconds() if shift else 0.0)
-
-
-_EPOCH, _PLAIN_EPOCH = datetime(1970, 1, 1, tzinfo=UTC), datetime(1970, 1, 1)
 
 
 def _halves(word: str) -> tuple[str, re.Match[str] | None]:

@@ -12,17 +12,19 @@ from .keys import LAYOUTS
 from .words import heading, printable, shown, some
 
 _UNITS = "|".join(word for word in [*HOURS, "km", "miles", "cycles"])
+_OUTAGE = "(outage|failure|malfunction|downtime)?"
 _WHEN = "(date|time|datetime|at|on)?"
 _USUAL = {
-    "time": f"time|age|life|lifetime|ttf|timetofailure|failuretime|ageatfailure|mileage|(running|operating|run|service)?(time|{_UNITS})",
+    "time": "time|age|life|lifetime|ttf|timetofailure|failuretime|ageatfailure|mileage|"
+    f"(?!.$)(running|operating|run|service)?(time|{_UNITS})",
     "failed": "failed|failure|event|status|state|fs|(is|right)?censored|censor|censoring|suspended|suspension",
     "count": "count|quantity|qty|frequency|freq|numberofunits",
     "entry": "entry|entryage|entrytime|ageatentry",
     "after": "after|lower|left|lastgood|lastseenworking",
     "before": "before|upper|right|foundfailed",
     "asset": "(asset|equipment|machine|unit|node|server|tag|pump|component|item|device)(id|no|name|number|tag)?",
-    "start": f"(outage|failure|malfunction|downtime)?(start|started|begin){_WHEN}|from|down|downat|failedat|failuredate",
-    "end": f"(outage|failure|malfunction|downtime)?(end|ended|finish|restored|repaired){_WHEN}|to|up|upat",
+    "start": f"{_OUTAGE}(start|started|begin){_WHEN}|from|down|downat|failedat|failuredate",
+    "end": f"{_OUTAGE}(end|ended|finish|restored|repaired){_WHEN}|to|up|upat",
     "duration": "duration|downtime|repairtime|ttr",
     "date": "date|inspected|visit|(inspection|visit)(date|time)",
     "stage": "stage|stagefound|condition|grade|finding",
@@ -31,7 +33,7 @@ _USUAL = {
 _PATTERNS = {role: re.compile(f"(?:{usual})(?:(?:in)?(?:{_UNITS}))?") for role, usual in _USUAL.items()}
 
 
-def roles_for(header: str) -> list[str]:
+def _roles_for(header: str) -> list[str]:
     """The roles that a column with this header usually plays."""
     word = heading(header)
     return [role for role, pattern in _PATTERNS.items() if pattern.fullmatch(word)]
@@ -44,11 +46,11 @@ def guess_columns(
     file, taken = printable(str(path)), set(map(heading, given.values()))
 
     def recognised(names: list[str]) -> int:
-        return len(taken.intersection(map(heading, names))) * 100 + len({r for name in names for r in roles_for(name)})
+        return len(taken.intersection(map(heading, names))) * 100 + len({r for name in names for r in _roles_for(name)})
 
     header = find_header(open_grids(path, file, sheet, encoding), file, recognised)
     names = [name for name in header.names if name and heading(name) not in taken]
-    offers = {role: [name for name in names if role in roles_for(name)] for role in _USUAL}
+    offers = {role: [name for name in names if role in _roles_for(name)] for role in _USUAL}
     offers |= {role: [name] for role, name in given.items()}
     options = [
         {role: offers[role] for role in needs + allows if offers[role]}

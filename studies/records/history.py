@@ -22,7 +22,7 @@ class _Visit(NamedTuple):
     #: The number of the stage found; one past the last for a failure; None if none was noted.
     stage: int | None
     renewed: bool
-    index: int
+    row: int
 
 
 @dataclass
@@ -52,7 +52,7 @@ def read_cycles(table: Table, entry: Mapping[str, Any], hours_per_unit: float | 
             'this failure may be dated when it happened or when a visit found it. Set the key "failure_dates" '
             "to exact or found."
         )
-        table.flag([failure.index], "stage", message)
+        table.flag([failure.row], "stage", message)
     table.check()
     inside = [v for v in visits if (opens is None or v.time >= opens) and (closes is None or v.time <= closes)]
     table.note(len(visits) - len(inside), "row(s) outside the window left out.")
@@ -113,10 +113,10 @@ def _runs(
                     "{cell} follows a worse stage or a failure, with no renewal between. Add the renewal, "
                     'or name the findings that lead to one in the key "renewed_on".'
                 )
-                table.flag([visit.index], "stage", message)
+                table.flag([visit.row], "stage", message)
                 run = _Run(visit.time, from_new=False, first=visit.stage)
             elif visit.stage > run.stage and age == run.seen:
-                table.flag([visit.index], "stage", "{cell} contradicts another row for this asset and date. Mend one.")
+                table.flag([visit.row], "stage", "{cell} contradicts another row for this asset and date. Mend one.")
             else:
                 run.exits += [(run.seen, age)] * (visit.stage - run.stage)
                 if exact and visit.stage == failed and age > run.seen:
@@ -135,8 +135,8 @@ def _renewal_first(visits: list[_Visit]) -> Iterator[_Visit]:
 
     It describes the new asset, not the old one.
     """
-    renewals = {visit.time: visit.index for visit in visits if visit.renewed}
-    return (v for v in visits if v.renewed or v.stage != 0 or renewals.get(v.time, inf) > v.index)
+    renewals = {visit.time: visit.row for visit in visits if visit.renewed}
+    return (v for v in visits if v.renewed or v.stage != 0 or renewals.get(v.time, inf) > v.row)
 
 
 def _usable(table: Table, entry: Mapping[str, Any], from_new: list[Cycle], unaged: list[Cycle]) -> list[Cycle]:

@@ -7,10 +7,9 @@ import numpy as np
 
 from ...models.fitting import Lives
 from . import status
-from .guess import roles_for
 from .numbers import BLANKS, Numbers
 from .table import Table
-from .words import shown
+from .words import some
 
 _NEVER = BLANKS | {"inf", "infinity", "∞"}
 
@@ -57,9 +56,7 @@ def _mention_missing_status(table: Table) -> None:
     if "failed" in table.cells:
         return
     message = 'No column is named for "failed", so every row is taken as a failure.'
-    if unused := [
-        name for name in table.header.names if "failed" in roles_for(name) and name not in table.titles.values()
-    ]:
-        table.warnings.append(("all_failed", f'{message} If "{shown(unused[0])}" marks survivors, name it in columns.'))
+    if unused := [name for name in table.header.names if name and name not in table.titles.values()]:
+        table.warnings.append(("all_failed", f"{message} If a column ({some(unused)}) marks survivors, name it."))
     else:
         table.notes.append(message)

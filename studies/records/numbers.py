@@ -25,7 +25,8 @@ def _spelling(decimal: str, thousands: str) -> re.Pattern[str]:
 _SPELLINGS = {"point": _spelling(r"\.", ","), "comma": _spelling(",", r"\.")}
 _TO_PYTHON = {"point": str.maketrans("−", "-", ", '’"), "comma": str.maketrans("−,", "-.", ". '’")}
 _CLOCK = re.compile(r"(\d{1,9}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?")
-_UNIT_IN_TITLE = re.compile(r"[a-z]{3,}|(?<=[(\[_ ])[a-z]{1,2}(?=[)\]]|$)")
+_UNIT_IN_TITLE = re.compile(r"[a-z]{2,}|(?<=[(\[_/ ])[a-z](?=[)\]]|$)")
+_CAMEL_HUMP = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})")
 
 
 class Numbers:
@@ -33,25 +34,18 @@ class Numbers:
 
     def __init__(self, table: Table, roles: Iterable[str], entry: Mapping[str, Any], hours_per_unit: float | None):
         self._table, self._hours_per_unit = table, hours_per_unit
-        self._unit_given = "unit" in entry
+        self._unit: str = entry.get("unit", "").lower()
         self._decimal = entry.get("decimal") or _decimal_mark(table, [role for role in roles if role in table.cells])
         #: The file's unit, in the study's.
         self.scale = 1.0
-        if self._unit_given:
+        if self._unit:
             if hours_per_unit is None:
                 raise table.error('"unit" cannot be converted, as the study\'s time_unit is not a time. Remove "unit".')
-            self.scale = HOURS[entry["unit"].lower()] / hours_per_unit
+            self.scale = HOURS[self._unit] / hours_per_unit
 
     def times(self, role: str, blanks: frozenset[str] = frozenset(), signed: bool = False) -> NDArray[np.float64]:
         """A column of times in the study's unit; NaN for `blanks` and for the cells it flags."""
-        title = self._table.titles[role]
-        named = {HOURS[word] for word in _UNIT_IN_TITLE.findall(title.lower()) if word in HOURS and word != "min"}
-        if not self._unit_given and self._hours_per_unit and named and self._hours_per_unit not in named:
-            message = (
-                f'The header "{shown(title)}" names a unit that is not the study\'s, yet its numbers were taken in '
-                'the study\'s unit. Set the key "unit" to the unit of the file.'
-            )
-            self._table.warnings.append(("unit_in_header", message))
+        self._check_unit(role)
         return self._column(role, blanks, signed, self.scale, self._hours_per_unit)
 
     def counts(self, role: str) -> NDArray[np.float64]:
@@ -59,6 +53,28 @@ class Numbers:
         values = self._column(role, frozenset(), False, 1.0, None)
         self._table.flag(values % 1 > 0, role, "{cell} is not a whole number. Give the number of units.")
         return values
+
+    def _check_unit(self, role: str) -> None:
+        """Objects if the header names another unit than the one that its numbers would be taken in."""
+        table, title = self._table, self._table.titles[role]
+        words = set(_UNIT_IN_TITLE.findall(_CAMEL_HUMP.sub(" ", title).lower()))
+        if role == "after":
+            words.discard("min")  # the least age, not minutes
+        named = {HOURS[word]: word for word in words if word in HOURS}
+        if not named or self._hours_per_unit is None or HOURS.get(self._unit, self._hours_per_unit) in named:
+            return
+        word = named[min(named)]
+        if not self._unit:
+            message = (
+                f"the header names a unit ({word}) that is not the study's. Give the unit of the numbers in the key "
+                f'"unit", such as "unit: {word}".'
+            )
+            raise table.error(message, table.header.row, title)
+        message = (
+            f'The header "{shown(title)}" names a unit ({word}), yet its numbers were taken in {self._unit}, '
+            'as the key "unit" says. All columns must share one unit.'
+        )
+        table.warnings.append(("unit_in_header", message))
 
     def _column(
         self, role: str, blanks: frozenset[str], signed: bool, scale: float, hours_per_unit: float | None

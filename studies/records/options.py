@@ -35,8 +35,7 @@ def entry_from_options(
         (path, text)
         for path, text in check_entry(entry)
         if path[:1] == ("encoding",)
-        or (path[:1] == ("columns",)
-        and (path[1:] or not isinstance(entry["columns"], dict)))
+        or (path[:1] == ("columns",) and (path[1:] or not isinstance(entry["columns"], dict)))
     ]
     if early:
         raise InputError(

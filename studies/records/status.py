@@ -74,4 +74,11 @@ def assets(table: Table) -> tuple[list[str], NDArray[np.intp]]:
         len(set(table.cells["asset"])) - len(labels),
         "asset name(s) joined to others that differ only in case or spaces.",
     )
+    spellings: dict[str, str] = {}
+    if twin := next((name for name in labels if spellings.setdefault(heading(name), name) != name), None):
+        message = (
+            f'"{shown(spellings[heading(twin)])}" and "{shown(twin)}" are taken as two assets. '
+            "If they are one, spell them alike."
+        )
+        table.warnings.append(("similar_assets", message))
     return labels, codes

@@ -10,6 +10,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 from numpy.typing import NDArray
 
+from ..units import HOURS
 from . import dates
 from .numbers import Numbers
 from .table import Table
@@ -17,7 +18,12 @@ from .words import label, shown, text
 
 # Systems write these years for "no date".
 _YEARS = range(1902, 2200)
-_NUMBERED_DATES = ((30_000, 60_000, "a spreadsheet's day numbers", "d"), (5e8, 4e12, "Unix times", "s"))
+_NUMBERED_DATES = (
+    (30_000, 60_000, "a spreadsheet's day numbers", "d"),
+    (5e8, 4e9, "Unix times in seconds", "s"),
+    (5e11, 4e12, "Unix times in milliseconds, which must first be divided by 1,000", "s"),
+)
+_SWAP_EVIDENCE = 3  # dates of each kind
 
 
 class Timeline:
@@ -30,8 +36,6 @@ class Timeline:
         self._first_row: dict[bool, tuple[str, int]] = {}  # with, and without, a zone of its own
         cells = table.cells[roles[0]]
         sample = [word for word in map(text, cells[:: len(cells) // 50 + 1]) if word]
-        if "unit" in entry:  # then 20240131 is a number
-            sample = ["" if word.isdecimal() else word for word in sample]
         self._dated = 2 * sum(any(self._date(word, order) for order in dates.ORDERS) for word in sample) > len(sample)
         self.numbers = Numbers(table, ["duration", *([] if self._dated else self._roles)], entry, hours_per_unit)
         if self._dated and hours_per_unit is None:
@@ -39,6 +43,8 @@ class Timeline:
             raise table.error(message, column=table.titles[roles[0]])
         self._seconds_per_unit = 3600 * (hours_per_unit or nan)
         self._order = entry.get("date_order") or (self._detect_order() if self._dated else "ymd")
+        if self._dated and table.header.grid.sheet is not None:
+            self._check_half_converted()
 
     def column(self, role: str, blanks: frozenset[str] = frozenset()) -> NDArray[np.float64]:
         """The moments in a column; NaN for `blanks` and for the cells it flags."""
@@ -53,14 +59,17 @@ class Timeline:
                     bad.append(index)
             elif (zoned := moment.tzinfo is not None) not in self._first_row:
                 self._first_row[zoned] = role, index
-        message = f"{{cell}} is not a date from {_YEARS[0]} to {_YEARS[-1]} that fits the others. Write it like 2024-01-31 14:30."
+        message = (
+            f"{{cell}} is not a date from {_YEARS[0]} to {_YEARS[-1]} that fits the others. "
+            "Write it like 2024-01-31 14:30."
+        )
         table.flag(bad, role, message)
         if len(self._first_row) == 2 and self._zone is None:
             role, index = self._first_row.pop(False)
             table.flag(
                 [index], role, '{cell} has no time zone, while other dates do. Give it with the key "time_zone".'
             )
-        return np.array(values) / self._seconds_per_unit
+        return np.divide(values, self._seconds_per_unit)
 
     def window(self) -> tuple[float | None, float | None]:
         """The ends of the window that the entry gives."""
@@ -86,20 +95,49 @@ class Timeline:
 
     def _readings(self, role: str, blanks: frozenset[str]) -> NDArray[np.float64]:
         values = self.numbers.times(role, blanks, signed=True)
-        known = values[~np.isnan(values)]
-        if self._hours_per_unit and "unit" not in self._entry and len(known) and role == self._roles[0]:
-            for low, high, what, unit in _NUMBERED_DATES:
-                if low <= known.min() and known.max() <= high:
-                    message = (
-                        f'holds what may be {what}. Say what they count with the key "unit", such as "unit: {unit}".'
-                    )
-                    raise self._table.error(message, column=self._table.titles[role])
+        known = values[~np.isnan(values)] / self.numbers.scale
+        if self._hours_per_unit and len(known) and role == self._roles[0]:
+            self._check_numbered_dates(role, known.min(), known.max())
         return values
+
+    def _check_numbered_dates(self, role: str, least: float, most: float) -> None:
+        """Objects to readings that look like dates counted in a unit of their own."""
+        table, given = self._table, self._entry.get("unit")
+        for low, high, what, unit in _NUMBERED_DATES:
+            if not low <= least <= most <= high:
+                continue
+            if given is None:
+                message = f'holds what may be {what}. Say what they count with the key "unit", such as "unit: {unit}".'
+                raise table.error(message, column=table.titles[role])
+            if "duration" in table.cells and HOURS[given.lower()] != HOURS[unit]:
+                message = (
+                    f'The column "{shown(table.titles[role])}" may hold {what}, yet it was taken in {given}, like '
+                    "the durations. If these are dates, format them as dates."
+                )
+                table.warnings.append(("numbered_dates", message))
 
     @staticmethod
     def _date(word: str, order: str) -> datetime | None:
         moment = dates.parse(word, order)
         return moment if moment and moment.year in _YEARS else None
+
+    def _check_half_converted(self) -> None:
+        """A spreadsheet that expects the other order swaps day and month where it can, and leaves the rest as text."""
+        table = self._table
+        counts = {True: 0, False: 0}  # of date cells, and of text cells
+        for role in self._roles:
+            for word in map(text, table.cells[role]):
+                if moment := self._date(word, self._order):
+                    converted = word[4:5] == "-" and word[10:11] == "T"
+                    if converted == (moment.day > 12):
+                        return
+                    counts[converted] += 1
+        if min(counts.values()) >= _SWAP_EVIDENCE:
+            message = (
+                "days up to the 12th are stored as dates and later days as text, so the spreadsheet has probably "
+                "swapped day and month in the former. Import the source again, giving the order of its dates."
+            )
+            raise table.error(message, column=table.titles[self._roles[0]])
 
     def _detect_order(self) -> str:
         table = self._table
