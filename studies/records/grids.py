@@ -10,6 +10,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import date, time, timedelta
 from functools import partial
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -23,6 +24,7 @@ Row = tuple[int, Sequence[Cell]]
 
 _SEPARATORS = ";\t,|"  # a file of one column gets the first, which leaves decimal commas whole
 _DECLARED = re.compile(r'"?sep=([^\r\n"])"?[ ,;\t]*[\r\n]', re.IGNORECASE)
+_BATCH = 100  # rows read at once: silencing the warnings of openpyxl costs more than an empty row
 _OTHER_FORMATS = {b"\xd0\xcf\x11\xe0": "an old .xls workbook, or one with a password", b"%PDF": "a PDF document"}
 
 
@@ -83,7 +85,7 @@ def _split(data: bytes, separator: str, file: str) -> Iterator[Row]:
 
 def _trimmed(lines: Iterator[str], separator: str, file: str) -> Iterator[str]:
     """Lines without the spaces after closing quotes, which the strict reader would refuse."""
-    padded = re.compile(rf'" +(?={re.escape(separator)}|\s*$)')
+    padded = re.compile(rf'" ++(?={re.escape(separator)}|\s*$)')
     for line in lines:
         if len(line) > limits.COLUMNS and line.rstrip(separator + "\r\n").count(separator) >= limits.COLUMNS:
             raise limits.exceeded(file, limits.COLUMNS, "columns")
@@ -123,19 +125,19 @@ def _sheets(data: bytes, file: str, wanted: object) -> list[Grid]:
 
 def _sheet_rows(sheet: Any, file: str) -> Iterator[Row]:
     sheet.reset_dimensions()  # some programs declare too few rows, and the rest would be lost
-    rows, number, cells = sheet.iter_rows(values_only=True), 0, 0
+    rows, cells = enumerate(sheet.iter_rows(values_only=True), 1), 0
     while True:
         with _reading_workbook(file):
-            values = next(rows, None)
-            if values is None:
-                return
-            row = [_cell(value) for value in values[: limits.COLUMNS]]
-        number, cells = number + 1, cells + len(values)
-        if cells > limits.WORKBOOK_CELLS:
-            raise limits.exceeded(file, limits.WORKBOOK_CELLS, "cells")
-        if (beyond := values[limits.COLUMNS :]).count(None) < len(beyond):
-            raise limits.exceeded(file, limits.COLUMNS, "columns")
-        yield number, row
+            batch = list(islice(rows, _BATCH))
+        if not batch:
+            return
+        for number, values in batch:
+            cells += len(values)
+            if cells > limits.WORKBOOK_CELLS:
+                raise limits.exceeded(file, limits.WORKBOOK_CELLS, "cells")
+            if (beyond := values[limits.COLUMNS :]).count(None) < len(beyond):
+                raise limits.exceeded(file, limits.COLUMNS, "columns")
+            yield number, [_cell(value) for value in values[: limits.COLUMNS]]
 
 
 def _cell(value: object) -> Cell:

@@ -19,8 +19,8 @@ from .header import Header, find_header
 from .keys import listed
 from .words import Cell, heading, label, printable, shown, some, text
 
-_TOTAL = re.compile(r"\s*((grand |sub)?totals?|sum|summe|gesamt|average|mean)\s*:?\s*", re.IGNORECASE)
-_RULE = re.compile(r"[-=_+:| ]*[-=_]{3}[-=_+:| ]*")
+_TOTAL = re.compile(r"((grand |sub)?totals?|sum|summe|gesamt|average|mean)\s*:?", re.IGNORECASE)
+_RULE = re.compile(r"(?=.*[-=_]{3})[-=_+:| ]++")
 _UNIT = re.compile(r"[(\[].*[)\]]|-|units?|km|cycles|text")
 
 

@@ -152,6 +152,12 @@ def test_faults_name_their_place_and_cause(refusal, content, keys, message):
     assert message in refusal(content, columns=COLUMNS, **keys)
 
 
+@pytest.mark.parametrize("cell", ['"1"{}x', "{}x", "total{}x"])
+@pytest.mark.parametrize("filler", " -1")
+def test_very_long_cells_are_refused_at_their_row(refusal, cell, filler):
+    assert ":5: " in refusal(f"{CLEAN}{cell.format(filler * 120_000)},F\n", columns=COLUMNS)
+
+
 def test_all_bad_cells_are_counted(refusal):
     lines = refusal(CLEAN + "x,?\n" * 30, columns=COLUMNS).splitlines()
     assert len(lines) == 21

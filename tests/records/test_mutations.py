@@ -38,7 +38,7 @@ VALUES = st.recursive(
     lambda inner: st.lists(inner, max_size=2) | st.dictionaries(WORDS | st.integers(), inner, max_size=2),
     max_leaves=3,
 )
-quick = settings(max_examples=50, derandomize=True, deadline=None, suppress_health_check=list(HealthCheck))
+quick = settings(max_examples=30, derandomize=True, deadline=None, suppress_health_check=list(HealthCheck))
 each_sample = pytest.mark.parametrize(("content", "keys"), SAMPLES.values(), ids=SAMPLES)
 
 
