@@ -24,10 +24,10 @@ def write_log(path: Path, rows: int) -> None:
     random, asset = np.random.default_rng(0), 0
     with path.open("w") as file:
         file.write("Asset;Start;End;Cause\n")
-        while rows:
+        while rows > 0:  # the last asset keeps all its rows, or it would seem to outlast the others
             spells = np.column_stack([SCALE * random.weibull(SHAPE, 100), random.lognormal(2.0, 0.7, 100)])
             moments = np.datetime64(OPENS) + (3600 * spells.cumsum()).astype("timedelta64[s]")
-            outages = min(rows, int((moments[::2] < np.datetime64(CLOSES)).sum()))
+            outages = int((moments[::2] < np.datetime64(CLOSES)).sum())
             dates = [f"{iso[8:10]}.{iso[5:7]}.{iso[:4]} {iso[11:]}" for iso in moments[: 2 * outages].astype(str)]
             file.writelines(f"P-{asset};{a};{b};seal leak\n" for a, b in zip(dates[::2], dates[1::2], strict=True))
             rows, asset = rows - outages, asset + 1

@@ -12,6 +12,7 @@ from .result import Fit
 
 _PLOT_POINTS = 200
 _SIGNIFICANCE = 0.01
+_OUTLYING = 1e-3  # the chance, under the fit, that any of the records lasts so long
 _MATERIAL_GAP = 0.04  # as a share of the height that the observed curve reaches
 
 
@@ -33,9 +34,10 @@ def checked(fit: Fit, lives: Lives) -> Fit:
     gaps = np.maximum(foot - fitted, fitted - observed)
     worst = gaps.argmax()
     warnings = list(fit.warnings)
+    at_entry, at_after = hazard(lives.entry), hazard(lives.after)
     if (
         gaps[worst] > _MATERIAL_GAP * observed[-1]
-        and _p_value(lives, hazard(lives.entry), hazard(lives.after), hazard(lives.last_seen)) < _SIGNIFICANCE
+        and _p_value(lives, at_entry, at_after, hazard(lives.last_seen)) < _SIGNIFICANCE
     ):
         message = (
             f"The {fit.distribution} curve disagrees with the records: by age {ages[worst]:.4g} it gives "
@@ -43,6 +45,13 @@ def checked(fit: Fit, lives: Lives) -> Fit:
             "or fit different failure modes and kinds of asset apart."
         )
         warnings.append(("poor_fit", message))
+    endured = at_after - at_entry
+    if lives.count.sum() * np.exp(-endured.max()) < _OUTLYING:
+        message = (
+            f"One record lasts to age {lives.after[endured.argmax()]:.4g}, which the fit makes all but impossible, "
+            "and it may distort the fit. Check for a typing error, missing rows or an asset taken out of service."
+        )
+        warnings.append(("outlier", message))
     if reached < 0.5:
         message = (
             f"The records stop at age {lives.last_seen.max():.4g}, by which only {reached:.1%} fail. "

@@ -95,7 +95,7 @@ def test_intervals_cover_the_truth_and_true_models_are_seldom_doubted(name):
     ends = np.array([list(fit.intervals.values()) for fit in fits])
     coverage = ((ends[..., 0] < truth) & (truth < ends[..., 1])).mean(axis=0)
     assert coverage == pytest.approx([0.945, 0.945], abs=0.052)
-    assert sum("poor_fit" in codes(fit) for fit in fits) <= 5
+    assert sum(bool({"poor_fit", "outlier"} & {*codes(fit)}) for fit in fits) <= 5
 
 
 @pytest.mark.parametrize("name", TWINS)
@@ -152,6 +152,7 @@ TWO_MODES = np.concatenate([np.linspace(5, 15, 50), np.linspace(900, 1100, 50)])
         (censored(sample("weibull", 300, 8), 400), "weibull", "extrapolated"),
         (censored(sample("weibull", 100, 8), 5000), "exponential", "better_fit"),
         (Lives.of(TWO_MODES, TWO_MODES), "best", "poor_fit"),
+        (censored(np.append(sample("weibull", 300, 8), 1e4), 9e3), "best", "outlier"),
     ],
 )
 def test_doubtful_fits_warn(lives, name, code):
