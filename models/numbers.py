@@ -31,6 +31,15 @@ class Numbers:
         """The batch of these candidates alone."""
         return Numbers([column if len(column) == 1 else column[rows] for column in self.columns], len(rows))
 
+    def distinct(self, slots: Sequence[Slot]) -> tuple["Numbers", Indices]:
+        """One candidate for each set of values that these slots take, and every candidate's place among those."""
+        varied = [self.columns[slot] for slot in slots if len(self.columns[slot]) > 1]
+        if not varied:
+            return (self if self.size == 1 else self.take(np.zeros(1, int))), np.zeros(self.size, int)
+        keys = np.ascontiguousarray(np.transpose(varied)).view(f"V{8 * len(varied)}").ravel()
+        _, rows, back = np.unique(keys, return_index=True, return_inverse=True)
+        return self.take(rows), back
+
     def table(self, slots: Sequence[Slot]) -> Array:
         """The slots' values, as (slot, candidate)."""
         return stack([self.columns[slot] for slot in slots], self.size)

@@ -204,6 +204,20 @@ class Plant:
         return counts + [block.need for block in self.root.blocks()] + [crew.size for crew in self.crews]
 
     @cached_property
+    def slots(self) -> list[Slot]:
+        """Every number that its behaviour or its cost of work depends on."""
+        slots = set(self.sizes)
+        for part in self.components:
+            choices = [part.corrective, part.after_shock, *(stage.inspection.then for stage in part.stages)]
+            choices += [part.preventive.do] if part.preventive else []
+            slots.update(option.probability for choice in choices for option in choice)
+            slots.update(slot for time in part.times for slot in time.slots)
+            slots.update(slot for stage in part.stages for slot in (stage.inspection.cost, stage.min_age))
+            slots.update(slot for repair in part.repairs for slot in (repair.cost, repair.age_factor))
+            slots.add(part.first_visit or ZERO)
+        return sorted(slots)
+
+    @cached_property
     def lone(self) -> Component | None:
         """The plant's one unit, if it has no other and never waits for a crew."""
         root, only = self.root, self.root.members[0]
@@ -216,6 +230,10 @@ class State:
     name: str
     up: bool
     cost_rate: Slot
+
+    @property
+    def accounts(self) -> tuple[Account, Account]:
+        return (self.name, "time in state"), (self.name, "leaving state")
 
 
 @dataclass(frozen=True)

@@ -89,7 +89,7 @@ def diagram_chain(diagram: Diagram) -> tuple[Chain, list[str]]:
         source=np.array(source, dtype=np.int32),
         edges=np.array(edges, dtype=EDGE),
         times=[transition.after for transition in diagram.transitions],
-        accounts=[(state.name, cause) for state in states for cause in ("time in state", "leaving state")],
+        accounts=[account for state in states for account in state.accounts],
         charges=np.array(charges, dtype=CHARGE),
         rents=np.array([(i, 2 * i, s.cost_rate) for i, s in enumerate(states) if s.cost_rate != ZERO], dtype=CHARGE),
         blames=np.array([(i, 2 * i, 1.0) for i, s in enumerate(states) if not s.up], dtype=BLAME),

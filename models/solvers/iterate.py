@@ -34,7 +34,9 @@ def stationary_by_iteration(size: int, source: Indices, target: Indices, weights
 
     weights = np.where(source == target, 0.0, weights)
     leaving = np.bincount(source, weights, size)
-    into = csr_array((weights, (target.astype(np.int32, copy=False), source.astype(np.int32, copy=False))), (size, size))
+    into = csr_array(
+        (weights, (target.astype(np.int32, copy=False), source.astype(np.int32, copy=False))), (size, size)
+    )
     kernel = compiled(_sweep, "the sparse solver")
     x, sweeps = np.zeros(size), 0
 

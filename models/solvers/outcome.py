@@ -1,9 +1,17 @@
 """What the exact solvers find, for a batch."""
 
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
 
 from ..numbers import Array, Flags
 from ..plant import Account
+
+#: The exact methods, from the most special to the most general. A plant is said to use the last that any part needs.
+METHODS = ("lifetime", "markov", "semi_markov", "renewal", "markov_renewal", "periodic")
+NO: Flags = np.zeros(1, dtype=bool)
 
 
 @dataclass(frozen=True)
@@ -24,13 +32,27 @@ class LongRun:
     rhythmic: Flags
     split: Flags
 
+    def map(self, change: Callable[[Any], Any]) -> "LongRun":
+        """The result with this change made to every column."""
+        work = {account: change(rate) for account, rate in self.work.items()}
+        downtime = self.downtime and {account: change(share) for account, share in self.downtime.items()}
+        up, down, stops, rhythmic, split = map(change, (self.up, self.down, self.stops, self.rhythmic, self.split))
+        return LongRun(self.method, up, down, stops, work, downtime, rhythmic, split)
+
+
+def add_to(totals: dict[Account, Array], amounts: Mapping[Account, Array], factor: Array | float = 1.0) -> None:
+    for account, amount in amounts.items():
+        totals[account] = totals.get(account, 0.0) + factor * amount
+
 
 @dataclass(frozen=True)
 class Course:
-    """How a part fares from new, as (time, candidate): at each time, and in total up to it."""
+    """How a part fares from new, as (time, candidate): at each time, and in total up to it.
+
+    `spent` is the time up and the time down, where they come at no extra cost.
+    """
 
     up: Array
     down: Array
-    time_up: Array
-    time_down: Array
     work: Array
+    spent: tuple[Array, Array] | None = None

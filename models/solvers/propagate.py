@@ -53,8 +53,7 @@ def _by_squaring(
     jump[:, range(size), range(size)] = fastest - leaving.T
     jump /= fastest
     reward = rewards.transpose(2, 0, 1)
-    squarings = max(4, math.ceil(math.log2(2 * fastest * times.max())))
-    step = times.max() / 2.0**squarings
+    step = 2.0 ** math.floor(math.log2(min(0.5 / fastest, times.max() / 16)))  # a power of 2 divides without rounding
     steps = np.floor(times / step)
 
     def series(rows: Array, lengths: Array) -> tuple[Array, Array]:

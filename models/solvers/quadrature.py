@@ -1,10 +1,12 @@
 """Gauss-Legendre panels that know their own error."""
 
+from collections.abc import Callable
 from functools import cache
 
 import numpy as np
 from numpy.polynomial import legendre
 
+from ..errors import SolverError
 from ..numbers import Array
 
 
@@ -33,3 +35,23 @@ def nodes_between(edges: Array, order: int) -> tuple[Array, Array]:
     nodes, weights, _ = gauss(order)
     widths = np.diff(edges)[..., None]
     return edges[..., :-1, None] + widths * nodes, widths * weights
+
+
+def integrate_over_time(function: Callable[[Array], Array], marks: Array) -> Array:
+    """∫f dt from the first mark to the last, on panels in log time. `function` maps times to (time, ...)."""
+    nodes = gauss(16)[0]
+    low, high, settled = np.log(marks[:-1]), np.log(marks[1:]), np.zeros(1)
+    for _ in range(30):
+        times = np.exp(low[:, None] + (high - low)[:, None] * nodes)
+        values = np.moveaxis(function(times.ravel()), 0, -1)
+        mean, error = mean_and_error(values.reshape(*values.shape[:-1], *times.shape) * (times * (high - low)[:, None]))
+        whole = settled + mean.sum(axis=-1)
+        good = (error <= 1e-11 * whole[..., None] + 1e-290).reshape(-1, len(low)).all(axis=0)
+        if good.all():
+            return np.asarray(whole)
+        settled, low, high = settled + mean[..., good].sum(axis=-1), low[~good], high[~good]
+        if len(low) > 2000:
+            break
+        middle = (low + high) / 2
+        low, high = np.concatenate([low, middle]), np.concatenate([middle, high])
+    raise SolverError("an integral over time did not converge; use method: simulate")

@@ -40,7 +40,10 @@ def long_run(chain: Chain, numbers: Numbers, detail: bool) -> LongRun:
         return visits[chain.source[edges]] * weights[edges]
 
     charges, rents, blames, count = chain.charges, chain.rents, chain.blames, len(chain.accounts)
-    spent = [traffic(charges["at"]) * gather(numbers, charges["slot"]), time[rents["at"]] * gather(numbers, rents["slot"])]
+    spent = [
+        traffic(charges["at"]) * gather(numbers, charges["slot"]),
+        time[rents["at"]] * gather(numbers, rents["slot"]),
+    ]
     payers = np.concatenate([charges["account"], rents["account"]])
     work = _by_account(chain, payers, add_up(payers, np.vstack(spent), count))
     downtime = None
@@ -55,7 +58,9 @@ def long_run(chain: Chain, numbers: Numbers, detail: bool) -> LongRun:
         stops=stops,
         work=work,
         downtime=downtime,
-        rhythmic=np.zeros(1, bool) if chain.markov else (stops > 0) & (split | (traffic(_random(chain)) == 0).all(axis=0)),
+        rhythmic=np.zeros(1, bool)
+        if chain.markov
+        else (stops > 0) & (split | (traffic(_random(chain)) == 0).all(axis=0)),
         split=split,
     )
 

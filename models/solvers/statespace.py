@@ -8,7 +8,7 @@ import numpy as np
 
 from .. import rules
 from ..compiled import compiled
-from ..errors import ModelError, NotExact
+from ..errors import TIME_STANDS_STILL, ModelError, NotExact
 from ..layout import Layout, lay_out, packed, records
 from ..numbers import ZERO, Numbers
 from ..plant import INSTANT, NONE, SAME, Component, Plant
@@ -24,8 +24,6 @@ _SMALL = 3000
 
 _STATE = np.dtype([("edge0", "i4"), ("up", "?"), ("instant", "?")], align=True)
 _MODES = {rules.REPAIRING: "repair", rules.FAILED: "failed", rules.INSPECTING: "inspection", rules.OPPORTUNE: "work"}
-
-TIME_STANDS_STILL = "events that take no time follow one another without end: give a repair or a wear a time above zero"
 
 
 def chain_of(plant: Plant, numbers: Numbers, *, until_stop: bool = False) -> Chain:

@@ -45,7 +45,9 @@ def _jumps(chain: Chain, numbers: Numbers) -> tuple[_Jumps, _Jumps]:
             jumps = jumps.where(np.repeat(np.arange(len(fans)), fans))
             edges = starts[jumps.target] + np.arange(fans.sum()) - np.repeat(np.cumsum(fans) - fans, fans)
             stops = jumps.stops | ~chain.up[targets[edges]]
-            jumps = _Jumps(jumps.source, targets[edges], jumps.weight * weights[edges], jumps.cost + costs[edges], stops)
+            jumps = _Jumps(
+                jumps.source, targets[edges], jumps.weight * weights[edges], jumps.cost + costs[edges], stops
+            )
         return _Jumps(*map(np.concatenate, zip(*done, jumps, strict=True)))
 
     zero, one = np.zeros(1, dtype=np.int32), np.ones((1, numbers.size))
@@ -63,7 +65,8 @@ def course(chain: Chain, numbers: Numbers, times: Array) -> Course:
     start = add_up(number[entries.target], entries.weight, size)
     rewards = np.stack([up, ~up, spending], axis=1)
     at, until = propagate(number[moves.source], number[moves.target], moves.weight, start, rewards, times)
-    return Course(at[:, 0], at[:, 1], until[:, 0], until[:, 1], until[:, 2] + (entries.weight * entries.cost).sum(axis=0))
+    work = until[:, 2] + (entries.weight * entries.cost).sum(axis=0)
+    return Course(at[:, 0], at[:, 1], work, (until[:, 0], until[:, 1]))
 
 
 def _until_stop(chain: Chain, numbers: Numbers) -> tuple[Indices, Indices, Array, Array]:

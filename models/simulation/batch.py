@@ -1,0 +1,56 @@
+"""Answers a request by simulation, one candidate at a time, all from the same random numbers."""
+
+from typing import Any
+
+import numpy as np
+
+from .. import metrics
+from ..errors import ModelError, SolverError
+from ..numbers import Numbers
+from ..plant import Diagram, Model, Plant
+from ..request import Effort, Request, Solved
+from . import horizon as over_time
+from .runner import Runner, cores, in_threads, machine_code
+from .scales import scales_of
+from .steady import long_run
+from .trials import Trial
+from .world import prototype
+
+
+def simulate(model: Model, form: Plant | Diagram, numbers: Numbers, horizon: float, request: Request) -> Solved:
+    machine_code()
+    halt = np.zeros(256, dtype=bool)[128:129]
+    across = cores() if request.rough or numbers.size >= 4 * cores() else 1
+
+    def one(own: Numbers) -> Solved:
+        runner = Runner(prototype(form, own), own, request.seed, cores() // across, halt)
+        try:
+            with np.errstate(all="ignore"):
+                return _candidate(model, form, runner, horizon, request)
+        except (ModelError, SolverError) as error:
+            return Solved.failure(1, str(error), invalid=isinstance(error, ModelError))
+
+    return Solved.chain(in_threads(one, numbers.pieces(1), across, halt))
+
+
+def _candidate(model: Model, form: Plant | Diagram, runner: Runner, horizon: float, request: Request) -> Solved:
+    scales, unasked = scales_of(form, runner.numbers), Trial(0)
+    steady = long_run(model, runner, scales, request) if request.wants_long_run else unasked
+    wanted = horizon and request.wants(*metrics.COURSE, "reliability")
+    course = over_time.course(model, runner, scales, horizon, request) if wanted else unasked
+    lives = over_time.time_to_stop(runner, request) if horizon and request.wants("mttf") else unasked
+    trials = (steady, course, lives)
+    solved = Solved.of(1, "simulation", {name: value for trial in trials for name, value in trial.values.items()})
+    note: dict[str, Any] = {}
+    if not request.rough:
+        solved.errors = {name: np.array([error]) for trial in trials for name, error in trial.errors.items()}
+        sizes = (steady.notes.get("length", 0.0), steady.notes.get("runs", 0))
+        note["effort"] = list(Effort(*sizes, course.notes.get("count", 0), lives.notes.get("count", 0)))
+        note["warnings"] = [
+            {"code": code, "message": text} for trial in trials for code, text in trial.warnings.items()
+        ]
+    if request.detail:
+        note |= {key: trial.notes[key] for trial in trials for key in ("breakdown", "curves") if key in trial.notes}
+        note["samples"] = {name: samples.tolist() for trial in trials for name, samples in trial.samples.items()}
+    solved.notes[0] = note
+    return solved

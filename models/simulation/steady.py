@@ -1,0 +1,122 @@
+"""Long-run metrics from independent long histories, each measured after a warm-up of random length."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from .. import metrics
+from ..errors import SolverError
+from ..numbers import Array
+from ..plant import Account, Model
+from ..request import Request, breakdown
+from .kernel import DOWN_TIME, EVENTS, OUTAGES, STOPS, WORK, Run
+from .runner import Runner
+from .scales import Scales
+from .trials import BLOCKS, ENOUGH_OUTAGES, Trial, error_of, most_likely_count, until_precise
+
+_WARM_UP = 8
+#: Past this many of the shortest time, a history's clock loses too many digits.
+_LONGEST = 1e10
+_UNSETTLED = (
+    "The simulated plant had not settled when the budget of events ended, so its long-run figures may be biased or "
+    "may not exist, as when minimal repairs let a part age without end. Use a horizon, or raise max_events."
+)
+
+
+def long_run(model: Model, runner: Runner, scales: Scales, request: Request) -> Trial:
+    rate, running = runner.pilot(_power_of_2((10 if request.rough else 400) * scales.memory))
+    memory = scales.memory
+    if (layout := runner.prototype.layout) and not request.rough:  # a standby unit ages only while it runs
+        ages = [scales.ageing[layout.components[unit.component].name] for unit in layout.tables.units]
+        memory = max([memory, *(age / share for age, share in zip(ages, running, strict=True) if share > 0)])
+    wanted, runs = _power_of_2(_WARM_UP * memory), max(request.effort.runs, 2 if request.rough else BLOCKS)
+    affordable = request.max_events / 3 / rate / runs
+    warm_up = min(wanted, affordable / 4)
+    length = min(max(request.effort.length, (1 if request.rough else 2) * warm_up), max(affordable, 2 * warm_up))
+    for _ in range(8):
+        measure = _Measure(model, runner, scales, request, warm_up, wanted)
+        if first := measure.trial(length, runs, request.max_events / 2):
+            return until_precise(first, measure.grown, request)
+        warm_up, length = warm_up / 8, length / 8
+    raise SolverError(f"time hardly advances within the limit of {request.max_events:,} events (max_events)")
+
+
+def _power_of_2(value: float) -> float:
+    """Rounds up, so that similar candidates are watched over the same stretch of their common random numbers."""
+    return float(2.0 ** math.ceil(math.log2(value)))
+
+
+@dataclass(frozen=True)
+class _Measure:
+    model: Model
+    runner: Runner
+    scales: Scales
+    request: Request
+    warm_up: float
+    wanted_warm_up: float
+
+    def grown(self, last: Trial, factor: float, events: float) -> Trial | None:
+        length, runs = last.notes["length"], last.notes["runs"]
+        if last.notes["persistent"] or length * factor > max(_LONGEST * self.scales.finest, 64 * self.warm_up):
+            return self.trial(length, math.ceil(runs * factor), events)
+        return self.trial(length * factor, runs, events)
+
+    def trial(self, length: float, runs: int, events: float) -> Trial | None:
+        blocks, request, numbers = min(runs, BLOCKS), self.request, self.runner.numbers
+        histories, warm_up = -(-runs // blocks), max(self.warm_up, length / 8)
+        marks = warm_up + length * np.array([0, 0.5, 1])
+        run = self.runner.run(blocks, histories, marks, events, itemise=request.detail, jitter=warm_up / 2)
+        if run is None:
+            return None
+        halves = np.diff(run.totals, axis=1).T / (length * histories)
+        down, stops, work = halves[[DOWN_TIME, STOPS, WORK]].sum(axis=1)
+        down = np.where(down > 1 - 1e-12, 1.0, down)
+        trial = Trial(run.counts[:, EVENTS].sum(), notes={"length": length, "runs": blocks * histories})
+        trial.measure(
+            np.array([1 - down, down, stops, work]), lambda *means: metrics.long_run(self.model, numbers, *means)
+        )
+        if request.rough:
+            return trial
+        trial.needs = trial.growth(request, ("availability", "unavailability", "cost_rate", metrics.LIFE_CYCLE))
+        trial.wishes = trial.growth(request, metrics.LONG_RUN)
+        # If a history's two halves are alike, chance has settled its fate, and only more histories will help.
+        trial.notes["persistent"] = any(np.corrcoef(halves[total])[0, 1] > 0.6 for total in (DOWN_TIME, WORK))
+        change = halves[[DOWN_TIME, WORK], 1] - halves[[DOWN_TIME, WORK], 0]
+        noise = 4.5 * error_of(change) + 1e-9 * np.array([down.mean(), work.mean()])
+        if (np.abs(change.mean(axis=1)) > noise).any() or warm_up < self.wanted_warm_up / 4:
+            trial.needs, trial.warnings["not_settled"], trial.notes["persistent"] = (
+                max(trial.needs, 4),
+                _UNSETTLED,
+                False,
+            )
+        outages = round(halves[OUTAGES].sum() * length * histories)
+        if outages < ENOUGH_OUTAGES and self.scales.outage > 0 and down.max() < 0.5 / histories:
+            self._bound(trial, outages, length, blocks * histories)
+        if request.detail:
+            trial.notes["breakdown"] = self._breakdown(run, length * histories)
+        return trial
+
+    def _bound(self, trial: Trial, outages: int, length: float, runs: int) -> None:
+        seen = trial.values["unavailability"]
+        lasts = max(min(self.scales.outage, length), seen * length * runs / max(outages, 1))
+        bound = min(1.0, most_likely_count(outages) * lasts / (length * runs))
+        error, price = (bound - seen) / 2, self.runner.numbers.first(self.model.downtime_cost)
+        floors = {"availability": error, "unavailability": error, "cost_rate": price * error}
+        for name, floor in (floors | {"stop_rate": 1.5 / (length * runs)}).items():
+            trial.errors[name] = max(trial.errors[name], floor)
+        trial.too_few(
+            f"Only {outages} outages were seen in {length * runs:.3g} units of simulated time, too few for an estimate. "
+            f"The unavailability is likely below {bound:.2g}. Raise max_events, or make the times exponential "
+            "so that an exact method applies."
+        )
+
+    def _breakdown(self, run: Run, span: float) -> list[dict[str, object]]:
+        numbers = self.runner.numbers
+        work, downtime = run.accounts.transpose(1, 2, 0) / span
+
+        def named(values: Array) -> dict[Account, float]:
+            return dict(zip(self.runner.prototype.accounts, values.tolist(), strict=True))
+
+        errors = named(error_of(downtime)), named(error_of(work + numbers.first(self.model.downtime_cost) * downtime))
+        return breakdown(self.model, numbers, named(work.mean(axis=1)), named(downtime.mean(axis=1)), errors)

@@ -1,0 +1,80 @@
+"""Repeats a simulation at growing sizes until its metrics are precise enough, or the budget of events is spent."""
+
+import math
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from ..numbers import Array
+from ..request import Request
+
+#: Independent blocks of histories. Their spread gives the errors, and their fixed number pairs up two policies.
+BLOCKS = 64
+#: With fewer outages than this, a standard error is itself unreliable.
+ENOUGH_OUTAGES = 50
+_MOST_GROWTH = 32.0
+
+
+@dataclass
+class Trial:
+    """One simulation. `needs` and `wishes` say by how much it should grow, for the main metrics and for the others."""
+
+    events: float
+    values: dict[str, float] = field(default_factory=dict)
+    errors: dict[str, float] = field(default_factory=dict)
+    samples: dict[str, Array] = field(default_factory=dict)
+    needs: float = 0.0
+    wishes: float = 0.0
+    warnings: dict[str, str] = field(default_factory=dict)
+    notes: dict[str, Any] = field(default_factory=dict)
+
+    def measure(self, blocks: Array, metrics: Callable[..., dict[str, Array]]) -> None:
+        """Takes metrics of the means of each row of `blocks`, with errors by the jackknife."""
+        count, total = blocks.shape[1], blocks.sum(axis=1, keepdims=True)
+        means = np.hstack([total / count, (total - blocks) / (count - 1)])
+        for name, column in metrics(*means).items():
+            samples = (count - 1) * (column[0] - column[1:])
+            self.values[name], self.errors[name], self.samples[name] = (
+                float(column[0]),
+                float(error_of(samples)),
+                samples,
+            )
+
+    def growth(self, request: Request, names: Iterable[str], reference: Callable[[float], float] = abs) -> float:
+        """The factor that would bring these metrics, where wanted, to the precision asked for."""
+        sizes = {name: reference(self.values[name]) for name in names if name in self.values and request.wants(name)}
+        ratios = [self.errors[name] / size / request.precision for name, size in sizes.items() if 0 < size < math.inf]
+        return max((ratio**2 for ratio in ratios if math.isfinite(ratio)), default=0.0)
+
+    def too_few(self, message: str) -> None:
+        self.needs, self.warnings["few_stops"] = math.inf, message
+
+
+def error_of(samples: Array) -> Array:
+    """The standard error of the mean along the last axis."""
+    return np.asarray(samples.std(axis=-1, ddof=1) / math.sqrt(samples.shape[-1]))
+
+
+def most_likely_count(seen: float) -> float:
+    """An upper 95% bound on the mean of a Poisson count."""
+    return seen + 1.7 * math.sqrt(seen) + 3
+
+
+def until_precise(first: Trial, grown: Callable[[Trial, float, float], Trial | None], request: Request) -> Trial:
+    """`grown` takes the last trial, a factor and the events left, and gives None if they were not enough."""
+    trial, spent = first, first.events
+    while not request.rough:
+        needed = min(1.25 * trial.needs, (request.max_events - spent) / trial.events) if trial.needs > 1 else 0.0
+        wished = min(1.25 * trial.wishes, (request.max_events / 4 - spent) / trial.events) if trial.wishes > 1 else 0.0
+        factor = min(max(needed, wished), _MOST_GROWTH)
+        if factor < 1.2 or not (larger := grown(trial, factor, request.max_events - spent)):
+            break
+        trial, spent = larger, spent + larger.events
+    if trial.needs > 1 and not trial.warnings:
+        trial.warnings["precision_not_met"] = (
+            f"The simulation used its budget of {request.max_events:,} events at a relative standard error of "
+            f"{math.sqrt(trial.needs) * request.precision:.2%}, short of {request.precision:.2%}. Raise max_events."
+        )
+    return trial

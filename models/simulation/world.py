@@ -1,0 +1,142 @@
+"""The arrays that the simulator's kernel runs on, and how they are made from a model."""
+
+import hashlib
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..layout import Layout, System, Tables, add_choice, lay_out, packed, records
+from ..numbers import Numbers
+from ..plant import Account, Diagram, Plant, Time
+from ..rules import CLOCKS
+from ..scalar import CODES
+
+
+@dataclass(slots=True)
+class LawRow:
+    code: int = 0
+    a: float = 0.0
+    b: float = 0.0
+    c: float = 0.0
+
+
+@dataclass(slots=True)
+class Timer:
+    """A clock runs out at `due`; while paused it has `left`, which is negative until a time is drawn.
+
+    Calendar dates are `anchor + turns * step`, because adding step after step would let dates that coincide drift apart.
+    """
+
+    due: float = 0.0
+    left: float = 0.0
+    anchor: float = 0.0
+    step: float = 0.0
+    turns: int = 0
+
+
+@dataclass(slots=True)
+class Entry:
+    """A node of the tournament that finds the next event. `who` sorts by rank, unit and clock."""
+
+    due: float = np.inf
+    who: int = 0
+
+
+@dataclass(slots=True)
+class StateRow:
+    """Its exits are `exits[exit0:exit1]`, and exit i has law i and stream i."""
+
+    up: bool
+    cost_rate: int
+    exit0: int
+    exit1: int
+
+
+@dataclass(slots=True)
+class ExitRow:
+    to: int
+    cost: int
+
+
+class World(NamedTuple):
+    """What the simulator needs beside `Tables`. A diagram has `states` and `exits`; a plant has none.
+
+    After the streams of the times come one for the choices of each unit or state, and one for the history itself.
+    """
+
+    laws: list[LawRow]
+    keys: Any
+    streams: Any
+    timers: list[Timer]
+    tree: list[Entry]
+    states: list[StateRow]
+    exits: list[ExitRow]
+    culprits: Any
+    shares: Any
+
+
+class Prototype(NamedTuple):
+    tables: Tables
+    world: World
+    times: list[Time]
+    accounts: list[Account]
+    layout: Layout | None
+    start: int
+
+    def instance(self, numbers: Numbers) -> tuple[Tables, World]:
+        """Arrays of their own for one candidate on one thread."""
+        values = [float(column[0]) for column in numbers.columns]
+        laws = [LawRow(CODES.index(time.family), *(values[slot] for slot in time.slots)) for time in self.times]
+        tables = Tables._make([*(_apart(array) for array in self.tables[:-1]), np.array(values)])
+        return tables, World._make([records(laws, LawRow), *(_apart(array) for array in self.world[1:])])
+
+
+def _apart(array: Any) -> Any:
+    """A copy that shares no cache line with another thread's."""
+    spare = 128 // array.itemsize + 1
+    copy = np.empty(len(array) + 2 * spare, array.dtype)[spare:-spare]
+    copy[:] = array
+    return copy
+
+
+def prototype(form: Plant | Diagram, numbers: Numbers) -> Prototype:
+    if isinstance(form, Diagram):
+        return _of_diagram(form)
+    return _of_plant(form, tuple(int(numbers.first(slot)) for slot in form.sizes))
+
+
+def _world(names: list[Any], units: int, states: list[StateRow], exits: list[ExitRow]) -> World:
+    """Streams are named, not numbered, so that a part keeps its random numbers when the rest of the plant changes."""
+    digests = b"".join(hashlib.blake2b(ascii(name).encode(), digest_size=8).digest() for name in [*names, "history"])
+    keys = np.frombuffer(digests, "<u8").astype(np.uint64)
+    tree = [Entry()] * (2 << max(units - 1, 1).bit_length())
+    arrays = ([Timer()] * (units * CLOCKS), Timer), (tree, Entry), (states, StateRow), (exits, ExitRow)
+    rows = (records(*table) for table in arrays)
+    return World._make([[], keys, keys, *rows, np.zeros(units, np.int64), np.zeros(units)])
+
+
+@lru_cache(maxsize=64)
+def _of_plant(plant: Plant, sizes: tuple[int, ...]) -> Prototype:
+    layout = lay_out(plant, dict(zip(plant.sizes, sizes, strict=True)))
+    units, first = layout.tables.units, dict[int, int]()
+    copies = [(layout.components[x.component].name, u - first.setdefault(x.component, u)) for u, x in enumerate(units)]
+    names = [
+        (copy, time) for copy, unit in zip(copies, units, strict=True) for time in layout.time_names[unit.component]
+    ]
+    world = _world([*names, *copies], len(units), [], [])
+    return Prototype(packed(layout.tables), world, layout.times, layout.accounts, layout, 0)
+
+
+@lru_cache(maxsize=64)
+def _of_diagram(diagram: Diagram) -> Prototype:
+    tables = Tables([System()], [], [], [], [], [], [], [], [], [], [])
+    ordered = sorted(diagram.transitions, key=lambda transition: transition.source)
+    bounds = np.searchsorted([transition.source for transition in ordered], range(len(diagram.states) + 1)).tolist()
+    states = [StateRow(state.up, state.cost_rate, *bounds[i : i + 2]) for i, state in enumerate(diagram.states)]
+    exits = [ExitRow(add_choice(tables.options, transition.to), transition.cost) for transition in ordered]
+    names = [(diagram.states[t.source].name, i - bounds[t.source]) for i, t in enumerate(ordered)]
+    world = _world([*names, *(state.name for state in diagram.states)], 0, states, exits)
+    accounts = [account for state in diagram.states for account in state.accounts]
+    return Prototype(packed(tables), world, [transition.after for transition in ordered], accounts, None, diagram.start)

@@ -1,0 +1,58 @@
+"""Adds up what one component's renewal cycle holds: time up and down, stops and cost."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ..numbers import ZERO, Array, Flags, Numbers, Slot
+from ..plant import CAUSES, NONE, Account, Choice, Component, Repair, Time
+from .outcome import NO, LongRun, add_to
+
+
+def outcomes(component: Component, choice: Choice) -> Iterator[tuple[Repair | None, Slot]]:
+    """Each repair of a choice, or None for doing nothing, with its probability."""
+    for target, probability in choice:
+        yield None if target == NONE else component.repairs[target], probability
+
+
+@dataclass
+class Cycle:
+    """Expected totals over a cycle. `drifts` marks candidates whose cycle has a length with a continuous spread."""
+
+    component: Component
+    numbers: Numbers
+    up: Array
+    stops: Array = field(default_factory=lambda: np.zeros(1))
+    drifts: Flags = field(default_factory=NO.copy)
+    downtime: dict[Account, Array] = field(default_factory=dict)
+    work: dict[Account, Array] = field(default_factory=dict)
+
+    @property
+    def down(self) -> Array:
+        return sum(self.downtime.values(), np.zeros(1))
+
+    def lose(self, cause: int, time: Array) -> None:
+        add_to(self.downtime, {(self.component.name, CAUSES[cause]): time})
+
+    def spend(self, cause: int, cost: Slot, times: Array) -> None:
+        if cost != ZERO:
+            add_to(self.work, {(self.component.name, CAUSES[cause]): self.numbers[cost] * times})
+
+    def stand(self, cause: int, takes: Time, times: Array) -> None:
+        """The unit is out for this long, this many times."""
+        self.lose(cause, takes.mean(self.numbers) * times)
+        self.drifts = self.drifts | ((times > 0) & (not takes.fixed))
+
+    def repair(self, cause: int, repair: Repair, times: Array) -> None:
+        self.stand(cause, repair.takes, times)
+        self.spend(cause, repair.cost, times)
+
+    def long_run(self, method: str, split: Flags = NO) -> LongRun:
+        """By the renewal-reward theorem."""
+        length = self.up + self.down
+        work = {account: cost / length for account, cost in self.work.items()}
+        downtime = {account: time / length for account, time in self.downtime.items()}
+        rhythmic = (self.stops > 0) & (split | ~self.drifts)
+        up, down = self.up / length, self.down / length
+        return LongRun(method, up, down, self.stops / length, work, downtime, rhythmic, split)

@@ -1,0 +1,73 @@
+"""Periodic replacement with minimal repair.
+
+A failure that is mended `to: same` leaves the hazard as it was, so such failures form a Poisson process in running
+time. The cycle ends at the first failure that renews the unit, or at the planned replacement.
+"""
+
+import numpy as np
+
+from ..distributions import FAMILIES
+from ..errors import NotExactForSome
+from ..numbers import ONE, Numbers
+from ..plant import BREAKDOWN, INSTANT, PLANNED, SAME, SHOCK, Component, Repair
+from .cycle import Cycle, outcomes
+from .outcome import LongRun
+from .race import Clock, race
+
+
+def _renews(repair: Repair | None) -> bool:
+    return repair is not None and repair.to != SAME
+
+
+def _is_minimal(repair: Repair | None) -> bool:
+    return repair is not None and repair.to == SAME and repair.age_factor == ONE
+
+
+def applies(component: Component) -> bool:
+    stage, preventive = component.stages[0], component.preventive
+    if len(component.stages) > 1 or component.inspected or component.hidden:
+        return False
+    if any(time and time.fixed for time in (stage.wear, stage.shock)):
+        return False
+    mends = [repair for choice in component.failure_choices for repair, _ in outcomes(component, choice)]
+    if not all(_renews(repair) or _is_minimal(repair) for repair in mends):
+        return False
+    if preventive is None:
+        return any(map(_renews, mends))
+    planned = [repair for repair, _ in outcomes(component, preventive.do)]
+    if not (preventive.after.fixed and preventive.after != INSTANT and all(map(_renews, planned))):
+        return False
+    # On a calendar, the running time between two dates is known only if nothing else takes time from it.
+    at_once = all(_is_minimal(repair) and repair and repair.takes == INSTANT for repair in mends)
+    return not preventive.calendar or (at_once and len(planned) == 1 and all(r and r.takes.fixed for r in planned))
+
+
+def long_run(component: Component, numbers: Numbers) -> LongRun:
+    stage, preventive = component.stages[0], component.preventive
+    deadline = preventive.after.mean(numbers) if preventive else np.full(1, np.inf)
+    planned = [(repair, p) for repair, p in outcomes(component, preventive.do) if repair] if preventive else []
+    if preventive and preventive.calendar:
+        deadline = deadline - planned[0][0].takes.mean(numbers)
+        if (deadline <= 0).any():
+            raise NotExactForSome(f'the planned work on "{component.name}" outlasts its interval')
+    ways = [(stage.wear, component.corrective, BREAKDOWN), (stage.shock, component.after_shock, SHOCK)]
+    failures = [(time, list(outcomes(component, choice)), cause) for time, choice, cause in ways if time]
+    clocks = [
+        Clock(time.family, time.values(numbers), sum((numbers[p] for r, p in mends if _renews(r)), np.zeros(1)))
+        for time, mends, _ in failures
+    ]
+    for clock in clocks:
+        if clock.family not in ("exponential", "weibull", "lognormal") and (clock.weight < 0.1).any():
+            hazard, _ = FAMILIES[clock.family].hazards(deadline, *clock.values)
+            if not ((hazard < 600) | (clock.weight >= 0.1)).all():
+                raise NotExactForSome(f'"{component.name}" is patched far beyond the end of its life')
+    result = race(clocks, deadline)
+    cycle = Cycle(component, numbers, result.mean, result.lasts + result.wins.sum(axis=0))
+    for (_, mends, cause), clock, count in zip(failures, clocks, result.wins, strict=True):
+        cycle.drifts = cycle.drifts | (clock.weight > 0)
+        for repair, probability in mends:
+            if repair:
+                cycle.repair(cause, repair, count * numbers[probability])
+    for repair, probability in planned:
+        cycle.repair(PLANNED, repair, result.lasts * numbers[probability])
+    return cycle.long_run("renewal")

@@ -1,0 +1,139 @@
+"""Averages a structure of proof-tested units over time. Units tested on related dates are not independent."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from ..errors import NotExactForSome
+from ..numbers import Array, Flags, Numbers
+from .combine import independent
+from .outcome import NO, LongRun
+from .parts import Part
+from .proof_tests import TestedUnit, kind_of
+from .quadrature import nodes_between
+
+_ORDER = 10
+_MOST_NODES = 2_000_000
+#: Intervals whose ratio is no simpler than this drift through all their relative phases, to within 1e-6.
+_MOST_TURNS = 2000
+
+
+class _Grid(NamedTuple):
+    """Times in a common period. `jumps` weighs the chance of being down just before and after tests begin."""
+
+    times: Array
+    before_tests: Flags
+    weights: Array
+    jumps: Array
+
+
+def is_tested(part: Part) -> bool:
+    return any(leaf.plant.lone and kind_of(leaf.plant.lone) for leaf in part.leaves)
+
+
+def long_run(part: Part, numbers: Numbers, detail: bool, solve: Callable[[Part], LongRun]) -> LongRun:
+    """For one candidate. `solve` gives the long run of a part that holds no tested unit."""
+    units = {leaf: kind(lone, numbers) for leaf in part.leaves if (lone := leaf.plant.lone) and (kind := kind_of(lone))}
+    beats = _beats(units)
+
+    def own_beats(piece: Part) -> list[list[Part]]:
+        return [beat for beat in beats if set(beat) & set(piece.leaves)]
+
+    def averaged(piece: Part) -> LongRun:
+        """A piece whose dates are related to none outside it."""
+        if not own_beats(piece):
+            if (result := solve(piece)).rhythmic.any():
+                raise NotExactForSome("a unit keeps a fixed beat beside the dates of proof tests")
+            return result
+        settled = {member: averaged(member) for member in _closed(piece, numbers, beats)}
+        open_beats = [beat for beat in own_beats(piece) if not any(beat[0] in member.leaves for member in settled)]
+        grids = _crossed([_grid([units[leaf] for leaf in beat]) for beat in open_beats])
+        grid_of = {leaf: grid for beat, grid in zip(open_beats, grids, strict=True) for leaf in beat}
+
+        def over_time(inner: Part) -> LongRun:
+            if inner in settled:
+                return settled[inner]
+            if inner in units:
+                return _at(units[inner], grid_of[inner])
+            members = [(over_time(member), numbers[count]) for member, count in inner.members]
+            return independent(inner.plant.root, numbers, members, detail)
+
+        return _mean(over_time(piece), grids[0]) if grids else over_time(piece)
+
+    return averaged(part)
+
+
+def _closed(part: Part, numbers: Numbers, beats: list[list[Part]]) -> list[Part]:
+    """The largest pieces inside a part that can be averaged by themselves."""
+    found = []
+    for member, count in part.members:
+        leaves = set(member.leaves)
+        shared = [beat for beat in beats if leaves & set(beat) and (numbers.first(count) > 1 or set(beat) - leaves)]
+        found += _closed(member, numbers, beats) if shared else [member]
+    return found
+
+
+def _turns(longer: float, shorter: float) -> Fraction | None:
+    ratio = Fraction(longer / shorter).limit_denominator(_MOST_TURNS)
+    return ratio if math.isclose(ratio, longer / shorter, rel_tol=1e-11) else None
+
+
+def _beats(units: dict[Part, TestedUnit]) -> list[list[Part]]:
+    """The units in groups that have a common period, shortest interval first."""
+    beats: list[list[Part]] = []
+    for leaf in sorted(units, key=lambda leaf: units[leaf].interval):
+        related = [beat for beat in beats if any(_turns(units[leaf].interval, units[o].interval) for o in beat)]
+        beats = [beat for beat in beats if beat not in related]
+        beats.append(sorted([leaf, *(other for beat in related for other in beat)], key=lambda o: units[o].interval))
+    return beats
+
+
+def _grid(units: list[TestedUnit]) -> _Grid:
+    ratios = [_turns(unit.interval, units[0].interval) for unit in units]
+    turns = math.lcm(*(ratio.numerator for ratio in ratios if ratio))
+    period = turns * units[0].interval
+    if not all(ratios) or turns * sum(len(unit.marks) for unit in units) * _ORDER > _MOST_NODES:
+        raise NotExactForSome("the dates of the proof tests take too long to repeat")
+
+    def dates(unit: TestedUnit, phases: Array) -> Array:
+        starts = np.arange(round(period / unit.interval))[:, None] * unit.interval
+        return np.asarray((unit.origin + starts + phases).ravel() % period)
+
+    edges = np.unique(np.concatenate([[0, period], *(dates(unit, unit.marks) for unit in units)]))
+    times, weights = (part.ravel() for part in nodes_between(edges, _ORDER))
+    tests = [dates(unit, np.array([unit.runs])) for unit in units if unit.stops_for_tests]
+    begun = np.sort((np.concatenate([np.empty(0), *tests]) + 1e-12 * period) % period)
+    begun = begun[np.diff(begun, prepend=-period) > 1e-13 * period]
+    sides = np.repeat([0.0, 1.0, -1.0], [len(times), len(begun), len(begun)])
+    weights = np.concatenate([weights / period, 0 * begun, 0 * begun])
+    return _Grid(np.concatenate([times, begun, begun]), sides < 0, weights, sides / period)
+
+
+def _crossed(grids: list[_Grid]) -> list[_Grid]:
+    """Every combination of the times of unrelated periods, all with the combination's weights."""
+    if len(grids) < 2:
+        return grids
+    if math.prod(len(grid.times) for grid in grids) > _MOST_NODES:
+        raise NotExactForSome("too many unrelated intervals of proof tests are interleaved")
+    places = np.indices([len(grid.times) for grid in grids]).reshape(len(grids), -1)
+    weights, jumps = np.ones(1), np.zeros(1)
+    for grid, at in zip(grids, places, strict=True):
+        weights, jumps = weights * grid.weights[at], jumps * grid.weights[at] + weights * grid.jumps[at]
+    return [_Grid(g.times[at], g.before_tests[at], weights, jumps) for g, at in zip(grids, places, strict=True)]
+
+
+def _at(unit: TestedUnit, grid: _Grid) -> LongRun:
+    y = (grid.times - unit.origin) % unit.interval
+    about_to = grid.before_tests & (np.abs(y - unit.runs) < 1e-11 * grid.times.max())
+    keys, back = np.unique(np.where(about_to, -1.0, y), return_inverse=True)
+    result = unit.at(np.where(keys < 0, unit.runs, keys), (keys >= unit.runs) & (unit.runs < unit.interval))
+    return result.map(lambda column: column if len(column) == 1 else column[back])
+
+
+def _mean(result: LongRun, grid: _Grid) -> LongRun:
+    mean = result.map(lambda column: column if len(column) == 1 else np.array([column @ grid.weights]))
+    return replace(mean, stops=mean.stops + (result.down * grid.jumps).sum(), rhythmic=NO, split=NO)
