@@ -7,22 +7,24 @@ gone, a count, need or age factor of one is `ONE`, and a crew that nobody can wa
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import lru_cache
+from typing import TypeVar, cast
 
 import numpy as np
 
 from .numbers import ONE, ZERO, Flags, Indices, Numbers, Slot, alike
 from .plant import INSTANT, Block, Choice, Component, Diagram, Option, Plant, Stage, Time
 
+Form = TypeVar("Form", bound=Plant | Diagram)
 #: A question about the numbers: is this slot zero, is it one, or does it cover the sum of these others?
 _Question = tuple[str, Slot, tuple[Slot, ...]]
 
 
-def simplified(form: Plant | Diagram, numbers: Numbers) -> Iterator[tuple[Indices, Plant | Diagram]]:
+def simplified(form: Form, numbers: Numbers) -> Iterator[tuple[Indices, Form]]:
     """Groups of candidates, each with the simplest model that is true for it."""
     answers = [_answer(question, numbers) for question in _questions(form)]
     for rows in alike(answers, numbers.size):
         row = rows[0]
-        yield rows, _simplest(form, bytes(bool(answer[row if len(answer) > 1 else 0]) for answer in answers))
+        yield rows, cast(Form, _simplest(form, bytes(bool(answer[row % len(answer)]) for answer in answers)))
 
 
 def _answer(question: _Question, numbers: Numbers) -> Flags:

@@ -14,3 +14,6 @@ _SPELLINGS = {
 
 #: The length in hours of each unit, by its lower-case spelling.
 HOURS = {word: hours for hours, words in _SPELLINGS.items() for word in words.split()}
+
+#: Measures of use that may stand for time. They cannot be turned into hours or years.
+USAGE = ("km", "mi", "miles", "cycles", "starts", "operations", "revolutions", "tonnes")

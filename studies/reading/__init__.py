@@ -1,0 +1,1 @@
+"""Reads a study file, checks it, and binds its parameters to a compiled model."""

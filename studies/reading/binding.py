@@ -1,0 +1,127 @@
+"""A model read under one setting of its names and distributions. Only its numbers then change from batch to batch."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ...models.numbers import ZERO, Array, Numbers, Slot
+from ...models.plant import Diagram, Model, Plant
+from ..errors import Mistake
+from ..units import HOURS_PER_YEAR
+from . import quantities as q
+from .diagrams import read_diagram
+from .expressions import Formula, evaluate, names_in, number
+from .nodes import Node
+from .parameters import Parameters
+from .plants import PlantReader
+from .reader import Check
+from .slots import SlotReader
+
+if TYPE_CHECKING:
+    from ...models.fitting import Fit
+
+#: In `Binding.touches`: the parameter bears on the plant as a whole.
+EVERYTHING = ""
+
+
+@dataclass(eq=False)
+class Binding:
+    """`touches` tells which components each parameter bears on. `model` is unsound if there are `mistakes`."""
+
+    model: Model
+    horizon: Slot
+    reader: SlotReader
+    touches: dict[str, set[str]]
+    _base: list[Array] = field(default_factory=list)
+    _plans: dict[frozenset[str], tuple[set[str], list[Slot], list[Check], Mistake | None]] = field(default_factory=dict)
+
+    @property
+    def parameters(self) -> Parameters:
+        return self.reader.parameters
+
+    @property
+    def mistakes(self) -> list[Mistake]:
+        return self.reader.mistakes
+
+    def counts(self, name: str) -> bool:
+        """Whether the parameter must be a whole number."""
+        return any(name in names_in(self.reader.formulas[slot]) for slot in self.reader.whole)
+
+    def bears(self, name: str) -> set[str]:
+        """The components that a parameter bears on, by itself or through others."""
+        return {part for other in self.parameters.affected_by([name]) for part in self.touches.get(other, ())}
+
+    def _column(self, slot: Slot, values: Mapping[str, Array]) -> Array:
+        column = evaluate(self.reader.formulas[slot], values)
+        return np.rint(column) if slot in self.reader.whole else column
+
+    def _plan(self, varied: frozenset[str]) -> tuple[set[str], list[Slot], list[Check], Mistake | None]:
+        """The parameters, slots and checks that follow these, and the fault in what does not follow them."""
+        if varied not in self._plans:
+            reader, affected = self.reader, self.parameters.affected_by(varied)
+            self._base = self._base or [self._column(slot, self.parameters.base) for slot in range(len(reader.formulas))]
+            slots = [slot for slot, formula in enumerate(reader.formulas) if affected.intersection(names_in(formula))]
+            checks, fault = {}, None
+            for check in reader.checks:
+                if affected.intersection(names_in(check.formula)):
+                    checks[check[:2]] = check
+                elif not check.quantity.allows(value := evaluate(check.formula, self.parameters.base))[0]:
+                    fault = check.node.mistake(check.quantity.complaint(value[0]))
+            self._plans[varied] = affected, slots, list(checks.values()), fault
+        return self._plans[varied]
+
+    def values(self, columns: Mapping[str, Array]) -> dict[str, Array]:
+        with np.errstate(all="ignore"):
+            return self.parameters.values(columns, self._plan(frozenset(columns))[0])
+
+    def numbers(self, columns: Mapping[str, Array], size: int, joint: bool = True) -> tuple[Numbers, dict[int, Mistake]]:
+        """The numbers of a batch, and the fault of each candidate that breaks a rule."""
+        with np.errstate(all="ignore"):
+            _, slots, checks, fault = self._plan(frozenset(columns))
+            values, table = self.values(columns), list(self._base)
+            for slot in slots:
+                table[slot] = self._column(slot, values)
+            faults = dict.fromkeys(range(size), fault) if fault else {}
+            for formula, quantity, node in checks:
+                column = evaluate(formula, values)
+                if (joint or not quantity.joint) and not (allowed := quantity.allows(column)).all():
+                    for row in np.flatnonzero(~np.broadcast_to(allowed, size)).tolist():
+                        faults[row] = faults.get(row) or node.mistake(quantity.complaint(column[row % len(column)]))
+        return Numbers(table, size), faults
+
+
+def bind(
+    model: Node, horizon: Node | None, nodes: Mapping[str, Node], hours: float | None, fits: Mapping[str, "Fit | None"]
+) -> Binding:
+    """Rules that depend on numeric parameters are left to `Binding.numbers`, or to `reader.present_faults`."""
+    mistakes: list[Mistake] = []
+    reader = SlotReader(Parameters(nodes, hours, mistakes), fits, mistakes)
+    written = reader.entries(model, 'keys: "components", or "states" and "transitions"')
+    as_states = "components" not in written and ("states" in written or "transitions" in written)
+    fields = reader.fields(model, "diagram" if as_states else "plant")
+    plants = PlantReader(reader)
+    form: Plant | Diagram = read_diagram(reader, model, fields) if as_states else plants.plant(model, fields)
+    price, annuity = reader.slot(fields.get("downtime_cost"), q.RATE), _annuity(reader, fields.get("life_cycle"))
+    until = ZERO if reader.is_off(horizon) else reader.slot(horizon, q.SPAN)
+    touches = plants.touches | {name: {EVERYTHING} for name in reader.used}
+    return Binding(Model(form, price, tuple(plants.wages), annuity), until, reader, touches)
+
+
+def _annuity(reader: SlotReader, node: Node | None) -> Slot | None:
+    """The present value of one per unit of time, paid steadily over the life."""
+    fields, hours = reader.fields(node, "life_cycle", "life"), reader.parameters.hours_per_unit
+    if "life" not in fields:
+        return None
+    life = reader.formula(fields["life"], q.SPAN)
+    if "discount_rate" not in fields:
+        return reader.slot_of(life)
+    if hours is None:
+        reader.fail(fields["discount_rate"], "a yearly rate needs a time_unit that is a time. Remove it.")
+    rule = q.PROBABILITY._replace(rule="must be from 0 to 1, not {}. Write 8% a year as 0.08.")
+    yearly = ("log", ("+", number(1), reader.formula(fields["discount_rate"], rule)))
+    decay: Formula = ("max", number(1e-9), ("*", ("*", yearly, life), number((hours or 1) / HOURS_PER_YEAR)))
+    # Below 1e-5, the first terms of the series are more accurate than the closed form.
+    closed = ("/", ("-", number(1), ("exp", ("-", number(0), (large := ("max", decay, number(1e-5)))))), large)
+    return reader.slot_of(("*", life, ("+", closed, ("/", ("-", large, decay), number(2)))))

@@ -1,0 +1,196 @@
+"""Arithmetic with parameters and units. It is parsed into a tree and worked out on arrays, never run as Python.
+
+A formula is a tuple: ("number", x), ("unit", length), ("parameter", name), ("metric", name), or an operator or
+function followed by its operands.
+"""
+
+import re
+from collections.abc import Callable, Iterator, Mapping
+from functools import reduce
+from typing import Any
+
+import numpy as np
+
+from ...models.numbers import Array
+from ..errors import suggest
+from ..units import HOURS
+from . import limits
+
+Formula = tuple[Any, ...]
+
+NAME = r"[^\W\d]\w*"
+COMPARISONS = ("<=", ">=", "==", "<", ">")
+_TOKEN = re.compile(rf"\s*(?:((?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)|(\$?{NAME})|(\*\*|[<>=]=|\S))")
+_OPERATIONS: dict[str, Callable[..., Any]] = {
+    "+": np.add,
+    "-": np.subtract,
+    "*": np.multiply,
+    "/": np.divide,
+    "**": np.power,
+    "log": np.log,
+    "exp": np.exp,
+    "sqrt": np.sqrt,
+    "min": lambda *values: reduce(np.minimum, values),
+    "max": lambda *values: reduce(np.maximum, values),
+}
+_FUNCTIONS = ("log", "exp", "sqrt", "min", "max")
+#: The mean or a percentile of a metric over the uncertainty in the data.
+STATISTIC = re.compile(r"(mean|p[1-9][0-9]?)\((.+)\)")
+_HINTS = {
+    ",": "Write numbers with a decimal point and no thousands separator.",
+    "^": "Write a power as **.",
+    "%": "Write 5% as 0.05.",
+    "=": "Compare with <=, >= or ==.",
+}
+
+
+class ExpressionError(ValueError):
+    pass
+
+
+def number(value: float) -> Formula:
+    return ("number", float(value))
+
+
+def parse(text: str, hours_per_unit: float | None) -> Formula:
+    parser = _Parser(text, hours_per_unit, metrics=False)
+    return parser.finish(parser.sum())
+
+
+def parse_comparisons(text: str, hours_per_unit: float | None) -> list[tuple[Formula, str, Formula]]:
+    """Each link of a chain such as `24 <= $T <= 1 y`. Bare names are metrics."""
+    parser = _Parser(text.replace("≤", "<=").replace("≥", ">="), hours_per_unit, metrics=True)
+    left, links = parser.sum(), []
+    while sign := parser.take(*COMPARISONS):
+        links.append((left, sign, left := parser.sum()))
+    parser.finish(left)
+    if not links:
+        raise ExpressionError("a limit needs a comparison, such as availability >= 0.99")
+    return links
+
+
+class _Parser:
+    def __init__(self, text: str, hours_per_unit: float | None, metrics: bool) -> None:
+        self._hours, self._metrics, self._depth = hours_per_unit, metrics, 0
+        self._tokens = ["".join(groups) for groups in _TOKEN.findall(text.strip())][::-1]
+        if len(self._tokens) > limits.EXPRESSION_TOKENS:
+            raise ExpressionError(f"longer than the limit of {limits.EXPRESSION_TOKENS} numbers, names and signs")
+
+    def _peek(self, ahead: int = 1) -> str:
+        return self._tokens[-ahead] if len(self._tokens) >= ahead else ""
+
+    def take(self, *wanted: str) -> str:
+        return self._tokens.pop() if self._peek() in wanted else ""
+
+    def finish(self, formula: Formula) -> Formula:
+        if self._tokens:
+            raise self._unexpected()
+        return formula
+
+    def _unexpected(self) -> ExpressionError:
+        if not (token := self._peek()):
+            return ExpressionError("it ends too early. Complete it, and close every bracket.")
+        return ExpressionError(f'"{token}" is not expected there. {_HINTS.get(token, "Check the signs between the terms.")}')
+
+    def sum(self) -> Formula:
+        left = self._product()
+        while sign := self.take("+", "-"):
+            left = (sign, left, self._product())
+        return left
+
+    def _product(self) -> Formula:
+        left = self._signed()
+        while sign := self.take("*", "/", "per"):
+            per_unit = sign != "*" and self._peek().lower() in HOURS and self._peek(2) != "("
+            left = ("*" if sign == "*" else "/", left, self._unit() if per_unit else self._signed())
+        return left
+
+    def _signed(self) -> Formula:
+        self._depth += 1
+        if self._depth > limits.EXPRESSION_NESTING:
+            raise ExpressionError(f"nested deeper than the limit of {limits.EXPRESSION_NESTING} levels")
+        if sign := self.take("+", "-"):
+            formula: Formula = (sign, number(0), self._signed())
+        else:
+            formula = self._atom()
+            if self.take("**"):
+                formula = ("**", formula, self._signed())
+            elif re.fullmatch(NAME, self._peek()) and self._peek() != "per":
+                formula = ("*", formula, self._unit())
+        self._depth -= 1
+        return formula
+
+    def _unit(self) -> Formula:
+        word = self._tokens.pop()
+        if word.lower() not in HOURS:
+            advice = 'Write "min" or "months".' if word.lower() == "m" else suggest(word, HOURS)
+            raise ExpressionError(f'"{word}" is not a unit of time. {advice}')
+        if self._hours is None:
+            raise ExpressionError(f'"{word}" cannot be converted, because time_unit is not a time. Use plain numbers.')
+        return ("unit", HOURS[word.lower()] / self._hours)
+
+    def _closed(self, formula: Formula) -> Formula:
+        if not self.take(")"):
+            raise self._unexpected()
+        return formula
+
+    def _atom(self) -> Formula:
+        if self.take("("):
+            return self._closed(self.sum())
+        token = self._peek()
+        if not re.match(rf"\.?[0-9]|\$?{NAME}", token):
+            raise self._unexpected()
+        self._tokens.pop()
+        if token[0] == "$":
+            return ("parameter", token[1:])
+        if token[0] in ".0123456789":
+            return number(float(token))
+        if not self.take("("):
+            if self._metrics:
+                return ("metric", token)
+            raise ExpressionError(f'"{token}" is not a number. A parameter is written with a dollar sign: ${token}.')
+        if self._metrics and STATISTIC.fullmatch(name := f"{token}({self._peek()})"):
+            self._tokens.pop()
+            return self._closed(("metric", name))
+        if token not in _FUNCTIONS:
+            raise ExpressionError(f'no function named "{token}". {suggest(token, _FUNCTIONS)}')
+        operands = [self.sum()]
+        while token in ("min", "max") and self.take(","):
+            operands.append(self.sum())
+        return self._closed((token, *operands))
+
+
+def names_in(formula: Formula, kind: str = "parameter") -> Iterator[str]:
+    if formula[0] == kind:
+        yield formula[1]
+    elif formula[0] in _OPERATIONS:
+        for operand in formula[1:]:
+            yield from names_in(operand, kind)
+
+
+def evaluate(formula: Formula, parameters: Mapping[str, Array], metrics: Mapping[str, Array] | None = None) -> Array:
+    """A column. Overflow and the like give infinity or NaN, so call it with NumPy's warnings off."""
+    kind = formula[0]
+    if kind in _OPERATIONS:
+        return _OPERATIONS[kind](*(evaluate(operand, parameters, metrics) for operand in formula[1:]))  # type: ignore[no-any-return]
+    if kind in ("number", "unit"):
+        return np.array([formula[1]])
+    return parameters[formula[1]] if kind == "parameter" else (metrics or {})[formula[1]]
+
+
+def power_of_time(formula: Formula, parameters: Mapping[str, float | None]) -> float | None:
+    """1 for a duration and -1 for a rate; 0 for bare numbers; None when a parameter without a unit leaves it open."""
+    kind = formula[0]
+    if kind not in _OPERATIONS:
+        return {"number": 0, "unit": 1}.get(kind) if kind != "parameter" else parameters.get(formula[1]) or None
+    powers = [power_of_time(operand, parameters) for operand in formula[1:]]
+    if kind in ("+", "-", "min", "max"):
+        if len(stated := {power for power in powers if power}) > 1:
+            raise ExpressionError("it adds or compares a duration and a rate. Check its units.")
+        return stated.pop() if stated else None if None in powers else 0
+    first, last = powers[0], powers[-1]
+    if kind == "*" and formula[2][0] == "unit":
+        return (first or 0) + 1
+    if first is None or last is None or kind not in ("*", "/"):
+        return 0 if first == last == 0 else None
+    return first + last if kind == "*" else first - last

@@ -1,0 +1,62 @@
+"""Reads what a search is to look for."""
+
+from collections.abc import Callable
+
+from ...optim import Options, check_options
+from . import limits
+from . import quantities as q
+from .expressions import ExpressionError, names_in, parse_comparisons
+from .nodes import Node
+from .parameters import Parameters
+from .ranges import Range
+from .reader import Reader
+from .study import Goal, Limit, Objective
+
+_COUNTS = {"budget": (1, limits.EVALUATIONS), "patience": (1, limits.EVALUATIONS), "population": (2, 10_000), "runs": (1, 100)}
+
+
+def read_goal(
+    reader: Reader, node: Node, fields: dict[str, Node], vary: dict[str, Range], metric: Callable[[str, Node], str], seed: int
+) -> Goal:
+    """`metric` checks the name of a metric or statistic."""
+    objectives: dict[str, Objective] = {}
+    for key in (key for key in fields if key in ("minimize", "maximize")):
+        for at in reader.items(fields[key]):
+            if (name := metric(reader.text(at).strip(), at)) and name in objectives:
+                reader.fail(at, f'"{name}" is an objective twice. Keep one.')
+            objectives[name] = Objective(name, key == "maximize")
+    if not objectives and not reader.has_failed_under(node):
+        reader.fail(node, 'give "minimize" or "maximize", such as minimize: cost_rate.')
+    found = [limit for at in reader.items(fields.get("subject_to")) for limit in _limits(reader, at, metric)]
+    counts = {key: int(reader.constant(fields.get(key), q.whole(*ends), 0)) or None for key, ends in _COUNTS.items()}
+    in_seconds = Reader(Parameters(reader.parameters.nodes, 1 / 3600, []), reader.mistakes)
+    options = Options(
+        search=reader.setting(fields, "search", "search"),
+        seed=seed,
+        time_limit=in_seconds.constant(fields.get("time_limit"), q.SPAN, 0) or None,
+        polish=reader.flag(fields.get("polish"), default=True),
+        **counts,  # type: ignore[arg-type]
+    )
+    goal = Goal(vary, tuple(objectives.values()), tuple(found), options)
+    if not reader.has_failed_under(node):
+        try:
+            check_options(goal.variables, len(objectives), options)
+        except ValueError as error:
+            reader.fail(fields.get("search", node), f"{error}.")
+    return goal
+
+
+def _limits(reader: Reader, node: Node, metric: Callable[[str, Node], str]) -> list[Limit]:
+    if not (text := reader.text(node)):
+        return []
+    try:
+        links = parse_comparisons(text, reader.parameters.hours_per_unit)
+        for side in (side for left, _, right in links for side in (left, right)):
+            if not reader.parameters.broken:
+                reader.parameters.check_names(side)
+            for name in names_in(side, "metric"):
+                metric(name, node)
+    except ExpressionError as error:
+        reader.fail(node, f'"{text[:60]}": {error}')
+        return []
+    return [Limit(text, *link) for link in links]

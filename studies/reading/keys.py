@@ -1,0 +1,199 @@
+"""Every key of a study file, with its meaning. The reader and the JSON Schema both work from this table.
+
+A key `holds` a kind of value or a section; `*x` is a map from names to x, `[x]` a list of x (or one x), and
+`x?` may also be `none`.
+"""
+
+from typing import NamedTuple
+
+
+class Key(NamedTuple):
+    holds: str
+    description: str
+    words: tuple[str, ...] = ()
+
+
+def _words(description: str, *words: str) -> Key:
+    return Key("word", f"{description} Default: {words[0]}.", words)
+
+
+def _numbers(**descriptions: str) -> dict[str, Key]:
+    return {name: Key("number", description) for name, description in descriptions.items()}
+
+
+_BOUNDS = _numbers(min="The least value.", max="The greatest value.")
+DISTRIBUTIONS = {
+    "exponential": _numbers(mean="The mean time.", rate="Events per unit of time, in place of mean."),
+    "weibull": _numbers(shape="The shape, β: above 1 for wear-out.", scale="The characteristic life, η."),
+    "lognormal": _numbers(
+        mu="The mean of the time's natural logarithm.",
+        sigma="The standard deviation of the time's natural logarithm.",
+        mean="The mean time; with sd, in place of mu and sigma.",
+        sd="The standard deviation of the time.",
+    ),
+    "gamma": _numbers(shape="The shape.", scale="The scale: the mean divided by the shape."),
+    "uniform": _BOUNDS,
+    "triangular": _BOUNDS | _numbers(mode="The likeliest value."),
+}
+_LAWS = {name: Key(name, f"A {name} distribution.") for name in DISTRIBUTIONS}
+
+_STAGE = {
+    "wear": Key("time?", "Running time in this stage until the next; in the last stage, until failure."),
+    "shock": Key("time?", "Running time until a sudden failure."),
+    "inspection": Key("inspection?", "How it is inspected. A stage's keys override the component's."),
+    "opportunistic": Key("opportunity", "A repair, or none, begun on a working unit whenever the system is down."),
+}
+_RANGE = _BOUNDS | {
+    "log": Key("flag", "Spread the values by ratio, not by difference."),
+    "step": Key("number", "Take only whole steps of this size from min."),
+    "points": Key("number", "In a sweep: how many values, from min to max."),
+}
+_STUDY = {
+    "kind": Key("word", "The question asked.", ("evaluate", "compare", "sweep", "optimize", "sensitivity", "fit")),
+    "description": Key("text", "A note for the reader of the results."),
+    "set": Key("*any", "Parameter values for this study."),
+    "horizon": Key("number", "Also give results from a new plant up to this time."),
+    "seed": Key("number", "The seed of searches, draws and simulations. Default: 0."),
+    "method": _words("auto simulates only where no exact method is valid.", "auto", "exact", "simulate"),
+    "precision": Key("number", "The relative standard error that a simulation must reach. Default: 0.005."),
+    "max_events": Key("number", "The most events simulated for one result. Default: 200 million."),
+}
+_DRAWS = {"draws": Key("number", "How many draws of the uncertain data to take; 0 for none.")}
+_SEARCH = {
+    "vary": Key("*range", "The parameters to choose, each with a list of values or {min, max}."),
+    "minimize": Key("[text]", "A metric, or several. mean(METRIC) and p90(METRIC) are taken over uncertain data."),
+    "maximize": Key("[text]", "A metric, or several."),
+    "subject_to": Key("[text]", "Limits, such as availability >= 0.99 or $T1 >= $T2."),
+    "search": _words("The search.", "auto", "ga", "nsga2", "bayes", "exhaustive"),
+    "budget": Key("number", "The most candidates to evaluate."),
+    "time_limit": Key("number", "The most seconds to search for; or with a unit, such as 5 min."),
+    "patience": Key("number", "Stop after this many evaluations without improvement."),
+    "population": Key("number", "Candidates in each generation."),
+    "runs": Key("number", "How many seeds the auto search tries."),
+    "polish": Key("flag", "Refine continuous variables locally. Default: true."),
+}
+
+SECTIONS: dict[str, dict[str, Key]] = {
+    "file": {
+        "name": Key("text", "The title of the results. Default: the file's name."),
+        "model": Key("model", "The plant, as components or as states; or the path of a file that holds it."),
+        "studies": Key("*study", "Named questions about the model. Default: evaluate it."),
+        "description": Key("text", "A note for the reader of the results."),
+        "time_unit": Key("text", "The unit of plain numbers: s, min, h, d, weeks, months, y, km, miles or cycles."),
+        "parameters": Key("*any", "Named values, used as $name, that studies may set or vary."),
+        "uncertain": Key("*spread", "Parameters that are not known exactly, each with a range or distribution."),
+        "data": Key("*data", "Distributions fitted from records, used as {fitted: NAME}."),
+        "$schema": Key("text", "The JSON Schema, for editors."),
+    },
+    "time": _LAWS | {"fitted": Key("text", "The name of a distribution fitted under data.")},
+    "spread": _RANGE | _LAWS | {"normal": Key("normal", "A normal distribution.")},
+    **DISTRIBUTIONS,
+    "normal": _numbers(mean="The mean.", sd="The standard deviation."),
+    "range": _RANGE,
+    "plant": {
+        "components": Key("*component", "The parts of the plant."),
+        "structure": Key("block", "How the components connect. Default: all in series."),
+        "crews": Key("*crew", "Who repairs them. A component that no crew serves never waits."),
+        "while_down": Key("while_down", "What goes on while the system is down."),
+        "downtime_cost": Key("number", "Cost per unit of time that the system is down."),
+        "clocks": _words("keep is physical; restart makes every clock start afresh at each event.", "keep", "restart"),
+        "life_cycle": Key("life_cycle", "Adds the metric life_cycle_cost: price plus discounted running cost."),
+    },
+    "component": {
+        "life": Key("time?", "Running time until failure. Short for one stage with this wear."),
+        "corrective": Key("choice", "The repair after a failure. Without it a failed component stays failed."),
+        "repairs": Key("*repair", "The kinds of repair."),
+        "stages": Key("*stage", "The working stages, best first."),
+        **_STAGE,
+        "after_shock": Key("choice", "The repair after a shock. Default: corrective."),
+        "preventive": Key("preventive?", "Planned work, by age or by the calendar."),
+        "hidden": Key("flag", "Whether a failure stays unrepaired until the next inspection ends."),
+        "count": Key("number", "How many copies there are. Default: 1."),
+        "attributes": Key("*number", "Numbers such as price and weight, each summed into a metric."),
+    },
+    "stage": _STAGE,
+    "repair": {
+        "takes": Key("time", "How long it takes. Default: 0."),
+        "cost": Key("number", "Charged when the repair is ordered."),
+        "to": Key("text", "new (default), a stage, or same: stage and age are kept."),
+        "age": Key("number", "With to: same, the age is multiplied by this."),
+    },
+    "preventive": {
+        "age": Key("time?", "Running time since the last repair that was not to: same."),
+        "every": Key("number?", "The calendar interval, in place of age."),
+        "do": Key("choice", "The repair to do."),
+    },
+    "inspection": {
+        "every": Key("time?", "The interval, while this is the stage last known."),
+        "takes": Key("time", "How long it takes. Default: 0."),
+        "then": Key("choice", "The repair that follows, or none (default)."),
+        "online": Key("flag", "Whether the component goes on running meanwhile."),
+        "cost": Key("number", "The cost of each inspection."),
+        "schedule": _words("Count from the last inspection or repair, or keep to dates.", "relative", "calendar"),
+        "first": Key("number", "On a calendar: the time of the first inspection. Default: every."),
+    },
+    "opportunistic": {
+        "do": Key("text", "The repair to do, or none."),
+        "min_age": Key("number", "Only after this much running since the last repair that was not to: same."),
+    },
+    "structure": {
+        "series": Key("[block]", "Members that must all work."),
+        "parallel": Key("[block]", "Members that all run, of which need must work."),
+        "standby": Key("[block]", "Members of which the first need that can run do; the rest are cold."),
+        "need": Key("number", "How many members must work. Default: 1."),
+        "kind": Key("word", "With members, lets a parameter choose the kind.", ("series", "parallel", "standby")),
+        "members": Key("[block]", "The members of a block that has kind."),
+    },
+    "crew": {
+        "size": Key("number", "How many repairs it can do at once. Default: 1."),
+        "serves": Key("[text]", "The components it repairs. Default: all."),
+        "order": _words("priority follows the order of serves, and interrupts.", "fifo", "priority"),
+        "cost_rate": Key("number", "The cost of each member per unit of time, busy or not."),
+    },
+    "while_down": {
+        "wear": Key("flag", "Whether components go on wearing while a block above them is down."),
+        "repairs": _words("cause lets only the repairs that hold the system down advance.", "all", "cause"),
+        "overrun": _words("What becomes of unfinished opportunistic work when the system could start.", "drop", "wait"),
+    },
+    "life_cycle": _numbers(life="How long the plant is to run.", discount_rate="Per year, such as 0.08. Default: 0."),
+    "diagram": {
+        "states": Key("*state", "The states of the plant."),
+        "transitions": Key("[transition]", "Those leaving a state race; their clocks start on entry."),
+        "start": Key("text", "The state at time zero. Default: the first."),
+        "downtime_cost": Key("number", "Cost per unit of time in a state that is not up."),
+        "life_cycle": Key("life_cycle", "Adds the metric life_cycle_cost: the discounted running cost."),
+    },
+    "state": {
+        "up": Key("flag", "Whether the plant works in this state: true or false."),
+        "cost_rate": Key("number", "Cost per unit of time in this state."),
+    },
+    "transition": {
+        "from": Key("text", "The state it leaves."),
+        "to": Key("choice", "The state it enters, or a map of states to probabilities."),
+        "after": Key("time", "The time from entering the state."),
+        "cost": Key("number", "Charged each time it is taken."),
+    },
+    "search": _SEARCH,
+    "evaluate": _STUDY | _DRAWS,
+    "compare": _STUDY
+    | _DRAWS
+    | {
+        "policies": Key("*policy", "Named policies, each a map of parameter values."),
+        "by": Key("text", "The metric to rank by. Default: cost_rate if there are costs, else unavailability."),
+    },
+    "sweep": _STUDY
+    | {
+        "vary": Key("*range", "The parameters to sweep, each with a list of values or {min, max, points}."),
+        "design": _words("Every combination, or one parameter at a time.", "grid", "one_at_a_time"),
+        "optimize": Key("search_or_name", "Re-optimise at each point: an optimize study's name, or its keys."),
+    },
+    "optimize": _STUDY | _DRAWS | _SEARCH,
+    "sensitivity": _STUDY
+    | {
+        "of": Key("text", "The metric to explain."),
+        "analysis": _words("Elasticities, shares of variance, or screening.", "local", "sobol", "morris"),
+        "vary": Key("factors", "A list of parameters, or a map of them to ranges or distributions."),
+        "budget": Key("number", "For sobol and morris: the most evaluations."),
+    },
+    "fit": _STUDY,
+}

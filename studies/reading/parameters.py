@@ -1,0 +1,114 @@
+"""The parameters in force: which are numbers, how they depend on each other, and their values for a batch."""
+
+import re
+from collections.abc import Iterable, Mapping
+from graphlib import CycleError, TopologicalSorter
+
+import numpy as np
+
+from ...models.numbers import Array
+from ..errors import Mistake, suggest
+from .expressions import NAME, ExpressionError, Formula, evaluate, names_in, number, parse, power_of_time
+from .nodes import Node
+
+REFERENCE = re.compile(rf"\$({NAME})")
+
+
+class Parameters:
+    """`formulas` holds the numeric ones, each after those it needs. The `broken` ones have had their fault reported."""
+
+    def __init__(self, nodes: Mapping[str, Node], hours_per_unit: float | None, mistakes: list[Mistake]) -> None:
+        self.nodes, self.hours_per_unit = dict(nodes), hours_per_unit
+        self.formulas: dict[str, Formula] = {}
+        self.powers: dict[str, float | None] = {}
+        self.base: dict[str, Array] = {}
+        self.broken: set[str] = set()
+        self._needs = {name: self._references(name, mistakes) for name in nodes}
+        for name in self._in_order(mistakes):
+            if name in self.broken or self._needs[name] & self.broken:
+                self.broken.add(name)
+            else:
+                self._work_out(name, mistakes)
+
+    def unknown(self, name: str) -> str:
+        return f'no parameter named "{name}". {suggest(name, self.nodes)}'
+
+    def _references(self, name: str, mistakes: list[Mistake]) -> set[str]:
+        found = set()
+        for node in self.nodes[name].scalars():
+            for other in REFERENCE.findall(node.value) if isinstance(node.value, str) else ():
+                if other in self.nodes:
+                    found.add(other)
+                else:
+                    mistakes.append(node.mistake(self.unknown(other)))
+                    self.broken.add(name)
+        return found
+
+    def _in_order(self, mistakes: list[Mistake]) -> list[str]:
+        while True:
+            try:
+                return list(TopologicalSorter({name: sorted(needs) for name, needs in self._needs.items()}).static_order())
+            except CycleError as error:
+                loop = error.args[1][::-1]
+                path = " → ".join(f"${name}" for name in loop[:12])
+                mistakes.append(self.nodes[loop[0]].mistake(f"circular parameter: {path}. Give one a value of its own."))
+                self.broken.update(loop)
+                self._needs |= {name: set() for name in loop}
+
+    def _work_out(self, name: str, mistakes: list[Mistake]) -> None:
+        node = self.nodes[name]
+        try:
+            if (formula := self.numeric(node)) is None:
+                return
+            self.powers[name] = power_of_time(formula, self.powers)
+            with np.errstate(all="ignore"):
+                value = evaluate(formula, self.base)
+            if not np.isfinite(value[0]):
+                raise ExpressionError(f"comes to {value[0]}. It must be a finite number, within the limit of 1e+100.")
+        except ExpressionError as error:
+            mistakes.append(node.mistake(str(error)))
+            self.broken.add(name)
+        else:
+            self.formulas[name], self.base[name] = formula, value
+
+    def numeric(self, node: Node) -> Formula | None:
+        """The formula of a value that could be of any kind, or None if it is no number."""
+        if not isinstance(node.value, str):
+            return number(node.value) if node.is_number else None
+        if alias := REFERENCE.fullmatch(node.value.strip()):
+            return ("parameter", alias[1]) if alias[1] in self.formulas else None
+        # Text that is plainly meant as arithmetic must be right; any other may be a name.
+        meant = re.search(r"[$*/(]|^[-+.0-9][-+.,0-9e]*(\s|$)", node.value)
+        try:
+            return self.formula(node.value)
+        except ExpressionError:
+            if meant and not re.match(r"[^\W\d][^$*]*$", node.value):
+                raise
+            return None
+
+    def formula(self, text: str) -> Formula:
+        formula = parse(text, self.hours_per_unit)
+        self.check_names(formula)
+        return formula
+
+    def check_names(self, formula: Formula) -> None:
+        for name in names_in(formula):
+            if name not in self.nodes:
+                raise ExpressionError(self.unknown(name))
+            if name not in self.formulas:
+                raise ExpressionError(f"${name} is {self.nodes[name].shown()}, but a number is needed here.")
+
+    def affected_by(self, names: Iterable[str]) -> set[str]:
+        """These parameters, and all that follow from them."""
+        found = set(names)
+        while more := {name for name, needs in self._needs.items() if name not in found and needs & found}:
+            found |= more
+        return found
+
+    def values(self, columns: Mapping[str, Array], affected: set[str]) -> dict[str, Array]:
+        """Every numeric parameter, with these columns in place of their own values."""
+        values = self.base | dict(columns)
+        for name, formula in self.formulas.items():
+            if name in affected and name not in columns:
+                values[name] = evaluate(formula, values)
+        return values

@@ -1,0 +1,133 @@
+"""Reads a model as components: their structure, crews and rules."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+from ...models.numbers import ONE, ZERO, Slot
+from ...models.plant import Block, Component, Crew, Plant, components_of
+from . import limits
+from . import quantities as q
+from .components import read_component
+from .expressions import names_in, number
+from .nodes import Node
+from .slots import SlotReader, total
+
+_KINDS = ("series", "parallel", "standby")
+_UNITS = q.at_least_zero(f"the counts add up to more than the limit of {limits.UNITS:,} units.")
+_Read = TypeVar("_Read")
+
+
+class PlantReader:
+    """`touches` tells which components each parameter bears on. What is left in `reader.used` bears on all."""
+
+    def __init__(self, reader: SlotReader) -> None:
+        self._reader = reader
+        self._components: dict[str, Component] = {}
+        self._placed: set[str] = set()
+        self._blocks = 0
+        self._chosen = False
+        self.touches: dict[str, set[str]] = {}
+        self.wages: list[tuple[str, Slot]] = []
+
+    def _bearing_on(self, read: Callable[[], _Read], names: Callable[[_Read], Any]) -> _Read:
+        outer, self._reader.used = self._reader.used, set()
+        found = read()
+        for parameter in self._reader.used:
+            self.touches.setdefault(parameter, set()).update(names(found))
+        self._reader.used = outer
+        return found
+
+    def plant(self, node: Node, fields: dict[str, Node]) -> Plant:
+        reader = self._reader
+        written = reader.entries(fields.get("components"), "components by name")
+        if not written and not reader.has_failed_under(node):
+            reader.fail(fields.get("components", node), 'give "components", or else "states" and "transitions".')
+        for name, at in written.items():
+            self._components[name] = self._bearing_on(lambda: read_component(reader, name, at), lambda c: [c.name])  # noqa: B023
+        counts = total([reader.formulas[component.count] for component in self._components.values()])
+        reader.check(("-", number(limits.UNITS), counts), _UNITS, fields.get("components", node))
+        rules = reader.fields(fields.get("while_down"), "while_down")
+        served: dict[str, str] = {}
+        root = self._root(fields.get("structure"), written)
+        crews = [
+            self._bearing_on(lambda: self._crew(name, at, served), lambda crew: crew.serves)  # noqa: B023
+            for name, at in reader.entries(fields.get("crews"), "crews by name").items()
+        ]
+        return Plant(
+            root=root,
+            crews=tuple(crews),
+            wear_while_down=reader.flag(rules.get("wear")),
+            cause_only=reader.setting(rules, "while_down", "repairs") == "cause",
+            overrun_waits=reader.setting(rules, "while_down", "overrun") == "wait",
+            restart=reader.setting(fields, "plant", "clocks") == "restart",
+        )
+
+    def _root(self, node: Node | None, written: dict[str, Node]) -> Block:
+        if node is None:
+            self._placed = set(written)
+            return Block("series", tuple(self._components.values()))
+        before = len(self._reader.mistakes)
+        root = self._member(node, 0)
+        # A parameter that chooses between layouts may leave a component out on purpose.
+        if len(self._reader.mistakes) == before and not self._chosen:
+            for name in (name for name in written if name not in self._placed):
+                self._reader.fail(written[name], f'"{name}" is not in the structure. Add it there, or remove it.')
+        return root if isinstance(root, Block) else Block("series", (root,) if root else ())
+
+    def _member(self, node: Node, depth: int) -> Block | Component | None:
+        reader = self._reader
+        self._chosen |= reader.is_parameter(node)
+        if isinstance((node := reader.resolve(node)).value, dict):
+            self._blocks += 1
+            if depth > limits.NESTING or self._blocks > limits.UNITS:
+                reader.fail(node, f"past the limit of {limits.NESTING} levels or {limits.UNITS:,} blocks.")
+                return None
+            return self._bearing_on(lambda: self._block(node, depth), lambda b: [c.name for c in components_of(b)])
+        if isinstance(node.value, list):
+            reader.fail(node, "say how these connect: {series: [...]}, {parallel: [...]} or {standby: [...]}.")
+            return None
+        if (name := reader.one_of(node, self._components, "component")) in self._placed:
+            reader.fail(node, f'"{name}" stands in the structure twice. For several copies, give it a count.')
+            return None
+        self._placed |= {name} if name else set()
+        return self._components.get(name)
+
+    def _block(self, node: Node, depth: int) -> Block:
+        reader, before = self._reader, len(self._reader.mistakes)
+        fields = reader.fields(node, "structure")
+        lists = [key for key in (*_KINDS, "members") if key in fields]
+        if len(lists) != 1 or ("kind" in fields) != ("members" in fields):
+            if len(reader.mistakes) == before:
+                reader.fail(node, 'give one of "series", "parallel" and "standby"; or "kind" with "members".')
+            return Block("series", ())
+        kind: Any = reader.setting(fields, "structure", "kind") if "kind" in fields else lists[0]
+        self._chosen |= reader.is_parameter(fields[lists[0]])
+        written = reader.items(fields[lists[0]])
+        members = [member for at in written if self._blocks <= limits.UNITS and (member := self._member(at, depth + 1))]
+        if not written:
+            reader.fail(fields[lists[0]], "a block needs at least one member.")
+        if "need" in fields and "series" in fields:
+            reader.fail(fields["need"], 'a series needs all its members. For k out of n, use "parallel" with "need".')
+        need = reader.slot(fields.get("need"), q.SIZE, ONE)
+        size = total([number(1) if isinstance(m, Block) else reader.formulas[m.count] for m in members])
+        if "need" in fields and len(reader.mistakes) == before and not any(names_in(size)):
+            rule = q.at_least_zero(f"the block has only {reader.value(size):g} member(s). Lower it, or add members.")
+            reader.check(("-", size, reader.formulas[need]), rule, fields["need"])
+        return Block(kind, tuple(members), ONE if kind == "series" else need)
+
+    def _crew(self, name: str, node: Node, served: dict[str, str]) -> Crew:
+        reader = self._reader
+        fields = reader.fields(node, "crew")
+        written = reader.items(fields["serves"]) if "serves" in fields else [node.holding(n) for n in self._components]
+        serves = []
+        for at in written:
+            if (component := reader.one_of(at, self._components, "component")) in served:
+                message = f'"{component}" is already served by "{served[component]}". Name it in one "serves" list only.'
+                reader.fail(at, message)
+            elif component:
+                served[component] = name
+                serves += [component] if component in self._placed else []
+        size, wage = reader.slot(fields.get("size"), q.SIZE, ONE), reader.slot(fields.get("cost_rate"), q.RATE)
+        if wage != ZERO:
+            self.wages.append((name, reader.slot_of(("*", reader.formulas[size], reader.formulas[wage]))))
+        return Crew(name, size, tuple(serves), reader.setting(fields, "crew", "order") == "priority")

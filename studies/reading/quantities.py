@@ -1,0 +1,56 @@
+"""The kinds of number in a study file, and what each may be."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from ...models.numbers import Array, Flags
+from . import limits
+
+LARGEST = 1e100
+
+
+class Quantity(NamedTuple):
+    """`power` is its power of time. A `joint` rule ties several numbers together."""
+
+    rule: str
+    test: Callable[[Array], Flags]
+    power: int | None = 0
+    whole: bool = False
+    joint: bool = False
+
+    def allows(self, values: Array) -> Flags:
+        allowed = self.test(values) & (np.abs(values) <= LARGEST)
+        return allowed & (np.abs(values - np.rint(values)) <= 1e-9) if self.whole else allowed
+
+    def complaint(self, value: float) -> str:
+        if not abs(value) <= LARGEST:
+            return f"comes to {value:g}. It must be a finite number within the limit of {LARGEST:g}."
+        return self.rule.format(f"{value:.10g}")
+
+
+def whole(low: int, high: int) -> Quantity:
+    rule = f"must be a whole number from {low} up to the limit of {high:,}, not {{}}."
+    return Quantity(rule, lambda x: (x >= low) & (x <= high), whole=True)
+
+
+def between(low: float, high: float) -> Quantity:
+    return Quantity(f"must be from {low:g} to {high:g}, not {{}}.", lambda x: (x >= low) & (x <= high))
+
+
+def at_least_zero(rule: str) -> Quantity:
+    return Quantity(rule, lambda x: x >= 0, None, joint=True)
+
+
+ANY = Quantity("", lambda x: x == x, None)
+PLAIN = ANY._replace(power=0)
+AMOUNT = Quantity("cannot be negative, but is {}. Use zero or more.", lambda x: (x == 0) | (x >= 1 / LARGEST))
+POSITIVE = Quantity("must be above zero, but is {}.", lambda x: x >= 1 / LARGEST)
+DURATION, RATE = AMOUNT._replace(power=1), AMOUNT._replace(power=-1)
+SPAN, POSITIVE_RATE = POSITIVE._replace(power=1), POSITIVE._replace(power=-1)
+SHAPE, SIGMA, MU = between(0.01, 10_000), between(1e-6, 20), between(-200, 200)
+PROBABILITY = between(0, 1)
+COUNT, SIZE = whole(0, limits.COUNT), whole(1, limits.UNITS)
+TOTAL = Quantity("the probabilities sum to {}. Make them sum to 1.", lambda x: np.abs(x - 1) <= 2e-6, joint=True)
+WIDTH = Quantity("max must be above min. For a fixed value, write just the number.", lambda x: x > 0, None, joint=True)

@@ -1,0 +1,114 @@
+"""Reads what a study varies: lists, ranges and distributions of a parameter's values."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...models.distributions import FAMILIES
+from ...models.numbers import Array
+from . import limits
+from . import quantities as q
+from .expressions import ExpressionError
+from .keys import SECTIONS
+from .nodes import Node
+from .reader import Reader
+from .slots import law
+
+
+@dataclass(frozen=True, eq=False)
+class Range:
+    """One of: `options` that are not all numbers; numeric `values`; a distribution; or all from `low` to `high`.
+
+    A column of a parameter that has options holds their places in the list.
+    """
+
+    node: Node
+    options: tuple[Node, ...] = ()
+    values: Array | None = None
+    family: str = ""
+    shape: tuple[float, ...] = ()
+    low: float = 0.0
+    high: float = 0.0
+    log: bool = False
+
+    @property
+    def listed(self) -> Array | None:
+        """Every value that its column can take, if they can be listed."""
+        return np.arange(len(self.options), dtype=float) if self.options else self.values
+
+    def quantile(self, shares: Array) -> Array:
+        """The column at these shares of the way through it, strictly between 0 and 1."""
+        if (listed := self.listed) is not None:
+            return (listed if self.options else np.sort(listed))[(shares * len(listed)).astype(int)]
+        if self.family == "normal":
+            from scipy.special import ndtri
+
+            return np.asarray(self.shape[0] + self.shape[1] * ndtri(shares))
+        if self.family:
+            with np.errstate(all="ignore"):
+                return FAMILIES[self.family].time_at(-np.log1p(-shares), *np.array(self.shape)[:, None])
+        return self.low * (self.high / self.low) ** shares if self.log else self.low + (self.high - self.low) * shares
+
+
+def read_ranges(reader: Reader, node: Node | None, use: str) -> dict[str, Range]:
+    """`use` is "sweep", "search" or "spread"."""
+    found = {}
+    for name, at in reader.entries(node, "parameters, each with a list of values or {min, max}").items():
+        before = len(reader.mistakes)
+        if name not in reader.parameters.nodes:
+            reader.fail(at, reader.parameters.unknown(name))
+        read = _range(reader, reader.resolve(at), use)
+        if read and len(reader.mistakes) == before:
+            found[name] = read
+    return found
+
+
+def _range(reader: Reader, node: Node, use: str) -> Range | None:
+    if isinstance(node.value, list) and node.value:
+        return _list(reader, node)
+    if not isinstance(node.value, dict):
+        reader.expected(node, "a list of one or more values, or {min, max}")
+        return None
+    if use == "spread" and (families := [key for key in node.value if SECTIONS["spread"].get(key, ("",))[0] == key]):
+        if len(node.value) > 1:
+            reader.fail(node, "give either one distribution or {min, max}.")
+        formulas = law(reader, families[0], node.value[families[0]], timed=False)
+        return Range(node, family=families[0], shape=tuple(map(reader.value, formulas)))
+    fields = reader.fields(node, "spread" if use == "spread" else "range", "min", "max")
+    log = reader.flag(fields.get("log"))
+    rule = q.POSITIVE._replace(rule="a log range must lie above zero, but this is {}.", power=None) if log else q.ANY
+    low, high = reader.constant(fields.get("min"), rule), reader.constant(fields.get("max"), rule)
+    if not low <= high:
+        if low > high:
+            reader.fail(node, f"min ({low:g}) is above max ({high:g}). Swap them.")
+        return None
+    if "points" in fields and (use != "sweep" or "step" in fields):
+        reader.fail(fields["points"], 'this is for a sweep that has no "step". Remove it.')
+    elif "step" in fields:
+        step = reader.constant(fields["step"], q.POSITIVE._replace(power=None), math.inf)
+        if (steps := (high - low) / step) < limits.SWEEP_POINTS:
+            values = low + np.arange(math.floor(steps + 1e-9) + 1) * min(step, high - low)
+            return Range(node, values=np.minimum(_tidy(values), high))
+        reader.fail(node, f"it has more than the limit of {limits.SWEEP_POINTS:,} values. Take larger steps.")
+    elif use == "sweep":
+        points = int(reader.constant(fields.get("points"), q.whole(1, limits.SWEEP_POINTS), 11))
+        return Range(node, values=_tidy((np.geomspace if log else np.linspace)(low, high, points)), log=log)
+    return Range(node, low=low, high=high, log=log)
+
+
+def _tidy(values: Array) -> Array:
+    """Without the rounding that makes three steps of 0.1 differ from 0.3."""
+    return np.array([float(f"{value:.15g}") for value in values.tolist()]) if len(values) <= 10_000 else values
+
+
+def _list(reader: Reader, node: Node) -> Range:
+    def is_number(item: Node) -> bool:
+        try:
+            return reader.parameters.numeric(item) is not None
+        except ExpressionError:
+            return True
+
+    if all(map(is_number, node.value)):
+        return Range(node, values=np.array([reader.constant(item, q.ANY) for item in node.value]))
+    return Range(node, options=tuple(node.value))

@@ -1,0 +1,65 @@
+"""The JSON Schema of a study file, for editors."""
+
+from typing import Any
+
+from ..records.keys import DATA_SCHEMA
+from .keys import SECTIONS, Key
+
+_Schema = dict[str, Any]
+_PARAMETER = {"type": "string", "pattern": r"^\$"}
+_NAME = {"type": ["string", "number"]}
+_KINDS = SECTIONS["fit"]["kind"].words
+
+
+def _ref(name: str) -> _Schema:
+    return {"$ref": f"#/definitions/{name}"}
+
+
+def _or(*schemas: _Schema) -> _Schema:
+    return {"anyOf": list(schemas)}
+
+
+def _holding(holds: str) -> _Schema:
+    if holds.startswith("*"):
+        return _or({"type": ["object", "null"], "additionalProperties": _holding(holds[1:])}, _PARAMETER)
+    if holds.startswith("["):
+        return _or({"type": "array", "items": _holding(holds[1:-1])}, _holding(holds[1:-1]))
+    if holds.endswith("?"):
+        return _or(_holding(holds[:-1]), {"enum": ["none", "never", None]})
+    return _ref(holds)
+
+
+def _property(key: Key) -> _Schema:
+    value = _or({"enum": list(key.words)}, _PARAMETER) if key.words else {"allOf": [_holding(key.holds)]}
+    return {"description": key.description, **value}
+
+
+def _section(name: str) -> _Schema:
+    properties = {word: _property(key) for word, key in SECTIONS[name].items()}
+    return {"type": ["object", "null", "string"], "pattern": r"^\$", "properties": properties, "additionalProperties": False}
+
+
+def schema() -> _Schema:
+    """It checks keys and kinds of value; `availopt check` also checks names, numbers and units."""
+    values = {"type": "array", "minItems": 1}
+    by_kind = [{"if": {"properties": {"kind": {"const": kind}}}, "then": _ref(kind)} for kind in _KINDS]
+    definitions = {name: _section(name) for name in SECTIONS if name != "file"} | {
+        "any": {},
+        "text": _NAME,
+        "number": _NAME,
+        "flag": _or({"type": "boolean"}, _PARAMETER),
+        "time": _or(_NAME, _section("time")),
+        "choice": _or(_NAME, {"type": ["object", "null"], "additionalProperties": _NAME}),
+        "opportunity": _or(_NAME, _ref("opportunistic")),
+        "block": _or(_NAME, _ref("structure")),
+        "range": _or(values, _section("range")),
+        "spread": _or(values, _section("spread")),
+        "factors": _or(_holding("[text]"), _holding("*spread")),
+        "policy": _holding("*any"),
+        "search_or_name": _or(_NAME, _ref("search")),
+        "model": _or({"type": "string"}, _ref("plant"), _ref("diagram")),
+        "data": DATA_SCHEMA,
+        "study": {"required": ["kind"], "properties": {"kind": _property(SECTIONS["fit"]["kind"])}, "allOf": by_kind},
+    }
+    top = {"$schema": "http://json-schema.org/draft-07/schema#", "title": "availopt study file", "type": "object"}
+    return top | {key: _section("file")[key] for key in ("properties", "additionalProperties")} | {"definitions": definitions}

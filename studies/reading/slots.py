@@ -1,0 +1,145 @@
+"""Reads the numbers, times and choices of a model, giving each number a slot."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
+
+from ...models.numbers import ONE, ZERO, Slot
+from ...models.plant import INSTANT, NONE, Choice, Option, Time
+from ..errors import Mistake
+from . import limits
+from . import quantities as q
+from .expressions import Formula, names_in, number
+from .keys import SECTIONS
+from .nodes import Node
+from .parameters import Parameters
+from .quantities import Quantity
+from .reader import UNKNOWN, Reader
+
+if TYPE_CHECKING:
+    from ...models.fitting import Fit
+
+_RULES = {"shape": q.SHAPE, "scale": q.SPAN, "mean": q.SPAN, "sd": q.SPAN, "mu": q.MU, "sigma": q.SIGMA}
+_FORMS = {
+    "exponential": [("mean",), ("rate",)],
+    "weibull": [("shape", "scale")],
+    "lognormal": [("mu", "sigma"), ("mean", "sd")],
+    "gamma": [("shape", "scale")],
+    "uniform": [("min", "max")],
+    "triangular": [("min", "mode", "max")],
+    "normal": [("mean", "sd")],
+}
+_MODE = q.at_least_zero("mode must lie between min and max.")
+
+
+def total(terms: list[Formula]) -> Formula:
+    """A sum, as a shallow tree."""
+    half = len(terms) // 2
+    return ("+", total(terms[:half]), total(terms[half:])) if half else terms[0] if terms else number(0)
+
+
+def law(reader: Reader, family: str, node: Node, *, ends: bool = True, timed: bool = True) -> list[Formula]:
+    """A distribution's parameters, in the solvers' order. Unless it `ends`, a rate may be zero; unless it is
+    `timed`, it may be of any quantity.
+    """
+    before = len(reader.mistakes)
+    fields = reader.fields(node, family)
+    rules = _RULES | {"rate": q.POSITIVE_RATE if ends else q.RATE} | ({"mean": q.ANY} if family == "normal" else {})
+    rules = rules if timed else {key: rule._replace(power=None) for key, rule in rules.items()}
+    form = next((form for form in _FORMS[family] if set(form) == set(fields)), None)
+    if form is None and len(reader.mistakes) == before:
+        reader.fail(node, f"give {', or '.join(' and '.join(form) for form in _FORMS[family])}.")
+    found = {key: reader.formula(at, rules.get(key, q.DURATION if timed else q.ANY)) for key, at in fields.items()}
+    return [UNKNOWN] * len(_FORMS[family][0]) if form is None else _standard(reader, family, found, node, form)
+
+
+def _standard(reader: Reader, family: str, found: dict[str, Formula], node: Node, form: tuple[str, ...]) -> list[Formula]:
+    if "max" in found:
+        reader.check(("-", found["max"], found["min"]), q.WIDTH, node)
+    if "mode" in found:
+        reader.check(("min", ("-", found["mode"], found["min"]), ("-", found["max"], found["mode"])), _MODE, node)
+    if family == "exponential" and "mean" in found:
+        return [("/", number(1), found["mean"])]
+    if family == "lognormal" and "sd" in found:
+        variance = ("log", ("+", number(1), ("**", ("/", found["sd"], found["mean"]), number(2))))
+        reader.check(("sqrt", variance), q.SIGMA._replace(rule="sd is too far from mean in size.", joint=True), node)
+        return [("-", ("log", found["mean"]), ("/", variance, number(2))), ("sqrt", variance)]
+    return [found[key] for key in form]
+
+
+class SlotReader(Reader):
+    """`formulas[slot]` gives each slot's value. `fits` is None for data that could not be fitted."""
+
+    def __init__(self, parameters: Parameters, fits: Mapping[str, "Fit | None"], mistakes: list[Mistake]) -> None:
+        super().__init__(parameters, mistakes)
+        self._fits = fits
+        self._slots: dict[Formula, Slot] = {number(0): ZERO, number(1): ONE}
+        self.formulas = list(self._slots)
+        self.whole: set[Slot] = set()
+        self.durations: set[str] = set()
+        self.intervals: dict[str, str] = {}
+
+    def slot_of(self, formula: Formula) -> Slot:
+        formula = formula if formula is UNKNOWN or any(names_in(formula)) else number(self.value(formula))
+        if self._slots.setdefault(formula, len(self.formulas)) == len(self.formulas):
+            self.formulas.append(formula)
+        return self._slots[formula]
+
+    def formula(self, node: Node, quantity: Quantity) -> Formula:
+        formula = super().formula(node, quantity)
+        if quantity.power == 1 and formula[0] == "parameter":
+            self.durations.add(formula[1])
+        return formula
+
+    def slot(self, node: Node | None, quantity: Quantity, default: Slot = ZERO) -> Slot:
+        slot = default if node is None else self.slot_of(self.formula(node, quantity))
+        if quantity.whole:
+            self.whole.add(slot)
+        return slot
+
+    def time(self, node: Node | None, fixed: Quantity = q.DURATION, *, ends: bool = True) -> Time:
+        if node is None:
+            return INSTANT
+        if not isinstance((resolved := self.resolve(node)).value, dict):
+            return Time("fixed", (self.slot(node, fixed),))
+        fields = self.fields(resolved, "time")
+        if len(fields) != 1:
+            if len(fields) == len(resolved.value):
+                self.fail(resolved, f"give one distribution: {', '.join(SECTIONS['time'])}.")
+            return Time("fixed", (self.slot_of(UNKNOWN),))
+        ((family, inner),) = fields.items()
+        family, formulas = self._fitted(inner) if family == "fitted" else (family, law(self, family, inner, ends=ends))
+        return Time(family, tuple(map(self.slot_of, formulas)))
+
+    def clock(self, node: Node | None, fixed: Quantity = q.DURATION, interval_of: str = "") -> Time | None:
+        """A time that may be left out."""
+        if node is None or self.is_off(node):
+            return None
+        time = self.time(node, fixed, ends=False)
+        if interval_of and time.fixed and (formula := self.formulas[time.slots[0]])[0] == "parameter":
+            self.intervals[formula[1]] = interval_of
+        return time
+
+    def _fitted(self, node: Node) -> tuple[str, list[Formula]]:
+        name = self.text(node)
+        unfitted = self._fits.get(name.rpartition(".")[0], True) is None
+        if unfitted or not (fit := self._fits.get(self.known(name, node, self._fits, "fitted distribution"))):
+            return "fixed", [UNKNOWN]
+        found: dict[str, Formula] = {key: ("parameter", f"{name}.{key}") for key in fit.parameters}
+        for key, formula in found.items():
+            self.used.add(formula[1])
+            self.check(formula, _RULES[key], node)
+        return fit.distribution, _standard(self, fit.distribution, found, node, _FORMS[fit.distribution][0])
+
+    def choice(self, node: Node | None, targets: Mapping[str, int], what: str) -> Choice:
+        if node is None or (what == "repair" and self.resolve(node).value is None):
+            return (Option(NONE, ONE),)
+        if not isinstance((resolved := self.resolve(node)).value, dict):
+            return (Option(targets.get(self.one_of(node, targets, what), NONE), ONE),)
+        if len(entries := resolved.value) > limits.OUTCOMES:
+            self.fail(resolved, f"more than the limit of {limits.OUTCOMES} outcomes.")
+            return (Option(NONE, ONE),)
+        names = [self.one_of(at.holding(name), targets, what) for name, at in entries.items()]
+        chances = [self.formula(at, q.PROBABILITY) for at in entries.values()]
+        self.check(whole := total(chances), q.TOTAL, resolved)
+        slots = [self.slot_of(("/", chance, whole)) for chance in chances]
+        return tuple(Option(targets.get(name, NONE), slot) for name, slot in zip(names, slots, strict=True))

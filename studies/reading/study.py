@@ -1,0 +1,78 @@
+"""A study, read and checked."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from ...models.request import Request
+from ...optim import Categorical, Continuous, Options, Stepped, Variable
+from .expressions import STATISTIC, Formula, names_in
+from .nodes import Node
+from .ranges import Range
+
+
+class Objective(NamedTuple):
+    name: str
+    maximize: bool
+
+
+class Limit(NamedTuple):
+    text: str
+    left: Formula
+    sign: str
+    right: Formula
+
+    def names(self, kind: str) -> list[str]:
+        return [*names_in(self.left, kind), *names_in(self.right, kind)]
+
+
+def metric_of(name: str) -> str:
+    """The metric that a name such as p90(cost_rate) is a statistic of, or else the name itself."""
+    return statistic[2] if (statistic := STATISTIC.fullmatch(name)) else name
+
+
+@dataclass(frozen=True, eq=False)
+class Goal:
+    """What a search looks for."""
+
+    vary: dict[str, Range]
+    objectives: tuple[Objective, ...]
+    limits: tuple[Limit, ...]
+    options: Options
+
+    @property
+    def quantities(self) -> list[str]:
+        """The metrics and statistics that it reads."""
+        names = [objective.name for objective in self.objectives]
+        return list(dict.fromkeys(names + [name for limit in self.limits for name in limit.names("metric")]))
+
+    @property
+    def variables(self) -> list[Variable]:
+        def variable(name: str, span: Range) -> Variable:
+            if span.options:
+                return Categorical(name, range(len(span.options)))
+            if span.values is not None:
+                return Stepped(name, sorted(set(span.values.tolist())))
+            return Continuous(name, span.low, span.high, span.log)
+
+        return [variable(name, span) for name, span in self.vary.items()]
+
+
+@dataclass(eq=False)
+class Study:
+    """`metric` is what a comparison ranks by, or what a sensitivity study explains."""
+
+    name: str
+    kind: str
+    node: Node
+    description: str
+    settings: dict[str, Node]
+    horizon: Node | None
+    request: Request
+    draws: int | None
+    policies: dict[str, dict[str, Node]] = field(default_factory=dict)
+    vary: dict[str, Range] = field(default_factory=dict)
+    factors: list[str] = field(default_factory=list)
+    style: str = ""
+    metric: str = ""
+    budget: int | None = None
+    goal: Goal | None = None
