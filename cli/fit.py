@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from ..studies.plain import printable
+
 if TYPE_CHECKING:
     from ..models.fitting import Fit
 
@@ -37,7 +39,6 @@ def fit(
     """Fit distributions to a file of records, and print the data block for a study file."""
     from ..studies.records.entry import fit_entry
     from ..studies.records.options import entry_from_options
-    from ..studies.records.words import printable
     from ..studies.units import HOURS
 
     entry, unused = entry_from_options(file, distribution, column or [], sheet, key or [])

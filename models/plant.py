@@ -203,6 +203,12 @@ class Plant:
         counts = [component.count for component in self.components]
         return counts + [block.need for block in self.root.blocks()] + [crew.size for crew in self.crews]
 
+    @property
+    def ages(self) -> bool:
+        """Whether some part's chance of wearing or failing depends on its age."""
+        stages = [stage for component in self.components for stage in component.stages]
+        return any(time and not time.memoryless for stage in stages for time in (stage.wear, stage.shock))
+
     @cached_property
     def slots(self) -> list[Slot]:
         """Every number that its behaviour or its cost of work depends on."""

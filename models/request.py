@@ -19,7 +19,7 @@ CURVE_POINTS = 60
 
 
 class Effort(NamedTuple):
-    """The size of a simulation: the length and number of its long runs, and its histories to the horizon and first stop."""
+    """A simulation's size: the length and number of its long runs, and its histories to the horizon and first stop."""
 
     length: float = 0.0
     runs: int = 0
@@ -31,7 +31,8 @@ class Effort(NamedTuple):
 class Request:
     """`wanted` limits the metrics. `detail` adds breakdowns, curves and the samples for paired differences.
 
-    A simulation takes at least `effort`; if `rough`, it takes just that and gives no errors.
+    A simulation takes at least `effort`; if `rough`, it takes just that and gives no errors. `threads` never changes
+    a result; zero is one for each core.
     """
 
     method: str = "auto"
@@ -42,6 +43,7 @@ class Request:
     max_events: int = MAX_EVENTS
     effort: Effort = field(default_factory=Effort)
     rough: bool = False
+    threads: int = 0
 
     def wants(self, *names: str) -> bool:
         return self.wanted is None or not self.wanted.isdisjoint(names)

@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 from .pareto import nondominated
 from .problem import Floats, Indices
 
-_WIDTHS = (64, 512, 4096, 32_768, 262_144)
-_MOST_AT_ONCE = 1_000_000
+_WIDTHS = (128, 1024, 8192, 65_536)
+_PAIRS_PER_STATE = 32
 _ROUNDING = 1e-12
 
 
@@ -130,10 +130,14 @@ def _sweep(
     for group, cost, later in zip(groups, priced, needed, strict=True):
         extra = cost - cost.min()
         state = option = np.empty(0, dtype=np.intp)
-        for block in np.array_split(np.arange(len(value)), len(value) * len(extra) // _MOST_AT_ONCE + 1):
-            fits = (used[block, None] + group.usage <= room - later).all(axis=2)
-            i, j = np.nonzero(fits & (bound[block, None] + extra <= min(ceiling, dropped)))
-            state, option = np.append(state, block[i]), np.append(option, j)
+        first = 0
+        # States come in order of bound, so later blocks can afford fewer options.
+        while first < len(value) and len(live := np.flatnonzero(bound[first] + extra <= min(ceiling, dropped))):
+            block = slice(first, first + _PAIRS_PER_STATE * width // len(live) + 1)
+            i, j = np.nonzero(bound[block, None] + extra[live] <= min(ceiling, dropped))
+            i, j, first = i + first, live[j], block.stop
+            fits = (used[i] + group.usage[j] <= room - later).all(axis=1)
+            state, option = np.append(state, i[fits]), np.append(option, j[fits])
             kept = _undominated(value[state] + group.values[option], used[state] + group.usage[option])
             bounds = bound[state[kept]] + extra[option[kept]]
             order = np.argsort(bounds, kind="stable")

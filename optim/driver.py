@@ -55,7 +55,10 @@ def _exploration(ledger: Ledger, plan: Plan, run: int, rng: np.random.Generator)
     if plan.strategy == "exhaustive":
         return partial(exhaustive.explore, ledger, plan.population)
     if plan.strategy == "per_combination":
-        return partial(ga.explore, ledger, plan.population, rng, held=ledger.space.enumerated(run, run + 1)[0])
+        combinations = ledger.space.enumerated(0, plan.runs)
+        # The start point joins the first run, so its combination goes first.
+        others = (combinations[:, None] != ledger.start[:, ledger.space.discrete]).any(axis=(1, 2))
+        return partial(ga.explore, ledger, plan.population, rng, combinations[np.argsort(others, kind="stable")[run]])
     if plan.strategy == "bayes":
         return partial(bayes.explore, ledger, plan.population, rng)
     return partial(nsga2.explore if plan.strategy == "nsga2" else ga.explore, ledger, plan.population, rng)
@@ -75,16 +78,13 @@ def _polished(ledger: Ledger, winner: Scored, quota: float) -> Scored:
         start = winner if objectives == 1 else ledger.caches[0].known.best(objective)
         if len(start) and np.isfinite(start.violation[0]):
             share = quota if quota == math.inf else quota // objectives
-            result = ledger.phase(partial(polish, ledger, start, objective), share)
-            winner = result if len(result) else winner
+            winner = ledger.phase(partial(polish, ledger, start.rows, objective), share)
     return winner
 
 
 def _answer(ledger: Ledger, answers: list[Scored]) -> Scored:
-    """The front of the latest feasible answer; failing that, of the latest answer or of everything evaluated."""
-    usable = [answer for answer in answers if np.isfinite(answer.violation).any()]
-    feasible = [answer for answer in usable if (answer.violation == 0).any()]
-    scored = (feasible or usable or [ledger.caches[0].known])[-1]
+    """The front of the latest answer in which some point did not fail, or else of everything evaluated."""
+    scored = next((a for a in reversed(answers) if np.isfinite(a.violation).any()), ledger.caches[0].known)
     front = scored[scored.front()]
     return front[pareto.thin(front.objectives, _MOST_FRONT_ROWS)]
 

@@ -24,14 +24,17 @@ def explore(ledger: Ledger, size: int, rng: np.random.Generator, held: Floats | 
     among parents and children survive.
     """
     space = ledger.space
-    genes = space.sample(size, rng)
-    population = ledger.caches[0].known[:0]
-    while True:
+
+    def rows(genes: Floats) -> Floats:
         if held is not None:
             genes[:, space.discrete] = held
-        population = _survivors(join(population, ledger.score(space.rows(genes))), size)
+        return space.rows(genes)
+
+    population = _survivors(ledger.score(ledger.with_start(rows(space.sample(size, rng)))), size)
+    while True:
         with _seeded_random(rng):
-            genes = _breed(space, space.genes(population.rows), size, rng)
+            children = _breed(space, space.genes(population.rows), size, rng)
+        population = _survivors(join(population, ledger.score(rows(children))), size)
 
 
 def _survivors(scored: Scored, size: int) -> Scored:
@@ -47,9 +50,7 @@ def _breed(space: Space, ranked: Floats, size: int, rng: np.random.Generator) ->
     """
     from deap import tools
 
-    # An individual is its negated rank, which is its own fitness: `real` is the attribute that gives it.
-    chosen = tools.selTournament(range(0, -len(ranked), -1), size, tournsize=2, fit_attr="real")
-    children: Floats = ranked[np.negative(chosen)]
+    children: Floats = ranked[rng.integers(len(ranked), size=(2, size)).min(axis=0)]
     if len(space.continuous):
         reals = children[:, space.continuous].tolist()
         low, high = [0.0] * len(space.continuous), [1.0] * len(space.continuous)

@@ -1,9 +1,9 @@
 """Stands between every search and the problem: counts evaluations, and alone decides when to stop."""
 
 import math
-import time
 from collections.abc import Callable
 from contextlib import suppress
+from time import monotonic
 
 import numpy as np
 
@@ -36,7 +36,7 @@ class Ledger:
         with suppress(ValueError):
             self.start = space.row(options.start or {})[None]
         self._budget = options.budget or math.inf
-        self._deadline = time.monotonic() + (options.time_limit or math.inf)
+        self._deadline = monotonic() + (options.time_limit or math.inf)
         self._patience = options.patience
         self._front = self.caches[0].known
         self._improved_at = self._idle = 0
@@ -62,11 +62,14 @@ class Ledger:
             result = work()
         return join(*self._visited).best() if result is None else result
 
+    def with_start(self, rows: Floats) -> Floats:
+        """`rows`, led by the start point if they are the very first batch."""
+        return rows if self.evaluations else np.concatenate([self.start, rows])
+
     def score(self, rows: Floats, level: int = 0) -> Scored:
         """The scores of `rows`. If they do not all fit in the phase, evaluates those that do and ends it."""
         cache = self.caches[level]
-        asked = rows if self.evaluations else np.concatenate([self.start, rows])
-        new = cache.unseen(asked)
+        new = cache.unseen(self.with_start(rows))
         self._idle = 0 if len(new) else self._idle + 1
         if len(new) or self._exploring:
             self._check_limits()
@@ -79,14 +82,13 @@ class Ledger:
                 self.stopped = "budget"
             raise PhaseOver
         scored = cache.recall(rows)
-        if fitting < len(rows):
-            self._visited.append(scored.best())
+        self._visited.append(scored.best())
         return scored
 
     def _check_limits(self) -> None:
         if self._exploring and (self.covered or self._idle > _MOST_IDLE_BATCHES):
             raise PhaseOver
-        if self.evaluations and time.monotonic() >= self._deadline:
+        if self.evaluations and monotonic() >= self._deadline:
             self.stopped = "time_limit"
             raise PhaseOver
         if self._exploring and self._patience and self.evaluations - self._improved_at >= self._patience:

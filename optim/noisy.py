@@ -9,12 +9,15 @@ from .ledger import Ledger
 from .problem import TOP_LEVEL, Floats
 from .quadratic import Quadratic, fit, responses, terms
 from .scored import Scored, join
+from .space import latin_hypercube
 
 # How many points are scored at levels 1, 2, ...; a point at level L costs 4**L.
 _HALVING = (96, 40, 16, 6)
 _HALVING_BEFORE_SURFACE = (48, 16, 6)
 _HALVING_OF_FRONT = (120, 60, 40)
 _SURFACE_EFFORTS = (500, 500, 1700)
+_CORRECTIONS = 2
+_FALLBACKS = 3
 _CELLS = 24
 _WIDEST = 0.7
 """Half the width of a response surface, as a share of each variable's value."""
@@ -26,23 +29,25 @@ def expected_evaluations(surface_dimensions: int) -> int:
     """About how many evaluations `refinements` makes, given the number of variables in its response surface."""
     if not surface_dimensions:
         return sum(_HALVING_OF_FRONT)
-    return sum(_HALVING_BEFORE_SURFACE) + len(_SURFACE_EFFORTS) * _design_size(surface_dimensions) + 4
+    return sum(_HALVING_BEFORE_SURFACE) + _surface_cost(surface_dimensions)
 
 
 def refinements(ledger: Ledger, rng: np.random.Generator, affordable: float, *, surface: bool) -> Iterator[Scored]:
     """Ever more trustworthy sets of candidates: successive halving, then a response surface if asked for.
 
     Each set is scored at a single level, so its members can be compared. With fewer evaluations `affordable`
-    than it would like, it shrinks the rounds of halving.
+    than it would like, it shrinks the rounds of halving, and then does without the surface.
     """
+    cost = _surface_cost(len(ledger.space.continuous))
+    surface = surface and affordable >= cost + len(_HALVING_BEFORE_SURFACE) * 3
     sizes = _HALVING_BEFORE_SURFACE if surface else _HALVING if ledger.problem.objectives == 1 else _HALVING_OF_FRONT
-    share = min(affordable / expected_evaluations(len(ledger.space.continuous) if surface else 0), 1.0)
+    share = min((affordable - cost * surface) / sum(sizes), 1.0)
     leaders = _spread(ledger) if ledger.problem.objectives == 1 else ledger.caches[0].known
     for level, size in enumerate(sizes, start=1):
         leaders = ledger.score(leaders.leaders(max(int(size * share), 1)).rows, level)
         yield leaders
     if surface and np.isfinite(leaders.violation).any():
-        yield _surface_optimum(ledger, leaders.best(), rng)
+        yield _surface_optimum(ledger, leaders.leaders(_FALLBACKS + 1), rng)
 
 
 def _spread(ledger: Ledger) -> Scored:
@@ -60,20 +65,25 @@ def _design_size(dimensions: int) -> int:
     return 2 * terms(dimensions) + 4
 
 
-def _surface_optimum(ledger: Ledger, leader: Scored, rng: np.random.Generator) -> Scored:
+def _surface_cost(dimensions: int) -> int:
+    return len(_SURFACE_EFFORTS) * _design_size(dimensions) + 2 + _CORRECTIONS
+
+
+def _surface_optimum(ledger: Ledger, leaders: Scored, rng: np.random.Generator) -> Scored:
     """Fit quadratics over a wide box that follows their minimum; score that minimum and the leader at the top level.
 
     Near a flat optimum the differences between close points drown in noise, but the curvature across a wide box
-    does not. A minimum that turns out to break a constraint is moved back from it.
+    does not. A minimum that turns out to break a constraint is moved back from it; if no finalist is feasible
+    even then, the other `leaders` get their turn.
     """
-    space, row = ledger.space, leader.rows[0]
+    space, row = ledger.space, leaders.rows[0]
     dimensions, size = len(space.continuous), _design_size(len(space.continuous))
     unit = space.to_unit(row[space.continuous])
     reach = np.full(dimensions, _WIDEST)
     for effort in _SURFACE_EFFORTS:
         width = np.minimum(reach * space.scales(space.moved(row, unit[None])[0]), 0.5)
         centre = np.clip(unit, width, 1 - width)
-        half = np.sin(np.pi / 2 * _strata(size // 2, dimensions, rng))
+        half = np.cos(np.pi * latin_hypercube(size // 2, dimensions, rng))  # denser near the faces
         offsets = np.vstack([half, -half])
         level = int(np.clip(math.log(effort / size, 4), 0, TOP_LEVEL - 1))
         model = fit(offsets, responses(ledger.score(space.moved(row, centre + offsets * width), level), 0))
@@ -85,17 +95,13 @@ def _surface_optimum(ledger: Ledger, leader: Scored, rng: np.random.Generator) -
         reach = reach * np.clip(np.sqrt(_RISE / np.maximum(rise, _RISE)), 0.3, 1.0)
     finalists = ledger.score(np.vstack([space.moved(row, unit[None]), row]), TOP_LEVEL)
     last, margin = finalists[:1], np.zeros(ledger.problem.constraints)
-    for _ in range(3):
+    for _ in range(_CORRECTIONS):
         if model is None or last.violation[0] == 0 or not np.isfinite(last.constraints).all():
             break
         margin = margin + 2 * np.maximum(last.constraints[0], 0)
         last = ledger.score(space.moved(row, _place(model, centre, width, margin)[None]), TOP_LEVEL)
-    return join(last, finalists)
-
-
-def _strata(size: int, dimensions: int, rng: np.random.Generator) -> Floats:
-    """A Latin hypercube on [-1, 1]."""
-    return 2 * (np.argsort(rng.random((size, dimensions)), axis=0) + rng.random((size, dimensions))) / size - 1
+    finalists = join(last, finalists)
+    return finalists if (finalists.violation == 0).any() else join(finalists, ledger.score(leaders.rows, TOP_LEVEL))
 
 
 def _place(model: Quadratic, centre: Floats, width: Floats, margin: Floats | float) -> Floats:

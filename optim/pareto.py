@@ -10,7 +10,7 @@ def nondominated(objectives: Floats) -> Indices:
     order = np.lexsort(objectives.T[::-1])
     rest = objectives[order, 1:].T
     if len(rest) == 1:
-        return order[rest[0] < np.minimum.accumulate(np.append(np.inf, rest[0]))[:-1]]
+        return order[np.flatnonzero(rest[0] < np.minimum.accumulate(np.append(np.inf, rest[0]))[:-1])]
     kept = []
     while len(order):
         kept.append(order[0])
@@ -47,9 +47,8 @@ def _by_area(unit: Floats, size: int) -> Indices:
     while len(kept) > size:
         x, y = unit[kept].T
         area = np.diff(x)[1:] * -np.diff(y)[:-1]
-        drop = np.sort(np.argsort(area, kind="stable")[: (len(kept) - size) // 4 + 1])
-        drop = drop[(np.diff(drop, prepend=-2) > 1) | ((drop % 2 == 0) & (np.diff(drop, 1, prepend=-2) == 1))]
-        kept = np.delete(kept, drop[np.diff(drop, prepend=-2) > 1] + 1)
+        least = np.argsort(area, kind="stable")[: (len(kept) - size) // 3 + 1]
+        kept = np.delete(kept, least[least % 2 == least[0] % 2] + 1)
     return kept
 
 

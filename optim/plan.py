@@ -55,7 +55,9 @@ def _choose(problem: Problem, space: Space, options: Options) -> str:
     if problem.objectives > 1:
         return "nsga2"
     few = len(space.continuous) > 0 and 1 < space.combinations <= _FEW_COMBINATIONS
-    if few and options.runs is None and affordable >= 40 * len(space.continuous) * space.combinations:
+    # A limit that can end the search at any time would leave the last combinations untried.
+    unhurried = options.patience is None and options.time_limit is None
+    if few and unhurried and options.runs is None and affordable >= 40 * len(space.continuous) * space.combinations:
         return "per_combination"
     return "ga"
 
@@ -67,8 +69,9 @@ def _runs(problem: Problem, space: Space, options: Options, strategy: str) -> in
         return 1
     if options.runs is not None:
         return min(options.runs, options.budget or options.runs)
-    scarce = options.budget is not None and options.budget < 100 * _RUNS * len(space.variables)
-    return 1 if problem.noisy or scarce else _RUNS
+    wanted = _RUNS * _default_exploration(problem, space, strategy, _RUNS)
+    scarce = options.budget is not None and options.budget < wanted / 2
+    return 1 if problem.noisy or scarce or options.patience else _RUNS
 
 
 def _finish(problem: Problem, space: Space, options: Options) -> int:

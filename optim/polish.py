@@ -21,14 +21,14 @@ def expected_evaluations(dimensions: int) -> int:
     return 8 * (terms(dimensions) + 4) + 4 * dimensions if dimensions else 0
 
 
-def polish(ledger: Ledger, start: Scored, objective: int) -> Scored:
-    """The local minimum of one objective near the single point `start`, with its discrete variables held.
+def polish(ledger: Ledger, start: Floats, objective: int) -> Scored:
+    """The local minimum of one objective near the single row `start`, with its discrete variables held.
 
     Newton steps in a trust region alternate with trials of the bounds. Values closer than the objective's
     measured roughness count as equal, so the answer is where the gradient vanishes, or a bound, and not whichever
     point had the luckiest rounding error.
     """
-    point = start
+    point = ledger.score(start)
     for _ in range(3):
         local = _Local(ledger, objective, _roughness(ledger, point, objective))
         inside = local.descend(point)

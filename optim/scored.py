@@ -68,7 +68,8 @@ def judge(rows: Floats, objectives: Floats, constraints: Floats) -> Scored:
     """Work out violations, and give failed candidates infinite objectives."""
     failed = ~np.isfinite(objectives).all(axis=1) | np.isnan(constraints).any(axis=1)
     violation = np.minimum(np.clip(constraints, 0.0, WORST_VIOLATION).sum(axis=1), WORST_VIOLATION)
-    return Scored(rows, np.where(failed[:, None], np.inf, objectives), constraints, np.where(failed, np.inf, violation))
+    violation[failed] = np.inf
+    return Scored(rows, np.where(np.isinf(violation)[:, None], np.inf, objectives), constraints, violation)
 
 
 def join(*groups: Scored) -> Scored:

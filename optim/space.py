@@ -66,7 +66,8 @@ class Space:
 
     def scales(self, row: Floats) -> Floats:
         """For each continuous gene, the distance that changes its value by about 100%, and at most 1."""
-        floor = np.where(self.low > 0, 0.0, 0.01 * self._span)
+        # Near 0 a value says nothing of its scale, so a share of the range stands in.
+        floor = np.select([self.low < 0, self.low == 0], [1e-2, 1e-4]) * self._span
         size = np.where(self._log, 1.0, np.maximum(np.abs(row[self.continuous]), floor))
         return np.minimum(size / self._span, 1.0)
 
@@ -99,10 +100,14 @@ class Space:
 
     def sample(self, size: int, rng: np.random.Generator) -> Floats:
         """The genes of a Latin hypercube."""
-        shape = (size, len(self.variables))
-        genes = (np.argsort(rng.random(shape), axis=0) + rng.random(shape)) / size
+        genes = latin_hypercube(size, len(self.variables), rng)
         genes[:, self.discrete] = np.minimum(np.floor(genes[:, self.discrete] * self.counts), self.counts - 1)
         return genes
+
+
+def latin_hypercube(size: int, dimensions: int, rng: np.random.Generator) -> Floats:
+    """Random points of the unit cube, one in each of `size` equal slices of every axis."""
+    return (np.argsort(rng.random((size, dimensions)), axis=0) + rng.random((size, dimensions))) / size
 
 
 def _table(variable: Variable) -> NDArray[Any] | None:

@@ -3,6 +3,10 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from difflib import get_close_matches
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from .results import Result
 
 
 @dataclass(frozen=True)
@@ -20,7 +24,9 @@ class Mistake:
 
 
 class InputError(ValueError):
-    """The input is wrong. `mistakes` holds every fault found."""
+    """The input is wrong. `mistakes` holds every fault found, and `result` the studies that ran, if any did."""
+
+    result: "Result | None" = None
 
     def __init__(self, *mistakes: Mistake) -> None:
         super().__init__(*mistakes)
@@ -31,7 +37,17 @@ class InputError(ValueError):
 
 
 class RunError(RuntimeError):
-    """The input is valid, but the work could not be finished."""
+    """The input is valid, but the work could not be finished. `result` holds the studies that ran, if any did."""
+
+    result: "Result | None" = None
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C, with a sentence on the best policy so far and the studies already finished."""
+
+    def __init__(self, best: str, result: "Result | None" = None) -> None:
+        super().__init__(best)
+        self.best, self.result = best, result
 
 
 def suggest(word: object, known: Iterable[str]) -> str:

@@ -20,10 +20,11 @@ from .world import prototype
 def simulate(model: Model, form: Plant | Diagram, numbers: Numbers, horizon: float, request: Request) -> Solved:
     machine_code()
     halt = np.zeros(256, dtype=bool)[128:129]
-    across = cores() if request.rough or numbers.size >= 4 * cores() else 1
+    threads = request.threads or cores()
+    across = min(threads, numbers.size) if request.rough else 1
 
     def one(own: Numbers) -> Solved:
-        runner = Runner(prototype(form, own), own, request.seed, cores() // across, halt)
+        runner = Runner(prototype(form, own), own, request.seed, threads // across, halt)
         try:
             with np.errstate(all="ignore"):
                 return _candidate(model, form, runner, horizon, request)

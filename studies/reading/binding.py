@@ -49,6 +49,10 @@ class Binding:
         """Whether the parameter must be a whole number."""
         return any(name in names_in(self.reader.formulas[slot]) for slot in self.reader.whole)
 
+    def names_with(self, name: str) -> bool:
+        """Whether a numeric parameter serves as a name, by itself or through others."""
+        return bool(self.reader.named and self.reader.named & self.parameters.affected_by([name]))
+
     def bears(self, name: str) -> set[str]:
         """The components that a parameter bears on, by itself or through others."""
         return {part for other in self.parameters.affected_by([name]) for part in self.touches.get(other, ())}
@@ -61,7 +65,9 @@ class Binding:
         """The parameters, slots and checks that follow these, and the fault in what does not follow them."""
         if varied not in self._plans:
             reader, affected = self.reader, self.parameters.affected_by(varied)
-            self._base = self._base or [self._column(slot, self.parameters.base) for slot in range(len(reader.formulas))]
+            self._base = self._base or [
+                self._column(slot, self.parameters.base) for slot in range(len(reader.formulas))
+            ]
             slots = [slot for slot, formula in enumerate(reader.formulas) if affected.intersection(names_in(formula))]
             checks, fault = {}, None
             for check in reader.checks:
@@ -76,7 +82,9 @@ class Binding:
         with np.errstate(all="ignore"):
             return self.parameters.values(columns, self._plan(frozenset(columns))[0])
 
-    def numbers(self, columns: Mapping[str, Array], size: int, joint: bool = True) -> tuple[Numbers, dict[int, Mistake]]:
+    def numbers(
+        self, columns: Mapping[str, Array], size: int, joint: bool = True
+    ) -> tuple[Numbers, dict[int, Mistake]]:
         """The numbers of a batch, and the fault of each candidate that breaks a rule."""
         with np.errstate(all="ignore"):
             _, slots, checks, fault = self._plan(frozenset(columns))

@@ -31,7 +31,9 @@ def read_component(reader: SlotReader, name: str, node: Node) -> Component:
         for (title, stage), visit in zip(stage_fields.items(), visits, strict=True)
     )
     if any(visits) and not any("every" in visit for visit in [common, *visits]):
-        at = fields.get("inspection") or next(stage["inspection"] for stage in stage_fields.values() if "inspection" in stage)
+        at = fields.get("inspection") or next(
+            stage["inspection"] for stage in stage_fields.values() if "inspection" in stage
+        )
         if not reader.has_failed_under(node):
             reader.fail(at, 'the key "every" is missing, so no inspection would take place. Give the interval.')
     corrective = reader.choice(fields.get("corrective"), targets, "repair")
@@ -76,7 +78,11 @@ def _repair(reader: SlotReader, name: str, node: Node, stages: list[str]) -> Rep
     fields = reader.fields(node, "repair")
     places = {title: index for index, title in enumerate(stages)} | {"new": 0, "same": SAME}
     to = reader.one_of(fields.get("to"), places, "stage", "new")
-    if "age" in fields and to != "same" and not (reader.is_parameter(fields.get("to")) or reader.has_failed_under(node)):
+    if (
+        "age" in fields
+        and to != "same"
+        and not (reader.is_parameter(fields.get("to")) or reader.has_failed_under(node))
+    ):
         reader.fail(fields["age"], 'this applies only with "to: same". Add that, or remove it.')
     cost, factor = reader.slot(fields.get("cost"), q.AMOUNT), reader.slot(fields.get("age"), q.AMOUNT, ONE)
     return Repair(name, places[to], reader.time(fields.get("takes")), cost, factor)
@@ -101,7 +107,9 @@ def _inspection(reader: SlotReader, fields: _Fields, targets: dict[str, int]) ->
 def _first_visit(reader: SlotReader, visits: list[_Fields], stages: tuple[Stage, ...]) -> Slot | None:
     """None unless the inspections keep to a calendar."""
     planned = [(visit, stage.inspection.every) for visit, stage in zip(visits, stages, strict=True)]
-    dated = [(visit, every) for visit, every in planned if reader.setting(visit, "inspection", "schedule") == "calendar"]
+    dated = [
+        (visit, every) for visit, every in planned if reader.setting(visit, "inspection", "schedule") == "calendar"
+    ]
     for visit, every in planned:
         on_dates = any(visit is other for other, _ in dated)
         if dated and every and not on_dates:
@@ -118,8 +126,12 @@ def _first_visit(reader: SlotReader, visits: list[_Fields], stages: tuple[Stage,
 def _opportunity(reader: SlotReader, node: Node | None, targets: dict[str, int]) -> tuple[int, Slot]:
     if node is None or reader.resolve(node).value is None:
         return NONE, ZERO
-    fields = reader.fields(node, "opportunistic", "do") if isinstance(reader.resolve(node).value, dict) else {"do": node}
-    return targets[reader.one_of(fields.get("do"), targets, "repair", "none")], reader.slot(fields.get("min_age"), q.DURATION)
+    fields = (
+        reader.fields(node, "opportunistic", "do") if isinstance(reader.resolve(node).value, dict) else {"do": node}
+    )
+    return targets[reader.one_of(fields.get("do"), targets, "repair", "none")], reader.slot(
+        fields.get("min_age"), q.DURATION
+    )
 
 
 def _preventive(reader: SlotReader, node: Node | None, targets: dict[str, int]) -> Preventive | None:

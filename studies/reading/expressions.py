@@ -90,7 +90,9 @@ class _Parser:
     def _unexpected(self) -> ExpressionError:
         if not (token := self._peek()):
             return ExpressionError("it ends too early. Complete it, and close every bracket.")
-        return ExpressionError(f'"{token}" is not expected there. {_HINTS.get(token, "Check the signs between the terms.")}')
+        return ExpressionError(
+            f'"{token}" is not expected there. {_HINTS.get(token, "Check the signs between the terms.")}'
+        )
 
     def sum(self) -> Formula:
         left = self._product()

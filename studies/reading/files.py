@@ -32,6 +32,7 @@ class StudyFile:
     """A study file that has been checked. `document` is its plain data, with the model and any settings put in."""
 
     name: str
+    path: str
     description: str
     document: dict[str, Any]
     source: Source
@@ -47,7 +48,9 @@ def load(source: str | os.PathLike[str] | Mapping[str, Any], *, set: Mapping[str
     Raises `InputError` with every mistake found.
     """
     mistakes: list[Mistake] = []
-    settings = {name: value if isinstance(value, Node) else as_node(value, "set", name) for name, value in (set or {}).items()}
+    settings = {
+        name: value if isinstance(value, Node) else as_node(value, "set", name) for name, value in (set or {}).items()
+    }
     if isinstance(source, Mapping):
         return read_file(as_node(source, "study"), Path(), "Study", settings, mistakes)
     path = Path(source)
@@ -73,9 +76,13 @@ def read_file(
         unit = "h"
     hours, parameters = HOURS.get(unit.lower()), _parameters(reader, fields.get("parameters"), settings)
     reader.parameters = Parameters(parameters, hours, mistakes)
-    data = {key: _entry(reader, at) for key, at in reader.entries(fields.get("data"), "files of records by name").items()}
+    data = {
+        key: _entry(reader, at) for key, at in reader.entries(fields.get("data"), "files of records by name").items()
+    }
     found = fits if fits is not None else _fit(reader, data, folder, hours)
-    fitted = {f"{key}.{part}": root.holding(x) for key, fit in found.items() if fit for part, x in fit.parameters.items()}
+    fitted = {
+        f"{key}.{part}": root.holding(x) for key, fit in found.items() if fit for part, x in fit.parameters.items()
+    }
     model = _model(reader, fields["model"], folder if fits is None else None) if "model" in fields else None
     source = Source(unit, hours, parameters | fitted, model, found)
     source.uncertain = read_ranges(reader, fields.get("uncertain"), "spread")
@@ -94,7 +101,7 @@ def read_file(
     document = {"name": name} | root.plain() | {key: at.plain() for key, at in resolved.items() if at and at.value}
     for entry in document.get("data", {}).values() if data and fits is None else ():
         entry["file"] = (folder / entry["file"]).resolve().as_posix()
-    return StudyFile(name, description, document, source, studies)
+    return StudyFile(name, root.file, description, document, source, studies)
 
 
 def _parameters(reader: Reader, node: Node | None, settings: dict[str, Node]) -> dict[str, Node]:

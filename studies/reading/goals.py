@@ -12,11 +12,21 @@ from .ranges import Range
 from .reader import Reader
 from .study import Goal, Limit, Objective
 
-_COUNTS = {"budget": (1, limits.EVALUATIONS), "patience": (1, limits.EVALUATIONS), "population": (2, 10_000), "runs": (1, 100)}
+_COUNTS = {
+    "budget": (1, limits.EVALUATIONS),
+    "patience": (1, limits.EVALUATIONS),
+    "population": (2, 10_000),
+    "runs": (1, 100),
+}
 
 
 def read_goal(
-    reader: Reader, node: Node, fields: dict[str, Node], vary: dict[str, Range], metric: Callable[[str, Node], str], seed: int
+    reader: Reader,
+    node: Node,
+    fields: dict[str, Node],
+    vary: dict[str, Range],
+    metric: Callable[[str, Node], str],
+    seed: int,
 ) -> Goal:
     """`metric` checks the name of a metric or statistic."""
     objectives: dict[str, Objective] = {}

@@ -28,6 +28,9 @@ class Node:
     def holding(self, value: Any) -> "Node":
         return Node(value, self.file, self.line, self.place)
 
+    def without_line(self) -> "Node":
+        return Node(self.value, self.file, None, self.place)
+
     @property
     def is_number(self) -> bool:
         return isinstance(self.value, int | float) and not isinstance(self.value, bool)

@@ -47,11 +47,15 @@ class Parameters:
     def _in_order(self, mistakes: list[Mistake]) -> list[str]:
         while True:
             try:
-                return list(TopologicalSorter({name: sorted(needs) for name, needs in self._needs.items()}).static_order())
+                return list(
+                    TopologicalSorter({name: sorted(needs) for name, needs in self._needs.items()}).static_order()
+                )
             except CycleError as error:
                 loop = error.args[1][::-1]
                 path = " → ".join(f"${name}" for name in loop[:12])
-                mistakes.append(self.nodes[loop[0]].mistake(f"circular parameter: {path}. Give one a value of its own."))
+                mistakes.append(
+                    self.nodes[loop[0]].mistake(f"circular parameter: {path}. Give one a value of its own.")
+                )
                 self.broken.update(loop)
                 self._needs |= {name: set() for name in loop}
 

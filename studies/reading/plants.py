@@ -122,7 +122,9 @@ class PlantReader:
         serves = []
         for at in written:
             if (component := reader.one_of(at, self._components, "component")) in served:
-                message = f'"{component}" is already served by "{served[component]}". Name it in one "serves" list only.'
+                message = (
+                    f'"{component}" is already served by "{served[component]}". Name it in one "serves" list only.'
+                )
                 reader.fail(at, message)
             elif component:
                 served[component] = name

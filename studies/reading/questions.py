@@ -52,7 +52,9 @@ def _borrow(reader: Reader, fields: dict[str, Node], other: Node) -> dict[str, N
 
 
 class _StudyReader:
-    def __init__(self, source: Source, reader: Reader, name: str, kind: str, node: Node, fields: dict[str, Node]) -> None:
+    def __init__(
+        self, source: Source, reader: Reader, name: str, kind: str, node: Node, fields: dict[str, Node]
+    ) -> None:
         self._source, self._reader, self._fields = source, reader, fields
         settings = self._settings(fields.get("set"))
         reader.parameters = Parameters(source.parameters | settings, source.hours, reader.mistakes)
@@ -115,7 +117,9 @@ class _StudyReader:
                 binding = self._try({name: span.node.holding(1)}, numbers=False)
             if span.values is None and binding.counts(name):
                 reader.fail(span.node, f"{name} must be a whole number. Add step: 1, or list its values.")
-            elif use == "sweep" and span.values is not None and not binding.mistakes and name not in binding.reader.named:
+            elif (
+                use == "sweep" and span.values is not None and not binding.mistakes and name not in binding.reader.named
+            ):
                 values = span.values if len(span.values) <= 1000 else span.values[[0, 1, -1]]
                 for row, fault in list(binding.numbers({name: values}, len(values), joint=False)[1].items())[:1]:
                     if fault not in self._binding.numbers({}, 1)[1].values():
@@ -168,7 +172,9 @@ class _StudyReader:
         elif node is not None:
             written = {reader.one_of(at, binding.parameters.nodes, "parameter"): at for at in reader.items(node)}
         else:
-            default = [name for name in numeric if binding.bears(name)] if study.style == "local" else self._source.uncertain
+            default = (
+                [name for name in numeric if binding.bears(name)] if study.style == "local" else self._source.uncertain
+            )
             written = dict.fromkeys((name for name in binding.parameters.nodes if name in default), study.node)
         study.factors = [name for name in written if name]
         study.vary = {name: span for name, span in (self._source.uncertain | study.vary).items() if name in written}
@@ -176,7 +182,9 @@ class _StudyReader:
             if study.style == "local" and name not in numeric and name not in binding.parameters.broken:
                 reader.fail(written[name], f"{name} is not a number, so it has no elasticity. Sweep it instead.")
             elif study.style != "local" and name not in study.vary:
-                reader.fail(written[name], f"{study.style} needs a range for {name}, such as {name}: {{min: 1, max: 2}}.")
+                reader.fail(
+                    written[name], f"{study.style} needs a range for {name}, such as {name}: {{min: 1, max: 2}}."
+                )
         if not written and not reader.has_failed_under(study.node):
             reader.fail(study.node, 'name the parameters to look at under "vary".')
         least = (len(written) + 2) * (128 if study.style == "sobol" else 4)

@@ -43,7 +43,9 @@ class Reader:
         """Whether a mistake has been noted at or below this node, which would explain a further one."""
         places = [node.place, self.resolve(node).place.partition(" (used")[0]]
         below = tuple(place + sign for place in places for sign in (".", "[", " (used"))
-        return self.resolve(node) in self._reported or any(m.place in places or m.place.startswith(below) for m in self.mistakes[-200:])
+        return self.resolve(node) in self._reported or any(
+            m.place in places or m.place.startswith(below) for m in self.mistakes[-200:]
+        )
 
     @staticmethod
     def is_parameter(node: Node | None) -> bool:
@@ -189,7 +191,9 @@ class Reader:
             if not quantity.allows(np.array([value := self.value(formula)]))[0] and not _holds_unknown(formula):
                 if formula[0] == "parameter" and "." not in formula[1]:
                     node = _used_at(self.parameters.nodes[formula[1]], node)
-                faults.setdefault(formula if formula[0] == "parameter" else node, node.mistake(quantity.complaint(value)))
+                faults.setdefault(
+                    formula if formula[0] == "parameter" else node, node.mistake(quantity.complaint(value))
+                )
         return list(faults.values())
 
 

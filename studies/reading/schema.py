@@ -36,7 +36,12 @@ def _property(key: Key) -> _Schema:
 
 def _section(name: str) -> _Schema:
     properties = {word: _property(key) for word, key in SECTIONS[name].items()}
-    return {"type": ["object", "null", "string"], "pattern": r"^\$", "properties": properties, "additionalProperties": False}
+    return {
+        "type": ["object", "null", "string"],
+        "pattern": r"^\$",
+        "properties": properties,
+        "additionalProperties": False,
+    }
 
 
 def schema() -> _Schema:
@@ -62,4 +67,8 @@ def schema() -> _Schema:
         "study": {"required": ["kind"], "properties": {"kind": _property(SECTIONS["fit"]["kind"])}, "allOf": by_kind},
     }
     top = {"$schema": "http://json-schema.org/draft-07/schema#", "title": "availopt study file", "type": "object"}
-    return top | {key: _section("file")[key] for key in ("properties", "additionalProperties")} | {"definitions": definitions}
+    return (
+        top
+        | {key: _section("file")[key] for key in ("properties", "additionalProperties")}
+        | {"definitions": definitions}
+    )

@@ -52,7 +52,9 @@ def law(reader: Reader, family: str, node: Node, *, ends: bool = True, timed: bo
     return [UNKNOWN] * len(_FORMS[family][0]) if form is None else _standard(reader, family, found, node, form)
 
 
-def _standard(reader: Reader, family: str, found: dict[str, Formula], node: Node, form: tuple[str, ...]) -> list[Formula]:
+def _standard(
+    reader: Reader, family: str, found: dict[str, Formula], node: Node, form: tuple[str, ...]
+) -> list[Formula]:
     if "max" in found:
         reader.check(("-", found["max"], found["min"]), q.WIDTH, node)
     if "mode" in found:

@@ -8,12 +8,13 @@ from typing import Any
 
 from ...models.fitting import Fit, FitError, fit_lives, fit_stages
 from ..errors import InputError, Mistake
+from ..plain import printable
 from .history import read_cycles
 from .keys import HISTORY, LIFE_TABLE, check_entry, kind_of
 from .life_table import read_lives
 from .outage_log import read_outages
 from .table import Table, read_table
-from .words import printable, some
+from .words import some
 
 
 def fit_entry(name: str, entry: Mapping[str, Any], folder: Path, hours_per_unit: float | None) -> dict[str, Fit]:

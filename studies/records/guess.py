@@ -5,11 +5,12 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from ..errors import InputError, Mistake
+from ..plain import printable
 from ..units import HOURS
 from .grids import open_grids
 from .header import find_header
 from .keys import LAYOUTS
-from .words import heading, printable, shown, some
+from .words import heading, shown, some
 
 _UNITS = "|".join(word for word in [*HOURS, "km", "miles", "cycles"])
 _OUTAGE = "(outage|failure|malfunction|downtime)?"

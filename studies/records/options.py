@@ -5,9 +5,10 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError, Mistake
+from ..plain import printable
 from .guess import guess_columns
 from .keys import DATA_SCHEMA, check_entry
-from .words import printable, shown
+from .words import shown
 
 
 def entry_from_options(

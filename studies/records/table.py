@@ -12,12 +12,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import InputError, Mistake, suggest
+from ..plain import printable
 from ..units import HOURS
 from . import limits
 from .grids import open_grids
 from .header import Header, find_header
 from .keys import listed
-from .words import Cell, heading, label, printable, shown, some, text
+from .words import Cell, heading, label, shown, some, text
 
 _TOTAL = re.compile(r"((grand |sub)?totals?|sum|summe|gesamt|average|mean)\s*:?", re.IGNORECASE)
 _RULE = re.compile(r"(?=.*[-=_]{3})[-=_+:| ]++")

@@ -4,6 +4,8 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
+from ..plain import printable
+
 #: A workbook's numbers stay numbers. Everything else is text.
 Cell = str | float
 
@@ -31,11 +33,6 @@ def heading(cell: object) -> str:
     """What two spellings of a header share: "Start day" is "start_day"."""
     word = label(cell)
     return _PUNCTUATION.sub("", word) or word
-
-
-def printable(words: str) -> str:
-    """`words` with control characters replaced, so that they cannot steer a terminal."""
-    return "".join(char if char.isprintable() else " " if char.isspace() else "\ufffd" for char in words)
 
 
 def shown(cell: object) -> str:

@@ -1,0 +1,1 @@
+"""Runs studies: evaluates batches, here or on workers, and keeps what is done."""

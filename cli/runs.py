@@ -1,0 +1,89 @@
+"""The commands about runs: run, resume and report."""
+
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from ..studies.errors import Interrupted, RunError
+from ..studies.plain import printable
+from .files import File, Settings, read
+
+if TYPE_CHECKING:
+    from ..studies import Result
+    from ..studies.running.engines import Engine
+    from ..studies.running.evaluator import Progress
+
+Folder = Annotated[Path, typer.Argument(help="A run's result folder.", show_default=False)]
+AsJson = Annotated[bool, typer.Option("--json", help="Print the results as JSON, and nothing else.")]
+Xlsx = Annotated[bool, typer.Option("--xlsx", help="Also write the tables as a workbook.")]
+Workers = Annotated[int | None, typer.Option(metavar="N", help="Spread batches over N processes of one thread each.")]
+Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Spread batches over a Dask cluster.")]
+
+
+def run(
+    file: File,
+    only: Annotated[list[str] | None, typer.Option(metavar="STUDY", help="Run just this study. Repeatable.")] = None,
+    settings: Settings = None,
+    out: Annotated[Path, typer.Option(metavar="DIR", help="Where to make the run's new folder.")] = Path("results"),
+    as_json: AsJson = False,
+    verify: Annotated[bool, typer.Option("--verify", help="Also simulate each exact result, and compare.")] = False,
+    xlsx: Xlsx = False,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+) -> None:
+    """Run the studies in a file, and save their results and report."""
+    from ..studies.running.runs import start
+
+    found = read(file, settings)
+    _attend(
+        lambda engine, bar: start(found, only, out, engine, bar, verify=verify, xlsx=xlsx), workers, scheduler, as_json
+    )
+
+
+def resume(folder: Folder, as_json: AsJson = False, workers: Workers = None, scheduler: Scheduler = None) -> None:
+    """Finish a run that was cut short."""
+    from ..studies.running.runs import carry_on
+
+    _attend(lambda engine, bar: carry_on(folder, engine, bar), workers, scheduler, as_json)
+
+
+def report(folder: Folder, xlsx: Xlsx = False) -> None:
+    """Rebuild report.html from a result folder."""
+    from ..studies import open_result
+    from ..studies.report import write_report
+    from ..studies.running.folder import reading
+
+    result = open_result(folder)
+    with reading(folder):
+        write_report(result, folder, xlsx=xlsx)
+    typer.echo(printable(f"Wrote {folder / 'report.html'}"))
+
+
+def _attend(
+    work: Callable[["Engine", "Progress"], "Result"], workers: int | None, scheduler: str | None, as_json: bool
+) -> None:
+    from ..studies.running.export import json_pieces
+    from ..studies.running.runs import engine_for, failure_of
+    from .progress import progress_bar
+    from .summary import print_summary, print_warnings
+
+    try:
+        with engine_for(workers, scheduler) as engine, progress_bar() as bar:
+            result = work(engine, bar)
+    except Interrupted as stop:
+        if stop.result and stop.result.studies and not as_json:
+            print_summary(stop.result)
+        advice = f'To go on, run: availopt resume "{stop.result.folder}"' if stop.result else ""
+        raise RunError("\n".join(filter(None, ["Interrupted.", stop.best, advice]))) from None
+    if as_json:
+        print_warnings(result)
+        sys.stdout.buffer.writelines(json_pieces(result))
+        sys.stdout.buffer.flush()
+    else:
+        print_summary(result)
+    typer.echo(printable(f"Report: {Path(result.folder or '', 'report.html')}"), err=as_json)
+    if error := failure_of(result):
+        raise error

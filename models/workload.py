@@ -1,0 +1,34 @@
+"""How many candidates make one task. It depends on the model alone, so that results never depend on who runs them."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from .numbers import ZERO, Numbers, Slot
+from .plant import Diagram, Model
+from .request import METHODS, Request
+from .solve import solve
+from .solvers.parts import divide
+
+_MOST = 8192
+#: About a second's work, in states times candidates.
+_STATES = 1 << 19
+
+
+def rows_per_task(model: Model, numbers: Numbers, request: Request, horizon: Slot) -> int:
+    """Judged by the method that the first candidate takes."""
+    first, method = numbers.take(np.zeros(1, int)), "failed"
+    if request.method != "simulate":
+        method = METHODS[solve(model, first, replace(request, method="exact", detail=False), horizon).method[0]]
+    if method == "failed":
+        return 16 if request.rough or request.method == "exact" else 1
+    if method in ("periodic", "markov_renewal"):
+        return 128
+    if isinstance(model.form, Diagram):
+        states = float(len(model.form.states))
+    else:
+        leaves = [leaf.plant.components for leaf in divide(model.form).leaves]
+        bits = [sum(len(c.stages) * math.log2(first.first(c.count) + 1) for c in parts) for parts in leaves]
+        states = sum(2 ** min(count, 30) for count in bits)
+    return int(np.clip(_STATES / states / (1 if horizon == ZERO or method == "lifetime" else 30), 1, _MOST))

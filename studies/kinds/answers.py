@@ -1,0 +1,146 @@
+"""What a study gathers as it goes: rows, sentences, warnings and the other keys of its JSON."""
+
+from collections import Counter
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+import orjson
+
+from ...models.plant import Plant
+from ...models.request import FAILED, METHODS, SIMULATED, Request
+from ..reading.study import Study
+from ..results import StudyResult
+from ..rows import Rows
+from ..running.evaluator import Evaluator
+from ..running.export import dumps
+from ..running.points import Points
+from ..wording import listed
+
+_METHOD_WORDS = {
+    "lifetime": "lifetime distributions",
+    "markov": "a Markov chain",
+    "semi_markov": "a semi-Markov chain",
+    "renewal": "renewal theory",
+    "markov_renewal": "a Markov renewal process",
+    "periodic": "an average over the test calendar",
+}
+_RESTART = (
+    "With clocks: restart, every part is young again at each change of state, which can flatter a plant. "
+    "Run with --verify to see the figure with ages kept."
+)
+
+
+class NoAnswer(Exception):
+    """The study cannot be answered. If `input`, the fault lies in the study file."""
+
+    def __init__(self, message: str, input: bool = False) -> None:
+        super().__init__(message)
+        self.input = input
+
+
+def first_failure(rows: Rows) -> NoAnswer | None:
+    """Why some row failed: a solver's reason if there is one, since that is no fault of the input."""
+    notes = [note for note in rows.solved.notes.values() if "failure" in note]
+    note = next((note for note in notes if not note["invalid"]), notes[0] if notes else None)
+    return note and NoAnswer(f"{note['failure'].rstrip('.')}.", note["invalid"])  # type: ignore[return-value]
+
+
+@dataclass
+class Answer:
+    evaluator: Evaluator
+    rows: Rows = field(default_factory=Rows.none)
+    candidates: list[Rows] = field(default_factory=list)
+    details: dict[str, Any] = field(default_factory=dict)
+    summary: list[str] = field(default_factory=list)
+    warnings: list[dict[str, str]] = field(default_factory=list)
+
+    @property
+    def study(self) -> Study:
+        return self.evaluator.study
+
+    def warn(self, code: str, message: str) -> None:
+        if (warning := {"code": code, "message": message}) not in self.warnings:
+            self.warnings.append(warning)
+
+    def fail(self, message: str, input: bool = False, passing: bool = False) -> None:
+        """A `passing` failure is not saved, so that resuming tries again."""
+        self.details["error"] = {"message": message, "input": input, "line": self.study.node.line, "passing": passing}
+
+    def in_detail(self, points: Points, request: Request | None = None) -> Rows:
+        """Rows with their breakdowns and curves, none of which may fail."""
+        rows = self.evaluator.rows(points, replace(request or self.study.request, detail=True))
+        if failure := first_failure(rows):
+            raise failure
+        return rows
+
+    def warn_of_failures(self, rows: Rows, what: str) -> None:
+        if (failed := int((rows.solved.method == FAILED).sum())) and (failure := first_failure(rows)):
+            self.warn(
+                "failed_candidates",
+                f"{failed:,} of {len(rows):,} {what} could not be evaluated. For example: {failure}",
+            )
+
+    def result(self) -> StudyResult:
+        study, candidates = self.study, Rows.chain(self.candidates)
+        details = {"description": study.description} if study.description else {}
+        if study.kind != "fit":
+            self._tell_method()
+            self._tell_of_data()
+            details |= self._setting()
+        details |= {
+            "summary": self.summary,
+            "warnings": self.warnings,
+            "evaluations": len(candidates) or len(self.rows),
+        }
+        # Through JSON and back, so that a result is the same before and after it is stored.
+        stored = orjson.loads(dumps(details | {"proven": False} | self.details))
+        return StudyResult(study.name, study.kind, stored, self.rows, candidates)
+
+    def _setting(self) -> dict[str, Any]:
+        binding, request = self.evaluator.bind(), self.study.request
+        horizon = {"horizon": binding.reader.value(binding.reader.formulas[binding.horizon])} if binding.horizon else {}
+        return {
+            "seed": request.seed,
+            "precision": request.precision,
+            **horizon,
+            "durations": sorted(binding.reader.durations),
+        }
+
+    def _tell_method(self) -> None:
+        solved, form = self.rows.solved, self.evaluator.bind().model.form
+        exact = [
+            _METHOD_WORDS[METHODS[code]] for code in np.flatnonzero(np.bincount(solved.method)) if code > SIMULATED
+        ]
+        simulated, reasons = int((solved.method == SIMULATED).sum()), Counter[str]()
+        raised: dict[str, list[tuple[int, str]]] = {}
+        for row, note in solved.notes.items():
+            reasons.update([note["reason"]] if "reason" in note else [])
+            for warning in note.get("warnings", ()):
+                raised.setdefault(warning["code"], []).append((row, warning["message"]))
+        for code, cases in raised.items():
+            names = listed(str(solved.notes[row].get("name", f"row {row + 1}")) for row, _ in cases)
+            self.warn(code, f"For {names}: {cases[0][1]}" if len(solved) > 1 else cases[0][1])
+        if exact:
+            self.summary.append(f"{'Some rows were solved' if simulated else 'Solved'} exactly, by {listed(exact)}.")
+        if simulated:
+            because = f", because {reasons.most_common(1)[0][0]}" if reasons else ""
+            self.summary.append(
+                f"{'The others were simulated' if exact else 'Simulated'}{because}. ± is one standard error."
+            )
+        if isinstance(form, Plant) and form.restart and form.ages and len(solved) and "verified" not in self.details:
+            self.summary.append(_RESTART)
+
+    def _tell_of_data(self) -> None:
+        touched = self.evaluator.bind().touches
+        fits = self.evaluator.source.fits
+        self.show_fits(
+            [name for name, fit in fits.items() if fit and any(f"{name}.{key}" in touched for key in fit.parameters)]
+        )
+
+    def show_fits(self, names: list[str]) -> None:
+        for name in names:
+            if fit := self.evaluator.source.fits[name]:
+                self.details.setdefault("fits", {})[name] = fit.to_json()
+                for code, message in fit.warnings:
+                    self.warn(code, f"{name}: {message}")

@@ -1,0 +1,84 @@
+"""Differences between policies. Simulated ones share their random numbers, so their errors are paired."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ...models.request import SIMULATED, Effort, Request
+from ..rows import Rows
+from ..running.points import Points
+from ..wording import Wording, amount
+from .answers import Answer
+
+#: Student's t for a 95% interval, with the 63 degrees of freedom of the simulator's blocks.
+T_95 = 1.998
+
+
+def side_by_side(answer: Answer, policies: list[Points], request: Request | None = None) -> Rows:
+    """The policies in detail. Those that are simulated are all run as long as the longest."""
+    request = replace(request or answer.study.request, detail=True)
+    each = [answer.evaluator.rows(policy, request) for policy in policies]
+    efforts = {i: rows.solved.notes[0]["effort"] for i, rows in enumerate(each) if rows.solved.method[0] == SIMULATED}
+    longest = Effort(*map(max, zip(*efforts.values(), strict=True)))
+    for i in (i for i, effort in efforts.items() if Effort(*effort) != longest):
+        each[i] = answer.evaluator.rows(policies[i], replace(request, effort=longest))
+    return Rows.chain(each)
+
+
+def difference(rows: Rows, row: int, base: int) -> dict[str, dict[str, Any]]:
+    """`metrics` holds the row's less the base's; `errors` and `intervals` (95%) are there for simulated ones."""
+    solved = rows.solved
+    samples = [solved.notes.get(index, {}).get("samples", {}) for index in (row, base)]
+    with np.errstate(invalid="ignore"):
+        values = {name: float(column[row] - column[base]) for name, column in solved.metrics.items()}
+    values = {name: value for name, value in values.items() if np.isfinite(value)}
+    if "unavailability" in values:
+        values["availability"] = 0.0 - values["unavailability"]
+    errors = {}
+    for name in (name for name in values if any(name in own for own in samples)):
+        own, other = (np.array(found.get(name, 0.0), dtype=float) for found in samples)
+        errors[name] = float(np.std(own - other, ddof=1) / np.sqrt((own - other).size))
+        if any(
+            warning["code"] == "few_stops"
+            for i in (row, base)
+            for warning in solved.notes.get(i, {}).get("warnings", ())
+        ):
+            errors[name] = max(errors[name], float(np.hypot(*np.nan_to_num(solved.errors[name][[row, base]]))))
+    intervals = {name: [values[name] - T_95 * error, values[name] + T_95 * error] for name, error in errors.items()}
+    return {"metrics": values, "errors": errors, "intervals": intervals}
+
+
+def is_clear(change: dict[str, dict[str, Any]], metric: str) -> bool:
+    return metric not in change["errors"] or bool(abs(change["metrics"][metric]) > T_95 * change["errors"][metric])
+
+
+def saving(words: Wording, change: dict[str, dict[str, Any]]) -> dict[str, Any]:
+    """What a change saves a year, with the standard errors of that."""
+    saved = {name: 0.0 - value for name, value in words.yearly(change["metrics"]).items()}
+    return saved | {"errors": words.yearly(change["errors"])} if saved else {}
+
+
+def in_words(words: Wording, change: dict[str, dict[str, Any]]) -> str:
+    """Such as "saves 12 h of downtime a year and costs 300 more a year"."""
+    values, errors = words.yearly(change["metrics"]), words.yearly(change["errors"])
+    forms = {
+        "downtime_hours_per_year": ("saves {} h of downtime a year", "adds {} h of downtime a year"),
+        "cost_per_year": ("costs {} less a year", "costs {} more a year"),
+    }
+    if not values:
+        values, errors = change["metrics"], change["errors"]
+        forms = {
+            "unavailability": ("lowers unavailability by {}", "raises unavailability by {}"),
+            "cost_rate": (f"costs {{}} less per {words.unit}", f"costs {{}} more per {words.unit}"),
+        }
+    parts = [
+        form[values[name] > 0].format(
+            amount(abs(values[name]), 3) + (f" ± {amount(errors[name], 2)}" if errors.get(name) else "")
+        )
+        for name, form in forms.items()
+        if values.get(name)
+    ]
+    if price := change["metrics"].get("price"):
+        parts.append(f"is {amount(abs(price))} {'dearer' if price > 0 else 'cheaper'} to buy")
+    return " and ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]])) or "makes no difference in the long run"

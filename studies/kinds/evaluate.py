@@ -1,0 +1,35 @@
+"""`kind: evaluate`: how the plant does as it stands."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from ...models import metrics
+from ..running.points import Points
+from ..wording import Wording, amount, listed, percent
+from .answers import Answer
+from .uncertainty import spread_over_draws
+
+
+def run(answer: Answer) -> None:
+    answer.rows = answer.in_detail(Points())
+    answer.summary += performance(answer.evaluator.wording, answer.rows.row(0))
+    spread_over_draws(answer, [Points()], [0])
+
+
+def performance(words: Wording, row: dict[str, Any]) -> Iterator[str]:
+    found, yearly = row["metrics"], words.yearly(row["metrics"])
+    if found["availability"] == 0:
+        yield "Sooner or later the plant stops for good, so its long-run availability is 0."
+    else:
+        downtime = f", which is {amount(yearly['downtime_hours_per_year'], 3)} h of downtime a year" if yearly else ""
+        yield f"Availability is {words.figure(row, 'availability')}{downtime}."
+        if found["cost_rate"]:
+            a_year = f", or {amount(yearly['cost_per_year'], 3)} a year" if yearly else ""
+            yield f"It costs {words.figure(row, 'cost_rate')} per {words.unit}{a_year}."
+        worst = max(row.get("breakdown", []), key=lambda item: item["unavailability"], default=None)
+        if worst and len(row["breakdown"]) > 1 and worst["unavailability"]:
+            share = percent(worst["unavailability"] / found["unavailability"])
+            yield f"The largest cause of downtime is {worst['part']} ({worst['cause']}), with {share} of it."
+    if "curves" in row:
+        shown = [name for name in metrics.HORIZON if name in found and (name != "total_cost" or found[name])]
+        yield f"From new to {amount(row['curves']['time'][-1])} {words.unit}: {listed(words.metric(row, n) for n in shown)}."

@@ -1,0 +1,117 @@
+"""A Pareto front as rows: its knee, the price of each step along it, and where today's policy lies."""
+
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+
+from ...models.metrics import LIFE_CYCLE
+from ...models.request import FAILED
+from ...optim import Batch, Outcome, Scores, inspect_optimum
+from ...optim.pareto import knee, nondominated
+from ..rows import Rows
+from ..running.points import Points
+from ..units import HOURS_PER_YEAR
+from ..wording import label, listed
+from .answers import NoAnswer, first_failure
+from .scoring import Scorer
+from .searching import broken_limits, final_request
+from .surroundings import warn_at_bound
+
+_MOST_SIMULATED = 25
+
+
+def describe_front(scorer: Scorer, outcome: Outcome) -> None:
+    answer, words, goal = scorer.answer, scorer.evaluator.wording, scorer.goal
+    count = len(outcome.objectives)
+    kept = np.unique(
+        np.linspace(0, count - 1, min(count, _MOST_SIMULATED) if scorer.pace.noisy else count).round().astype(int)
+    )
+    batch = {name: column[kept] for name, column in outcome.points.items()}
+    rows = _in_full(scorer, scorer.points(batch))
+    solved = np.flatnonzero(rows.solved.method != FAILED)
+    if not len(solved):
+        raise first_failure(rows) or NoAnswer("no policy on the front could be evaluated.")
+    scores = scorer.judge(rows).objectives
+    front = solved[nondominated(scores[solved])]
+    front = front[np.argsort(scores[front, 0], kind="stable")]
+    answer.rows, scores, batch = (
+        rows.take(front),
+        scores[front],
+        {name: column[front] for name, column in batch.items()},
+    )
+    middle = answer.details["knee"] = knee(scores)
+    for row in range(len(front)):
+        answer.rows.note(row, knee=row == middle)
+    names, compromise = [objective.name for objective in goal.objectives], answer.rows.row(middle)
+    answer.summary.append(
+        f"{len(front)} policies trade {listed(map(label, names))} against each other."
+        if len(front) > 1
+        else f"One policy is best in {listed(map(label, names))} at once."
+    )
+    lead = "The best compromise (the knee) is" if len(front) > 1 else "It is"
+    answer.summary.append(
+        f"{lead} {words.policy(compromise['parameters'], goal.vary)}: {listed(words.metric(compromise, n) for n in names)}."
+    )
+    _price_steps(scorer, names)
+    _place_today(scorer, scores)
+    _look_at_variables(scorer, batch, scores, middle)
+
+
+def _in_full(scorer: Scorer, points: Points) -> Rows:
+    rows = scorer.evaluator.rows(points, final_request(scorer))
+    scorer.add_statistics(rows, points, 4)
+    return rows
+
+
+def _price_steps(scorer: Scorer, names: list[str]) -> None:
+    """`marginal_cost`: what each hour of downtime saved costs, from the next less available row to this one."""
+    rows, hours = scorer.answer.rows, scorer.evaluator.wording.hours
+    money = next((name for name in ("cost_rate", "price", LIFE_CYCLE) if name in names), None)
+    if money is None or hours is None or not {"availability", "unavailability"} & set(names):
+        return
+    per = hours if money == "cost_rate" else HOURS_PER_YEAR
+    down, cost = rows.solved.metric("unavailability"), rows.solved.metric(money)
+    for better, worse in pairwise(np.argsort(down, kind="stable").tolist()):
+        if down[worse] > down[better]:
+            rows.note(better, marginal_cost=float((cost[better] - cost[worse]) / ((down[worse] - down[better]) * per)))
+    unit = (
+        "cost per hour of downtime saved"
+        if money == "cost_rate"
+        else f"{label(money)} per hour of downtime saved a year"
+    )
+    scorer.answer.details["marginal_cost_unit"] = unit
+
+
+def _place_today(scorer: Scorer, scores: np.typing.NDArray[np.float64]) -> None:
+    answer, words = scorer.answer, scorer.evaluator.wording
+    today = _in_full(scorer, Points())
+    if today.solved.method[0] == FAILED:
+        return
+    own, broken = scorer.judge(today).objectives[0], broken_limits(scorer, today, 0)
+    beaten = int(((scores <= own).all(axis=1) & (scores < own - 1e-9 * np.abs(own)).any(axis=1)).sum())
+    today.note(0, name="today", feasible=not broken, dominated_by=beaten)
+    row = answer.details["today"] = today.row(0)
+    figures = listed(words.metric(row, objective.name) for objective in scorer.goal.objectives)
+    verdict = f"{beaten} of these are better all round" if beaten else "none of these is better all round"
+    answer.summary.append(f"Today's policy has {figures}; {f'it breaks {listed(broken)}' if broken else verdict}.")
+
+
+def _look_at_variables(scorer: Scorer, batch: Batch, scores: np.typing.NDArray[np.float64], middle: int) -> None:
+    """Looks along each variable at each end of the front, for bounds that hold it back and variables that do nothing."""
+    idle = set(batch)
+    for index in range(scores.shape[1]):
+
+        def one(points: Batch, index: int = index) -> Scores:
+            found = scorer.scores(points)
+            return Scores(found.objectives[:, index], found.constraints)
+
+        problem = replace(scorer.problem, evaluate=one, objectives=1, refine=None)
+        for row in dict.fromkeys((int(scores[:, index].argmin()), middle)):
+            point = {name: column.tolist()[row] for name, column in batch.items()}
+            for name, profile in inspect_optimum(problem, point, np.inf).items():
+                idle -= set() if profile.no_effect else {name}
+                if profile.at_bound and scorer.goal.vary[name].listed is None:
+                    warn_at_bound(scorer, name, point[name], profile.at_bound)
+    for name in (name for name in batch if name in idle):
+        scorer.answer.warn("no_effect", f"{name} has no effect on any objective here, whatever its value.")

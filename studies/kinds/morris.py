@@ -1,0 +1,39 @@
+"""Morris's screening: the change in a metric when one parameter moves across half its range, from many places."""
+
+from typing import Any
+
+import numpy as np
+
+from ..wording import amount, label, listed
+from .answers import Answer
+from .responses import Response
+from .uncertainty import even_shares
+
+_PLACES, _PLACES_SIMULATED = 128, 16
+
+
+def analyse(answer: Answer) -> dict[str, dict[str, Any]]:
+    study, response = answer.study, Response(answer)
+    count = len(study.factors)
+    places = study.budget // (count + 1) if study.budget else _PLACES_SIMULATED if response.pace.noisy else _PLACES
+    start = 0.01 + 0.98 * even_shares(places, count, study.request.seed)
+    step = np.where(start < 0.5, 0.49, -0.49)
+    values = response(np.array([start, *(start + step * moved for moved in np.eye(count))]), 2)
+    effects = (values[1:] - values[0]) / step.T
+    sizes = np.abs(effects).mean(axis=1)
+    reach = 2 * np.abs(effects).std(axis=1, ddof=1) / np.sqrt(places)
+    order = np.argsort(-sizes, kind="stable").tolist()
+    leaders = listed(f"{study.factors[i]} ({amount(sizes[i], 2)})" for i in order[:5] if sizes[i])
+    if leaders:
+        answer.summary.append(f"The {label(study.metric)} changes most, across the range of each, with {leaders}.")
+    else:
+        answer.warn("no_effect", f"None of these parameters changes the {label(study.metric)}.")
+    return {
+        study.factors[i]: {
+            "mu_star": sizes[i],
+            "mu_star_interval": [max(sizes[i] - reach[i], 0.0), sizes[i] + reach[i]],
+            "mu": effects[i].mean(),
+            "sigma": effects[i].std(ddof=1),
+        }
+        for i in order
+    }

@@ -1,0 +1,51 @@
+"""A sensitivity study's metric as a function of its parameters."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ...models.numbers import Array
+from ..rows import Rows
+from ..running.points import Points
+from ..wording import label
+from .answers import Answer, NoAnswer, first_failure
+from .effort import Pace
+
+
+def varying_part(metric: str, rows: Rows) -> Array:
+    """The metric but for a constant: an availability near 1 would lose the digits that vary."""
+    return -rows.solved.metric("unavailability") if metric == "availability" else rows.solved.metric(metric)
+
+
+def record(answer: Answer, rows: Rows, points: Points) -> None:
+    varied = {name: column for name, column in rows.parameters.items() if name in points.columns}
+    answer.candidates.append(Rows(varied, replace(rows.solved, notes={})))
+
+
+class Response:
+    """Over the unit cube, whose axes are the quantiles of the study's ranges."""
+
+    def __init__(self, answer: Answer) -> None:
+        self._answer, self._ranges = answer, {name: answer.study.vary[name] for name in answer.study.factors}
+        sample = np.random.default_rng(answer.study.request.seed).uniform(0.05, 0.95, (8, len(self._ranges)))
+        self.pace = Pace(answer.evaluator, self._points(sample), frozenset([answer.study.metric]))
+
+    def _points(self, shares: Array) -> Points:
+        columns = {name: span.quantile(shares[:, i]) for i, (name, span) in enumerate(self._ranges.items())}
+        return Points.within(self._ranges, columns)
+
+    def __call__(self, shares: Array, level: int) -> Array:
+        """`shares` is (..., parameter). One missing value would bias every index, so none may fail."""
+        answer, points = self._answer, self._points(shares.reshape(-1, shares.shape[-1]))
+        answer.evaluator.progress.expect(points.size)
+        rows = answer.evaluator.rows(points, self.pace.request(level))
+        record(answer, rows, points)
+        if failure := first_failure(rows):
+            raise NoAnswer(
+                f"part of these ranges cannot be evaluated, so narrow them. For example: {failure}", failure.input
+            )
+        if not np.isfinite(values := varying_part(answer.study.metric, rows)).all():
+            raise NoAnswer(
+                f"the {label(answer.study.metric)} has no finite value in part of these ranges. Narrow them."
+            )
+        return values.reshape(shares.shape[:-1])

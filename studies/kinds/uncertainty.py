@@ -1,0 +1,104 @@
+"""Draws of the uncertain parameters and fitted distributions, and what they do to the metrics."""
+
+import warnings
+from collections.abc import Iterable
+
+import numpy as np
+
+from ...models.numbers import Array
+from ..reading.expressions import STATISTIC
+from ..running.evaluator import Evaluator
+from ..running.points import Points
+from ..wording import CHANCES, amount, chance, label
+from .answers import Answer
+from .effort import Pace
+
+PERCENTILES = (5, 50, 95)
+#: The level of effort for each draw of a simulated model.
+LEVEL = 2
+
+
+def even_shares(count: int, dimensions: int, seed: int | list[int]) -> Array:
+    """Scrambled Sobol points strictly inside the unit cube, as (point, dimension)."""
+    from scipy.stats import qmc
+
+    sampler = qmc.Sobol(dimensions, rng=np.random.default_rng(seed))
+    return np.asarray(sampler.random_base2((count - 1).bit_length())[:count] + 2.0**-31)
+
+
+def draws(evaluator: Evaluator, usual: int, policies: Iterable[Points] = ()) -> Points | None:
+    """None if nothing that bears on these policies is uncertain. A value that the study sets is taken as known."""
+    source, study = evaluator.source, evaluator.study
+    count = usual if study.draws is None else study.draws
+    if not (count and (source.uncertain or source.fits)):
+        return None
+    settings = [{name: option} for points in policies for name, options in points.options.items() for option in options]
+    bindings = [evaluator.bind(chosen) for chosen in ({}, *settings, *(points.settings for points in policies))]
+    ranges = {name: span for name, span in source.uncertain.items() if name not in study.settings}
+    fits = {
+        name: fit
+        for name, fit in source.fits.items()
+        if fit and any(f"{name}.{key}" in binding.touches for key in fit.parameters for binding in bindings)
+    }
+    if not (dimensions := len(ranges) + sum(len(fit.parameters) for fit in fits.values())):
+        return None
+    from scipy.special import ndtri
+
+    shares = iter(even_shares(count, dimensions, study.request.seed).T)
+    columns = {name: span.quantile(next(shares)) for name, span in ranges.items()}
+    for name, fit in fits.items():
+        normals = ndtri(np.column_stack([next(shares) for _ in fit.parameters]))
+        columns |= {f"{name}.{key}": column for key, column in fit.draw(normals).items()}
+    return Points.within(ranges, columns)
+
+
+def statistic(name: str, values: Array) -> Array:
+    """The mean or percentile that a name such as p90(cost_rate) asks for, along the last axis.
+
+    NaN where more than a tenth of the draws failed.
+    """
+    kind = found[1] if (found := STATISTIC.fullmatch(name)) else "mean"
+    complete = not np.isnan(values).any()
+    with warnings.catch_warnings(action="ignore"):
+        if kind == "mean":
+            result = np.nanmean(values, axis=-1)
+        else:
+            result = (np.percentile if complete else np.nanpercentile)(values, int(kind[1:]), axis=-1)
+    return np.where(np.isnan(values).mean(axis=-1) > 0.1, np.nan, result)
+
+
+def spread_over_draws(answer: Answer, policies: list[Points], rows: list[int], measure: str = "") -> Array | None:
+    """Notes each metric's percentiles on these rows of the answer. Returns `measure`, as (policy, draw)."""
+    evaluator, words = answer.evaluator, answer.evaluator.wording
+    if draws(evaluator, 1, policies) is None:
+        return None
+    wanted = frozenset(
+        name for name in answer.rows.solved.metrics if "(" not in name and (name != "mttf" or name == measure)
+    )
+    paces = [Pace(evaluator, policy, wanted) for policy in policies]
+    sample = draws(evaluator, 128 if any(pace.noisy for pace in paces) else 1024, policies) or Points()
+    evaluator.progress.expect(len(policies) * sample.size)
+    measured = []
+    for policy, pace, row in zip(policies, paces, rows, strict=True):
+        drawn = evaluator.rows(policy.crossed(sample), pace.request(LEVEL))
+        answer.warn_of_failures(drawn, "draws of the uncertain data")
+        keys = ["mean", *(f"p{level}" for level in PERCENTILES)]
+        found = {
+            name: {key: float(statistic(f"{key}({name})", column)) for key in keys}
+            for name, column in drawn.solved.metrics.items()
+            if name in wanted
+        }
+        answer.rows.note(
+            row, percentiles={name: it for name, it in found.items() if np.isfinite(list(it.values())).all()}
+        )
+        measured.append(drawn.solved.metric(measure))
+    answer.details["draws"] = sample.size
+    spread = answer.rows.solved.notes[rows[0]]["percentiles"]
+    for name in (name for name in ("availability", "reliability", "cost_rate") if len(rows) == 1 and name in spread):
+        low, high = (
+            chance(spread[name][key]) if name in CHANCES else amount(spread[name][key], 3) for key in ("p5", "p95")
+        )
+        if low != high:
+            span = f"{low} and {high} {words.unit_of(name)}".rstrip()
+            answer.summary.append(f"Given the uncertain data, the {label(name)} is 90% likely to lie between {span}.")
+    return np.array(measured)

@@ -1,0 +1,87 @@
+"""`--verify`: simulates exact results as a second opinion, and shows what restarting the clocks hides."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ...models.plant import Plant
+from ...models.request import FAILED, SIMULATED
+from ..running.points import Points
+from ..wording import label, listed, percent
+from .answers import Answer
+
+_MOST_ROWS = 30
+#: Standard errors. Chance alone passes this about once in 10,000 comparisons.
+_AGREEMENT = 4.2
+_COMPARED = (
+    "unavailability",
+    "cost_rate",
+    "stop_rate",
+    "point_availability",
+    "mean_availability",
+    "reliability",
+    "mttf",
+    "total_cost",
+)
+
+
+def cross_check(answer: Answer) -> None:
+    solved = np.flatnonzero(answer.rows.solved.method != FAILED)
+    chosen = solved[
+        np.unique(np.linspace(0, len(solved) - 1, min(len(solved), _MOST_ROWS)).round().astype(int))
+    ].tolist()
+    answer.evaluator.progress.expect(len(chosen))
+    verdicts = {}
+    for index in chosen:
+        row = answer.rows.row(index)
+        if row["method"] != "simulation":
+            verdicts[str(row.get("name", f"row {index + 1}"))] = _simulate(answer, index, row)
+        _keep_clocks(answer, index, row, announce=len(chosen) <= 6)
+    answer.details["verified"] = {
+        "rows": len(verdicts),
+        "agrees": all(verdict is not False for verdict in verdicts.values()),
+    }
+    exact = int((answer.rows.solved.method > SIMULATED).sum())
+    if agreed := sum(verdict is True for verdict in verdicts.values()):
+        which = "the exact result" if exact == 1 else f"{agreed} of the {exact:,} exact results"
+        answer.summary.append(
+            f"A simulation agrees with {which}{'; the rest were not tried' * (len(verdicts) < exact)}."
+        )
+    if unsure := [name for name, verdict in verdicts.items() if verdict is None]:
+        answer.warn("not_verified", f"A simulation is too rough to confirm or refute {listed(unsure)}.")
+
+
+def _simulate(answer: Answer, index: int, row: dict[str, Any]) -> bool | None:
+    rows = answer.evaluator.rows(Points.at(row["parameters"]), replace(answer.study.request, method="simulate"))
+    other, doubts = rows.row(0), {warning["code"] for warning in rows.solved.notes[0].get("warnings", [])}
+    apart = [
+        f"{label(name)} ({answer.evaluator.wording.figure(row, name)} against {answer.evaluator.wording.figure(other, name)})"
+        for name in _COMPARED
+        if name in row["metrics"] and name in other["errors"]
+        if abs(row["metrics"][name] - other["metrics"][name])
+        > _AGREEMENT * other["errors"][name] + 1e-5 * row["metrics"][name]
+    ]
+    agrees = None if other["method"] == "failed" or doubts & {"few_stops", "not_settled"} else not apart
+    answer.rows.note(index, verify={"agrees": agrees, "metrics": other["metrics"], "errors": other["errors"]})
+    if agrees is False:
+        where = row.get("name", f"row {index + 1}")
+        answer.warn("verify_failed", f"For {where}, the exact result and a simulation disagree on {listed(apart)}.")
+    return agrees
+
+
+def _keep_clocks(answer: Answer, index: int, row: dict[str, Any], announce: bool) -> None:
+    point, words = Points.at(row["parameters"]), answer.evaluator.wording
+    form = answer.evaluator.bind(point.settings).model.form
+    if not (isinstance(form, Plant) and form.restart and form.ages):
+        return
+    kept = answer.evaluator.rows(point, replace(answer.study.request, method="auto"), keep_clocks=True).row(0)
+    if kept["method"] == "failed":
+        return
+    answer.rows.note(index, kept_clocks={key: kept[key] for key in ("method", "metrics", "errors")})
+    if announce and row["metrics"]["unavailability"]:
+        change = kept["metrics"]["unavailability"] / row["metrics"]["unavailability"] - 1
+        answer.summary.append(
+            f"With ages kept, {row.get('name', 'the plant')} has {words.metric(kept, 'availability')} in place of "
+            f"{words.figure(row, 'availability')}: {percent(abs(change))} {'more' if change > 0 else 'less'} downtime."
+        )

@@ -1,0 +1,111 @@
+"""Evaluated policies, held as columns so that millions of them stay small."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..models.numbers import Indices
+from ..models.request import METHODS, Solved
+
+_PRIVATE_NOTES = ("samples", "effort", "warnings", "invalid")
+_SLAB = 20_000
+
+
+def as_column(value: Any, size: int) -> NDArray[Any]:
+    """A value that is no number, repeated."""
+    cell = np.empty(1, dtype=object)
+    cell[0] = value
+    return np.broadcast_to(cell, size)
+
+
+@dataclass
+class Rows:
+    """A parameter's column holds floats if all its values are numbers, and else objects."""
+
+    parameters: dict[str, NDArray[Any]]
+    solved: Solved
+
+    def __len__(self) -> int:
+        return len(self.solved)
+
+    @classmethod
+    def none(cls) -> "Rows":
+        return cls({}, Solved.blank(0))
+
+    @classmethod
+    def gather(cls, size: int, parts: Sequence[tuple[Indices, "Rows"]]) -> "Rows":
+        parameters = {}
+        for name in dict.fromkeys(name for _, part in parts for name in part.parameters):
+            pieces = [(rows, part.parameters.get(name, as_column(None, len(rows)))) for rows, part in parts]
+            first = pieces[0][1][:1]
+            if all(
+                not column.strides[0] and column[0] == first[0] and column.dtype == first.dtype for _, column in pieces
+            ):
+                parameters[name] = np.broadcast_to(first, size)
+                continue
+            parameters[name] = np.empty(size, object if any(column.dtype == object for _, column in pieces) else float)
+            for rows, column in pieces:
+                parameters[name][rows] = column
+        return cls(parameters, Solved.gather(size, ((rows, part.solved) for rows, part in parts)))
+
+    @classmethod
+    def chain(cls, parts: Sequence["Rows"]) -> "Rows":
+        parts = [part for part in parts if len(part)]
+        ends = np.cumsum([0, *map(len, parts)])
+        return cls.gather(int(ends[-1]), [(np.arange(ends[i], ends[i + 1]), part) for i, part in enumerate(parts)])
+
+    def take(self, rows: Sequence[int] | Indices) -> "Rows":
+        at, old = np.asarray(rows, dtype=int), self.solved
+        metrics, errors = ({name: column[at] for name, column in found.items()} for found in (old.metrics, old.errors))
+        notes = {new: old.notes[row] for new, row in enumerate(at.tolist()) if row in old.notes} if old.notes else {}
+        return Rows(
+            {name: c[at] for name, c in self.parameters.items()}, Solved(old.method[at], metrics, errors, notes)
+        )
+
+    def note(self, row: int, **notes: Any) -> None:
+        """Adds keys to a row's JSON."""
+        self.solved.notes[row] = self.solved.notes.get(row, {}) | notes
+
+    def row(self, index: int) -> dict[str, Any]:
+        return next(self.take([index]).slabs())[0]
+
+    def slabs(self) -> Iterator[list[dict[str, Any]]]:
+        """The rows as in the JSON, some thousands at a time. A metric that is not finite is left out."""
+        solved = self.solved
+        for start in range(0, len(self), _SLAB):
+            part = slice(start, start + _SLAB)
+            methods = solved.method[part].tolist()
+            maps = (_maps(columns, part, len(methods)) for columns in (solved.metrics, solved.errors))
+            values = _maps(self.parameters, part, len(methods), whole=True)
+            rows = [
+                {"parameters": parameters, "method": METHODS[method], "metrics": metrics, "errors": errors}
+                for parameters, method, metrics, errors in zip(values, methods, *maps, strict=True)
+            ]
+            for index in range(len(rows)) if solved.notes else ():
+                notes = solved.notes.get(start + index, {})
+                named = {"name": notes["name"]} if "name" in notes else {}
+                rows[index] = named | rows[index] | {key: it for key, it in notes.items() if key not in _PRIVATE_NOTES}
+            yield rows
+
+
+def _maps(columns: dict[str, NDArray[Any]], part: slice, size: int, whole: bool = False) -> list[dict[str, Any]]:
+    lists, gaps = {}, []
+    for name, column in ((name, column[part]) for name, column in columns.items()):
+        if column.dtype == object:
+            lists[name] = column.tolist()
+        elif (finite := np.isfinite(column)).any():
+            integral = whole and finite.all() and (column == np.rint(column)).all() and np.abs(column).max() < 2**53
+            lists[name] = (column.astype(np.int64) if integral else column).tolist()
+            gaps += [] if finite.all() else [name]
+    maps = [dict(zip(lists, row, strict=True)) for row in zip(*lists.values(), strict=True)] or [
+        {} for _ in range(size)
+    ]
+    for name in gaps:
+        for found in maps:
+            if not math.isfinite(found[name]):
+                del found[name]
+    return maps

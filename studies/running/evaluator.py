@@ -1,0 +1,161 @@
+"""Turns a study's points into rows: binds each distinct structure once, and solves its numbers in batches."""
+
+import hashlib
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
+
+import numpy as np
+
+from ...models.numbers import Array, Indices, Numbers, alike
+from ...models.plant import Model, Plant
+from ...models.request import Request, Solved
+from ...models.workload import rows_per_task
+from ..reading.binding import Binding
+from ..reading.nodes import Node
+from ..reading.source import Source
+from ..reading.study import Study
+from ..rows import Rows, as_column
+from ..wording import Wording
+from .engines import Engine, Task
+from .journal import Journal
+from .points import Points
+
+_SLAB = 1 << 16
+
+
+class Progress:
+    """Told how far a study has come, in candidates. This one tells nobody."""
+
+    def begin(self, study: str) -> None: ...
+
+    def expect(self, candidates: int) -> None: ...
+
+    def advance(self, candidates: int) -> None: ...
+
+
+@dataclass
+class _Group:
+    """Points with one structure. `parts` gathers their results, by their places in the group."""
+
+    rows: Indices
+    binding: Binding
+    settings: dict[str, Node]
+    columns: dict[str, Array]
+    parts: list[tuple[Indices, Solved]] = field(default_factory=list)
+
+
+@dataclass
+class Evaluator:
+    source: Source
+    study: Study
+    engine: Engine = field(default_factory=Engine)
+    journal: Journal | None = None
+    progress: Progress = field(default_factory=Progress)
+    _task_sizes: dict[tuple[object, ...], int] = field(default_factory=dict)
+    _numbers_as_nodes: dict[tuple[str, float], Node] = field(default_factory=dict)
+
+    def bind(self, settings: Mapping[str, Node] | None = None) -> Binding:
+        return self.source.bind(self.study.settings | dict(settings or {}), self.study.horizon)
+
+    @property
+    def wording(self) -> Wording:
+        return Wording(self.source.unit, self.bind().reader.durations)
+
+    def rows(self, points: Points, request: Request, *, keep_clocks: bool = False) -> Rows:
+        """The results, with the value of every parameter. `keep_clocks` overrides `clocks: restart`."""
+        if points.size > _SLAB:
+            slabs = (np.arange(start, min(start + _SLAB, points.size)) for start in range(0, points.size, _SLAB))
+            return Rows.chain([self.rows(points.take(slab), request, keep_clocks=keep_clocks) for slab in slabs])
+        groups = list(self._groups(points))
+        waiting = []
+        for group in groups:
+            for places, task in self._tasks(group, request, keep_clocks):
+                key = _key(group, task, keep_clocks) if self.journal else b""
+                if self.journal and (known := self.journal.get(key)) is not None:
+                    group.parts.append((places, known))
+                    self.progress.advance(len(places))
+                else:
+                    waiting.append((group, places, key, task))
+        for (group, places, key, _), solved in zip(
+            waiting, self.engine.solve([task for *_, task in waiting]), strict=True
+        ):
+            if self.journal:
+                self.journal.put(key, solved)
+            group.parts.append((places, solved))
+            self.progress.advance(len(places))
+        found = [(group.rows, self._as_rows(group)) for group in groups]
+        return found[0][1] if len(found) == 1 else Rows.gather(points.size, found)
+
+    def _groups(self, points: Points) -> Iterator[_Group]:
+        def split(rows: Indices, names: list[str], settings: dict[str, Node]) -> Iterator[_Group]:
+            for inner in alike([points.columns[name][rows] for name in names], len(rows)):
+                own = rows[inner]
+                chosen = settings | {
+                    name: self._node(points, name, float(points.columns[name][own[0]])) for name in names
+                }
+                free = {name: column[own] for name, column in points.columns.items() if name not in chosen}
+                binding = self.bind(chosen)
+                if missing := [name for name in free if name not in binding.parameters.formulas]:
+                    binding = self.bind(chosen := chosen | {name: self._node(points, name, 1.0) for name in missing})
+                # A number that serves as a name, such as a stage called 2, changes the structure too.
+                if naming := [name for name in free if binding.names_with(name)]:
+                    yield from split(own, naming, chosen)
+                else:
+                    yield _Group(own, binding, chosen, free)
+
+        fixed = {name: node for name, node in points.settings.items() if name not in points.columns}
+        return split(np.arange(points.size), list(points.options), fixed)
+
+    def _node(self, points: Points, name: str, value: float) -> Node:
+        if name in points.options:
+            return points.options[name][int(value)]
+        return self._numbers_as_nodes.setdefault((name, value), self.source.parameters[name].holding(value))
+
+    def _tasks(self, group: _Group, request: Request, keep_clocks: bool) -> Iterator[tuple[Indices, Task]]:
+        binding, size = group.binding, len(group.rows)
+        if binding.mistakes:
+            group.parts.append((np.arange(size), Solved.failure(size, str(binding.mistakes[0]), invalid=True)))
+            return
+        numbers, faults = binding.numbers(group.columns, size)
+        valid = np.arange(size)
+        if faults:
+            failed = Solved.blank(len(faults))
+            failed.notes = {i: {"failure": str(fault), "invalid": True} for i, fault in enumerate(faults.values())}
+            group.parts.append((np.array(list(faults)), failed))
+            numbers = numbers.take(valid := np.delete(valid, list(faults)))
+        model = _with_kept_clocks(binding.model) if keep_clocks else binding.model
+        step = self._task_size(model, numbers, request, binding.horizon)
+        for start in range(0, len(valid), step):
+            piece = numbers if step >= len(valid) else numbers.take(np.arange(start, min(start + step, len(valid))))
+            yield valid[start : start + step], Task(model, piece, request, binding.horizon)
+
+    def _task_size(self, model: Model, numbers: Numbers, request: Request, horizon: int) -> int:
+        key = (model, request.method, request.wanted, request.rough)
+        if key not in self._task_sizes and numbers.size > 1:
+            self._task_sizes[key] = rows_per_task(model, numbers, request, horizon)
+        return self._task_sizes.get(key, 1)
+
+    def _as_rows(self, group: _Group) -> Rows:
+        size, binding = len(group.rows), group.binding
+        values = binding.parameters.base | group.columns if binding.mistakes else binding.values(group.columns)
+        parameters = {
+            name: np.broadcast_to(values[name], size) if name in values else as_column(node.plain(), size)
+            for name, node in binding.parameters.nodes.items()
+            if "." not in name or name in group.columns
+        }
+        return Rows(parameters, group.parts[0][1] if len(group.parts) == 1 else Solved.gather(size, group.parts))
+
+
+@lru_cache(maxsize=64)
+def _with_kept_clocks(model: Model) -> Model:
+    return replace(model, form=replace(model.form, restart=False)) if isinstance(model.form, Plant) else model
+
+
+def _key(group: _Group, task: Task, keep_clocks: bool) -> bytes:
+    """Names a task by everything that decides its result."""
+    request = replace(task.request, wanted=None), task.request.wanted and sorted(task.request.wanted)
+    settings = [(name, node.plain()) for name, node in group.settings.items()]
+    digest = hashlib.blake2b(ascii((request, settings, keep_clocks, task.numbers.size)).encode(), digest_size=16)
+    digest.update(np.concatenate(task.numbers.columns).astype("<f8").tobytes())
+    return digest.digest()

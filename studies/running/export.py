@@ -1,0 +1,110 @@
+"""Results as JSON and CSV, written a slab at a time."""
+
+import json
+import re
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import orjson
+from numpy.typing import NDArray
+
+from ..results import Result, StudyResult, flat_columns
+from ..rows import as_column
+from ..wording import value_text
+
+_SLAB = 20_000
+
+
+def dumps(data: Any) -> bytes:
+    """JSON in ASCII, so that it survives any console. What is not finite becomes null."""
+    text = orjson.dumps(data, option=orjson.OPT_SERIALIZE_NUMPY)
+    return (
+        text
+        if text.isascii()
+        else re.sub(r"[^\x00-\x7f]+", lambda run: json.dumps(run[0])[1:-1], text.decode()).encode()
+    )
+
+
+def json_pieces(result: Result) -> Iterator[bytes]:
+    """The same document as `Result.to_json`."""
+    yield dumps(result.heading())[:-1] + b',"studies":{'
+    for index, (name, study) in enumerate(result.studies.items()):
+        yield (
+            b",\n"[not index :] + dumps(name) + b":" + dumps({"kind": study.kind, **study.details})[:-1] + b',"rows":['
+        )
+        for place, slab in enumerate(study._rows.slabs()):
+            yield b",\n"[not place :] + dumps(slab)[1:-1]
+        yield b"]}"
+    yield b"}}\n"
+
+
+def tables(study: StudyResult) -> dict[str, dict[str, NDArray[Any]]]:
+    """Each of a study's tables that has rows, as columns."""
+    details, rows = study.details, study._rows
+    notes = [(row, rows.solved.notes[row]) for row in sorted(rows.solved.notes)]
+    fits = details.get("fits", {})
+    records: dict[str, list[dict[str, Any]]] = {
+        "indices": [{"parameter": name, **found} for name, found in details.get("indices", {}).items()],
+        "breakdown": [
+            {"row": note.get("name", row + 1), **item} for row, note in notes for item in note.get("breakdown", [])
+        ],
+        "curves": [
+            {"row": note.get("name", row + 1)}
+            | {key: curve[i] for key, curve in note["curves"].items() if key != "errors"}
+            for row, note in notes
+            for i in range(len(note.get("curves", {}).get("time", [])))
+        ],
+        "fits": [
+            {
+                "name": name,
+                "distribution": fit["distribution"],
+                "parameter": key,
+                "value": value,
+                "interval": fit["intervals"][key],
+            }
+            for name, fit in fits.items()
+            for key, value in fit["parameters"].items()
+        ],
+    }
+    found = {"rows": flat_columns(rows), "candidates": flat_columns(study._candidates)}
+    found |= {title: _as_columns(items) for title, items in records.items()}
+    return {title: columns for title, columns in found.items() if columns}
+
+
+def _as_columns(records: list[dict[str, Any]]) -> dict[str, NDArray[Any]]:
+    def flat(record: dict[str, Any]) -> Iterator[tuple[str, Any]]:
+        for key, value in record.items():
+            inner = dict(zip(("low", "high"), value, strict=False)) if isinstance(value, list) else value
+            yield from ((f"{key}_{k}", v) for k, v in inner.items()) if isinstance(inner, dict) else [(key, value)]
+
+    rows = [dict(flat(record)) for record in records]
+    keys = dict.fromkeys(key for row in rows for key in row)
+    return {key: np.concatenate([as_column(row.get(key), 1) for row in rows]) for key in keys}
+
+
+def _cell(value: Any) -> bytes:
+    if value is None or isinstance(value, int | float):
+        return dumps(value).replace(b"null", b"")
+    text = value_text(value, 15)
+    text = f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) or text.startswith(("\t", "\r")) else text
+    # Quotes do not stop a spreadsheet set to semicolons from starting a new cell there.
+    text = re.sub(r"([;\t\r\n]\s*\"?)(?=[=+\-@])", r"\1'", text)
+    return ('"' + text.replace('"', '""') + '"' if re.search(r'[",;\r\n\t]', text) else text).encode()
+
+
+def _cells(column: NDArray[Any]) -> list[bytes]:
+    if column.dtype != object:
+        text = dumps(np.ascontiguousarray(column))[1:-1] + b","
+        return text.replace(b"null", b"").replace(b".0,", b",").split(b",")[:-1]
+    values = column.tolist()
+    known = {key: _cell(value) for key, value in {id(value): value for value in values}.items()}
+    return [known[id(value)] for value in values]
+
+
+def csv_pieces(columns: dict[str, NDArray[Any]]) -> Iterator[bytes]:
+    """UTF-8 with the mark that Excel needs. Text that a spreadsheet would take for a formula gets an apostrophe."""
+    yield b"\xef\xbb\xbf" + b",".join(map(_cell, columns)) + b"\r\n"
+    for start in range(0, len(next(iter(columns.values()))), _SLAB):
+        cells = [_cells(column[start : start + _SLAB]) for column in columns.values()]
+        yield b"\r\n".join(map(b",".join, zip(*cells, strict=True))) + b"\r\n"
