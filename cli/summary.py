@@ -1,52 +1,58 @@
 """Results in the terminal. Whatever came from a user's file is shown as plain text."""
 
+import shutil
 import sys
+import textwrap
+from collections.abc import Iterator
 
-from rich import box
-from rich.console import Console
-from rich.table import Table as RichTable
-from rich.text import Text
+import typer
 
 from ..studies import Result
 from ..studies.plain import printable
 from ..studies.tables import Table, tables_of
 
 _MOST_ROWS = 25
+_WIDEST = 110
 
 
-def _text(text: str, style: str = "") -> Text:
-    return Text(printable(text), style)
-
-
-def _drawn(table: Table) -> RichTable:
-    drawn = RichTable(box=box.SIMPLE_HEAD, show_edge=False, caption=_text(table.title, "dim"), caption_justify="left")
-    for index, heading in enumerate(table.header):
-        widest = max([0, *(len(row[index]) for row in table.rows), *map(len, heading.split())])
-        drawn.add_column(
-            _text(heading),
-            justify="left" if index < table.labels else "right",
-            overflow="fold",
-            max_width=max(widest, 12),
+def _lines(table: Table) -> Iterator[str]:
+    """Headings wrap between words. A figure never wraps, however narrow the window."""
+    rows = [[printable(cell) for cell in row] for row in table.rows]
+    widths = [max([10 * (i >= table.labels), *(len(row[i]) for row in rows)]) for i in range(len(table.header))]
+    headings = [
+        textwrap.wrap(printable(text), width or 1, break_long_words=False)
+        for text, width in zip(table.header, widths, strict=True)
+    ]
+    depth = max(map(len, headings))
+    above = [list(line) for line in zip(*([""] * (depth - len(words)) + words for words in headings), strict=True)]
+    widths = [max(len(line[i]) for line in above + rows) for i in range(len(widths))]
+    yield from [printable(table.title)] if table.title else []
+    for line in [*above, ["-" * width for width in widths], *rows]:
+        cells = (
+            cell.ljust(w) if i < table.labels else cell.rjust(w)
+            for i, (cell, w) in enumerate(zip(line, widths, strict=True))
         )
-    for row in table.rows:
-        drawn.add_row(*map(_text, row))
-    return drawn
+        yield f"  {'  '.join(cells)}".rstrip()
 
 
 def print_summary(result: Result) -> None:
-    console = Console(width=None if sys.stdout.isatty() else 120)
-    console.print(_text(result.name, "bold"))
+    width = min(shutil.get_terminal_size((_WIDEST, 0)).columns - 1, _WIDEST)
+
+    def say(text: str, colour: str | None = None) -> None:
+        typer.secho(
+            textwrap.fill(printable(text), max(width, 40), subsequent_indent="  ", break_on_hyphens=False), fg=colour
+        )
+
+    typer.secho(printable(result.name), bold=True)
     for name, study in result.studies.items():
-        console.print()
-        console.print(_text(f"{name} ({study.kind})", "bold cyan"))
-        for line in [*study.summary, *([f"No answer: {study.error}"] if study.error else [])]:
-            console.print(_text(line))
-        for table in tables_of(study, result.about["time_unit"], _MOST_ROWS):
-            console.print()
-            console.print(_drawn(table))
+        typer.secho(f"\n{printable(name)} ({study.kind})", bold=True)
+        for sentence in [*study.summary, *([f"No answer: {study.error}"] if study.error else [])]:
+            say(sentence)
         for warning in study.warnings:
-            console.print(_text(f"Warning: {warning['message']}", "yellow"))
-    console.print()
+            say(f"Warning: {warning['message']}", "yellow")
+        for table in tables_of(study, _MOST_ROWS):
+            typer.echo("\n".join(["", *_lines(table)]) if table.rows else "")
+    typer.echo()
 
 
 def print_warnings(result: Result) -> None:

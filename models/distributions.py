@@ -105,7 +105,7 @@ class _Gamma(Family):
     def time_at(self, hazard: Array, *p: Array) -> Array:
         shape, scale = p
         early = _special().gammaincinv(shape, -np.expm1(-hazard))
-        return scale * np.where(hazard < 0.5, early, _special().gammainccinv(shape, np.exp(-hazard)))
+        return np.asarray(scale * np.where(hazard < 0.5, early, _special().gammainccinv(shape, np.exp(-hazard))))
 
     def mean(self, *p: Array) -> Array:
         return p[0] * p[1]

@@ -272,6 +272,7 @@ def records(rows: list[Any], kind: type) -> Any:
 def packed(tables: Tables) -> Tables:
     """A copy of the tables in arrays, for a compiled kernel."""
     kinds = (System, Unit, BlockRow, StageRow, RepairRow, OptionRow, CrewRow)
-    rows = [records(table, kind) for table, kind in zip(tables[:7], kinds, strict=True)]
+    lists: tuple[Any, ...] = tables[:7]
+    rows = [records(table, kind) for table, kind in zip(lists, kinds, strict=True)]
     whole: list[Any] = [np.array(table, dtype=np.int64) for table in tables[7:10]]
     return Tables._make([*rows, *whole, np.array(tables.values, dtype=np.float64)])

@@ -378,7 +378,7 @@ def begin(m: Tables) -> None:
 
 @inline
 def share_blame(m: Tables, units: list[int], shares: list[float]) -> int:
-    """Lists who holds the system down, and returns how many. A block's share goes equally to its members that are down."""
+    """Lists who holds the system down, and returns how many. A block's members that are down share equally."""
     count = 0
     if m.blocks[0].up:
         for u in range(len(m.units)):

@@ -14,6 +14,7 @@ from .rows import Rows, as_column
 
 if TYPE_CHECKING:
     import pandas as pd
+    from plotly.graph_objects import Figure
 
 #: The version of the JSON, and of a result folder.
 FORMAT = 1
@@ -99,6 +100,17 @@ class StudyResult:
         """Why the study gave no answer, if it gave none."""
         return str(self.details["error"]["message"]) if "error" in self.details else None
 
+    def figures(self) -> dict[str, "Figure"]:
+        """The report's charts as Plotly figures, by title."""
+        from .report import figures_of
+
+        return figures_of(self)
+
+    def _repr_html_(self) -> str:
+        from .report import notebook_html
+
+        return notebook_html("", [self])
+
     def __repr__(self) -> str:
         return "\n".join([f"{self.name} ({self.kind})", *self.summary])
 
@@ -121,9 +133,18 @@ class Result:
     def to_json(self) -> dict[str, Any]:
         """The document that `availopt run --json` prints."""
         studies = {name: {"kind": s.kind, "rows": s.rows, **s.details} for name, s in self.studies.items()}
-        return self.heading() | {"studies": studies}
+        return self._heading() | {"studies": studies}
 
-    def heading(self) -> dict[str, Any]:
+    def figures(self) -> dict[str, dict[str, "Figure"]]:
+        """The report's charts as Plotly figures, by study and title."""
+        return {name: study.figures() for name, study in self.studies.items()}
+
+    def _repr_html_(self) -> str:
+        from .report import notebook_html
+
+        return notebook_html(self.name, self.studies.values())
+
+    def _heading(self) -> dict[str, Any]:
         """The JSON's keys apart from `studies`."""
         return {"format": FORMAT, "name": self.name, "time_unit": self.about["time_unit"]}
 

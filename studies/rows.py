@@ -66,6 +66,10 @@ class Rows:
             {name: c[at] for name, c in self.parameters.items()}, Solved(old.method[at], metrics, errors, notes)
         )
 
+    def quantity(self, name: str) -> NDArray[np.float64]:
+        """A metric, or for `$name` a numeric parameter."""
+        return self.parameters[name[1:]].astype(float) if name[0] == "$" else self.solved.metric(name)
+
     def note(self, row: int, **notes: Any) -> None:
         """Adds keys to a row's JSON."""
         self.solved.notes[row] = self.solved.notes.get(row, {}) | notes

@@ -21,10 +21,10 @@ class Table(NamedTuple):
     labels: int = 1
 
 
-def tables_of(study: StudyResult, unit: str, most: int) -> Iterator[Table]:
+def tables_of(study: StudyResult, most: int) -> Iterator[Table]:
     """A long table shows at most this many rows, evenly spread."""
     details, size = study.details, len(study._rows)
-    words = Wording(unit, details.get("durations", ()))
+    words = Wording(details["time_unit"], details.get("durations", ()))
     if indices := details.get("indices"):
         yield _indices(words, details, indices, most)
     elif study.kind in ("evaluate", "optimize") and size == 1:

@@ -35,7 +35,7 @@ def percent(share: float) -> str:
 
 
 def label(metric: str) -> str:
-    return _LABELS.get(metric, metric.replace("_", " "))
+    return metric[1:] if metric[:1] == "$" else _LABELS.get(metric, metric.replace("_", " "))
 
 
 def listed(items: Iterable[str], most: int = 8) -> str:
@@ -68,7 +68,8 @@ class Wording:
 
     def unit_of(self, metric: str) -> str:
         bare = metric.rstrip(")").rpartition("(")[2]
-        return self.unit if bare in _DURATIONS else f"per {self.unit}" if bare in ("cost_rate", "stop_rate") else ""
+        timed = bare in _DURATIONS or (metric[0] == "$" and metric[1:] in self.durations)
+        return self.unit if timed else f"per {self.unit}" if bare in ("cost_rate", "stop_rate") else ""
 
     def parameter(self, name: str, value: Any) -> str:
         timed = name in self.durations and isinstance(value, int | float)
@@ -79,7 +80,7 @@ class Wording:
 
     def figure(self, row: Mapping[str, Any], metric: str) -> str:
         """A row's metric, with its standard error if it has one."""
-        if (value := row["metrics"].get(metric)) is None:
+        if (value := row["parameters"].get(metric[1:]) if metric[0] == "$" else row["metrics"].get(metric)) is None:
             return "none"
         error, lack = (
             row["errors"].get(metric),

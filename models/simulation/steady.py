@@ -106,7 +106,7 @@ class _Measure:
         for name, floor in (floors | {"stop_rate": 1.5 / (length * runs)}).items():
             trial.errors[name] = max(trial.errors[name], floor)
         trial.too_few(
-            f"Only {outages} outages were seen in {length * runs:.3g} units of simulated time, too few for an estimate. "
+            f"Only {outages} outages were seen in {length * runs:.3g} units of simulated time, too few to go by. "
             f"The unavailability is likely below {bound:.2g}. Raise max_events, or make the times exponential "
             "so that an exact method applies."
         )

@@ -26,7 +26,7 @@ class LawRow:
 class Timer:
     """A clock runs out at `due`; while paused it has `left`, which is negative until a time is drawn.
 
-    Calendar dates are `anchor + turns * step`, because adding step after step would let dates that coincide drift apart.
+    Calendar dates are `anchor + turns * step`, since adding step after step would let equal dates drift apart.
     """
 
     due: float = 0.0

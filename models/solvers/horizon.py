@@ -50,7 +50,9 @@ def time_to_stop(form: Plant | Diagram, numbers: Numbers, horizon: float) -> Arr
         return transient.time_to_stop(diagram_chain(form)[0], numbers)
     part = divide(form, until_stop=True)
     if part.how == "whole" and _lives(part.plant) is None:
-        return _of_chain(part.plant, numbers, True, lambda chain, group: transient.time_to_stop(chain, group)[None])[0]
+        return np.asarray(
+            _of_chain(part.plant, numbers, True, lambda chain, group: transient.time_to_stop(chain, group)[None])[0]
+        )
     for decades in (8, 40, 120):
         times = horizon * 10.0 ** np.arange(-8, decades + 1, 1 if decades == 8 else 2)
         area = times[:, None] * reliability(form, numbers, times)

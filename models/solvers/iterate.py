@@ -1,4 +1,4 @@
-"""The stationary vector of a large irreducible chain, by Gauss-Seidel sweeps that GMRES speeds up when they are slow."""
+"""The stationary vector of a large irreducible chain, by Gauss-Seidel sweeps that GMRES speeds up if slow."""
 
 from typing import Any
 
@@ -56,7 +56,7 @@ def stationary_by_iteration(size: int, source: Indices, target: Indices, weights
         before = residual
         for _ in range(10):
             if (residual := sweep(x)) <= _RESIDUAL:
-                return x / x.sum()
+                return np.asarray(x / x.sum())
         x[:] = np.maximum(x / x.sum(), 1e-300)
         if sweeps > 30 and residual > before / 10:
             operator = LinearOperator((size, size), imbalance, dtype=float)

@@ -47,7 +47,7 @@ def kind_of(component: Component) -> Callable[[Component, Numbers], "TestedUnit"
 
 
 class TestedUnit(ABC):
-    """For one candidate. `marks` are phases between which everything is smooth, and `cycles` the intervals in a cycle."""
+    """For one candidate. All is smooth between the phases in `marks`; `cycles` is the intervals in a cycle."""
 
     marks: Array
     cycles: float
@@ -200,7 +200,7 @@ class _Ageing(TestedUnit):
 
     def _sums(self, y: Array) -> tuple[Array, Array, Array]:
         """Running, failing and failed unseen."""
-        age = y[:, None] + self._starts
+        age: Array = y[:, None] + self._starts
         hazard, rate = self._family.hazards(np.maximum(age, 1e-300), *self._values)
         alive = (age > 0) * np.exp(-hazard)
         unseen = (age > 0) * -np.expm1(self._begun - hazard) * np.exp(-self._begun)

@@ -102,7 +102,7 @@ def _edges(clocks: Sequence[Clock], deadline: Array) -> Array:
         end = np.where(clock.weight >= 1e-3, np.minimum(end, quantiles[-1]), end)
         marks += [*quantiles[:-1], *family.kinks(*clock.values)]
     table = np.array(np.broadcast_arrays(start, *marks, end))
-    return np.log(np.clip(np.sort(np.clip(table, start, end), axis=0), 1e-300, 1e300))
+    return np.asarray(np.log(np.clip(np.sort(np.clip(table, start, end), axis=0), 1e-300, 1e300)))
 
 
 def _panels(clocks: Sequence[Clock], edges: Array, each_alone: bool) -> tuple[Indices, Array, Array, Array]:

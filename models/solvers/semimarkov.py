@@ -78,7 +78,7 @@ def _random(chain: Chain) -> Indices:
 def gather(numbers: Numbers, slots: Indices) -> Array:
     """The values of many slots, few of them distinct, as (entry, candidate)."""
     present = np.bincount(slots) > 0
-    return numbers.table(np.flatnonzero(present).tolist())[(np.cumsum(present) - 1)[slots]]
+    return np.asarray(numbers.table(np.flatnonzero(present).tolist())[(np.cumsum(present) - 1)[slots]])
 
 
 def markov_weights(chain: Chain, numbers: Numbers) -> tuple[Array, Array]:

@@ -63,8 +63,8 @@ class Room(NamedTuple):
     @classmethod
     def empty(cls, functions: int, panels: int = 4000, terms: int = 50_000) -> "Room":
         tables = (Table.empty(panels, width) for width in (2, 2, 2, functions))
-        scratch = (terms, terms, panels, (TERMS, functions), (2, functions), TERMS)
-        return cls(*tables, *map(np.empty, scratch))  # type: ignore[arg-type, call-arg]
+        scratch: list[Any] = [terms, terms, panels, (TERMS, functions), (2, functions), TERMS]
+        return cls._make([*tables, *map(np.empty, scratch)])
 
 
 @inline

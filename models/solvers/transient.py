@@ -23,7 +23,7 @@ class _Jumps(NamedTuple):
     stops: Flags
 
     def where(self, rows: Indices) -> "_Jumps":
-        return _Jumps(*(column[rows] for column in self))
+        return _Jumps._make(column[rows] for column in self)
 
 
 def _jumps(chain: Chain, numbers: Numbers) -> tuple[_Jumps, _Jumps]:

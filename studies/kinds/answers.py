@@ -83,7 +83,8 @@ class Answer:
 
     def result(self) -> StudyResult:
         study, candidates = self.study, Rows.chain(self.candidates)
-        details = {"description": study.description} if study.description else {}
+        details: dict[str, Any] = {"time_unit": self.evaluator.source.unit}
+        details |= {"description": study.description} if study.description else {}
         if study.kind != "fit":
             self._tell_method()
             self._tell_of_data()

@@ -71,7 +71,8 @@ def _value_for_money(answer: Answer, names: list[str]) -> None:
     if len(prices) > 1:
         best = min(prices, key=prices.__getitem__)
         answer.summary.append(
-            f"Money buys the most availability with {best}: {amount(prices[best], 3)} for each hour of downtime saved a year."
+            f"Money buys the most availability with {best}: "
+            f"{amount(prices[best], 3)} for each hour of downtime saved a year."
         )
 
 

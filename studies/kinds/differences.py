@@ -13,16 +13,21 @@ from .answers import Answer
 
 #: Student's t for a 95% interval, with the 63 degrees of freedom of the simulator's blocks.
 T_95 = 1.998
+_LIKE_SIZE = 8
 
 
 def side_by_side(answer: Answer, policies: list[Points], request: Request | None = None) -> Rows:
-    """The policies in detail. Those that are simulated are all run as long as the longest."""
+    """The policies in detail. Simulations of like size are all run as long as the longest, to pair them fully."""
     request = replace(request or answer.study.request, detail=True)
     each = [answer.evaluator.rows(policy, request) for policy in policies]
-    efforts = {i: rows.solved.notes[0]["effort"] for i, rows in enumerate(each) if rows.solved.method[0] == SIMULATED}
-    longest = Effort(*map(max, zip(*efforts.values(), strict=True)))
-    for i in (i for i, effort in efforts.items() if Effort(*effort) != longest):
-        each[i] = answer.evaluator.rows(policies[i], replace(request, effort=longest))
+    simulated = [i for i, rows in enumerate(each) if rows.solved.method[0] == SIMULATED]
+    efforts = {i: Effort(*each[i].solved.notes[0]["effort"]) for i in simulated}
+    for i, own in efforts.items():
+        peers = [
+            other for other in efforts.values() if all(a <= _LIKE_SIZE * b for a, b in zip(other, own, strict=True))
+        ]
+        if (longest := Effort(*map(max, zip(*peers, strict=True)))) != own:
+            each[i] = answer.evaluator.rows(policies[i], replace(request, effort=longest))
     return Rows.chain(each)
 
 

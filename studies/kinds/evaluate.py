@@ -32,4 +32,5 @@ def performance(words: Wording, row: dict[str, Any]) -> Iterator[str]:
             yield f"The largest cause of downtime is {worst['part']} ({worst['cause']}), with {share} of it."
     if "curves" in row:
         shown = [name for name in metrics.HORIZON if name in found and (name != "total_cost" or found[name])]
-        yield f"From new to {amount(row['curves']['time'][-1])} {words.unit}: {listed(words.metric(row, n) for n in shown)}."
+        figures = listed(words.metric(row, name) for name in shown)
+        yield f"From new to {amount(row['curves']['time'][-1])} {words.unit}: {figures}."

@@ -9,7 +9,7 @@ def run(answer: Answer) -> None:
     answer.show_fits(list(fits))
     for name, fit in fits.items():
         values = (
-            f"{key} {amount(value)} (95% interval {amount(fit.intervals[key][0], 3)} to {amount(fit.intervals[key][1], 3)})"
+            f"{key} {amount(value)} (95% interval {' to '.join(amount(end, 3) for end in fit.intervals[key])})"
             for key, value in fit.parameters.items()
         )
         counts = f"{fit.counts['failures']:,} ended and {fit.counts['censored']:,} censored"

@@ -28,12 +28,15 @@ def describe_front(scorer: Scorer, outcome: Outcome) -> None:
         np.linspace(0, count - 1, min(count, _MOST_SIMULATED) if scorer.pace.noisy else count).round().astype(int)
     )
     batch = {name: column[kept] for name, column in outcome.points.items()}
+    batch = _as_today(scorer, batch)
     rows = _in_full(scorer, scorer.points(batch))
     solved = np.flatnonzero(rows.solved.method != FAILED)
     if not len(solved):
         raise first_failure(rows) or NoAnswer("no policy on the front could be evaluated.")
     scores = scorer.judge(rows).objectives
-    front = solved[nondominated(scores[solved])]
+    # Two designs that differ only by rounding are equally good, so the dearer of them is no trade-off.
+    rounded = np.vectorize(lambda score: float(f"{score:.10g}"))(scores[solved])
+    front = solved[nondominated(rounded)]
     front = front[np.argsort(scores[front, 0], kind="stable")]
     answer.rows, scores, batch = (
         rows.take(front),
@@ -50,12 +53,22 @@ def describe_front(scorer: Scorer, outcome: Outcome) -> None:
         else f"One policy is best in {listed(map(label, names))} at once."
     )
     lead = "The best compromise (the knee) is" if len(front) > 1 else "It is"
-    answer.summary.append(
-        f"{lead} {words.policy(compromise['parameters'], goal.vary)}: {listed(words.metric(compromise, n) for n in names)}."
-    )
+    figures = listed(words.metric(compromise, name) for name in names)
+    answer.summary.append(f"{lead} {words.policy(compromise['parameters'], goal.vary)}: {figures}.")
     _price_steps(scorer, names)
     _place_today(scorer, scores)
     _look_at_variables(scorer, batch, scores, middle)
+
+
+def _as_today(scorer: Scorer, batch: Batch) -> Batch:
+    """Leaves a variable at today's value wherever it makes no difference, in place of whatever the search tried."""
+    before = scorer.scores(batch).objectives
+    for name in (name for name in batch if scorer.admits_today(name)):
+        scores = scorer.scores(batch | {name: np.full(len(before), scorer.today[name])})
+        same = np.isclose(scores.objectives, before, rtol=1e-8, atol=0).all(axis=1)
+        same &= True if scores.constraints is None else (scores.constraints <= 0).all(axis=1)
+        batch = batch | {name: np.where(same, scorer.today[name], batch[name])}
+    return batch
 
 
 def _in_full(scorer: Scorer, points: Points) -> Rows:
@@ -98,7 +111,7 @@ def _place_today(scorer: Scorer, scores: np.typing.NDArray[np.float64]) -> None:
 
 
 def _look_at_variables(scorer: Scorer, batch: Batch, scores: np.typing.NDArray[np.float64], middle: int) -> None:
-    """Looks along each variable at each end of the front, for bounds that hold it back and variables that do nothing."""
+    """Looks along each variable from the front's ends, for bounds that hold it back and variables that do nothing."""
     idle = set(batch)
     for index in range(scores.shape[1]):
 

@@ -69,9 +69,9 @@ def _best(scorer: Scorer, outcome: Outcome) -> None:
     scorer.add_statistics(answer.rows, policies[0], _FINAL_LEVEL)
     answer.rows.note(0, name="best")
     best = answer.rows.row(0)
-    answer.summary.append(
-        f"The best policy is {words.policy(best['parameters'], _worth_naming(scorer, best))}: {words.metric(best, objective)}."
-    )
+    told = [name for name in scorer.goal.quantities if name == objective or objective[0] == "$"] or ["availability"]
+    policy = words.policy(best["parameters"], _worth_naming(scorer, best))
+    answer.summary.append(f"The best policy is {policy}: {listed(words.metric(best, name) for name in told)}.")
     if both.solved.method[1] != FAILED:
         _against_today(scorer, both)
     if broken := broken_limits(scorer, answer.rows, 0):

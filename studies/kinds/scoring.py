@@ -61,6 +61,13 @@ class Scorer:
                 found[name] = float(parameters.base[name][0])
         return found
 
+    def admits_today(self, name: str) -> bool:
+        """Whether a variable's present value lies in its range."""
+        span, present = self.goal.vary[name], self.today.get(name)
+        return present is not None and bool(
+            span.low <= present <= span.high if span.listed is None else present in span.listed
+        )
+
     def rows(self, batch: Batch, level: int = 0) -> Rows:
         points = self.points(batch)
         rows = self.evaluator.rows(points, self.pace.request(level))
@@ -92,7 +99,7 @@ def minimised(objective: Objective, rows: Rows) -> Array:
     name, maximize = objective
     if maximize and name == "availability":
         return rows.solved.metric("unavailability")
-    value = rows.solved.metric(name).clip(-_LARGEST, _LARGEST)
+    value = rows.quantity(name).clip(-_LARGEST, _LARGEST)
     return value if not maximize else 1 - value if metric_of(name) in CHANCES else -value
 
 

@@ -73,7 +73,7 @@ def final_request(scorer: Scorer) -> Request:
 
 
 def broken_limits(scorer: Scorer, rows: Rows, row: int, always: bool = False) -> list[str]:
-    """The limits that a row breaks, each with its two sides. With `always`, at least the one it is nearest to breaking."""
+    """The limits that a row breaks, each with its two sides. With `always`, at least the one nearest to breaking."""
     one, limits = rows.take([row]), scorer.goal.limits
     over = np.array([excess(limit, one)[0] for limit in limits])
     broken = ~(over <= 1e-9) | (always & (over == over.max(initial=-np.inf)))

@@ -62,6 +62,7 @@ def _allocation(scorer: Scorer) -> Outcome:
     sizes = [math.prod(len(values[name]) for name in group) for group in groups]
     _require(len(groups) > 1 and sum(sizes) + 4 <= min(_MOST_OPTIONS, goal.options.budget or math.inf))
     name, maximize = goal.objectives[0]
+    _require(name in sums)
     _require(sums[name] == "sum" or maximize != (name == "unavailability"))
     terms: list[_Term] = [
         lambda rows: _additive(name, sums[name], rows) * (-1 if maximize and sums[name] == "sum" else 1)

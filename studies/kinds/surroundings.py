@@ -57,10 +57,7 @@ class Surroundings:
     def _plainer(self, name: str, profile: Profile) -> list[Any]:
         span, present = self._scorer.goal.vary[name], self._scorer.today.get(name)
         if profile.no_effect:
-            inside = present is not None and (
-                span.low <= present <= span.high if span.listed is None else present in span.listed
-            )
-            return [present] if inside and present != self.point[name] else []
+            return [present] if self._scorer.admits_today(name) and present != self.point[name] else []
         ends = (span.high, span.low) if span.listed is None and profile.near and not profile.at_bound else ()
         return [end for end in ends if profile.near and end in profile.near and not self._scorer.pace.noisy]
 
@@ -78,9 +75,9 @@ class Surroundings:
                 "log": span.log,
                 "near": near,
             }
-            if near and amount(near[0], 3) != amount(near[1], 3):
+            if near and amount(near[0], 3) != amount(near[1], 3) and objective[0] != "$":
                 ranges.append(f"{name} from {amount(near[0], 3)} to {words.parameter(name, float(f'{near[1]:.3g}'))}")
-            if profile.no_effect:
+            if profile.no_effect and profile.feasible.all():
                 answer.warn("no_effect", f"{name} has no effect on {label(objective)} here, whatever its value.")
             elif profile.at_bound:
                 warn_at_bound(scorer, name, self.point[name], profile.at_bound)
@@ -158,7 +155,8 @@ class Surroundings:
                     "loss": loss
                 }
                 scorer.answer.summary.append(
-                    f"Given the uncertain data, the truly best {name} is 90% likely to lie between {amount(low, 3)} and "
+                    f"Given the uncertain data, the truly best {name} is 90% likely to lie between "
+                    f"{amount(low, 3)} and "
                     f"{words.parameter(name, float(f'{high:.3g}'))}; not knowing it costs {percent(loss)} on average."
                 )
 

@@ -55,8 +55,9 @@ def cross_check(answer: Answer) -> None:
 def _simulate(answer: Answer, index: int, row: dict[str, Any]) -> bool | None:
     rows = answer.evaluator.rows(Points.at(row["parameters"]), replace(answer.study.request, method="simulate"))
     other, doubts = rows.row(0), {warning["code"] for warning in rows.solved.notes[0].get("warnings", [])}
+    words = answer.evaluator.wording
     apart = [
-        f"{label(name)} ({answer.evaluator.wording.figure(row, name)} against {answer.evaluator.wording.figure(other, name)})"
+        f"{label(name)} ({words.figure(row, name)} against {words.figure(other, name)})"
         for name in _COMPARED
         if name in row["metrics"] and name in other["errors"]
         if abs(row["metrics"][name] - other["metrics"][name])

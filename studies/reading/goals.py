@@ -32,7 +32,10 @@ def read_goal(
     objectives: dict[str, Objective] = {}
     for key in (key for key in fields if key in ("minimize", "maximize")):
         for at in reader.items(fields[key]):
-            if (name := metric(reader.text(at).strip(), at)) and name in objectives:
+            name = at.value if reader.is_parameter(at) and at.value[1:] in vary else ""
+            if name and vary[name[1:]].options:
+                reader.fail(at, f"{name} is not always a number, so it cannot be an objective.")
+            if (name := name or metric(reader.text(at).strip(), at)) and name in objectives:
                 reader.fail(at, f'"{name}" is an objective twice. Keep one.')
             objectives[name] = Objective(name, key == "maximize")
     if not objectives and not reader.has_failed_under(node):

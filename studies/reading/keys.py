@@ -62,7 +62,7 @@ _DRAWS = {"draws": Key("number", "How many draws of the uncertain data to take; 
 _SEARCH = {
     "vary": Key("*range", "The parameters to choose, each with a list of values or {min, max}."),
     "minimize": Key("[text]", "A metric, or several. mean(METRIC) and p90(METRIC) are taken over uncertain data."),
-    "maximize": Key("[text]", "A metric, or several."),
+    "maximize": Key("[text]", "A metric, or several; or a variable, such as $interval."),
     "subject_to": Key("[text]", "Limits, such as availability >= 0.99 or $T1 >= $T2."),
     "search": _words("The search.", "auto", "ga", "nsga2", "bayes", "exhaustive"),
     "budget": Key("number", "The most candidates to evaluate."),

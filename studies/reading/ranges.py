@@ -40,7 +40,7 @@ class Range:
     def quantile(self, shares: Array) -> Array:
         """The column at these shares of the way through it, strictly between 0 and 1."""
         if (listed := self.listed) is not None:
-            return (listed if self.options else np.sort(listed))[(shares * len(listed)).astype(int)]
+            return np.asarray((listed if self.options else np.sort(listed))[(shares * len(listed)).astype(int)])
         if self.family == "normal":
             from scipy.special import ndtri
 

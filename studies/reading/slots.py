@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from ...models.fitting import Fit
 
 _RULES = {"shape": q.SHAPE, "scale": q.SPAN, "mean": q.SPAN, "sd": q.SPAN, "mu": q.MU, "sigma": q.SIGMA}
-_FORMS = {
+_FORMS: dict[str, list[tuple[str, ...]]] = {
     "exponential": [("mean",), ("rate",)],
     "weibull": [("shape", "scale")],
     "lognormal": [("mu", "sigma"), ("mean", "sd")],

@@ -11,6 +11,8 @@ from .ranges import Range
 
 
 class Objective(NamedTuple):
+    """`name` is a metric, a statistic of one, or `$` and a variable."""
+
     name: str
     maximize: bool
 
@@ -42,7 +44,7 @@ class Goal:
     @property
     def quantities(self) -> list[str]:
         """The metrics and statistics that it reads."""
-        names = [objective.name for objective in self.objectives]
+        names = [objective.name for objective in self.objectives if objective.name[:1] != "$"]
         return list(dict.fromkeys(names + [name for limit in self.limits for name in limit.names("metric")]))
 
     @property

@@ -28,7 +28,7 @@ def dumps(data: Any) -> bytes:
 
 def json_pieces(result: Result) -> Iterator[bytes]:
     """The same document as `Result.to_json`."""
-    yield dumps(result.heading())[:-1] + b',"studies":{'
+    yield dumps(result._heading())[:-1] + b',"studies":{'
     for index, (name, study) in enumerate(result.studies.items()):
         yield (
             b",\n"[not index :] + dumps(name) + b":" + dumps({"kind": study.kind, **study.details})[:-1] + b',"rows":['

@@ -37,7 +37,7 @@ class Points:
         )
 
     def crossed(self, inner: "Points") -> "Points":
-        """Each of these points with each of the `inner` ones, which change fastest. Where both set a value, these win."""
+        """Each of these points with each `inner` one, which change fastest. Where both set a value, these win."""
         free = {
             name: np.tile(c, self.size)
             for name, c in inner.columns.items()

@@ -154,7 +154,7 @@ def _saving(path: _Path | None, made: bool) -> Iterator[None]:
 
 
 def _finish(file: StudyFile, result: Result, folder: Folder | None, engine: Engine, progress: Progress) -> Result:
-    result.folder = folder and folder.path
+    result.folder = folder.path if folder else None
     with _saving(result.folder, made=True), ExitStack() as stack:
         try:
             if folder:
