@@ -1,44 +1,56 @@
-"""The command's entry point, and what an error looks like."""
+"""The command's entry point, and how it ends: by an error, or by Ctrl-C."""
 
+import _thread
 import logging
 import os
+import signal
 import sys
-from typing import Annotated
-
-import typer
+import threading
+import time
+from collections.abc import Callable
+from types import FrameType
+from typing import Annotated, Any
 
 from ..studies.errors import InputError, RunError
 from ..studies.plain import printable
-from . import files, runs
-from .fit import fit
 
-app = typer.Typer(
-    help="Find the best way to maintain repairable plant.",
-    no_args_is_help=True,
-    add_completion=False,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,
-    context_settings={"help_option_names": ["-h", "--help"]},
-)
-for command in (runs.run, files.check, files.examples, files.new, fit, runs.report, runs.resume, files.schema):
-    app.command()(command)
+_MOST_MISTAKES = 200
 
 
-def _show_version(asked: bool) -> None:
-    if asked:
-        from importlib.metadata import version
+def _app() -> Callable[[], object]:
+    """Imported here, so that Ctrl-C is already in hand."""
+    import typer
 
-        typer.echo(f"availopt {version('availopt')}")
-        raise typer.Exit
+    from . import files, runs
+    from .fit import fit
 
+    app = typer.Typer(
+        help="Find the best way to maintain repairable plant.",
+        no_args_is_help=True,
+        add_completion=False,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+        context_settings={"help_option_names": ["-h", "--help"]},
+    )
+    for command in (runs.run, files.check, files.examples, files.new, fit, runs.report, runs.resume, files.schema):
+        app.command()(command)
 
-@app.callback()
-def _options(
-    version: Annotated[
-        bool, typer.Option("--version", help="Show the version.", callback=_show_version, is_eager=True)
-    ] = False,
-) -> None:
-    pass
+    def show_version(asked: bool) -> None:
+        if asked:
+            from importlib.metadata import version
+
+            typer.echo(f"availopt {version('availopt')}")
+            raise typer.Exit
+
+    @app.callback()
+    def options(
+        version: Annotated[
+            bool, typer.Option("--version", help="Show the version.", callback=show_version, is_eager=True)
+        ] = False,
+    ) -> None:
+        pass
+
+    return app
 
 
 class _ToStandardError(logging.Handler):
@@ -46,6 +58,66 @@ class _ToStandardError(logging.Handler):
 
     def emit(self, record: logging.LogRecord) -> None:
         print(printable(record.getMessage()), file=sys.stderr, flush=True)
+
+
+class _CtrlC:
+    """Raises KeyboardInterrupt once for a burst of presses, and only where it can travel up the stack unharmed."""
+
+    #: An import turns it into another error, and the compiler's callbacks drop it.
+    _FRAGILE = ("<frozen importlib", "llvmlite")
+    _BURST_SECONDS = 3
+
+    def __init__(self) -> None:
+        self.raised_at: float | None = None
+        if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
+            signal.signal(signal.SIGINT, self._pressed)
+            sys.unraisablehook = self._dropped
+
+    def _pressed(self, _: int, frame: FrameType | None) -> None:
+        if self.raised_at is not None and time.monotonic() - self.raised_at < self._BURST_SECONDS:
+            return
+        while frame and not any(part in frame.f_code.co_filename for part in self._FRAGILE):
+            frame = frame.f_back
+        if frame:
+            self._press_soon()
+        else:
+            self.raised_at = time.monotonic()
+            raise KeyboardInterrupt
+
+    def _dropped(self, lost: Any) -> None:
+        """Python drops whatever is raised in a finaliser."""
+        if isinstance(lost.exc_value, KeyboardInterrupt):
+            self._press_soon()
+            self.raised_at = None
+        else:
+            sys.__unraisablehook__(lost)
+
+    def _press_soon(self) -> None:
+        timer = threading.Timer(0.02, _thread.interrupt_main)
+        timer.daemon = True
+        timer.start()
+
+
+def _outcome() -> tuple[int | str | None, list[str]]:
+    """The exit status, and the lines that explain it."""
+    ctrl_c = _CtrlC()
+    try:
+        try:
+            _app()()
+        finally:
+            signal.signal(signal.SIGINT, signal.SIG_IGN)
+    except InputError as error:
+        more = len(error.mistakes) - _MOST_MISTAKES
+        return 2, [*map(str, error.mistakes[:_MOST_MISTAKES]), *([f"… and {more:,} more."] if more > 0 else [])]
+    except (RunError, OSError, MemoryError) as error:
+        return 1, (str(error) or "out of memory").split("\n")
+    except BaseException as error:
+        if ctrl_c.raised_at is not None:  # whatever Typer or compiled code has made of it
+            return 1, ["Interrupted."]
+        if not isinstance(error, SystemExit):
+            raise
+        return error.code, []
+    return 0, []
 
 
 def main() -> None:
@@ -58,17 +130,14 @@ def main() -> None:
     log = logging.getLogger("availopt")
     log.setLevel(logging.INFO)
     log.addHandler(_ToStandardError())
+    status, lines = _outcome()
+    for line in lines:
+        print(printable(line), file=sys.stderr)
     try:
-        app()
-    except InputError as error:
-        for mistake in error.mistakes[:200]:
-            print(printable(str(mistake)), file=sys.stderr)
-        if len(error.mistakes) > 200:
-            print(f"… and {len(error.mistakes) - 200:,} more.", file=sys.stderr)
-        sys.exit(2)
-    except (RunError, OSError, MemoryError) as error:
-        print("\n".join(map(printable, (str(error) or "out of memory").split("\n"))), file=sys.stderr)
-        sys.exit(1)
+        sys.stdout.flush()
+    except OSError:  # or Python would try again as it ends, and change the status
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    sys.exit(status)
 
 
 if __name__ == "__main__":

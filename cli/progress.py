@@ -30,7 +30,7 @@ class _Counter(Progress):
     def show(self) -> None:
         if time.monotonic() - self._told > _SECONDS_BETWEEN_LINES:
             self._told = time.monotonic()
-            of = f" of about {self.total:,}" if self.total >= self.done else ""
+            of = f" of about {self.total:,}" if self.total > self.done else ""
             print(f"{self.study}: {self.done:,}{of} evaluations", file=sys.stderr, flush=True)
 
 

@@ -1,13 +1,15 @@
 """The commands about runs: run, resume and report."""
 
+import shutil
 import sys
 from collections.abc import Callable
+from contextlib import redirect_stdout
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ..studies.errors import Interrupted, RunError
+from ..studies.errors import InputError, Interrupted, RunError
 from ..studies.plain import printable
 from .files import File, Settings, read
 
@@ -59,31 +61,44 @@ def report(folder: Folder, xlsx: Xlsx = False) -> None:
     result = open_result(folder)
     with reading(folder):
         write_report(result, folder, xlsx=xlsx)
+    if unfinished := [name for name in result.about["studies"] if name not in result.studies]:
+        typer.echo(printable(f'Unfinished: {", ".join(unfinished)}. To go on, run: availopt resume "{folder}"'))
     typer.echo(printable(f"Wrote {folder / 'report.html'}"))
 
 
 def _attend(
     work: Callable[["Engine", "Progress"], "Result"], workers: int | None, scheduler: str | None, as_json: bool
 ) -> None:
-    from ..studies.running.export import json_pieces
-    from ..studies.running.runs import engine_for, failure_of
+    from ..studies.running.runs import engine_for
     from .progress import progress_bar
-    from .summary import print_summary, print_warnings
+    from .summary import print_summary
 
     try:
-        with engine_for(workers, scheduler) as engine, progress_bar() as bar:
+        # Whatever a library prints must stay out of the JSON.
+        with redirect_stdout(sys.stderr), engine_for(workers, scheduler) as engine, progress_bar() as bar:
             result = work(engine, bar)
     except Interrupted as stop:
         if stop.result and stop.result.studies and not as_json:
             print_summary(stop.result)
         advice = f'To go on, run: availopt resume "{stop.result.folder}"' if stop.result else ""
         raise RunError("\n".join(filter(None, ["Interrupted.", stop.best, advice]))) from None
+    except (InputError, RunError) as error:
+        if error.result:
+            _show(error.result, as_json)
+        raise
+    _show(result, as_json)
+
+
+def _show(result: "Result", as_json: bool) -> None:
+    from ..studies.running.folder import JSON, reading
+    from .summary import print_summary, print_warnings
+
+    assert result.folder
+    with reading(result.folder):
+        (print_warnings if as_json else print_summary)(result)
     if as_json:
-        print_warnings(result)
-        sys.stdout.buffer.writelines(json_pieces(result))
+        with (result.folder / JSON).open("rb") as document:
+            shutil.copyfileobj(document, sys.stdout.buffer)
         sys.stdout.buffer.flush()
-    else:
-        print_summary(result)
-    typer.echo(printable(f"Report: {Path(result.folder or '', 'report.html')}"), err=as_json)
-    if error := failure_of(result):
-        raise error
+    report = result.folder / "report.html"
+    typer.echo(printable(f"Report: {report}" if report.exists() else f"Results: {result.folder}"), err=as_json)

@@ -2,17 +2,20 @@
 
 import logging
 import time
+from collections import deque
 from collections.abc import Iterator, Sequence
-from concurrent.futures import CancelledError
+from contextlib import suppress
 from functools import cache
 from importlib.metadata import version
 from typing import Any
 
 from ...models.request import Solved
 from ..errors import RunError
-from .engines import Engine, Task, in_order, solve_packed
+from .engines import Engine, Task, solve_packed
 
 _CONNECT_SECONDS = 5
+_POLL_SECONDS = 2
+_MOST_UNDER_WAY = 1024
 _WORKERLESS_SECONDS = 60
 _LOG = logging.getLogger("availopt")
 
@@ -23,42 +26,47 @@ class Cluster(Engine):
             from distributed import Client
         except ImportError:
             raise RunError('a scheduler needs Dask. Install it with: pip install "availopt[cluster]"') from None
+        super().__init__()
         self._address = address
+        self._alone_since: float | None = None
         try:
             self._client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
-        except (OSError, ValueError, RuntimeError) as error:
+        except Exception as error:  # Dask has no common class for its errors
             raise RunError(
                 f"cannot reach a Dask scheduler at {address} ({error}). Start one with `dask scheduler`, "
                 "and give the address that it prints."
             ) from None
 
-    def solve(self, tasks: Sequence[Task]) -> Iterator[Solved]:
-        from distributed import KilledWorker
-
-        def submit(task: Task) -> Any:
-            return self._client.submit(_solve_if_alike, _version(), _Sealed(task), pure=False)
-
+    def _spread(self, tasks: Sequence[Task]) -> Iterator[Solved]:
+        pending: deque[Any] = deque()
         try:
-            yield from in_order(tasks, submit, self._wait, 1024)
-        except (KilledWorker, CancelledError, OSError, RuntimeError, ImportError) as error:
-            raise RunError(f"the cluster at {self._address} failed: {error}") from None
+            for task in tasks:
+                pending.append(self._client.submit(_solve_if_alike, _version(), _Sealed(task), pure=False))
+                if len(pending) == _MOST_UNDER_WAY:
+                    yield self._wait(pending.popleft())
+            while pending:
+                yield self._wait(pending.popleft())
+        except Exception as error:
+            reason = " ".join(str(error).split()).rstrip(".") or type(error).__name__
+            raise RunError(f"the cluster at {self._address} failed: {reason}.") from error
 
     def _wait(self, future: Any) -> Solved:
-        alone_since = None
         while True:
-            try:
-                return future.result(timeout=2)  # type: ignore[no-any-return]
-            except TimeoutError:
-                if self._client.nthreads():
-                    alone_since = None
-                elif alone_since is None:
-                    alone_since = time.monotonic()
-                    _LOG.info("Waiting for a worker. Start one with: dask worker %s", self._address)
-                elif time.monotonic() - alone_since > _WORKERLESS_SECONDS:
-                    raise RunError(f"it has had no worker for {_WORKERLESS_SECONDS} s") from None
+            with suppress(TimeoutError):
+                solved: Solved = future.result(timeout=_POLL_SECONDS)
+                self._alone_since = None
+                return solved
+            if self._client.nthreads():
+                self._alone_since = None
+            elif self._alone_since is None:
+                self._alone_since = time.monotonic()
+                _LOG.info("Waiting for a worker. Start one with: dask worker %s", self._address)
+            elif time.monotonic() - self._alone_since > _WORKERLESS_SECONDS:
+                raise RunError(f"it has had no worker for {_WORKERLESS_SECONDS} s")
 
     def close(self) -> None:
-        self._client.close(timeout=_CONNECT_SECONDS)
+        with suppress(OSError):  # the scheduler is gone already
+            self._client.close(timeout=_CONNECT_SECONDS)
 
 
 def _solve_if_alike(expected: str, task: "_Sealed") -> Solved:

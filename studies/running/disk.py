@@ -1,12 +1,14 @@
 """Files that are whole or absent, and folders that one process at a time may write."""
 
+import errno
 import os
 import re
 import sys
+import time
 import unicodedata
 import uuid
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from ..errors import RunError
@@ -22,6 +24,19 @@ def scratch_name() -> str:
     return f".{uuid.uuid4().hex[:12]}.part"
 
 
+def is_full(error: BaseException) -> bool:
+    return isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+
+
+def rename(old: Path, new: Path) -> Path:
+    """Windows refuses while a virus scanner or an indexer has either open, which soon passes."""
+    for pause in (0.01, 0.1, 0.5, 1):
+        with suppress(PermissionError):
+            return old.replace(new)
+        time.sleep(pause)
+    return old.replace(new)
+
+
 def write_whole(path: Path, pieces: Iterable[bytes]) -> None:
     scratch = path.with_name(scratch_name())
     try:
@@ -30,7 +45,7 @@ def write_whole(path: Path, pieces: Iterable[bytes]) -> None:
                 file.write(piece)
             file.flush()
             os.fsync(file.fileno())
-        scratch.replace(path)
+        rename(scratch, path)
     finally:
         scratch.unlink(missing_ok=True)
 

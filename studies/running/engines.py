@@ -4,12 +4,18 @@ import multiprocessing
 import os
 import pickle
 import signal
+import sys
 import threading
-from collections import deque
-from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
+import traceback
+from collections import Counter, deque
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache
+from multiprocessing import resource_tracker
+from multiprocessing.connection import wait
+from multiprocessing.process import BaseProcess
 from typing import Any, NamedTuple
 
 from ...models.numbers import Numbers, Slot
@@ -17,6 +23,10 @@ from ...models.plant import Model
 from ...models.request import Request, Solved
 from ...models.solve import solve
 from ..errors import RunError
+
+_MOST_ATTEMPTS = 3
+#: The class of a pipe's end differs between systems.
+_Pipe = Any
 
 
 class Task(NamedTuple):
@@ -39,19 +49,6 @@ def solve_packed(model: bytes, numbers: Numbers, request: Request, horizon: Slot
     return solve(_unpack(model), numbers, request, horizon)
 
 
-def in_order(
-    tasks: Sequence[Task], submit: Callable[[Task], Any], wait: Callable[[Any], Solved], ahead: int
-) -> Iterator[Solved]:
-    """Results in the tasks' order, with no more than `ahead` under way."""
-    pending: deque[Any] = deque()
-    for task in tasks:
-        pending.append(submit(task))
-        if len(pending) >= ahead:
-            yield wait(pending.popleft())
-    while pending:
-        yield wait(pending.popleft())
-
-
 class Engine:
     """Solves in this process. Simulations use this many threads; zero is one for each core."""
 
@@ -59,6 +56,10 @@ class Engine:
         self._threads = threads
 
     def solve(self, tasks: Sequence[Task]) -> Iterator[Solved]:
+        """Results in the tasks' order. A lone task gains nothing by being sent away."""
+        return self._spread(tasks) if len(tasks) > 1 else Engine._spread(self, tasks)
+
+    def _spread(self, tasks: Sequence[Task]) -> Iterator[Solved]:
         for model, numbers, request, horizon in tasks:
             yield solve(model, numbers, replace(request, threads=self._threads), horizon)
 
@@ -67,46 +68,94 @@ class Engine:
 
 
 class Workers(Engine):
-    """Processes of one thread each, started when a batch first has several tasks."""
+    """Processes of one thread each, started when first needed. One that dies is replaced, and its task done again.
 
-    _pool: ProcessPoolExecutor | None = None
+    Each has a pipe of its own: the standard library's pool shares one, and hangs if a worker dies while writing to it.
+    """
 
-    def solve(self, tasks: Sequence[Task]) -> Iterator[Solved]:
-        if len(tasks) < 2:
-            yield from super().solve(tasks)
-            return
-        done = 0
-        for _ in range(3):
-            context = multiprocessing.get_context("spawn")
-            pool = self._pool = self._pool or ProcessPoolExecutor(self._threads, context, initializer=_serve_parent)
-            try:
-                submit = lambda task: pool.submit(solve_packed, *task.packed())  # noqa: B023, E731
-                for solved in in_order(tasks[done:], submit, lambda future: future.result(), 8 * self._threads):
-                    done += 1
-                    yield solved
-                return
-            except BrokenExecutor:
-                self.close()
-        raise RunError(
-            "worker processes keep ending unexpectedly. They may lack memory, so try fewer workers; "
-            'in a script, call run() under if __name__ == "__main__":'
-        )
+    def __init__(self, count: int) -> None:
+        super().__init__(count)
+        self._processes: dict[_Pipe, BaseProcess] = {}
+        self._busy: dict[_Pipe, int] = {}
+
+    def _spread(self, tasks: Sequence[Task]) -> Iterator[Solved]:
+        self._dismiss(list(self._busy))  # still at a batch that was given up
+        waiting, losses = deque(range(len(tasks))), Counter[int]()
+        results: dict[int, Solved] = {}
+        for index in range(len(tasks)):
+            while index not in results:
+                self._hand_out(tasks, waiting)
+                ready: list[_Pipe] = wait(self._busy)
+                for pipe in ready:
+                    try:
+                        reply = pipe.recv()
+                    except (EOFError, OSError):
+                        waiting.appendleft(lost := self._busy[pipe])
+                        self._dismiss([pipe])
+                        losses[lost] += 1
+                        if losses[lost] == _MOST_ATTEMPTS:
+                            raise RunError(
+                                "worker processes keep ending unexpectedly. They may lack memory, so try fewer; "
+                                'in a script, call run() under if __name__ == "__main__":'
+                            ) from None
+                    else:
+                        if isinstance(reply, Exception):
+                            raise reply
+                        results[self._busy.pop(pipe)] = reply
+            self._hand_out(tasks, waiting)
+            yield results.pop(index)
+
+    def _hand_out(self, tasks: Sequence[Task], waiting: deque[int]) -> None:
+        if (lacking := min(self._threads, len(self._busy) + len(waiting)) - len(self._processes)) > 0:
+            # Ctrl-C is raised in the main thread alone, so it cannot leave a worker half started.
+            with ThreadPoolExecutor(1) as starter:
+                starter.submit(self._hire, lacking).result()
+        for pipe in [pipe for pipe in self._processes if pipe not in self._busy][: len(waiting)]:
+            self._busy[pipe] = waiting.popleft()
+            with suppress(OSError):  # a dead worker shows when its reply is read
+                pipe.send(tasks[self._busy[pipe]].packed())
+
+    def _hire(self, count: int) -> None:
+        context = multiprocessing.get_context("spawn")
+        if sys.platform != "win32":
+            # Workers inherit the mask, which shields them while they import. Starting the tracker would lift it.
+            resource_tracker.ensure_running()
+            signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+        for _ in range(count):
+            ours, theirs = context.Pipe()
+            with theirs:
+                process = context.Process(target=_serve, args=(theirs,), daemon=True)
+                process.start()
+            self._processes[ours] = process
+
+    def _dismiss(self, pipes: list[_Pipe]) -> None:
+        for pipe in pipes:
+            self._processes[pipe].kill()
+        for pipe in pipes:
+            self._busy.pop(pipe, None)
+            self._processes.pop(pipe).join()
+            pipe.close()
 
     def close(self) -> None:
-        if pool := self._pool:
-            processes, self._pool = list((pool._processes or {}).values()), None
-            for process in processes:
-                process.terminate()
-            pool.shutdown(cancel_futures=True)
+        self._dismiss(list(self._processes))
 
 
-def _serve_parent() -> None:
-    """Leaves Ctrl-C to the parent, and ends when it does, however it does."""
+def _serve(pipe: _Pipe) -> None:
+    """A worker's life. It leaves Ctrl-C to its parent, and ends when that does, however it does."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=_end_with_parent, daemon=True).start()
+    with suppress(EOFError, OSError):
+        while True:
+            task = pipe.recv()
+            try:
+                reply: Solved | Exception = solve_packed(*task)
+            except Exception as error:
+                error.add_note(traceback.format_exc())
+                reply = error
+            pipe.send(reply)
 
-    def outlive_nobody() -> None:
-        if parent := multiprocessing.parent_process():
-            parent.join()
-            os._exit(1)
 
-    threading.Thread(target=outlive_nobody, daemon=True).start()
+def _end_with_parent() -> None:
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        os._exit(1)

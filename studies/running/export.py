@@ -10,7 +10,7 @@ import orjson
 from numpy.typing import NDArray
 
 from ..results import Result, StudyResult, flat_columns
-from ..rows import as_column
+from ..rows import Rows, as_column
 from ..wording import value_text
 
 _SLAB = 20_000
@@ -18,12 +18,19 @@ _SLAB = 20_000
 
 def dumps(data: Any) -> bytes:
     """JSON in ASCII, so that it survives any console. What is not finite becomes null."""
-    text = orjson.dumps(data, option=orjson.OPT_SERIALIZE_NUMPY)
-    return (
-        text
-        if text.isascii()
-        else re.sub(r"[^\x00-\x7f]+", lambda run: json.dumps(run[0])[1:-1], text.decode()).encode()
-    )
+    try:
+        text = orjson.dumps(data, option=orjson.OPT_SERIALIZE_NUMPY)
+    except TypeError:  # such as the name of a file that is not valid Unicode
+        valid = json.dumps(data, ensure_ascii=False, default=lambda array: array.tolist()).encode(errors="replace")
+        text = orjson.dumps(json.loads(valid))
+    if text.isascii():
+        return text
+    return re.sub(r"[^\x00-\x7f]+", lambda run: json.dumps(run[0])[1:-1], text.decode()).encode()
+
+
+def as_stored(data: Any) -> Any:
+    """The data as it comes back from JSON."""
+    return orjson.loads(dumps(data))
 
 
 def json_pieces(result: Result) -> Iterator[bytes]:
@@ -33,10 +40,32 @@ def json_pieces(result: Result) -> Iterator[bytes]:
         yield (
             b",\n"[not index :] + dumps(name) + b":" + dumps({"kind": study.kind, **study.details})[:-1] + b',"rows":['
         )
-        for place, slab in enumerate(study._rows.slabs()):
-            yield b",\n"[not place :] + dumps(slab)[1:-1]
+        for start in range(0, len(study._rows), _SLAB):
+            yield b",\n" if start else b""
+            yield _json_rows(study._rows.take(np.arange(start, min(start + _SLAB, len(study._rows)))))
         yield b"]}"
     yield b"}}\n"
+
+
+def _json_rows(rows: Rows) -> bytes:
+    """Rows that differ only in their numbers are filled into the text of the first, which spares a dict for each."""
+    solved = rows.solved
+    groups = {"parameters": rows.parameters, "metrics": solved.metrics, "errors": solved.errors}
+    changing = {
+        (group, name): column
+        for group, columns in groups.items()
+        for name, column in columns.items()
+        if (column != column[:1]).any() and (column.dtype == object or np.isfinite(column).any())
+    }
+    numeric = all(column.dtype != object and np.isfinite(column).all() for column in changing.values())
+    if solved.notes or np.ptp(solved.method) or not (changing and numeric):
+        return b",".join(dumps(slab)[1:-1] for slab in rows.slabs())
+    first = rows.row(0)
+    gaps = [(group, name) for group in first if group in groups for name in first[group] if (group, name) in changing]
+    for group, name in gaps:
+        first[group][name] = orjson.Fragment(b"\0")
+    form = dumps(first).replace(b"%", b"%%").replace(b"\0", b"%b")
+    return b",".join(map(form.__mod__, zip(*(_cells(changing[gap]) for gap in gaps), strict=True)))
 
 
 def tables(study: StudyResult) -> dict[str, dict[str, NDArray[Any]]]:
@@ -87,16 +116,16 @@ def _cell(value: Any) -> bytes:
     if value is None or isinstance(value, int | float):
         return dumps(value).replace(b"null", b"")
     text = value_text(value, 15)
-    text = f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) or text.startswith(("\t", "\r")) else text
-    # Quotes do not stop a spreadsheet set to semicolons from starting a new cell there.
-    text = re.sub(r"([;\t\r\n]\s*\"?)(?=[=+\-@])", r"\1'", text)
+    # Quotes do not stop a spreadsheet set to semicolons or tabs from starting a new cell at one, or at a line's end.
+    text = re.sub(r"""(^|[;\t\r\n])(?=[\s\0"]*[=+\-@])""", r"\1'", text)
     return ('"' + text.replace('"', '""') + '"' if re.search(r'[",;\r\n\t]', text) else text).encode()
 
 
 def _cells(column: NDArray[Any]) -> list[bytes]:
     if column.dtype != object:
         text = dumps(np.ascontiguousarray(column))[1:-1] + b","
-        return text.replace(b"null", b"").replace(b".0,", b",").split(b",")[:-1]
+        text = text if np.isfinite(column).all() else text.replace(b"null", b"")
+        return (text.replace(b".0,", b",") if (column == np.rint(column)).any() else text).split(b",")[:-1]
     values = column.tolist()
     known = {key: _cell(value) for key, value in {id(value): value for value in values}.items()}
     return [known[id(value)] for value in values]

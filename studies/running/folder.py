@@ -4,7 +4,8 @@ import io
 import itertools
 import os
 import shutil
-from collections.abc import Iterator
+import zlib
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from datetime import datetime
 from pathlib import Path
@@ -16,24 +17,57 @@ from ruamel.yaml import YAML
 from ..errors import InputError, Mistake
 from ..results import FORMAT, Result, StudyResult
 from ..rows import Rows
-from .disk import locked, scratch_name, slug, write_whole
+from .disk import locked, rename, scratch_name, slug, write_whole
 from .export import csv_pieces, dumps, json_pieces, tables
 from .journal import Journal
 from .packing import pack, unpack
 
+JSON = "result.json"
 _RUN, _STUDY, _JOURNAL = "run.json", "study.json", "journal.bin"
+_SEAL = b',"checksum":'
+
+
+def _refusal(path: Path, message: str) -> InputError:
+    return InputError(Mistake(str(path), None, "", message))
 
 
 @contextmanager
-def reading(path: Path) -> Iterator[None]:
+def reading(path: Path, remedy: str = "run its study.yaml afresh") -> Iterator[None]:
     """Reports whatever goes wrong with stored data as damage to this path."""
     try:
         yield
     except InputError:
         raise
-    except (ValueError, KeyError, IndexError, TypeError, AttributeError, FileNotFoundError) as error:
-        message = f"is damaged ({type(error).__name__}: {error}). Restore it, or run its study.yaml afresh."
-        raise InputError(Mistake(str(path), None, "", message)) from None
+    except (ValueError, LookupError, TypeError, AttributeError, ArithmeticError, FileNotFoundError) as error:
+        raise _refusal(path, f"is damaged ({type(error).__name__}: {error}). Restore it, or {remedy}.") from None
+
+
+def _sealed(data: dict[str, Any]) -> list[bytes]:
+    """JSON whose last key holds the checksum of all the bytes before it."""
+    body = dumps(data)[:-1]
+    return [body, _SEAL, b"%d}" % zlib.crc32(body)]
+
+
+def _checked(data: bytes, checksum: object) -> bytes:
+    if zlib.crc32(data) != checksum:
+        raise ValueError("it has changed since it was written")
+    return data
+
+
+def _unsealed(text: bytes) -> dict[str, Any]:
+    data = dict(orjson.loads(text))
+    _checked(text.rpartition(_SEAL)[0], data.pop("checksum"))
+    return data
+
+
+def _refuse_links(folder: Path) -> None:
+    """A link could lead a write out of the folder, and a pipe or a device could block a read for ever."""
+    with os.scandir(folder) as entries:
+        for entry in entries:
+            path = Path(entry.path)
+            inside = entry.is_dir(follow_symlinks=False) and path.resolve().parent == folder.resolve()  # no junction
+            if not (inside or entry.is_file(follow_symlinks=False)):
+                raise _refusal(path, "is a link or a special file, which a run never makes. Remove it.")
 
 
 class Folder:
@@ -42,14 +76,15 @@ class Folder:
     def __init__(self, path: Path) -> None:
         self.path = path
         if not os.path.isfile(path / _RUN):
-            message = f"is not a result folder, since it has no {_RUN}. Give the folder that a run printed."
-            raise InputError(Mistake(str(path), None, "", message))
+            raise _refusal(path, f"is not a result folder, since it has no {_RUN}. Give the folder that a run printed.")
+        _refuse_links(path)
         with reading(path / _RUN):
-            self.about: dict[str, Any] = orjson.loads((path / _RUN).read_bytes())
-            if self.about["format"] != FORMAT:
-                message = f"has format {self.about['format']}, but this release reads up to {FORMAT}. Upgrade availopt."
-                raise InputError(Mistake(str(path), None, "", message))
+            if (found := orjson.loads(text := (path / _RUN).read_bytes())["format"]) > FORMAT:
+                raise _refusal(path, f"has format {found}, but this release reads up to {FORMAT}. Upgrade availopt.")
+            self.about = _unsealed(text)
             self._places = {name: path / f"{i:02}-{slug(name)}" for i, name in enumerate(self.about["studies"], 1)}
+        for place in filter(Path.is_dir, self._places.values()):
+            _refuse_links(place)
 
     @classmethod
     def create(cls, parent: Path, about: dict[str, Any]) -> "Folder":
@@ -61,12 +96,12 @@ class Folder:
             writer.sort_base_mapping_type_on_output = False  # type: ignore[assignment]
             writer.dump(about["document"], text)
             write_whole(scratch / "study.yaml", [text.getvalue()])
-            write_whole(scratch / _RUN, [dumps(about)])
+            write_whole(scratch / _RUN, _sealed(about))
             for attempt in itertools.count(1):
                 target = parent / (stem if attempt == 1 else f"{stem}_{attempt}")
                 try:
                     if not os.path.lexists(target):
-                        return cls(scratch.rename(target))
+                        return cls(rename(scratch, target))
                 except OSError:
                     if not os.path.lexists(target):
                         raise
@@ -76,12 +111,8 @@ class Folder:
 
     @contextmanager
     def writing(self) -> Iterator[None]:
-        places = list(self._places.values())
-        for path in (self.path / ".lock", *places, *(place / _JOURNAL for place in places)):
-            if path.is_symlink():
-                raise InputError(Mistake(str(path), None, "", "is a link, which a run never makes. Remove it."))
         with locked(self.path / ".lock"):
-            for leftover in (part for place in (self.path, *places) for part in place.glob(".*.part")):
+            for leftover in (part for place in (self.path, *self._places.values()) for part in place.glob(".*.part")):
                 leftover.unlink()
             yield
 
@@ -90,23 +121,30 @@ class Folder:
         return Journal(self._places[study] / _JOURNAL)
 
     def save(self, study: StudyResult) -> None:
-        place = self._places[study.name]
+        place, checksums = self._places[study.name], dict[str, int]()
+
+        def summed(title: str, pieces: Iterable[bytes]) -> Iterator[bytes]:
+            for piece in pieces:
+                checksums[title] = zlib.crc32(piece, checksums.get(title, 0))
+                yield piece
+
         for title, rows in (("rows", study._rows), ("candidates", study._candidates)):
             if len(rows):
-                write_whole(place / f"{title}.bin", pack(rows))
+                write_whole(place / f"{title}.bin", summed(title, pack(rows)))
         for title, columns in tables(study).items():
             write_whole(place / f"{title}.csv", csv_pieces(columns))
-        sizes = {"rows": len(study._rows), "candidates": len(study._candidates)}
-        write_whole(place / _STUDY, [dumps({"kind": study.kind, "sizes": sizes, "details": study.details})])
+        write_whole(place / _STUDY, _sealed({"kind": study.kind, "parts": checksums, "details": study.details}))
         (place / _JOURNAL).unlink(missing_ok=True)
 
     def load(self, name: str) -> StudyResult | None:
         if not (place := self._places[name]).joinpath(_STUDY).is_file():
             return None
-        with reading(place):
-            stored = orjson.loads((place / _STUDY).read_bytes())
+        with reading(place, "delete it and resume the run"):
+            stored = _unsealed((place / _STUDY).read_bytes())
             parts = [
-                unpack((place / f"{title}.bin").read_bytes()) if stored["sizes"][title] else Rows.none()
+                unpack(_checked((place / f"{title}.bin").read_bytes(), stored["parts"][title]))
+                if title in stored["parts"]
+                else Rows.none()
                 for title in ("rows", "candidates")
             ]
             return StudyResult(name, stored["kind"], dict(stored["details"]), *parts)
@@ -118,4 +156,4 @@ class Folder:
             return Result(self.about["name"], studies, self.about, self.path)
 
     def export(self, result: Result) -> None:
-        write_whole(self.path / "result.json", json_pieces(result))
+        write_whole(self.path / JSON, json_pieces(result))

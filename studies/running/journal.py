@@ -8,6 +8,7 @@ from pathlib import Path
 
 from ...models.request import Solved
 from ..rows import Rows
+from .disk import write_whole
 from .packing import pack, unpack
 
 #: Before each record: its task's key, its length, and the checksum of key and record.
@@ -19,6 +20,8 @@ class Journal:
     """A record that was cut short or damaged ends the journal; it is dropped, with all after it."""
 
     def __init__(self, path: Path) -> None:
+        if path.exists() and path.stat().st_nlink > 1:  # a copy made of hard links must leave its original alone
+            write_whole(path, [path.read_bytes()])
         self._file = path.open("a+b", buffering=0)
         self._places: dict[bytes, tuple[int, int]] = {}
         self._synced = time.monotonic()

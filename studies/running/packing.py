@@ -47,4 +47,6 @@ def unpack(data: bytes) -> Rows:
             column = np.concatenate([as_column(option, 1) for option in options])[column.astype(int)]
         groups[group][name], offset = column if length == size else np.broadcast_to(column, size), offset + 8 * length
     notes = {row: head["notes"][place] for row, place in head["noted"]}
+    if any(not 0 <= row < size for row in notes) or len(data) != offset:
+        raise ValueError("the rows do not match their heading")
     return Rows(groups["parameters"], Solved(methods, groups["metrics"], groups["errors"], notes))

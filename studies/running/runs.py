@@ -2,25 +2,23 @@
 
 import logging
 import os
-import platform
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import ExitStack, closing, contextmanager
-from datetime import datetime
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from ..describe import Description
 from ..errors import InputError, Interrupted, Mistake, RunError, suggest
 from ..kinds import answer
-from ..reading.files import StudyFile, load, read_file
-from ..reading.nodes import as_node
-from ..results import FORMAT, Result, StudyResult
+from ..kinds.answers import Answer
+from ..reading.files import StudyFile, load
+from ..results import Result, StudyResult
+from .about import about_run, study_file
+from .disk import is_full
 from .engines import Engine, Workers
 from .evaluator import Evaluator, Progress
+from .export import as_stored
 from .folder import Folder, reading
 
-_PACKAGES = ("availopt", "numpy", "scipy", "numba", "deap", "pymoo", "optuna", "pandas")
 _MOST_WORKERS = 61  # Windows waits on no more
 _LOG = logging.getLogger("availopt")
 _Path = str | os.PathLike[str]
@@ -44,13 +42,13 @@ def run(
     if not isinstance(source, StudyFile) or set:
         source = load(source.document if isinstance(source, StudyFile) else source, set=set)
     with engine_for(workers, scheduler) as engine:
-        return _raising(start(source, only, out, engine, Progress(), verify=verify, xlsx=xlsx))
+        return start(source, only, out, engine, Progress(), verify=verify, xlsx=xlsx)
 
 
 def resume(folder: _Path, *, workers: int | None = None, scheduler: str | None = None) -> Result:
     """Finishes the run in a result folder, with the answers that it would have given unbroken."""
     with engine_for(workers, scheduler) as engine:
-        return _raising(carry_on(Path(folder), engine, Progress()))
+        return carry_on(Path(folder), engine, Progress())
 
 
 def open_result(folder: _Path) -> Result:
@@ -58,30 +56,13 @@ def open_result(folder: _Path) -> Result:
     return Folder(Path(folder)).result()
 
 
-def failure_of(result: Result) -> InputError | RunError | None:
-    failed = {name: study.details["error"] for name, study in result.studies.items() if study.error}
-    mistakes = [
-        Mistake(result.about["file"], it["line"], f"studies.{name}", it["message"]) for name, it in failed.items()
-    ]
-    if not failed:
-        return None
-    return (
-        InputError(*mistakes) if all(it["input"] for it in failed.values()) else RunError("\n".join(map(str, mistakes)))
-    )
-
-
-def _raising(result: Result) -> Result:
-    if error := failure_of(result):
-        error.result = result
-        raise error
-    return result
-
-
 @contextmanager
 def engine_for(workers: int | None, scheduler: str | None) -> Iterator[Engine]:
-    if workers is not None and (scheduler or not 1 <= workers <= _MOST_WORKERS):
+    if workers is not None and (scheduler is not None or not 1 <= workers <= _MOST_WORKERS):
         raise InputError(Mistake("", None, "workers", f"give from 1 to {_MOST_WORKERS} workers, or else a scheduler."))
-    if scheduler:
+    if scheduler is not None:
+        if not scheduler.strip():
+            raise InputError(Mistake("", None, "scheduler", "give the address that `dask scheduler` prints."))
         from .cluster import Cluster
 
         engine: Engine = Cluster(scheduler)
@@ -104,80 +85,107 @@ def start(
         raise InputError(
             *(Mistake(file.path, None, "", f'no study named "{n}". {suggest(n, file.studies)}') for n in unknown)
         )
-    about = _about(file) | {"studies": [name for name in file.studies if name in wanted], **options}
-    with _saving(out, made=False):
+    about = about_run(file, [name for name in file.studies if name in wanted], **options)
+    try:
         folder = None if out is None else Folder.create(Path(out), about)
-    return _finish(file, Result(file.name, {}, about), folder, engine, progress)
+    except OSError as error:
+        raise _unwritable(out, error, "Choose another with --out.") from None
+    return _finish(file, about, folder, engine, progress)
 
 
 def carry_on(path: Path, engine: Engine, progress: Progress) -> Result:
-    from ...models.fitting import Fit
-
     folder = Folder(path)
     with reading(path):
-        fits = {name: Fit.from_json(fit) for name, fit in folder.about["fits"].items()}
-        file = read_file(as_node(folder.about["document"], str(folder.about["file"])), path, "", {}, [], fits)
+        file = study_file(folder.about)
         if any(name not in file.studies for name in folder.about["studies"]):
             raise KeyError("studies")
-        if (made_by := folder.about["versions"]["availopt"]) != version("availopt"):
-            _LOG.warning("The run was begun by availopt %s, so it may not end just as it would have then.", made_by)
-    return _finish(file, Result(file.name, {}, folder.about), folder, engine, progress)
+    return _finish(file, folder.about, folder, engine, progress)
 
 
-def _about(file: StudyFile) -> dict[str, Any]:
-    model = Description(file.source) if file.source.model else None
-    return {
-        "format": FORMAT,
-        "name": file.name,
-        "description": file.description,
-        "file": file.path,
-        "created": datetime.now().astimezone().isoformat(timespec="seconds"),
-        "time_unit": file.source.unit,
-        "versions": {"python": platform.python_version()} | {name: version(name) for name in _PACKAGES},
-        "model": model and {"lines": model.lines(), "structure": model.structure(), "diagram": model.states()},
-        "fits": {name: fit.to_json() for name, fit in file.source.fits.items() if fit},
-        "document": file.document,
-    }
+def _unwritable(path: _Path | None, error: OSError, advice: str) -> RunError:
+    return RunError(f"cannot write to the folder {path} ({error.strerror or error}). {advice}")
 
 
-@contextmanager
-def _saving(path: _Path | None, made: bool) -> Iterator[None]:
+def _finish(
+    file: StudyFile, about: dict[str, Any], folder: Folder | None, engine: Engine, progress: Progress
+) -> Result:
+    """An error has a `result` only once every study has been tried, and the folder has its JSON."""
+    result = Result(file.name, {}, about, folder.path if folder else None)
     try:
-        yield
-    except OSError as error:
-        advice = (
-            f'What was saved is safe. Make room, then run: availopt resume "{path}"'
-            if made
-            else "Choose another with --out."
-        )
-        raise RunError(f"cannot write to the folder {path} ({error.strerror or error}). {advice}") from None
-
-
-def _finish(file: StudyFile, result: Result, folder: Folder | None, engine: Engine, progress: Progress) -> Result:
-    result.folder = folder.path if folder else None
-    with _saving(result.folder, made=True), ExitStack() as stack:
-        try:
+        with ExitStack() as stack:
             if folder:
                 stack.enter_context(folder.writing())
-            for name in result.about["studies"]:
+            for name in about["studies"]:
                 evaluator = Evaluator(file.source, file.studies[name], engine, None, progress)
-                result.studies[name] = (folder and folder.load(name)) or _study(evaluator, folder, result.about)
+                result.studies[name] = (folder and folder.load(name)) or _study(evaluator, folder, about)
+            with reading(result.folder or Path()):
+                error = _failure(result)
             if folder:
-                from ..report import write_report
-
                 folder.export(result)
-                write_report(result, folder.path, xlsx=bool(result.about.get("xlsx")))
-        except KeyboardInterrupt as stop:
-            raise Interrupted(getattr(stop, "best", ""), result) from None
+                error = _report(result, folder.path) or error
+    except KeyboardInterrupt as stop:
+        raise Interrupted(getattr(stop, "best", ""), result) from None
+    except OSError as fault:
+        remedy = "Make room" if is_full(fault) else "Mend that, or close any program that has its files open"
+        advice = f'What was saved is safe. {remedy}, then run: availopt resume "{result.folder}"'
+        raise _unwritable(result.folder, fault, advice) from None
+    if error:
+        error.result = result
+        raise error
     return result
 
 
 def _study(evaluator: Evaluator, folder: Folder | None, about: dict[str, Any]) -> StudyResult:
     evaluator.progress.begin(evaluator.study.name)
-    if folder is None:
-        return answer(evaluator, verify=bool(about.get("verify")))
-    with closing(folder.journal(evaluator.study.name)) as evaluator.journal:
-        result = answer(evaluator, verify=bool(about.get("verify")))
-    if not result.details.get("error", {}).get("passing"):
+    with ExitStack() as stack:
+        if folder:
+            evaluator.journal = stack.enter_context(closing(folder.journal(evaluator.study.name)))
+        try:
+            result = answer(evaluator, verify=bool(about.get("verify")))
+        except Exception as error:
+            if folder and is_full(error):
+                raise
+            failed = Answer(evaluator)
+            failed.fail(_explained(error), isinstance(error, InputError), passing=True)
+            result = failed.result()
+    for solved in (result._rows.solved, result._candidates.solved):
+        shared = {id(note): note for note in solved.notes.values()}
+        stored = dict(zip(shared, as_stored(list(shared.values())), strict=True))
+        solved.notes = {row: stored[id(note)] for row, note in solved.notes.items()}
+    if folder and not result.details.get("error", {}).get("passing"):
         folder.save(result)
     return result
+
+
+def _report(result: Result, folder: Path) -> RunError | None:
+    from ..report import write_report
+
+    try:
+        write_report(result, folder, xlsx=bool(result.about.get("xlsx")))
+    except OSError:
+        raise
+    except Exception as error:
+        return RunError(f"the results are saved in {folder}, but the report is not: {_explained(error)}")
+    return None
+
+
+def _explained(error: Exception) -> str:
+    """Compiled code can turn Ctrl-C into an error of its own; that is raised again as what it was."""
+    if isinstance(cause := error.__cause__ or error.__context__, KeyboardInterrupt):
+        raise cause from None
+    _LOG.debug("The error in full:", exc_info=error)
+    if isinstance(error, InputError | RunError):
+        return str(error)
+    return f"an unexpected error stopped it ({type(error).__name__}: {error})."
+
+
+def _failure(result: Result) -> InputError | RunError | None:
+    failed = {name: study.details["error"] for name, study in result.studies.items() if study.error}
+    if not failed:
+        return None
+    mistakes = [
+        Mistake(result.about["file"], it["line"], f"studies.{name}", it["message"]) for name, it in failed.items()
+    ]
+    if all(it["input"] for it in failed.values()):
+        return InputError(*mistakes)
+    return RunError("\n".join(map(str, mistakes)))
