@@ -1,0 +1,41 @@
+"""Charts of availability and reliability from new to the horizon."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from ..kinds.differences import T_95
+from ..wording import Wording
+from .measures import Measure, capital
+from .plotting import COLOURS, Chart, axis, curve, numbers, readout, scatter, wrapped
+
+_CURVES = {
+    "availability": ("point_availability", "A(t)", "chance of being up", "chance of being down"),
+    "reliability": ("reliability", "R(t)", "chance of no stop yet", "chance of a stop by then"),
+}
+
+
+def course_charts(words: Wording, rows: list[dict[str, Any]]) -> Iterator[Chart]:
+    for key, (metric, symbol, meaning, opposite) in _CURVES.items():
+        having = [row for row in rows if key in row.get("curves", {})]
+        if not (shown := having[: len(COLOURS)]):
+            continue
+        measure = Measure.of(words, metric, np.concatenate([numbers(row["curves"][key]) for row in shown]))
+        x, y = f"time from new, {words.unit}", f"1 − {symbol}, {opposite}" if measure.lack else f"{symbol}, {meaning}"
+        source = "unavailability" if measure.lack and key == "availability" else key
+        bands, lines, drawn = [], [], []
+        for index, row in enumerate(shown):
+            time, values = numbers(row["curves"]["time"]), measure.scaled(row["curves"][source], source)
+            name = {"name": wrapped(row["name"], 30, 1)} if len(shown) > 1 else {}
+            lines.append(curve(time, values, index, **name, **readout(x=x, y=y)))
+            drawn.append(values)
+            if errors := row["curves"].get("errors"):
+                reach = T_95 * numbers(errors[key])
+                outline = np.r_[values + reach, (values - reach)[::-1]].clip(0, 1)
+                style = {"fill": "toself", "fillcolor": COLOURS[index], "opacity": 0.2, "hoverinfo": "skip"}
+                bands.append(scatter(np.r_[time, time[::-1]], outline, "none", **style))
+        notes = ["Bands are 95% intervals of the simulation."] * bool(bands)
+        notes += [f"The first {len(shown)} of {len(having)} policies."] * (len(shown) < len(having))
+        title = f"{capital(key)} over time"
+        yield Chart(title, bands + lines, axis(x), axis(y, np.concatenate(drawn), False), " ".join(notes))

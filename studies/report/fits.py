@@ -1,0 +1,71 @@
+"""Fitted distributions: their probability plots, and a table of their parameters."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from ...models.numbers import Array
+from ..tables import Table
+from ..wording import percent
+from .plotting import BLUE, RED, Chart, axis, extent, figure_text, hover, numbers, scatter, ticks
+
+_Fits = dict[str, dict[str, Any]]
+_MARKS = np.array([1e-4, 1e-3, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 0.8, 0.95, 0.999])
+
+
+def _weibull(chances: Array) -> Array:
+    return np.log(-np.log1p(-chances))
+
+
+def _lognormal(chances: Array) -> Array:
+    from scipy.special import ndtri
+
+    return np.asarray(ndtri(chances))
+
+
+def fit_charts(fits: _Fits, unit: str) -> Iterator[Chart]:
+    for name, fit in ((name, fit) for name, fit in fits.items() if fit.get("plot")):
+        paper, height = ("lognormal", _lognormal) if fit["distribution"] == "lognormal" else ("Weibull", _weibull)
+        ages, data = numbers(fit["plot"]["time"]), []
+        for key, title, mode, style in (
+            ("observed", "records", "markers", {"marker": {"color": BLUE}}),
+            ("fitted", "fit", "lines", {"line": {"color": RED}}),
+        ):
+            chances = numbers(fit["plot"][key])
+            inside = (ages > 0) & (chances > 0) & (chances < 1)
+            x, y = ages[inside], chances[inside]
+            texts = hover([f"{percent(p)} by {figure_text(age)} {unit}"] for age, p in zip(x, y, strict=True))
+            data.append(scatter(x, height(y), mode, name=title, **style, **texts))
+        low, high = extent(data[0]["y"] + data[1]["y"])
+        marks = _MARKS[(height(_MARKS) > low - 1) & (height(_MARKS) < high + 1)]
+        up = axis("share ended by then") | ticks(height(marks), (f"{100 * mark:g}%" for mark in marks))
+        note = f"On {paper} paper. The {fit['distribution']} fit is good where the records lie along its line."
+        yield Chart(f"Probability plot of {name}", data, axis(f"time, {unit}", ages[ages > 0], True), up, note)
+
+
+def fit_tables(fits: _Fits) -> Iterator[Table]:
+    lines = [
+        [
+            name,
+            fit["distribution"],
+            key,
+            figure_text(value),
+            " to ".join(figure_text(end, 3) for end in fit["intervals"][key]),
+            *(figure_text(fit["counts"][count]) for count in ("failures", "censored")),
+        ]
+        for name, fit in fits.items()
+        for key, value in fit["parameters"].items()
+    ]
+    if lines:
+        yield Table(
+            "", ["data", "distribution", "parameter", "estimate", "95% interval", "ended", "censored"], lines, 3
+        )
+    tried = [
+        [name, family, "no fit" if score is None else f"{score:,.1f}"]
+        for name, fit in fits.items()
+        for family, score in fit["candidates"].items()
+        if len(fit["candidates"]) > 1
+    ]
+    if tried:
+        yield Table("Distributions tried; lower is better", ["data", "distribution", "AICc"], tried, 2)

@@ -1,0 +1,78 @@
+"""The chart of a Pareto front."""
+
+from typing import Any
+
+import numpy as np
+
+from ..results import StudyResult
+from ..wording import listed
+from .measures import Measure, words_of
+from .plotting import (
+    BLUE,
+    GREY,
+    Chart,
+    axis,
+    error_bars,
+    evenly,
+    extent,
+    figure_text,
+    hover,
+    marker,
+    points,
+    scatter,
+    spans_decades,
+    wrapped,
+)
+
+_MOST_POINTS, _MOST_VARIABLES = 500, 14
+#: Today's policy is left off if it lies so many widths of the front away that the front would shrink to a speck.
+_FAR = 5
+
+
+def front_chart(study: StudyResult) -> Chart:
+    details, words = study.details, words_of(study)
+    shown = study._rows.take(evenly(len(study._rows), _MOST_POINTS, details["knee"]))
+    metrics = [objective["name"] for objective in details["objectives"]]
+    measures = [Measure.over(words, metric, shown) for metric in metrics]
+    up, across, *others = sorted(measures, key=lambda measure: measure.source != "unavailability")
+
+    def lines(row: dict[str, Any]) -> list[str]:
+        varied = details["varied"]
+        names = varied if len(varied) <= _MOST_VARIABLES else [name for name in varied if row["parameters"][name] != 0]
+        texts = [words.policy(row["parameters"], [name]) for name in names[:_MOST_VARIABLES]]
+        texts += [f"and {len(names) - _MOST_VARIABLES} more"] * (len(names) > _MOST_VARIABLES)
+        texts += [f"{measure.title}: {figure_text(measure.at(row))}" for measure in measures]
+        texts += [words.metric(row, "availability")] * ("availability" in metrics)
+        if "marginal_cost" in row:
+            texts.append(f"{details['marginal_cost_unit']}: {figure_text(row['marginal_cost'], 3)}")
+        return texts
+
+    x, y = across.column(shown), up.column(shown)
+    style: dict[str, Any] = {"color": BLUE, "size": 7}
+    if others:
+        scale = {"title": {"text": wrapped(others[0].title, 40, 1), "side": "right"}, "thickness": 12}
+        style = {"color": points(others[0].column(shown)), "colorscale": "Viridis", "colorbar": scale, "size": 9}
+    data = [scatter(x, y, "markers", name="front", marker=style, **hover(map(lines, next(shown.slabs()))))]
+    notes = ["No point can gain in one objective without losing in another."]
+    for key, reach in (("error_x", across.reach(shown)), ("error_y", up.reach(shown))):
+        if (reach > 0).any():
+            data[0][key] = error_bars(reach, reach, GREY)
+            notes.append("Whiskers are 95% intervals of the simulation.")
+    knee = study._rows.row(details["knee"])
+    data.append(marker(across.at(knee), up.at(knee), "best compromise", **hover([lines(knee)])))
+    if today := details.get("today"):
+        if _in_sight(across.at(today), x) and _in_sight(up.at(today), y):
+            data.append(marker(across.at(today), up.at(today), "today", **hover([["today", *lines(today)]])))
+        else:
+            place = "; ".join(f"{measure.title}: {figure_text(measure.at(today))}" for measure in (across, up))
+            notes.append(f"Today's policy is off the chart ({place}).")
+    notes += [f"{len(shown):,} of {len(study._rows):,} policies are drawn."] * (len(shown) < len(study._rows))
+    title = f"Trade-off between {listed(measure.name for measure in measures)}"
+    return Chart(title, data, axis(across.title, x), axis(up.title, y), " ".join(dict.fromkeys(notes)))
+
+
+def _in_sight(value: float, front: Any) -> bool:
+    if spans_decades(front):
+        return value > 0
+    low, high = extent(front)
+    return bool(np.isfinite(value)) and (low == high or max(low - value, value - high) <= _FAR * (high - low))

@@ -1,0 +1,56 @@
+"""HTML in which everything is text unless `tag` made it."""
+
+import html
+from collections.abc import Iterable
+
+from ..plain import printable
+from ..tables import Table
+
+
+class Html(str):
+    """Markup that is safe as it stands."""
+
+    __slots__ = ()
+
+
+def _text(value: object) -> str:
+    words = str(value)
+    return html.escape(words if words.isprintable() else "\n".join(map(printable, words.split("\n"))))
+
+
+def _content(child: object) -> str:
+    if isinstance(child, Html):
+        return child
+    if isinstance(child, Iterable) and not isinstance(child, str):
+        return "".join(map(_content, child))
+    return "" if child is None or child is False else _text(child)
+
+
+def tag(name: str, /, *children: object, **attributes: object) -> Html:
+    """Children may be nested in lists; None and False are left out. `class_` is class, and `marker_end` marker-end."""
+    pairs = "".join(
+        f' {key.rstrip("_").replace("_", "-")}="{_text(value)}"'
+        for key, value in attributes.items()
+        if value is not None
+    )
+    return Html(f"<{name}{pairs}>{_content(children)}</{name}>")
+
+
+def bullets(items: Iterable[object], class_: str | None = None) -> Html | None:
+    lines = [tag("li", item) for item in items]
+    return tag("ul", lines, class_=class_) if lines else None
+
+
+def table(data: Table) -> Html:
+    """A wide table scrolls by itself, so that the page does not."""
+
+    def line(cell: str, texts: list[str]) -> Html:
+        return tag("tr", (tag(cell, it, class_="name" if i < data.labels else None) for i, it in enumerate(texts)))
+
+    head, body = tag("thead", line("th", data.header)), tag("tbody", (line("td", row) for row in data.rows))
+    wide = "wide" if len(data.header) > 8 else None
+    return tag("div", tag("table", data.title and tag("caption", data.title), head, body, class_=wide), class_="table")
+
+
+def folded(title: str, *content: object, shown: bool = False) -> Html:
+    return tag("details", tag("summary", title), content, open="" if shown else None)

@@ -1,0 +1,90 @@
+"""Metrics and parameters as they are plotted: by the year, and as what a chance lacks of 1."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ...models.numbers import Array
+from ..kinds.differences import T_95
+from ..results import StudyResult
+from ..rows import Rows
+from ..tables import _heading, _parameter
+from ..wording import CHANCES, Wording, label
+from .plotting import extent, numbers
+
+_NEAR_ONE = 0.9
+DOWNTIME = "downtime, h a year"
+
+
+def words_of(study: StudyResult) -> Wording:
+    return Wording(study.details["time_unit"], study.details.get("durations", ()))
+
+
+def parameter_title(words: Wording, name: str) -> str:
+    return _parameter(words, name)
+
+
+@dataclass(frozen=True)
+class Measure:
+    """`source` is the metric to read. If `lack`, a chance is plotted as 1 less itself."""
+
+    name: str
+    title: str
+    source: str
+    factor: float = 1.0
+    lack: bool = False
+
+    @classmethod
+    def of(cls, words: Wording, metric: str, values: Any = ()) -> "Measure":
+        """Availability is always shown as downtime; another chance is turned round if its `values` are near 1."""
+        yearly = words.yearly({"unavailability": 1.0, "cost_rate": 1.0})
+        if metric == "availability":
+            name, title = ("downtime", DOWNTIME) if yearly else ("unavailability", "unavailability")
+            return cls(name, title, "unavailability", yearly.get("downtime_hours_per_year", 1.0), True)
+        if metric == "cost_rate" and yearly:
+            return cls("cost", "cost a year", metric, yearly["cost_per_year"])
+        if metric.rstrip(")").rpartition("(")[2] in CHANCES and extent(values)[0] > _NEAR_ONE:
+            return cls(f"1 − {label(metric)}", f"1 − {label(metric)}", metric, lack=True)
+        return cls(label(metric), _heading(words, metric), metric)
+
+    @classmethod
+    def over(cls, words: Wording, metric: str, rows: Rows) -> "Measure":
+        return cls.of(words, metric, rows.quantity(metric))
+
+    def scaled(self, values: Any, given: str | None = None) -> Array:
+        """Values of the source, or of the `given` metric, as they are plotted."""
+        turned = self.lack and (given or self.source) != "unavailability"
+        return numbers(self.factor * (1 - numbers(values) if turned else numbers(values)))
+
+    def column(self, rows: Rows) -> Array:
+        return self.scaled(rows.quantity(self.source))
+
+    def at(self, row: Mapping[str, Any]) -> float:
+        found = row["parameters"].get(self.source[1:]) if self.source[0] == "$" else row["metrics"].get(self.source)
+        return float(self.scaled(found if isinstance(found, int | float) else None))
+
+    def reach(self, rows: Rows) -> Array:
+        """Half the width of each row's 95% interval, or NaN for an exact row."""
+        return numbers(T_95 * self.factor * rows.solved.errors.get(self.source, np.full(len(rows), np.nan)))
+
+
+def telling_measures(study: StudyResult, first: str | None) -> list[Measure]:
+    """The metric that the study asks about, then downtime, cost and reliability where they say anything."""
+    rows, words = study._rows, words_of(study)
+
+    def metrics() -> Iterator[str]:
+        lasts = bool(np.nansum(rows.solved.metric("availability")))
+        if first:
+            yield "availability" if first == "unavailability" else first
+        yield "availability" if lasts else "mean_availability"
+        yield "cost_rate" if lasts else "total_cost"
+        yield "reliability"
+
+    measures = (Measure.over(words, metric, rows) for metric in dict.fromkeys(metrics()))
+    return [measure for measure in measures if np.nan_to_num(measure.column(rows)).any()]
+
+
+def capital(text: str) -> str:
+    return text[:1].upper() + text[1:]

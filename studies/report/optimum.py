@@ -1,0 +1,105 @@
+"""Charts of the objective along each variable through the optimum, and of how the search reached it."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from ...models.numbers import Array
+from ..results import StudyResult
+from ..wording import value_text
+from .measures import Measure, capital, parameter_title, words_of
+from .plotting import (
+    BLUE,
+    GREEN,
+    GREY,
+    INK,
+    MOST_CHARTS,
+    SKY,
+    Chart,
+    axis,
+    bars,
+    curve,
+    evenly,
+    extent,
+    figure_text,
+    hover,
+    marker,
+    names_axis,
+    numbers,
+    readout,
+    scatter,
+)
+
+_HELD = "The other variables stay at their best values."
+
+
+def optimum_charts(study: StudyResult) -> Iterator[Chart]:
+    details = study.details
+    measure = Measure.over(words_of(study), details["objectives"][0]["name"], study._rows)
+    profiles = details.get("profiles", {})
+    heights = {name: measure.scaled(it["objective"], details["search"]["objective"]) for name, it in profiles.items()}
+    swings = {name: np.ptp(extent(values)) for name, values in heights.items()}
+    telling = sorted((name for name in profiles if swings[name] > 0), key=lambda name: -swings[name])
+    for name in (name for name in profiles if name in telling[:MOST_CHARTS]):
+        numeric = all(isinstance(value, int | float) for value in profiles[name]["values"])
+        chart = (_along if numeric else _among)(study, measure, name, heights[name])
+        notes = [_HELD] * (len(profiles) > 1) + [chart.note]
+        notes += [f"One of the {MOST_CHARTS} variables that matter most."] * (len(telling) > MOST_CHARTS)
+        chart.note = " ".join(filter(None, notes))
+        yield chart
+    if len(details["search"]["history"]) > 1 and not study.proven:
+        yield _convergence(details, measure)
+
+
+def _along(study: StudyResult, measure: Measure, name: str, y: Array) -> Chart:
+    profile, best = study.details["profiles"][name], study._rows.row(0)
+    x, allowed = numbers(profile["values"]), np.array(profile["feasible"], dtype=bool)
+    title, at, height = parameter_title(words_of(study), name), best["parameters"][name], measure.at(best)
+    today = study.details.get("today", {}).get("parameters", {}).get(name)
+    today = today if isinstance(today, int | float) else None
+    # Far from the optimum the objective can be so bad that it would flatten the part that matters.
+    low, high = extent([*y, height])
+    wanted = max(2.5 * abs(height), 0 if today is None else 1.1 * np.interp(today, x, y))
+    top = min(high, wanted) if len(x) > 12 and wanted > low else high
+    ends = [low - 0.06 * (top - low), top + 0.06 * (top - low)]
+    labels, data = readout(x=title, y=measure.title), []
+    if (near := profile["near"]) and near[0] != near[1] and measure.source[0] != "$":
+        style = {"fill": "toself", "fillcolor": GREEN, "opacity": 0.22, "hoverinfo": "skip"}
+        data.append(scatter(np.repeat(numbers(near), 2), [*ends, *ends[::-1]], "none", name="within 1%", **style))
+    if not allowed.all():
+        line = {"line": {"color": GREY, "dash": "dot"}, "marker": {"color": GREY, "symbol": "circle-open"}}
+        data.append(curve(x, y, name="breaks a limit", **line, **labels))
+    data.append(curve(x, np.where(allowed, y, np.nan), **labels))
+    if today is not None:
+        dashed = {"color": INK, "dash": "dash", "width": 1.2}
+        data.append(scatter([today, today], ends, "lines", name="today", line=dashed, **readout(x=title)))
+    data.append(marker(at, height, "best", **labels))
+    across = axis(title, [*x, today], bool(profile["log"]))
+    if len(x) <= 8 and across["type"] == "linear":
+        across["tickvals"] = x.tolist()
+    note = "The curve goes on above the chart." if top < high else ""
+    up = axis(measure.title, ends, False) | {"range": ends}
+    return Chart(f"{capital(measure.name)} against {name}", data, across, up, note)
+
+
+def _among(study: StudyResult, measure: Measure, name: str, y: Array) -> Chart:
+    profile, best = study.details["profiles"][name], study._rows.row(0)["parameters"][name]
+    today = study.details.get("today", {}).get("parameters", {}).get(name)
+    shown, names, colours = evenly(len(y), 40), [], []
+    for value, allowed in ((profile["values"][i], profile["feasible"][i]) for i in shown):
+        marks = ["best"] * (value == best) + ["today"] * (value == today) + ["breaks a limit"] * (not allowed)
+        names.append(value_text(value) + (f" ({', '.join(marks)})" if marks else ""))
+        colours.append(BLUE if value == best else SKY if allowed else GREY)
+    texts = hover([it, f"{measure.title}: {figure_text(x)}"] for it, x in zip(names, y[shown], strict=True))
+    title = f"{capital(measure.name)} for each choice of {name}"
+    return Chart(title, [bars(y[shown], colours, **texts)], axis(measure.title, y, False), names_axis(names))
+
+
+def _convergence(details: dict[str, Any], measure: Measure) -> Chart:
+    counts, values = numbers(details["search"]["history"]).T
+    x = np.append(counts, max(counts[-1], details["evaluations"]))
+    y = measure.scaled(np.append(values, values[-1]), details["search"]["objective"])
+    line = curve(x, y, line={"color": BLUE, "shape": "hv"}, **readout(x="policies evaluated", y=measure.title))
+    note = "The best found so far. A long flat end suggests that more searching would gain little."
+    return Chart("Progress of the search", [line], axis("policies evaluated", x, False), axis(measure.title, y), note)

@@ -1,0 +1,111 @@
+"""report.html: one file that holds its own styles, data and scripts, and may load nothing else."""
+
+import base64
+import hashlib
+from collections.abc import Iterator
+from importlib.util import find_spec
+from pathlib import Path
+
+from ..results import Result
+from ..running.export import dumps
+from ..wording import listed
+from .charts import charts_of
+from .fits import fit_charts, fit_tables
+from .markup import Html, table, tag
+from .plotting import Chart
+from .recommendation import card, decides
+from .record import method, plant
+from .sections import findings, study_tables
+
+_HERE = Path(__file__).parent
+_POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data: blob:; base-uri 'none'; form-action 'none'"
+_KINDS = {
+    "evaluate": "how the plant does",
+    "compare": "policies compared",
+    "sweep": "sweep",
+    "optimize": "optimisation",
+    "sensitivity": "sensitivity",
+    "fit": "fit to records",
+}
+
+
+def page_pieces(result: Result) -> Iterator[bytes]:
+    charts: list[Chart] = []
+    body = tag("main", _heading(result), _lead(result), _sections(result, charts))
+    scripts = [_script(_plotly()), _script(_HERE / "report.js")] if charts else []
+    allowed = " ".join(f"'sha256-{base64.b64encode(hashlib.sha256(it).digest()).decode()}'" for it in scripts)
+    yield (
+        '<!doctype html>\n<html lang="en"><head><meta charset="utf-8">'
+        f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}{allowed and f"; script-src {allowed}"}">'
+        '<meta name="viewport" content="width=device-width, initial-scale=1"><link rel="icon" href="data:,">'
+        f"{tag('title', result.name)}<style>{(_HERE / 'report.css').read_text('utf-8')}</style></head><body>{body}\n"
+    ).encode()
+    figures = dumps([chart.figure() for chart in charts]).replace(b"<", b"\\u003c")
+    yield b'<script type="application/json" id="figures">' + figures + b"</script>\n"
+    for script in scripts:
+        yield from (b"<script>", script, b"</script>\n")
+    yield b"</body></html>\n"
+
+
+def _plotly() -> Path:
+    """Found without importing plotly, which is slow."""
+    spec = find_spec("plotly")
+    if spec is None or spec.origin is None:
+        raise ModuleNotFoundError("The report needs the package plotly.")
+    return Path(spec.origin).parent / "package_data" / "plotly.min.js"
+
+
+def _script(path: Path) -> bytes:
+    """With the line ends that a browser sees, so that its hash matches."""
+    text = path.read_bytes()
+    return text.replace(b"\r\n", b"\n") if b"\r" in text else text
+
+
+def _heading(result: Result) -> Html:
+    about = result.about
+    made = f"Maintenance study · {str(about['created'])[:10]} · availopt {about['versions']['availopt']}"
+    description = tag("p", about["description"]) if about.get("description") else None
+    return tag("header", tag("p", made, class_="aside"), tag("h1", result.name), description)
+
+
+def _lead(result: Result) -> Html:
+    """Studies that failed come first, then those that recommend a policy."""
+    studies = list(enumerate(result.studies.values(), 1))
+    cards = [card(it, f"#study-{i}") for i, it in sorted(studies, key=lambda at: (not at[1].error, not decides(at[1])))]
+    if missing := [str(name) for name in result.about["studies"] if name not in result.studies]:
+        text = f"this report lacks {listed(missing, 20)}. To finish the run, use availopt resume on its folder."
+        cards.insert(0, tag("p", tag("b", "Not finished: "), text, class_="failure"))
+    count = sum(decides(study) for _, study in studies)
+    several = "Each study answers its own question, so their savings do not add up." if count > 1 else ""
+    heading = tag("h2", "Recommendation" if count else "Findings")
+    return tag("section", heading, several and tag("p", several, class_="aside"), tag("div", cards, class_="cards"))
+
+
+def _sections(result: Result, charts: list[Chart]) -> Iterator[Html]:
+    """Adds each chart to `charts`, in the order of their places on the page."""
+
+    def gallery(found: list[Chart]) -> Html:
+        charts.extend(found)
+        frames = (
+            tag(
+                "figure",
+                tag("figcaption", chart.title),
+                tag("div", class_="chart", role="img", aria_label=chart.title),
+                chart.note and tag("p", chart.note, class_="aside"),
+            )
+            for chart in found
+        )
+        return tag("div", frames, class_="gallery")
+
+    for index, study in enumerate(result.studies.values(), 1):
+        heading = tag("h2", study.name, " ", tag("small", _KINDS.get(study.kind, study.kind)))
+        yield tag(
+            "section", heading, findings(study), gallery(charts_of(study)), study_tables(study), id=f"study-{index}"
+        )
+    fits = result.about.get("fits")
+    if fits and not any(study.kind == "fit" for study in result.studies.values()):
+        plots = gallery(list(fit_charts(fits, result.about["time_unit"])))
+        yield tag("section", tag("h2", "Fitted data"), plots, tag("div", map(table, fit_tables(fits)), class_="tables"))
+    if result.about["model"]:
+        yield tag("section", tag("h2", "The plant"), plant(result.about["model"]))
+    yield tag("section", tag("h2", "Method and inputs"), method(result))

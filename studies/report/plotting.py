@@ -1,0 +1,189 @@
+"""Plotly figures as plain data, and the pieces that the charts share.
+
+Plotly reads text as a dialect of HTML, so every string that reaches a figure goes through `literal`.
+"""
+
+import html
+import math
+import textwrap
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ...models.numbers import Array, Indices
+from ..plain import printable
+from ..wording import amount
+
+Spec = dict[str, Any]
+
+#: Okabe and Ito's colours, which colour-blind readers can tell apart. Dashes and patterns carry over to grey print.
+COLOURS = ("#0072b2", "#e69f00", "#009e73", "#d55e00", "#cc79a7", "#56b4e9", "#222222", "#999999")
+BLUE, ORANGE, GREEN, RED, _, SKY, INK, GREY = COLOURS
+_DASHES = ("solid", "dash", "dot", "dashdot")
+#: The most bars in a chart, and the most charts of one sort in a study.
+MOST_BARS, MOST_CHARTS = 16, 12
+_MOST_MARKED = 40
+
+
+@dataclass
+class Chart:
+    """`title` and `note` are plain text."""
+
+    title: str
+    data: list[Spec]
+    x: Spec
+    y: Spec
+    note: str = ""
+    barmode: str = "group"
+
+    def figure(self) -> Spec:
+        legend = any("name" in trace for trace in self.data)
+        height = 320
+        if self.y.get("showgrid") is False and self.data[0]["type"] != "heatmap":
+            lines = max(text.count("<br>") + 1 for text in self.y["ticktext"])
+            height = max(170, 80 + 30 * legend + len(self.y["ticktext"]) * max(32, 16 * lines + 4))
+        layout = {
+            "xaxis": self.x,
+            "yaxis": self.y,
+            "height": height,
+            "barmode": self.barmode,
+            "showlegend": legend,
+            "legend": {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom", "traceorder": "normal"},
+            "margin": {"l": 20, "r": 20, "t": 12, "b": 20},
+            "font": {"family": "system-ui, Arial, sans-serif", "size": 12, "color": INK},
+            "hovermode": "closest",
+            "hoverlabel": {"align": "left", "bgcolor": "white", "font": {"color": INK}},
+            "plot_bgcolor": "white",
+        }
+        return {"data": [{"showlegend": "name" in trace} | trace for trace in self.data], "layout": layout}
+
+    def standing_alone(self) -> Spec:
+        """The figure with its title and note inside it."""
+        figure, note = self.figure(), [f"<sub>{literal(line)}</sub>" for line in textwrap.wrap(self.note, 120)]
+        layout, room = figure["layout"], 70 + 22 * len(note)
+        layout["title"] = {"text": "<br>".join([literal(self.title), *note]), "y": 1, "yanchor": "top"}
+        layout["title"]["pad"] = {"t": 20}
+        layout["margin"]["t"] += room
+        layout["height"] += room
+        return figure
+
+
+def literal(text: object) -> str:
+    """Text that Plotly shows as it is: no tags, entities, template fields or TeX."""
+    return html.escape(printable(str(text)), quote=False).replace("%{", "&#37;{").replace("$", "&#36;")
+
+
+def wrapped(text: object, width: int = 20, lines: int = 3) -> str:
+    return "<br>".join(map(literal, textwrap.wrap(str(text), width, max_lines=lines, placeholder="…")))
+
+
+def numbers(values: Any) -> Array:
+    """Floats, with NaN for whatever is missing or infinite."""
+    array = np.array(values, dtype=float)
+    return np.where(np.isfinite(array), array, np.nan)
+
+
+def points(values: Any) -> Any:
+    """Lists of floats, with None for a gap."""
+    array = numbers(values)
+    return np.where(np.isnan(array), np.array(None), array).tolist()
+
+
+def extent(values: Any) -> tuple[float, float]:
+    array = numbers(values)
+    known = array[~np.isnan(array)]
+    return (float(known.min()), float(known.max())) if known.size else (0.0, 0.0)
+
+
+def evenly(size: int, most: int, *kept: int) -> Indices:
+    return np.array(sorted({*np.linspace(0, size - 1, min(size, most)).round().astype(int).tolist(), *kept}))
+
+
+def hover(lines: Iterable[Iterable[str]]) -> Spec:
+    """The lines of text for each point."""
+    return {"hovertext": ["<br>".join(wrapped(line, 60) for line in each) for each in lines], "hoverinfo": "text"}
+
+
+def readout(**axes: str) -> Spec:
+    """Hover text that names a point's coordinates, given the title of each."""
+    lines = (f"{literal(title)}: %{{{key}:,.5~g}}" for key, title in axes.items())
+    return {"hovertemplate": "<br>".join(lines) + "<extra></extra>"}
+
+
+def ticks(places: Any, texts: Iterable[object]) -> Spec:
+    return {"tickvals": points(places), "ticktext": [wrapped(text) for text in texts]}
+
+
+def spans_decades(values: Any) -> bool:
+    low, high = extent(values)
+    return low > 0 and high > 50 * low
+
+
+def round_values(low: float, high: float) -> list[float]:
+    """At most eight or so round numbers for a logarithmic scale."""
+    first, last = math.floor(math.log10(low)), min(math.ceil(math.log10(high)), 307)
+    decades = math.log10(high) - math.log10(low)
+    digits = (1, 2, 3, 5, 7) if decades < 1.1 else (1, 2, 5) if decades < 2.1 else (1, 3) if decades < 3.1 else (1,)
+    return [digit * 10.0**power for power in range(first, last + 1, int(decades / 7) + 1) for digit in digits]
+
+
+def axis(title: str, values: Any = (), log: bool | None = None) -> Spec:
+    """Unless told, it is logarithmic where the values span decades."""
+    low, high = extent(values)
+    size = max(-low, high)
+    found = {
+        "title": {"text": wrapped(title, 42, 2), "standoff": 8},
+        "automargin": True,
+        "gridcolor": "#e6e9ec",
+        "linecolor": GREY,
+        "ticks": "outside",
+        "tickcolor": GREY,
+        "zeroline": False,
+        "exponentformat": "none" if size == 0 or 1e-4 <= size < 1e9 else "e",
+        "separatethousands": True,
+    }
+    if spans_decades(values) if log is None else log and low > 0 and high > 3 * low:
+        marks = round_values(low, high)
+        return found | {"type": "log"} | ticks(marks, map(amount, marks))
+    return found | {"type": "linear"}
+
+
+def names_axis(names: Sequence[object], title: str = "", *, downward: bool = True) -> Spec:
+    """Names at 0, 1, 2…, so that Plotly neither merges them nor reads them as numbers or dates."""
+    ends, shown = [-0.5, len(names) - 0.5], evenly(len(names), 40 if downward else 12)
+    found = axis(title) | ticks(shown, (names[i] for i in shown)) | {"showgrid": False, "ticks": ""}
+    return found | {"range": ends[::-1] if downward else ends}
+
+
+def error_bars(below: Any, above: Any, colour: str = INK) -> Spec:
+    return {"array": points(above), "arrayminus": points(below), "color": colour, "thickness": 1.2, "width": 3}
+
+
+def scatter(x: Any, y: Any, mode: str, **keys: Any) -> Spec:
+    return {"type": "scatter", "x": points(x), "y": points(y), "mode": mode, **keys}
+
+
+def curve(x: Any, y: Any, index: int = 0, **keys: Any) -> Spec:
+    """The line at this place in a family. Its points are marked if they are few."""
+    colour = COLOURS[index % len(COLOURS)]
+    style = {"line": {"color": colour, "dash": _DASHES[index % len(_DASHES)]}, "marker": {"color": colour}}
+    return scatter(x, y, "lines+markers" if len(x) <= _MOST_MARKED else "lines", **style | keys)
+
+
+def marker(x: float, y: float, name: str, **keys: Any) -> Spec:
+    """A cross for today's policy, and a star for the one recommended."""
+    symbol, colour, size = ("x", INK, 11) if name == "today" else ("star", RED, 16)
+    style = {"symbol": symbol, "color": colour, "size": size, "line": {"color": "white", "width": 1}}
+    return scatter([x], [y], "markers", name=literal(name), marker=style, cliponaxis=False, **keys)
+
+
+def bars(lengths: Any, colour: str | list[str], **keys: Any) -> Spec:
+    """Bars that lie along a `names_axis`."""
+    places = list(range(len(lengths)))
+    return {"type": "bar", "orientation": "h", "x": points(lengths), "y": places, "marker": {"color": colour}, **keys}
+
+
+def figure_text(value: float, digits: int = 4) -> str:
+    return amount(value, digits) if math.isfinite(value) else "none"

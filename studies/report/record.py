@@ -1,0 +1,81 @@
+"""The end of the report: the plant, the assumptions, and all that is needed to run it again."""
+
+from collections.abc import Iterator
+from itertools import islice
+from pathlib import PureWindowsPath
+from typing import Any
+
+import numpy as np
+
+from ...models.request import METHODS
+from ..results import Result, StudyResult
+from ..tables import Table
+from ..wording import label, percent, value_text
+from .blocks import block_diagram
+from .markup import Html, folded, table, tag
+from .states import state_diagram
+
+_MOST_LINES, _FEW_LINES, _LINE = 4000, 60, 100
+
+
+def plant(model: dict[str, Any]) -> Iterator[object]:
+    """A plant of one part has no block diagram worth drawing."""
+    if (structure := model["structure"]) and [it.get("count") for it in structure.get("members", [structure])] != [1]:
+        yield tag("h3", "Block diagram"), block_diagram(structure)
+    if model["diagram"] and model["diagram"]["transitions"]:
+        yield tag("h3", "State diagram"), state_diagram(model["diagram"])
+    lines = model["lines"]
+    yield tag("h3", "Assumptions")
+    yield folded(
+        "The model in words, with the file's own parameters", _text(iter(lines)), shown=len(lines) < _FEW_LINES
+    )
+
+
+def method(result: Result) -> Iterator[object]:
+    about = result.about
+    header = ["study", "method", "search", "evaluations", "horizon", "precision", "seed"]
+    yield table(Table("", header, [_how(study) for study in result.studies.values()], 3))
+    versions = ", ".join(f"{name} {number}" for name, number in about["versions"].items())
+    yield tag("p", f"Times are in {about['time_unit']}, and a year is 8,760 h. Money is in the unit of the study file.")
+    yield tag("p", f"Made with {versions}.")
+    # The folders above the file are the author's own affair. This kind of path splits at both kinds of slash.
+    name = PureWindowsPath(str(about["file"])).name
+    yield folded(f"Inputs, from {name}" if name else "Inputs", _text(_outline(about["document"], "")))
+
+
+def _how(study: StudyResult) -> list[str]:
+    details = study.details
+    methods = [METHODS[code] for code in np.flatnonzero(np.bincount(study._rows.solved.method))]
+    return [
+        study.name,
+        "maximum likelihood" if study.kind == "fit" else ", ".join(map(label, methods)),
+        details.get("search", {}).get("name", ""),
+        value_text(details["evaluations"]) if details.get("evaluations") else "",
+        f"{value_text(details['horizon'])} {details['time_unit']}" if "horizon" in details else "",
+        percent(details["precision"]) if "simulation" in methods else "",
+        str(details.get("seed", "")),
+    ]
+
+
+def _text(lines: Iterator[str]) -> Html:
+    shown = [str(line)[: 20 * _LINE] for line in islice(lines, _MOST_LINES)]
+    rest = ["… The rest is in study.yaml, in the result folder."] * (next(lines, None) is not None)
+    return tag("pre", "\n".join(shown + rest))
+
+
+def _inline(value: Any) -> str:
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{key}: {_inline(item)}" for key, item in value.items()) + "}"
+    return "[" + ", ".join(map(_inline, value)) + "]" if isinstance(value, list) else str(value)
+
+
+def _outline(value: Any, indent: str) -> Iterator[str]:
+    """Laid out like YAML, with every digit. A YAML writer would take longer than the rest of the report."""
+    for key, item in ((f"{k}:", v) for k, v in value.items()) if isinstance(value, dict) else (("-", v) for v in value):
+        text = _inline(item)
+        nested = isinstance(item, dict) or (isinstance(item, list) and any(isinstance(it, dict) for it in item))
+        if nested and len(indent + key + text) > _LINE:
+            yield indent + key
+            yield from _outline(item, indent + "  ")
+        else:
+            yield f"{indent}{key} {text}"

@@ -1,0 +1,36 @@
+"""A study's findings and tables as HTML, for the report and for notebooks."""
+
+from collections.abc import Iterator
+
+from ..results import StudyResult
+from ..tables import Table, tables_of
+from .fits import fit_tables
+from .markup import Html, bullets, table, tag
+from .measures import words_of
+from .recommendation import cautions
+
+_MOST_ROWS = 30
+
+
+def findings(study: StudyResult) -> list[Html | None]:
+    description = study.details.get("description")
+    return [tag("p", description) if description else None, bullets(study.summary), *cautions(study)]
+
+
+def study_tables(study: StudyResult) -> Html:
+    fits = study.details.get("fits", {}) if study.kind == "fit" else {}
+    found = [*tables_of(study, _MOST_ROWS), *fit_tables(fits), *_second_opinions(study)]
+    return tag("div", (table(it) for it in found if it.rows and it.header), class_="tables")
+
+
+def _second_opinions(study: StudyResult) -> Iterator[Table]:
+    words, notes = words_of(study), study._rows.solved.notes
+    verdicts = {True: "agrees", False: "disagrees", None: "too rough to tell"}
+    for key, title in (("verify", "simulated"), ("kept_clocks", "with ages kept")):
+        lines = []
+        for index in sorted(index for index, note in notes.items() if key in note):
+            row = study._rows.row(index)
+            figures = [words.figure(it, "unavailability") for it in (row, row[key])]
+            verdict = verdicts[row[key]["agrees"]] if key == "verify" else ""
+            lines.append([row.get("name", f"row {index + 1}"), *figures, verdict])
+        yield Table(f"Second opinion: unavailability {title}", ["", "as reported", title, ""], lines)

@@ -1,0 +1,77 @@
+"""The tornado, Sobol and Morris charts."""
+
+from typing import Any
+
+from ..results import StudyResult
+from ..wording import label
+from .measures import Measure, words_of
+from .plotting import (
+    BLUE,
+    INK,
+    MOST_BARS,
+    ORANGE,
+    Chart,
+    Spec,
+    axis,
+    bars,
+    error_bars,
+    extent,
+    figure_text,
+    hover,
+    names_axis,
+    numbers,
+    scatter,
+)
+
+_Indices = dict[str, dict[str, Any]]
+_WHISKERS = "Whiskers are 95% intervals."
+
+
+def sensitivity_chart(study: StudyResult) -> Chart:
+    metric, indices = study.details["of"], study.details["indices"]
+    shown = dict(list(indices.items())[:MOST_BARS])
+    if study.details["analysis"] == "sobol":
+        data = [
+            _index_bars(shown, "first_order", "alone", ORANGE),
+            _index_bars(shown, "total", "with interactions", BLUE),
+        ]
+        x = axis(f"share of the variance in {label(metric)}") | {"tickformat": ".0%"}
+        chart = Chart("Sobol indices", data, x, names_axis(list(shown)), _WHISKERS)
+    elif study.details["analysis"] == "morris":
+        data = [_index_bars(shown, "mu_star", "mean size of effect (mu*)", BLUE)]
+        x = axis(f"change in {label(metric)} across the range", data[0]["x"], False)
+        chart = Chart("Morris screening", data, x, names_axis(list(shown)), _WHISKERS)
+    else:
+        chart = _tornado(study, metric, indices)
+    chart.note += f" The {MOST_BARS} largest of {len(indices)} parameters." * (len(indices) > MOST_BARS)
+    return chart
+
+
+def _index_bars(indices: _Indices, key: str, name: str, colour: str) -> Spec:
+    values = numbers([index[key] for index in indices.values()])
+    low, high = numbers([index.get(f"{key}_interval", [index[key]] * 2) for index in indices.values()]).T
+    texts = hover([it, f"{name}: {figure_text(value, 3)}"] for it, value in zip(indices, values, strict=True))
+    return bars(values, colour, name=name, error_x=error_bars(values - low, high - values), **texts)
+
+
+def _tornado(study: StudyResult, metric: str, indices: _Indices) -> Chart:
+    words = words_of(study)
+    measure = Measure.over(words, metric, study._rows)
+    base = float(measure.column(study._rows)[0])
+    ends = {name: measure.scaled(index["metric"], metric) for name, index in indices.items()}
+    names = sorted(ends, key=lambda name: extent([base, *ends[name]])[0] - extent([base, *ends[name]])[1])[:MOST_BARS]
+    data = []
+    for side, (title, colour) in enumerate((("parameter lower", ORANGE), ("parameter higher", BLUE))):
+        texts = hover(
+            [
+                words.policy({name: indices[name]["swing"][side]}, [name]),
+                f"{measure.title}: {figure_text(ends[name][side])}",
+            ]
+            for name in names
+        )
+        # Half a row each: near an optimum, both changes push the metric the same way.
+        data.append(bars([ends[name][side] - base for name in names], colour, base=base, name=title, **texts))
+    data.append(scatter([base, base], [-0.5, len(names)], "lines", line={"color": INK, "width": 1}, hoverinfo="skip"))
+    note = f"The line is the base case, {figure_text(base)}. The table gives each parameter's lower and higher value."
+    x = axis(measure.title, list(ends.values()), False)
+    return Chart(f"What moves the {measure.name}", data, x, names_axis(names), note)

@@ -1,0 +1,90 @@
+"""A small state diagram as SVG, with a table of its transitions."""
+
+import math
+from collections import Counter
+from typing import Any
+
+from ..tables import Table
+from ..wording import percent
+from .markup import Html, folded, table, tag
+
+_Point = complex
+_COLUMN, _LINE, _HEIGHT, _LETTER = 70, 72, 28, 7
+_LONGEST_NAME = 18
+
+
+def state_diagram(diagram: dict[str, Any]) -> list[Html]:
+    """States stand in columns, by their distance from the first. Long names give way to numbers and a key."""
+    states, moves = diagram["states"], diagram["transitions"]
+    names = [str(state["name"]) for state in states]
+    numbered = max(map(len, names)) > _LONGEST_NAME
+    labels = [str(i + 1) for i in range(len(names))] if numbered else names
+    width = max(36, 16 + _LETTER * max(map(len, labels)))
+    links = list(dict.fromkeys((move["from"], move["to"]) for move in moves))
+    depths = _depths(len(states), links)
+    sizes, placed, centres = Counter(depths), Counter[int](), []
+    for depth in depths:
+        line = placed[depth] + (max(sizes.values()) - sizes[depth] + 1) / 2
+        centres.append(complex((depth + 0.5) * (width + _COLUMN), line * _LINE + 30))
+        placed[depth] += 1
+    arrows = [
+        tag("path", d=_arc(centres[a], centres[b], width), class_="move back" if depths[b] <= depths[a] else "move")
+        for a, b in links
+    ]
+    boxes = [
+        tag(
+            "g",
+            tag("title", name),
+            tag(
+                "rect", x=at.real - width / 2, y=at.imag - _HEIGHT / 2, width=width, height=_HEIGHT, rx=14 if up else 2
+            ),
+            tag("text", text, x=at.real, y=at.imag + 4),
+            class_="up" if up else "down",
+        )
+        for name, text, at, up in zip(names, labels, centres, (state["up"] for state in states), strict=True)
+    ]
+    tip = tag("path", d="M0 0L9 4L0 8z")
+    head = tag("marker", tip, id="arrow", markerWidth=9, markerHeight=8, refX=8, refY=4, orient="auto")
+    across, down = len(sizes) * (width + _COLUMN), max(sizes.values()) * _LINE + 60
+    picture = tag(
+        "svg", head, arrows, boxes, viewBox=f"0 0 {across} {down}", width=across, role="img", aria_label="State diagram"
+    )
+    note = "The plant is up in the round blue states, and down in the square orange ones. Grey arrows lead back."
+    key = [[text, name, "up" if it["up"] else "down"] for text, name, it in zip(labels, names, states, strict=True)]
+    lines = [[labels[it["from"]], labels[it["to"]], it["after"], percent(it["probability"])] for it in moves]
+    return [
+        tag("figure", tag("div", picture, class_="states"), tag("p", note, class_="aside")),
+        *([folded("Key to the states", table(Table("", ["state", "parts", "plant"], key, 3)))] if numbered else []),
+        folded("Transitions", table(Table("", ["from", "to", "after", "chance"], lines, 3))),
+    ]
+
+
+def _depths(count: int, links: list[tuple[int, int]]) -> list[int]:
+    depths: dict[int, int] = {}
+    for root in (root for root in range(count) if root not in depths):
+        depths[root], queue = 0, [root]
+        for state in queue:
+            for target in (b for a, b in links if a == state and b not in depths):
+                depths[target] = depths[state] + 1
+                queue.append(target)
+    return [depths[state] for state in range(count)]
+
+
+def _arc(start: _Point, end: _Point, width: float) -> str:
+    """Arcs bend to their left, which parts the two of a pair and takes a long one round the states between."""
+    if start == end:
+        top = start - 1j * _HEIGHT / 2
+        return f"M{_xy(top - 8)}C{_xy(top - 24 - 28j)} {_xy(top + 24 - 28j)} {_xy(top + 8)}"
+    span = end - start
+    neighbours = abs(span.real) < 1.5 * (width + _COLUMN) and (span.real or abs(span) < 1.5 * _LINE)
+    bend = (start + end) / 2 - 1j * span / abs(span) * (12 if neighbours else 64 if span.real else width + 20)
+
+    def edge(centre: _Point) -> _Point:
+        way = bend - centre
+        return centre + way / max(math.fabs(way.real) / (width / 2 + 1), math.fabs(way.imag) / (_HEIGHT / 2 + 1))
+
+    return f"M{_xy(edge(start))}Q{_xy(bend)} {_xy(edge(end))}"
+
+
+def _xy(point: _Point) -> str:
+    return f"{point.real:.0f} {point.imag:.0f}"

@@ -1,0 +1,250 @@
+"""Charts of a sweep: curves and heat maps, thinned so that a million points still make a small page."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...models.numbers import Array, Indices
+from ..results import StudyResult
+from ..wording import amount, value_text
+from .measures import Measure, capital, parameter_title, telling_measures, words_of
+from .plotting import (
+    COLOURS,
+    MOST_CHARTS,
+    Chart,
+    Spec,
+    axis,
+    curve,
+    error_bars,
+    evenly,
+    extent,
+    figure_text,
+    hover,
+    names_axis,
+    numbers,
+    points,
+    readout,
+    round_values,
+    spans_decades,
+    ticks,
+    wrapped,
+)
+
+_MOST_ON_LINE, _MOST_ON_SIDE, _MOST_NAMES = 600, 80, 60
+_LEAST_ON_SIDE = 4
+
+
+@dataclass
+class _Scale:
+    """A swept parameter's values. Numbers are put in `order`; anything else stands at 0, 1, 2… under its `names`."""
+
+    name: str
+    title: str
+    order: Indices
+    places: Array
+    names: list[str] | None
+    log: bool | None
+
+    @classmethod
+    def of(cls, study: StudyResult, described: dict[str, Any], rows: Indices) -> "_Scale":
+        name = described["name"]
+        column, title = study._rows.parameters[name][rows], parameter_title(words_of(study), name)
+        if (values := _numeric(column)) is None:
+            order = evenly(len(column), _MOST_NAMES)
+            return cls(name, title, order, np.arange(len(order), dtype=float), list(map(_text, column[order])), False)
+        order = np.argsort(values, kind="stable")
+        uneven = len(values) > 2 and spans_decades(np.diff(values[order]))
+        return cls(name, title, order, values[order], None, True if described["log"] else None if uneven else False)
+
+    def axis(self) -> Spec:
+        if self.names:
+            return names_axis(self.names, self.title, downward=False)
+        found = axis(self.title, self.places, self.log)
+        counted = len(self.places) <= 8 and np.ptp(self.places) < 8 and (self.places % 1 == 0).all()
+        return found | ticks(self.places, map(amount, self.places)) if counted else found
+
+    def text(self, index: int) -> str:
+        return self.names[index] if self.names else amount(self.places[index])
+
+
+@dataclass
+class _Response:
+    """What is plotted, for every row of the sweep. Choices stand at 0, 1, 2… under their `names`."""
+
+    name: str
+    title: str
+    values: Array
+    reach: Array
+    names: list[str] | None = None
+    chosen: bool = False
+
+
+def _text(value: Any) -> str:
+    return "never" if value == np.inf else value_text(value)
+
+
+def _numeric(column: NDArray[Any]) -> Array | None:
+    if column.dtype == object and not all(isinstance(cell, int | float) for cell in column.tolist()):
+        return None
+    values = column.astype(float)
+    return values if np.isfinite(values).all() else None
+
+
+def sweep_charts(study: StudyResult) -> Iterator[Chart]:
+    goal = study.details.get("objectives", [{}])[0]
+    measures = telling_measures(study, goal.get("name"))
+    broken = [row for row, note in study._rows.solved.notes.items() if note.get("feasible") is False]
+    responses = [_response(study, measure) for measure in measures]
+    responses = [it for it in responses if np.ptp(extent(it.values)) > 0] or responses[:1]
+    responses += list(_decisions(study))[:6] if responses else []
+    for response in responses:
+        response.values[broken] = np.nan
+        if np.isnan(response.values).all():
+            continue
+        if study.details["design"] == "grid":
+            charts = _grid(study, response, responses[0], goal.get("maximize", True) and not measures[0].lack)
+        else:
+            charts = _one_at_a_time(study, response)
+        for chart in charts:
+            if np.isnan(response.values).any():
+                chart.note = f"{chart.note} Gaps are points that failed or break a limit.".lstrip()
+            yield chart
+
+
+def _response(study: StudyResult, measure: Measure) -> _Response:
+    return _Response(measure.name, measure.title, measure.column(study._rows), measure.reach(study._rows))
+
+
+def _decisions(study: StudyResult) -> Iterator[_Response]:
+    """The best value of each variable, in a sweep that optimises at every point."""
+    rows, swept = study._rows, [described["name"] for described in study.details["axes"]]
+    for name in (name for name in study.details["varied"] if name not in swept):
+        values, names = _numeric(rows.parameters[name]), None
+        if values is None:
+            found, codes = np.unique(list(map(_text, rows.parameters[name])), return_inverse=True)
+            values, names = codes.astype(float), found.tolist()
+        values[rows.solved.method == 0] = np.nan
+        if np.ptp(extent(values)) > 0:
+            title = parameter_title(words_of(study), name)
+            yield _Response(f"best {name}", title, values, np.full(len(rows), np.nan), names, True)
+
+
+def _one_at_a_time(study: StudyResult, response: _Response) -> Iterator[Chart]:
+    axes = study.details["axes"]
+    lines = np.split(np.arange(len(study._rows)), np.cumsum([described["size"] for described in axes[:-1]], dtype=int))
+    swings = np.array([np.ptp(extent(response.values[rows])) for rows in lines])
+    for index in sorted(np.argsort(-swings, kind="stable")[:MOST_CHARTS].tolist()):
+        chart = _curves(response, _Scale.of(study, axes[index], lines[index]), {"": lines[index]})
+        if len(axes) > 1 and not response.names:  # one scale for all, so that their slopes can be compared
+            chart.y = axis(response.title, response.values)
+            ends = np.log10(extent(response.values)) if chart.y["type"] == "log" else np.array(extent(response.values))
+            chart.y |= {"range": points(ends + np.ptp(ends) * np.array([-0.06, 0.06]))} if np.ptp(ends) else {}
+        chart.note += f" One of the {MOST_CHARTS} parameters that matter most." * (len(axes) > MOST_CHARTS)
+        yield chart
+
+
+def _grid(study: StudyResult, response: _Response, leading: _Response, higher: bool) -> Iterator[Chart]:
+    """With three parameters or more, the charts are cuts through the point that is best in the `leading` response."""
+    axes = [described for described in study.details["axes"] if described["size"] > 1] or study.details["axes"][:1]
+    grid = np.arange(len(study._rows)).reshape([described["size"] for described in axes])
+    best = int(np.argmin(np.nan_to_num(-leading.values if higher else leading.values, nan=np.inf)))
+    anchor = np.unravel_index(best, grid.shape)
+
+    def cut(*free: int) -> Indices:
+        rows = grid[tuple(slice(None) if i in free else at for i, at in enumerate(anchor))]
+        return np.asarray(rows if list(free) == sorted(free) else rows.T)
+
+    def held(chart: Chart, *free: int) -> Chart:
+        if others := [described["name"] for i, described in enumerate(axes) if i not in free]:
+            policy = words_of(study).policy(study._rows.row(best)["parameters"], others)
+            chart.note = f"At {policy}, where the {leading.name} is best. {chart.note}".rstrip()
+        return chart
+
+    scales = [_Scale.of(study, described, cut(i)) for i, described in enumerate(axes)]
+    first, *rest = sorted(range(len(axes)), key=lambda i: (bool(scales[i].names), -grid.shape[i]))
+    if rest:
+        second, rows = scales[rest[0]], cut(rest[0], first)
+        if len(rows) <= len(COLOURS):
+            family = {f"{second.name} = {second.text(i)}": rows[row] for i, row in enumerate(second.order)}
+            yield held(_curves(response, scales[first], family), first, rest[0])
+        if len(rows) > len(COLOURS) or (min(rows.shape) >= _LEAST_ON_SIDE and not response.chosen):
+            yield held(_heat_map(response, scales[first], second, rows), first, rest[0])
+    for index in rest[1:MOST_CHARTS] if rest else [first]:
+        yield held(_curves(response, scales[index], {"": cut(index)}), index)
+
+
+def _outline(values: Array) -> Indices:
+    """Few enough points to draw: the ends, and the lowest and highest of each stretch, so that no peak is lost."""
+    if len(values) <= _MOST_ON_LINE:
+        return np.arange(len(values))
+    kept = {0, len(values) - 1}
+    for stretch in np.array_split(np.arange(len(values)), _MOST_ON_LINE // 2 - 1):
+        kept |= {stretch[np.argmin(np.nan_to_num(sign * values[stretch], nan=np.inf))] for sign in (1, -1)}
+    return np.array(sorted(kept))
+
+
+def _curves(response: _Response, scale: _Scale, family: dict[str, Indices]) -> Chart:
+    data, notes = [], []
+    for index, (name, line) in enumerate(family.items()):
+        kept = _outline(response.values[line[scale.order]])
+        rows = line[scale.order][kept]
+        y, reach = response.values[rows], response.reach[rows]
+        trace = curve(scale.places[kept], y, index, **({"name": wrapped(name, 36, 2)} if name else {}))
+        if scale.names or response.names:
+            texts = (response.names[int(it)] if response.names and it >= 0 else figure_text(it) for it in y)
+            trace |= {"mode": "markers", "marker": {"color": COLOURS[index], "size": 10, "symbol": index}}
+            trace |= hover(
+                [f"{scale.title}: {scale.text(i)}", f"{response.title}: {text}"]
+                for i, text in zip(kept, texts, strict=True)
+            )
+        else:
+            trace |= readout(x=scale.title, y=response.title)
+        if (reach > 0).any():
+            trace["error_y"] = error_bars(reach, reach, COLOURS[index])
+            notes.append("Whiskers are 95% intervals of the simulation.")
+        notes += [f"Thinned from {len(line):,} points a curve."] * (len(kept) < len(line))
+        data.append(trace)
+    drawn = np.concatenate([numbers(trace["y"]) for trace in data])
+    up = names_axis(response.names, response.title) if response.names else axis(response.title, drawn)
+    if response.chosen and not response.names and np.ptp(extent(drawn)) < 8 and not np.nansum(drawn % 1):
+        up["dtick"] = 1
+    return Chart(
+        f"{capital(response.name)} against {scale.name}", data, scale.axis(), up, " ".join(dict.fromkeys(notes))
+    )
+
+
+def _heat_map(response: _Response, across: _Scale, up: _Scale, rows: Indices) -> Chart:
+    """Every cell is the same size, whatever the spacing of the values."""
+    columns, lines = (evenly(len(scale.order), _MOST_ON_SIDE) for scale in (across, up))
+    values = response.values[rows[np.ix_(up.order[lines], across.order[columns])]]
+    bar: Spec = {"title": {"text": wrapped(response.title, 40, 1), "side": "right"}, "thickness": 12}
+    bar |= {key: axis("", values)[key] for key in ("exponentformat", "separatethousands")}
+    shades = values
+    if response.names:
+        bar |= ticks(range(len(response.names)), response.names)
+    elif spans_decades(values):
+        shades, marks = np.log10(values), round_values(*extent(values))
+        bar |= ticks(np.log10(marks), map(amount, marks))
+
+    def side(scale: _Scale, kept: Indices) -> Spec:
+        marked = evenly(len(kept), 12 if scale.names else 6)
+        found = axis(scale.title) | {"showgrid": False}
+        return found | ticks(marked, (scale.text(kept[i]) for i in marked))
+
+    xs, ys = ([wrapped(f"{s.title}: {s.text(i)}", 60) for i in kept] for s, kept in ((across, columns), (up, lines)))
+    trace = {
+        "type": "heatmap",
+        "z": points(shades),
+        "customdata": points(values),
+        "text": [[f"{x}<br>{y}" for x in xs] for y in ys],
+        "hovertemplate": "%{text}<br>" + readout(customdata=response.title)["hovertemplate"],
+        "hoverongaps": False,
+        "colorscale": "Viridis",
+        "colorbar": bar,
+    }
+    note = f"Thinned from {rows.size:,} points to {values.size:,}." if values.size < rows.size else ""
+    title = f"{capital(response.name)} over {across.name} and {up.name}"
+    return Chart(title, [trace], side(across, columns), side(up, lines), note)
