@@ -78,6 +78,9 @@ class _Measure:
         )
         if request.rough:
             return trial
+        # Histories that keep a fixed beat may all agree, yet be off by the odd event at the ends of their window.
+        for name in ("cost_rate", "stop_rate", "mean_up_time", "mean_down_time"):
+            trial.errors[name] = max(trial.errors[name], 10 * abs(trial.values[name]) / trial.events * stops.any())
         trial.needs = trial.growth(request, ("availability", "unavailability", "cost_rate", metrics.LIFE_CYCLE))
         trial.wishes = trial.growth(request, metrics.LONG_RUN)
         # If a history's two halves are alike, chance has settled its fate, and only more histories will help.

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..distributions import FAMILIES
 from ..errors import NotExactForSome
-from ..numbers import ONE, Numbers
+from ..numbers import ONE, Array, Flags, Numbers
 from ..plant import BREAKDOWN, INSTANT, PLANNED, SAME, SHOCK, Component, Repair
 from .cycle import Cycle, outcomes
 from .outcome import LongRun
@@ -42,6 +42,14 @@ def applies(component: Component) -> bool:
     return not preventive.calendar or (at_once and len(planned) == 1 and all(r and r.takes.fixed for r in planned))
 
 
+def _outlived(clock: Clock, deadline: Array) -> Flags:
+    """Whether patches can carry the unit to an age at which its hazard is infinite, or too large to compute."""
+    if clock.family in ("exponential", "weibull", "lognormal"):
+        return np.zeros(1, dtype=bool)
+    hazard = FAMILIES[clock.family].hazards(deadline, *clock.values)[0]
+    return (clock.weight < (0.1 if clock.family == "gamma" else 1)) & ~(hazard < 600)
+
+
 def long_run(component: Component, numbers: Numbers) -> LongRun:
     stage, preventive = component.stages[0], component.preventive
     deadline = preventive.after.mean(numbers) if preventive else np.full(1, np.inf)
@@ -56,11 +64,8 @@ def long_run(component: Component, numbers: Numbers) -> LongRun:
         Clock(time.family, time.values(numbers), sum((numbers[p] for r, p in mends if _renews(r)), np.zeros(1)))
         for time, mends, _ in failures
     ]
-    for clock in clocks:
-        if clock.family not in ("exponential", "weibull", "lognormal") and (clock.weight < 0.1).any():
-            hazard, _ = FAMILIES[clock.family].hazards(deadline, *clock.values)
-            if not ((hazard < 600) | (clock.weight >= 0.1)).all():
-                raise NotExactForSome(f'"{component.name}" is patched far beyond the end of its life')
+    if any(_outlived(clock, deadline).any() for clock in clocks):
+        raise NotExactForSome(f'"{component.name}" is patched beyond the end of its life')
     result = race(clocks, deadline)
     cycle = Cycle(component, numbers, result.mean, result.lasts + result.wins.sum(axis=0))
     for (_, mends, cause), clock, count in zip(failures, clocks, result.wins, strict=True):

@@ -22,6 +22,9 @@ _TOLERANCE = 2e-11
 _LEVELS = np.array([1e-11, 1e-3, 1.0, 40.0, 700.0])[:, None]
 _PIECE = 256
 
+#: The candidates of some panels, their two ends, and their integrals as (integrand, panel).
+_Panels = tuple[Indices, Array, Array, Array]
+
 
 class Clock(NamedTuple):
     """A random time. Its hazard counts `weight` times: the number of copies, or the chance that it ends the race."""
@@ -105,20 +108,21 @@ def _edges(clocks: Sequence[Clock], deadline: Array) -> Array:
     return np.asarray(np.log(np.clip(np.sort(np.clip(table, start, end), axis=0), 1e-300, 1e300)))
 
 
-def _panels(clocks: Sequence[Clock], edges: Array, each_alone: bool) -> tuple[Indices, Array, Array, Array]:
-    """Halves panels until they are accurate: each by itself, or against its candidate's total.
-
-    Returns their candidates, their ends, and their integrals as (integrand, panel).
-    """
+def _panels(clocks: Sequence[Clock], edges: Array, so_far: bool) -> _Panels:
+    """Halves panels until they are accurate: against their candidate's total, or its total `so_far`."""
     size = edges.shape[1]
     wide = edges[1:] > edges[:-1]
     owner, low, high = np.nonzero(wide)[1], edges[:-1][wide], edges[1:][wide]
-    settled, accepted = np.zeros((len(clocks) + 1, size)), []
+    settled, accepted = np.zeros((len(clocks) + 1, size)), list[_Panels]()
     for _ in range(40):
         mean, error = mean_and_error(_integrands([clock.rows(owner, column=True) for clock in clocks], low, high))
         integrals = mean * (high - low)
-        scale = integrals if each_alone else (settled + _totals(owner, integrals, size))[:, owner]
+        if so_far:
+            scale = _running_totals([*accepted, (owner, low, high, integrals)])[:, -len(low) :]
+        else:
+            scale = (settled + _totals(owner, integrals, size))[:, owner]
         good = (error * (high - low) <= _TOLERANCE * scale + 1e-60).all(axis=0)
+        good |= high - low < 1e-12 * np.maximum(np.abs(low), 1)  # too narrow to halve; the sum of the chances checks it
         accepted.append((owner[good], low[good], high[good], integrals[:, good]))
         if good.all():
             owner, low, high, integrals = (np.concatenate(part, axis=-1) for part in zip(*accepted, strict=True))
@@ -132,13 +136,19 @@ def _panels(clocks: Sequence[Clock], edges: Array, each_alone: bool) -> tuple[In
     raise SolverError("the competing times could not be integrated to 1e-8; check their spread")
 
 
+def _running_totals(groups: list[_Panels]) -> Array:
+    """For one candidate: the integrals up to the end of each panel."""
+    order = np.argsort(np.concatenate([low for _, low, _, _ in groups]))
+    return np.asarray(np.hstack([integrals for *_, integrals in groups])[:, order].cumsum(axis=1)[:, np.argsort(order)])
+
+
 def _totals(owner: Indices, integrals: Array, size: int) -> Array:
     return np.array([np.bincount(owner, row, size) for row in integrals], dtype=float)
 
 
 def _directly(clocks: Sequence[Clock], deadline: Array) -> Array:
     edges = _edges(clocks, deadline)
-    owner, _, _, integrals = _panels(clocks, edges, each_alone=False)
+    owner, _, _, integrals = _panels(clocks, edges, so_far=False)
     return _opening(clocks, np.exp(edges[0])) + _totals(owner, integrals, len(deadline))
 
 
@@ -147,7 +157,7 @@ def _table(key: tuple[tuple[str, tuple[float, ...]], ...], reach: float) -> tupl
     """Panel edges and the integrals up to each, for clocks that all candidates share."""
     clocks = [Clock(family, tuple(np.array(numbers[:-1])[:, None]), np.array(numbers[-1:])) for family, numbers in key]
     edges = _edges(clocks, np.array([reach]))
-    _, low, high, integrals = _panels(clocks, edges, each_alone=True)
+    _, low, high, integrals = _panels(clocks, edges, so_far=True)
     order = np.argsort(low)
     steps = np.hstack([_opening(clocks, np.exp(edges[0])), integrals[:, order]])
     return np.concatenate([edges[0], high[order]]), np.cumsum(steps, axis=1)

@@ -122,7 +122,7 @@ def _look_at_variables(scorer: Scorer, batch: Batch, scores: np.typing.NDArray[n
         problem = replace(scorer.problem, evaluate=one, objectives=1, refine=None)
         for row in dict.fromkeys((int(scores[:, index].argmin()), middle)):
             point = {name: column.tolist()[row] for name, column in batch.items()}
-            for name, profile in inspect_optimum(problem, point, np.inf).items():
+            for name, profile in inspect_optimum(problem, point, 1e100).items():
                 idle -= set() if profile.no_effect else {name}
                 if profile.at_bound and scorer.goal.vary[name].listed is None:
                     warn_at_bound(scorer, name, point[name], profile.at_bound)

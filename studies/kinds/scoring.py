@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ...models.metrics import HORIZON, LONG_RUN
+from ...models.metrics import HORIZON, LIFE_CYCLE, LONG_RUN
 from ...models.numbers import Array
 from ...models.request import FAILED
 from ...optim import Batch, Problem, Scores
@@ -134,12 +134,16 @@ def excess(limit: Limit, rows: Rows) -> Array:
         over = (left - right) / scale * (-1 if limit.sign[0] == ">" else 1)
     if limit.sign == "==":
         return np.asarray(np.abs(over) - 1e-9)
+    alike = left * right > 0
     if len(limit.sign) == 1:
-        return np.asarray(over + _ROUNDING * np.where(left * right > 0, 1, 1e-280))
-    # Only sums of attributes get leeway: a polish would use any that a metric or a parameter had.
-    return np.asarray(np.where((over > 0) & (over < _ROUNDING * (left * right > 0)) & _is_sum(limit), 0.0, over))
+        return np.asarray(over + _ROUNDING * np.where(alike, 1, 1e-280))
+    if _is_sum(limit):
+        return np.where(alike & (over > 0) & (over < _ROUNDING), 0.0, over)
+    # A polish ends right on a limit, where solving the same policy again could land on its other side.
+    return np.asarray(over + 10 * _ROUNDING * (alike & (np.abs(over) > 1e-15) & bool(limit.names("metric"))))
 
 
 def _is_sum(limit: Limit) -> bool:
     names = limit.names("metric")
-    return not any(metric_of(name) in (*LONG_RUN, *HORIZON) for name in names) and (bool(names) or limit.left[0] == "+")
+    computed = any(metric_of(name) in (*LONG_RUN, *HORIZON, LIFE_CYCLE) for name in names)
+    return not computed and (bool(names) or limit.left[0] == "+")

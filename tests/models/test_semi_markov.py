@@ -1,0 +1,128 @@
+"""Chains of states, against closed forms and SciPy's quadrature."""
+
+import math
+
+import numpy as np
+import pytest
+from plants import alone, ask, exponential, solve, unit, weibull
+from scipy import integrate, special, stats
+
+from availopt.studies import InputError
+
+LAWS = [
+    (exponential(800), stats.expon(scale=800)),
+    (weibull(0.7, 900), stats.weibull_min(0.7, scale=900)),
+    ({"lognormal": {"mu": 6.5, "sigma": 0.8}}, stats.lognorm(0.8, scale=math.exp(6.5))),
+    ({"lognormal": {"mean": 700, "sd": 350}}, stats.lognorm(math.sqrt(math.log(1.25)), scale=700 / math.sqrt(1.25))),
+    ({"gamma": {"shape": 3.5, "scale": 200}}, stats.gamma(3.5, scale=200)),
+    ({"uniform": {"min": 200, "max": 1100}}, stats.uniform(200, 900)),
+    ({"triangular": {"min": 100, "mode": 400, "max": 1500}}, stats.triang(300 / 1400, 100, 1400)),
+]
+
+
+def replaced(life, age, planned=2, failed=40):
+    repairs = {"fix": {"takes": failed, "cost": 5}, "planned": {"takes": planned, "cost": 1}}
+    return unit(life, 0, preventive={"age": age, "do": "planned"}, repairs=repairs)
+
+
+def diagram(up, down, *transitions, **keys):
+    states = {name: {"up": name in up} for name in up + down}
+    return {
+        "states": states,
+        "transitions": [dict(zip(("from", "to", "after", "cost"), t, strict=False)) for t in transitions],
+    } | keys
+
+
+@pytest.mark.parametrize("shape", [0.3, 0.9, 1.01, 2.5, 20])
+@pytest.mark.parametrize("scale", [1e-6, 1e3, 1e12])
+@pytest.mark.parametrize("varied", ["age", "both"])
+def test_age_replacement_for_any_shape_and_scale(shape, scale, varied):
+    ages = scale * np.array([1e-9, 1e-3, 0.3, 0.97, 2, 1e4, 1e9])
+    model = {"components": {"x": replaced(weibull(shape, "$scale"), "$age", 0.002 * scale, 0.04 * scale)}}
+    vary = {"age": ages} | ({"scale": [scale, scale * (1 + 1e-14)]} if varied == "both" else {})
+    table = ask(model, {"kind": "sweep", "vary": vary}, {"age": 1, "scale": scale}).table
+    hazard = (table["age"] / scale) ** shape
+    up = scale * special.gamma(1 + 1 / shape) * special.gammainc(1 / shape, hazard)
+    down = scale * (0.002 * np.exp(-hazard) - 0.04 * np.expm1(-hazard))
+    assert table["unavailability"].tolist() == pytest.approx((down / (up + down)).tolist(), rel=1e-9, abs=0)
+    assert table["availability"].tolist() == pytest.approx((up / (up + down)).tolist(), rel=1e-9, abs=0)
+
+
+@pytest.mark.parametrize(("first", "law"), LAWS)
+@pytest.mark.parametrize(("second", "other"), LAWS[1::2])
+def test_a_race_of_any_two_distributions(first, law, second, other):
+    model = diagram("r", "ab", ("r", "a", first), ("r", "b", second), ("a", "r", 10), ("b", "r", 100))
+    edges = [0, 1, 100, 200, 400, 1100, 1500, 1e4, 1e6]
+
+    def integral(function):
+        return sum(
+            integrate.quad(function, a, b, epsabs=1e-13, epsrel=1e-11)[0]
+            for a, b in zip(edges, edges[1:], strict=False)
+        )
+
+    stay, wins = integral(lambda t: law.sf(t) * other.sf(t)), integral(lambda t: law.pdf(t) * other.sf(t))
+    down = 10 * wins + 100 * (1 - wins)
+    assert solve(model)["metrics"]["unavailability"] == pytest.approx(down / (stay + down), rel=1e-8)
+
+
+def test_a_rare_winner_keeps_its_digits():
+    model = diagram("rc", "f", ("r", "c", 100), ("r", "f", weibull(20, 1000)), ("c", "r", 0), ("f", "r", 50))
+    assert solve(model)["metrics"]["unavailability"] == pytest.approx(50 * 0.1**20 / 100, rel=1e-9, abs=0)
+
+
+def test_transient_states_and_several_closed_classes():
+    model = diagram(
+        "sac",
+        "bd",
+        ("s", {"a": 0.5, "c": 0.3, "d": 0.2}, weibull(2, 1e6)),
+        ("a", "b", 30),
+        ("b", "a", exponential(10), 8),
+    )
+    metrics = solve(model)["metrics"]
+    assert metrics["availability"] == pytest.approx(0.5 * 0.75 + 0.3)
+    assert (metrics["stop_rate"], metrics["cost_rate"]) == pytest.approx((0.5 / 40, 0.5 * 8 / 40))
+
+
+def test_a_zero_length_down_state_is_a_stop_without_downtime():
+    metrics = solve(diagram("r", "z", ("r", "z", exponential(50)), ("z", "r", 0, 7)), horizon=100)["metrics"]
+    assert (metrics["unavailability"], metrics["stop_rate"], metrics["cost_rate"]) == pytest.approx((0, 0.02, 0.14))
+    assert (metrics["reliability"], metrics["total_cost"], metrics["mttf"]) == pytest.approx((math.exp(-2), 14, 50))
+
+
+@pytest.mark.parametrize("method", ["exact", "simulate"])
+def test_tied_fixed_times_go_to_the_first_listed(method):
+    model = diagram("r", "ab", ("r", "a", 90), ("r", "b", 90), ("a", "r", 10), ("b", "r", 110))
+    assert solve(model, method)["metrics"]["unavailability"] == pytest.approx(0.1, rel=0.01)
+
+
+def test_a_loop_of_zero_length_states_is_an_error():
+    with pytest.raises(InputError, match="zero-length"):
+        solve(diagram("ra", "b", ("r", "a", 5), ("a", "b", 0), ("b", "a", 0)))
+
+
+@pytest.mark.parametrize("method", ["exact", "simulate"])
+def test_a_component_whose_time_stands_still_is_an_error(method):
+    with pytest.raises(InputError, match="no time"):
+        alone(unit(0, 0), method=method)
+
+
+@pytest.mark.parametrize(("life", "law"), LAWS[1:])
+def test_minimal_repair_counts_failures_by_the_cumulative_hazard(life, law):
+    component = replaced(life, 600)
+    component["repairs"]["fix"]["to"] = "same"
+    failures, row = -law.logsf(600), alone(component)
+    assert row["metrics"]["cost_rate"] == pytest.approx((1 + 5 * failures) / (602 + 40 * failures), rel=1e-9)
+
+
+def test_minimal_repair_mixed_with_renewal():
+    component = replaced(weibull(2, 500), 900) | {"corrective": {"fix": 0.25, "patch": 0.75}}
+    component["repairs"]["patch"] = {"to": "same", "takes": 3}
+    lasts = math.exp(-0.25 * (900 / 500) ** 2)  # Brown and Proschan: renewals have a quarter of the hazard
+    up, down = 1000 * math.sqrt(math.pi) / 2 * math.erf(0.9), 2 * lasts + (1 - lasts) * (40 + 3 * 3)
+    assert alone(component)["metrics"]["availability"] == pytest.approx(up / (up + down), rel=1e-9)
+
+
+def test_block_replacement_with_instant_patches():
+    component = replaced(weibull(3, 500), 0, planned=20) | {"preventive": {"every": 720, "do": "planned"}}
+    component["repairs"]["fix"] = {"to": "same", "takes": 0, "cost": 5}
+    assert alone(component)["metrics"]["cost_rate"] == pytest.approx((1 + 5 * 1.4**3) / 720, rel=1e-9)

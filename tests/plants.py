@@ -1,0 +1,43 @@
+"""Short ways to write and solve the models of the tests."""
+
+from pathlib import Path
+
+from availopt.studies import run
+
+ROOT = Path(__file__).resolve().parent.parent
+CONFIGS = ROOT / "configs"
+
+
+def exponential(mean):
+    return {"exponential": {"mean": mean}}
+
+
+def weibull(shape, scale):
+    return {"weibull": {"shape": shape, "scale": scale}}
+
+
+def unit(life, repair, cost=0, **keys):
+    """A component that is renewed when it fails."""
+    return {"life": life, "corrective": "fix", "repairs": {"fix": {"takes": repair, "cost": cost}}} | keys
+
+
+def markov_unit(life, repair, **keys):
+    return unit(exponential(life), exponential(repair), **keys)
+
+
+def ask(model, study, parameters=None, *, verify=False, **top):
+    document = {"parameters": parameters or {}, "model": model, "studies": {"it": study}} | top
+    return run(document, verify=verify)["it"]
+
+
+def solve(model, method="exact", **keys):
+    """The row of an evaluation."""
+    return ask(model, {"kind": "evaluate", "method": method} | keys).rows[0]
+
+
+def alone(component, **keys):
+    return solve({"components": {"x": component}}, **keys)
+
+
+def codes(study):
+    return {warning["code"] for warning in study.warnings}
