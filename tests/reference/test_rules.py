@@ -1,0 +1,45 @@
+"""Holds availopt to the reference simulator, one rule of the study format at a time.
+
+The exact solvers and the simulator share their rules, so only a second implementation shows a misread one.
+"""
+
+import math
+
+import pytest
+
+from availopt.studies import run
+from reference.rules import RULES, exp, plant, unit
+from reference.simulator import long_run, over_horizon
+
+STANDARD_ERRORS = 4.5
+
+
+def evaluate(model, **keys):
+    return run({"model": model, "studies": {"study": {"kind": "evaluate", "seed": 0, "precision": 0.007, **keys}}})[
+        "study"
+    ].rows[0]
+
+
+def assert_agrees(row, reference):
+    for metric, (value, error) in reference.items():
+        noise = math.hypot(error, row["errors"].get(metric, 0))
+        assert row["metrics"][metric] == pytest.approx(value, abs=STANDARD_ERRORS * noise), metric
+
+
+def test_the_reference_meets_closed_forms():
+    model = plant(unit(exp(10), exp(5)))
+    known = {"unavailability": 1 / 3, "stop_rate": 1 / 15, "cost_rate": 1, "mttf": 10}
+    known |= {"reliability": math.exp(-0.6), "point_availability": (2 + math.exp(-1.8)) / 3}
+    known["mean_availability"] = 2 / 3 + (1 - math.exp(-1.8)) / 5.4
+    known["total_cost"] = 6  # breakdowns cost 1 per unit of time up, and downtime 1 per unit of time down
+    assert_agrees({"metrics": known, "errors": {}}, long_run(model, 50_000) | over_horizon(model, 6, 3000))
+
+
+@pytest.mark.parametrize("rule", RULES)
+def test_long_run_metrics_follow_the_rule(rule):
+    assert_agrees(evaluate(RULES[rule]), long_run(RULES[rule], 15_000))
+
+
+@pytest.mark.parametrize("rule", ["first staggers proof tests", "calendar work is skipped when out", "overrun waits"])
+def test_horizon_metrics_follow_the_rule(rule):
+    assert_agrees(evaluate(RULES[rule], horizon=6.3), over_horizon(RULES[rule], 6.3, 1500))
