@@ -231,6 +231,7 @@ class Unit:
             inspection = self.inspections[self.found]
             self.left["inspected"] = draw(inspection.get("takes", 0), self.rng)
             self.plant.cost += inspection.get("cost", 0)
+        # Reading: a calendar date stands once set. availopt moves it when a repair changes the known stage's interval.
         self.left["inspection_due"] = self.interval()
         if self.found is not None and self.left["inspected"] == 0:
             self.inspected()  # Reading: an inspection that takes no time stops nothing.

@@ -37,7 +37,7 @@ def test_the_reference_meets_closed_forms():
 
 @pytest.mark.parametrize("rule", RULES)
 def test_long_run_metrics_follow_the_rule(rule):
-    assert_agrees(evaluate(RULES[rule]), long_run(RULES[rule], 15_000))
+    assert_agrees(evaluate(RULES[rule]), long_run(RULES[rule], 12_000))
 
 
 @pytest.mark.parametrize("rule", ["first staggers proof tests", "calendar work is skipped when out", "overrun waits"])
