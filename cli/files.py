@@ -23,13 +23,13 @@ _SCHEMA_FILE = "availopt.schema.json"
 
 def read(file: Path, settings: list[str] | None) -> "StudyFile":
     from ..studies import load
-    from ..studies.reading.documents import read_yaml
+    from ..studies.reading.yaml_text import read_yaml
 
     mistakes: list[Mistake] = []
     values = {}
     for setting in settings or ():
         name, sign, text = (part.strip() for part in setting.partition("="))
-        if sign and text:
+        if sign and text and not text.startswith("#"):
             values[name] = read_yaml(text, "--set", mistakes, name).without_line()
         else:
             mistakes.append(Mistake("--set", None, setting, "write it as NAME=VALUE, such as --set age=500."))
@@ -96,9 +96,9 @@ def new(
             Mistake(str(path), None, "", "already exists, and the example needs that name. Use another folder.")
         )
     target.parent.mkdir(parents=True, exist_ok=True)
-    for path, content in records.items():
-        path.write_bytes(content)
-    (target.parent / _SCHEMA_FILE).write_text(_schema_text(), encoding="utf-8")
+    for path, content in (records | {target.parent / _SCHEMA_FILE: _schema_text().encode()}).items():
+        if not path.exists():
+            path.write_bytes(content)
     with target.open("x", encoding="utf-8") as file:
         file.write(f"# yaml-language-server: $schema={_SCHEMA_FILE}\n{text}")
     typer.echo(printable(f'Wrote {target}. Edit it, then run: availopt run "{target}"'))

@@ -29,10 +29,13 @@ class Description:
     def _number(self, slot: int) -> float:
         return self._numbers.first(slot)
 
+    def _span(self, slot: int) -> str:
+        return f"{amount(self._number(slot))} {self._unit}"
+
     def _time(self, time: Time) -> str:
         values = [self._number(slot) for slot in time.slots]
         if time.fixed:
-            return f"{amount(values[0])} {self._unit}" if values[0] else "no time"
+            return self._span(time.slots[0]) if values[0] else "no time"
         with np.errstate(all="ignore"):
             mean = float(time.mean(self._numbers)[0])
         shape = f", shape {amount(values[0])}" if time.family in ("weibull", "gamma") else ""
@@ -123,11 +126,14 @@ class Description:
         if stage.shock:
             yield f"a shock strikes after {self._time(stage.shock)}"
         if visit.every:
-            dates = "" if part.first_visit is None else f" on the calendar from {self._number(part.first_visit):g}"
+            dates = "" if part.first_visit is None else f" on the calendar from {self._span(part.first_visit)}"
             how = f"{' while running' * visit.online}; takes {self._time(visit.takes)}{self._cost(visit.cost)}"
             yield f"inspected every {self._time(visit.every)}{dates}{how}; then {self._choice(visit.then, names)}"
+        elif any(other.inspection.every for other in part.stages):
+            found = f"takes {self._time(visit.takes)}{self._cost(visit.cost)}; then {self._choice(visit.then, names)}"
+            yield f"not inspected once known to be here; an inspection that finds it here {found}"
         if stage.opportunistic != NONE:
-            age = f", from an age of {amount(least)} {self._unit}" if (least := self._number(stage.min_age)) else ""
+            age = f", from an age of {self._span(stage.min_age)}" if self._number(stage.min_age) else ""
             yield f"whenever the plant is down{age}: {names[stage.opportunistic]}"
 
     def structure(self) -> dict[str, Any] | None:

@@ -1,7 +1,8 @@
 """What a user is told when the input is wrong or a run cannot finish."""
 
+from bisect import bisect
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from difflib import get_close_matches
 from typing import TYPE_CHECKING
 
@@ -17,6 +18,7 @@ class Mistake:
     line: int | None
     place: str
     message: str
+    column: int | None = field(default=None, compare=False, repr=False)
 
     def __str__(self) -> str:
         where = self.file if self.line is None else f"{self.file}:{self.line}"
@@ -50,12 +52,20 @@ class Interrupted(KeyboardInterrupt):
         self.best, self.result = best, result
 
 
+def nearest(word: object, known: Iterable[str]) -> str | None:
+    """The known word that this one is likely a slip for."""
+    by_folded, folded = {name.casefold(): name for name in known}, str(word).casefold()[:100]
+    names = sorted(by_folded)
+    at = bisect(names, folded)  # comparing is slow, so of thousands only the neighbours in the alphabet are tried
+    near = get_close_matches(folded, names[max(0, at - 50) : at + 50], n=1)
+    return by_folded[near[0]] if near else None
+
+
 def suggest(word: object, known: Iterable[str]) -> str:
     """A sentence that offers the nearest known word, or else lists them."""
-    by_folded = {name.casefold(): name for name in known}
-    if near := get_close_matches(str(word).casefold()[:100], by_folded, n=1):
-        return f'Did you mean "{by_folded[near[0]]}"?'
-    names = list(by_folded.values())
+    names = list(dict.fromkeys(known))
+    if (near := nearest(word, names)) is not None:
+        return f'Did you mean "{near}"?'
     if not names:
         return "None is defined."
     return f"Choose from: {', '.join(names[:20])}{', …' if len(names) > 20 else ''}."

@@ -6,8 +6,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ...models.errors import ModelError
 from ...models.numbers import ZERO, Array, Numbers, Slot
 from ...models.plant import Diagram, Model, Plant
+from ...models.simplify import simplified
 from ..errors import Mistake
 from ..units import HOURS_PER_YEAR
 from . import quantities as q
@@ -34,6 +36,8 @@ class Binding:
     horizon: Slot
     reader: SlotReader
     touches: dict[str, set[str]]
+    node: Node
+    _faults: list[Mistake] | None = None
     _base: list[Array] = field(default_factory=list)
     _plans: dict[frozenset[str], tuple[set[str], list[Slot], list[Check], Mistake | None]] = field(default_factory=dict)
 
@@ -56,6 +60,20 @@ class Binding:
     def bears(self, name: str) -> set[str]:
         """The components that a parameter bears on, by itself or through others."""
         return {part for other in self.parameters.affected_by([name]) for part in self.touches.get(other, ())}
+
+    def faults(self) -> list[Mistake]:
+        """All that is wrong with the model at the parameters' present values."""
+        if self._faults is None:
+            self._faults = self.mistakes + self.reader.present_faults()
+            if isinstance(self.model.form, Diagram) and not self._faults:
+                from ...models.solvers.chain import diagram_chain
+
+                try:
+                    for _, form in simplified(self.model.form, self.numbers({}, 1)[0]):
+                        diagram_chain(form)
+                except ModelError as error:
+                    self._faults.append(self.reader.resolve(self.node).value["transitions"].mistake(f"{error}."))
+        return self._faults
 
     def _column(self, slot: Slot, values: Mapping[str, Array]) -> Array:
         column = evaluate(self.reader.formulas[slot], values)
@@ -103,10 +121,11 @@ class Binding:
 def bind(
     model: Node, horizon: Node | None, nodes: Mapping[str, Node], hours: float | None, fits: Mapping[str, "Fit | None"]
 ) -> Binding:
-    """Rules that depend on numeric parameters are left to `Binding.numbers`, or to `reader.present_faults`."""
+    """Rules that depend on numeric parameters are left to `Binding.numbers`, or to `Binding.faults`."""
     mistakes: list[Mistake] = []
     reader = SlotReader(Parameters(nodes, hours, mistakes), fits, mistakes)
-    written = reader.entries(model, 'keys: "components", or "states" and "transitions"')
+    reader.parameters.size(model)
+    written = found if isinstance(found := reader.resolve(model).value, dict) else {}
     as_states = "components" not in written and ("states" in written or "transitions" in written)
     fields = reader.fields(model, "diagram" if as_states else "plant")
     plants = PlantReader(reader)
@@ -114,7 +133,7 @@ def bind(
     price, annuity = reader.slot(fields.get("downtime_cost"), q.RATE), _annuity(reader, fields.get("life_cycle"))
     until = ZERO if reader.is_off(horizon) else reader.slot(horizon, q.SPAN)
     touches = plants.touches | {name: {EVERYTHING} for name in reader.used}
-    return Binding(Model(form, price, tuple(plants.wages), annuity), until, reader, touches)
+    return Binding(Model(form, price, tuple(plants.wages), annuity), until, reader, touches, model)
 
 
 def _annuity(reader: SlotReader, node: Node | None) -> Slot | None:
@@ -127,8 +146,7 @@ def _annuity(reader: SlotReader, node: Node | None) -> Slot | None:
         return reader.slot_of(life)
     if hours is None:
         reader.fail(fields["discount_rate"], "a yearly rate needs a time_unit that is a time. Remove it.")
-    rule = q.PROBABILITY._replace(rule="must be from 0 to 1, not {}. Write 8% a year as 0.08.")
-    yearly = ("log", ("+", number(1), reader.formula(fields["discount_rate"], rule)))
+    yearly = ("log", ("+", number(1), reader.formula(fields["discount_rate"], q.PROBABILITY)))
     decay: Formula = ("max", number(1e-9), ("*", ("*", yearly, life), number((hours or 1) / HOURS_PER_YEAR)))
     # Below 1e-5, the first terms of the series are more accurate than the closed form.
     closed = ("/", ("-", number(1), ("exp", ("-", number(0), (large := ("max", decay, number(1e-5)))))), large)

@@ -15,7 +15,7 @@ _ON_A_STAGE = ("life", "wear", "shock", "opportunistic")
 def read_component(reader: SlotReader, name: str, node: Node) -> Component:
     fields = reader.fields(node, "component")
     stage_fields = _stage_fields(reader, node, fields)
-    written = reader.entries(fields.get("repairs"), "repairs by name")
+    written = reader.entries(fields.get("repairs"), "repairs by name", defines="repair")
     repairs = tuple(_repair(reader, title, at, list(stage_fields)) for title, at in written.items())
     targets = {title: index for index, title in enumerate(written)} | {"none": NONE}
     common = _inspection_fields(reader, fields.get("inspection"), {})
@@ -53,6 +53,7 @@ def read_component(reader: SlotReader, name: str, node: Node) -> Component:
 
 def _stage_fields(reader: SlotReader, node: Node, fields: _Fields) -> dict[str, _Fields]:
     own = {key: fields[key] for key in _ON_A_STAGE if key in fields}
+    stages = reader.entries(fields.get("stages"), "stages by name, best first", defines="stage")
     if "stages" not in fields:
         if "life" in own and "wear" in own:
             reader.fail(own["wear"], '"life" and "wear" are the same thing. Keep one.')
@@ -61,7 +62,6 @@ def _stage_fields(reader: SlotReader, node: Node, fields: _Fields) -> dict[str, 
         return {"working": {"wear" if key == "life" else key: at for key, at in own.items()}}
     for key, at in own.items():
         reader.fail(at, f'with "stages", put {"wear" if key == "life" else key} on each stage that it applies to.')
-    stages = reader.entries(fields["stages"], "stages by name, best first")
     if not 0 < len(stages) <= limits.STAGES:
         if not reader.has_failed_under(fields["stages"]):
             reader.fail(fields["stages"], f"give from 1 up to the limit of {limits.STAGES} stages, not {len(stages)}.")
@@ -84,7 +84,7 @@ def _repair(reader: SlotReader, name: str, node: Node, stages: list[str]) -> Rep
         and not (reader.is_parameter(fields.get("to")) or reader.has_failed_under(node))
     ):
         reader.fail(fields["age"], 'this applies only with "to: same". Add that, or remove it.')
-    cost, factor = reader.slot(fields.get("cost"), q.AMOUNT), reader.slot(fields.get("age"), q.AMOUNT, ONE)
+    cost, factor = reader.slot(fields.get("cost"), q.AMOUNT), reader.slot(fields.get("age"), q.AGE_FACTOR, ONE)
     return Repair(name, places[to], reader.time(fields.get("takes")), cost, factor)
 
 
@@ -114,13 +114,16 @@ def _first_visit(reader: SlotReader, visits: list[_Fields], stages: tuple[Stage,
         on_dates = any(visit is other for other, _ in dated)
         if dated and every and not on_dates:
             reader.fail(dated[0][0]["schedule"], "all stages share one schedule. Put it on the component's inspection.")
-        if "first" in visit and not on_dates and "schedule" not in visit:
+        if "first" in visit and not on_dates and ("schedule" not in visit or visit["schedule"].value == "relative"):
             reader.fail(visit["first"], 'this applies only with "schedule: calendar". Add that, or remove it.')
         if on_dates and every and not every.fixed:
             reader.fail(visit["every"], "a calendar needs a fixed interval, not a distribution.")
     intervals = [every.slots[0] for _, every in dated if every]
-    first = next((visit["first"] for visit, _ in dated if "first" in visit), None)
-    return reader.slot(first, q.DURATION, intervals[0]) if intervals else None
+    firsts = [visit["first"] for visit, _ in dated if "first" in visit]
+    for other in firsts:
+        if other.value != firsts[0].value:
+            reader.fail(other, "all stages share one first date. Put it on the component's inspection.")
+    return reader.slot(firsts[0] if firsts else None, q.DURATION, intervals[0]) if intervals else None
 
 
 def _opportunity(reader: SlotReader, node: Node | None, targets: dict[str, int]) -> tuple[int, Slot]:

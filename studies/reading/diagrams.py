@@ -8,8 +8,12 @@ from .slots import SlotReader
 
 def read_diagram(reader: SlotReader, node: Node, fields: dict[str, Node]) -> Diagram:
     written = reader.entries(fields.get("states"), "states by name")
+    if not written:
+        fields = {key: at for key, at in fields.items() if key == "states"}  # every name in the rest would be unknown
     if not written and not reader.has_failed_under(node):
         reader.fail(fields.get("states", node), "give at least one state.")
+    elif len(written) > 1 and not reader.items(fields.get("transitions")) and not reader.has_failed_under(node):
+        reader.fail(fields.get("transitions", node), 'give "transitions", such as [{from: run, to: fix, after: 900}].')
     numbers = {name: index for index, name in enumerate(written)}
 
     def state(name: str, at: Node) -> State:

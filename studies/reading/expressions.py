@@ -13,7 +13,7 @@ import numpy as np
 
 from ...models.numbers import Array
 from ..errors import suggest
-from ..units import HOURS
+from ..units import HOURS, USAGE
 from . import limits
 
 Formula = tuple[Any, ...]
@@ -41,6 +41,17 @@ _HINTS = {
     "^": "Write a power as **.",
     "%": "Write 5% as 0.05.",
     "=": "Compare with <=, >= or ==.",
+    ":": "Write a duration like 1.5 h or 90 min.",
+    "$": "Write money as a plain number, and a parameter as $name.",
+}
+#: Text that would pass as arithmetic but is meant as something else.
+_LOOK_ALIKES = {
+    r"[0-9]{4}([-/])[0-9]{1,2}\1[0-9]{1,2}|[0-9]{1,2}([-/])[0-9]{1,2}\2[12][0-9]{3}|0[0-9][-/][0-9]+[-/][0-9]+": (
+        "it looks like a date. Give the time from the start, such as 30 d."
+    ),
+    r"[0-9.]+ ?- ?[0-9.]+ ?(?![eE][-+0-9])[a-zA-Z]+": (
+        "it looks like a span of times. Give one, or a distribution such as {uniform: {min: 2 h, max: 4 h}}."
+    ),
 }
 
 
@@ -53,6 +64,9 @@ def number(value: float) -> Formula:
 
 
 def parse(text: str, hours_per_unit: float | None) -> Formula:
+    for pattern, message in _LOOK_ALIKES.items():
+        if re.fullmatch(pattern, text.strip()):
+            raise ExpressionError(message)
     parser = _Parser(text, hours_per_unit, metrics=False)
     return parser.finish(parser.sum())
 
@@ -107,23 +121,25 @@ class _Parser:
             left = ("*" if sign == "*" else "/", left, self._unit() if per_unit else self._signed())
         return left
 
-    def _signed(self) -> Formula:
+    def _signed(self, exponent: bool = False) -> Formula:
         self._depth += 1
         if self._depth > limits.EXPRESSION_NESTING:
             raise ExpressionError(f"nested deeper than the limit of {limits.EXPRESSION_NESTING} levels")
         if sign := self.take("+", "-"):
-            formula: Formula = (sign, number(0), self._signed())
+            formula: Formula = (sign, number(0), self._signed(exponent))
         else:
             formula = self._atom()
             if self.take("**"):
-                formula = ("**", formula, self._signed())
-            elif re.fullmatch(NAME, self._peek()) and self._peek() != "per":
+                formula = ("**", formula, self._signed(exponent=True))
+            if not exponent and re.fullmatch(NAME, self._peek()) and self._peek() != "per":
                 formula = ("*", formula, self._unit())
         self._depth -= 1
         return formula
 
     def _unit(self) -> Formula:
         word = self._tokens.pop()
+        if word.lower() in USAGE and self._hours is None:
+            raise ExpressionError(f'plain numbers are in the time_unit, so leave out "{word}".')
         if word.lower() not in HOURS:
             advice = 'Write "min" or "months".' if word.lower() == "m" else suggest(word, HOURS)
             raise ExpressionError(f'"{word}" is not a unit of time. {advice}')
@@ -178,21 +194,3 @@ def evaluate(formula: Formula, parameters: Mapping[str, Array], metrics: Mapping
     if kind in ("number", "unit"):
         return np.array([formula[1]])
     return parameters[formula[1]] if kind == "parameter" else (metrics or {})[formula[1]]
-
-
-def power_of_time(formula: Formula, parameters: Mapping[str, float | None]) -> float | None:
-    """1 for a duration and -1 for a rate; 0 for bare numbers; None when a parameter without a unit leaves it open."""
-    kind = formula[0]
-    if kind not in _OPERATIONS:
-        return {"number": 0, "unit": 1}.get(kind) if kind != "parameter" else parameters.get(formula[1]) or None
-    powers = [power_of_time(operand, parameters) for operand in formula[1:]]
-    if kind in ("+", "-", "min", "max"):
-        if len(stated := {power for power in powers if power}) > 1:
-            raise ExpressionError("it adds or compares a duration and a rate. Check its units.")
-        return stated.pop() if stated else None if None in powers else 0
-    first, last = powers[0], powers[-1]
-    if kind == "*" and formula[2][0] == "unit":
-        return (first or 0) + 1
-    if first is None or last is None or kind not in ("*", "/"):
-        return 0 if first == last == 0 else None
-    return first + last if kind == "*" else first - last

@@ -5,20 +5,18 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
-from ...models.errors import ModelError
-from ...models.plant import Diagram
-from ...models.simplify import simplified
 from ..errors import InputError, Mistake
 from ..units import HOURS, USAGE
 from . import limits
 from .documents import read_document
+from .effort import check_effort
 from .expressions import NAME
+from .mistakes import distinct, note, refusal
 from .nodes import Node, as_node
 from .parameters import Parameters
 from .questions import read_study
-from .ranges import read_ranges
 from .reader import Reader
 from .source import Source
 from .study import Study
@@ -70,11 +68,9 @@ def read_file(
     if not isinstance(root.value, dict) or not root.value:
         raise InputError(root.mistake('this is not a study file, which has keys such as "model" and "studies".'))
     fields = reader.fields(root, "file")
-    unit = reader.prose(fields.get("time_unit")) or "h"
-    if "time_unit" in fields and unit.lower() not in (*HOURS, *USAGE):
-        reader.known(unit, fields["time_unit"], [*HOURS, *USAGE], "unit")
-        unit = "h"
-    hours, parameters = HOURS.get(unit.lower()), _parameters(reader, fields.get("parameters"), settings)
+    parameters = _parameters(reader, fields.get("parameters"), settings)
+    reader.parameters = Parameters(parameters if reader.is_parameter(fields.get("time_unit")) else {}, 1.0, [])
+    hours = HOURS.get((unit := _unit(reader, fields.get("time_unit"))).lower())
     reader.parameters = Parameters(parameters, hours, mistakes)
     data = {
         key: _entry(reader, at) for key, at in reader.entries(fields.get("data"), "files of records by name").items()
@@ -83,20 +79,28 @@ def read_file(
     fitted = {
         f"{key}.{part}": root.holding(x) for key, fit in found.items() if fit for part, x in fit.parameters.items()
     }
-    model = _model(reader, fields["model"], folder if fits is None else None) if "model" in fields else None
-    source = Source(unit, hours, parameters | fitted, model, found)
-    source.uncertain = read_ranges(reader, fields.get("uncertain"), "spread")
+    settled = set(reader.used)
+    model = _model(reader, fields["model"], folder if fits is None else None, unit) if "model" in fields else None
+    settled |= set() if model is fields.get("model") else reader.used
+    source = Source(unit, hours, parameters | fitted, model, found, settled=settled)
+    reader.parameters = Parameters(source.parameters, hours, []) if fitted else reader.parameters
+    written = reader.entries(fields.get("studies"), "studies by name")
+    check_effort(reader, root, model, list(written.values()), fields.get("uncertain"))
+    source.uncertain = source.ranges(reader, fields.get("uncertain"), "spread")
     if model is None and not data and not mistakes:
         reader.fail(root, 'the key "model" is missing.')
     elif model is not None:
-        _check_model(source, model, mistakes)
-    written = reader.entries(fields.get("studies"), "studies by name")
+        _check_model(source, mistakes)
     if not written and (model or data):
         written = as_node({"today": {"kind": "evaluate"}} if model else {"fits": {"kind": "fit"}}, root.file).value
-    studies = {key: study for key in written if (study := read_study(source, key, written, mistakes))}
+    studies = {}
+    for key, at in written.items():
+        if not at.blank and (study := read_study(source, key, written, Reader(reader.parameters, mistakes))):
+            studies[key] = study
+        mistakes[:] = distinct(mistakes)
     name, description = reader.prose(fields.get("name")) or name, reader.prose(fields.get("description"))
     if mistakes:
-        raise InputError(*sorted(mistakes, key=lambda mistake: (mistake.file != root.file, mistake.line or 0)))
+        raise refusal(mistakes, root.file)
     resolved = {"parameters": root.holding(parameters), "model": model, "data": root.holding(data)}
     document = {"name": name} | root.plain() | {key: at.plain() for key, at in resolved.items() if at and at.value}
     for entry in document.get("data", {}).values() if data and fits is None else ():
@@ -104,8 +108,17 @@ def read_file(
     return StudyFile(name, root.file, description, document, source, studies)
 
 
+def _unit(reader: Reader, node: Node | None) -> str:
+    unit = reader.prose(node) or "h"
+    if node is None or unit.lower() in (*HOURS, *USAGE):
+        return unit
+    return reader.known(unit, node, [*HOURS, *USAGE], "unit") or "h"
+
+
 def _parameters(reader: Reader, node: Node | None, settings: dict[str, Node]) -> dict[str, Node]:
     written = reader.entries(node, "values by name")
+    if node and not isinstance(node.value, dict | None):
+        raise refusal(reader.mistakes, node.file)  # every $name would be unknown
     if node and len(written) > limits.PARAMETERS:
         raise InputError(node.mistake(f"more than the limit of {limits.PARAMETERS:,} parameters"))
     for name, at in written.items():
@@ -145,33 +158,31 @@ def _fit(reader: Reader, data: dict[str, Node], folder: Path, hours: float | Non
     return fits
 
 
-def _model(reader: Reader, node: Node, folder: Path | None) -> Node:
+def _model(reader: Reader, node: Node, folder: Path | None, unit: str) -> Node:
     """The model itself, if the node gives the path of its file."""
     path = reader.resolve(node).value
     if not isinstance(path, str) or path.startswith("$") or folder is None:
         return node
-    if not os.path.isfile(folder / path):
-        message = f'no file "{folder / path}". Give the model itself, or its path relative to this file.'
+    if not os.path.isfile(file := folder / path.replace("\\", "/")):
+        message = f'no file "{file}". Give the model itself, or its path relative to this file.'
         raise InputError(*reader.mistakes, node.mistake(message))
-    found = read_document(folder / path, reader.mistakes)
-    return found.value["model"] if isinstance(found.value, dict) and "model" in found.value else found
+    found = read_document(file, reader.mistakes)
+    if not isinstance(found.value, dict) or "model" not in found.value:
+        return found
+    theirs = _unit(reader, found.value.get("time_unit")) if len(found.value) > 1 else unit
+    if HOURS.get(theirs.lower(), theirs.lower()) != HOURS.get(unit.lower(), unit.lower()):
+        reader.fail(node, f'"{path}" counts time in {theirs}, but this file in {unit}. Give both the same time_unit.')
+    return cast(Node, found.value["model"])
 
 
-def _check_model(source: Source, node: Node, mistakes: list[Mistake]) -> None:
+def _check_model(source: Source, mistakes: list[Mistake]) -> None:
     binding = source.bind({})
-    faults = binding.mistakes + binding.reader.present_faults()
-    mistakes += faults
+    note(mistakes, *binding.faults())
     for name, span in source.uncertain.items():
-        mistakes += [mistake for option in span.options for mistake in source.bind({name: option}).mistakes]
+        note(mistakes, *source.sample_faults(name, span, {}, None))
+        for option in span.options:
+            note(mistakes, *source.bind({name: option}).mistakes)
         if not span.options and name not in binding.parameters.formulas and name not in binding.parameters.broken:
-            mistakes.append(span.node.mistake(f"{name} is not a number. List the values it may have instead."))
+            note(mistakes, span.node.mistake(f"{name} is not a number. List the values it may have instead."))
         elif span.listed is None and binding.counts(name):
-            mistakes.append(span.node.mistake(f"{name} must be a whole number. Add step: 1, or list its values."))
-    if isinstance(binding.model.form, Diagram) and not mistakes:
-        from ...models.solvers.chain import diagram_chain
-
-        try:
-            for _, form in simplified(binding.model.form, binding.numbers({}, 1)[0]):
-                diagram_chain(form)
-        except ModelError as error:
-            mistakes.append(binding.reader.entries(node, "keys").get("transitions", node).mistake(f"{error}."))
+            note(mistakes, span.node.mistake(f"{name} must be a whole number. Add step: 1, or list its values."))

@@ -3,8 +3,10 @@
 from collections.abc import Callable
 
 from ...optim import Options, check_options
+from ..wording import CHANCES
 from . import limits
 from . import quantities as q
+from .dimensions import powers_of_time
 from .expressions import ExpressionError, names_in, parse_comparisons
 from .nodes import Node
 from .parameters import Parameters
@@ -18,6 +20,8 @@ _COUNTS = {
     "population": (2, 10_000),
     "runs": (1, 100),
 }
+_POWERS = {"mean_up_time": 1, "mean_down_time": 1, "mttf": 1, "cost_rate": -1, "stop_rate": -1}
+_POWERS |= dict.fromkeys(CHANCES, 0)
 
 
 def read_goal(
@@ -30,10 +34,14 @@ def read_goal(
 ) -> Goal:
     """`metric` checks the name of a metric or statistic."""
     objectives: dict[str, Objective] = {}
+    variables = reader.entries(fields.get("vary"), "parameters, each with a list of values or {min, max}")
     for key in (key for key in fields if key in ("minimize", "maximize")):
         for at in reader.items(fields[key]):
-            name = at.value if reader.is_parameter(at) and at.value[1:] in vary else ""
-            if name and vary[name[1:]].options:
+            name = at.value if reader.is_parameter(at) and at.value[1:] in variables else ""
+            if not name and reader.is_parameter(at) and at.value[1:] in reader.parameters.formulas:
+                reader.fail(at, f'{at.value} is not under "vary", so no search can change it. Add it there.')
+                continue
+            if name[1:] in vary and vary[name[1:]].options:
                 reader.fail(at, f"{name} is not always a number, so it cannot be an objective.")
             if (name := name or metric(reader.text(at).strip(), at)) and name in objectives:
                 reader.fail(at, f'"{name}" is an objective twice. Keep one.')
@@ -42,7 +50,9 @@ def read_goal(
         reader.fail(node, 'give "minimize" or "maximize", such as minimize: cost_rate.')
     found = [limit for at in reader.items(fields.get("subject_to")) for limit in _limits(reader, at, metric)]
     counts = {key: int(reader.constant(fields.get(key), q.whole(*ends), 0)) or None for key, ends in _COUNTS.items()}
-    in_seconds = Reader(Parameters(reader.parameters.nodes, 1 / 3600, []), reader.mistakes)
+    timed = reader.parameters.nodes if "time_limit" in fields else {}
+    in_seconds = Reader(Parameters(timed, 1 / 3600, []), reader.mistakes)
+    in_seconds.parameters.broken |= reader.parameters.broken
     options = Options(
         search=reader.setting(fields, "search", "search"),
         seed=seed,
@@ -51,7 +61,7 @@ def read_goal(
         **counts,  # type: ignore[arg-type]
     )
     goal = Goal(vary, tuple(objectives.values()), tuple(found), options)
-    if not reader.has_failed_under(node):
+    if len(vary) == len(variables) and not reader.has_failed_under(node):
         try:
             check_options(goal.variables, len(objectives), options)
         except ValueError as error:
@@ -69,6 +79,8 @@ def _limits(reader: Reader, node: Node, metric: Callable[[str, Node], str]) -> l
                 reader.parameters.check_names(side)
             for name in names_in(side, "metric"):
                 metric(name, node)
+        for left, _, right in links:
+            powers_of_time(("-", left, right), reader.parameters.powers, _POWERS)
     except ExpressionError as error:
         reader.fail(node, f'"{text[:60]}": {error}')
         return []

@@ -8,8 +8,12 @@ import numpy as np
 
 from ...models.numbers import Array
 from ..errors import Mistake, suggest
-from .expressions import NAME, ExpressionError, Formula, evaluate, names_in, number, parse, power_of_time
-from .nodes import Node
+from . import limits
+from .dimensions import Powers, powers_of_time
+from .expressions import NAME, ExpressionError, Formula, evaluate, names_in, number, parse
+from .mistakes import note
+from .nodes import NO_VALUE, Node, too_many
+from .quantities import ANY
 
 REFERENCE = re.compile(rf"\$({NAME})")
 
@@ -20,27 +24,46 @@ class Parameters:
     def __init__(self, nodes: Mapping[str, Node], hours_per_unit: float | None, mistakes: list[Mistake]) -> None:
         self.nodes, self.hours_per_unit = dict(nodes), hours_per_unit
         self.formulas: dict[str, Formula] = {}
-        self.powers: dict[str, float | None] = {}
+        self.powers: dict[str, Powers] = {}
         self.base: dict[str, Array] = {}
         self.broken: set[str] = set()
+        self._sizes: dict[str, int] = {}
         self._needs = {name: self._references(name, mistakes) for name in nodes}
+        self._users: dict[str, list[str]] = {}
+        for name, needs in self._needs.items():
+            for other in needs:
+                self._users.setdefault(other, []).append(name)
         for name in self._in_order(mistakes):
             if name in self.broken or self._needs[name] & self.broken:
                 self.broken.add(name)
             else:
+                self._sizes[name] = self.size(nodes[name])
                 self._work_out(name, mistakes)
 
     def unknown(self, name: str) -> str:
         return f'no parameter named "{name}". {suggest(name, self.nodes)}'
 
+    def size(self, node: Node) -> int:
+        """How many values it holds with parameters put in. Like aliases, they can multiply past the limit."""
+        if isinstance(node.value, str):
+            return self._sizes.get(node.value.strip()[1:], 1) if "$" in node.value else 1
+        inner = node.value.values() if isinstance(node.value, dict) else node.value
+        size = 1 + sum(map(self.size, inner)) if isinstance(node.value, dict | list) else 1
+        if size > limits.VALUES:
+            raise too_many(node.file, node.line, node.place)
+        return size
+
     def _references(self, name: str, mistakes: list[Mistake]) -> set[str]:
         found = set()
         for node in self.nodes[name].scalars():
+            if node.blank:
+                note(mistakes, node.mistake(NO_VALUE))
+                self.broken.add(name)
             for other in REFERENCE.findall(node.value) if isinstance(node.value, str) else ():
                 if other in self.nodes:
                     found.add(other)
                 else:
-                    mistakes.append(node.mistake(self.unknown(other)))
+                    note(mistakes, node.mistake(self.unknown(other)))
                     self.broken.add(name)
         return found
 
@@ -53,9 +76,7 @@ class Parameters:
             except CycleError as error:
                 loop = error.args[1][::-1]
                 path = " → ".join(f"${name}" for name in loop[:12])
-                mistakes.append(
-                    self.nodes[loop[0]].mistake(f"circular parameter: {path}. Give one a value of its own.")
-                )
+                note(mistakes, self.nodes[loop[0]].mistake(f"circular parameter: {path}. Give one a value of its own."))
                 self.broken.update(loop)
                 self._needs |= {name: set() for name in loop}
 
@@ -64,13 +85,13 @@ class Parameters:
         try:
             if (formula := self.numeric(node)) is None:
                 return
-            self.powers[name] = power_of_time(formula, self.powers)
+            self.powers[name] = powers_of_time(formula, self.powers)
             with np.errstate(all="ignore"):
                 value = evaluate(formula, self.base)
             if not np.isfinite(value[0]):
-                raise ExpressionError(f"comes to {value[0]}. It must be a finite number, within the limit of 1e+100.")
+                raise ExpressionError(ANY.complaint(value[0]))
         except ExpressionError as error:
-            mistakes.append(node.mistake(str(error)))
+            note(mistakes, node.mistake(f"{node.shown()}: {error}"))
             self.broken.add(name)
         else:
             self.formulas[name], self.base[name] = formula, value
@@ -86,9 +107,15 @@ class Parameters:
         try:
             return self.formula(node.value)
         except ExpressionError:
-            if meant and not re.match(r"[^\W\d][^$*]*$", node.value):
+            if meant and not re.match(r"([^\W\d]|\.*/)[^$*]*$", node.value):
                 raise
             return None
+
+    def is_meant_as_number(self, node: Node) -> bool:
+        try:
+            return self.numeric(node) is not None
+        except ExpressionError:
+            return True
 
     def formula(self, text: str) -> Formula:
         formula = parse(text, self.hours_per_unit)
@@ -105,8 +132,11 @@ class Parameters:
     def affected_by(self, names: Iterable[str]) -> set[str]:
         """These parameters, and all that follow from them."""
         found = set(names)
-        while more := {name for name, needs in self._needs.items() if name not in found and needs & found}:
-            found |= more
+        waiting = list(found)
+        while waiting:
+            more = [name for name in self._users.get(waiting.pop(), ()) if name not in found]
+            found.update(more)
+            waiting += more
         return found
 
     def values(self, columns: Mapping[str, Array], affected: set[str]) -> dict[str, Array]:

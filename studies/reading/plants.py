@@ -42,6 +42,8 @@ class PlantReader:
         written = reader.entries(fields.get("components"), "components by name")
         if not written and not reader.has_failed_under(node):
             reader.fail(fields.get("components", node), 'give "components", or else "states" and "transitions".')
+        if not written:
+            fields = {}  # every name in the rest would be unknown
         for name, at in written.items():
             self._components[name] = self._bearing_on(lambda: read_component(reader, name, at), lambda c: [c.name])  # noqa: B023
         counts = total([reader.formulas[component.count] for component in self._components.values()])
@@ -69,7 +71,7 @@ class PlantReader:
         before = len(self._reader.mistakes)
         root = self._member(node, 0)
         # A parameter that chooses between layouts may leave a component out on purpose.
-        if len(self._reader.mistakes) == before and not self._chosen:
+        if len(self._reader.mistakes) == before and not (self._chosen or self._reader.has_failed_under(node)):
             for name in (name for name in written if name not in self._placed):
                 self._reader.fail(written[name], f'"{name}" is not in the structure. Add it there, or remove it.')
         return root if isinstance(root, Block) else Block("series", (root,) if root else ())
@@ -106,7 +108,7 @@ class PlantReader:
         members = [member for at in written if self._blocks <= limits.UNITS and (member := self._member(at, depth + 1))]
         if not written:
             reader.fail(fields[lists[0]], "a block needs at least one member.")
-        if "need" in fields and "series" in fields:
+        if "need" in fields and ("series" in fields or ("kind" in fields and fields["kind"].value == "series")):
             reader.fail(fields["need"], 'a series needs all its members. For k out of n, use "parallel" with "need".')
         need = reader.slot(fields.get("need"), q.SIZE, ONE)
         size = total([number(1) if isinstance(m, Block) else reader.formulas[m.count] for m in members])

@@ -1,6 +1,7 @@
 """The kinds of number in a study file, and what each may be."""
 
 from collections.abc import Callable
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -24,9 +25,16 @@ class Quantity(NamedTuple):
         allowed = self.test(values) & (np.abs(values) <= LARGEST)
         return allowed & (np.abs(values - np.rint(values)) <= 1e-9) if self.whole else allowed
 
+    @lru_cache(maxsize=4096)  # noqa: B019
+    def accepts(self, value: float) -> bool:
+        with np.errstate(all="ignore"):
+            return bool(self.allows(np.array([value]))[0])
+
     def complaint(self, value: float) -> str:
         if not abs(value) <= LARGEST:
             return f"comes to {value:g}. It must be a finite number within the limit of {LARGEST:g}."
+        if 0 < value < 1 / LARGEST:
+            return f"comes to {value:g}, which is below the limit of {1 / LARGEST:g}."
         return self.rule.format(f"{value:.10g}")
 
 
@@ -44,13 +52,13 @@ def at_least_zero(rule: str) -> Quantity:
 
 
 ANY = Quantity("", lambda x: x == x, None)
-PLAIN = ANY._replace(power=0)
 AMOUNT = Quantity("cannot be negative, but is {}. Use zero or more.", lambda x: (x == 0) | (x >= 1 / LARGEST))
 POSITIVE = Quantity("must be above zero, but is {}.", lambda x: x >= 1 / LARGEST)
 DURATION, RATE = AMOUNT._replace(power=1), AMOUNT._replace(power=-1)
 SPAN, POSITIVE_RATE = POSITIVE._replace(power=1), POSITIVE._replace(power=-1)
 SHAPE, SIGMA, MU = between(0.01, 10_000), between(1e-6, 20), between(-200, 200)
-PROBABILITY = between(0, 1)
+PROBABILITY = between(0, 1)._replace(rule="must be from 0 to 1, not {}. Write 8% as 0.08.")
+AGE_FACTOR = between(0, 10)._replace(rule="must be a factor from 0 to 10, not {}. Write 40% as 0.4.")
 COUNT, SIZE = whole(0, limits.COUNT), whole(1, limits.UNITS)
 TOTAL = Quantity("the probabilities sum to {}. Make them sum to 1.", lambda x: np.abs(x - 1) <= 2e-6, joint=True)
 WIDTH = Quantity("max must be above min. For a fixed value, write just the number.", lambda x: x > 0, None, joint=True)

@@ -6,16 +6,18 @@ from functools import partial
 import numpy as np
 
 from ...models import metrics
+from ...models.numbers import Array
 from ...models.request import MAX_EVENTS, Request
-from ..errors import Mistake
+from ..errors import nearest
 from . import limits
 from . import quantities as q
 from .binding import Binding
 from .goals import read_goal
 from .keys import SECTIONS
+from .mistakes import note
 from .nodes import Node
 from .parameters import Parameters
-from .ranges import Range, read_ranges
+from .ranges import Range
 from .reader import Reader
 from .source import Source
 from .study import Goal, Study, metric_of
@@ -23,16 +25,16 @@ from .study import Goal, Study, metric_of
 _REQUIRED = {"compare": ("policies",), "sweep": ("vary",), "optimize": ("vary",), "sensitivity": ("of",)}
 
 
-def read_study(source: Source, name: str, written: dict[str, Node], mistakes: list[Mistake]) -> Study | None:
+def read_study(source: Source, name: str, written: dict[str, Node], reader: Reader) -> Study | None:
     """`written` holds all the file's studies, since a sweep may name another."""
-    node, reader = written[name], Reader(Parameters(source.parameters, source.hours, []), mistakes)
-    entries, kinds = reader.entries(node, "keys such as kind"), SECTIONS["fit"]["kind"].words
+    node = written[name]
+    entries, kinds = reader.entries(node, "keys such as kind", blanks=True), SECTIONS["fit"]["kind"].words
     if "kind" not in entries and not reader.has_failed_under(node):
         reader.fail(node, f'the key "kind" is missing. Choose from: {", ".join(kinds)}.')
     if not (kind := reader.one_of(entries.get("kind"), kinds, "kind of study")):
         return None
     fields = reader.fields(node, kind, *_REQUIRED.get(kind, ()))
-    if kind == "sweep" and "optimize" in fields and not isinstance(fields["optimize"].value, dict):
+    if kind == "sweep" and "optimize" in fields and not isinstance(reader.resolve(fields["optimize"]).value, dict):
         searches = [n for n, other in written.items() if isinstance(other.value, dict) and _is_search(other.value)]
         borrowed = written.get(reader.one_of(fields.pop("optimize"), searches, "optimize study"))
         fields = _borrow(reader, fields, borrowed) if borrowed else fields
@@ -57,7 +59,8 @@ class _StudyReader:
     ) -> None:
         self._source, self._reader, self._fields = source, reader, fields
         settings = self._settings(fields.get("set"))
-        reader.parameters = Parameters(source.parameters | settings, source.hours, reader.mistakes)
+        if settings:
+            reader.parameters = Parameters(source.parameters | settings, source.hours, reader.mistakes)
         request = Request(
             method=reader.setting(fields, kind, "method"),
             seed=int(reader.constant(fields.get("seed"), q.whole(0, 2**53), 0)),
@@ -79,18 +82,21 @@ class _StudyReader:
             (readers | {"sensitivity": self._sensitivity, "evaluate": lambda: None})[kind]()
 
     def _settings(self, node: Node | None) -> dict[str, Node]:
-        reader, entries = self._reader, self._reader.entries(node, "parameter values")
-        for name in (name for name in entries if name not in self._source.parameters):
-            reader.fail(entries[name], reader.parameters.unknown(name))
-        return {name: at for name, at in entries.items() if name in self._source.parameters}
+        entries = self._reader.entries(node, "parameter values")
+        return {name: at for name, at in entries.items() if self._source.may_change(self._reader, name, at)}
 
     def _try(self, settings: dict[str, Node], numbers: bool = True) -> Binding:
         binding = self._source.bind(self.study.settings | settings, self.study.horizon)
-        self._reader.mistakes += binding.mistakes + (binding.reader.present_faults() if numbers else [])
+        told = set(self._reader.mistakes)
+        note(
+            self._reader.mistakes, *(it for it in (binding.faults() if numbers else binding.mistakes) if it not in told)
+        )
         return binding
 
     def _metric(self, name: str, node: Node, statistics: bool = False) -> str:
         reader, bare = self._reader, metric_of(name) if statistics else name
+        if bare not in self._metrics and self._binding.mistakes and not nearest(bare, self._metrics):
+            return name  # it may be an attribute in a part of the model that could not be read
         if bare in reader.parameters.nodes and bare not in self._metrics:
             reader.fail(node, f'"{bare}" is a parameter, not a metric. In a limit, write ${bare}.')
         elif bare == metrics.LIFE_CYCLE and bare not in self._metrics:
@@ -104,31 +110,38 @@ class _StudyReader:
         return name
 
     def _ranges(self, node: Node | None, use: str) -> dict[str, Range]:
-        reader, ranges = self._reader, read_ranges(self._reader, node, use)
+        reader, ranges = self._reader, self._source.ranges(self._reader, node, use)
         if node is not None and not ranges and not reader.has_failed_under(node):
             reader.fail(node, "name at least one parameter to vary.")
         for name, span in ranges.items():
             for option in span.options:
-                self._metrics += metrics.names(self._try({name: option}, numbers=False).model, True)
+                tried = self._try({name: option}, numbers=False)
+                self._metrics = list(dict.fromkeys(self._metrics + metrics.names(tried.model, True)))
+                if name in tried.parameters.base and not tried.mistakes:
+                    self._try_values(tried, name, option, tried.parameters.base[name])
             if span.options:
                 continue
             binding = self._binding
+            note(reader.mistakes, *self._source.sample_faults(name, span, self.study.settings, self.study.horizon))
             if name not in binding.parameters.formulas:
                 binding = self._try({name: span.node.holding(1)}, numbers=False)
             if span.values is None and binding.counts(name):
                 reader.fail(span.node, f"{name} must be a whole number. Add step: 1, or list its values.")
-            elif (
-                use == "sweep" and span.values is not None and not binding.mistakes and name not in binding.reader.named
-            ):
-                values = span.values if len(span.values) <= 1000 else span.values[[0, 1, -1]]
-                for row, fault in list(binding.numbers({name: values}, len(values), joint=False)[1].items())[:1]:
-                    if fault not in self._binding.numbers({}, 1)[1].values():
-                        reader.fail(span.node, f"with {name} = {values[row]:g}, {fault.place} {fault.message}")
+            elif use == "sweep" and span.values is not None and not binding.mistakes:
+                self._try_values(
+                    binding, name, span.node, span.values if len(span.values) <= 1000 else span.values[[0, 1, -1]]
+                )
         return ranges
+
+    def _try_values(self, binding: Binding, name: str, node: Node, values: Array) -> None:
+        """Refuses a value that the parameter cannot have, whatever the others are."""
+        if not binding.names_with(name) and not self._binding.faults():
+            for row, fault in list(binding.numbers({name: values}, len(values), joint=False)[1].items())[:1]:
+                self._reader.fail(node, f"with {name} = {values[row]:g}, {fault.place} {fault.message}")
 
     def _compare(self) -> None:
         reader, fields = self._reader, self._fields
-        for name, at in reader.entries(fields.get("policies"), "policies by name").items():
+        for name, at in reader.entries(fields.get("policies"), "policies by name", blanks=True).items():
             self.study.policies[name] = self._settings(at)
             self._try(self.study.policies[name])
         if "policies" in fields and not self.study.policies and not reader.has_failed_under(fields["policies"]):
@@ -169,6 +182,8 @@ class _StudyReader:
         if node is not None and isinstance(reader.resolve(node).value, dict):
             study.vary = self._ranges(node, "spread")
             written = {name: span.node for name, span in study.vary.items()}
+            if "analysis" not in fields:
+                reader.fail(node, "ranges need analysis: sobol or morris. For elasticities, list only the names.")
         elif node is not None:
             written = {reader.one_of(at, binding.parameters.nodes, "parameter"): at for at in reader.items(node)}
         else:

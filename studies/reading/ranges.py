@@ -1,7 +1,7 @@
 """Reads what a study varies: lists, ranges and distributions of a parameter's values."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -9,8 +9,9 @@ from ...models.distributions import FAMILIES
 from ...models.numbers import Array
 from . import limits
 from . import quantities as q
-from .expressions import ExpressionError
+from .dimensions import Powers, powers_of_time
 from .keys import SECTIONS
+from .mistakes import note
 from .nodes import Node
 from .reader import Reader
 from .slots import law
@@ -20,7 +21,8 @@ from .slots import law
 class Range:
     """One of: `options` that are not all numbers; numeric `values`; a distribution; or all from `low` to `high`.
 
-    A column of a parameter that has options holds their places in the list.
+    A column of a parameter that has options holds their places in the list. `samples` are values written with units,
+    one for each power of time, to try in the model.
     """
 
     node: Node
@@ -31,6 +33,7 @@ class Range:
     low: float = 0.0
     high: float = 0.0
     log: bool = False
+    samples: tuple[Node, ...] = ()
 
     @property
     def listed(self) -> Array | None:
@@ -51,17 +54,21 @@ class Range:
         return self.low * (self.high / self.low) ** shares if self.log else self.low + (self.high - self.low) * shares
 
 
-def read_ranges(reader: Reader, node: Node | None, use: str) -> dict[str, Range]:
+def read_range(reader: Reader, node: Node, use: str) -> Range | None:
     """`use` is "sweep", "search" or "spread"."""
-    found = {}
-    for name, at in reader.entries(node, "parameters, each with a list of values or {min, max}").items():
-        before = len(reader.mistakes)
-        if name not in reader.parameters.nodes:
-            reader.fail(at, reader.parameters.unknown(name))
-        read = _range(reader, reader.resolve(at), use)
-        if read and len(reader.mistakes) == before:
-            found[name] = read
-    return found
+    found = _range(reader, node := reader.resolve(node), use)
+    if found is None or reader.has_failed_under(node):
+        return None
+    return found if found.options else replace(found, samples=_samples(reader, node))
+
+
+def _samples(reader: Reader, node: Node) -> tuple[Node, ...]:
+    samples: dict[Powers, Node] = {}
+    for at in node.scalars():
+        # A distribution's rate is one over its values.
+        if isinstance(at.value, str) and not at.place.endswith(".rate") and (formula := reader.parameters.numeric(at)):
+            samples.setdefault(powers_of_time(formula, reader.parameters.powers), at)
+    return tuple(at for powers, at in samples.items() if powers)
 
 
 def _range(reader: Reader, node: Node, use: str) -> Range | None:
@@ -74,6 +81,7 @@ def _range(reader: Reader, node: Node, use: str) -> Range | None:
         if len(node.value) > 1:
             reader.fail(node, "give either one distribution or {min, max}.")
         formulas = law(reader, families[0], node.value[families[0]], timed=False)
+        note(reader.mistakes, *reader.present_faults())
         return Range(node, family=families[0], shape=tuple(map(reader.value, formulas)))
     fields = reader.fields(node, "spread" if use == "spread" else "range", "min", "max")
     log = reader.flag(fields.get("log"))
@@ -85,6 +93,8 @@ def _range(reader: Reader, node: Node, use: str) -> Range | None:
         return None
     if "points" in fields and (use != "sweep" or "step" in fields):
         reader.fail(fields["points"], 'this is for a sweep that has no "step". Remove it.')
+    elif "step" in fields and log and use != "search":
+        reader.fail(fields["step"], 'steps are even, so they do not go with "log". Remove one of the two.')
     elif "step" in fields:
         step = reader.constant(fields["step"], q.POSITIVE._replace(power=None), math.inf)
         if (steps := (high - low) / step) < limits.SWEEP_POINTS:
@@ -103,12 +113,7 @@ def _tidy(values: Array) -> Array:
 
 
 def _list(reader: Reader, node: Node) -> Range:
-    def is_number(item: Node) -> bool:
-        try:
-            return reader.parameters.numeric(item) is not None
-        except ExpressionError:
-            return True
-
-    if all(map(is_number, node.value)):
-        return Range(node, values=np.array([reader.constant(item, q.ANY) for item in node.value]))
-    return Range(node, options=tuple(node.value))
+    items = reader.items(node)
+    if all(reader.parameters.is_meant_as_number(item) for item in items):
+        return Range(node, values=np.array([reader.constant(item, q.ANY) for item in items]))
+    return Range(node, options=tuple(items))

@@ -41,12 +41,11 @@ def law(reader: Reader, family: str, node: Node, *, ends: bool = True, timed: bo
     """A distribution's parameters, in the solvers' order. Unless it `ends`, a rate may be zero; unless it is
     `timed`, it may be of any quantity.
     """
-    before = len(reader.mistakes)
     fields = reader.fields(node, family)
     rules = _RULES | {"rate": q.POSITIVE_RATE if ends else q.RATE} | ({"mean": q.ANY} if family == "normal" else {})
     rules = rules if timed else {key: rule._replace(power=None) for key, rule in rules.items()}
     form = next((form for form in _FORMS[family] if set(form) == set(fields)), None)
-    if form is None and len(reader.mistakes) == before:
+    if form is None and not reader.has_failed_under(node):
         reader.fail(node, f"give {', or '.join(' and '.join(form) for form in _FORMS[family])}.")
     found = {key: reader.formula(at, rules.get(key, q.DURATION if timed else q.ANY)) for key, at in fields.items()}
     return [UNKNOWN] * len(_FORMS[family][0]) if form is None else _standard(reader, family, found, node, form)
@@ -101,11 +100,14 @@ class SlotReader(Reader):
     def time(self, node: Node | None, fixed: Quantity = q.DURATION, *, ends: bool = True) -> Time:
         if node is None:
             return INSTANT
+        if isinstance(self.resolve(node).value, list) or self.resolve(node).value in tuple(SECTIONS["time"]):
+            self.expected(node, "a number, or a distribution written like {weibull: {shape: 2, scale: 900}}")
+            return Time("fixed", (self.slot_of(UNKNOWN),))
         if not isinstance((resolved := self.resolve(node)).value, dict):
             return Time("fixed", (self.slot(node, fixed),))
         fields = self.fields(resolved, "time")
         if len(fields) != 1:
-            if len(fields) == len(resolved.value):
+            if not self.has_failed_under(resolved):
                 self.fail(resolved, f"give one distribution: {', '.join(SECTIONS['time'])}.")
             return Time("fixed", (self.slot_of(UNKNOWN),))
         ((family, inner),) = fields.items()
@@ -137,7 +139,7 @@ class SlotReader(Reader):
             return (Option(NONE, ONE),)
         if not isinstance((resolved := self.resolve(node)).value, dict):
             return (Option(targets.get(self.one_of(node, targets, what), NONE), ONE),)
-        if len(entries := resolved.value) > limits.OUTCOMES:
+        if len(entries := self.entries(resolved, "probabilities")) > limits.OUTCOMES:
             self.fail(resolved, f"more than the limit of {limits.OUTCOMES} outcomes.")
             return (Option(NONE, ONE),)
         names = [self.one_of(at.holding(name), targets, what) for name, at in entries.items()]

@@ -4,9 +4,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
+from ..errors import InputError, Mistake
+from . import limits
 from .binding import Binding, bind
 from .nodes import Node
-from .ranges import Range
+from .ranges import Range, read_range
+from .reader import Reader
 
 if TYPE_CHECKING:
     from ...models.fitting import Fit
@@ -14,7 +17,11 @@ if TYPE_CHECKING:
 
 @dataclass(eq=False)
 class Source:
-    """`parameters` includes those of each fit, named like `bearing.shape`. `hours` is the length of `unit`."""
+    """`parameters` includes those of each fit, named like `bearing.shape`. `hours` is the length of `unit`.
+
+    The `settled` parameters were put into the unit, the data or the model's path, which are read only once. `listed`
+    counts the values that the ranges read so far hold.
+    """
 
     unit: str
     hours: float | None
@@ -22,7 +29,41 @@ class Source:
     model: Node | None
     fits: Mapping[str, "Fit | None"]
     uncertain: dict[str, Range] = field(default_factory=dict)
+    settled: set[str] = field(default_factory=set)
+    listed: int = 0
     _bindings: dict[tuple[object, ...], Binding] = field(default_factory=dict)
+
+    def may_change(self, reader: Reader, name: str, node: Node) -> bool:
+        """Whether a study may give this parameter another value. If not, the mistake is noted."""
+        if name not in self.parameters:
+            reader.fail(node, reader.parameters.unknown(name))
+        elif self.settled and not self.settled.isdisjoint(reader.parameters.affected_by([name])):
+            where = "time_unit, data or the model's path"
+            reader.fail(node, f"${name} is used in {where}, which all studies share. Change it with --set instead.")
+        return name in self.parameters
+
+    def ranges(self, reader: Reader, node: Node | None, use: str) -> dict[str, Range]:
+        found = {}
+        for name, at in reader.entries(node, "parameters, each with a list of values or {min, max}").items():
+            known, span = self.may_change(reader, name, at), read_range(reader, at, use)
+            self.listed += 0 if span is None or span.values is None else len(span.values)
+            if self.listed > limits.LISTED_VALUES:
+                message = f"the file's ranges hold more than the limit of {limits.LISTED_VALUES:,} values. Take fewer."
+                raise InputError(at.mistake(message))
+            if known and span:
+                found[name] = span
+        return found
+
+    def sample_faults(
+        self, name: str, span: Range, settings: Mapping[str, Node], horizon: Node | None
+    ) -> list[Mistake]:
+        """What is wrong with the units of a range, for the places where the model uses its parameter."""
+        usual = {(it.line, it.place) for it in self.bind(settings, horizon).mistakes}
+        for sample in span.samples:
+            for fault in self.bind({**settings, name: sample}, horizon).mistakes:
+                if (fault.line, fault.place) not in usual:
+                    return [sample.mistake(f"{sample.shown()} does not suit {fault.place}: {fault.message}")]
+        return []
 
     def bind(self, settings: Mapping[str, Node], horizon: Node | None = None) -> Binding:
         key = (horizon, *settings.items())

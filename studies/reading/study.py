@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+import numpy as np
+
 from ...models.request import Request
 from ...optim import Categorical, Continuous, Options, Stepped, Variable
 from .expressions import STATISTIC, Formula, names_in
@@ -53,7 +55,7 @@ class Goal:
             if span.options:
                 return Categorical(name, range(len(span.options)))
             if span.values is not None:
-                return Stepped(name, sorted(set(span.values.tolist())))
+                return Stepped(name, np.unique(span.values).tolist())
             return Continuous(name, span.low, span.high, span.log)
 
         return [variable(name, span) for name, span in self.vary.items()]
