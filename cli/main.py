@@ -71,7 +71,7 @@ class _CtrlC:
         self.raised_at: float | None = None
         if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
             signal.signal(signal.SIGINT, self._pressed)
-            sys.unraisablehook = self._dropped
+            sys.unraisablehook, sys.excepthook = self._dropped, self._shown
 
     def _pressed(self, _: int, frame: FrameType | None) -> None:
         if self.raised_at is not None and time.monotonic() - self.raised_at < self._BURST_SECONDS:
@@ -79,23 +79,30 @@ class _CtrlC:
         while frame and not any(part in frame.f_code.co_filename for part in self._FRAGILE):
             frame = frame.f_back
         if frame:
-            self._press_soon()
+            timer = threading.Timer(0.02, _thread.interrupt_main)
+            timer.daemon = True
+            timer.start()
         else:
             self.raised_at = time.monotonic()
             raise KeyboardInterrupt
 
     def _dropped(self, lost: Any) -> None:
-        """Python drops whatever is raised in a finaliser."""
+        """Finalisers and some of SciPy's compiled code drop it. Their work is spoilt, so the next call raises it."""
         if isinstance(lost.exc_value, KeyboardInterrupt):
-            self._press_soon()
             self.raised_at = None
+            sys.setprofile(self._called)
         else:
             sys.__unraisablehook__(lost)
 
-    def _press_soon(self) -> None:
-        timer = threading.Timer(0.02, _thread.interrupt_main)
-        timer.daemon = True
-        timer.start()
+    def _called(self, frame: FrameType, event: str, _: object) -> None:
+        if event.endswith("call"):
+            sys.setprofile(None)
+            self._pressed(signal.SIGINT, frame)
+
+    def _shown(self, kind: type[BaseException], *details: Any) -> None:
+        """Compiled code prints what it drops."""
+        if not issubclass(kind, KeyboardInterrupt):
+            sys.__excepthook__(kind, *details)
 
 
 def _outcome() -> tuple[int | str | None, list[str]]:
