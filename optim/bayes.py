@@ -19,8 +19,8 @@ _RANDOM_TRIALS = 24
 def explore(ledger: Ledger, size: int, rng: np.random.Generator) -> None:
     """Ask for `size` trials at a time until the ledger ends the phase.
 
-    TPE sees genes, and the total violation as its one constraint. A trial is slow to draw and TPE repeats itself
-    in discrete spaces, so for each repeat the batch gets a random point too.
+    The first batches are a Latin hypercube. TPE sees genes, and the total violation as its one constraint. A trial
+    is slow to draw and TPE repeats itself in discrete spaces, so for each repeat the batch gets a random point too.
     """
     import optuna
 
@@ -28,15 +28,17 @@ def explore(ledger: Ledger, size: int, rng: np.random.Generator) -> None:
     distributions = _distributions(space)
     study = _quiet_study(ledger.problem.objectives, int(rng.integers(2**32)))
     seen: set[bytes] = set()
+    opening = space.sample(size * -(-_RANDOM_TRIALS // size), rng)
     while True:
-        trials = [study.ask(distributions) for _ in range(size)]
+        trials = [study.ask(distributions) for _ in range(0 if len(opening) else size)]
         genes = np.array([[trial.params[name] for name in distributions] for trial in trials], dtype=float)
-        repeats = size - len(set(row_keys(genes)) - seen)
-        for extra in space.sample(repeats, rng):
+        genes = genes.reshape(len(trials), len(distributions))
+        extras = opening[:size] if len(opening) else space.sample(size - len(set(row_keys(genes)) - seen), rng)
+        for extra in extras:
             values = [int(gene) if j in space.tables else float(gene) for j, gene in enumerate(extra)]
             study.enqueue_trial(dict(zip(distributions, values, strict=True)))
             trials.append(study.ask(distributions))
-            genes = np.vstack([genes, extra])
+        genes, opening = np.vstack([genes, extras]), opening[size:]
         seen.update(row_keys(genes))
         scored = ledger.score(space.rows(genes))
         for trial, objectives, violation in zip(trials, scored.objectives, scored.violation, strict=True):

@@ -8,6 +8,7 @@ import numpy as np
 
 from . import bayes, exhaustive, ga, noisy, nsga2, pareto
 from .ledger import Ledger
+from .neighbours import climb
 from .options import Options, check_options
 from .outcome import Outcome
 from .plan import Plan, make_plan
@@ -38,7 +39,7 @@ def search(problem: Problem, options: Options = _DEFAULTS) -> Outcome:
         for run in range(plan.runs):
             winner = ledger.phase(_exploration(ledger, plan, run, seeds[run]), plan.explore, exploring=True)
             if polishing and not problem.noisy:
-                winner = _polished(ledger, winner, _spare(ledger, plan, options, run))
+                winner = _polished(ledger, plan, winner, _spare(ledger, plan, options, run))
             winners.append(winner)
         if problem.noisy:
             affordable = math.inf if options.budget is None else options.budget - ledger.evaluations
@@ -71,14 +72,14 @@ def _spare(ledger: Ledger, plan: Plan, options: Options, run: int) -> float:
     return max(options.budget - ledger.evaluations - (plan.runs - run - 1) * (plan.explore + plan.finish), 0)
 
 
-def _polished(ledger: Ledger, winner: Scored, quota: float) -> Scored:
+def _polished(ledger: Ledger, plan: Plan, winner: Scored, quota: float) -> Scored:
     """Polish the winner of a run, or each end of a front."""
     objectives = ledger.problem.objectives
     for objective in range(objectives):
         start = winner if objectives == 1 else ledger.caches[0].known.best(objective)
         if len(start) and np.isfinite(start.violation[0]):
             share = quota if quota == math.inf else quota // objectives
-            winner = ledger.phase(partial(polish, ledger, start.rows, objective), share)
+            winner = ledger.phase(partial(climb if plan.climbs else polish, ledger, start.rows, objective), share)
     return winner
 
 

@@ -52,13 +52,7 @@ def _breed(space: Space, ranked: Floats, size: int, rng: np.random.Generator) ->
 
     children: Floats = ranked[rng.integers(len(ranked), size=(2, size)).min(axis=0)]
     if len(space.continuous):
-        reals = children[:, space.continuous].tolist()
-        low, high = [0.0] * len(space.continuous), [1.0] * len(space.continuous)
-        for one, other in zip(reals[::2], reals[1::2], strict=False):
-            tools.cxSimulatedBinaryBounded(one, other, _CROSSOVER_INDEX, low, high)
-        for child in reals:
-            tools.mutPolynomialBounded(child, _MUTATION_INDEX, low, high, 1 / len(low))
-        children[:, space.continuous] = reals
+        children[:, space.continuous] = _varied(children[:, space.continuous], rng)
     if len(space.discrete):
         wholes = children[:, space.discrete].tolist()
         if len(space.discrete) > 1:
@@ -66,6 +60,19 @@ def _breed(space: Space, ranked: Floats, size: int, rng: np.random.Generator) ->
                 tools.cxTwoPoint(one, other)
         children[:, space.discrete] = mutate_discrete(space, np.array(wholes), rng)
     return children
+
+
+def _varied(reals: Floats, rng: np.random.Generator) -> Floats:
+    """Continuous genes after crossover and mutation. Both act gene by gene, so one call serves all the children."""
+    from deap import tools
+
+    genes, half = reals.ravel(), len(reals) // 2 * reals.shape[1]
+    one, other = genes[:half].tolist(), genes[half : 2 * half].tolist()
+    tools.cxSimulatedBinaryBounded(one, other, _CROSSOVER_INDEX, 0.0, 1.0)
+    genes[: 2 * half] = one + other
+    chosen = rng.random(len(genes)) < min(1 / reals.shape[1], 0.5)
+    genes[chosen] = tools.mutPolynomialBounded(genes[chosen].tolist(), _MUTATION_INDEX, 0.0, 1.0, 1.0)[0]
+    return genes.reshape(reals.shape)
 
 
 @contextmanager

@@ -78,7 +78,7 @@ def _surface_optimum(ledger: Ledger, leaders: Scored, rng: np.random.Generator) 
     """
     space, row = ledger.space, leaders.rows[0]
     dimensions, size = len(space.continuous), _design_size(len(space.continuous))
-    unit = space.to_unit(row[space.continuous])
+    unit = space.unit(row)
     reach = np.full(dimensions, _WIDEST)
     for effort in _SURFACE_EFFORTS:
         width = np.minimum(reach * space.scales(space.moved(row, unit[None])[0]), 0.5)

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from . import noisy, polish
+from .neighbours import neighbour_count
 from .options import MOST_ENUMERATED, Options, check_options
 from .problem import Problem
 from .space import Space
@@ -10,18 +11,24 @@ from .space import Space
 _SMALL_SPACE = 100_000
 _FEW_COMBINATIONS = 36
 _RUNS = 3
+_GENERATIONS = 20
+"""Enough for continuous variables, which the polish finishes; with fewer, the GA settles in the wrong basin."""
 _NOISY_EXPLORATION = 800
 
 
 @dataclass(frozen=True)
 class Plan:
-    """`runs` explorations of `explore` evaluations, each followed by a finish (polish or refinement) of `finish`."""
+    """`runs` explorations of `explore` evaluations, each followed by a finish (polish or refinement) of `finish`.
+
+    If it `climbs`, the polish also tries neighbouring values of the discrete variables.
+    """
 
     strategy: str
     runs: int
     explore: int
     finish: int
     population: int
+    climbs: bool
 
 
 def planned_budget(problem: Problem, options: Options) -> int:
@@ -36,7 +43,8 @@ def make_plan(problem: Problem, space: Space, options: Options) -> Plan:
     """Settle everything that `options` leaves open. The finish gets at most half of a budget."""
     strategy = _choose(problem, space, options) if options.search == "auto" else options.search
     runs = _runs(problem, space, options, strategy)
-    finish = _finish(problem, space, options)
+    climbs = strategy != "per_combination" and problem.objectives == 1 and not problem.noisy
+    finish = _finish(problem, space, options) * (1 + climbs * neighbour_count(space))
     if strategy == "exhaustive":
         explore = space.combinations
         finish = finish if options.budget is None else min(finish, options.budget - explore)
@@ -45,7 +53,8 @@ def make_plan(problem: Problem, space: Space, options: Options) -> Plan:
     else:
         finish = min(finish, options.budget // (2 if problem.noisy else 2 * runs))
         explore = max((options.budget - finish * (1 if problem.noisy else runs)) // runs, 1)
-    return Plan(strategy, runs, explore, finish, options.population or _population(problem, space, strategy, explore))
+    population = options.population or _population(problem, space, strategy, explore)
+    return Plan(strategy, runs, explore, finish, population, climbs)
 
 
 def _choose(problem: Problem, space: Space, options: Options) -> str:
@@ -88,10 +97,10 @@ def _default_exploration(problem: Problem, space: Space, strategy: str, runs: in
     if problem.noisy:
         return max(min(300 * size, _NOISY_EXPLORATION) // runs, 1)
     if strategy == "per_combination":
-        return 200 * len(space.continuous)
+        return 100 + 50 * len(space.continuous)
     if strategy == "nsga2":
-        return min(2000 * (size + 1), 40_000)
-    return min((1000 if runs == 1 or len(space.discrete) else 400) * size, 50_000)
+        return min((1000 + 80 * size**2) * max(problem.objectives - 1, 1), 40_000)
+    return min((1000 if runs == 1 or len(space.discrete) else min(200 * size, 400)) * size, 50_000)
 
 
 def _population(problem: Problem, space: Space, strategy: str, explore: int) -> int:
@@ -99,6 +108,9 @@ def _population(problem: Problem, space: Space, strategy: str, explore: int) -> 
         return 128 if problem.noisy else 4096
     if strategy == "bayes":
         return 8
-    if strategy == "nsga2":
-        return max(min(explore // 8, 100), 8)
-    return max(min(explore // 8, 100 + 2 * len(space.variables), 200), 8)
+    size = 100 if strategy == "nsga2" else min(100 + 2 * len(space.variables), 200)
+    if strategy == "nsga2" and not problem.noisy:
+        size = min(max(explore // 50, 50), size)
+    elif not len(space.discrete) and not problem.noisy:
+        size = min(max(explore // _GENERATIONS, 30), 400)
+    return max(min(explore // 8, size), 8)

@@ -1,12 +1,13 @@
 """Local polish of the continuous variables of one point, for problems without noise."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from .ledger import Ledger
+from .local import model_at, restored, stencil
 from .problem import Floats
-from .quadratic import Quadratic, fit, responses, terms
+from .quadratic import Quadratic, terms
 from .scored import Scored, join
 
 _DIFFERENCE = 3e-3
@@ -28,7 +29,7 @@ def polish(ledger: Ledger, start: Floats, objective: int) -> Scored:
     measured roughness count as equal, so the answer is where the gradient vanishes, or a bound, and not whichever
     point had the luckiest rounding error.
     """
-    point = ledger.score(start)
+    point = restored(ledger, ledger.score(start))
     for _ in range(3):
         local = _Local(ledger, objective, _roughness(ledger, point, objective))
         inside = local.descend(point)
@@ -39,11 +40,15 @@ def polish(ledger: Ledger, start: Floats, objective: int) -> Scored:
 
 
 def _roughness(ledger: Ledger, point: Scored, objective: int) -> float:
-    """The size of numerical noise in the objective, from third differences along a very short line."""
+    """The size of numerical noise in the objective, from third differences along a very short line.
+
+    The first differences of the descent share its batch.
+    """
     space, row = ledger.space, point.rows[0]
-    unit = space.to_unit(row[space.continuous])
-    step = np.where(unit > 0.5, -3e-5, 3e-5) * space.scales(row)
-    values = ledger.score(space.moved(row, unit + np.arange(1, 8)[:, None] * step)).objectives[:, objective]
+    unit, scales = space.unit(row), space.scales(row)
+    line = space.moved(row, unit + np.arange(1, 8)[:, None] * np.where(unit > 0.5, -3e-5, 3e-5) * scales)
+    scored = ledger.score(np.vstack([line, stencil(space, row, _DIFFERENCE * scales)]))
+    values = scored.objectives[: len(line), objective]
     size = abs(float(point.objectives[0, objective]))
     noise = float(np.abs(np.diff(values, 3)).max()) if np.isfinite(values).all() else 0.0
     return min(2 * noise, _MOST_ROUGHNESS * size) + 1e-15 * size
@@ -71,9 +76,9 @@ class _Local:
         difference, radius, shrinks = _DIFFERENCE, 0.5, 0
         for _ in range(_MOST_ITERATIONS):
             width = difference * self.ledger.space.scales(point.rows[0])
-            model, stencil = self._model(point, width)
-            steps = stencil[:0] if model is None else self._steps(point, model, width, radius / difference)
-            best = join(steps, stencil).best(self.objective)
+            model, nearby = model_at(self.ledger, point, self.objective, width)
+            steps = nearby[:0] if model is None else self._steps(point, model, width, radius / difference)
+            best = join(steps, nearby).best(self.objective)
             if self.beats(best, point):
                 moved = np.abs(self._unit(best) - self._unit(point)) / width * difference
                 point, radius = best, float(np.clip(4 * moved.max(), 4 * difference, 4.0))
@@ -112,41 +117,26 @@ class _Local:
         return point if self.beats(reference, tidy) else tidy
 
     def _unit(self, point: Scored) -> Floats:
-        return self.ledger.space.to_unit(point.rows[0, self.ledger.space.continuous])
+        return self.ledger.space.unit(point.rows[0])
 
     def _with_values(self, point: Scored, values: Floats) -> Scored:
         rows = np.repeat(point.rows, len(values), axis=0)
         rows[:, self.ledger.space.continuous] = values
         return self.ledger.score(rows)
 
-    def _model(self, point: Scored, width: Floats) -> tuple[Quadratic | None, Scored]:
-        """A model in units of `width`, from one batch of central differences that keeps inside the bounds."""
-        unit, axes = self._unit(point), np.eye(len(width))
-        i, j = np.triu_indices(len(width), 1)
-        pattern = np.vstack([np.zeros(len(width)), axes, -axes, axes[i] + axes[j]])
-        places = np.clip(unit, width, 1 - width) + pattern * width
-        stencil = self.ledger.score(self.ledger.space.moved(point.rows[0], places))
-        model = fit((places - unit) / width, responses(stencil, self.objective))
-        if model is None:
-            return None, stencil
-        exact = responses(point, self.objective)[0]
-        return replace(model, value=np.where(np.isfinite(exact), exact, model.value)), stencil
-
     def _steps(self, point: Scored, model: Quadratic, width: Floats, radius: float) -> Scored:
-        """The model's minimum within `radius` and two shorter steps, then corrections if it breaks a constraint."""
-        space, unit = self.ledger.space, self._unit(point)
+        """The model's minimum within `radius` and two shorter steps, in one batch.
+
+        Those that break a constraint are moved back to it, longest first, until one is no worse than `point`.
+        """
+        unit = self._unit(point)
         lower, upper = np.maximum(-unit / width, -radius), np.minimum((1 - unit) / width, radius)
-
-        def score(offsets: Floats) -> Scored:
-            places = unit + offsets * width
-            places = np.where(places < 1e-14, 0.0, np.where(places > 1 - 1e-14, 1.0, places))
-            return self.ledger.score(space.moved(point.rows[0], places))
-
-        steps = score(np.array([[1.0], [0.3], [0.06]]) * model.minimum(lower, upper))
-        full, margin = steps[:1], np.zeros(point.constraints.shape[1])
-        for _ in range(3):
-            if full.violation[0] == 0 or not np.isfinite(full.constraints).all():
+        places = unit + np.array([[1.0], [0.3], [0.06]]) * model.minimum(lower, upper) * width
+        places = np.where(places < 1e-14, 0.0, np.where(places > 1 - 1e-14, 1.0, places))
+        steps = self.ledger.score(self.ledger.space.moved(point.rows[0], places))
+        tried = steps[:0]
+        for i in range(len(steps)):
+            tried = join(tried, restored(self.ledger, steps[[i]]))
+            if not self.beats(point, tried[-1:]):
                 break
-            margin = np.where(full.constraints[0] > 0, 2 * (margin + full.constraints[0]) + 1e-13, margin)
-            full = score(model.minimum(lower, upper, margin)[None])
-        return join(full, steps)
+        return join(tried, steps)

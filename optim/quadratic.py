@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .problem import Floats
 from .scored import Scored
@@ -25,6 +26,8 @@ class Quadratic:
     value: Floats
     gradient: Floats
     hessian: Floats
+    equal: NDArray[np.bool_]
+    """Which responses are constraints that must be 0, and not just at most 0."""
 
     def at(self, z: Floats) -> Floats:
         """Every response at the offset `z`."""
@@ -45,8 +48,17 @@ class Quadratic:
         value = np.append(0.0, self.value[1:] + margin)
         # A constraint that no point of the box can meet or break would only confuse the solver.
         value = np.clip(value, -(len(size) ** 2 + 2) * change, np.inf) / change
-        unit = Quadratic(value, gradient / change[:, None], hessian / change[:, None, None])
-        limits = {"type": "ineq", "fun": lambda z: -unit.at(z)[1:], "jac": lambda z: -unit._slopes(z)[1:]}
+        unit = Quadratic(value, gradient / change[:, None], hessian / change[:, None, None], self.equal)
+        limits = [
+            {
+                "type": kind,
+                "fun": lambda z, of: -unit.at(z)[of],
+                "jac": lambda z, of: -unit._slopes(z)[of],
+                "args": [of],
+            }
+            for kind, of in (("eq", np.flatnonzero(self.equal)), ("ineq", np.flatnonzero(~self.equal)[1:]))
+            if len(of)
+        ]
         bounds = np.column_stack([lower / size, upper / size])
         found = minimize(
             lambda z: (unit.at(z)[0], unit._slopes(z)[0]),
@@ -54,7 +66,7 @@ class Quadratic:
             jac=True,
             method="SLSQP",
             bounds=bounds,
-            constraints=[limits] if len(value) > 1 else [],
+            constraints=limits,
             options={"ftol": 1e-15, "maxiter": 30 + 5 * len(size)},
         )
         z = np.nan_to_num(found.x)
@@ -81,4 +93,5 @@ def fit(offsets: Floats, values: Floats) -> Quadratic | None:
     coefficients = np.linalg.lstsq(design, values - values[0], rcond=None)[0].T
     half = np.zeros((values.shape[1], dimensions, dimensions))
     half[:, i, j] = coefficients[:, dimensions + 1 :]
-    return Quadratic(coefficients[:, 0] + values[0], coefficients[:, 1 : dimensions + 1], half + half.swapaxes(1, 2))
+    value, gradient = coefficients[:, 0] + values[0], coefficients[:, 1 : dimensions + 1]
+    return Quadratic(value, gradient, half + half.swapaxes(1, 2), np.zeros(len(value), dtype=bool))

@@ -13,6 +13,11 @@ from numpy.typing import NDArray
 
 from .problem import Batch, Categorical, Continuous, Floats, Stepped, Variable
 
+_WIDE = 100
+"""A linear range is wide if its ends are this many times apart, and a list if it has this many steps."""
+_WIDEST = 1e6
+"""The ratio that stands in for that of a range from 0."""
+
 
 class Space:
     """Converts between genes, rows and batches. A continuous variable with low == high counts as discrete."""
@@ -36,9 +41,9 @@ class Space:
     def _warp(self, values: Floats) -> Floats:
         return np.log(values, out=values.copy(), where=self._log)
 
-    def to_unit(self, values: Floats) -> Floats:
-        """The genes of the continuous variables' values."""
-        return np.clip((self._warp(values) - self._origin) / self._span, 0.0, 1.0)
+    def unit(self, rows: Floats) -> Floats:
+        """The continuous genes of one row or of several."""
+        return np.clip((self._warp(rows[..., self.continuous]) - self._origin) / self._span, 0.0, 1.0)
 
     def from_unit(self, unit: Floats) -> Floats:
         """The values of the continuous variables' genes; 0 and 1 give the bounds exactly."""
@@ -49,7 +54,7 @@ class Space:
     def genes(self, rows: Floats) -> Floats:
         """The genes of one row or of several."""
         genes = rows.copy()
-        genes[..., self.continuous] = self.to_unit(rows[..., self.continuous])
+        genes[..., self.continuous] = self.unit(rows)
         return genes
 
     def rows(self, genes: Floats) -> Floats:
@@ -99,8 +104,20 @@ class Space:
         return genes
 
     def sample(self, size: int, rng: np.random.Generator) -> Floats:
-        """The genes of a Latin hypercube."""
+        """The genes of a Latin hypercube.
+
+        Half the values of a wide range are spread by ratio. Spread evenly from 10 to 5,000,000, a thousand values
+        would leave out everything below 5,000.
+        """
         genes = latin_hypercube(size, len(self.variables), rng)
+        ratios = np.ones(len(self.variables))
+        ratios[self.discrete] = np.where(self.ordered, self.counts, 1)
+        linear = ~self._log & (self.low >= 0)
+        ratios[self.continuous[linear]] = (
+            self.high[linear] / np.where(self.low > 0, self.low, self.high / _WIDEST)[linear]
+        )
+        twice, ratio = 2 * genes[:, ratios >= _WIDE], ratios[ratios >= _WIDE]
+        genes[:, ratios >= _WIDE] = np.where(twice < 1, (ratio ** np.minimum(twice, 1) - 1) / (ratio - 1), twice - 1)
         genes[:, self.discrete] = np.minimum(np.floor(genes[:, self.discrete] * self.counts), self.counts - 1)
         return genes
 

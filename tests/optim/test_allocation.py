@@ -34,14 +34,23 @@ def test_matches_brute_force(seed, groups, limited, whole, decades):
 
 
 def test_a_pass_that_dropped_a_possible_winner_is_no_proof(monkeypatch, capfd):
-    rng = np.random.default_rng(0)
-    usage = [rng.uniform(0, 10, (9, 2)) for _ in range(6)]
-    values, limits = [20 - use.sum(axis=1) for use in usage], np.array([30.0, 30.0])
-    full = allocate(values, usage, limits)
-    assert full.proven and full.value == pytest.approx(brute_force(values, usage, limits), rel=1e-12)
-    monkeypatch.setattr(allocation, "_WIDTHS", (64,))
-    narrow = allocate(values, usage, limits)
-    assert not narrow.proven and narrow.value > full.value
+    monkeypatch.setattr(allocation, "_WIDTHS", (4,))
+    verdicts = set()
+    for seed in range(40):
+        rng = np.random.default_rng(seed)
+        usage = [rng.uniform(0, 10, (6, 2)) for _ in range(5)]
+        values, limits = [20 - use.sum(axis=1) + rng.uniform(0, 5, 6) for use in usage], np.array([25.0, 25.0])
+        expected = brute_force(values, usage, limits)
+        try:
+            found = allocate(values, usage, limits)
+        except ValueError as error:
+            assert "no allocation was found or ruled out within 4 " in str(error)
+            verdicts.add("none found")
+            continue
+        best = (np.inf if found is None else found.value) == pytest.approx(expected, rel=1e-12)
+        assert best or not found.proven
+        verdicts.add("best" if best else "worse")
+    assert verdicts == {"best", "worse", "none found"}
     assert capfd.readouterr() == ("", "")
 
 
