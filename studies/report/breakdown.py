@@ -74,6 +74,6 @@ def _by_part(measure: Measure, row: _Row, parts: list[str], causes: list[str], v
             )
             data.append(bars(lengths, COLOURS[index % 8], name=wrapped(cause, 30, 1), **hover(texts)))
             data[-1]["marker"]["pattern"] = {"shape": _PATTERNS[index % 8], "fillmode": "overlay", "solidity": 0.15}
-    note = f"With the policy “{row['name']}”." if "name" in row else ""
+    notes = [f"With the policy “{row['name']}”."] if "name" in row else []
     title = f"{capital(measure.name)} by part and cause"
-    return Chart(title, data, axis(measure.title, values, False), names_axis(names), note, "stack")
+    return Chart(title, data, axis(measure.title, values, False), names_axis(names), notes, "stack")

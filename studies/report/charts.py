@@ -10,7 +10,7 @@ from .course import course_charts
 from .fits import fit_charts
 from .front import front_chart
 from .measures import words_of
-from .optimum import optimum_charts
+from .optimum import convergence_charts, profile_charts
 from .plotting import Chart
 from .policies import policy_charts
 from .recommendation import alternatives
@@ -37,7 +37,8 @@ def _charts(study: StudyResult) -> Iterator[Chart]:
         yield front_chart(study)
     else:
         yield from policy_charts(study) if study.kind == "compare" else ()
-        yield from optimum_charts(study) if study.kind == "optimize" else ()
+        yield from profile_charts(study) if study.kind == "optimize" else ()
         shown = alternatives(study)
         yield from breakdown_charts(words, shown)
         yield from course_charts(words, next(rows.slabs()) if study.kind == "compare" else shown)
+        yield from convergence_charts(study) if study.kind == "optimize" else ()

@@ -12,7 +12,7 @@ from .plotting import COLOURS, Chart, axis, curve, numbers, readout, scatter, wr
 
 _CURVES = {
     "availability": ("point_availability", "A(t)", "chance of being up", "chance of being down"),
-    "reliability": ("reliability", "R(t)", "chance of no stop yet", "chance of a stop by then"),
+    "reliability": ("reliability", "R(t)", "chance of no stop yet", "chance of a stop"),
 }
 
 
@@ -26,7 +26,7 @@ def course_charts(words: Wording, rows: list[dict[str, Any]]) -> Iterator[Chart]
         source = "unavailability" if measure.lack and key == "availability" else key
         bands, lines, drawn = [], [], []
         for index, row in enumerate(shown):
-            time, values = numbers(row["curves"]["time"]), measure.scaled(row["curves"][source], source)
+            time, values = numbers(row["curves"]["time"]), measure.scaled(row["curves"][source], source != key)
             name = {"name": wrapped(row["name"], 30, 1)} if len(shown) > 1 else {}
             lines.append(curve(time, values, index, **name, **readout(x=x, y=y)))
             drawn.append(values)
@@ -38,4 +38,4 @@ def course_charts(words: Wording, rows: list[dict[str, Any]]) -> Iterator[Chart]
         notes = ["Bands are 95% intervals of the simulation."] * bool(bands)
         notes += [f"The first {len(shown)} of {len(having)} policies."] * (len(shown) < len(having))
         title = f"{capital(key)} over time"
-        yield Chart(title, bands + lines, axis(x), axis(y, np.concatenate(drawn), False), " ".join(notes))
+        yield Chart(title, bands + lines, axis(x), axis(y, np.concatenate(drawn), False), notes)

@@ -41,7 +41,7 @@ def fit_charts(fits: _Fits, unit: str) -> Iterator[Chart]:
         marks = _MARKS[(height(_MARKS) > low - 1) & (height(_MARKS) < high + 1)]
         up = axis("share ended by then") | ticks(height(marks), (f"{100 * mark:g}%" for mark in marks))
         note = f"On {paper} paper. The {fit['distribution']} fit is good where the records lie along its line."
-        yield Chart(f"Probability plot of {name}", data, axis(f"time, {unit}", ages[ages > 0], True), up, note)
+        yield Chart(f"Probability plot of {name}", data, axis(f"time, {unit}", ages[ages > 0], True), up, [note])
 
 
 def fit_tables(fits: _Fits) -> Iterator[Table]:
@@ -68,4 +68,4 @@ def fit_tables(fits: _Fits) -> Iterator[Table]:
         if len(fit["candidates"]) > 1
     ]
     if tried:
-        yield Table("Distributions tried; lower is better", ["data", "distribution", "AICc"], tried, 2)
+        yield Table("Lower AICc is better", ["data", "distribution", "AICc"], tried, 2)

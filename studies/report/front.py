@@ -68,7 +68,7 @@ def front_chart(study: StudyResult) -> Chart:
             notes.append(f"Today's policy is off the chart ({place}).")
     notes += [f"{len(shown):,} of {len(study._rows):,} policies are drawn."] * (len(shown) < len(study._rows))
     title = f"Trade-off between {listed(measure.name for measure in measures)}"
-    return Chart(title, data, axis(across.title, x), axis(up.title, y), " ".join(dict.fromkeys(notes)))
+    return Chart(title, data, axis(across.title, x), axis(up.title, y), notes)
 
 
 def _in_sight(value: float, front: Any) -> bool:

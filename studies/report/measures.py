@@ -53,9 +53,9 @@ class Measure:
     def over(cls, words: Wording, metric: str, rows: Rows) -> "Measure":
         return cls.of(words, metric, rows.quantity(metric))
 
-    def scaled(self, values: Any, given: str | None = None) -> Array:
-        """Values of the source, or of the `given` metric, as they are plotted."""
-        turned = self.lack and (given or self.source) != "unavailability"
+    def scaled(self, values: Any, lacking: bool | None = None) -> Array:
+        """Values as they are plotted. They are the source's, unless `lacking` says whether they are 1 less a chance."""
+        turned = self.lack != (self.lack and self.source == "unavailability" if lacking is None else lacking)
         return numbers(self.factor * (1 - numbers(values) if turned else numbers(values)))
 
     def column(self, rows: Rows) -> Array:
@@ -71,7 +71,7 @@ class Measure:
 
 
 def telling_measures(study: StudyResult, first: str | None) -> list[Measure]:
-    """The metric that the study asks about, then downtime, cost and reliability where they say anything."""
+    """The metric that the study asks about, then downtime, cost and reliability: those of them that vary."""
     rows, words = study._rows, words_of(study)
 
     def metrics() -> Iterator[str]:
@@ -83,7 +83,8 @@ def telling_measures(study: StudyResult, first: str | None) -> list[Measure]:
         yield "reliability"
 
     measures = (Measure.over(words, metric, rows) for metric in dict.fromkeys(metrics()))
-    return [measure for measure in measures if np.nan_to_num(measure.column(rows)).any()]
+    present = [measure for measure in measures if np.nan_to_num(measure.column(rows)).any()]
+    return [it for it in present if not np.isclose(*extent(it.column(rows)), rtol=1e-9, atol=0)] or present[:1]
 
 
 def capital(text: str) -> str:

@@ -34,22 +34,27 @@ from .plotting import (
 _HELD = "The other variables stay at their best values."
 
 
-def optimum_charts(study: StudyResult) -> Iterator[Chart]:
-    details = study.details
-    measure = Measure.over(words_of(study), details["objectives"][0]["name"], study._rows)
-    profiles = details.get("profiles", {})
-    heights = {name: measure.scaled(it["objective"], details["search"]["objective"]) for name, it in profiles.items()}
+def _objective(study: StudyResult) -> Measure:
+    return Measure.over(words_of(study), study.details["objectives"][0]["name"], study._rows)
+
+
+def profile_charts(study: StudyResult) -> Iterator[Chart]:
+    details, measure = study.details, _objective(study)
+    profiles = {name: it for name, it in details.get("profiles", {}).items() if f"${name}" != measure.source}
+    heights = {name: _heights(details, measure, it["objective"]) for name, it in profiles.items()}
     swings = {name: np.ptp(extent(values)) for name, values in heights.items()}
     telling = sorted((name for name in profiles if swings[name] > 0), key=lambda name: -swings[name])
     for name in (name for name in profiles if name in telling[:MOST_CHARTS]):
         numeric = all(isinstance(value, int | float) for value in profiles[name]["values"])
         chart = (_along if numeric else _among)(study, measure, name, heights[name])
-        notes = [_HELD] * (len(profiles) > 1) + [chart.note]
-        notes += [f"One of the {MOST_CHARTS} variables that matter most."] * (len(telling) > MOST_CHARTS)
-        chart.note = " ".join(filter(None, notes))
+        chart.notes += [_HELD] * (len(details["varied"]) > 1)
+        chart.notes += [f"One of the {MOST_CHARTS} variables that matter most."] * (len(telling) > MOST_CHARTS)
         yield chart
-    if len(details["search"]["history"]) > 1 and not study.proven:
-        yield _convergence(details, measure)
+
+
+def _heights(details: dict[str, Any], measure: Measure, values: Any) -> Array:
+    """A search that maximises a chance records what it lacks of 1, under another name."""
+    return measure.scaled(values, lacking=details["search"]["objective"] != details["objectives"][0]["name"])
 
 
 def _along(study: StudyResult, measure: Measure, name: str, y: Array) -> Chart:
@@ -64,7 +69,7 @@ def _along(study: StudyResult, measure: Measure, name: str, y: Array) -> Chart:
     top = min(high, wanted) if len(x) > 12 and wanted > low else high
     ends = [low - 0.06 * (top - low), top + 0.06 * (top - low)]
     labels, data = readout(x=title, y=measure.title), []
-    if (near := profile["near"]) and near[0] != near[1] and measure.source[0] != "$":
+    if (near := profile["near"]) and near[0] != near[1]:
         style = {"fill": "toself", "fillcolor": GREEN, "opacity": 0.22, "hoverinfo": "skip"}
         data.append(scatter(np.repeat(numbers(near), 2), [*ends, *ends[::-1]], "none", name="within 1%", **style))
     if not allowed.all():
@@ -75,12 +80,12 @@ def _along(study: StudyResult, measure: Measure, name: str, y: Array) -> Chart:
         dashed = {"color": INK, "dash": "dash", "width": 1.2}
         data.append(scatter([today, today], ends, "lines", name="today", line=dashed, **readout(x=title)))
     data.append(marker(at, height, "best", **labels))
-    across = axis(title, [*x, today], bool(profile["log"]))
+    across = axis(title, [*x, today], True if profile["log"] else None)
     if len(x) <= 8 and across["type"] == "linear":
         across["tickvals"] = x.tolist()
-    note = "The curve goes on above the chart." if top < high else ""
+    notes = ["The curve goes on above the chart."] * bool(top < high)
     up = axis(measure.title, ends, False) | {"range": ends}
-    return Chart(f"{capital(measure.name)} against {name}", data, across, up, note)
+    return Chart(f"{capital(measure.name)} against {name}", data, across, up, notes)
 
 
 def _among(study: StudyResult, measure: Measure, name: str, y: Array) -> Chart:
@@ -96,10 +101,16 @@ def _among(study: StudyResult, measure: Measure, name: str, y: Array) -> Chart:
     return Chart(title, [bars(y[shown], colours, **texts)], axis(measure.title, y, False), names_axis(names))
 
 
-def _convergence(details: dict[str, Any], measure: Measure) -> Chart:
+def convergence_charts(study: StudyResult) -> Iterator[Chart]:
+    details, measure = study.details, _objective(study)
+    if study.proven or len(details["search"]["history"]) < 2:
+        return
     counts, values = numbers(details["search"]["history"]).T
     x = np.append(counts, max(counts[-1], details["evaluations"]))
-    y = measure.scaled(np.append(values, values[-1]), details["search"]["objective"])
+    y = _heights(details, measure, np.append(values, values[-1]))
     line = curve(x, y, line={"color": BLUE, "shape": "hv"}, **readout(x="policies evaluated", y=measure.title))
     note = "The best found so far. A long flat end suggests that more searching would gain little."
-    return Chart("Progress of the search", [line], axis("policies evaluated", x, False), axis(measure.title, y), note)
+    up, (low, high) = axis(measure.title, y), extent(y)
+    if high - low < (margin := 0.01 * abs(high)):  # or a gain in the sixth digit would look like a large one
+        up["range"] = [low - margin, high + margin]
+    yield Chart("Progress of the search", [line], axis("policies evaluated", x, False), up, [note])

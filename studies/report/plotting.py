@@ -5,9 +5,10 @@ Plotly reads text as a dialect of HTML, so every string that reaches a figure go
 
 import html
 import math
+import re
 import textwrap
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -29,27 +30,31 @@ _MOST_MARKED = 40
 
 @dataclass
 class Chart:
-    """`title` and `note` are plain text."""
+    """`title` and `notes` are plain text."""
 
     title: str
     data: list[Spec]
     x: Spec
     y: Spec
-    note: str = ""
+    notes: list[str] = field(default_factory=list)
     barmode: str = "group"
 
+    @property
+    def note(self) -> str:
+        return " ".join(dict.fromkeys(self.notes))
+
     def figure(self) -> Spec:
-        legend = any("name" in trace for trace in self.data)
-        height = 320
+        legend = sum("name" in trace for trace in self.data)
+        height = 320 + 16 * max(0, legend - 3)
         if self.y.get("showgrid") is False and self.data[0]["type"] != "heatmap":
             lines = max(text.count("<br>") + 1 for text in self.y["ticktext"])
-            height = max(170, 80 + 30 * legend + len(self.y["ticktext"]) * max(32, 16 * lines + 4))
+            height = max(170, 80 + 12 * legend + 18 * bool(legend) + len(self.y["ticktext"]) * max(32, 16 * lines + 4))
         layout = {
             "xaxis": self.x,
             "yaxis": self.y,
             "height": height,
             "barmode": self.barmode,
-            "showlegend": legend,
+            "showlegend": bool(legend),
             "legend": {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom", "traceorder": "normal"},
             "margin": {"l": 20, "r": 20, "t": 12, "b": 20},
             "font": {"family": "system-ui, Arial, sans-serif", "size": 12, "color": INK},
@@ -76,7 +81,13 @@ def literal(text: object) -> str:
 
 
 def wrapped(text: object, width: int = 20, lines: int = 3) -> str:
-    return "<br>".join(map(literal, textwrap.wrap(str(text), width, max_lines=lines, placeholder="…")))
+    """Lines break at spaces and after underscores. What does not fit is cut off."""
+    found = [""]
+    for word in re.findall(rf"[^ _]{{0,{width - 1}}}[ _]|[^ _]{{1,{width}}}", str(text)[: width * lines + 1]):
+        if len(found[-1] + word.rstrip()) > width:
+            found.append("")
+        found[-1] += word
+    return "<br>".join(literal(line.rstrip()) for line in found[:lines]) + "…" * (len(found) > lines)
 
 
 def numbers(values: Any) -> Array:
@@ -165,7 +176,7 @@ def scatter(x: Any, y: Any, mode: str, **keys: Any) -> Spec:
     return {"type": "scatter", "x": points(x), "y": points(y), "mode": mode, **keys}
 
 
-def curve(x: Any, y: Any, index: int = 0, **keys: Any) -> Spec:
+def curve(x: Any, y: Any, index: int = 0, /, **keys: Any) -> Spec:
     """The line at this place in a family. Its points are marked if they are few."""
     colour = COLOURS[index % len(COLOURS)]
     style = {"line": {"color": colour, "dash": _DASHES[index % len(_DASHES)]}, "marker": {"color": colour}}

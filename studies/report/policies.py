@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..results import StudyResult
+from ..wording import label
 from .measures import Measure, capital, telling_measures, words_of
 from .plotting import (
     BLUE,
@@ -37,7 +38,7 @@ def policy_charts(study: StudyResult) -> Iterator[Chart]:
     colours = [BLUE if row["rank"] == 1 else SKY for row in rows]
     for measure in measures:
         values, reach = measure.column(shown), measure.reach(shown)
-        notes = [f"Dark blue is the best by {measures[0].name}."]
+        notes = [f"Dark blue is the best by {label(study.details['by'])}."]
         notes += [f"The first and the best {len(kept) - 1} of {len(ranks)} policies."] * (len(kept) < len(ranks))
         texts = hover(
             [name, f"{measure.title}: {figure_text(value)}", words.metric(row, measure.source)]
@@ -56,7 +57,7 @@ def policy_charts(study: StudyResult) -> Iterator[Chart]:
             data.append(scatter(low, places + 0.2, "none", error_x=whiskers, hoverinfo="skip"))
             notes.append("Grey whiskers hold 90% of the outcomes that the uncertain data allow.")
         title = f"{capital(measure.name)} of each policy"
-        yield Chart(title, data, axis(measure.title, values), names_axis(names), " ".join(notes))
+        yield Chart(title, data, axis(measure.title, values), names_axis(names), notes)
     if measures and any(measures[0].source in row["difference"]["intervals"] for row in rows[1:]):
         yield _differences(measures[0], names[0], rows[1:])
 
@@ -79,5 +80,5 @@ def _differences(measure: Measure, base: str, rows: list[_Row]) -> Chart:
         [scatter(values, range(len(rows)), "markers", **style, **texts)],
         x | {"zeroline": True, "zerolinecolor": GREY, "rangemode": "tozero"},
         names_axis(names),
-        "Whiskers are 95% intervals of the paired difference. One that crosses zero shows no clear change.",
+        ["Whiskers are 95% intervals of the paired difference. One that crosses zero shows no clear change."],
     )

@@ -47,8 +47,9 @@ def card(study: StudyResult, link: str) -> Html:
     return tag("article", heading, content, cautions(study, _MOST_WARNINGS), class_=kind)
 
 
-def _tile(figure: str, meaning: str, detail: str = "") -> Html:
-    return tag("div", tag("strong", figure), tag("span", meaning), detail and tag("small", detail), class_="tile")
+def _tile(figure: str, meaning: str, detail: str = "", worse: bool = False) -> Html:
+    parts = tag("strong", figure), tag("span", meaning), detail and tag("small", detail)
+    return tag("div", parts, class_="tile worse" if worse else "tile")
 
 
 def _rough(value: float, error: float | None = None) -> str:
@@ -68,10 +69,7 @@ def _advice(study: StudyResult, words: Wording) -> list[object]:
     aim = details["by"] if study.kind == "compare" else details["objectives"][0]["name"]
     old, new = base["parameters"], best["parameters"]
     changed = [name for name in details["varied"] if old.get(name) != new.get(name)]
-    changes = [
-        [f"Change {name} from {words.parameter(name, old.get(name))} to ", tag("b", words.parameter(name, new[name]))]
-        for name in changed
-    ]
+    changes = [_change(study, name, old.get(name), new[name]) for name in changed]
     measure = Measure.of(words, aim)
     if study.kind == "compare":
         verdict = f"Choose {best['name']} over {base['name']}" if len(rows) > 1 else f"Keep {best['name']}"
@@ -101,21 +99,28 @@ def _advice(study: StudyResult, words: Wording) -> list[object]:
     ]
 
 
+def _change(study: StudyResult, name: str, old: object, new: object) -> list[object]:
+    words, near = words_of(study), study.details.get("profiles", {}).get(name, {}).get("near")
+    line: list[object] = [f"Change {name} from {words.parameter(name, old)} to ", tag("b", words.parameter(name, new))]
+    if near and amount(near[0], 3) != amount(near[1], 3):
+        line.append(tag("small", f" ({amount(near[0])} to {words.parameter(name, near[1])} is within 1%)"))
+    return line
+
+
 def _gains(words: Wording, aim: str, base: _Row, best: _Row, change: _Row) -> Iterator[Html]:
-    timed = bool(words.hours)
+    period = "a year" if words.hours else f"per {words.unit}"
     meanings = {
-        "availability": ("h less downtime a year", "h more downtime a year")
-        if timed
-        else ("lower unavailability", "higher unavailability"),
-        "cost_rate": tuple(f"{side} cost {'a year' if timed else f'per {words.unit}'}" for side in ("less", "more")),
-        "price": ("cheaper to buy", "dearer to buy"),
+        "availability": (" h", "downtime a year") if words.hours else ("", "unavailability"),
+        "cost_rate": ("", f"cost {period}"),
+        "price": ("", "to buy"),
     }
-    for metric, meaning in meanings.items():
+    for metric, (unit, meaning) in meanings.items():
         measure = Measure.of(words, metric)
         if step := change["metrics"].get(measure.source):
             figure = _rough(measure.factor * step, measure.factor * change["errors"].get(measure.source, 0))
-            yield _tile(figure, meaning[step > 0], f"from {amount(measure.at(base))} to {amount(measure.at(best))}")
-    if aim not in meanings and aim[0] != "$":
+            span = f"from {amount(measure.at(base))} to {amount(measure.at(best))}{unit}"
+            yield _tile(figure + unit, f"{'more' if step > 0 else 'less'} {meaning}", span, worse=step > 0)
+    if aim not in meanings and aim[0] != "$" and (words.hours or aim != "unavailability"):
         meaning = f"{label(aim)} {words.unit_of(aim)}"
         yield _tile(words.figure(best, aim), meaning, f"from {words.figure(base, aim)}")
 

@@ -15,7 +15,7 @@ from .blocks import block_diagram
 from .markup import Html, folded, table, tag
 from .states import state_diagram
 
-_MOST_LINES, _FEW_LINES, _LINE = 4000, 60, 100
+_MOST_LINES, _FEW_LINES, _LINE = 4000, 45, 100
 
 
 def plant(model: dict[str, Any]) -> Iterator[object]:

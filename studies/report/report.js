@@ -1,4 +1,4 @@
-// Draws each figure in its place, and fits the charts to the paper while the page prints.
+// Draws each figure in its place, and again whenever the window or the paper changes its width.
 "use strict";
 {
   const PRINTED_WIDTH = 335; // of a figure, as report.css sets it for print
@@ -6,38 +6,32 @@
   const places = [...document.querySelectorAll(".chart")];
   const config = { displaylogo: false, modeBarButtons: [["toImage", "resetScale2d"]] };
   const touch = matchMedia("(pointer: coarse)").matches; // a finger on a chart must still scroll the page
-  let drawn = 0;
   let printing = false;
+  let timer;
 
+  const widthOf = (place) => (printing ? PRINTED_WIDTH : Math.max(place.clientWidth, 240));
+  // A chart is drawn afresh, since resizing one can leave its legend on top of the data.
   const drawNext = () => {
-    const { data, layout } = figures[drawn];
-    const place = places[drawn++];
-    Plotly.newPlot(place, data, { ...layout, width: place.clientWidth, dragmode: touch ? false : "zoom" }, config);
+    const index = places.findIndex((place) => place.layout?.width !== widthOf(place));
+    if (index < 0) return false;
+    const { data, layout } = structuredClone(figures[index]);
+    Plotly.newPlot(places[index], data, { ...layout, width: widthOf(places[index]), dragmode: !touch && "zoom" }, config);
+    return true;
   };
-  const drawInTurn = () => {
-    if (drawn < places.length) {
-      drawNext();
-      setTimeout(drawInTurn);
-    }
-  };
-  const fit = () => {
-    for (const place of places.slice(0, drawn)) {
-      const width = printing ? PRINTED_WIDTH : place.clientWidth;
-      if (place.layout.width !== width) Plotly.relayout(place, { width });
-    }
+  const drawInTurn = (delay) => {
+    clearTimeout(timer);
+    timer = setTimeout(() => drawNext() && drawInTurn(0), delay);
   };
 
   places.forEach((place, index) => (place.style.height = `${figures[index].layout.height}px`));
-  addEventListener("resize", fit);
+  addEventListener("resize", () => drawInTurn(200));
   addEventListener("beforeprint", () => {
     printing = true;
-    while (drawn < places.length) drawNext();
-    fit();
+    places.forEach(drawNext);
   });
   addEventListener("afterprint", () => {
     printing = false;
-    fit();
-    requestAnimationFrame(fit);
+    drawInTurn(200);
   });
-  setTimeout(drawInTurn);
+  drawInTurn(0);
 }

@@ -9,7 +9,8 @@ from .markup import Html, bullets, table, tag
 from .measures import words_of
 from .recommendation import cautions
 
-_MOST_ROWS = 30
+#: A table with more rows than the first number shows the second number of them.
+_MOST_ROWS, _SAMPLE = 40, 20
 
 
 def findings(study: StudyResult) -> list[Html | None]:
@@ -19,7 +20,11 @@ def findings(study: StudyResult) -> list[Html | None]:
 
 def study_tables(study: StudyResult) -> Html:
     fits = study.details.get("fits", {}) if study.kind == "fit" else {}
-    found = [*tables_of(study, _MOST_ROWS), *fit_tables(fits), *_second_opinions(study)]
+    found = [
+        *tables_of(study, _MOST_ROWS if len(study._rows) <= _MOST_ROWS else _SAMPLE),
+        *fit_tables(fits),
+        *_second_opinions(study),
+    ]
     return tag("div", (table(it) for it in found if it.rows and it.header), class_="tables")
 
 

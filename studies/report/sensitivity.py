@@ -36,14 +36,14 @@ def sensitivity_chart(study: StudyResult) -> Chart:
             _index_bars(shown, "total", "with interactions", BLUE),
         ]
         x = axis(f"share of the variance in {label(metric)}") | {"tickformat": ".0%"}
-        chart = Chart("Sobol indices", data, x, names_axis(list(shown)), _WHISKERS)
+        chart = Chart("Sobol indices", data, x, names_axis(list(shown)), [_WHISKERS])
     elif study.details["analysis"] == "morris":
         data = [_index_bars(shown, "mu_star", "mean size of effect (mu*)", BLUE)]
         x = axis(f"change in {label(metric)} across the range", data[0]["x"], False)
-        chart = Chart("Morris screening", data, x, names_axis(list(shown)), _WHISKERS)
+        chart = Chart("Morris screening", data, x, names_axis(list(shown)), [_WHISKERS])
     else:
         chart = _tornado(study, metric, indices)
-    chart.note += f" The {MOST_BARS} largest of {len(indices)} parameters." * (len(indices) > MOST_BARS)
+    chart.notes += [f"The {MOST_BARS} largest of {len(indices)} parameters."] * (len(indices) > MOST_BARS)
     return chart
 
 
@@ -58,7 +58,7 @@ def _tornado(study: StudyResult, metric: str, indices: _Indices) -> Chart:
     words = words_of(study)
     measure = Measure.over(words, metric, study._rows)
     base = float(measure.column(study._rows)[0])
-    ends = {name: measure.scaled(index["metric"], metric) for name, index in indices.items()}
+    ends = {name: measure.scaled(index["metric"], lacking=False) for name, index in indices.items()}
     names = sorted(ends, key=lambda name: extent([base, *ends[name]])[0] - extent([base, *ends[name]])[1])[:MOST_BARS]
     data = []
     for side, (title, colour) in enumerate((("parameter lower", ORANGE), ("parameter higher", BLUE))):
@@ -74,4 +74,4 @@ def _tornado(study: StudyResult, metric: str, indices: _Indices) -> Chart:
     data.append(scatter([base, base], [-0.5, len(names)], "lines", line={"color": INK, "width": 1}, hoverinfo="skip"))
     note = f"The line is the base case, {figure_text(base)}. The table gives each parameter's lower and higher value."
     x = axis(measure.title, list(ends.values()), False)
-    return Chart(f"What moves the {measure.name}", data, x, names_axis(names), note)
+    return Chart(f"What moves the {measure.name}", data, x, names_axis(names), [note])

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...models.numbers import Array, Indices
+from ...models.request import FAILED
 from ..results import StudyResult
 from ..wording import amount, value_text
 from .measures import Measure, capital, parameter_title, telling_measures, words_of
@@ -34,7 +35,7 @@ from .plotting import (
 )
 
 _MOST_ON_LINE, _MOST_ON_SIDE, _MOST_NAMES = 600, 80, 60
-_LEAST_ON_SIDE = 4
+_LEAST_ON_SIDE, _MOST_DECISIONS = 4, 6
 
 
 @dataclass
@@ -98,8 +99,8 @@ def sweep_charts(study: StudyResult) -> Iterator[Chart]:
     measures = telling_measures(study, goal.get("name"))
     broken = [row for row, note in study._rows.solved.notes.items() if note.get("feasible") is False]
     responses = [_response(study, measure) for measure in measures]
-    responses = [it for it in responses if np.ptp(extent(it.values)) > 0] or responses[:1]
-    responses += list(_decisions(study))[:6] if responses else []
+    decisions = list(_decisions(study)) if responses else []
+    responses += decisions[:_MOST_DECISIONS]
     for response in responses:
         response.values[broken] = np.nan
         if np.isnan(response.values).all():
@@ -110,7 +111,9 @@ def sweep_charts(study: StudyResult) -> Iterator[Chart]:
             charts = _one_at_a_time(study, response)
         for chart in charts:
             if np.isnan(response.values).any():
-                chart.note = f"{chart.note} Gaps are points that failed or break a limit.".lstrip()
+                chart.notes.append("Gaps are points that failed or break a limit.")
+            if response.chosen and len(decisions) > _MOST_DECISIONS:
+                chart.notes.append(f"One of {len(decisions)} variables that change; rows.csv has them all.")
             yield chart
 
 
@@ -126,7 +129,7 @@ def _decisions(study: StudyResult) -> Iterator[_Response]:
         if values is None:
             found, codes = np.unique(list(map(_text, rows.parameters[name])), return_inverse=True)
             values, names = codes.astype(float), found.tolist()
-        values[rows.solved.method == 0] = np.nan
+        values[rows.solved.method == FAILED] = np.nan
         if np.ptp(extent(values)) > 0:
             title = parameter_title(words_of(study), name)
             yield _Response(f"best {name}", title, values, np.full(len(rows), np.nan), names, True)
@@ -142,7 +145,7 @@ def _one_at_a_time(study: StudyResult, response: _Response) -> Iterator[Chart]:
             chart.y = axis(response.title, response.values)
             ends = np.log10(extent(response.values)) if chart.y["type"] == "log" else np.array(extent(response.values))
             chart.y |= {"range": points(ends + np.ptp(ends) * np.array([-0.06, 0.06]))} if np.ptp(ends) else {}
-        chart.note += f" One of the {MOST_CHARTS} parameters that matter most." * (len(axes) > MOST_CHARTS)
+        chart.notes += [f"One of the {MOST_CHARTS} parameters that matter most."] * (len(axes) > MOST_CHARTS)
         yield chart
 
 
@@ -160,7 +163,7 @@ def _grid(study: StudyResult, response: _Response, leading: _Response, higher: b
     def held(chart: Chart, *free: int) -> Chart:
         if others := [described["name"] for i, described in enumerate(axes) if i not in free]:
             policy = words_of(study).policy(study._rows.row(best)["parameters"], others)
-            chart.note = f"At {policy}, where the {leading.name} is best. {chart.note}".rstrip()
+            chart.notes.append(f"At {policy}, where the {leading.name} is best.")
         return chart
 
     scales = [_Scale.of(study, described, cut(i)) for i, described in enumerate(axes)]
@@ -211,9 +214,8 @@ def _curves(response: _Response, scale: _Scale, family: dict[str, Indices]) -> C
     up = names_axis(response.names, response.title) if response.names else axis(response.title, drawn)
     if response.chosen and not response.names and np.ptp(extent(drawn)) < 8 and not np.nansum(drawn % 1):
         up["dtick"] = 1
-    return Chart(
-        f"{capital(response.name)} against {scale.name}", data, scale.axis(), up, " ".join(dict.fromkeys(notes))
-    )
+        data = [trace | {"line": trace["line"] | {"shape": "hvh"}} for trace in data]
+    return Chart(f"{capital(response.name)} against {scale.name}", data, scale.axis(), up, notes)
 
 
 def _heat_map(response: _Response, across: _Scale, up: _Scale, rows: Indices) -> Chart:
@@ -245,6 +247,6 @@ def _heat_map(response: _Response, across: _Scale, up: _Scale, rows: Indices) ->
         "colorscale": "Viridis",
         "colorbar": bar,
     }
-    note = f"Thinned from {rows.size:,} points to {values.size:,}." if values.size < rows.size else ""
+    notes = [f"Thinned from {rows.size:,} points to {values.size:,}."] * (values.size < rows.size)
     title = f"{capital(response.name)} over {across.name} and {up.name}"
-    return Chart(title, [trace], side(across, columns), side(up, lines), note)
+    return Chart(title, [trace], side(across, columns), side(up, lines), notes)
