@@ -1,6 +1,7 @@
 """Reads a file of YAML 1.2, JSON or TOML into nodes."""
 
 import re
+import unicodedata
 from pathlib import Path
 
 from ..decoding import decode
@@ -27,11 +28,15 @@ def read_document(path: Path, mistakes: list[Mistake]) -> Node:
         raise InputError(Mistake(file, None, "", f"larger than the limit of {limits.FILE_BYTES:,} bytes"))
     if data.startswith(b"PK\x03\x04"):
         raise InputError(Mistake(file, None, "", "is a workbook, not a study file. To fit records, use: availopt fit"))
-    text = re.sub("\r\n?", "\n", decode(data, file)).translate(_TYPOGRAPHY)
+    text = re.sub("\r\n?", "\n", unicodedata.normalize("NFC", decode(data, file))).translate(_TYPOGRAPHY)
+    if fence := re.match(r"\s*```", text):
+        raise InputError(Mistake(file, fence[0].count("\n") + 1, "", "remove the ``` lines around the text."))
     # Parsing so many values would take long, and counting the signs that separate them does not.
     if max(text.count(","), text.count(": "), text.count("= "), len(re.findall(r"(?m)^ *-", text))) > limits.VALUES:
         raise too_many(file)
     if path.suffix.lower() == ".toml":
         return read_toml(text, file)
-    # JSON is YAML, apart from tabs between its values; the YAML reader knows lines and sees repeated keys.
-    return read_yaml(text.replace("\t", " ") if path.suffix.lower() == ".json" else text, file, mistakes)
+    if path.suffix.lower() == ".json":
+        # JSON is YAML, apart from tabs and editors' comment lines; the YAML reader knows lines and sees repeated keys.
+        text = re.sub(r"(?m)^ *//.*", "", text.replace("\t", " "))
+    return read_yaml(text, file, mistakes)

@@ -49,6 +49,7 @@ _LOOK_ALIKES = {
     r"[0-9]{4}([-/])[0-9]{1,2}\1[0-9]{1,2}|[0-9]{1,2}([-/])[0-9]{1,2}\2[12][0-9]{3}|0[0-9][-/][0-9]+[-/][0-9]+": (
         "it looks like a date. Give the time from the start, such as 30 d."
     ),
+    r"(?i)[-+]?(inf|infinity|∞|nan|#?n/a)": 'it must be a finite number. For what never happens, write "never".',
     r"[0-9.]+ ?- ?[0-9.]+ ?(?![eE][-+0-9])[a-zA-Z]+": (
         "it looks like a span of times. Give one, or a distribution such as {uniform: {min: 2 h, max: 4 h}}."
     ),

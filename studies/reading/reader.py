@@ -123,7 +123,7 @@ class Reader:
         for key, at in written.items():
             if key in known:
                 found[key] = at
-                if not (known[key].holds[0] == "*" or key == "description"):
+                if not (known[key].holds[0] == "*" or key in ("name", "description")):
                     self._refuse_blank(at)
                 continue
             unspaced = at.blank and ":" in key

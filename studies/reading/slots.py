@@ -116,6 +116,8 @@ class SlotReader(Reader):
 
     def clock(self, node: Node | None, fixed: Quantity = q.DURATION, interval_of: str = "") -> Time | None:
         """A time that may be left out."""
+        if node is not None and self.resolve(node).value is None:
+            self.expected(self.resolve(node), 'a time, or "never"')
         if node is None or self.is_off(node):
             return None
         time = self.time(node, fixed, ends=False)

@@ -46,7 +46,7 @@ def _syntax(error: Exception, text: str, file: str) -> Mistake:
     if "'\\t'" in problem:
         advice = "Indent with spaces, not tabs."
     elif "escape" in problem:
-        advice = "Write a Windows path with / or in 'single quotes'."
+        advice = "Write a Windows path with / or with \\\\."
     elif "mapping values" in problem:
         advice = "Check the indentation and the colons here and on the line above, and quote text that has a colon."
     elif "alias" in str(error):
@@ -147,7 +147,7 @@ class _Composer:
             key, mark = _text_of(event), event.start_mark
             inner = f"{place}.{key}".lstrip(".")
             found = self._value(content := next(self._stream), inner, depth + 1)
-            in_number = key[:1].isdigit() and written[-1:].isdigit()
+            in_number = key[:1].isdigit() and written[-1:].isdigit() and len(written) <= limits.TEXT_LENGTH
             if start.flow_style and found.blank and (in_number or _is_open(written)):
                 # Between braces, YAML ends a value at the comma of 1,500 or of max(1, 2).
                 own[last] = own[last]._replace(value=(written := f"{written},{key}"))

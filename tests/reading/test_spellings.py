@@ -49,6 +49,8 @@ def figures(file):
         ({"model": {"components": {"a": UNIT | {"life": timedelta(hours=90)}}}}, ""),
         (json.dumps(PLANT, indent="\t"), "s.json"),
         (json.dumps(PLANT, separators=(",", ":")), "S.JSON"),
+        ("// A note\n" + json.dumps(PLANT), "s.json"),
+        (YAML.replace("fix", "re\u0301par", 1).replace("fix", "répar"), "s.yaml"),
         (TOML, "s.toml"),
         (TOML.replace("\n", "\r\n").encode("utf-8-sig"), "s.toml"),
         (YAML.replace("\n", "\r\n").encode("utf-16"), "s.yml"),
