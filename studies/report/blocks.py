@@ -12,7 +12,7 @@ def block_diagram(structure: dict[str, Any]) -> Html:
     chain = structure if structure.get("kind") == "series" else {"kind": "series", "members": [structure]}
     note = (
         "The plant is up while a path of working parts joins the two ends, with as many members of each group as it "
-        "needs. Counts are those of the file's own parameters."
+        "needs. A long series goes on in the next row. Counts are those of the file's own parameters."
     )
     return tag("figure", tag("div", _node(chain), class_="blocks"), tag("p", note, class_="aside"))
 

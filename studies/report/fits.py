@@ -33,7 +33,7 @@ def fit_charts(fits: _Fits, unit: str) -> Iterator[Chart]:
             ("fitted", "fit", "lines", {"line": {"color": RED}}),
         ):
             chances = numbers(fit["plot"][key])
-            inside = (ages > 0) & (chances > 0) & (chances < 1)
+            inside = (ages > 0) & (chances > 0) & (chances < 1 - 1e-9)  # 100% lies off the paper
             x, y = ages[inside], chances[inside]
             texts = hover([f"{percent(p)} by {figure_text(age)} {unit}"] for age, p in zip(x, y, strict=True))
             data.append(scatter(x, height(y), mode, name=title, **style, **texts))

@@ -28,7 +28,8 @@ def alternatives(study: StudyResult) -> list[_Row]:
 
 
 def cautions(study: StudyResult, most: int | None = None) -> list[Html]:
-    messages = [warning["message"] for warning in study.warnings]
+    said = (study.error or "").lower()
+    messages = [warning["message"] for warning in study.warnings if warning["message"].lower() != said]
     found = [tag("p", tag("b", "No answer: "), study.error, class_="failure")] if study.error else []
     found += [tag("p", tag("b", "Warning: "), message, class_="warning") for message in messages[:most]]
     rest = len(messages) - len(messages[:most])
@@ -37,9 +38,11 @@ def cautions(study: StudyResult, most: int | None = None) -> list[Html]:
 
 def card(study: StudyResult, link: str) -> Html:
     words, heading = words_of(study), tag("h3", tag("a", study.name, href=link))
-    if decides(study):
-        content: object = _advice(study, words)
-    elif study.kind == "evaluate" and not study.error and study._rows.row(0)["metrics"].get("availability"):
+    if study.error:
+        content: object = None
+    elif decides(study):
+        content = _advice(study, words)
+    elif study.kind == "evaluate" and study._rows.row(0)["metrics"].get("availability"):
         content = [tag("div", _standing(words, study._rows.row(0)), class_="tiles"), _sureness(study)]
     else:
         content = tag("p", " ".join(study.summary[: 3 if "knee" in study.details else 2]))

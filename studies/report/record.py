@@ -66,7 +66,9 @@ def _text(lines: Iterator[str]) -> Html:
 def _inline(value: Any) -> str:
     if isinstance(value, dict):
         return "{" + ", ".join(f"{key}: {_inline(item)}" for key, item in value.items()) + "}"
-    return "[" + ", ".join(map(_inline, value)) + "]" if isinstance(value, list) else str(value)
+    if isinstance(value, list):
+        return "[" + ", ".join(map(_inline, value)) + "]"
+    return value_text(value) if value is None or isinstance(value, bool) else str(value)
 
 
 def _outline(value: Any, indent: str) -> Iterator[str]:

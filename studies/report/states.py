@@ -16,7 +16,8 @@ _LONGEST_NAME = 18
 def state_diagram(diagram: dict[str, Any]) -> list[Html]:
     """States stand in columns, by their distance from the first. Long names give way to numbers and a key."""
     states, moves = diagram["states"], diagram["transitions"]
-    names = [str(state["name"]) for state in states]
+    given = [str(state["name"]) for state in states]
+    names = [name + "′" * given[:i].count(name) for i, name in enumerate(given)]
     numbered = max(map(len, names)) > _LONGEST_NAME
     labels = [str(i + 1) for i in range(len(names))] if numbered else names
     width = max(36, 16 + _LETTER * max(map(len, labels)))
@@ -50,12 +51,21 @@ def state_diagram(diagram: dict[str, Any]) -> list[Html]:
         "svg", head, arrows, boxes, viewBox=f"0 0 {across} {down}", width=across, role="img", aria_label="State diagram"
     )
     note = "The plant is up in the round blue states, and down in the square orange ones. Grey arrows lead back."
+    note += " A prime marks another state of the same name." * (names != given)
     key = [[text, name, "up" if it["up"] else "down"] for text, name, it in zip(labels, names, states, strict=True)]
-    lines = [[labels[it["from"]], labels[it["to"]], it["after"], percent(it["probability"])] for it in moves]
+    lines = [
+        [
+            labels[it["from"]],
+            labels[it["to"]],
+            it["after"],
+            "" if it["probability"] == 1 else percent(it["probability"]),
+        ]
+        for it in moves
+    ]
     return [
         tag("figure", tag("div", picture, class_="states"), tag("p", note, class_="aside")),
         *([folded("Key to the states", table(Table("", ["state", "parts", "plant"], key, 3)))] if numbered else []),
-        folded("Transitions", table(Table("", ["from", "to", "after", "chance"], lines, 3))),
+        folded("Transitions", table(Table("", ["from", "to", "after", "share"], lines, 3))),
     ]
 
 

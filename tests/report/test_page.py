@@ -73,6 +73,15 @@ def test_a_notebook_shows_a_failure(exact):
     assert "No answer: no policy" in Parsed(exact["impossible"]._repr_html_()).text
 
 
+def test_a_second_opinion_stands_beside_the_figure_that_it_checks(exact):
+    rows = exact["today"]._rows.take([0])
+    other = {"metrics": {"unavailability": 0.25}, "errors": {"unavailability": 0.01}}
+    rows.note(0, verify=other | {"agrees": False}, kept_clocks=other)
+    text = Parsed(notebook_html("", [replace(exact["today"], _rows=rows)])).text
+    assert "0.25 ± 0.01disagrees" in text
+    assert "with ages kept" in text
+
+
 def _leaves(value):
     for key, item in value.items() if isinstance(value, dict) else list(enumerate(value))[:1]:
         yield from _leaves(item) if isinstance(item, dict | list) else [(value, key)]
