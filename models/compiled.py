@@ -9,6 +9,8 @@ import hashlib
 import inspect
 import logging
 import os
+import pickle
+import shutil
 import sys
 import tempfile
 import threading
@@ -56,11 +58,24 @@ def _compile(kernel: Callable[..., Any], what: str, uses: tuple[ModuleType, ...]
     folder = _cache_folder(f"{kernel.__name__}-{hashlib.sha256(source.encode()).hexdigest()[:16]}")
     if folder is None or not any(folder.rglob("*.nbc")):
         _LOG.info("Compiling %s%s.", what, "; later runs skip this" if folder else "")
+    options = {"nogil": True, "error_model": "numpy", "_nrt": False}
     before, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder or "")
     try:
-        return numba.njit(kernel, cache=folder is not None, nogil=True, error_model="numpy", _nrt=False)
+        code = numba.njit(kernel, cache=folder is not None, **options)
     finally:
         numba.config.CACHE_DIR = before
+
+    def call(*arguments: Any) -> Any:
+        nonlocal code
+        try:
+            return code(*arguments)
+        except (OSError, EOFError, pickle.UnpicklingError):  # no kernel raises these: the cache is full or damaged
+            if folder:
+                shutil.rmtree(folder, ignore_errors=True)
+            code = numba.njit(kernel, **options)
+            return code(*arguments)
+
+    return call
 
 
 def _cache_folder(name: str) -> Path | None:

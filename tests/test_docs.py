@@ -1,0 +1,75 @@
+"""The docs' examples run, print what the docs show, and their links lead somewhere."""
+
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+
+import pytest
+from plants import CONFIGS, ROOT
+
+from availopt.studies import load, run
+
+PAGES = [ROOT / "README.md", ROOT / "results" / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page, language):
+    return re.findall(rf"(?ms)^```{language}\n(.*?)^```", page.read_text(encoding="utf-8"))
+
+
+def examples(language, start=""):
+    found = [(page, text) for page in PAGES for text in blocks(page, language) if text.startswith(start)]
+    return [pytest.param(text, id=page.stem) for page, text in found]
+
+
+def availopt(line, folder):
+    command = [sys.executable, "-X", "utf8", "-m", "availopt.cli.main", *shlex.split(line)[1:]]
+    done = subprocess.run(command, cwd=folder, capture_output=True, encoding="utf-8")
+    assert done.returncode == 0, done.stderr
+    return done.stdout
+
+
+def assert_shown_output_was_printed(page, printed):
+    for shown in blocks(page, "text"):
+        assert " ".join(shown.split()) in " ".join(printed.split())
+
+
+@pytest.mark.parametrize("code", examples("python"))
+def test_python_examples(code, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    exec(code, {"__name__": "example"})
+    assert capsys.readouterr().out
+
+
+@pytest.mark.parametrize("text", examples("yaml", "name:"))
+def test_whole_study_files(text, tmp_path):
+    (tmp_path / "study.yaml").write_text(text, encoding="utf-8")
+    assert all(study.summary for study in run(tmp_path / "study.yaml").studies.values())
+
+
+def test_the_tutorial(tmp_path):
+    page = ROOT / "docs" / "tutorial.md"
+    (tmp_path / "pump.yaml").write_text(blocks(page, "yaml")[0], encoding="utf-8")
+    printed = [availopt(line, tmp_path) for block in blocks(page, "console") for line in block.splitlines()]
+    assert_shown_output_was_printed(page, "".join(printed))
+
+
+def test_the_readmes_first_command(tmp_path):
+    shutil.copytree(CONFIGS, tmp_path / "configs")
+    line = re.search(r"/(availopt run .*)", (ROOT / "README.md").read_text(encoding="utf-8"))[1]
+    assert_shown_output_was_printed(ROOT / "README.md", availopt(line, tmp_path))
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+def test_links(page):
+    targets = re.findall(r"\]\(([^)#:]+)(?:#[^)]*)?\)", page.read_text(encoding="utf-8"))
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_brake_drum_example_says_where_money_buys_most():
+    study = run(load(CONFIGS / "brake-drum-design.yaml"), only="next_purchase")["next_purchase"]
+    others, blaster = (1 / 1.2) * (1 / 1.1), (1 / 1.1, 1.1 / 1.105)  # one blaster, and one with a cold spare
+    saving = study.rows[3]["saving"]
+    assert saving["price_per_hour_saved"] == pytest.approx(40_000 / (8760 * others * (blaster[1] - blaster[0])))
+    assert any("most availability with second_blaster" in sentence for sentence in study.summary)
