@@ -1,5 +1,6 @@
 """Histories per second beside RePyability's fastest engine and a SimPy model: three parallel pairs in series."""
 
+import itertools
 import math
 import random
 import warnings
@@ -25,7 +26,12 @@ def ours(case, histories, threads=1):
     def part(scale, shape, median):
         repairs = {"fix": {"takes": {"lognormal": {"mu": math.log(median), "sigma": SIGMA}}}, "renew": {"takes": 0}}
         extra = {"opportunistic": {"do": "renew", "min_age": LEAST_AGE}} if case == "opportunistic" else {}
-        return {"life": {"weibull": {"shape": shape, "scale": scale}}, "corrective": "fix", "repairs": repairs, "count": 2} | extra
+        return {
+            "life": {"weibull": {"shape": shape, "scale": scale}},
+            "corrective": "fix",
+            "repairs": repairs,
+            "count": 2,
+        } | extra
 
     model = {
         "components": {name: part(*data) for name, data in PAIRS.items()},
@@ -50,7 +56,7 @@ def repyability(case, histories):
         return spec | (extra if case == "opportunistic" else {})
 
     layers = [["in"], *([f"{name}1", f"{name}2"] for name in PAIRS), ["out"]]
-    edges = [(a, b) for before, after in zip(layers, layers[1:], strict=False) for a in before for b in after]
+    edges = [(a, b) for before, after in itertools.pairwise(layers) for a in before for b in after]
     parts = {f"{name}{i}": part(f"{name}{i}", *data) for name, data in PAIRS.items() for i in (1, 2)}
     options = {
         "one crew": {"repair_crews": 1},
@@ -110,7 +116,11 @@ if __name__ == "__main__":
     warnings.simplefilter("ignore")
     print("| case | availopt | RePyability | SimPy | times RePyability | times SimPy | unavailability by each |")
     for case in CASES:
-        found = [rate(ours, case, 19_200), rate(repyability, case, 400 if case == "opportunistic" else 10_000), rate(with_simpy, case, 150)]
+        found = [
+            rate(ours, case, 19_200),
+            rate(repyability, case, 400 if case == "opportunistic" else 10_000),
+            rate(with_simpy, case, 150),
+        ]
         cells = [f"{speed:,.0f}" for speed, _ in found] + [f"{found[0][0] / speed:.1f}" for speed, _ in found[1:]]
         print(f"| {case} | {' | '.join(cells)} | {', '.join(f'{value:.5f}' for _, value in found)} |")
     print(f"two threads: {rate(ours, 'no crew', 38_400, 2)[0] / rate(ours, 'no crew', 38_400)[0]:.2f} times one")

@@ -11,6 +11,7 @@ from plants import CONFIGS, ROOT
 
 from availopt.studies import load, run
 
+NUMBER = r"\d+(?:[,.]\d+)*"
 PAGES = [ROOT / "README.md", ROOT / "results" / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
@@ -31,12 +32,22 @@ def availopt(line, folder):
 
 
 def assert_shown_output_was_printed(page, printed):
-    for shown in blocks(page, "text"):
-        assert " ".join(shown.split()) in " ".join(printed.split())
+    """Processors round differently, which can move a flat optimum a little and change a search's count."""
+
+    def words_and_numbers(text):
+        text = re.sub(r"evaluated [\d,]+|--+", "", " ".join(text.split()))
+        return re.sub(NUMBER, "#", text), [float(found.replace(",", "")) for found in re.findall(NUMBER, text)]
+
+    words, numbers = words_and_numbers(printed)
+    assert blocks(page, "text")
+    for shown_words, shown in map(words_and_numbers, blocks(page, "text")):
+        first = words[: words.index(shown_words)].count("#")
+        assert shown == pytest.approx(numbers[first : first + len(shown)], rel=2e-3)
 
 
 @pytest.mark.parametrize("code", examples("python"))
 def test_python_examples(code, tmp_path, monkeypatch, capsys):
+    shutil.copytree(CONFIGS, tmp_path / "configs")
     monkeypatch.chdir(tmp_path)
     exec(code, {"__name__": "example"})
     assert capsys.readouterr().out

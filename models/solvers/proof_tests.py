@@ -202,8 +202,9 @@ class _Ageing(TestedUnit):
         """Running, failing and failed unseen."""
         age: Array = y[:, None] + self._starts
         hazard, rate = self._family.hazards(np.maximum(age, 1e-300), *self._values)
-        alive: Array = (age > 0) * np.exp(-hazard)
-        unseen: Array = (age > 0) * -np.expm1(self._begun - hazard) * np.exp(-self._begun)
+        born: Array = np.heaviside(age, 0.0)
+        alive: Array = born * np.exp(-hazard)
+        unseen: Array = born * -np.expm1(self._begun - hazard) * np.exp(-self._begun)
         return alive @ self._weights, (alive * rate / np.maximum(age, 1e-300)) @ self._weights, unseen @ self._weights
 
     def _counts(self, y: Array, testing: Flags) -> _Counts:

@@ -26,14 +26,12 @@ def analyse(answer: Answer) -> dict[str, dict[str, Any]]:
     for rank, index in enumerate(ranked.values(), 1):
         index["rank"] = rank
     leaders = [
-        f"{name} {'raises' if value > 0 else 'lowers'} it by {amount(abs(value), 2)}%"
+        f"1% more of {name} {'raises' if value > 0 else 'lowers'} it by {amount(abs(value), 2)}%"
         for name, index in ranked.items()
         if abs(value := index.get("elasticity", 0)) > max(T_95 * index.get("error", 0), 1e-9)
     ]
     start = f"The base case has {answer.evaluator.wording.metric(answer.rows.row(0), study.metric)}."
-    answer.summary.append(
-        f"{start} 1% more of {listed(leaders[:3])}." if leaders else f"{start} No parameter clearly moves it."
-    )
+    answer.summary.append(f"{start} {listed(leaders[:3]) or 'No parameter clearly moves it'}.")
     if idle := [name for name, index in ranked.items() if index.get("elasticity") == 0 and index["value"]]:
         answer.warn("no_effect", f"No effect on the {label(study.metric)} here: {listed(idle)}.")
     return ranked

@@ -7,8 +7,10 @@ import numpy as np
 
 from ...models.metrics import LIFE_CYCLE
 from ...models.request import FAILED
-from ...optim import Batch, Outcome, Scores, inspect_optimum
+from ...optim import Outcome, Scores
 from ...optim.pareto import knee, nondominated
+from ...optim.problem import Batch
+from ...optim.profiles import inspect_optimum
 from ..rows import Rows
 from ..running.points import Points
 from ..units import HOURS_PER_YEAR

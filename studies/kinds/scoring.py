@@ -10,7 +10,8 @@ import numpy as np
 from ...models.metrics import HORIZON, LIFE_CYCLE, LONG_RUN
 from ...models.numbers import Array
 from ...models.request import FAILED
-from ...optim import Batch, Problem, Scores
+from ...optim import Problem, Scores
+from ...optim.problem import Batch
 from ..reading.expressions import evaluate
 from ..reading.study import Goal, Limit, Objective, metric_of
 from ..rows import Rows

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from ...models.request import SIMULATED, Request
-from ...optim import Outcome, planned_budget, search
+from ...optim import Outcome, search
+from ...optim.plan import planned_budget
 from ..errors import Interrupted
 from ..rows import Rows
 from ..wording import amount, listed, percent
@@ -104,9 +105,8 @@ def account(scorer: Scorer, outcome: Outcome) -> None:
         answer.summary.append(f"{how}, which proves that none in these ranges is better.")
     elif len(outcome.runs) > 1:
         gap = float(np.ptp(outcome.runs) / max(abs(min(outcome.runs)), 1e-300))
-        answer.summary.append(
-            f"{how}. That is no proof; its {len(outcome.runs)} independent runs differ by {percent(gap)}."
-        )
+        spread = "agree to 0.01%" if gap < 1e-4 else f"differ by {percent(gap)}"
+        answer.summary.append(f"{how}. That is no proof; its {len(outcome.runs)} independent runs {spread}.")
         if gap > 0.01:
             answer.warn(
                 "runs_disagree", f"The runs differ by {percent(gap)}, so a better policy may exist. Raise budget."

@@ -16,7 +16,8 @@ from ...models.numbers import ZERO, Array
 from ...models.plant import Plant
 from ...models.request import METHODS, SIMULATED
 from ...models.solvers.parts import divide
-from ...optim import Outcome, allocate
+from ...optim import Outcome
+from ...optim.allocation import allocate
 from ..reading.binding import EVERYTHING, Binding
 from ..reading.expressions import Formula, names_in
 from ..reading.study import Limit

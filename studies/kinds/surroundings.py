@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from ...models.numbers import Array
-from ...optim import Profile, best_rounded, inspect_optimum
+from ...optim.profiles import Profile, inspect_optimum
+from ...optim.rounding import best_rounded
 from ..reading.study import metric_of
 from ..running.points import Points
 from ..wording import amount, label, listed, percent

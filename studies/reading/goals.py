@@ -2,7 +2,8 @@
 
 from collections.abc import Callable
 
-from ...optim import Options, check_options
+from ...optim import Options
+from ...optim.options import check_options
 from ..wording import CHANCES
 from . import limits
 from . import quantities as q

@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...models.request import Request
-from ...optim import Categorical, Continuous, Options, Stepped, Variable
+from ...optim import Categorical, Continuous, Options, Stepped
+from ...optim.problem import Variable
 from .expressions import STATISTIC, Formula, names_in
 from .nodes import Node
 from .ranges import Range

@@ -153,10 +153,11 @@ def _with_kept_clocks(model: Model) -> Model:
 
 
 def _key(group: _Group, task: Task, keep_clocks: bool) -> bytes:
-    """Names a task by everything that decides its result. Stored journals are looked up by it, so it must not change."""
+    """Names a task by all that decides its result. Stored journals are looked up by it, so it must not change."""
     asked = task.request
     wanted = None if asked.wanted is None else sorted(asked.wanted)
-    request = asked.method, wanted, asked.detail, asked.seed, asked.precision, asked.max_events, [*asked.effort], asked.rough
+    accuracy = (asked.precision, asked.max_events, [*asked.effort], asked.rough)
+    request = (asked.method, wanted, asked.detail, asked.seed, *accuracy)
     settings = [(name, node.plain()) for name, node in group.settings.items()]
     digest = hashlib.blake2b(ascii((request, settings, keep_clocks, task.numbers.size)).encode(), digest_size=16)
     digest.update(np.concatenate(task.numbers.columns).astype("<f8").tobytes())

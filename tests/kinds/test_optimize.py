@@ -189,7 +189,7 @@ def line(wear, **keys):
 def test_block_by_block_equals_enumeration_and_is_taken_only_where_valid(model, goal, search):
     vary = {f"n{i}": {"min": 0, "max": 4, "step": 1} for i in range(5)}
     vary |= {"kind": ["parallel", "standby"], "life": [exponential(100), exponential(150)]}
-    parameters = {name: 1 for name in vary} | {"kind": "parallel", "life": exponential(100)}
+    parameters = dict.fromkeys(vary, 1) | {"kind": "parallel", "life": exponential(100)}
     auto, every = (
         ask(model, {"kind": "optimize", "vary": vary, "search": how} | goal, parameters)
         for how in ("auto", "exhaustive")

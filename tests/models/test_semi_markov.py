@@ -1,5 +1,6 @@
 """Chains of states, against closed forms and SciPy's quadrature."""
 
+import itertools
 import math
 
 import numpy as np
@@ -55,10 +56,7 @@ def test_a_race_of_any_two_distributions(first, law, second, other):
     edges = [0, 1, 100, 200, 400, 1100, 1500, 1e4, 1e6]
 
     def integral(function):
-        return sum(
-            integrate.quad(function, a, b, epsabs=1e-13, epsrel=1e-11)[0]
-            for a, b in zip(edges, edges[1:], strict=False)
-        )
+        return sum(integrate.quad(function, a, b, epsabs=1e-13, epsrel=1e-11)[0] for a, b in itertools.pairwise(edges))
 
     stay, wins = integral(lambda t: law.sf(t) * other.sf(t)), integral(lambda t: law.pdf(t) * other.sf(t))
     down = 10 * wins + 100 * (1 - wins)

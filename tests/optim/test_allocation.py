@@ -5,7 +5,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from availopt.optim import Allocation, allocate, allocation
+from availopt.optim import allocation
+from availopt.optim.allocation import Allocation, allocate
 
 
 def brute_force(values, usage, limits):

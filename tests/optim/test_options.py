@@ -6,7 +6,9 @@ import sys
 import numpy as np
 import pytest
 
-from availopt.optim import Categorical, Continuous, Options, Problem, Stepped, check_options, planned_budget, search
+from availopt.optim import Categorical, Continuous, Options, Problem, Stepped, search
+from availopt.optim.options import check_options
+from availopt.optim.plan import planned_budget
 
 X, Y = Continuous("x", 1, 100, log=True), Continuous("y", 1, 100, log=True)
 DIGITS = [Stepped(f"d{i}", range(10)) for i in range(7)]
@@ -76,6 +78,7 @@ def test_checking_and_planning_import_no_search_library():
     code = """
 import sys
 from availopt.optim import *
+from availopt.optim.plan import planned_budget
 planned_budget(Problem([Continuous("x", 0, 1)], print), Options("bayes"))
 print(sorted({"deap", "optuna", "pymoo", "scipy"} & set(sys.modules)))
 """

@@ -5,7 +5,9 @@ import itertools
 import numpy as np
 import pytest
 
-from availopt.optim import Categorical, Continuous, Problem, Scores, Stepped, best_rounded, inspect_optimum
+from availopt.optim import Categorical, Continuous, Problem, Scores, Stepped
+from availopt.optim.profiles import inspect_optimum
+from availopt.optim.rounding import best_rounded
 
 X, Y = Continuous("x", 1, 1e4, log=True), Continuous("y", 0, 1e5)
 

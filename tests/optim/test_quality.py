@@ -3,7 +3,8 @@
 import numpy as np
 import pytest
 
-from availopt.optim import Categorical, Continuous, Options, Problem, Scores, Stepped, allocate, exhaustive, search
+from availopt.optim import Categorical, Continuous, Options, Problem, Scores, Stepped, exhaustive, search
+from availopt.optim.allocation import allocate
 
 ABC = [Continuous(name, 1, 1e4, log=True) for name in "abc"]
 
