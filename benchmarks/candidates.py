@@ -13,19 +13,19 @@ BATCH = 1000
 RNG = np.random.default_rng(0)
 
 
-def beside_script(title, scorer, batch, script, scripted=60):
-    ours, scores = fastest(lambda: scorer.scores(batch), 20)
-    theirs, values = fastest(
-        lambda: [script(row) for row in np.column_stack(list(batch.values()))[:scripted].tolist()], 3
+def beside_script(title, scorer, batch, script, scripted, repeats):
+    rows = np.column_stack(list(batch.values()))[:scripted].tolist()
+    (ours, scores), (theirs, values) = fastest(
+        lambda: [scorer.scores(batch) for _ in range(repeats)][-1], lambda: list(map(script, rows)), rounds=30
     )
     apart = np.abs(scores.objectives[:scripted, 0] / values - 1).max()
-    ours, theirs = ours / BATCH * 1e6, theirs / scripted * 1e6
+    ours, theirs = ours / BATCH / repeats * 1e6, theirs / scripted * 1e6
     print(f"{title}: {ours:.2f} µs against {theirs:,.0f} µs, {theirs / ours:,.0f} times; they differ by {apart:.0e}")
 
 
 def pump():
     batch = {name: np.exp(RNG.uniform(np.log(24), np.log(10_000), BATCH)) for name in ("T1", "T2", "T3")}
-    beside_script("published pump", scorer_of(example("pump-published"), "ga"), batch, quad_scripts.pump)
+    beside_script("published pump", scorer_of(example("pump-published"), "ga"), batch, quad_scripts.pump, 20, 10)
 
 
 def compressor():
@@ -36,7 +36,7 @@ def compressor():
         wear["scale"] = f"${name}"
     vary = {name: {"min": 1000, "max": 40_000} for name in batch}
     document["studies"] = {"it": {"kind": "optimize", "maximize": "availability", "vary": vary}}
-    beside_script("compressor", scorer_of(document, "it"), batch, quad_scripts.compressor, 10)
+    beside_script("compressor", scorer_of(document, "it"), batch, quad_scripts.compressor, 10, 1)
 
 
 def ageing_pump():
@@ -46,12 +46,12 @@ def ageing_pump():
 
     document = example("pump-ageing")
     scorer = scorer_of(document, "cheapest")
-    exact = fastest(lambda: scorer.scores(batch(BATCH)), 3)[0] / BATCH
+    exact = fastest(lambda: scorer.scores(batch(BATCH)))[0][0] / BATCH
     policies = [row["parameters"] for row in next(scorer.rows(batch(12)).slabs())]
     for title, settings in (("today's policy", [{}]), ("random policies", policies)):
         studies = {str(i): {"kind": "evaluate", "method": "simulate", "set": it} for i, it in enumerate(settings)}
         file = load(document | {"studies": studies})
-        simulated = fastest(lambda file=file: run(file, workers=1), 1)[0] / len(settings)
+        simulated = fastest(lambda file=file: run(file, workers=1), rounds=2)[0][0] / len(settings)
         print(
             f"ageing pump: {exact * 1e3:.2f} ms against {simulated * 1e3:,.0f} ms to simulate {title} "
             f"to 0.5% on one thread, {simulated / exact:,.0f} times"
@@ -68,9 +68,10 @@ class ScriptedPump(ElementwiseProblem):
 
 def ga_study():
     document = example("pump-published")
-    ours, result = fastest(lambda: run(document, only="ga")["ga"])
-    count = result.details["evaluations"]
-    theirs, stock = fastest(lambda: minimize(ScriptedPump(), GA(), ("n_eval", count), seed=0), 1)
+    count = run(document, only="ga")["ga"].details["evaluations"]
+    (ours, result), (theirs, stock) = fastest(
+        lambda: run(document, only="ga")["ga"], lambda: minimize(ScriptedPump(), GA(), ("n_eval", count), seed=0)
+    )
     print(
         f"the pump's GA study, {count:,} evaluations: {ours:.3f} s against {theirs:.2f} s, {theirs / ours:.0f} times; "
         f"unavailability {result.rows[0]['metrics']['unavailability']:.7g} against {stock.F[0]:.7g}"

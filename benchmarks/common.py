@@ -6,6 +6,7 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -31,14 +32,14 @@ def scorer_of(document: dict[str, Any], study: str) -> Scorer:
     return Scorer(Answer(Evaluator(file.source, file.studies[study], Engine(1))), goal, Points())
 
 
-def fastest(work: Callable[[], Any], repeats: int = 5) -> tuple[float, Any]:
-    """The least time of several runs, after one to warm up, and the last result."""
-    result, times = work(), []
-    for _ in range(repeats):
+def fastest(*works: Callable[[], Any], rounds: int = 5) -> list[tuple[float, Any]]:
+    """Each work's least time, after a run to warm up, and its result. They take turns, so all meet the same load."""
+    results, times = [work() for work in works], [float("inf")] * len(works)
+    for _, (index, work) in product(range(rounds), enumerate(works)):
         started = time.perf_counter()
-        result = work()
-        times.append(time.perf_counter() - started)
-    return min(times), result
+        work()
+        times[index] = min(times[index], time.perf_counter() - started)
+    return list(zip(times, results, strict=True))
 
 
 def in_new_process(script: str, *arguments: object) -> dict[str, Any]:

@@ -45,7 +45,7 @@ def storm(count):
     with tempfile.TemporaryDirectory() as folder:
         (path := Path(folder, "plant.prism")).write_text("\n".join(lines))
         started = time.perf_counter()
-        program = stormpy.parse_prism_program(str(path), True)
+        program = stormpy.parse_prism_program(path, prism_compatibility=True)
     properties = stormpy.parse_properties_for_prism_program('S=? ["down"]', program)
     model = stormpy.build_model(program, properties)
     value = stormpy.model_checking(model, properties[0]).at(model.initial_states[0])

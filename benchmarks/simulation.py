@@ -5,6 +5,7 @@ import math
 import random
 import warnings
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import simpy
@@ -107,20 +108,19 @@ def with_simpy(case, histories):
     return np.mean([simpy_history(case, rng) for _ in range(histories)])
 
 
-def rate(engine, case, histories, *more):
-    seconds, unavailability = fastest(lambda: engine(case, histories, *more), 3)
-    return histories / seconds, unavailability
+def rates(case, *engines):
+    """Each engine's histories per second and its unavailability, given its number of histories."""
+    found = fastest(*(partial(engine, case, histories) for engine, histories in engines), rounds=4)
+    return [(histories / seconds, value) for (_, histories), (seconds, value) in zip(engines, found, strict=True)]
 
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
     print("| case | availopt | RePyability | SimPy | times RePyability | times SimPy | unavailability by each |")
     for case in CASES:
-        found = [
-            rate(ours, case, 19_200),
-            rate(repyability, case, 400 if case == "opportunistic" else 10_000),
-            rate(with_simpy, case, 150),
-        ]
+        theirs = 200 if case == "opportunistic" else 10_000
+        found = rates(case, (ours, 19_200), (repyability, theirs), (with_simpy, 150))
         cells = [f"{speed:,.0f}" for speed, _ in found] + [f"{found[0][0] / speed:.1f}" for speed, _ in found[1:]]
         print(f"| {case} | {' | '.join(cells)} | {', '.join(f'{value:.5f}' for _, value in found)} |")
-    print(f"two threads: {rate(ours, 'no crew', 38_400, 2)[0] / rate(ours, 'no crew', 38_400)[0]:.2f} times one")
+    (one, _), (two, _) = rates("no crew", (ours, 38_400), (partial(ours, threads=2), 38_400))
+    print(f"two threads: {two / one:.2f} times one")

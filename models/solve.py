@@ -12,6 +12,10 @@ from .plant import Diagram, Model, Plant
 from .request import FAILED, Request, Solved
 from .simplify import simplified
 
+# Once glibc has freed a block this large, it keeps smaller ones for reuse. Otherwise it hands each batch's
+# temporaries back to the system, and faulting them in again doubles the solvers' time. The block is never touched.
+np.empty(30 << 20, dtype=np.uint8)
+
 
 def solve(model: Model, numbers: Numbers, request: Request, horizon: Slot = ZERO) -> Solved:
     """A candidate that cannot be solved is marked as failed, and does not disturb the others."""

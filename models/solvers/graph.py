@@ -7,6 +7,7 @@ tiny probabilities keep their relative accuracy.
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -29,6 +30,18 @@ def add_up(index: Indices, values: Array, length: int) -> Array:
     for row, value in zip(index.tolist(), values, strict=True):
         sums[row] += value
     return sums
+
+
+class _Plan(NamedTuple):
+    """For each node from the last down, the earlier ones that lead to it and from it; and the work in all.
+
+    `place` numbers the `entries` of the matrix that are ever other than zero.
+    """
+
+    steps: list[tuple[Indices, Indices]]
+    work: float
+    place: Indices
+    entries: int
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,8 +126,7 @@ class Graph:
         return np.asarray(into / into.sum(axis=0))
 
     @cached_property
-    def _elimination(self) -> tuple[list[tuple[Indices, Indices]], float]:
-        """For each node from the last down, the earlier ones that lead to it and from it; and the work in all."""
+    def _elimination(self) -> _Plan:
         linked = np.zeros((self.size, self.size), dtype=bool)
         linked[self.source, self.target] = True
         steps, work = [], 0.0
@@ -123,7 +135,7 @@ class Graph:
             linked[into, :k] |= linked[k, :k]
             steps.append((into, out))
             work += len(into) * len(out)
-        return steps, work
+        return _Plan(steps, work, linked.cumsum(dtype=np.int32).reshape(linked.shape) - 1, int(linked.sum()))
 
     def _stationary(self, weights: Array) -> Array:
         """A vector that balances the traffic at every node of an irreducible graph."""
@@ -131,25 +143,25 @@ class Graph:
         if self.size == 1:
             return np.ones((1, size))
         small = self.size <= _MOST_ELIMINATED
-        if not small or self._elimination[1] > _CHEAP_ELIMINATION:
+        if not small or self._elimination.work > _CHEAP_ELIMINATION:
             try:
                 found = [stationary_by_iteration(self.size, self.source, self.target, w) for w in weights.T]
                 return np.stack(found, axis=1)
             except SolverError:
                 if not small:
                     raise
-        step = max(1, 4_000_000 // self.size**2)
+        step = max(1, 4_000_000 // self._elimination.entries)
         return np.hstack([self._eliminate(weights[:, i : i + step]) for i in range(0, size, step)])
 
     def _eliminate(self, weights: Array) -> Array:
         """Grassmann, Taksar and Heyman's elimination, touching only entries that are not zero."""
-        n, steps = self.size, self._elimination[0]
-        a = add_up(self.source.astype(np.int64) * n + self.target, weights, n * n).reshape(n, n, -1)
+        n, (steps, _, place, entries) = self.size, self._elimination
+        a = add_up(place[self.source, self.target], weights, entries)
         inflows = []
         for k, (into, out) in zip(range(n - 1, 0, -1), steps, strict=True):
-            leaving, entering = a[k, out], a[into, k]
+            leaving, entering = a[place[k, out]], a[place[into, k]]
             total = leaving.sum(axis=0)
-            a[into[:, None], out] += entering[:, None] * (leaving / total)
+            a[place[into[:, None], out]] += entering[:, None] * (leaving / total)
             inflows.append(entering / total)
         x = np.ones((n, weights.shape[1]))
         for k, (into, _), inflow in zip(range(1, n), reversed(steps), reversed(inflows), strict=True):

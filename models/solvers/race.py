@@ -18,6 +18,8 @@ from .quadrature import gauss, mean_and_error
 
 _ORDER = 16
 _TOLERANCE = 2e-11
+#: A table cuts each panel into so many strips, on which a rule of low order is as accurate.
+_STRIPS, _STRIP_ORDER = 64, 4
 #: Cumulative hazards that mark panels. Before the first, so little has happened that S = 1.
 _LEVELS = np.array([1e-11, 1e-3, 1.0, 40.0, 700.0])[:, None]
 _PIECE = 256
@@ -33,8 +35,8 @@ class Clock(NamedTuple):
     values: tuple[Array, ...]
     weight: Array
 
-    def rows(self, rows: Indices | slice, column: bool = False) -> "Clock":
-        *values, weight = (v if len(v) == 1 else v[rows, None] if column else v[rows] for v in self.numbers)
+    def rows(self, rows: Indices | slice) -> "Clock":
+        *values, weight = (v if len(v) == 1 else v[rows] for v in self.numbers)
         return Clock(self.family, tuple(values), weight)
 
     @property
@@ -80,14 +82,14 @@ def _hazards(clocks: Sequence[Clock], t: Array) -> tuple[Array, list[tuple[Array
     return sum((clock.weight * own for clock, (own, _) in zip(clocks, each, strict=True)), np.zeros(1)), each
 
 
-def _integrands(clocks: Sequence[Clock], low: Array, high: Array) -> Array:
+def _integrands(clocks: Sequence[Clock], low: Array, high: Array, order: int = _ORDER) -> Array:
     """t·S and t·hᵢ·S at the nodes of panels in log time, as (integrand, panel, node)."""
-    t = np.exp(low[:, None] + (high - low)[:, None] * gauss(_ORDER)[0])
+    t = np.exp(low + (high - low) * gauss(order)[0][:, None])  # panels last, for NumPy is slow along short axes
     total, each = _hazards(clocks, t)
     survival, values = np.exp(-total), np.empty((len(clocks) + 1, *t.shape))
     for row, factor in zip(values, (t, *(rate for _, rate in each)), strict=True):
         np.multiply(factor, survival, out=row)
-    return values
+    return values.swapaxes(1, 2)
 
 
 def _opening(clocks: Sequence[Clock], t: Array) -> Array:
@@ -115,7 +117,7 @@ def _panels(clocks: Sequence[Clock], edges: Array, so_far: bool) -> _Panels:
     owner, low, high = np.nonzero(wide)[1], edges[:-1][wide], edges[1:][wide]
     settled, accepted = np.zeros((len(clocks) + 1, size)), list[_Panels]()
     for _ in range(40):
-        mean, error = mean_and_error(_integrands([clock.rows(owner, column=True) for clock in clocks], low, high))
+        mean, error = mean_and_error(_integrands([clock.rows(owner) for clock in clocks], low, high))
         integrals = mean * (high - low)
         if so_far:
             scale = _running_totals([*accepted, (owner, low, high, integrals)])[:, -len(low) :]
@@ -154,23 +156,27 @@ def _directly(clocks: Sequence[Clock], deadline: Array) -> Array:
 
 @lru_cache(maxsize=256)
 def _table(key: tuple[tuple[str, tuple[float, ...]], ...], reach: float) -> tuple[Array, Array]:
-    """Panel edges and the integrals up to each, for clocks that all candidates share."""
+    """The edges of strips and the integrals up to each, for clocks that all candidates share."""
     clocks = [Clock(family, tuple(np.array(numbers[:-1])[:, None]), np.array(numbers[-1:])) for family, numbers in key]
     edges = _edges(clocks, np.array([reach]))
-    _, low, high, integrals = _panels(clocks, edges, so_far=True)
-    order = np.argsort(low)
-    steps = np.hstack([_opening(clocks, np.exp(edges[0])), integrals[:, order]])
-    return np.concatenate([edges[0], high[order]]), np.cumsum(steps, axis=1)
+    _, low, high, _ = _panels(clocks, edges, so_far=True)
+    cuts = np.append(np.sort(np.linspace(low, high, _STRIPS, endpoint=False), axis=None), edges[-1])
+    steps = np.hstack([_opening(clocks, np.exp(edges[0])), _over_strips(clocks, cuts[:-1], cuts[1:])])
+    return cuts, np.cumsum(steps, axis=1)
+
+
+def _over_strips(clocks: Sequence[Clock], low: Array, high: Array) -> Array:
+    return _integrands(clocks, low, high, _STRIP_ORDER) @ gauss(_STRIP_ORDER)[1] * (high - low)
 
 
 def _from_table(clocks: Sequence[Clock], deadline: Array) -> Array:
-    """When only the deadline varies, each candidate needs just the part of one panel."""
+    """When only the deadline varies, each candidate needs just the part of one strip."""
     key = tuple((clock.family, tuple(float(value[0]) for value in clock.numbers)) for clock in clocks)
     ends = any(clock.weight[0] >= 1e-3 for clock in clocks)
     edges, sums = _table(key, np.inf if ends else float(2 ** np.ceil(np.log2(deadline.max()))))
     high = np.clip(np.log(deadline), edges[0], edges[-1])
-    panel = np.searchsorted(edges, high, side="right") - 1
-    totals = sums[:, panel] + _integrands(clocks, edges[panel], high) @ gauss(_ORDER)[1] * (high - edges[panel])
+    strip = np.searchsorted(edges, high, side="right") - 1
+    totals = sums[:, strip] + _over_strips(clocks, edges[strip], high)
     if (early := deadline < np.exp(edges[0])).any():
         totals[:, early] = _opening(clocks, deadline[early])
     return np.asarray(totals)
