@@ -46,9 +46,9 @@ def storm(count):
         (path := Path(folder, "plant.prism")).write_text("\n".join(lines))
         started = time.perf_counter()
         program = stormpy.parse_prism_program(path, prism_compatibility=True)
-    properties = stormpy.parse_properties_for_prism_program('S=? ["down"]', program)
+    properties = stormpy.parse_properties('S=? ["down"]', program)
     model = stormpy.build_model(program, properties)
-    value = stormpy.model_checking(model, properties[0]).at(model.initial_states[0])
+    value = stormpy.model_checking(model, properties[0]).get_value(model.initial_states[0])
     report(seconds=time.perf_counter() - started, value=value)
 
 

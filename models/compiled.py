@@ -1,12 +1,11 @@
 """Compiles a kernel with numba on first use, and keeps the result on disk.
 
 Kernels are written as plain Python, so importing them costs nothing and small jobs can run them as they are.
-The cache folder is named after the source of every module involved, because numba itself would miss a change
+The cache folder is named after the source of all of `models`, because numba itself would miss a change
 to a function in another file.
 """
 
 import hashlib
-import inspect
 import logging
 import os
 import pickle
@@ -17,7 +16,6 @@ import threading
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
-from types import ModuleType
 from typing import Any, TypeVar
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -39,23 +37,24 @@ def inline(function: Function) -> Function:
     return function
 
 
-def compiled(kernel: Function, what: str, *uses: ModuleType) -> Function:
-    """The kernel as machine code, which releases the GIL. `uses` are the other modules whose helpers it calls."""
+def compiled(kernel: Function, what: str) -> Function:
+    """The kernel as machine code, which releases the GIL."""
     with _LOCK:
-        return _compile(kernel, what, uses)  # type: ignore[no-any-return]
+        return _compile(kernel, what)  # type: ignore[no-any-return]
 
 
 @cache
-def _compile(kernel: Callable[..., Any], what: str, uses: tuple[ModuleType, ...]) -> Any:
+def _compile(kernel: Callable[..., Any], what: str) -> Any:
     import numba
     from numba.extending import register_jitable
 
     while _helpers:
         function, merged = _helpers.popitem()
         register_jitable(_nrt=False, error_model="numpy", forceinline=merged, no_cfunc_wrapper=True)(function)
-    modules = (sys.modules[kernel.__module__], sys.modules[__name__], *uses)
-    source = "".join(map(inspect.getsource, modules)) + numba.__version__ + sys.version + __file__
-    folder = _cache_folder(f"{kernel.__name__}-{hashlib.sha256(source.encode()).hexdigest()[:16]}")
+    digest = hashlib.sha256(ascii((numba.__version__, sys.version, __file__)).encode())
+    for path in sorted(Path(__file__).parent.rglob("*.py")):
+        digest.update(path.read_bytes())
+    folder = _cache_folder(f"{kernel.__name__}-{digest.hexdigest()[:16]}")
     if folder is None or not any(folder.rglob("*.nbc")):
         _LOG.info("Compiling %s%s.", what, "; later runs skip this" if folder else "")
     options = {"nogil": True, "error_model": "numpy", "_nrt": False}

@@ -4,41 +4,53 @@ The rows are dataclasses, which `packed` turns into record arrays with the same 
 """
 
 from dataclasses import dataclass, field, fields
-from functools import cache
-from operator import attrgetter
-from typing import Any, NamedTuple
+from functools import cache, reduce
+from operator import attrgetter, or_
+from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 
 from .numbers import ZERO, Slot
 from .plant import CAUSES, INSTANT, NONE, Account, Block, Choice, Component, Plant, Time
 
+#: Stored without a sign, which spares a kernel the test for a negative index.
+Index = Annotated[int, "unsigned"]
+
+# A unit's clocks. Of those due at one moment, the first fires first. A set of clocks has a bit for each.
+WORK, WEAR, STRIKE, AGE, VISIT = range(5)
+CLOCKS = 5
+ALL_CLOCKS = (1 << CLOCKS) - 1
+#: Not a clock: set in `live` while the unit runs and ages.
+AGEING = 1 << CLOCKS
+
 
 @dataclass(slots=True)
 class Unit:
     """One copy of a component. Its stages, repairs and times are the rows from `stage0`, `repair0` and `time0` on."""
 
-    component: int = 0
-    block: int = 0
-    stage0: int = 0
-    stages: int = 0
-    repair0: int = 0
-    time0: int = 0
-    stream0: int = 0
-    corrective: int = 0
-    after_shock: int = 0
+    component: Index = 0
+    block: Index = 0
+    stage0: Index = 0
+    stages: Index = 0
+    repair0: Index = 0
+    time0: Index = 0
+    stream0: Index = 0
+    corrective: Index = 0
+    after_shock: Index = 0
     preventive: int = NONE
-    preventive_do: int = 0
-    preventive_calendar: bool = False
+    preventive_do: Index = 0
     first_visit: int = NONE
     hidden: bool = False
     crew: int = NONE
     priority: int = 0
+    # The clocks that it has, and those of them that follow a calendar.
+    clocks: int = 0
+    dated: int = 0
     # Its state.
     mode: int = 0
-    stage: int = 0
-    known: int = 0
-    job: int = 0
+    stage: Index = 0
+    known: Index = 0
+    job: Index = 0
     cause: int = 0
     done: int = 0
     age: float = 0.0
@@ -53,7 +65,7 @@ class Unit:
     # What the last event did to it.
     touched: bool = False
     fresh: int = 0
-    bill: int = ZERO
+    bill: Index = ZERO
     bill_cause: int = 0
 
 
@@ -64,8 +76,8 @@ class BlockRow:
     parent: int = NONE
     need: int = 1
     standby: bool = False
-    member0: int = 0
-    member1: int = 0
+    member0: Index = 0
+    member1: Index = 0
     able: int = 0
     up: bool = False
     may_wear: bool = True
@@ -75,25 +87,28 @@ class BlockRow:
 
 @dataclass(slots=True)
 class StageRow:
+    """`running` is the set of clocks that run while a unit wears in this stage."""
+
+    running: int = 0
     wear: int = NONE
     shock: int = NONE
     every: int = NONE
-    takes: int = 0
-    cost: int = ZERO
-    then: int = 0
+    takes: Index = 0
+    cost: Index = ZERO
+    then: Index = 0
     online: bool = False
     instant: bool = True
     opportunistic: int = NONE
-    min_age: int = ZERO
-    known_as: int = 0
+    min_age: Index = ZERO
+    known_as: Index = 0
 
 
 @dataclass(slots=True)
 class RepairRow:
     to: int = 0
-    takes: int = 0
-    cost: int = ZERO
-    age_factor: int = ZERO
+    takes: Index = 0
+    cost: Index = ZERO
+    age_factor: Index = ZERO
 
 
 @dataclass(slots=True)
@@ -101,7 +116,7 @@ class OptionRow:
     """A choice is the index of its first option."""
 
     target: int = NONE
-    probability: int = ZERO
+    probability: Index = ZERO
     last: bool = True
 
 
@@ -110,7 +125,7 @@ class CrewRow:
     """Its queue is `queue[queue0:queue0 + length]`."""
 
     size: int = 1
-    queue0: int = 0
+    queue0: Index = 0
     length: int = 0
     pre_empts: bool = False
     changed: bool = False
@@ -128,7 +143,7 @@ class System:
     working: int = 0
     wake: float = np.inf
     stale: bool = False
-    touched: int = 0
+    touched: Index = 0
 
 
 class Tables(NamedTuple):
@@ -231,11 +246,11 @@ def _add_component(layout: Layout, component: Component, block: int, count: int)
     if preventive:
         common["preventive"] = add_time(preventive.after, "preventive interval")
         common["preventive_do"] = add_choice(tables.options, preventive.do)
-        common["preventive_calendar"] = preventive.calendar
     intervals = [stage.inspection.every for stage in component.stages]
     for stage in component.stages:
         inspection, where = stage.inspection, f" in {stage.name}" if len(component.stages) > 1 else ""
         row = StageRow(
+            running=AGEING | bool(stage.wear) << WEAR | bool(stage.shock) << STRIKE | bool(preventive) << AGE,
             wear=add_time(stage.wear, f"wear{where}"),
             shock=add_time(stage.shock, f"shock time{where}"),
             every=add_time(inspection.every, f"inspection interval{where}"),
@@ -252,6 +267,9 @@ def _add_component(layout: Layout, component: Component, block: int, count: int)
     for repair in component.repairs:
         takes = add_time(repair.takes, f'repair "{repair.name}"')
         tables.repairs.append(RepairRow(repair.to, takes, repair.cost, repair.age_factor))
+    common["dated"] = bool(preventive and preventive.calendar) << AGE | (component.first_visit is not None) << VISIT
+    running = reduce(or_, (row.running for row in tables.stages[common["stage0"] :]))
+    common["clocks"] = 1 << WORK | running & ALL_CLOCKS | any(intervals) << VISIT | common["dated"]
     tables.units.extend(Unit(**common) for _ in range(count))
     layout.components.append(component)
     layout.time_names.append(names)
@@ -259,8 +277,9 @@ def _add_component(layout: Layout, component: Component, block: int, count: int)
 
 @cache
 def _record(kind: type) -> np.dtype[Any]:
-    types: dict[Any, str] = {int: "i8", float: "f8", bool: "?"}
-    return np.dtype(sorted(((f.name, types[f.type]) for f in fields(kind)), key=lambda f: f[1] == "?"), align=True)
+    types: dict[Any, str] = {int: "i8", Index: "u4", float: "f8", bool: "?"}
+    parts = [(part.name, np.dtype(types[part.type])) for part in fields(kind)]
+    return np.dtype(sorted(parts, key=lambda part: -part[1].itemsize), align=True)
 
 
 def records(rows: list[Any], kind: type) -> Any:
@@ -274,5 +293,5 @@ def packed(tables: Tables) -> Tables:
     kinds = (System, Unit, BlockRow, StageRow, RepairRow, OptionRow, CrewRow)
     lists: tuple[Any, ...] = tables[:7]
     rows = [records(table, kind) for table, kind in zip(lists, kinds, strict=True)]
-    whole: list[Any] = [np.array(table, dtype=np.int64) for table in tables[7:10]]
+    whole: list[Any] = [np.array(tables.members, np.int64), *(np.array(table, np.uint32) for table in tables[8:10])]
     return Tables._make([*rows, *whole, np.array(tables.values, dtype=np.float64)])

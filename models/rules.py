@@ -8,20 +8,14 @@ then `settle`. Afterwards `tables.touched` lists the units that changed: `live` 
 import math
 
 from .compiled import helper, inline
-from .layout import Tables, Unit
+from .layout import AGE, AGEING, ALL_CLOCKS, STRIKE, VISIT, WEAR, WORK, Tables, Unit
 from .numbers import ZERO
 from .plant import BREAKDOWN, CAUSES, INSPECTION, NONE, PLANNED, SAME, SHOCK, WAITING
 
 # A unit's modes. FAILED is a failure that nobody is mending: hidden, or without a corrective repair.
 RUNNING, REPAIRING, FAILED, INSPECTING, OPPORTUNE = range(5)
 
-# A unit's clocks. Of those due at one moment, the first fires first.
-WORK, WEAR, STRIKE, AGE, VISIT = range(5)
-CLOCKS = 5
-ALL_CLOCKS = (1 << CLOCKS) - 1
 _WEARING = 1 << WEAR | 1 << STRIKE
-#: Not a clock: set in `live` while the unit runs and ages.
-AGEING = 1 << CLOCKS
 
 #: What `fire` returns when there is nothing to choose, or when a calendar date passed with nothing done.
 DECIDED, SKIPPED = -1, -2
@@ -51,7 +45,7 @@ def time_of(m: Tables, unit: Unit, clock: int) -> int:
 
 @inline
 def on_calendar(unit: Unit, clock: int) -> bool:
-    return (clock == AGE and unit.preventive_calendar) or (clock == VISIT and unit.first_visit != NONE)
+    return bool((unit.dated >> clock) & 1)
 
 
 @inline
@@ -114,8 +108,7 @@ def _finish_repair(m: Tables, unit: Unit) -> None:
         unit.life_age *= m.values[repair.age_factor]
     else:
         unit.stage, unit.age, unit.life_age = repair.to, 0.0, 0.0
-        if not unit.preventive_calendar:
-            unit.fresh |= 1 << AGE
+        unit.fresh |= 1 << AGE & ~unit.dated
     unit.mode, unit.job, unit.cause = RUNNING, 0, 0
     unit.fresh |= _WEARING
     _learn(m, unit, unit.stage)
@@ -177,7 +170,7 @@ def decide(m: Tables, u: int, option: int) -> None:
     unit.fresh |= 1 << WORK | 1 << VISIT
     if repair.to != SAME:
         unit.stage = 0
-        unit.fresh |= _WEARING if unit.preventive_calendar else _WEARING | 1 << AGE
+        unit.fresh |= _WEARING | 1 << AGE & ~unit.dated
     if unit.crew != NONE:
         crew = m.crews[unit.crew]
         place = crew.queue0 + crew.length
@@ -316,19 +309,11 @@ def _live_clocks(m: Tables, unit: Unit) -> int:
             live = 1 << WORK
     elif mode == INSPECTING or mode == OPPORTUNE:
         live = 1 << WORK
-    elif (mode == RUNNING or unit.hidden) and m.stages[unit.stage0 + unit.known].every != NONE:
-        live = 1 << VISIT
+    elif (unit.clocks >> VISIT) & 1 and (mode == RUNNING or unit.hidden):
+        live = 1 << VISIT if m.stages[unit.stage0 + unit.known].every != NONE else 0
     if unit.may_wear and (mode == RUNNING or (mode == INSPECTING and unit.able and not m.system[0].restart)):
-        stage = m.stages[unit.stage0 + unit.stage]
-        live |= AGEING
-        live |= 1 << WEAR if stage.wear != NONE else 0
-        live |= 1 << STRIKE if stage.shock != NONE else 0
-        live |= 1 << AGE if unit.preventive != NONE else 0
-    if unit.preventive_calendar:
-        live |= 1 << AGE
-    if unit.first_visit != NONE:
-        live |= 1 << VISIT
-    return live
+        live |= m.stages[unit.stage0 + unit.stage].running
+    return live | unit.dated
 
 
 @inline

@@ -24,9 +24,9 @@ def simulate(model: Model, form: Plant | Diagram, numbers: Numbers, horizon: flo
     across = min(threads, numbers.size) if request.rough else 1
 
     def one(own: Numbers) -> Solved:
-        runner = Runner(prototype(form, own), own, request.seed, threads // across, halt)
         try:
             with np.errstate(all="ignore"):
+                runner = Runner(prototype(form, own), own, request.seed, threads // across, halt)
                 return _candidate(model, form, runner, horizon, request)
         except (ModelError, SolverError) as error:
             return Solved.failure(1, str(error), invalid=isinstance(error, ModelError))

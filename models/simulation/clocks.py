@@ -4,22 +4,16 @@ import math
 
 from .. import rules
 from ..compiled import helper, inline
-from ..layout import Tables, Unit
+from ..layout import AGE, CLOCKS, STRIKE, VISIT, WEAR, WORK, Tables, Unit
 from ..plant import NONE
-from ..rules import AGE, CLOCKS, STRIKE, VISIT, WEAR
-from ..scalar import Law
 from .draws import duration, uniform
 from .world import Timer, World
 
 #: Times this close, relatively, are one moment.
 TIE = 1 + 2e-14
 _RANK, _UNIT = 40, 3
-
-
-@inline
-def law_of(w: World, time: int) -> Law:
-    row = w.laws[time]
-    return row.code, row.a, row.b, row.c
+#: A mask that tells the compiler that an index is not negative.
+_UNSIGNED = 2**32 - 1
 
 
 @inline
@@ -28,8 +22,12 @@ def unit_and_clock(who: int) -> tuple[int, int]:
 
 
 @inline
-def _first(due: float, who: int, other_due: float, other: int) -> bool:
-    return bool((due * TIE < other_due) | ((due <= other_due * TIE) & (who < other)))
+def _first(due: float, who: int, other_due: float, other: int) -> tuple[float, int]:
+    """The earlier of two events. Ties are rare, and testing for them apart keeps the usual path short."""
+    first = who if due < other_due else other
+    if abs(due - other_due) <= due * (TIE - 1) < math.inf:
+        first = min(who, other)
+    return min(due, other_due), first
 
 
 @helper
@@ -65,36 +63,45 @@ def _plan_dates(m: Tables, w: World, unit: Unit, clock: int, timer: Timer) -> No
 
 
 @inline
+def _wind(m: Tables, w: World, u: int, clock: int, due: float, who: int) -> tuple[float, int]:
+    """Starts, pauses or resets one clock, and gives the earlier of it and another event."""
+    unit, now, timer = m.units[u], m.system[0].now, w.timers[u * CLOCKS + clock]
+    ends, left = timer.due, timer.left
+    if clock >= AGE and rules.on_calendar(unit, clock):
+        _plan_dates(m, w, unit, clock, timer)
+        ends = timer.due
+    else:
+        if (unit.fresh >> clock) & 1:
+            ends, left = math.inf, -1.0
+        if not (unit.live >> clock) & 1:
+            timer.due, timer.left = math.inf, max(ends - now, 0.0) if ends < math.inf else left
+            return due, who
+        if ends == math.inf:
+            if left < 0:
+                time = rules.time_of(m, unit, clock)
+                age = unit.age if (clock == WEAR or clock == STRIKE) and not m.system[0].restart else 0.0
+                left = duration(w, time, age, (unit.stream0 + time - unit.time0) & _UNSIGNED)
+            timer.due = ends = now + left
+            timer.left = left
+    mine = rules.rank(unit, clock) << _RANK | u << _UNIT | clock
+    return (ends, mine) if due == math.inf else _first(ends, mine, due, who)
+
+
+@inline
 def update(m: Tables, w: World, u: int) -> None:
     """Brings the clocks of a touched unit into line with its state."""
-    unit, now = m.units[u], m.system[0].now
-    due, who = math.inf, 0
-    for clock in range(CLOCKS):
-        timer, live = w.timers[u * CLOCKS + clock], (unit.live >> clock) & 1
-        if clock >= AGE and rules.on_calendar(unit, clock):
-            _plan_dates(m, w, unit, clock, timer)
-        else:
-            if (unit.fresh >> clock) & 1:
-                timer.due, timer.left = math.inf, -1.0
-            if not live:
-                if timer.due < math.inf:
-                    timer.due, timer.left = math.inf, max(timer.due - now, 0.0)
-                continue
-            if timer.due == math.inf:
-                if timer.left < 0:
-                    time = rules.time_of(m, unit, clock)
-                    age = unit.age if (clock == WEAR or clock == STRIKE) and not m.system[0].restart else 0.0
-                    timer.left = duration(law_of(w, time), age, w.streams, unit.stream0 + time - unit.time0)
-                timer.due = now + timer.left
-        mine = rules.rank(unit, clock) << _RANK | u << _UNIT | clock
-        if _first(timer.due, mine, due, who):
-            due, who = timer.due, mine
+    due, who = _wind(m, w, u, WORK, math.inf, 0)
+    due, who = _wind(m, w, u, WEAR, due, who)
+    if m.units[u].clocks >> STRIKE:
+        for clock in range(STRIKE, CLOCKS):
+            if (m.units[u].clocks >> clock) & 1:
+                due, who = _wind(m, w, u, clock, due, who)
     node = (len(w.tree) >> 1) + u
     w.tree[node].due, w.tree[node].who = due, who
     while node > 1:
         rival = w.tree[node ^ 1]
-        wins = _first(due, who, rival.due, rival.who)
-        due, who, node = due if wins else rival.due, who if wins else rival.who, node >> 1
+        due, who = _first(due, who, rival.due, rival.who)
+        node >>= 1
         w.tree[node].due, w.tree[node].who = due, who
 
 

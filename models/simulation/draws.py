@@ -1,4 +1,8 @@
-"""Random draws for the simulator. Each stream is a SplitMix64 counter, so any history can be made on any thread."""
+"""Random draws for the simulator. Each stream is a SplitMix64 counter, so any history can be made on any thread.
+
+Times are drawn `AHEAD` at once, which lets the processor overlap them. A counter starts at a multiple of `AHEAD` and
+its step is odd, so its last bits visit each place in `World.ahead` once before they are zero again.
+"""
 
 import math
 from typing import Any
@@ -7,58 +11,46 @@ import numpy as np
 
 from ..compiled import helper, inline
 from ..layout import OptionRow
-from ..scalar import EXPONENTIAL, FIXED, GAMMA, LOGNORMAL, WEIBULL, Law, hazards, time_at
+from ..scalar import EXPONENTIAL, FIXED, Law, hazards, time_at
+from .quantiles import look_up
+from .world import AHEAD, World
 
 _STEP = np.uint64(0x9E3779B97F4A7C15)
 _MIX1, _MIX2 = np.uint64(0xBF58476D1CE4E5B9), np.uint64(0x94D049BB133111EB)
-_11, _27, _30, _31 = map(np.uint64, (11, 27, 30, 31))
+_11, _27, _30, _31, _PLACE = map(np.uint64, (11, 27, 30, 31, AHEAD - 1))
 
 
 @inline
-def mix(z: Any) -> Any:
+def _mix(z: Any) -> Any:
     z = (z ^ (z >> _30)) * _MIX1
     z = (z ^ (z >> _27)) * _MIX2
     return z ^ (z >> _31)
 
 
 @inline
+def open_streams(w: World, seed: int, block: int, history: int) -> None:
+    origin = _mix(_mix(_mix(np.uint64(seed)) + np.uint64(block)) + np.uint64(history))
+    for stream in range(len(w.streams)):
+        w.streams[stream] = _mix(origin ^ w.keys[stream]) & ~_PLACE
+
+
+@inline
 def _fraction(counter: Any) -> float:
-    return (float(np.int64(mix(counter) >> _11) | 1)) * 2.0**-53
+    """Strictly between 0 and 1, and never a half."""
+    return (float(np.int64(_mix(counter) >> _11) | 1)) * 2.0**-53
 
 
 @inline
 def uniform(streams: Any, stream: int) -> float:
-    """Strictly between 0 and 1."""
     streams[stream] += _STEP
     return _fraction(streams[stream])
 
 
-@inline
-def _normal(p: float) -> float:
-    """The normal quantile, by Acklam's rational approximation (relative error 1e-9)."""
-    q = p - 0.5
-    if abs(q) <= 0.47575:
-        r = q * q
-        top = ((-39.69683028665376 * r + 220.9460984245205) * r - 275.9285104469687) * r + 138.3577518672690
-        low = ((-54.47609879822406 * r + 161.5858368580409) * r - 155.6989798598866) * r + 66.80131188771972
-        return ((top * r - 30.66479806614716) * r + 2.506628277459239) * q / ((low * r - 13.28068155288572) * r + 1)
-    r = math.sqrt(-2 * math.log(min(p, 1 - p)))
-    top = ((-0.007784894002430293 * r - 0.3223964580411365) * r - 2.400758277161838) * r - 2.549732539343734
-    low = ((0.007784695709041462 * r + 0.3224671290700398) * r + 2.445134137142996) * r + 3.754408661907416
-    return math.copysign(((top * r + 4.374664141464968) * r + 2.938163982698783) / (low * r + 1), q)
-
-
 @helper
-def _gamma(shape: float, counter: Any) -> float:
-    """Marsaglia and Tsang's method, on a stream of its own so that rejections shift no later draw."""
-    d = shape - 1 / 3 if shape >= 1 else shape + 2 / 3
-    boost = 1.0 if shape >= 1 else _fraction(counter) ** (1 / shape)
-    while True:
-        counter += _STEP + _STEP
-        z = _normal(_fraction(counter - _STEP))
-        v = (1 + z / math.sqrt(9 * d)) ** 3
-        if v > 0 and math.log(_fraction(counter)) < z * z / 2 + d * (1 - v + math.log(v)):
-            return float(d * v * boost)
+def _draw_ahead(quantiles: Any, lengths: Any, counter: Any) -> None:
+    for _ in range(AHEAD):
+        counter += _STEP
+        lengths[counter & _PLACE] = look_up(quantiles, _fraction(counter))
 
 
 @helper
@@ -68,22 +60,18 @@ def _remaining(law: Law, age: float, p: float) -> float:
 
 
 @inline
-def duration(law: Law, age: float, streams: Any, stream: int) -> float:
+def duration(w: World, time: int, age: float, stream: int) -> float:
     """The time still to run for a clock that has this age."""
-    code, a, b, _ = law
-    if code == FIXED:
-        return max(a - age, 0.0)
-    p = uniform(streams, stream)
-    if code == EXPONENTIAL:
-        return -math.log(p) / a
-    if age == 0:
-        if code == WEIBULL:
-            return b * math.exp(math.log(-math.log(p)) / a)
-        if code == LOGNORMAL:
-            return math.exp(a - b * _normal(p))
-        if code == GAMMA:
-            return b * _gamma(a, mix(streams[stream]))
-    return _remaining(law, age, p)
+    law, counter = w.laws[time], w.streams[stream]
+    if law.code == FIXED:
+        return max(law.a - age, 0.0)
+    if not counter & _PLACE:
+        _draw_ahead(w.quantiles[law.table], w.ahead[stream], counter)
+    w.streams[stream] = counter = counter + _STEP
+    length: float = w.ahead[stream, counter & _PLACE]
+    if length > 0 and (age == 0 or law.code == EXPONENTIAL):
+        return length
+    return _remaining((law.code, law.a, law.b, law.c), 0.0 if law.code == EXPONENTIAL else age, _fraction(counter))
 
 
 @inline

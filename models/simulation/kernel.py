@@ -3,14 +3,12 @@
 import math
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from .. import rules
 from ..compiled import helper, inline
-from ..layout import Tables
+from ..layout import ALL_CLOCKS, CLOCKS, Tables
 from ..numbers import ZERO
 from . import clocks
-from .draws import choose, duration, mix, uniform
+from .draws import choose, duration, open_streams, uniform
 from .world import World
 
 DONE, TOO_LONG, STUCK = range(3)
@@ -46,7 +44,7 @@ class Run(NamedTuple):
 def _next_exit(w: World, state: int, now: float) -> tuple[float, int]:
     first, who = math.inf, 0
     for index in range(w.states[state].exit0, w.states[state].exit1):
-        length = duration(clocks.law_of(w, index), 0.0, w.streams, index)
+        length = duration(w, index, 0.0, index)
         if length < first:
             first, who = length, index
     return now + first, who
@@ -55,15 +53,15 @@ def _next_exit(w: World, state: int, now: float) -> tuple[float, int]:
 @inline
 def _fire(m: Tables, w: World, who: int) -> None:
     u, clock = clocks.unit_and_clock(who)
-    if clock >= rules.AGE and rules.on_calendar(m.units[u], clock):
-        clocks.date_passed(w.timers[u * rules.CLOCKS + clock])
+    if rules.on_calendar(m.units[u], clock):
+        clocks.date_passed(w.timers[u * CLOCKS + clock])
     choice = rules.fire(m, u, clock)
     if choice >= 0:
         rules.decide(m, u, choose(m.options, m.values, choice, w.streams, len(w.streams) - 1 - len(m.units) + u))
     if m.system[0].restart and choice != rules.SKIPPED:
         for other in range(len(m.units)):
             rules.touch(m, other)
-            m.units[other].fresh = rules.ALL_CLOCKS
+            m.units[other].fresh = ALL_CLOCKS
 
 
 @inline
@@ -91,6 +89,12 @@ def _itemise(m: Tables, w: World, accounts: Any, state: int, up: bool, passed: f
         for i in range(rules.share_blame(m, w.culprits, w.shares)):
             unit = m.units[w.culprits[i]]
             accounts[1, rules.account(unit, rules.cause_of(unit))] += passed * w.shares[i]
+
+
+@helper
+def _add(totals: Any, down_time: float, stops: int, outages: int, work: float, up: bool) -> None:
+    for total, amount in enumerate((down_time, float(stops), float(outages), work, 1.0 * up, 1.0 * (not stops))):
+        totals[total] += amount
 
 
 @inline
@@ -132,10 +136,7 @@ def _history(m: Tables, w: World, run: Run, block: int) -> int:
                     _itemise(m, w, accounts, state, up, passed)
             if not marked:
                 break
-            for total, amount in enumerate(
-                (down_time, float(stops), float(outages), work, 1.0 * up, 1.0 * (not stops))
-            ):
-                totals[mark, total] += amount
+            _add(totals[mark], down_time, stops, outages, work, up)
             mark, itemise = mark + 1, accounts.shape[1] > 0
             if mark == len(run.marks):
                 counts[EVENTS], counts[REACHED], system.now = events, now, now
@@ -158,9 +159,7 @@ def _history(m: Tables, w: World, run: Run, block: int) -> int:
 def run_blocks(m: Tables, w: World, run: Run, first: int, end: int) -> int:
     for block in range(first, end):
         for history in range(run.histories):
-            origin = mix(mix(mix(np.uint64(run.seed)) + np.uint64(block)) + np.uint64(history))
-            for stream in range(len(w.streams)):
-                w.streams[stream] = mix(origin ^ w.keys[stream])
+            open_streams(w, run.seed, block, history)
             status = _history(m, w, run, block)
             if status != DONE:
                 return status

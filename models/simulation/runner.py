@@ -9,11 +9,11 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from .. import layout, rules, scalar
 from ..compiled import compiled
 from ..errors import TIME_STANDS_STILL, ModelError
+from ..layout import AGEING
 from ..numbers import Array, Numbers
-from . import clocks, draws, kernel, world
+from . import kernel
 from .kernel import Run
 from .world import Prototype
 
@@ -43,7 +43,7 @@ def in_threads(work: Callable[[Item], Result], items: Iterable[Item], threads: i
 
 
 def machine_code() -> Callable[..., int]:
-    return compiled(kernel.run_blocks, "the simulator", rules, layout, scalar, clocks, draws, world)
+    return compiled(kernel.run_blocks, "the simulator")
 
 
 @dataclass(frozen=True)
@@ -68,7 +68,7 @@ class Runner:
 
         def work(ends: tuple[int, int]) -> None:
             if statuses <= {kernel.DONE}:
-                statuses.add(code(*self.prototype.instance(self.numbers), run, *ends))
+                statuses.add(code(*self.prototype.instance(), run, *ends))
 
         # The first block tells how finely the rest is worth cutting: about 20 ms a piece, which also lets Ctrl-C in.
         work((0, 1))
@@ -82,10 +82,10 @@ class Runner:
     def pilot(self, length: float) -> tuple[float, Array]:
         """The events per unit of time, and the share of the time that each unit runs, over a short history."""
         run = self._blank(1, 1, np.array([length]), _PILOT_EVENTS + 100 * len(self.prototype.tables.units), False)
-        tables, arrays = self.prototype.instance(self.numbers)
+        tables, arrays = self.prototype.instance()
         status, (events, _, reached) = machine_code()(tables, arrays, run, 0, 1), run.counts[0, :3]
         if status == kernel.STUCK or reached == 0:
             raise ModelError(TIME_STANDS_STILL)
         units: Any = tables.units
-        running = units["run"] + (units["live"] & rules.AGEING > 0) * (reached - units["since"])
+        running = units["run"] + (units["live"] & AGEING > 0) * (reached - units["since"])
         return events / reached, running / reached

@@ -7,16 +7,20 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..layout import Layout, System, Tables, add_choice, lay_out, packed, records
+from ..layout import CLOCKS, Index, Layout, System, Tables, add_choice, lay_out, packed, records
 from ..numbers import Numbers
 from ..plant import Account, Diagram, Plant, Time
-from ..rules import CLOCKS
 from ..scalar import CODES
+from .quantiles import EMPTY, tabulate
+
+#: How many times a stream draws at once; a power of two.
+AHEAD = 16
 
 
 @dataclass(slots=True)
 class LawRow:
     code: int = 0
+    table: Index = 0
     a: float = 0.0
     b: float = 0.0
     c: float = 0.0
@@ -67,8 +71,10 @@ class World(NamedTuple):
     """
 
     laws: list[LawRow]
+    quantiles: Any
     keys: Any
     streams: Any
+    ahead: Any
     timers: list[Timer]
     tree: list[Entry]
     states: list[StateRow]
@@ -85,26 +91,32 @@ class Prototype(NamedTuple):
     layout: Layout | None
     start: int
 
-    def instance(self, numbers: Numbers) -> tuple[Tables, World]:
-        """Arrays of their own for one candidate on one thread."""
+    def bound(self, numbers: Numbers) -> "Prototype":
+        """With the numbers of one candidate."""
         values = [float(column[0]) for column in numbers.columns]
-        laws = [LawRow(CODES.index(time.family), *(values[slot] for slot in time.slots)) for time in self.times]
-        tables = Tables._make([*(_apart(array) for array in self.tables[:-1]), np.array(values)])
-        return tables, World._make([records(laws, LawRow), *(_apart(array) for array in self.world[1:])])
+        laws: list[Any] = [(time.family, *(values[slot] for slot in time.slots)) for time in self.times]
+        places = {law: i for i, law in enumerate(dict.fromkeys(law for law in laws if law[0] != "fixed"))}
+        rows = records([LawRow(CODES.index(law[0]), places.get(law, 0), *law[1:]) for law in laws], LawRow)
+        world = self.world._replace(laws=rows, quantiles=np.array([tabulate(*law) for law in places] or [EMPTY]))
+        return self._replace(tables=Tables._make([*self.tables[:-1], np.array(values)]), world=world)
+
+    def instance(self) -> tuple[Tables, World]:
+        """Arrays of their own for one thread."""
+        return Tables._make(map(_apart, self.tables)), World._make([*self.world[:2], *map(_apart, self.world[2:])])
 
 
 def _apart(array: Any) -> Any:
     """A copy that shares no cache line with another thread's."""
     spare = 128 // array.itemsize + 1
-    copy = np.empty(len(array) + 2 * spare, array.dtype)[spare:-spare]
+    copy = np.empty((len(array) + 2 * spare, *array.shape[1:]), array.dtype)[spare:-spare]
     copy[:] = array
     return copy
 
 
 def prototype(form: Plant | Diagram, numbers: Numbers) -> Prototype:
     if isinstance(form, Diagram):
-        return _of_diagram(form)
-    return _of_plant(form, tuple(int(numbers.first(slot)) for slot in form.sizes))
+        return _of_diagram(form).bound(numbers)
+    return _of_plant(form, tuple(int(numbers.first(slot)) for slot in form.sizes)).bound(numbers)
 
 
 def _world(names: list[Any], units: int, states: list[StateRow], exits: list[ExitRow]) -> World:
@@ -113,8 +125,8 @@ def _world(names: list[Any], units: int, states: list[StateRow], exits: list[Exi
     keys = np.frombuffer(digests, "<u8").astype(np.uint64)
     tree = [Entry()] * (2 << max(units - 1, 1).bit_length())
     arrays = ([Timer()] * (units * CLOCKS), Timer), (tree, Entry), (states, StateRow), (exits, ExitRow)
-    rows = (records(*table) for table in arrays)
-    return World._make([[], keys, keys, *rows, np.zeros(units, np.int64), np.zeros(units)])
+    streams, rows = (keys, keys, np.zeros((len(keys), AHEAD))), (records(*table) for table in arrays)
+    return World._make([[], None, *streams, *rows, np.zeros(units, np.int64), np.zeros(units)])
 
 
 @lru_cache(maxsize=64)

@@ -184,6 +184,6 @@ def _solved(chain: tuple[Setting, ...], tabulated: bool) -> tuple[Array, Table] 
         return None
     functions = after.series.shape[1] + 3
     room = vars(_rooms).get(str(functions)) or vars(_rooms).setdefault(str(functions), Room.empty(functions))
-    if not compiled(stage_values, "the inspection solver", scalar, piecewise)(setting, room, after, tabulated):
+    if not compiled(stage_values, "the inspection solver")(setting, room, after, tabulated):
         return None
     return room.samples[0].copy(), room.values.trimmed() if tabulated else after

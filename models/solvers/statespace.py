@@ -95,7 +95,7 @@ def _walk_large(plant: Plant, sizes: tuple[int, ...], until_stop: bool) -> Walk:
     kinds = ("?", "?", "i8", "i8", "i8", "i8", "i8", "f8")
     arrays: dict[str, Any] = {name: np.array(getattr(w, name), kind) for name, kind in zip(scratch, kinds, strict=True)}
     w, tables = w._replace(packing=records(w.packing, Packing), **arrays), packed(layout.tables)
-    kernel = compiled(walk.walk, "the state-space builder", rules)
+    kernel = compiled(walk.walk, "the state-space builder")
     while not _finished(layout, w, kernel(tables, w)):
         w = _with_more_room(w)
     return w

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from .. import rules
 from ..compiled import helper, inline
-from ..layout import Tables
+from ..layout import ALL_CLOCKS, CLOCKS, Tables
 from ..numbers import ONE, ZERO
 from ..plant import NONE
 
@@ -198,11 +198,11 @@ def _index(m: Tables, w: Walk) -> int:
 @inline
 def _survey(m: Tables, w: Walk) -> tuple[int, int, int]:
     """The unit and clock of the first instant event, if any, and how many running clocks have a memory."""
-    first, first_clock, first_rank, aged = NONE, NONE, rules.CLOCKS + 1, 0
+    first, first_clock, first_rank, aged = NONE, NONE, CLOCKS + 1, 0
     for u in range(len(m.units)):
         unit, at = m.units[u], w.packing[u]
-        at.live, at.aged = unit.live & rules.ALL_CLOCKS, 0
-        for clock in range(rules.CLOCKS):
+        at.live, at.aged = unit.live & ALL_CLOCKS, 0
+        for clock in range(CLOCKS):
             if (at.live >> clock) & 1:
                 time = rules.time_of(m, unit, clock)
                 if w.aged[time]:
@@ -217,9 +217,9 @@ def _survey(m: Tables, w: Walk) -> tuple[int, int, int]:
 def _carried(m: Tables, w: Walk) -> int:
     """A time with a memory that ran before the event and keeps its age after it, as unit * CLOCKS + clock."""
     for u in range(len(m.units)):
-        for clock in range(rules.CLOCKS):
+        for clock in range(CLOCKS):
             if ((w.packing[u].aged & ~m.units[u].fresh) >> clock) & 1:
-                return u * rules.CLOCKS + clock
+                return u * CLOCKS + clock
     return NONE
 
 
@@ -251,7 +251,7 @@ def _follow(m: Tables, w: Walk, u: int, clock: int, copies: int, check_ages: boo
         carried = _carried(m, w) if check_ages else NONE
         _return(m, w)
         if carried != NONE:
-            w.cursor[CULPRIT] = rules.time_of(m, m.units[carried // rules.CLOCKS], carried % rules.CLOCKS)
+            w.cursor[CULPRIT] = rules.time_of(m, m.units[carried // CLOCKS], carried % CLOCKS)
             return AGE_CARRIED
         if choice < 0 or m.options[choice + outcome].last:
             return DONE
@@ -292,7 +292,7 @@ def _expand(m: Tables, w: Walk, state: int) -> int:
                 break
             twin += 1
         clocks, copies = (at.live, twin - u) if first == NONE else (1 << first_clock, 1)
-        for clock in range(rules.CLOCKS):
+        for clock in range(CLOCKS):
             if (clocks >> clock) & 1:
                 status = _follow(m, w, u, clock, copies, aged > 0 and first == NONE)
                 if status != DONE:

@@ -7,6 +7,7 @@ from scipy import stats
 
 from availopt.models import scalar
 from availopt.models.distributions import FAMILIES
+from availopt.models.simulation import quantiles
 from availopt.studies import RunError, run
 
 PAIR = {"components": {"x": markov_unit(100, 12, cost=5, count=2)}, "structure": {"standby": ["x"]}, "crews": {"c": {}}}
@@ -32,6 +33,16 @@ def test_both_forms_of_each_distribution_match_scipy(family, values, law):
     )
     assert [scalar.time_at(code, hazard) for hazard in hazards] == pytest.approx(times, rel=1e-8)
     assert FAMILIES[family].time_at(hazards, *columns) == pytest.approx(times, rel=1e-8)
+
+
+@pytest.mark.parametrize(("family", "values", "law"), LAWS)
+def test_quantile_tables_match_scipy_and_cover_nearly_all_draws(family, values, law):
+    chances = np.random.default_rng(0).uniform(size=3000) ** np.repeat([1, 1, 8], 1000)
+    table = quantiles.tabulate(family, *values)
+    found = np.array([quantiles.look_up(table, p) for p in chances])
+    known = ~np.isnan(found)
+    assert found[known] == pytest.approx(law.isf(chances[known]), rel=2e-8)
+    assert known[:2000].mean() > 0.95 and not known[chances < 1e-4].any()
 
 
 @pytest.mark.parametrize(("family", "values", "law"), LAWS)
