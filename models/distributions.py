@@ -32,6 +32,10 @@ class Family(ABC):
     def hazards(self, t: Array, *p: Array) -> tuple[Array, Array]:
         """H(t), and t times the hazard rate."""
 
+    def hazards_with_log(self, t: Array, log_t: Array, *p: Array) -> tuple[Array, Array]:
+        """The same, for a caller that has log t at hand."""
+        return self.hazards(t, *p)
+
     @abstractmethod
     def time_at(self, hazard: Array, *p: Array) -> Array:
         """The time at which H reaches this value."""
@@ -62,8 +66,11 @@ class _Weibull(Family):
     parameters = ("shape", "scale")
 
     def hazards(self, t: Array, *p: Array) -> tuple[Array, Array]:
+        return self.hazards_with_log(t, np.log(t), *p)
+
+    def hazards_with_log(self, t: Array, log_t: Array, *p: Array) -> tuple[Array, Array]:
         shape, scale = p
-        hazard = np.exp(np.minimum(shape * np.log(t / scale), 600))
+        hazard = np.exp(np.minimum(shape * (log_t - np.log(scale)), 600))
         return hazard, shape * hazard
 
     def time_at(self, hazard: Array, *p: Array) -> Array:

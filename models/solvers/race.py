@@ -6,7 +6,7 @@ Panels start at each clock's quantiles and are halved until their error is small
 """
 
 from collections.abc import Sequence
-from functools import lru_cache
+from functools import lru_cache, reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -16,13 +16,13 @@ from ..errors import SolverError
 from ..numbers import Array, Indices
 from .quadrature import gauss, mean_and_error
 
-_ORDER = 16
+_ORDER = 24
 _TOLERANCE = 2e-11
 #: A table cuts each panel into so many strips, on which a rule of low order is as accurate.
-_STRIPS, _STRIP_ORDER = 64, 4
+_STRIPS, _STRIP_ORDER = 96, 4
 #: Cumulative hazards that mark panels. Before the first, so little has happened that S = 1.
-_LEVELS = np.array([1e-11, 1e-3, 1.0, 40.0, 700.0])[:, None]
-_PIECE = 256
+_LEVELS = np.array([1e-11, 1.0, 700.0])[:, None]
+_PIECE = 512
 
 #: The candidates of some panels, their two ends, and their integrals as (integrand, panel).
 _Panels = tuple[Indices, Array, Array, Array]
@@ -77,15 +77,17 @@ def race(clocks: Sequence[Clock], deadline: Array) -> Race:
     return Race(totals[1:], totals[0], lasts)
 
 
-def _hazards(clocks: Sequence[Clock], t: Array) -> tuple[Array, list[tuple[Array, Array]]]:
-    each = [FAMILIES[clock.family].hazards(t, *clock.values) for clock in clocks]
-    return sum((clock.weight * own for clock, (own, _) in zip(clocks, each, strict=True)), np.zeros(1)), each
+def _hazards(clocks: Sequence[Clock], t: Array, log_t: Array | None = None) -> tuple[Array, list[tuple[Array, Array]]]:
+    log_t = np.log(t) if log_t is None else log_t
+    each = [FAMILIES[clock.family].hazards_with_log(t, log_t, *clock.values) for clock in clocks]
+    shares = (own if (c.weight == 1).all() else c.weight * own for c, (own, _) in zip(clocks, each, strict=True))
+    return reduce(np.add, shares), each
 
 
 def _integrands(clocks: Sequence[Clock], low: Array, high: Array, order: int = _ORDER) -> Array:
     """t·S and t·hᵢ·S at the nodes of panels in log time, as (integrand, panel, node)."""
-    t = np.exp(low + (high - low) * gauss(order)[0][:, None])  # panels last, for NumPy is slow along short axes
-    total, each = _hazards(clocks, t)
+    log_t = low + (high - low) * gauss(order)[0][:, None]  # panels last, for NumPy is slow along short axes
+    total, each = _hazards(clocks, t := np.exp(log_t), log_t)
     survival, values = np.exp(-total), np.empty((len(clocks) + 1, *t.shape))
     for row, factor in zip(values, (t, *(rate for _, rate in each)), strict=True):
         np.multiply(factor, survival, out=row)

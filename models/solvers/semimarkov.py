@@ -136,6 +136,8 @@ def _run(field: tuple[_Runner, ...], numbers: Numbers) -> tuple[list[Array], Arr
         deadline = np.minimum(deadline, length)
     result = race(list(clocks.values()), deadline)
     chances = {i: wins * field[i].copies for i, wins in zip(clocks, result.wins, strict=True)}
+    if len(fixed) < 2:
+        return [chances.get(i, result.lasts) for i in range(len(field))], result.mean
     tied: dict[int, Flags] = {i: length == deadline for i, length in fixed.items()}
     first = np.full(1, np.inf)
     for i in fixed:

@@ -164,9 +164,11 @@ def _pack(layout: Layout) -> list[Packing]:
         if shift + at.end > 62:
             word, shift = word + 1, 0
         at.word, at.shift, shift = word, shift, shift + at.end
+        at.alone = at.end == at.place
         twin = u > 0 and tables.units[u - 1].component == unit.component
         if twin and _interchangeable(component, tables.blocks[unit.block].standby):
             at.lump0 = packing[-1].lump0
+            at.alone = packing[-1].alone = False
         packing.append(at)
     return packing
 

@@ -32,6 +32,7 @@ class Packing:
     place: int = 3
     end: int = 3
     lump0: int = 0
+    alone: bool = True
     code: int = 0
     base: int = 0
     held: int = 0
@@ -135,6 +136,19 @@ def _return(m: Tables, w: Walk) -> None:
 
 
 @inline
+def _patch_key(m: Tables, w: Walk) -> bool:
+    """Makes the key from that of the state being expanded, if only units that stand alone have changed."""
+    for i in range(len(w.key)):
+        w.key[i] = int(w.keys[w.cursor[NEXT], i])
+    for i in range(m.system[0].touched):
+        at = w.packing[m.touched[i]]
+        if not at.alone:
+            return False
+        w.key[at.word] ^= (at.held ^ _encode(m, w, m.touched[i])) << at.shift
+    return True
+
+
+@helper
 def _make_key(m: Tables, w: Walk) -> None:
     packing = w.packing
     for u in range(len(packing)):
@@ -185,7 +199,8 @@ def _find(w: Walk) -> int:
 @inline
 def _index(m: Tables, w: Walk) -> int:
     """The number of the state that the tables are in."""
-    _make_key(m, w)
+    if w.cursor[STATES] == 0 or not _patch_key(m, w):
+        _make_key(m, w)
     place = _find(w)
     if w.table[place] < 0:
         state = w.table[place] = w.cursor[STATES]
