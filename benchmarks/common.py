@@ -1,15 +1,18 @@
 """What the benchmarks share: the examples, the path that searches take, and measuring."""
 
 import json
-import resource
+import re
 import subprocess
 import sys
 import time
 from collections.abc import Callable
+from dataclasses import replace
 from itertools import product
 from pathlib import Path
 from typing import Any
 
+from availopt.models.request import Effort, Request
+from availopt.models.solve import solve
 from availopt.studies import load
 from availopt.studies.kinds.answers import Answer
 from availopt.studies.kinds.scoring import Scorer
@@ -32,6 +35,16 @@ def scorer_of(document: dict[str, Any], study: str) -> Scorer:
     return Scorer(Answer(Evaluator(file.source, file.studies[study], Engine(1))), goal, Points())
 
 
+def simulated_unavailability(model: dict[str, Any], horizon: float, histories: int, threads: int = 1) -> float:
+    """The mean up to a horizon, from just this many histories. They give the curves too."""
+    file = load({"model": model, "studies": {"it": {"kind": "evaluate", "horizon": horizon}}})
+    binding = file.source.bind({}, file.studies["it"].horizon)
+    request = Request("simulate", frozenset(["mean_availability"]), detail=True, precision=0.5, max_events=10**12)
+    request = replace(request, effort=Effort(histories=histories), threads=threads)
+    solved = solve(binding.model, binding.numbers({}, 1)[0], request, binding.horizon)
+    return float(1 - solved.metrics["mean_availability"][0])
+
+
 def fastest(*works: Callable[[], Any], rounds: int = 5) -> list[tuple[float, Any]]:
     """Each work's least time, after a run to warm up, and its result. They take turns, so all meet the same load."""
     results, times = [work() for work in works], [float("inf")] * len(works)
@@ -50,7 +63,7 @@ def in_new_process(script: str, *arguments: object) -> dict[str, Any]:
 
 def peak_megabytes() -> float:
     """On Linux."""
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+    return int(re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[0]) / 1024
 
 
 def report(**figures: Any) -> None:

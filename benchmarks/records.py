@@ -4,13 +4,13 @@ Each size is measured in a fresh process. Memory is the rise in its peak residen
 """
 
 import multiprocessing
-import re
 import sys
 import tempfile
 import time
 from pathlib import Path
 
 import numpy as np
+from common import peak_megabytes
 
 from availopt.studies.records.entry import fit_entry
 
@@ -40,13 +40,9 @@ def measure(path: Path) -> tuple[float, float, float]:
         "columns": {"asset": "Asset", "start": "Start", "end": "End"},
         "window": {"from": OPENS, "to": CLOSES},
     }
-    began, held = time.perf_counter(), _peak_megabytes()
+    began, held = time.perf_counter(), peak_megabytes()
     fits = fit_entry("log", entry, path.parent, 1.0)
-    return time.perf_counter() - began, _peak_megabytes() - held, fits["log"].parameters["shape"]
-
-
-def _peak_megabytes() -> float:
-    return int(re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[0]) / 1024
+    return time.perf_counter() - began, peak_megabytes() - held, fits["log"].parameters["shape"]
 
 
 def main() -> None:

@@ -2,19 +2,16 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from importlib.resources import files
 
 import numpy as np
+from common import CONFIGS, scorer_of
 
 from availopt.optim import Options, Problem, search
 from availopt.optim.pareto import nondominated
 from availopt.optim.problem import Floats
 from availopt.optim.space import Space
 from availopt.studies import StudyFile, load, run
-from availopt.studies.kinds.answers import Answer
 from availopt.studies.kinds.scoring import Scorer
-from availopt.studies.running.evaluator import Evaluator
-from availopt.studies.running.points import Points
 
 REFERENCE = 1.1
 """The corner of the hypervolume, with each objective scaled to [0, 1] over the true front."""
@@ -31,13 +28,11 @@ class Case:
 
     @cached_property
     def file(self) -> StudyFile:
-        return load(str(files("availopt.configs") / f"{self.config}.yaml"))
+        return load(CONFIGS / f"{self.config}.yaml")
 
     @cached_property
     def scorer(self) -> Scorer:
-        study = self.file.studies[self.study]
-        assert study.goal
-        scorer = Scorer(Answer(Evaluator(self.file.source, study)), study.goal, Points())
+        scorer = scorer_of(self.file.document, self.study)
         scorer.recording = False
         return scorer
 

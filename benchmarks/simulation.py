@@ -4,18 +4,13 @@ import itertools
 import math
 import random
 import warnings
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
 import simpy
 import surpyval
-from common import fastest
+from common import fastest, simulated_unavailability
 from repyability import RepairableRBD
-
-from availopt.models.request import Effort, Request
-from availopt.models.solve import solve
-from availopt.studies import load
 
 HORIZON, SIGMA, LEAST_AGE = 87_600, 0.6, 500
 #: Weibull scale and shape, and the median repair time.
@@ -39,12 +34,7 @@ def ours(case, histories, threads=1):
         "structure": {"series": [{"parallel": [name]} for name in PAIRS]},
         "while_down": {"wear": True},
     } | ({"crews": {"fitter": {}}} if case == "one crew" else {})
-    file = load({"model": model, "studies": {"it": {"kind": "evaluate", "horizon": HORIZON}}})
-    binding = file.source.bind({}, file.studies["it"].horizon)
-    request = Request("simulate", frozenset(["mean_availability"]), detail=True, precision=0.5, max_events=10**12)
-    request = replace(request, effort=Effort(histories=histories), threads=threads)
-    solved = solve(binding.model, binding.numbers({}, 1)[0], request, binding.horizon)
-    return 1 - solved.metrics["mean_availability"][0]
+    return simulated_unavailability(model, HORIZON, histories, threads)
 
 
 def repyability(case, histories):

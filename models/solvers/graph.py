@@ -15,6 +15,7 @@ from ..errors import SolverError
 from ..numbers import Array, Flags, Indices, alike
 from .iterate import stationary_by_iteration
 
+_MOST_DENSE = 64
 _MOST_ELIMINATED = 2500
 _CHEAP_ELIMINATION = 2e7
 
@@ -80,6 +81,21 @@ class Graph:
     @cached_property
     def _parts(self) -> tuple[Indices, Flags, Indices]:
         """Each node's strongly connected part, which nodes can be reached, and the closed parts among those."""
+        part, reached = self._parts_by_closure() if self.size <= _MOST_DENSE else self._parts_by_search()
+        if (part == part[0]).all():
+            return part, reached, part[:1]
+        leaky = part[self.source][part[self.source] != part[self.target]]
+        return part, reached, np.setdiff1d(part[reached], leaky)
+
+    def _parts_by_closure(self) -> tuple[Indices, Flags]:
+        """Quicker for a small graph than importing SciPy, or even calling it."""
+        leads = np.eye(self.size, dtype=bool)
+        leads[self.source, self.target] = True
+        for _ in range((self.size - 1).bit_length()):
+            leads = leads @ leads
+        return (leads & leads.T).argmax(axis=1), leads[0]
+
+    def _parts_by_search(self) -> tuple[Indices, Flags]:
         from scipy.sparse import csgraph, csr_array
 
         order = np.argsort(self.source, kind="stable") if (np.diff(self.source) < 0).any() else slice(None)
@@ -89,11 +105,9 @@ class Graph:
         matrix.sum_duplicates()
         count, part = csgraph.connected_components(matrix, connection="strong")
         reached = np.full(self.size, count == 1)
-        if count == 1:
-            return part, reached, part[:1]
-        reached[csgraph.breadth_first_order(matrix, 0, return_predecessors=False)] = True
-        leaky = part[self.source][part[self.source] != part[self.target]]
-        return part, reached, np.setdiff1d(part[reached], leaky)
+        if count > 1:
+            reached[csgraph.breadth_first_order(matrix, 0, return_predecessors=False)] = True
+        return part, reached
 
     @cached_property
     def _classes(self) -> list[tuple[Indices | slice, Indices | slice, "Graph"]]:
