@@ -11,6 +11,8 @@ from pymoo.core.termination import NoTermination
 
 from availopt.optim import Problem
 from availopt.optim.cache import Cache
+from availopt.optim.driver import MOST_FRONT_ROWS
+from availopt.optim.pareto import thin
 from availopt.optim.problem import Floats
 from availopt.optim.scored import Scored, join
 from availopt.optim.space import Space
@@ -66,7 +68,7 @@ STOCK: dict[str, Callable[[Problem, Space, int], Search]] = {"pymoo": _pymoo, "t
 
 
 def solve(name: str, problem: Problem, seeds: int, budget: int) -> list[Floats]:
-    """For each seed, the objectives of the best feasible points that it evaluated.
+    """For each seed, the objectives of the best feasible points that it evaluated, thinned as the product's are.
 
     The seeds run in step and share their batches, which only saves time.
     """
@@ -85,4 +87,5 @@ def solve(name: str, problem: Problem, seeds: int, budget: int) -> list[Floats]:
             kept[seed], spent[seed] = both[both.front()], spent[seed] + len(batch)
             if spent[seed] < budget:
                 asked[seed] = searches[seed].send(own)
-    return [front.objectives[front.violation == 0] for front in kept]
+    fronts = [front.objectives[front.violation == 0] for front in kept]
+    return [front[thin(front, MOST_FRONT_ROWS)] for front in fronts]

@@ -17,7 +17,7 @@ from .problem import Problem
 from .scored import Scored, join
 from .space import Space
 
-_MOST_FRONT_ROWS = 200
+MOST_FRONT_ROWS = 200
 _DEFAULTS = Options()
 
 
@@ -87,7 +87,7 @@ def _answer(ledger: Ledger, answers: list[Scored]) -> Scored:
     """The front of the latest answer in which some point did not fail, or else of everything evaluated."""
     scored = next((a for a in reversed(answers) if np.isfinite(a.violation).any()), ledger.caches[0].known)
     front = scored[scored.front()]
-    return front[pareto.thin(front.objectives, _MOST_FRONT_ROWS)]
+    return front[pareto.thin(front.objectives, MOST_FRONT_ROWS)]
 
 
 def _outcome(ledger: Ledger, plan: Plan, answer: Scored, winners: list[Scored]) -> Outcome:
