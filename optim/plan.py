@@ -40,7 +40,7 @@ def planned_budget(problem: Problem, options: Options) -> int:
 
 
 def make_plan(problem: Problem, space: Space, options: Options) -> Plan:
-    """Settle everything that `options` leaves open. The finish gets at most half of a budget, or a sixth for a front."""
+    """Settle everything that `options` leaves open. The finish gets at most half of a budget, or a quarter for a front."""
     strategy = _choose(problem, space, options) if options.search == "auto" else options.search
     runs = _runs(problem, space, options, strategy)
     climbs = strategy != "per_combination" and problem.objectives == 1 and not problem.noisy
@@ -51,7 +51,7 @@ def make_plan(problem: Problem, space: Space, options: Options) -> Plan:
     elif options.budget is None:
         explore = _default_exploration(problem, space, strategy, runs)
     else:
-        parts = 2 if problem.noisy else 2 * runs if problem.objectives == 1 else 6
+        parts = 2 if problem.noisy else 2 * runs if problem.objectives == 1 else 4
         finish = min(finish, options.budget // parts)
         explore = max((options.budget - finish * (1 if problem.noisy else runs)) // runs, 1)
     population = options.population or _population(problem, space, strategy, explore)
