@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from .cache import Cache
 from .problem import Categorical, Floats, Problem
 from .scored import Scored
-from .space import Space
+from .space import WIDE, Space
 
 _CURVE_POINTS = 41
 _EDGE_POINTS = 7
@@ -73,9 +73,11 @@ def _along(row: Floats, j: int, places: Floats) -> Floats:
 
 
 def _curve(space: Space, row: Floats, j: int) -> Floats:
-    """Evenly spread places along variable `j`, the point's own among them."""
+    """Places along variable `j`, spread evenly or, over a wide range, by ratio; the point's own among them."""
     if j not in space.tables:
         places = space.rows(_along(space.genes(row), j, np.linspace(0, 1, _CURVE_POINTS)))[:, j]
+        if 0 < WIDE * places[0] <= places[-1]:
+            places = np.geomspace(places[0], places[-1], _CURVE_POINTS)
     elif isinstance(space.variables[j], Categorical):
         places = np.arange(len(space.tables[j]), dtype=float)
     else:

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from .problem import Batch, Categorical, Continuous, Floats, Stepped, Variable
 
-_WIDE = 100
+WIDE = 100
 """A linear range is wide if its ends are this many times apart, and a list if it has this many steps."""
 _WIDEST = 1e6
 """The ratio that stands in for that of a range from 0."""
@@ -116,8 +116,8 @@ class Space:
         ratios[self.continuous[linear]] = (
             self.high[linear] / np.where(self.low > 0, self.low, self.high / _WIDEST)[linear]
         )
-        twice, ratio = 2 * genes[:, ratios >= _WIDE], ratios[ratios >= _WIDE]
-        genes[:, ratios >= _WIDE] = np.where(twice < 1, (ratio ** np.minimum(twice, 1) - 1) / (ratio - 1), twice - 1)
+        twice, ratio = 2 * genes[:, ratios >= WIDE], ratios[ratios >= WIDE]
+        genes[:, ratios >= WIDE] = np.where(twice < 1, (ratio ** np.minimum(twice, 1) - 1) / (ratio - 1), twice - 1)
         genes[:, self.discrete] = np.minimum(np.floor(genes[:, self.discrete] * self.counts), self.counts - 1)
         return genes
 

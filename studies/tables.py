@@ -30,7 +30,7 @@ def tables_of(study: StudyResult, most: int) -> Iterator[Table]:
     elif study.kind in ("evaluate", "optimize") and size == 1:
         rows = [*([details["today"]] if "today" in details else []), study._rows.row(0)]
         yield _side_by_side(words, rows, details.get("varied", []), most)
-        if len(breakdown := rows[-1].get("breakdown", [])) > 1:
+        if len(breakdown := rows[-1].get("breakdown", [])) > 1 and rows[-1]["metrics"].get("availability"):
             yield _breakdown(breakdown, most)
     elif size:
         picks = {*np.linspace(0, size - 1, min(size, most)).round().astype(int).tolist(), details.get("knee", 0)}

@@ -14,7 +14,7 @@ from ...optim.profiles import inspect_optimum
 from ..rows import Rows
 from ..running.points import Points
 from ..units import HOURS_PER_YEAR
-from ..wording import label, listed
+from ..wording import CHANCES, label, listed
 from .answers import NoAnswer, first_failure
 from .scoring import Scorer
 from .searching import broken_limits, final_request
@@ -45,7 +45,7 @@ def describe_front(scorer: Scorer, outcome: Outcome) -> None:
         scores[front],
         {name: column[front] for name, column in batch.items()},
     )
-    middle = answer.details["knee"] = knee(scores)
+    middle = answer.details["knee"] = _knee(answer.rows, scores)
     for row in range(len(front)):
         answer.rows.note(row, knee=row == middle)
     names, compromise = [objective.name for objective in goal.objectives], answer.rows.row(middle)
@@ -60,6 +60,13 @@ def describe_front(scorer: Scorer, outcome: Outcome) -> None:
     _price_steps(scorer, names)
     _place_today(scorer, scores)
     _look_at_variables(scorer, batch, scores, middle)
+
+
+def _knee(rows: Rows, scores: np.typing.NDArray[np.float64]) -> int:
+    """A design that never works is cheap, so it is on the front; but it must not set the scale for the others."""
+    chances = [rows.solved.metrics[name] for name in CHANCES if name in rows.solved.metrics]
+    working = np.flatnonzero(np.any([chance > 0 for chance in chances], axis=0))
+    return int(working[knee(scores[working])]) if len(working) else knee(scores)
 
 
 def _as_today(scorer: Scorer, batch: Batch) -> Batch:
@@ -108,7 +115,8 @@ def _place_today(scorer: Scorer, scores: np.typing.NDArray[np.float64]) -> None:
     today.note(0, name="today", feasible=not broken, dominated_by=beaten)
     row = answer.details["today"] = today.row(0)
     figures = listed(words.metric(row, objective.name) for objective in scorer.goal.objectives)
-    verdict = f"{beaten} of these are better all round" if beaten else "none of these is better all round"
+    some = "each" if beaten == len(scores) else beaten or "none"
+    verdict = f"{some} of these {'are' if 1 < beaten < len(scores) else 'is'} better all round"
     answer.summary.append(f"Today's policy has {figures}; {f'it breaks {listed(broken)}' if broken else verdict}.")
 
 

@@ -77,7 +77,7 @@ class Surroundings:
                 "near": near,
             }
             if near and amount(near[0], 3) != amount(near[1], 3) and objective[0] != "$":
-                ranges.append(f"{name} from {amount(near[0], 3)} to {words.parameter(name, float(f'{near[1]:.3g}'))}")
+                ranges.append(f"{name} from {amount(near[0])} to {words.parameter(name, near[1])}")
             if profile.no_effect and profile.feasible.all():
                 answer.warn("no_effect", f"{name} has no effect on {label(objective)} here, whatever its value.")
             elif profile.at_bound:

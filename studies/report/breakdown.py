@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from ...models.numbers import Array
+from ...models.plant import CAUSES
 from ..wording import Wording
 from .measures import Measure, capital
 from .plotting import (
@@ -66,9 +67,10 @@ def _by_cause(measure: Measure, rows: list[_Row], causes: list[str], values: Arr
 
 def _by_part(measure: Measure, row: _Row, parts: list[str], causes: list[str], values: Array) -> Chart:
     names, ranked = _largest(parts, values)
-    data = []
-    for index, (cause, lengths) in enumerate(zip(causes, ranked.T, strict=True)):
+    data, styles = [], list(dict.fromkeys([*(CAUSES if set(causes) & set(CAUSES) else ()), *causes]))
+    for cause, lengths in zip(causes, ranked.T, strict=True):
         if lengths.any():
+            index = styles.index(cause)  # so that a cause looks the same in every chart
             texts = (
                 [f"{it}: {cause}", f"{measure.title}: {figure_text(x)}"] for it, x in zip(names, lengths, strict=True)
             )

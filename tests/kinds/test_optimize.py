@@ -197,3 +197,12 @@ def test_block_by_block_equals_enumeration_and_is_taken_only_where_valid(model, 
     metric = goal.get("minimize", "unavailability")
     assert auto.rows[0]["metrics"][metric] == pytest.approx(every.rows[0]["metrics"][metric], rel=1e-10)
     assert auto.proven and auto.details["search"]["name"] == search
+
+
+def test_a_design_that_never_works_does_not_move_the_knee():
+    unit = {"life": exponential(100), "corrective": "fix", "repairs": {"fix": {"takes": exponential(25)}}}
+    model = {"components": {"x": unit | {"count": "$n", "attributes": {"price": 1}}}, "structure": {"parallel": ["x"]}}
+    goal = {"kind": "optimize", "maximize": "availability", "minimize": "price"}
+    for least in (0, 1):  # unavailability is 0.2^n: of 1 to 6 units, 2 lie farthest below the line between the ends
+        study = ask(model, goal | {"vary": {"n": {"min": least, "max": 6, "step": 1}}}, {"n": 1})
+        assert study.rows[study.details["knee"]]["parameters"]["n"] == 2
