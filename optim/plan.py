@@ -40,7 +40,7 @@ def planned_budget(problem: Problem, options: Options) -> int:
 
 
 def make_plan(problem: Problem, space: Space, options: Options) -> Plan:
-    """Settle everything that `options` leaves open. The finish gets at most half of a budget, or a quarter for a front."""
+    """Settle all that `options` leaves open. The finish gets at most half of a budget, or a quarter for a front."""
     strategy = _choose(problem, space, options) if options.search == "auto" else options.search
     runs = _runs(problem, space, options, strategy)
     climbs = strategy != "per_combination" and problem.objectives == 1 and not problem.noisy
