@@ -3,6 +3,7 @@
 import logging
 import platform
 from datetime import datetime
+from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -15,6 +16,11 @@ from .export import as_stored
 
 _PACKAGES = ("availopt", "numpy", "scipy", "numba", "deap", "pymoo", "optuna", "pandas")
 _LOG = logging.getLogger("availopt")
+
+
+@cache
+def _versions() -> dict[str, str]:
+    return {"python": platform.python_version()} | {name: version(name) for name in _PACKAGES}
 
 
 def about_run(file: StudyFile, studies: list[str], **options: bool) -> dict[str, Any]:
@@ -34,7 +40,7 @@ def about_run(file: StudyFile, studies: list[str], **options: bool) -> dict[str,
         "file": file.path,
         "created": datetime.now().astimezone().isoformat(timespec="seconds"),
         "time_unit": source.unit,
-        "versions": {"python": platform.python_version()} | {name: version(name) for name in _PACKAGES},
+        "versions": _versions(),
         "model": model and {"lines": model.lines(), "structure": model.structure(), "diagram": model.states()},
         "fits": {name: fit.to_json() for name, fit in source.fits.items() if fit},
         "document": file.document,
