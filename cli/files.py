@@ -50,7 +50,9 @@ def check(file: File, settings: Settings = None) -> None:
 
     found = read(file, settings)
     lines = [f"{found.name}: no mistakes found.", ""]
-    lines += [*Description(found.source).lines(), ""] if found.source.model else []
+    if found.source.model:
+        model = Description(found.source)
+        lines += [*model.lines(), *(f"Warning: {message}" for message in model.cautions()), ""]
     lines += [
         f"Fitted {name}: {fit.distribution}. {' '.join(m for _, m in fit.warnings)}"
         for name, fit in found.source.fits.items()

@@ -11,8 +11,9 @@ from ..models.plant import NONE, SAME, Block, Choice, Component, Diagram, Model,
 from ..models.simplify import simplified
 from ..models.solvers.chain import diagram_chain
 from ..models.solvers.statespace import small_chain
+from .cautions import slips, slow_drift
 from .reading.source import Source
-from .wording import amount, listed, percent
+from .wording import Wording, amount, listed, percent
 
 _MOST_STATES_DRAWN = 24
 
@@ -58,6 +59,10 @@ class Description:
         return lines + [
             f"Crew {name}{self._cost(slot, f' per {self._unit}')[1:] or ' is free'}." for name, slot in model.wages
         ]
+
+    def cautions(self) -> list[str]:
+        drift = slow_drift(self._model.form, self._numbers, Wording(self._unit))
+        return [message for _, message in (*slips(self._model.form), *filter(None, [drift]))]
 
     def _diagram(self, diagram: Diagram) -> Iterator[str]:
         names = [state.name for state in diagram.states]

@@ -9,6 +9,7 @@ import orjson
 
 from ...models.plant import Plant
 from ...models.request import FAILED, METHODS, SIMULATED, Request
+from ..cautions import slips, slow_drift
 from ..reading.study import Study
 from ..results import StudyResult
 from ..rows import Rows
@@ -25,6 +26,7 @@ _METHOD_WORDS = {
     "markov_renewal": "a Markov renewal process",
     "periodic": "an average over the test calendar",
 }
+_SOME_ROWS = 30
 _RESTART = (
     "With clocks: restart, every part is young again at each change of state, which can flatter a plant. "
     "Run with --verify to see the figure with ages kept."
@@ -88,6 +90,7 @@ class Answer:
         if study.kind != "fit":
             self._tell_method()
             self._tell_of_data()
+            self._caution()
             details |= self._setting()
         details |= {
             "summary": self.summary,
@@ -105,7 +108,7 @@ class Answer:
             "seed": request.seed,
             "precision": request.precision,
             **horizon,
-            "durations": sorted(binding.reader.durations),
+            "durations": sorted(self.evaluator.wording.durations),
         }
 
     def _tell_method(self) -> None:
@@ -131,6 +134,26 @@ class Answer:
             )
         if isinstance(form, Plant) and form.restart and form.ages and len(solved) and "verified" not in self.details:
             self.summary.append(_RESTART)
+
+    def some_rows(self) -> list[int]:
+        """The rows that were solved, or of a large table, some spread through it."""
+        solved = np.flatnonzero(self.rows.solved.method != FAILED)
+        places = np.linspace(0, len(solved) - 1, min(len(solved), _SOME_ROWS)).round().astype(int)
+        return list(solved[np.unique(places)].tolist())
+
+    def _caution(self) -> None:
+        binding = self.evaluator.bind()
+        if not isinstance(form := binding.model.form, Plant) or not len(self.rows):
+            return
+        for caution in slips(form):
+            self.warn(*caution)
+        for index in self.some_rows() if any(part.hidden for part in form.components) else ():
+            row = self.rows.row(index)
+            own = self.evaluator.bind(Points.at(row["parameters"]).settings)
+            if drift := slow_drift(own.model.form, own.numbers({}, 1)[0], self.evaluator.wording):
+                lead = f"For {row.get('name', f'row {index + 1}')}: " * (len(self.rows) > 1)
+                self.warn(drift[0], lead + drift[1])
+                break
 
     def _tell_of_data(self) -> None:
         touched = self.evaluator.bind().touches

@@ -7,13 +7,15 @@ import numpy as np
 
 from ...models.request import SIMULATED, Effort
 from ..running.points import Points
-from ..wording import amount, label, listed
+from ..wording import amount, label, listed, percent
 from .answers import Answer, NoAnswer
 from .differences import T_95, difference
 from .responses import record, varying_part
 
 #: The tornado's swing, and the step of a derivative: exact ones take a small step, simulated ones the whole swing.
 _SWING, _STEP = 0.1, 1e-3
+#: A second difference above this share of the metric is a jump, as when tests stop coinciding.
+_JUMP = 0.01
 
 
 def analyse(answer: Answer) -> dict[str, dict[str, Any]]:
@@ -31,7 +33,7 @@ def analyse(answer: Answer) -> dict[str, dict[str, Any]]:
         if abs(value := index.get("elasticity", 0)) > max(T_95 * index.get("error", 0), 1e-9)
     ]
     start = f"The base case has {answer.evaluator.wording.metric(answer.rows.row(0), study.metric)}."
-    answer.summary.append(f"{start} {listed(leaders[:3]) or 'No parameter clearly moves it'}.")
+    answer.summary.append(f"{start} {listed(leaders[:3]) or 'No parameter has a clear elasticity'}.")
     if idle := [name for name, index in ranked.items() if index.get("elasticity") == 0 and index["value"]]:
         answer.warn("no_effect", f"No effect on the {label(study.metric)} here: {listed(idle)}.")
     return ranked
@@ -58,6 +60,11 @@ def _index(answer: Answer, name: str, simulated: bool) -> dict[str, Any]:
         reason = "is zero, so a percentage of it is nothing" if value == 0 else "cannot change by itself"
         answer.warn("no_elasticity", f"{name} {reason}. Sweep it instead.")
         return ({"elasticity": 0.0} if value == 0 else {}) | index
+    below, middle, above = metric[[low, back[0], high]]
+    if not (whole or simulated) and back[0] not in (low, high) and abs(above + below - 2 * middle) > _JUMP * abs(scale):
+        shift = f"from {amount(middle)} to {amount(below)} or {amount(above)} if {name} moves by {percent(_STEP)}"
+        answer.warn("no_elasticity", f"The {label(study.metric)} jumps {shift}, so it has no elasticity. Sweep it.")
+        return index
     per_change = value / (values[high] - values[low]) / scale
     change = varying_part(study.metric, rows)[[low, high]]
     elasticity = (

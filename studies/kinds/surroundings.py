@@ -18,7 +18,7 @@ _NEAR = 0.01
 #: Objectives that differ by less are the same, to the accuracy of the exact methods.
 _SAME = 1e-8
 _NOISY_LEVEL = 2
-_ROUND_UNITS = (("weeks", 168.0, 8), ("days", 24.0, 2), ("hours", 1.0, 2))
+_ROUND_UNITS = (("years", 8760.0, 8), ("weeks", 168.0, 8), ("days", 24.0, 2), ("hours", 1.0, 2))
 
 
 def warn_at_bound(scorer: Scorer, name: str, value: float, side: str) -> None:
@@ -137,8 +137,9 @@ class Surroundings:
             else f"{name} = {words.parameter(name, found[0][name])}"
             for name, (unit, size) in steps.items()
         )
-        objective = label(shown(scorer.goal.objectives[0])[0])
-        cost = "" if loss is None else f"; that makes the {objective} {percent(loss)} worse" if loss else ", at no loss"
+        goal = shown(scorer.goal.objectives[0])[0]
+        objective = label(goal) if goal[0] == "$" else f"the {label(goal)}"
+        cost = "" if loss is None else f"; that makes {objective} {percent(loss)} worse" if loss else ", at no loss"
         scorer.answer.summary.append(f"In round figures, take {policy}{cost}.")
 
     def _move_with_data(self) -> None:

@@ -3,15 +3,12 @@
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
 from ...models.plant import Plant
-from ...models.request import FAILED, SIMULATED
+from ...models.request import SIMULATED
 from ..running.points import Points
 from ..wording import label, listed, percent
 from .answers import Answer
 
-_MOST_ROWS = 30
 #: Standard errors. Chance alone passes this about once in 10,000 comparisons.
 _AGREEMENT = 4.2
 _COMPARED = (
@@ -27,10 +24,7 @@ _COMPARED = (
 
 
 def cross_check(answer: Answer) -> None:
-    solved = np.flatnonzero(answer.rows.solved.method != FAILED)
-    chosen = solved[
-        np.unique(np.linspace(0, len(solved) - 1, min(len(solved), _MOST_ROWS)).round().astype(int))
-    ].tolist()
+    chosen = answer.some_rows()
     answer.evaluator.progress.expect(len(chosen))
     verdicts = {}
     for index in chosen:

@@ -23,6 +23,7 @@ _COUNTS = {
 }
 _POWERS = {"mean_up_time": 1, "mean_down_time": 1, "mttf": 1, "cost_rate": -1, "stop_rate": -1}
 _POWERS |= dict.fromkeys(CHANCES, 0)
+_SHARES = (*CHANCES, "unavailability")
 
 
 def read_goal(
@@ -82,6 +83,11 @@ def _limits(reader: Reader, node: Node, metric: Callable[[str, Node], str]) -> l
                 metric(name, node)
         for left, _, right in links:
             powers_of_time(("-", left, right), reader.parameters.powers, _POWERS)
+            for side, bound in ((left, right), (right, left)):
+                if side[0] == "metric" and side[1] in _SHARES and bound[0] == "number" and bound[1] > 1:
+                    raise ExpressionError(
+                        f"{side[1]} lies between 0 and 1. For {bound[1]:g}%, write {bound[1] / 100:g}."
+                    )
     except ExpressionError as error:
         reader.fail(node, f'"{text[:60]}": {error}')
         return []

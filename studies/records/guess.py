@@ -17,9 +17,9 @@ _OUTAGE = "(outage|failure|malfunction|downtime)?"
 _WHEN = "(date|time|datetime|at|on)?"
 _USUAL = {
     "time": "time|age|life|lifetime|ttf|timetofailure|failuretime|ageatfailure|mileage|"
-    f"(?!.$)(running|operating|run|service)?(time|{_UNITS})",
+    f"(?!.$)(running|operating|run|service)?(time|{_UNITS})(run|operated|inservice)?",
     "failed": "failed|failure|event|status|state|fs|(is|right)?censored|censor|censoring|suspended|suspension",
-    "count": "count|quantity|qty|frequency|freq|numberofunits",
+    "count": "count|quantity|qty|frequency|freq|(number|no|num)of(units|items|parts|bearings|pumps)",
     "entry": "entry|entryage|entrytime|ageatentry",
     "after": "after|lower|left|lastgood|lastseenworking",
     "before": "before|upper|right|foundfailed",

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..units import HOURS
+from ..units import HOURS, USAGE
 from . import limits
 from .table import Table
 from .words import Cell, label, shown, text
@@ -26,6 +26,7 @@ _SPELLINGS = {"point": _spelling(r"\.", ","), "comma": _spelling(",", r"\.")}
 _TO_PYTHON = {"point": str.maketrans("−", "-", ", '’"), "comma": str.maketrans("−,", "-.", ". '’")}
 _CLOCK = re.compile(r"(\d{1,9}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?")
 _UNIT_IN_TITLE = re.compile(r"[a-z]{2,}|(?<=[(\[_/ ])[a-z](?=[)\]]|$)")
+_USAGE_WORDS = {*USAGE, "mileage", "odometer"} - {"starts", "operations", "mi"}  # these have other meanings
 _CAMEL_HUMP = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})")
 
 
@@ -60,6 +61,13 @@ class Numbers:
         words = set(_UNIT_IN_TITLE.findall(_CAMEL_HUMP.sub(" ", title).lower()))
         if role == "after":
             words.discard("min")  # the least age, not minutes
+        usage = words.intersection(_USAGE_WORDS)
+        if usage and self._hours_per_unit is not None and not self._unit and words.isdisjoint(HOURS):
+            message = (
+                f'The header "{shown(title)}" names a measure of use, yet its numbers were taken as times. '
+                "Set time_unit (--time-unit for availopt fit) to km, miles or cycles."
+            )
+            table.warnings.append(("unit_in_header", message))
         named = {HOURS[word]: word for word in words if word in HOURS}
         if not named or self._hours_per_unit is None or HOURS.get(self._unit, self._hours_per_unit) in named:
             return

@@ -13,7 +13,7 @@ from .words import heading, label, shown
 
 FAILURE_WORDS = ("failed", "failure", "fail", "broken")
 RENEWAL_WORDS = ("new", "renewed", "renewal", "replaced", "replacement", "installed", "overhauled")
-_WORKING_WORDS = "s c suspended suspension censored working running survived ok planned preventive"
+_WORKING_WORDS = "s c susp cens suspended suspension censored working running survived ok planned preventive"
 _STATUS = dict.fromkeys(("f", "unplanned", "corrective", *FAILURE_WORDS), 1) | dict.fromkeys(_WORKING_WORDS.split(), 0)
 _YES_NO = dict.fromkeys(("1", "yes", "y", "true", "ja", "wahr", "oui", "vrai"), 1)
 _YES_NO |= dict.fromkeys(("0", "no", "n", "false", "nein", "falsch", "non", "faux"), 0)

@@ -3,7 +3,7 @@
 import hashlib
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -58,9 +58,13 @@ class Evaluator:
     def bind(self, settings: Mapping[str, Node] | None = None) -> Binding:
         return self.source.bind(self.study.settings | dict(settings or {}), self.study.horizon)
 
-    @property
+    @cached_property
     def wording(self) -> Wording:
-        return Wording(self.source.unit, self.bind().reader.durations)
+        """A parameter that is `never` today is a duration too, if a number in its place would be one."""
+        base = self.bind()
+        unset = [(name, node) for name, node in base.parameters.nodes.items() if node.value in ("never", "none")]
+        others = (self.bind({name: node.holding(1.0)}) for name, node in unset[:20])
+        return Wording(self.source.unit, base.reader.durations.union(*(other.reader.durations for other in others)))
 
     def rows(self, points: Points, request: Request, *, keep_clocks: bool = False) -> Rows:
         """The results, with the value of every parameter. `keep_clocks` overrides `clocks: restart`."""

@@ -6,7 +6,9 @@ AGES = {"time": "t", "failed": "f"}
 BETWEEN = {"after": "a", "before": "b"}
 
 
-@pytest.mark.parametrize("words", ["F S", "Failed suspended", "yes NO", "1 0", "1.0 0.0", "TRUE FALSE", "ja nein"])
+@pytest.mark.parametrize(
+    "words", ["F S", "Failed suspended", "yes NO", "f Susp", "1 0", "1.0 0.0", "TRUE FALSE", "ja nein"]
+)
 def test_usual_status_words(mean, words):
     assert mean("t,f\n10,{0}\n20,{1}\n30,{0}\n".format(*words.split()), columns=AGES) == 30
 
@@ -40,6 +42,13 @@ def test_intervals_with_open_ends(mean):
 def test_no_status_column_warns_if_one_may_have_been_missed(warned):
     assert "all_failed" in warned("t,Outcome\n10,removed\n", columns={"time": "t"})
     assert "all_failed" not in warned("t\n10\n", columns={"time": "t"})
+
+
+@pytest.mark.parametrize("header", ["km", "Cycles to failure", "Mileage"])
+def test_a_measure_of_use_taken_as_time_warns(warned, header):
+    content, columns = f"{header}\n10\n", {"time": header}
+    assert "unit_in_header" in warned(content, columns=columns)
+    assert "unit_in_header" not in warned(content, columns=columns, hours_per_unit=None)
 
 
 @pytest.mark.parametrize("header", ["Age (min)", "age_min", "Minutes run", "AgeMin", "TTFMins", "t/min"])

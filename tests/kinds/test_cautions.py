@@ -1,0 +1,85 @@
+"""Models that are valid, but whose figures would mislead without a word."""
+
+import pytest
+from plants import ask, exponential, unit, weibull
+
+from availopt.studies import InputError, load
+from availopt.studies.describe import Description
+
+EVALUATE = {"kind": "evaluate"}
+
+
+def codes(study):
+    return [warning["code"] for warning in study.warnings]
+
+
+def valves(a, b, schedule="calendar", repair=0):
+    def valve(every):
+        return unit(
+            exponential(200_000), repair, hidden=True, inspection={"every": every, "schedule": schedule, "cost": 9}
+        )
+
+    return {"components": {"a": valve(a), "b": valve(b)}, "structure": {"parallel": ["a", "b"]}}
+
+
+@pytest.mark.parametrize(
+    ("model", "wait"),
+    [
+        (valves("76 weeks", "77 weeks"), "110 years"),  # 76 × 77 weeks
+        (valves(8760, 4381), "2,200 years"),  # 8760 × 4381 / 2 hours
+        (valves("1 y", "1 y", "relative", exponential(8)), "years"),
+        (valves("1 y", "1 y"), None),
+        (valves("1 y", "6 months"), None),
+        (valves("5 months", "1 y"), None),
+        (valves(24, 25), None),
+        (valves("76 weeks", "77 weeks") | {"structure": {"series": ["a", "b"]}}, None),
+    ],
+)
+def test_tests_that_drift_apart_too_slowly(model, wait):
+    study = ask(model, EVALUATE)
+    assert codes(study) == ["slow_drift"] * bool(wait)
+    assert not wait or wait in study.warnings[0]["message"]
+    assert Description(load({"model": model}).source).cautions() == [warning["message"] for warning in study.warnings]
+
+
+def test_a_search_that_exploits_the_drift_says_so():
+    span = {"min": "1 month", "max": "3 y"}
+    goal = {"minimize": "cost_rate", "vary": {"A": span, "B": span}, "subject_to": "unavailability <= 0.001"}
+    assert "slow_drift" in codes(ask(valves("$A", "$B"), {"kind": "optimize"} | goal, {"A": 8760, "B": 8760}))
+
+
+def test_a_jump_has_no_elasticity():
+    question = {"kind": "sensitivity", "of": "unavailability"}
+    apart = ask(valves("$A", 8760), question, {"A": 8760})
+    assert codes(apart) == ["no_elasticity"] and "elasticity" not in apart.details["indices"]["A"]
+    together = ask(valves("$A", "$A"), question, {"A": 8760})  # (λT)² / 3
+    assert not together.warnings and together.details["indices"]["A"]["elasticity"] == pytest.approx(2, abs=0.04)
+
+
+@pytest.mark.parametrize(
+    ("component", "expected"),
+    [
+        (unit(2000, 8), ["fixed_life"]),
+        (unit(exponential(2000), 8, shock=500), ["fixed_life"]),
+        ({"life": exponential(2000), "repairs": {"fix": {"takes": 8}}}, ["never_repaired"]),
+        (unit(exponential(2000), 8, hidden=True), ["never_repaired"]),
+        ({"life": exponential(2000)}, []),
+        (unit(exponential(2000), 8), []),
+    ],
+)
+def test_slips_of_the_pen(component, expected):
+    assert codes(ask({"components": {"x": component}}, EVALUATE)) == expected
+
+
+def test_a_percentage_as_a_limit_is_refused():
+    goal = {"kind": "optimize", "minimize": "$m", "vary": {"m": [10, 20]}, "subject_to": "availability >= 99.9"}
+    with pytest.raises(InputError, match=r"write 0\.999"):
+        ask({"components": {"x": unit(exponential("$m"), 8)}}, goal, {"m": 10})
+
+
+def test_an_age_that_is_never_today_keeps_its_unit():
+    part = unit(weibull(2.5, 1000), 0, 5, preventive={"age": "$age", "do": "planned"})
+    part["repairs"]["planned"] = {"cost": 1}
+    goal = {"kind": "optimize", "minimize": "cost_rate", "vary": {"age": {"min": 50, "max": 5000}}}
+    summary = " ".join(ask({"components": {"x": part}}, goal, {"age": "never"}).summary)
+    assert "age = 493 h" in summary and "In round figures" in summary
