@@ -13,10 +13,10 @@ from search_cases import CASES, Case
 OWN = ("auto", "ga", "bayes", "nsga2")
 SINGLE, FRONT = ("auto", "ga", "pymoo", "random"), ("nsga2", "pymoo", "random")
 #: Budgets and their searches. None leaves the budget to the product, and the stock searches get the round figure
-#: above what it took. Optuna's trials are slow to draw, so they have only the small budget.
+#: above what it took. Optuna's trials are slow to draw, so they have only the small budgets.
 ROUNDS: dict[str, list[tuple[int | None, tuple[str, ...]]]] = {
     "age": [(None, ("auto",)), (700, SINGLE[1:]), (100, (*SINGLE, "bayes", "tpe"))],
-    "pump": [(None, ("auto",)), (1600, SINGLE[1:]), (100, (*SINGLE, "bayes", "tpe"))],
+    "pump": [(None, ("auto",)), (1600, SINGLE[1:]), *((n, (*SINGLE, "bayes", "tpe")) for n in (200, 100))],
     "subsystems": [(None, ("auto",)), (50_000, ("ga",)), (10_000, SINGLE[1:]), (100, (*SINGLE[1:], "bayes", "tpe"))],
     "age-front": [(None, ("auto",)), (1200, FRONT[1:]), (100, (*FRONT, "bayes", "tpe"))],
     "pump-front": [(None, ("auto",)), (2400, FRONT[1:]), (100, (*FRONT, "bayes", "tpe"))],

@@ -100,7 +100,7 @@ def with_simpy(case, histories):
 
 def rates(case, *engines):
     """Each engine's histories per second and its unavailability, given its number of histories."""
-    found = fastest(*(partial(engine, case, histories) for engine, histories in engines), rounds=4)
+    found = fastest(*(partial(engine, case, histories) for engine, histories in engines), rounds=20)
     return [(histories / seconds, value) for (_, histories), (seconds, value) in zip(engines, found, strict=True)]
 
 
@@ -108,9 +108,9 @@ if __name__ == "__main__":
     warnings.simplefilter("ignore")
     print("| case | availopt | RePyability | SimPy | times RePyability | times SimPy | unavailability by each |")
     for case in CASES:
-        theirs = 200 if case == "opportunistic" else 10_000
-        found = rates(case, (ours, 19_200), (repyability, theirs), (with_simpy, 150))
+        theirs = 100 if case == "opportunistic" else 3000
+        found = rates(case, (ours, 9600), (repyability, theirs), (with_simpy, 60))
         cells = [f"{speed:,.0f}" for speed, _ in found] + [f"{found[0][0] / speed:.1f}" for speed, _ in found[1:]]
         print(f"| {case} | {' | '.join(cells)} | {', '.join(f'{value:.5f}' for _, value in found)} |")
-    (one, _), (two, _) = rates("no crew", (ours, 38_400), (partial(ours, threads=2), 38_400))
+    (one, _), (two, _) = rates("no crew", (ours, 19_200), (partial(ours, threads=2), 19_200))
     print(f"two threads: {two / one:.2f} times one")

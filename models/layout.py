@@ -279,7 +279,9 @@ def _add_component(layout: Layout, component: Component, block: int, count: int)
 def _record(kind: type) -> np.dtype[Any]:
     types: dict[Any, str] = {int: "i8", Index: "u4", float: "f8", bool: "?"}
     parts = [(part.name, np.dtype(types[part.type])) for part in fields(kind)]
-    return np.dtype(sorted(parts, key=lambda part: -part[1].itemsize), align=True)
+    names, formats = zip(*sorted(parts, key=lambda part: -part[1].itemsize), strict=True)
+    size = 1 << (sum(part.itemsize for part in formats) - 1).bit_length()  # so that a row is found by a shift
+    return np.dtype({"names": names, "formats": formats, "itemsize": size, "aligned": True})
 
 
 def records(rows: list[Any], kind: type) -> Any:

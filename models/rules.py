@@ -65,11 +65,15 @@ def touch(m: Tables, u: int) -> None:
 
 
 @inline
+def clear(unit: Unit) -> None:
+    unit.touched, unit.fresh, unit.bill = False, 0, ZERO
+
+
+@inline
 def forget(m: Tables) -> None:
     """Clears the record of what the last event did."""
     for i in range(m.system[0].touched):
-        unit = m.units[m.touched[i]]
-        unit.touched, unit.fresh, unit.bill = False, 0, ZERO
+        clear(m.units[m.touched[i]])
     m.system[0].touched = 0
 
 
@@ -207,7 +211,8 @@ def _report_up(m: Tables, unit: Unit) -> None:
     while b != NONE:
         block = m.blocks[b]
         block.able += 1 if able else -1
-        system.stale |= block.standby
+        if block.standby:
+            system.stale = True
         if (block.able >= block.need) == block.up:
             return
         block.up = able

@@ -2,24 +2,20 @@
 
 import math
 from collections.abc import Iterator
-from itertools import combinations, islice
-from typing import NamedTuple
 
 import numpy as np
 
+from ..models.drift import Beat, drifts
 from ..models.numbers import Numbers
-from ..models.plant import NONE, Block, Component, Diagram, Plant, components_of
+from ..models.plant import NONE, Component, Diagram, Plant
 from .units import HOURS_PER_YEAR
 from .wording import Wording, amount, listed
 
 #: A warning's code and message.
 Caution = tuple[str, str]
 
-#: Ratios of two intervals at which tests that keep in step change a pair's unavailability by over 5%.
-_RATIOS = ((1, 1), (2, 1), (3, 1), (3, 2))
-#: A drift is slow if it takes this many years and this many tests.
+#: A drift is slow if it takes this many years and this many intervals.
 _SLOW = 10
-_MOST_PAIRS = 5000
 
 
 def slips(form: Plant | Diagram) -> Iterator[Caution]:
@@ -45,58 +41,32 @@ def _never_mended(part: Component) -> bool:
     return all(option.target == NONE for choice in part.failure_choices for option in choice)
 
 
-class _Tests(NamedTuple):
-    """Tests for hidden failures at a fixed interval. Their dates gain `spread` of variance in each unit of time."""
-
-    name: str
-    interval: float
-    calendar: bool
-    spread: float
-
-
-def slow_drift(form: Plant | Diagram, numbers: Numbers, words: Wording) -> Caution | None:
-    """Redundant units whose tests start in step, and come apart too slowly for the long run to be of use."""
-    for one, other in islice(_redundant_pairs(form.root, numbers), _MOST_PAIRS) if isinstance(form, Plant) else ():
-        short, long = sorted((one.interval, other.interval))
-        gap = min(abs(q * long - p * short) for p, q in _RATIOS)
-        beat = short * long / gap if gap > 1e-11 * long else math.inf
-        spread = one.spread + other.spread
-        time = min(beat, short**2 / (2 * spread) if spread else math.inf)
-        if not _SLOW * max(long, HOURS_PER_YEAR / words.hours if words.hours else 0) < time < math.inf:
-            continue
-        who = f"the copies of {one.name}" if one is other else f"{one.name} and {other.name}"
-        wait, unit = (time * words.hours / HOURS_PER_YEAR, "years") if words.hours else (time, words.unit)
-        mend = (
-            'Give them one interval, or one a whole multiple of the other, and stagger them with "first"'
-            if one.calendar and other.calendar
-            else 'Write "schedule: calendar" in their inspections'
-        )
-        message = (
-            f"Do not rely on the long-run figures. They count on the tests of {who} drifting apart, which takes some "
-            f"{amount(float(f'{wait:.2g}'))} {unit}. Until then the plant can be down far more. {mend}; or use the "
-            "metrics of a horizon."
-        )
-        return "slow_drift", message
+def in_step(form: Plant | Diagram, numbers: Numbers, words: Wording) -> Caution | None:
+    """Redundant units whose work starts in step, and comes apart too slowly for the long run to be of use, or never."""
+    with np.errstate(all="ignore"):
+        found = [it for it in drifts(form, numbers) if it.one.kind == "tests" or (it.one.stops and it.other.stops)]
+    year = HOURS_PER_YEAR / words.hours if words.hours else 0.0
+    for one, other, time in found:
+        who = f"the copies of {one.name}" if one.name == other.name else f"{one.name} and {other.name}"
+        if time == math.inf and one.kind == "planned work":
+            advice = 'To stagger it, write it as a calendar inspection with "first", whose "then" is the work.'
+            return (
+                "stopped_together",
+                f"Planned work stops {who} at the same time, so none covers for another. {advice}",
+            )
+        if _SLOW * max(one.interval, other.interval, year) < time < math.inf:
+            wait = f"{amount(float(f'{time / (year or 1):.2g}'))} {'years' if year else words.unit}"
+            message = (
+                f"The long-run figures count on the {one.kind} of {who} drifting apart, which takes some {wait}. "
+                f"Until then the plant can be down far more. {_advice(one, other)}"
+            )
+            return "slow_drift", message
     return None
 
 
-def _redundant_pairs(root: Block, numbers: Numbers) -> Iterator[tuple[_Tests, _Tests]]:
-    for block in (block for block in root.blocks() if block.kind != "series"):
-        parts = [part for part in components_of(block) if part.hidden and numbers.first(part.count)]
-        found = [(tests, part) for part in parts if (tests := _tests(part, numbers))]
-        yield from ((tests, tests) for tests, part in found if numbers.first(part.count) > 1)
-        yield from combinations((tests for tests, _ in found), 2)
-
-
-def _tests(part: Component, numbers: Numbers) -> _Tests | None:
-    visit = part.stages[0].inspection
-    if not (visit.every and visit.every.fixed and (interval := numbers.first(visit.every.slots[0]))):
-        return None
-    if part.first_visit is not None:
-        return _Tests(part.name, interval, True, 0.0)
-    with np.errstate(all="ignore"):
-        stays = ([time.mean(numbers)[0] for time in (stage.wear, stage.shock) if time] for stage in part.stages)
-        life = float(sum(min(stay, default=0.0) for stay in stays))
-        repair = max((float(it.takes.mean(numbers)[0]) for it in part.used_repairs), default=0.0)
-        testing = 0.0 if visit.takes.fixed else float(visit.takes.mean(numbers)[0])
-    return _Tests(part.name, interval, False, repair**2 / max(life, interval) + testing**2 / interval)
+def _advice(one: Beat, other: Beat) -> str:
+    if one.calendar and other.calendar and one.kind != "planned work":
+        return 'Give them one interval, or one a whole multiple of the other, and stagger them with "first".'
+    if one.kind == "tests":
+        return 'Write "schedule: calendar" in their inspections, or use the metrics of a horizon.'
+    return "Rely on those figures only if you stagger the work; the metrics of a horizon start it in step."

@@ -11,7 +11,7 @@ from ..models.plant import NONE, SAME, Block, Choice, Component, Diagram, Model,
 from ..models.simplify import simplified
 from ..models.solvers.chain import diagram_chain
 from ..models.solvers.statespace import small_chain
-from .cautions import slips, slow_drift
+from .cautions import in_step, slips
 from .reading.source import Source
 from .wording import Wording, amount, listed, percent
 
@@ -61,7 +61,7 @@ class Description:
         ]
 
     def cautions(self) -> list[str]:
-        drift = slow_drift(self._model.form, self._numbers, Wording(self._unit))
+        drift = in_step(self._model.form, self._numbers, Wording(self._unit))
         return [message for _, message in (*slips(self._model.form), *filter(None, [drift]))]
 
     def _diagram(self, diagram: Diagram) -> Iterator[str]:

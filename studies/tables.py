@@ -93,7 +93,7 @@ def _breakdown(items: list[_Row], most: int) -> Table:
 def _listing(words: Wording, study: StudyResult, rows: list[_Row], title: str) -> Table:
     details, known = study.details, list(study._rows.solved.metrics)
     asked = [details["by"]] if "by" in details else [objective["name"] for objective in details.get("objectives", [])]
-    usual = ["availability", "unavailability", "cost_rate", "point_availability", "reliability", "price"]
+    usual = ["availability", "unavailability", "cost_rate", "point_availability", "reliability", "total_cost", "price"]
     columns = {"policy": [row["name"] for row in rows]} if study.kind == "compare" else {}
     varied = [] if study.kind == "compare" or len(details.get("varied", [])) > 8 else details.get("varied", [])
     for name in varied or [axis["name"] for axis in details.get("axes", [])][:8]:

@@ -22,6 +22,11 @@ def amount(value: float, digits: int = 4) -> str:
     return text.rstrip("0").rstrip(".") if places else text
 
 
+def rough(value: float, error: float | None = None) -> str:
+    """The size of a change, with its standard error if it has one."""
+    return amount(abs(value), 3) + (f" ± {amount(error, 2)}" if error else "")
+
+
 def chance(value: float, complement: float | None = None) -> str:
     """A probability, with enough digits to show three of what it lacks of 1."""
     lack = 1 - value if complement is None else complement

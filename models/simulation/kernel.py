@@ -70,13 +70,15 @@ def _settle(m: Tables, w: World, accounts: Any, itemise: bool) -> float:
     rules.settle(m)
     cost = 0.0
     for i in range(m.system[0].touched):
-        unit = m.units[m.touched[i]]
-        clocks.update(m, w, m.touched[i])
+        u = m.touched[i]
+        unit = m.units[u]
+        clocks.update(m, w, u)
         if unit.bill != ZERO:
             cost += m.values[unit.bill]
             if itemise:
                 accounts[0, rules.account(unit, unit.bill_cause)] += m.values[unit.bill]
-    rules.forget(m)
+        rules.clear(unit)
+    m.system[0].touched = 0
     return cost
 
 

@@ -29,7 +29,13 @@ def long_run(model: Model, runner: Runner, scales: Scales, request: Request) -> 
     memory = scales.memory
     if (layout := runner.prototype.layout) and not request.rough:  # a standby unit ages only while it runs
         ages = [scales.ageing[layout.components[unit.component].name] for unit in layout.tables.units]
-        memory = max([memory, *(age / share for age, share in zip(ages, running, strict=True) if share > 0)])
+        memory = max(
+            [
+                memory,
+                min(scales.drift, 1e100) / 4,
+                *(age / share for age, share in zip(ages, running, strict=True) if share > 0),
+            ]
+        )
     wanted, runs = _power_of_2(_WARM_UP * memory), max(request.effort.runs, 2 if request.rough else BLOCKS)
     affordable = request.max_events / 3 / rate / runs
     warm_up = min(wanted, affordable / 4)

@@ -9,7 +9,7 @@ import orjson
 
 from ...models.plant import Plant
 from ...models.request import FAILED, METHODS, SIMULATED, Request
-from ..cautions import slips, slow_drift
+from ..cautions import in_step, slips
 from ..reading.study import Study
 from ..results import StudyResult
 from ..rows import Rows
@@ -27,6 +27,8 @@ _METHOD_WORDS = {
     "periodic": "an average over the test calendar",
 }
 _SOME_ROWS = 30
+#: Cautions read the model again for each row, so a larger plant gets them for fewer.
+_MOST_PARTS = 300
 _RESTART = (
     "With clocks: restart, every part is young again at each change of state, which can flatter a plant. "
     "Run with --verify to see the figure with ages kept."
@@ -135,10 +137,10 @@ class Answer:
         if isinstance(form, Plant) and form.restart and form.ages and len(solved) and "verified" not in self.details:
             self.summary.append(_RESTART)
 
-    def some_rows(self) -> list[int]:
+    def some_rows(self, most: int = _SOME_ROWS) -> list[int]:
         """The rows that were solved, or of a large table, some spread through it."""
         solved = np.flatnonzero(self.rows.solved.method != FAILED)
-        places = np.linspace(0, len(solved) - 1, min(len(solved), _SOME_ROWS)).round().astype(int)
+        places = np.linspace(0, len(solved) - 1, min(len(solved), most)).round().astype(int)
         return list(solved[np.unique(places)].tolist())
 
     def _caution(self) -> None:
@@ -147,10 +149,11 @@ class Answer:
             return
         for caution in slips(form):
             self.warn(*caution)
-        for index in self.some_rows() if any(part.hidden for part in form.components) else ():
+        redundant = any(block.kind != "series" for block in form.root.blocks())
+        for index in self.some_rows(min(_SOME_ROWS, 1 + _MOST_PARTS // len(form.components))) if redundant else ():
             row = self.rows.row(index)
             own = self.evaluator.bind(Points.at(row["parameters"]).settings)
-            if drift := slow_drift(own.model.form, own.numbers({}, 1)[0], self.evaluator.wording):
+            if drift := in_step(own.model.form, own.numbers({}, 1)[0], self.evaluator.wording):
                 lead = f"For {row.get('name', f'row {index + 1}')}: " * (len(self.rows) > 1)
                 self.warn(drift[0], lead + drift[1])
                 break

@@ -38,7 +38,7 @@ def run(answer: Answer) -> None:
         f"By {label(by)}, the best policy is {names[order[0]]}: {words.metric(rows.row(order[0]), by)}."
     )
     for index in [index for index in order if index][:6]:
-        answer.summary.append(f"Against {names[0]}, {names[index]} {in_words(words, changes[index])}.")
+        answer.summary.append(f"Against {names[0]}, {names[index]} {in_words(words, changes[index], by)}.")
     _value_for_money(answer, names)
     for first, second in dict.fromkeys(
         tuple(sorted(pair)) for pair in [*pairwise(order), *((0, i) for i in order if i)]

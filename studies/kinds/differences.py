@@ -5,10 +5,11 @@ from typing import Any
 
 import numpy as np
 
+from ...models.metrics import HORIZON
 from ...models.request import SIMULATED, Effort, Request
 from ..rows import Rows
 from ..running.points import Points
-from ..wording import Wording, amount
+from ..wording import Wording, amount, label, rough
 from .answers import Answer
 
 #: Student's t for a 95% interval, with the 63 degrees of freedom of the simulator's blocks.
@@ -64,8 +65,17 @@ def saving(words: Wording, change: dict[str, dict[str, Any]]) -> dict[str, Any]:
     return saved | {"errors": words.yearly(change["errors"])} if saved else {}
 
 
-def in_words(words: Wording, change: dict[str, dict[str, Any]]) -> str:
-    """Such as "saves 12 h of downtime a year and costs 300 more a year"."""
+def in_words(words: Wording, change: dict[str, dict[str, Any]], aim: str) -> str:
+    """Such as "saves 12 h of downtime a year and costs 300 more a year". An `aim` over a horizon is told first."""
+    if aim not in HORIZON or not (step := change["metrics"].get(aim)):
+        return _long_run_words(words, change)
+    size = f"{rough(step, change['errors'].get(aim))} {words.unit_of(aim)}".rstrip()
+    own = f"{'raises' if step > 0 else 'lowers'} the {label(aim)} by {size}"
+    lasting = change["metrics"].get("unavailability") or change["metrics"].get("cost_rate")
+    return own + (f"; in the long run it {_long_run_words(words, change)}" if lasting else "")
+
+
+def _long_run_words(words: Wording, change: dict[str, dict[str, Any]]) -> str:
     values, errors = words.yearly(change["metrics"]), words.yearly(change["errors"])
     forms = {
         "downtime_hours_per_year": ("saves {} h of downtime a year", "adds {} h of downtime a year"),
@@ -78,9 +88,7 @@ def in_words(words: Wording, change: dict[str, dict[str, Any]]) -> str:
             "cost_rate": (f"costs {{}} less per {words.unit}", f"costs {{}} more per {words.unit}"),
         }
     parts = [
-        form[values[name] > 0].format(
-            amount(abs(values[name]), 3) + (f" ± {amount(errors[name], 2)}" if errors.get(name) else "")
-        )
+        form[values[name] > 0].format(rough(values[name], errors.get(name)))
         for name, form in forms.items()
         if values.get(name)
     ]

@@ -28,9 +28,9 @@ def analyse(answer: Answer) -> dict[str, dict[str, Any]]:
     for rank, index in enumerate(ranked.values(), 1):
         index["rank"] = rank
     leaders = [
-        f"1% more of {name} {'raises' if value > 0 else 'lowers'} it by {amount(abs(value), 2)}%"
+        _in_words(name, index)
         for name, index in ranked.items()
-        if abs(value := index.get("elasticity", 0)) > max(T_95 * index.get("error", 0), 1e-9)
+        if abs(index.get("elasticity", 0)) > max(T_95 * index.get("error", 0), 1e-9)
     ]
     start = f"The base case has {answer.evaluator.wording.metric(answer.rows.row(0), study.metric)}."
     answer.summary.append(f"{start} {listed(leaders[:3]) or 'No parameter has a clear elasticity'}.")
@@ -39,10 +39,17 @@ def analyse(answer: Answer) -> dict[str, dict[str, Any]]:
     return ranked
 
 
+def _in_words(name: str, index: dict[str, Any]) -> str:
+    more, change = (
+        ("1", 100 * index["elasticity"] / index["value"]) if index.get("whole") else ("1%", index["elasticity"])
+    )
+    return f"{more} more of {name} {'raises' if change > 0 else 'lowers'} it by {amount(abs(change), 2)}%"
+
+
 def _index(answer: Answer, name: str, simulated: bool) -> dict[str, Any]:
     study, binding = answer.study, answer.evaluator.bind()
     value, sides, whole = float(binding.parameters.base[name][0]), np.array([-1.0, 1.0]), binding.counts(name)
-    swing = value + sides * (1 if whole else _SWING * abs(value))
+    swing = value + (np.array([0.0, 1.0]) if whole else sides * _SWING * abs(value))
     step = swing if whole or simulated else value + sides * _STEP * abs(value)
     if span := study.vary.get(name):
         swing = swing if span.options else span.quantile(np.array([0.05, 0.95] if span.family else [0, 1 - 1e-15]))
@@ -55,6 +62,7 @@ def _index(answer: Answer, name: str, simulated: bool) -> dict[str, Any]:
     metric, scale = rows.solved.metric(study.metric), float(answer.rows.solved.metric(study.metric)[0])
     ends = [end if np.isfinite(metric[end]) else back[0] for end in back[1:].tolist()]  # one-sided at a limit
     index: dict[str, Any] = {"value": value, "swing": values[ends[2:]].tolist(), "metric": metric[ends[2:]].tolist()}
+    index |= {"whole": True} if whole else {}
     low, high = ends[:2]
     if low == high:
         reason = "is zero, so a percentage of it is nothing" if value == 0 else "cannot change by itself"

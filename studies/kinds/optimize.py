@@ -99,7 +99,7 @@ def _against_today(scorer: Scorer, both: Rows) -> None:
     elif row["metrics"]["availability"] == 0:
         answer.summary.append(f"Today, {present} gives {words.metric(row, objective)}.")
     else:
-        answer.summary.append(f"Against today's policy ({present}), it {in_words(words, change)}.")
+        answer.summary.append(f"Against today's policy ({present}), it {in_words(words, change, objective)}.")
         if not is_clear(change, objective):
             answer.warn("indistinguishable", "The best policy and today's cannot be told apart at this precision.")
     if broken:

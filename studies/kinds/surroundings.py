@@ -87,6 +87,11 @@ class Surroundings:
             answer.summary.append(
                 f"The {label(objective)} stays within {about}1% of the best for {listed(ranges)}{each}."
             )
+        if scorer.pace.noisy and (precision := answer.study.request.precision) > _NEAR:
+            answer.summary.append(
+                f"At a precision of {percent(precision)}, a quite different policy may be better by up to about "
+                f"{percent(2 * precision)}. For a sharper answer, ask for a smaller precision."
+            )
         self._round()
         self._move_with_data()
 
@@ -96,13 +101,17 @@ class Surroundings:
             return profile.near
         least, span = np.nanmin(profile.objectives), self._scorer.goal.vary[name]
         close = (profile.objectives <= least + 0.25 * abs(least)) & (profile.values > 0)
-        if close.sum() < 5 or not profile.feasible[close].all() or self.point[name] <= 0:
+        precision = self._scorer.answer.study.request.precision
+        if precision > _NEAR or close.sum() < 5 or not profile.feasible[close].all() or self.point[name] <= 0:
             return None
         curve, slope, _ = np.polyfit(np.log(profile.values[close] / self.point[name]), profile.objectives[close], 2)
         if curve <= 0:
             return None
         reach = math.sqrt(slope**2 + 4 * curve * _NEAR * abs(least))
         low, high = self.point[name] * np.exp(np.clip((-slope + np.array([-reach, reach])) / (2 * curve), -50, 50))
+        inside = profile.objectives[(profile.values >= low) & (profile.values <= high)]
+        if (inside > least + (_NEAR + 8 * precision) * abs(least)).any():  # the curve has a step, and is no parabola
+            return None
         return max(float(low), span.low), min(float(high), span.high)
 
     def _continuous(self) -> list[str]:
@@ -159,7 +168,7 @@ class Surroundings:
                 scorer.answer.summary.append(
                     f"Given the uncertain data, the truly best {name} is 90% likely to lie between "
                     f"{amount(low, 3)} and "
-                    f"{words.parameter(name, float(f'{high:.3g}'))}; not knowing it costs {percent(loss)} on average."
+                    f"{words.parameter(name, float(f'{high:.3g}'))}; this policy is on average {percent(loss)} worse."
                 )
 
     def _best_under(self, name: str, sample: Points) -> Array:

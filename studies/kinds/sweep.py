@@ -72,7 +72,7 @@ def _reoptimise(answer: Answer, goal: Goal, points: list[Points]) -> None:
 def _extremes(answer: Answer) -> None:
     rows, words, study = answer.rows, answer.evaluator.wording, answer.study
     lasting = "mean_availability" if not np.nansum(rows.solved.metric("availability")) else "availability"
-    for metric in [study.goal.objectives[0].name] if study.goal else (lasting, "cost_rate"):
+    for metric in [study.goal.objectives[0].name] if study.goal else (lasting, "cost_rate", "total_cost"):
         values = -rows.solved.metric("unavailability") if metric == "availability" else rows.quantity(metric)
         if np.isfinite(values).any() and np.nanmin(values) < np.nanmax(values):
             low, high = (rows.row(int(pick(values))) for pick in (np.nanargmin, np.nanargmax))

@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 from typing import Any
 
+from ...models.metrics import HORIZON
 from ..results import StudyResult
-from ..wording import Wording, amount, label, listed, percent
+from ..wording import Wording, amount, label, listed, percent, rough
 from .markup import Html, bullets, tag
 from .measures import Measure, capital, words_of
 
@@ -55,15 +56,11 @@ def _tile(figure: str, meaning: str, detail: str = "", worse: bool = False) -> H
     return tag("div", parts, class_="tile worse" if worse else "tile")
 
 
-def _rough(value: float, error: float | None = None) -> str:
-    return amount(abs(value), 3) + (f" ± {amount(error, 2)}" if error else "")
-
-
 def _standing(words: Wording, row: _Row) -> Iterator[Html]:
     yield _tile(words.figure(row, "availability"), "availability")
     for measure in (Measure.of(words, metric) for metric in ("availability", "cost_rate")):
         if (value := measure.at(row)) > 0:
-            yield _tile(_rough(value, measure.factor * row["errors"].get(measure.source, 0)), measure.title)
+            yield _tile(rough(value, measure.factor * row["errors"].get(measure.source, 0)), measure.title)
 
 
 def _advice(study: StudyResult, words: Wording) -> list[object]:
@@ -120,9 +117,10 @@ def _gains(words: Wording, aim: str, base: _Row, best: _Row, change: _Row) -> It
     for metric, (unit, meaning) in meanings.items():
         measure = Measure.of(words, metric)
         if step := change["metrics"].get(measure.source):
-            figure = _rough(measure.factor * step, measure.factor * change["errors"].get(measure.source, 0))
+            figure = rough(measure.factor * step, measure.factor * change["errors"].get(measure.source, 0))
             span = f"from {amount(measure.at(base))} to {amount(measure.at(best))}{unit}"
-            yield _tile(figure + unit, f"{'more' if step > 0 else 'less'} {meaning}", span, worse=step > 0)
+            when = ", in the long run" * (aim in HORIZON and metric != "price")
+            yield _tile(figure + unit, f"{'more' if step > 0 else 'less'} {meaning}{when}", span, worse=step > 0)
     if aim not in meanings and aim[0] != "$" and (words.hours or aim != "unavailability"):
         meaning = f"{label(aim)} {words.unit_of(aim)}"
         yield _tile(words.figure(best, aim), meaning, f"from {words.figure(base, aim)}")
@@ -151,4 +149,8 @@ def _grounds(study: StudyResult) -> Iterator[str]:
             yield f"{capital(measure.title)}: 90% likely to be {low} to {high}."
     if "draws" not in details:
         yield "Doubt about the inputs is not counted."
-    yield from (sentence for sentence in study.summary if sentence.startswith(("With clocks:", "With ages kept")))
+    yield from (
+        sentence
+        for sentence in study.summary
+        if sentence.startswith(("With clocks:", "With ages kept", "At a precision"))
+    )

@@ -83,3 +83,50 @@ def test_an_age_that_is_never_today_keeps_its_unit():
     goal = {"kind": "optimize", "minimize": "cost_rate", "vary": {"age": {"min": 50, "max": 5000}}}
     summary = " ".join(ask({"components": {"x": part}}, goal, {"age": "never"}).summary)
     assert "age = 493 h" in summary and "In round figures" in summary
+
+
+def overhauled_pair(preventive, kind="parallel"):
+    pump = unit(weibull(4, 30_000), 48, count=2, preventive=preventive | {"do": "overhaul"})
+    pump["repairs"]["overhaul"] = {"takes": 8}
+    return {"components": {"pump": pump}, "structure": {kind: ["pump"]}}
+
+
+def test_overhauls_in_step():
+    rough = {"kind": "evaluate", "precision": 0.1}
+    assert codes(ask(overhauled_pair({"age": 4000}), rough)) == ["slow_drift"]
+    assert codes(ask(overhauled_pair({"age": 40_000}), rough)) == []
+    assert codes(ask(overhauled_pair({"every": 4000}, "standby"), rough)) == ["stopped_together"]
+
+
+def test_the_simulator_waits_for_units_to_fall_out_of_step():
+    alone = ask(overhauled_pair({"age": 6000}, "series"), EVALUATE).rows[0]["metrics"]["unavailability"]
+    each = alone / (2 - alone)  # a halting pair's U/A is twice a unit's
+    row = ask(overhauled_pair({"age": 6000}), EVALUATE | {"method": "simulate", "precision": 0.2}).rows[0]
+    assert row["metrics"]["unavailability"] == pytest.approx(each**2, abs=4 * row["errors"]["unavailability"])
+    assert row["errors"]["unavailability"] < each**2  # in step, the pair would be down 750 times as long
+
+
+def test_a_count_moves_by_one_more_unit():
+    model = {
+        "components": {"x": unit(exponential(900), exponential(100), count="$n")},
+        "structure": {"parallel": ["x"]},
+    }
+    study = ask(model, {"kind": "sensitivity", "of": "unavailability"}, {"n": 1})
+    assert "1 more of n lowers it by 90%" in study.summary[0]  # from 0.1 to 0.01
+
+
+def test_a_verdict_over_a_horizon_is_told_over_that_horizon():
+    model = {"components": {"x": unit(exponential("$life"), 0, 100)}}
+    goal = {"kind": "compare", "by": "total_cost", "horizon": 1000, "policies": {"a": {}, "b": {"life": 200}}}
+    assert (
+        "b lowers the total cost by 500; in the long run it costs 4,380 less"
+        in ask(model, goal, {"life": 100}).summary[1]
+    )
+
+
+def test_no_flat_range_is_claimed_across_a_step():
+    part = unit(weibull(2.5, 8760), 0, 2500, preventive={"age": "$age", "do": "planned"})
+    part["repairs"]["planned"] = {"cost": 600}
+    goal = {"kind": "optimize", "horizon": 8760, "minimize": "total_cost", "vary": {"age": {"min": 2000, "max": 8000}}}
+    near = ask({"components": {"x": part}}, goal, {"age": 4000}).details["profiles"]["age"]["near"]
+    assert near is None or near[0] > 4380  # below half the horizon, a second planned job falls in it
