@@ -3,6 +3,7 @@
 A point is (log H) or (log H, log shape), where H is the cumulative hazard at a `pivot` age amid the failures.
 The likelihood is nearly quadratic there even under heavy censoring, where in (shape, scale) it is a curved ridge.
 So Newton's method converges quickly, and a normal law describes the uncertainty well.
+The hazards here are not capped as the solvers' are, since a likelihood must keep falling in a poor fit's tail.
 """
 
 from abc import ABC, abstractmethod

@@ -20,6 +20,8 @@ _ORDER = 10
 _MOST_NODES = 2_000_000
 #: Intervals whose ratio is no simpler than this drift through all their relative phases, to within 1e-6.
 _MOST_TURNS = 2000
+#: Dates within these shares of a period are one moment.
+_TIE = np.array([-1e-13, 1e-13])
 
 
 class _Grid(NamedTuple):
@@ -108,6 +110,9 @@ def _grid(units: list[TestedUnit]) -> _Grid:
     tests = [dates(unit, np.array([unit.runs])) for unit in units if unit.stops_for_tests]
     begun = np.sort((np.concatenate([np.empty(0), *tests]) + 1e-12 * period) % period)
     begun = begun[np.diff(begun, prepend=-period) > 1e-13 * period]
+    mended = [dates(unit, np.array([1e-12 * period])) for unit in units if unit.mends_at_once]
+    if mended and (np.diff(np.searchsorted(begun, np.concatenate(mended)[:, None] + _TIE * period)) > 0).any():
+        raise NotExactForSome("a unit is mended in no time just as another stops for its test, so their order counts")
     sides = np.repeat([0.0, 1.0, -1.0], [len(times), len(begun), len(begun)])
     weights = np.concatenate([weights / period, 0 * begun, 0 * begun])
     return _Grid(np.concatenate([times, begun, begun]), sides < 0, weights, sides / period)

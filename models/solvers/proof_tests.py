@@ -59,6 +59,7 @@ class TestedUnit(ABC):
         first = self.interval if component.first_visit is None else numbers.first(component.first_visit)
         self.origin, self.runs = first + duration, self.interval - duration
         self.stops_for_tests = duration > 0 and not self._test.online
+        self.mends_at_once = duration == 0 and any(repair.takes == INSTANT for repair in component.used_repairs)
         self._costs = Cycle(component, numbers, np.zeros(1))
         if self.runs <= 0:
             raise self._refusal("a test outlasts its interval")

@@ -1,4 +1,4 @@
-"""Hidden failures on calendar schedules, against averages over time written out by hand."""
+"""Hidden failures on calendar schedules, against averages over time in closed form."""
 
 import math
 
@@ -64,3 +64,15 @@ def test_long_tests_and_repairs_against_simulation(repair, test):
     assert exact["method"] == "periodic"
     for name in ("unavailability", "stop_rate", "cost_rate"):
         assert exact["metrics"][name] == pytest.approx(simulated["metrics"][name], abs=4.5 * simulated["errors"][name])
+
+
+def test_an_instant_repair_as_another_unit_stops_for_its_test_is_left_to_the_simulator():
+    def pair(first):
+        dates = {"every": 120, "schedule": "calendar"}
+        tested = unit(exponential(1e9), 10, hidden=True, inspection=dates | {"first": 25, "takes": 5})
+        mended = unit(exponential(100), 0, hidden=True, inspection=dates | {"first": first})
+        return solve({"components": {"x": tested, "y": mended}, "while_down": {"wear": True}}, method="auto")
+
+    tied = pair(25)  # y comes back under x's test, so each interval has one stop, less those hidden in the test
+    assert tied["method"] == "simulation" and pair(26)["method"] == "periodic"
+    assert tied["metrics"]["stop_rate"] == pytest.approx(np.exp(-5 / 100) / 120, abs=4 * tied["errors"]["stop_rate"])
