@@ -111,8 +111,9 @@ class _Gamma(Family):
 
     def time_at(self, hazard: Array, *p: Array) -> Array:
         shape, scale = p
+        late = np.exp(-np.minimum(hazard, 700))  # `hazards` can tell no later time, and infinity would pass for a life
         early = _special().gammaincinv(shape, -np.expm1(-hazard))
-        return np.asarray(scale * np.where(hazard < 0.5, early, _special().gammainccinv(shape, np.exp(-hazard))))
+        return np.asarray(scale * np.where(hazard < 0.5, early, _special().gammainccinv(shape, late)))
 
     def mean(self, *p: Array) -> Array:
         return p[0] * p[1]

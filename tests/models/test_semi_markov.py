@@ -124,3 +124,24 @@ def test_block_replacement_with_instant_patches():
     component = replaced(weibull(3, 500), 0, planned=20) | {"preventive": {"every": 720, "do": "planned"}}
     component["repairs"]["fix"] = {"to": "same", "takes": 0, "cost": 5}
     assert alone(component)["metrics"]["cost_rate"] == pytest.approx((1 + 5 * 1.4**3) / 720, rel=1e-9)
+
+
+@pytest.mark.parametrize("renews", [0.02, 0.11, 0.3, 0.9])
+@pytest.mark.parametrize(
+    ("life", "law"),
+    [
+        ({"gamma": {"shape": 2, "scale": 90}}, stats.gamma(2, scale=90)),
+        ({"gamma": {"shape": 0.5, "scale": 90}}, stats.gamma(0.5, scale=90)),
+        ({"weibull": {"shape": 0.7, "scale": 90}}, stats.weibull_min(0.7, scale=90)),
+        ({"lognormal": {"mu": 4, "sigma": 0.2}}, stats.lognorm(0.2, scale=math.exp(4))),
+    ],
+)
+def test_failures_that_are_only_sometimes_renewed(life, law, renews):
+    """Brown and Proschan's model: the time between renewals has the survival function S(t)^p."""
+    repairs = {"renew": {"takes": 12}, "patch": {"to": "same", "takes": 5}}
+    row = alone({"life": life, "repairs": repairs, "corrective": {"renew": renews, "patch": 1 - renews}}, method="auto")
+    edges = [0, *np.geomspace(1, 1e8, 40)]
+    up = sum(integrate.quad(lambda t: np.exp(renews * law.logsf(t)), *ends)[0] for ends in itertools.pairwise(edges))
+    down = 12 + 5 * (1 / renews - 1)
+    error = 4 * row["errors"].get("unavailability", 0)
+    assert row["metrics"]["unavailability"] == pytest.approx(down / (up + down), rel=1e-6, abs=error)

@@ -82,7 +82,7 @@ def pair(name, records):
 
 
 def swept(about, values, unavailability, errors=None):
-    """A grid sweep made by hand, from each parameter's values and a function of them."""
+    """A grid sweep made directly from each parameter's values and a function of them."""
     columns = dict(zip(values, (it.ravel() for it in np.meshgrid(*values.values(), indexing="ij")), strict=True))
     down = unavailability(*columns.values())
     solved = Solved.of(
