@@ -18,7 +18,7 @@ model:
 studies:
   options:
     kind: compare
-    precision: 0.02                               # enough to rank these, and 16 times quicker than the default
+    precision: 0.02                               # enough to rank these, and much quicker than the default
     policies:
       today: {}
       second_fitter: {fitters: 2}

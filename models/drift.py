@@ -14,6 +14,8 @@ from .plant import NONE, Block, Component, Diagram, Plant, Time, components_of
 #: Ratios of two intervals at which keeping in step changes a pair's unavailability by over 5%.
 _RATIOS = ((1, 1), (2, 1), (3, 1), (3, 2))
 _MOST_PAIRS = 5000
+#: Intervals whose ratio is this near a fraction, relatively, keep in step for good.
+SAME_RATIO = 1e-11
 
 
 class Beat(NamedTuple):
@@ -43,7 +45,7 @@ def drifts(form: Plant | Diagram, numbers: Numbers) -> Iterator[Drift]:
     for one, other in islice(_pairs(form.root, numbers), _MOST_PAIRS) if isinstance(form, Plant) else ():
         short, long = sorted((one.interval, other.interval))
         gap = min(abs(q * long - p * short) for p, q in _RATIOS)
-        slipping = gap / (short * long) if gap > 1e-11 * long else 0.0
+        slipping = gap / (short * long) if gap > SAME_RATIO * long else 0.0
         rate = max(slipping, 2 * (one.spread + other.spread) / short**2, (one.resets + other.resets) / 3)
         yield Drift(one, other, 1 / rate if rate else math.inf)
 

@@ -22,6 +22,11 @@ def as_column(value: Any, size: int) -> NDArray[Any]:
     return np.broadcast_to(cell, size)
 
 
+def evenly(size: int, most: int, *kept: int) -> Indices:
+    """At most so many of `size` places, spread from the first to the last, and those to be `kept`."""
+    return np.array(sorted({*np.linspace(0, size - 1, min(size, most)).round().astype(int).tolist(), *kept}), dtype=int)
+
+
 @dataclass
 class Rows:
     """A parameter's column holds floats if all its values are numbers, and else objects."""

@@ -3,10 +3,9 @@
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from ..models.metrics import LONG_RUN
 from .results import StudyResult
+from .rows import evenly
 from .wording import CHANCES, Wording, amount, chance, label, percent, value_text
 
 _Row = dict[str, Any]
@@ -33,8 +32,8 @@ def tables_of(study: StudyResult, most: int) -> Iterator[Table]:
         if len(breakdown := rows[-1].get("breakdown", [])) > 1 and rows[-1]["metrics"].get("availability"):
             yield _breakdown(breakdown, most)
     elif size:
-        picks = {*np.linspace(0, size - 1, min(size, most)).round().astype(int).tolist(), details.get("knee", 0)}
-        rows = [row for slab in study._rows.take(sorted(picks)).slabs() for row in slab]
+        picks = evenly(size, most, details.get("knee", 0))
+        rows = [row for slab in study._rows.take(picks).slabs() for row in slab]
         yield _listing(words, study, rows, "" if len(rows) == size else f"{len(rows)} of {size:,} rows")
 
 

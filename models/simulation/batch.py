@@ -36,7 +36,7 @@ def simulate(model: Model, form: Plant | Diagram, numbers: Numbers, horizon: flo
 
 def _candidate(model: Model, form: Plant | Diagram, runner: Runner, horizon: float, request: Request) -> Solved:
     scales, unasked = scales_of(form, runner.numbers), Trial(0)
-    steady = long_run(model, runner, scales, request) if request.wants_long_run else unasked
+    steady = long_run(model, form, runner, scales, request) if request.wants_long_run else unasked
     wanted = horizon and request.wants(*metrics.COURSE, "reliability")
     course = over_time.course(model, runner, scales, horizon, request) if wanted else unasked
     lives = over_time.time_to_stop(runner, request) if horizon and request.wants("mttf") else unasked

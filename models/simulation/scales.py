@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..drift import drifts
 from ..numbers import Numbers
 from ..plant import Component, Diagram, Plant, Time
 
@@ -13,14 +12,12 @@ from ..plant import Component, Diagram, Plant, Time
 class Scales(NamedTuple):
     """`memory` is about how long the state at one moment still matters; `ageing` is the running time over which each
     component's age does. `outage` is the mean of the longest kind of outage, and `finest` that of the shortest time.
-    `drift` is how long redundant units take to fall out of step.
     """
 
     memory: float
     ageing: dict[str, float]
     outage: float
     finest: float
-    drift: float = 0.0
 
 
 def scales_of(form: Plant | Diagram, numbers: Numbers) -> Scales:
@@ -57,8 +54,7 @@ def scales_of(form: Plant | Diagram, numbers: Numbers) -> Scales:
     memory = max([0.0, *ages.values(), *_finite(dates)]) + max([0.0, *_finite(outages)])
     ages |= {part.name: 0.0 for part in parts if _renewed_by_date(part)}
     finest = min(filter(None, (mean(time) for part in parts for time in part.times)), default=1.0)
-    drift = max(_finite([found.time for found in drifts(form, numbers)]), default=0.0)
-    return Scales(memory or finest, ages, max(outages, default=0.0), finest, drift)
+    return Scales(memory or finest, ages, max(outages, default=0.0), finest)
 
 
 def _renewed_by_date(part: Component) -> bool:

@@ -6,9 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from .. import metrics
+from ..drift import drifts
 from ..errors import SolverError
 from ..numbers import Array
-from ..plant import Account, Model
+from ..plant import Account, Diagram, Model, Plant
 from ..request import Request, breakdown
 from .kernel import DOWN_TIME, EVENTS, OUTAGES, STOPS, WORK, Run
 from .runner import Runner
@@ -24,18 +25,14 @@ _UNSETTLED = (
 )
 
 
-def long_run(model: Model, runner: Runner, scales: Scales, request: Request) -> Trial:
+def long_run(model: Model, form: Plant | Diagram, runner: Runner, scales: Scales, request: Request) -> Trial:
     rate, running = runner.pilot(_power_of_2((10 if request.rough else 400) * scales.memory))
     memory = scales.memory
     if (layout := runner.prototype.layout) and not request.rough:  # a standby unit ages only while it runs
         ages = [scales.ageing[layout.components[unit.component].name] for unit in layout.tables.units]
-        memory = max(
-            [
-                memory,
-                min(scales.drift, 1e100) / 4,
-                *(age / share for age, share in zip(ages, running, strict=True) if share > 0),
-            ]
-        )
+        stretched = [age / share for age, share in zip(ages, running, strict=True) if share > 0]
+        drifting = [min(it.time, 1e100) / 4 for it in drifts(form, runner.numbers) if math.isfinite(it.time)]
+        memory = max([memory, *stretched, *drifting])
     wanted, runs = _power_of_2(_WARM_UP * memory), max(request.effort.runs, 2 if request.rough else BLOCKS)
     affordable = request.max_events / 3 / rate / runs
     warm_up = min(wanted, affordable / 4)

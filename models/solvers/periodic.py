@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..drift import SAME_RATIO
 from ..errors import NotExactForSome
 from ..numbers import Array, Flags, Numbers
 from .combine import independent
@@ -20,8 +21,8 @@ _ORDER = 10
 _MOST_NODES = 2_000_000
 #: Intervals whose ratio is no simpler than this drift through all their relative phases, to within 1e-6.
 _MOST_TURNS = 2000
-#: Dates within these shares of a period are one moment.
-_TIE = np.array([-1e-13, 1e-13])
+#: As shares of a period: dates this near are one moment, and this long after a date its events are over.
+_TIE, _JUST_AFTER = 1e-13, 1e-12
 
 
 class _Grid(NamedTuple):
@@ -81,7 +82,7 @@ def _closed(part: Part, numbers: Numbers, beats: list[list[Part]]) -> list[Part]
 
 def _turns(longer: float, shorter: float) -> Fraction | None:
     ratio = Fraction(longer / shorter).limit_denominator(_MOST_TURNS)
-    return ratio if math.isclose(ratio, longer / shorter, rel_tol=1e-11) else None
+    return ratio if math.isclose(ratio, longer / shorter, rel_tol=SAME_RATIO) else None
 
 
 def _beats(units: dict[Part, TestedUnit]) -> list[list[Part]]:
@@ -108,10 +109,11 @@ def _grid(units: list[TestedUnit]) -> _Grid:
     edges = np.unique(np.concatenate([[0, period], *(dates(unit, unit.marks) for unit in units)]))
     times, weights = (part.ravel() for part in nodes_between(edges, _ORDER))
     tests = [dates(unit, np.array([unit.runs])) for unit in units if unit.stops_for_tests]
-    begun = np.sort((np.concatenate([np.empty(0), *tests]) + 1e-12 * period) % period)
-    begun = begun[np.diff(begun, prepend=-period) > 1e-13 * period]
-    mended = [dates(unit, np.array([1e-12 * period])) for unit in units if unit.mends_at_once]
-    if mended and (np.diff(np.searchsorted(begun, np.concatenate(mended)[:, None] + _TIE * period)) > 0).any():
+    begun = np.sort((np.concatenate([np.empty(0), *tests]) + _JUST_AFTER * period) % period)
+    begun = begun[np.diff(begun, prepend=-period) > _TIE * period]
+    mended = [dates(unit, np.array([_JUST_AFTER * period])) for unit in units if unit.mends_at_once]
+    moments = np.concatenate([np.empty(0), *mended])[:, None] + np.array([-_TIE, _TIE]) * period
+    if np.diff(np.searchsorted(begun, moments)).any():
         raise NotExactForSome("a unit is mended in no time just as another stops for its test, so their order counts")
     sides = np.repeat([0.0, 1.0, -1.0], [len(times), len(begun), len(begun)])
     weights = np.concatenate([weights / period, 0 * begun, 0 * begun])

@@ -12,7 +12,7 @@ from ...models.request import FAILED, METHODS, SIMULATED, Request
 from ..cautions import in_step, slips
 from ..reading.study import Study
 from ..results import StudyResult
-from ..rows import Rows
+from ..rows import Rows, evenly
 from ..running.evaluator import Evaluator
 from ..running.export import dumps
 from ..running.points import Points
@@ -140,8 +140,7 @@ class Answer:
     def some_rows(self, most: int = _SOME_ROWS) -> list[int]:
         """The rows that were solved, or of a large table, some spread through it."""
         solved = np.flatnonzero(self.rows.solved.method != FAILED)
-        places = np.linspace(0, len(solved) - 1, min(len(solved), most)).round().astype(int)
-        return list(solved[np.unique(places)].tolist())
+        return list(solved[evenly(len(solved), most)].tolist())
 
     def _caution(self) -> None:
         binding = self.evaluator.bind()

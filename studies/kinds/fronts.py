@@ -11,7 +11,7 @@ from ...optim import Outcome, Scores
 from ...optim.pareto import knee, nondominated
 from ...optim.problem import Batch
 from ...optim.profiles import inspect_optimum
-from ..rows import Rows
+from ..rows import Rows, evenly
 from ..running.points import Points
 from ..units import HOURS_PER_YEAR
 from ..wording import CHANCES, label, listed
@@ -26,9 +26,7 @@ _MOST_SIMULATED = 25
 def describe_front(scorer: Scorer, outcome: Outcome) -> None:
     answer, words, goal = scorer.answer, scorer.evaluator.wording, scorer.goal
     count = len(outcome.objectives)
-    kept = np.unique(
-        np.linspace(0, count - 1, min(count, _MOST_SIMULATED) if scorer.pace.noisy else count).round().astype(int)
-    )
+    kept = evenly(count, _MOST_SIMULATED if scorer.pace.noisy else count)
     batch = {name: column[kept] for name, column in outcome.points.items()}
     batch = _as_today(scorer, batch)
     rows = _in_full(scorer, scorer.points(batch))

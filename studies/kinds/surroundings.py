@@ -10,6 +10,7 @@ from ...optim.profiles import Profile, inspect_optimum
 from ...optim.rounding import best_rounded
 from ..reading.study import metric_of
 from ..running.points import Points
+from ..units import HOURS_PER_YEAR
 from ..wording import amount, label, listed, percent
 from .scoring import Scorer, minimised, shown
 from .uncertainty import PERCENTILES, draws
@@ -18,7 +19,7 @@ _NEAR = 0.01
 #: Objectives that differ by less are the same, to the accuracy of the exact methods.
 _SAME = 1e-8
 _NOISY_LEVEL = 2
-_ROUND_UNITS = (("years", 8760.0, 8), ("weeks", 168.0, 8), ("days", 24.0, 2), ("hours", 1.0, 2))
+_ROUND_UNITS = (("years", HOURS_PER_YEAR, 8), ("weeks", 168.0, 8), ("days", 24.0, 2), ("hours", 1.0, 2))
 
 
 def warn_at_bound(scorer: Scorer, name: str, value: float, side: str) -> None:

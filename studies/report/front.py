@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from ..results import StudyResult
+from ..rows import evenly
 from ..wording import listed
 from .measures import Measure, words_of
 from .plotting import (
@@ -13,7 +14,6 @@ from .plotting import (
     Chart,
     axis,
     error_bars,
-    evenly,
     extent,
     figure_text,
     hover,

@@ -7,6 +7,7 @@ import numpy as np
 
 from ...models.numbers import Array
 from ..results import StudyResult
+from ..rows import evenly
 from ..wording import value_text
 from .measures import Measure, capital, parameter_title, words_of
 from .plotting import (
@@ -20,7 +21,6 @@ from .plotting import (
     axis,
     bars,
     curve,
-    evenly,
     extent,
     figure_text,
     hover,

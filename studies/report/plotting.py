@@ -13,8 +13,9 @@ from typing import Any
 
 import numpy as np
 
-from ...models.numbers import Array, Indices
+from ...models.numbers import Array
 from ..plain import printable
+from ..rows import evenly
 from ..wording import amount
 
 Spec = dict[str, Any]
@@ -106,10 +107,6 @@ def extent(values: Any) -> tuple[float, float]:
     array = numbers(values)
     known = array[~np.isnan(array)]
     return (float(known.min()), float(known.max())) if known.size else (0.0, 0.0)
-
-
-def evenly(size: int, most: int, *kept: int) -> Indices:
-    return np.array(sorted({*np.linspace(0, size - 1, min(size, most)).round().astype(int).tolist(), *kept}))
 
 
 def hover(lines: Iterable[Iterable[str]]) -> Spec:

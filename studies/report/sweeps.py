@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from ...models.numbers import Array, Indices
 from ...models.request import FAILED
 from ..results import StudyResult
+from ..rows import evenly
 from ..wording import amount, value_text
 from .measures import Measure, capital, parameter_title, telling_measures, words_of
 from .plotting import (
@@ -20,7 +21,6 @@ from .plotting import (
     axis,
     curve,
     error_bars,
-    evenly,
     extent,
     figure_text,
     hover,
