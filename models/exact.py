@@ -1,64 +1,119 @@
-"""Answers a request by the exact solvers, or raises `NotExact`."""
+"""The questions that the exact solvers are asked. Each gives some metrics, or raises `NotExact`."""
 
-from typing import Any
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from . import metrics
-from .numbers import Array, Numbers
-from .plant import Account, Diagram, Model, Plant
-from .request import CURVE_POINTS, Request, Solved, breakdown
-from .solvers import horizon as over_time
-from .solvers import steady
-from .solvers.outcome import LongRun
+from .numbers import ZERO, Array
+from .plant import Account
+from .request import Case, Solved, breakdown, curve_times, year_ends
+from .solvers import first_stop, horizon, steady
+from .solvers.outcome import LongRun, Period
 
 
-def solve_exactly(model: Model, form: Plant | Diagram, numbers: Numbers, horizon: float, request: Request) -> Solved:
-    """`form` is the model's, simplified for these numbers. A horizon of zero is none."""
-    model.require_within(metrics.SUPPORTS)
-    found: dict[str, Array] = {}
-    notes: list[dict[str, Any]] = [{} for _ in range(numbers.size if request.detail else 0)]
-    lasting = isinstance(form, Plant) and all(component.left_alone for component in form.components)
-    method = "lifetime" if lasting else "markov"
-    if horizon:
-        found, curves = _over_horizon(model, form, numbers, horizon, request)
-        for row, note in enumerate(notes):
-            note["curves"] = {name: curve[:, row % curve.shape[1]].tolist() for name, curve in curves.items()}
-    if request.wants_long_run:
-        result = steady.long_run(form, numbers, request.detail)
-        work = sum(result.work.values(), np.zeros(1))
-        found |= metrics.long_run(model, numbers, result.up, result.down, result.stops, work)
-        method = result.method
-        for row, note in enumerate(notes):
-            note["breakdown"] = _breakdown(model, numbers, result, row)
-    solved = Solved.of(numbers.size, method, found)
-    solved.notes = dict(enumerate(notes))
+class Question(NamedTuple):
+    """It is asked if one of these `metrics` is wanted and has no answer yet."""
+
+    metrics: tuple[str, ...]
+    answer: Callable[[Case], Solved]
+
+
+def _long_run(case: Case) -> Solved:
+    model, numbers = case.model, case.numbers
+    result = steady.long_run(case.form, numbers, case.request.detail)
+    work = sum(result.work.values(), np.zeros(1))
+    found = metrics.long_run(model, numbers, result.up, result.down, result.stops, work)
+    solved = Solved.of(numbers.size, result.method, found)
+    if case.request.detail:
+        solved.notes = {row: {"breakdown": _breakdown(case, result, row)} for row in range(numbers.size)}
     return solved
 
 
-def _breakdown(model: Model, numbers: Numbers, result: LongRun, row: int) -> list[dict[str, Any]]:
+def _breakdown(case: Case, result: LongRun, row: int) -> list[dict[str, Any]]:
     def own(columns: dict[Account, Array]) -> dict[Account, float]:
         return {account: float(column[row % len(column)]) for account, column in columns.items()}
 
     downtime, down = own(result.downtime or {}), float(result.down[row % len(result.down)])
     if (rest := down - sum(downtime.values())) > 1e-6 * down:
         downtime["plant", "not attributed"] = rest
-    return breakdown(model, numbers.take(np.array([row])), own(result.work), downtime)
+    return breakdown(case.model, case.numbers.take(np.array([row])), own(result.work), downtime)
 
 
-def _over_horizon(
-    model: Model, form: Plant | Diagram, numbers: Numbers, horizon: float, request: Request
-) -> tuple[dict[str, Array], dict[str, Array]]:
-    times = np.linspace(0, horizon, CURVE_POINTS + 1) if request.detail else np.array([horizon])
-    found, curves = {}, {"time": times[:, None]}
-    if request.wants(*metrics.COURSE):
-        course = over_time.course(form, numbers, times)
-        spent = np.array(course.spent)[:, -1] if course.spent else over_time.time_spent(form, numbers, horizon)
-        found = metrics.course(model, numbers, horizon, course.up[-1], spent, course.work[-1])
-        curves |= {"availability": course.up, "unavailability": course.down}
-    if request.wants("reliability"):
-        curves["reliability"] = over_time.reliability(form, numbers, times).clip(0, 1)
-        found["reliability"] = curves["reliability"][-1]
-    if request.wants("mttf"):
-        found["mttf"] = over_time.time_to_stop(form, numbers, horizon)
-    return found, curves
+def _is_priced(case: Case) -> bool:
+    return bool(case.numbers[case.model.downtime_cost].any())
+
+
+def _life_cycle(case: Case) -> Solved:
+    model, numbers = case.model, case.numbers
+    period = Period(np.array([case.life]), numbers[model.decay], case.request.accuracy)
+    course = horizon.course(case.form, numbers, replace(period, stops=False, time_down=_is_priced(case), chance=False))
+    time_down = course.spent[1][-1] if course.spent else numbers[ZERO]
+    cost = metrics.life_cycle_cost(model, numbers, case.life, course.work[-1], time_down)
+    return Solved.of(numbers.size, course.method, {metrics.LIFE_CYCLE: cost})
+
+
+def _course(case: Case, stops: bool = False) -> Solved:
+    model, numbers, request = case.model, case.numbers, case.request
+    drawn = curve_times(case.end, request.detail and bool(case.horizon))
+    years = year_ends(case.end, request.year) if request.spread else np.empty(0)
+    period = Period(
+        times=np.union1d(drawn, years),
+        accuracy=request.accuracy,
+        stops=stops,
+        time_down=request.wants("mean_availability", "total_downtime")
+        or (request.wants("total_cost") and _is_priced(case)),
+        chance=request.wants("point_availability") or not request.wants(*metrics.TOTALS),
+    )
+    course = horizon.course(case.form, numbers, period)
+    nothing = np.zeros((len(period.times), 1))
+    time_up, time_down = course.spent or (nothing, nothing)
+    found = metrics.totals(model, numbers, case.end, time_up[-1], time_down[-1], course.work[-1])
+    found["point_availability"] = course.up[-1].clip(0, 1)
+    if stops:
+        found["stops"] = course.stops[-1]
+    solved = Solved.of(numbers.size, course.method, found)
+    if len(drawn) > 1:
+        at = np.searchsorted(period.times, drawn)
+        _note(
+            solved, "curves", {"time": drawn[:, None], "availability": course.up[at], "unavailability": course.down[at]}
+        )
+    if len(years):
+        at = np.searchsorted(period.times, years)
+        costs = metrics.cost(model, numbers, course.work[at], time_down[at], years[:, None])
+        _note(solved, "year_ends", {"total_cost": costs, "total_downtime": time_down[at]})
+    return solved
+
+
+def _note(solved: Solved, key: str, columns: dict[str, Array]) -> None:
+    """Gives each row its own of these columns, which are (time, candidate)."""
+    for row in range(len(solved)):
+        own = {name: column[:, row % column.shape[1]].tolist() for name, column in columns.items()}
+        solved.notes.setdefault(row, {})[key] = own
+
+
+def _reliability(case: Case) -> Solved:
+    times = curve_times(case.end, case.request.detail)
+    method, curve = first_stop.reliability(case.form, case.numbers, times)
+    solved = Solved.of(case.numbers.size, method, {"reliability": curve[-1].clip(0, 1)})
+    if case.request.detail:
+        _note(solved, "curves", {"time": times[:, None], "reliability": curve.clip(0, 1)})
+    return solved
+
+
+def _time_to_stop(case: Case) -> Solved:
+    method, mean = first_stop.time_to_stop(case.form, case.numbers, case.end)
+    return Solved.of(case.numbers.size, method, {"mttf": mean})
+
+
+#: In the order asked. The stops bring the rest of the course with them, but it can often be had without.
+QUESTIONS = (
+    Question(metrics.LONG_RUN, _long_run),
+    Question((metrics.LIFE_CYCLE,), _life_cycle),
+    Question(("stops",), lambda case: _course(case, stops=True)),
+    Question(("point_availability", *metrics.TOTALS), _course),
+    Question(("reliability",), _reliability),
+    Question(("mttf",), _time_to_stop),
+)

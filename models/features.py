@@ -62,6 +62,7 @@ TRANSITION_COST = Feature("transitions.cost", "has transitions that cost money")
 DOWNTIME_COST = Feature("downtime_cost", "has a price on downtime")
 WAGES = Feature("crews.cost_rate", "pays wages")
 LIFE_CYCLE = Feature("life_cycle", "has a life")
+DISCOUNT = Feature("life_cycle.discount_rate", "discounts its costs")
 
 Features = frozenset[Feature]
 

@@ -18,6 +18,8 @@ EXACT_METHODS = {
     "renewal": Method("renewal theory"),
     "markov_renewal": Method("a Markov renewal process", slow=True),
     "periodic": Method("an average over the test calendar", slow=True),
+    "test_dates": Method("following the test calendar date by date", slow=True),
+    "renewal_equations": Method("renewal equations", slow=True),
 }
 
 #: A row's method is stored as its place here.

@@ -278,14 +278,15 @@ class Diagram(Surveyed):
 class Model(Surveyed):
     """A plant or a diagram, and the money that does not change how it behaves.
 
-    `annuity` turns a cost rate into its present value over the plant's life. The `form` has its own survey, taken
-    once it is simplified.
+    Costs within the `life` are discounted at the rate `decay`: see `discounting.py`. The `form` has its own survey,
+    taken once it is simplified.
     """
 
     form: Annotated[Plant | Diagram, Pieces(live=lambda model: None)]
     downtime_cost: Annotated[Slot, Amount(f.DOWNTIME_COST)] = ZERO
     wages: Annotated[tuple[tuple[str, Slot], ...], Setting(f.WAGES, ())] = ()
-    annuity: Annotated[Slot | None, Amount(f.LIFE_CYCLE, None)] = None
+    life: Annotated[Slot | None, Amount(f.LIFE_CYCLE, None)] = None
+    decay: Annotated[Slot, Amount(f.DISCOUNT)] = ZERO
 
     @cached_property
     def attributes(self) -> dict[str, list[tuple[Slot, Slot]]]:

@@ -1,27 +1,34 @@
 """What is asked of a model, and what comes back."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from . import metrics
 from .methods import FAILED, METHODS
-from .numbers import Array, Indices, Numbers
-from .plant import Account, Model
+from .numbers import ZERO, Array, Indices, Numbers
+from .plant import Account, Diagram, Model, Plant
 
 MAX_EVENTS = 200_000_000
-CURVE_POINTS = 60
+#: The relative error that renewal equations keep within.
+ACCURACY = 1e-4
+MOST_YEARS = 200
+_CURVE_POINTS = 60
 
 
 class Effort(NamedTuple):
-    """A simulation's size: the length and number of its long runs, and its histories to the horizon and first stop."""
+    """A simulation's size: the length and number of its long runs, and three numbers of histories.
+
+    Those run to the end of the period, to the first stop, and to the end of a life that is not the period.
+    """
 
     length: float = 0.0
     runs: int = 0
     histories: int = 0
     lives: int = 0
+    lifetimes: int = 0
 
 
 @dataclass(frozen=True)
@@ -34,6 +41,9 @@ class Request:
     If `streamed`, one more column of numbers gives each candidate's own stream of random numbers, and a simulation
     notes each part's `shares` and `luck`. If `uncoupled`, the plant's stand-in is solved in its place. If a `focus` is
     named, only that metric must reach the precision.
+
+    `luck` adds metrics. `spread` notes how each row's period may turn out, by years of the length `year` if that is not
+    zero; it is for requests that want all metrics. `accuracy` is that of renewal equations.
     """
 
     method: str = "auto"
@@ -48,13 +58,48 @@ class Request:
     streamed: bool = False
     uncoupled: bool = False
     focus: str = ""
+    luck: tuple[metrics.Luck, ...] = ()
+    spread: bool = False
+    year: float = 0.0
+    accuracy: float = ACCURACY
 
     def wants(self, *names: str) -> bool:
         return self.wanted is None or not self.wanted.isdisjoint(names)
 
+
+@dataclass(frozen=True)
+class Case:
+    """Candidates that share a simplified `form` of the model, a life and a horizon. A horizon of zero is none."""
+
+    model: Model
+    form: Plant | Diagram
+    numbers: Numbers
+    horizon: float
+    request: Request
+
     @property
-    def wants_long_run(self) -> bool:
-        return self.wants(*metrics.LONG_RUN, metrics.LIFE_CYCLE)
+    def life(self) -> float:
+        return self.numbers.first(self.model.life or ZERO)
+
+    @property
+    def end(self) -> float:
+        """Of the period: the horizon, or failing that the life."""
+        return self.horizon or self.life
+
+    def take(self, rows: Indices) -> "Case":
+        return self if len(rows) == self.numbers.size else replace(self, numbers=self.numbers.take(rows))
+
+
+def curve_times(end: float, drawn: bool) -> Array:
+    """The times of a curve, or if none is drawn just its end."""
+    return np.linspace(0, end, _CURVE_POINTS + 1) if drawn else np.array([end])
+
+
+def year_ends(end: float, year: float) -> Array:
+    """The last year may be short. There are none if time is not counted in years, or they would be too many."""
+    if not year or end > MOST_YEARS * year * (1 + 1e-9):
+        return np.empty(0)
+    return np.append(year * np.arange(1, np.ceil(end / year - 1e-9)), end)
 
 
 @dataclass
@@ -62,8 +107,8 @@ class Solved:
     """A batch's results. A metric that does not exist for a candidate is NaN or infinite.
 
     `notes` holds plain data for some rows: "failure" (with "invalid" if the input is at fault), "reason" for
-    simulating, "warnings", "effort", "events", "span", "shares", "luck", "breakdown", "curves" and
-    "samples".
+    simulating, the "methods" of the metrics, "warnings", "effort", "events", "span", "shares", "totals", "luck",
+    "breakdown", "curves", "samples", and the "year_ends" and other notes of a spread.
     """
 
     method: Indices

@@ -1,16 +1,17 @@
-"""Solves a batch of candidates, each by the best method that is valid for it."""
+"""Solves a batch of candidates, and each of their metrics by the best method that is valid for it."""
 
 from dataclasses import replace
 
 import numpy as np
 
 from . import metrics
+from .answers import Answers
 from .errors import ModelError, NotExact, SolverError
-from .exact import solve_exactly
+from .exact import QUESTIONS, Question
 from .methods import FAILED
-from .numbers import ZERO, Numbers, Slot, alike
-from .plant import Diagram, Model, Plant
-from .request import Request, Solved
+from .numbers import ZERO, Indices, Numbers, Slot, alike
+from .plant import Model
+from .request import Case, Request, Solved
 from .simplify import simplified
 from .stand_in import uncoupled
 
@@ -18,50 +19,123 @@ from .stand_in import uncoupled
 # temporaries back to the system, and faulting them in again doubles the solvers' time. The block is never touched.
 np.empty(30 << 20, dtype=np.uint8)
 
+_MAY_BE_INFINITE = ("stop_rate", "mean_up_time", "mean_down_time", "mttf")
+_ONLY_SIMULATED = "the luck of one plant is found only by simulation"
+
 
 def solve(model: Model, numbers: Numbers, request: Request, horizon: Slot = ZERO) -> Solved:
     """A candidate that cannot be solved is marked as failed, and does not disturb the others."""
     parts = []
+    request = replace(request, spread=request.spread and request.wanted is None)
     with np.errstate(all="ignore"):
         for rows, form in simplified(uncoupled(model.form) if request.uncoupled else model.form, numbers):
             group = numbers if len(rows) == numbers.size else numbers.take(rows)
-            for inner in alike([group[horizon]], group.size):
+            for inner in alike([group[horizon], group[model.life or ZERO]], group.size):
                 piece = group if len(inner) == group.size else group.take(inner)
-                parts.append((rows[inner], _solve(model, form, piece, piece.first(horizon), request)))
-        solved = Solved.gather(numbers.size, parts)
+                parts.append((rows[inner], _solve(Case(model, form, piece, piece.first(horizon), request))))
+        solved = parts[0][1] if len(parts) == 1 else Solved.gather(numbers.size, parts)
         for name, total in metrics.attributes(model, numbers).items():
             solved.metrics[name] = np.where(solved.method == FAILED, np.nan, total)
-    order = [name for name in metrics.names(model, True) if name in solved.metrics]
-    return replace(solved, metrics={name: solved.metrics[name] for name in order})
+    names = [*metrics.names(model, True), *(luck.name for luck in request.luck)]
+    return replace(solved, metrics={name: solved.metrics[name] for name in names if name in solved.metrics})
 
 
-def _solve(model: Model, form: Plant | Diagram, numbers: Numbers, horizon: float, request: Request) -> Solved:
-    reason = ""
-    if request.method != "simulate":
-        try:
-            return _checked(solve_exactly(model, form, numbers, horizon, request))
-        except (NotExact, SolverError, ModelError) as refusal:
-            if numbers.size > 1 and type(refusal) is not NotExact:
-                halves = numbers.pieces((numbers.size + 1) // 2)
-                return Solved.chain([_solve(model, form, half, horizon, request) for half in halves])
-            if not isinstance(refusal, NotExact):
-                return Solved.failure(numbers.size, str(refusal), invalid=isinstance(refusal, ModelError))
-            reason = str(refusal)
-        if request.method == "exact":
-            message = f"no exact method applies, because {reason}. Use method: auto or simulate"
-            return Solved.failure(numbers.size, message, invalid=True)
-    from .simulation.batch import simulate
+def _solve(case: Case) -> Solved:
+    request, wanted = case.request, _wanted(case)
+    answers = Answers(wanted, case.numbers.size)
+    exact = replace(case, request=replace(request, wanted=frozenset(wanted)))
+    for question in QUESTIONS if request.method != "simulate" else ():
+        if len(rows := np.flatnonzero(answers.lacking(*question.metrics))):
+            answers.take(rows, _exactly(question, exact.take(rows)), question.metrics)
+    lacking = np.flatnonzero(answers.lacking(*wanted))
+    if request.method == "exact":
+        _refuse(case, answers, lacking.tolist())
+    elif len(lacking):
+        _simulate(case, answers, lacking)
+    solved = answers.solved(_main(case, wanted), request.detail)
+    if request.spread and case.end:
+        from .simulation.batch import add_spread
 
-    solved = simulate(model, form, numbers, horizon, request)
-    for note in solved.notes.values() if reason else ():
-        note["reason"] = reason
+        add_spread(case, solved)
     return solved
 
 
-def _checked(solved: Solved) -> Solved:
-    for name in ("availability", "unavailability", "cost_rate", *metrics.COURSE, "reliability"):
-        if name in solved.metrics and not np.isfinite(solved.metrics[name]).all():
+def _wanted(case: Case) -> list[str]:
+    """The long-run metrics come as one, since all cost the same as any."""
+    request = case.request
+    names = [*metrics.solved_for(case.model, bool(case.horizon)), *(luck.name for luck in request.luck if case.end)]
+    return [
+        name
+        for name in names
+        if request.wants(*(metrics.LONG_RUN if name in metrics.LONG_RUN else [name]))
+        and name not in case.model.attributes
+    ]
+
+
+def _main(case: Case, wanted: list[str]) -> list[str]:
+    """The metrics by which a row names its method: all that were asked for by name, and else all but the extras."""
+    if case.request.wanted is not None:
+        return wanted
+    extras = ("stops", "reliability", "mttf") if case.horizon else metrics.TOTALS
+    return [name for name in wanted if name not in extras]
+
+
+def _exactly(question: Question, case: Case) -> Solved:
+    """A row that is refused has no method, and a note of the "reason". A refusal is narrowed by halving."""
+    size = case.numbers.size
+    try:
+        case.model.require_within(metrics.SUPPORTS)
+        return _checked(question.answer(case), case.request)
+    except (NotExact, SolverError, ModelError) as refusal:
+        if size > 1 and type(refusal) is not NotExact:
+            halves = np.array_split(np.arange(size), 2)
+            return Solved.chain([_exactly(question, case.take(half)) for half in halves])
+        if isinstance(refusal, NotExact):
+            note = {"reason": str(refusal)}
+            return replace(Solved.blank(size), notes=dict.fromkeys(range(size), note))
+        return Solved.failure(size, str(refusal), invalid=isinstance(refusal, ModelError))
+
+
+def _checked(solved: Solved, request: Request) -> Solved:
+    for name, column in solved.metrics.items():
+        if request.wants(name) and name not in _MAY_BE_INFINITE and not np.isfinite(column).all():
             raise SolverError(
                 f"the {name} lies beyond the range of floating-point numbers; check the sizes of the inputs"
             )
     return solved
+
+
+def _reason(answers: Answers, row: int, name: str) -> str:
+    return answers.reasons[name].get(row, _ONLY_SIMULATED)
+
+
+def _refuse(case: Case, answers: Answers, rows: list[int]) -> None:
+    """What nobody asked for is left out, with a warning. The study's horizon asks for its main metrics."""
+    for row in rows:
+        lacked = answers.lacked_by(row)
+        needed = _main(case, lacked)
+        if case.request.wanted is None:
+            needed = [name for name in needed if name != metrics.LIFE_CYCLE]
+        if needed:
+            reason = _reason(answers, row, needed[0])
+            answers.fail(row, f"no exact method applies, because {reason}. Use method: auto or simulate", invalid=True)
+            continue
+        message = (
+            f"No exact method gives {', '.join(lacked)}, because {_reason(answers, row, lacked[0])}. "
+            'To have them simulated, leave out "method: exact".'
+        )
+        answers.note(row, {"warnings": [{"code": "left_out", "message": message}]})
+
+
+def _simulate(case: Case, answers: Answers, rows: Indices) -> None:
+    from .simulation.batch import simulate
+
+    groups: dict[tuple[str, ...], list[int]] = {}
+    for row in rows.tolist():
+        groups.setdefault(tuple(answers.lacked_by(row)), []).append(row)
+    for lacked, own in groups.items():
+        asked = frozenset(name for name in lacked if case.request.wants(name))
+        found = simulate(replace(case.take(np.array(own)), request=replace(case.request, wanted=asked)))
+        answers.take(np.array(own), found, lacked)
+        for row in own if case.request.method != "simulate" else ():
+            answers.note(row, {"reason": _reason(answers, row, lacked[0])})

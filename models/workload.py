@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from .methods import EXACT_METHODS, METHODS
+from .metrics import LIFE_CYCLE, TOTALS
 from .numbers import ZERO, Numbers, Slot
 from .plant import Diagram, Model
 from .request import Request
@@ -23,7 +24,9 @@ def rows_per_task(model: Model, numbers: Numbers, request: Request, horizon: Slo
     if request.uncoupled:
         return _MOST  # its units are solved once for each of their own distinct numbers, so large batches pay
     if request.method != "simulate":
-        method = METHODS[solve(model, first, replace(request, method="exact", detail=False), horizon).method[0]]
+        tried = solve(model, first, replace(request, method="exact", detail=False, spread=False), horizon)
+        in_part_simulated = (request.method == "auto" and tried.notes) or (request.spread and request.wanted is None)
+        method = "failed" if in_part_simulated else METHODS[tried.method[0]]
     if method == "failed":
         if request.streamed:
             return 32
@@ -36,4 +39,5 @@ def rows_per_task(model: Model, numbers: Numbers, request: Request, horizon: Slo
         leaves = [leaf.plant.components for leaf in divide(model.form).leaves]
         bits = [sum(len(c.stages) * math.log2(first.first(c.count) + 1) for c in parts) for parts in leaves]
         states = sum(2 ** min(count, 30) for count in bits)
-    return int(np.clip(_STATES / states / (1 if horizon == ZERO or method == "lifetime" else 30), 1, _MOST))
+    timeless = horizon == ZERO and (model.life is None or not request.wants(LIFE_CYCLE, *TOTALS))
+    return int(np.clip(_STATES / states / (1 if timeless or method == "lifetime" else 30), 1, _MOST))

@@ -12,6 +12,8 @@ from .units import HOURS, HOURS_PER_YEAR
 
 #: The mean or a percentile of a metric over the uncertainty in the data.
 STATISTIC = re.compile(r"(mean|p[1-9][0-9]?)\(((?:[^()]|\([^()]*\))+)\)")
+#: A quantile of one plant's outcome over the period, or the chance that it turns out so.
+LUCK = re.compile(r"(q[1-9][0-9]?|chance)\(((?:[^()]|\([^()]*\))+)\)")
 _DURATIONS = ("mean_up_time", "mean_down_time", "mttf")
 _LABELS = {"mttf": "mean time to first stop", LIFE_CYCLE: "life-cycle cost"}
 
@@ -55,7 +57,7 @@ def is_parameter(quantity: str) -> bool:
 
 def is_formula(quantity: str) -> bool:
     """Whether an objective is arithmetic or a function, and not one metric, statistic or parameter."""
-    plain = is_parameter(quantity) or STATISTIC.fullmatch(quantity)
+    plain = is_parameter(quantity) or STATISTIC.fullmatch(quantity) or LUCK.fullmatch(quantity)
     return not plain and re.search(r"[-+*/($]", quantity) is not None
 
 

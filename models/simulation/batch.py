@@ -1,66 +1,117 @@
 """Answers a request by simulation, one candidate at a time, all from the same random numbers."""
 
-from typing import Any
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any, TypeVar
 
 import numpy as np
 
 from .. import metrics
 from ..errors import ModelError, SolverError
-from ..numbers import Numbers
-from ..plant import Diagram, Model, Plant
-from ..request import Effort, Request, Solved
-from . import horizon as over_time
+from ..methods import FAILED
+from ..request import Case, Effort, Solved
+from .first_stop import time_to_stop
+from .horizon import course
 from .runner import Runner, cores, in_threads, machine_code
 from .scales import scales_of
+from .spread import spread
 from .steady import long_run
 from .trials import Trial
 from .workspace import prototype
 
+Result = TypeVar("Result")
 
-def simulate(model: Model, form: Plant | Diagram, numbers: Numbers, horizon: float, request: Request) -> Solved:
+
+def _each(case: Case, work: Callable[[int, Case, Runner], Result]) -> list[Result | Solved]:
+    """What the work gives for each row, or the row's failure."""
     machine_code()
     halt = np.zeros(256, dtype=bool)[128:129]
+    request = case.request
     threads = request.threads or cores()
-    across = min(threads, numbers.size) if request.rough else 1
+    across = min(threads, case.numbers.size) if request.rough else 1
 
-    def one(own: Numbers) -> Solved:
+    def one(row: int) -> Result | Solved:
+        own = case.take(np.array([row]))
         try:
             with np.errstate(all="ignore"):
-                runner = Runner(prototype(form, own), own, _seed(own, request), threads // across, halt)
-                return _candidate(model, form, runner, horizon, request)
+                runner = Runner(prototype(case.form, own.numbers), own.numbers, _seed(own), threads // across, halt)
+                return work(row, own, runner)
         except (ModelError, SolverError) as error:
             return Solved.failure(1, str(error), invalid=isinstance(error, ModelError))
 
-    return Solved.chain(in_threads(one, numbers.pieces(1), across, halt))
+    return in_threads(one, range(case.numbers.size), across, halt)
 
 
-def _seed(numbers: Numbers, request: Request) -> int:
-    stream = int(numbers.columns[-1][0]) if request.streamed else 0
-    return (request.seed + stream * 0x2545F4914F6CDD1D) % 2**62
+def _seed(case: Case) -> int:
+    stream = int(case.numbers.columns[-1][0]) if case.request.streamed else 0
+    return (case.request.seed + stream * 0x2545F4914F6CDD1D) % 2**62
 
 
-def _candidate(model: Model, form: Plant | Diagram, runner: Runner, horizon: float, request: Request) -> Solved:
-    scales, unasked = scales_of(form, runner.numbers), Trial(0)
-    steady = long_run(model, form, runner, scales, request) if request.wants_long_run else unasked
-    wanted = horizon and request.wants(*metrics.COURSE, "reliability")
-    course = over_time.course(model, runner, scales, horizon, request) if wanted else unasked
-    lives = over_time.time_to_stop(runner, request) if horizon and request.wants("mttf") else unasked
-    trials = (steady, course, lives)
+def simulate(case: Case) -> Solved:
+    return Solved.chain(_each(case, _candidate))
+
+
+def add_spread(case: Case, solved: Solved) -> None:
+    """Notes the spread of each row that was solved. If it cannot be simulated, the row keeps its metrics."""
+    rows = np.flatnonzero(solved.method != FAILED).tolist()
+    notes = [solved.notes.get(row, {}) for row in rows]
+    found = _each(
+        case.take(np.array(rows, int)), lambda i, own, runner: spread(own, runner, notes[i].get("year_ends", {}))
+    )
+    for row, note, added in zip(rows, notes, found, strict=True):
+        if isinstance(added, Solved):
+            warning = {"code": "left_out", "message": f"The spread is left out: {added.notes[0]['failure']}."}
+            added = {"warnings": [*note.get("warnings", ()), warning]}
+        solved.notes[row] = note | added
+
+
+def _candidate(row: int, case: Case, runner: Runner) -> Solved:
+    """The life shares the histories of a period that is as long."""
+    request, scales = case.request, scales_of(case.form, case.numbers)
+    steady = period = life = lives = Trial(0)
+    of_period = [*metrics.COURSE, "reliability", *(luck.name for luck in request.luck)]
+    if case.life == case.end:
+        of_period.append(metrics.LIFE_CYCLE)
+    elif request.wants(metrics.LIFE_CYCLE):
+        only = replace(
+            request, wanted=frozenset([metrics.LIFE_CYCLE]), effort=Effort(histories=request.effort.lifetimes)
+        )
+        life = course(replace(case, horizon=0.0, request=only), runner, scales)
+    if request.wants(*metrics.LONG_RUN):
+        steady = long_run(case.model, case.form, runner, scales, request)
+    if request.wants(*of_period):
+        period = course(case, runner, scales)
+    if request.wants("mttf"):
+        lives = time_to_stop(runner, request)
+    trials = (life, period, lives, steady)
     solved = Solved.of(1, "simulation", {name: value for trial in trials for name, value in trial.values.items()})
-    note: dict[str, Any] = {}
-    if request.rough:
-        note["events"] = sum(trial.events for trial in trials)
-        note |= {key: steady.notes[key] for key in ("shares", "luck") if key in steady.notes}
-        note["span"] = steady.notes.get("length", 0.0) * steady.notes.get("runs", 0)
-    else:
+    counts = (trial.notes.get("count", 0) for trial in (period, lives, life))
+    effort = Effort(steady.notes.get("length", 0.0), steady.notes.get("runs", 0), *counts)
+    note = _rough_notes(trials, effort) if request.rough else _notes(trials, effort)
+    if not request.rough:
         solved.errors = {name: np.array([error]) for trial in trials for name, error in trial.errors.items()}
-        sizes = (steady.notes.get("length", 0.0), steady.notes.get("runs", 0))
-        note["effort"] = list(Effort(*sizes, course.notes.get("count", 0), lives.notes.get("count", 0)))
-        note["warnings"] = [
-            {"code": code, "message": text} for trial in trials for code, text in trial.warnings.items()
-        ]
     if request.detail:
         note |= {key: trial.notes[key] for trial in trials for key in ("breakdown", "curves") if key in trial.notes}
         note["samples"] = {name: samples.tolist() for trial in trials for name, samples in trial.samples.items()}
     solved.notes[0] = note
     return solved
+
+
+def _notes(trials: tuple[Trial, ...], effort: Effort) -> dict[str, Any]:
+    """Each warning says which metrics it is `of`."""
+    warnings = [
+        {"code": code, "message": text, "of": list(trial.values)}
+        for trial in trials
+        for code, text in trial.warnings.items()
+    ]
+    return {"effort": list(effort), "warnings": warnings}
+
+
+def _rough_notes(trials: tuple[Trial, ...], effort: Effort) -> dict[str, Any]:
+    """The luck is that of the last trial that has any, for each unit of its `span`: a time, or so many histories."""
+    note: dict[str, Any] = {"events": sum(trial.events for trial in trials), "span": 0.0, "effort": list(effort)}
+    for trial in trials:
+        note |= {key: trial.notes[key] for key in ("shares", "luck", "span") if key in trial.notes}
+        if "totals" in trial.notes:
+            note["totals"] = note.get("totals", {}) | trial.notes["totals"]
+    return note

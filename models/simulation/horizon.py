@@ -1,145 +1,199 @@
-"""Metrics from a new plant up to a horizon, and the time to its first stop, from many independent histories."""
+"""Metrics from a new plant to the end of a horizon or a life, from many independent histories."""
 
-import math
-from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from .. import metrics
+from ..discounting import annuity
 from ..errors import SolverError
+from ..metrics import LIFE_CYCLE, Luck
 from ..numbers import Array
-from ..plant import Model
-from ..request import CURVE_POINTS, Request
-from .kernel import DOWN_TIME, EVENTS, FIRST_STOP, IS_UP, NEVER_STOPPED, OUTAGES, STOPS, WORK
+from ..request import Case, curve_times
+from . import outcomes
+from .kernel import DOWN_TIME, EVENTS, IS_UP, NEVER_STOPPED, OUTAGES, PRESENT_DOWN, PRESENT_WORK, STOPS, WORK, Run
 from .runner import Runner
 from .scales import Scales
 from .scarcity import ENOUGH, Effect, Exposure, allow_for, count_bound, share_bound, widen
-from .trials import BLOCKS, Trial, error_of, until_precise
+from .trials import BLOCKS, Trial, by_count, error_of
 
-#: The fewest histories that give errors: to the horizon, and to the first stop.
-_LEAST_HISTORIES, _LEAST_LIVES = 1024, 256
-
-
-def _by_count(attempt: Callable[[int, float], Trial | None], least: int, request: Request) -> Trial | None:
-    """Grows a simulation from `least` histories. `attempt` takes those in each block, and the events it may use."""
-
-    def counted(histories: int, events: float) -> Trial | None:
-        if trial := attempt(histories, events):
-            trial.notes["count"] = histories * BLOCKS
-        return trial
-
-    def grown(last: Trial, factor: float, events: float) -> Trial | None:
-        return counted(math.ceil(last.notes["count"] / BLOCKS * factor), events)
-
-    events = request.max_events / 2
-    first = counted(max(1, math.ceil(least / BLOCKS)), events) or counted(1, events)
-    if first is None:
-        return None
-    return until_precise(first, grown, request)
+#: The fewest histories that give errors, and a rough figure of luck; and the most whose outcomes are kept for luck.
+_LEAST, _LEAST_FOR_LUCK, _MOST_FOR_LUCK = 1024, 128, 4_000_000
+#: A chance need not be more precise than one of this size.
+_SMALL_CHANCE = 0.02
 
 
-def course(model: Model, runner: Runner, scales: Scales, horizon: float, request: Request) -> Trial:
-    marks = np.linspace(0, horizon, CURVE_POINTS + 1) if request.detail else np.array([horizon])
-
-    def derive(up: Array, down: Array, work: Array, unstopped: Array) -> dict[str, Array]:
-        found = metrics.course(model, runner.numbers, horizon, up, np.array([horizon - down, down]), work)
-        return found | {"reliability": unstopped}
-
-    def attempt(histories: int, events: float) -> Trial | None:
-        if (run := runner.run(BLOCKS, histories, marks, events)) is None:
-            return None
-        totals = run.totals.T / histories
-        count = BLOCKS * histories
-        trial = Trial(run.counts[:, EVENTS].sum())
-        trial.measure(totals[[IS_UP, DOWN_TIME, WORK, NEVER_STOPPED], -1], derive)
-        if not request.rough:
-            exposure = Exposure(count, horizon)
-            price = runner.numbers.first(model.downtime_cost)
-            _allow_for_few_histories(trial, count)
-            _allow_for_few_periods(trial, run.totals[:, -1].sum(axis=0), scales, exposure, price)
-            _allow_for_rare_events(trial, scales, exposure, price, request)
-        for_share = trial.growth(request, ["mean_availability"], lambda value: min(value, 1 - value))
-        trial.needs = max(trial.needs, for_share, trial.growth(request, ["total_cost"]))
-        trial.wishes = trial.growth(request, ["point_availability", "reliability"], lambda value: max(value, 0.02))
-        curves = {
-            "availability": totals[IS_UP],
-            "unavailability": 1 - totals[IS_UP],
-            "reliability": totals[NEVER_STOPPED],
-        }
-        trial.notes["curves"] = {"time": marks.tolist()} | {name: c.mean(axis=1).tolist() for name, c in curves.items()}
-        trial.notes["curves"]["errors"] = {name: error_of(curve).tolist() for name, curve in curves.items()}
-        return trial
-
-    least = request.effort.histories
-    if not request.rough:
-        least = max(least, _LEAST_HISTORIES)
-    trial = _by_count(attempt, least, request)
+def course(case: Case, runner: Runner, scales: Scales) -> Trial:
+    request, histories = case.request, _Histories(case, runner, scales)
+    least = _LEAST
+    if request.rough:
+        least = _LEAST_FOR_LUCK if histories.luck else 1
+    trial = by_count(histories.trial, max(request.effort.histories, least), request)
     if trial is None:
+        end = "horizon" if case.horizon else "end of the life"
         raise SolverError(
-            f"{BLOCKS} histories to the horizon take more than the limit of {request.max_events:,} events; "
-            "shorten the horizon or raise max_events"
+            f"{BLOCKS} histories to the {end} take more than the limit of {request.max_events:,} events; "
+            "shorten that time or raise max_events"
         )
     return trial
 
 
-def _allow_for_few_histories(trial: Trial, count: int) -> None:
-    """A chance that was never seen to fail is still not certain. Its precision is absolute: it needs no warning."""
-    for name in ("point_availability", "reliability"):
-        chance = trial.values[name]
-        minority = round(min(chance, 1 - chance) * count)
-        if minority < ENOUGH:
-            widen(trial, {name: (count_bound(minority) - minority) / 2 / count})
+@dataclass(frozen=True)
+class _Histories:
+    case: Case
+    runner: Runner
+    scales: Scales
 
+    @cached_property
+    def luck(self) -> list[Luck]:
+        return [luck for luck in self.case.request.luck if self.case.request.wants(luck.name)]
 
-def _allow_for_few_periods(trial: Trial, totals: Array, scales: Scales, exposure: Exposure, price: float) -> None:
-    """`totals` are those of all histories at the horizon."""
-    up = trial.values["mean_availability"]
-    # A stop ends an up period, except for that with which a history that starts down begins.
-    up_periods = totals[STOPS] + totals[IS_UP] - exposure.histories * int(scales.starts_down)
-    sides = (
-        ("outages", "down", 1 - up, round(totals[OUTAGES]), scales.outage),
-        ("up periods", "up", up, round(up_periods), scales.up_period),
-    )
-    for periods_of, side, share, periods, typical in sides:
-        if periods >= ENOUGH or typical == 0:
-            continue
-        bound = share_bound(share, periods, typical, exposure)
-        widen(trial, {"mean_availability": bound / 2, "total_cost": price * exposure.length * bound / 2})
-        trial.too_few(
-            f"Only {periods} {periods_of} were seen in {exposure.histories:,} histories to the horizon, too few for an "
-            f"estimate. The share of it spent {side} is likely below {bound:.2g}. Raise max_events."
-        )
+    @cached_property
+    def _of_life(self) -> bool:
+        return self.case.life == self.case.end and self.case.request.wants(LIFE_CYCLE)
 
+    @cached_property
+    def _decay(self) -> float:
+        return self.case.numbers.first(self.case.model.decay) * self._of_life
 
-def _allow_for_rare_events(trial: Trial, scales: Scales, exposure: Exposure, price: float, request: Request) -> None:
-    up = trial.values["mean_availability"]
-    for event in scales.events:
-        displaced = up if event.down else 1 - up
-        lasts = min(event.lasts, exposure.length) * displaced
-        cost = abs(event.cost) + price * lasts
-        effects = [
-            Effect("mean_availability", lasts / exposure.time, min(up, 1 - up)),
-            Effect("total_cost", cost / exposure.histories, abs(trial.values["total_cost"])),
-        ]
-        allow_for(trial, event, effects, exposure, request)
+    @cached_property
+    def _price(self) -> float:
+        return self.case.numbers.first(self.case.model.downtime_cost)
 
+    def _metrics(self, *means: Array) -> dict[str, Array]:
+        """Those that are wanted, from the means of the kernel's totals."""
+        model, numbers, end = self.case.model, self.case.numbers, self.case.end
+        found = metrics.totals(model, numbers, end, end - means[DOWN_TIME], means[DOWN_TIME], means[WORK])
+        found |= {"point_availability": means[IS_UP], "stops": means[STOPS], "reliability": means[NEVER_STOPPED]}
+        if self._of_life:
+            found[LIFE_CYCLE] = metrics.life_cycle_cost(model, numbers, end, means[PRESENT_WORK], means[PRESENT_DOWN])
+        return {name: column for name, column in found.items() if self.case.request.wants(name)}
 
-def time_to_stop(runner: Runner, request: Request) -> Trial:
-    def attempt(histories: int, events: float) -> Trial | None:
-        if (run := runner.run(BLOCKS, histories, np.array([1e300]), events, until_stop=True)) is None:
+    def trial(self, blocks: int, histories: int, events: float) -> Trial | None:
+        case, request = self.case, self.case.request
+        if self.luck and blocks * histories > _MOST_FOR_LUCK:
             return None
-        trial = Trial(run.counts[:, EVENTS].sum())
-        if run.totals[:, 0, NEVER_STOPPED].any():
-            trial.values["mttf"] = math.inf
-            return trial
-        trial.measure(run.counts[None, :, FIRST_STOP] / histories, lambda mean: {"mttf": mean})
-        trial.wishes = trial.growth(request, ["mttf"])
+        marks = curve_times(case.end, request.detail and bool(case.horizon))
+        options: dict[str, Any] = {"decay": self._decay, "from_start": True, "itemise": request.streamed}
+        options["luck"] = np.zeros((blocks, len(self.runner.prototype.times) * request.streamed))
+        options["outcomes"] = np.zeros((blocks, histories, len(self.luck[:1]), 2))
+        if (run := self.runner.run(blocks, histories, marks, events, **options)) is None:
+            return None
+        trial = Trial(run.counts[:, EVENTS].sum(), notes={"span": blocks * histories})
+        trial.measure(run.totals[:, -1].T / histories, self._metrics)
+        self._measure_luck(trial, run)
+        if request.streamed:
+            trial.notes |= {"totals": self._shares(run), "luck": self.runner.luck_by_time(run, histories)}
+        if len(marks) > 1:
+            trial.notes["curves"] = _curves(run)
+        if not request.rough:
+            self._judge(trial, run.totals[:, -1].sum(axis=0), Exposure(blocks * histories, case.end))
         return trial
 
-    least = request.effort.lives
-    if not request.rough:
-        least = max(least, _LEAST_LIVES)
-    trial = _by_count(attempt, least, replace(request, max_events=2 * request.max_events))
-    message = "The first stop is too rare to simulate within the budget of events, so mttf is left out."
-    return trial or Trial(0, warnings={"few_stops": message})
+    def _measure_luck(self, trial: Trial, run: Run) -> None:
+        case = self.case
+        for luck in self.luck:
+            down, work = run.outcomes[:, :, -1].transpose(2, 0, 1)
+            each = metrics.totals(case.model, case.numbers, case.end, case.end - down, down, work)
+            outcomes.measure(trial, luck, each[luck.metric], case.numbers.first(luck.bound))
+
+    def _shares(self, run: Run) -> dict[str, dict[str, float]]:
+        """Each component's part of the metrics that are sums over them. The accounts are discounted if any cost is."""
+        shares = self.runner.shares(run, run.histories, self._price)
+        costs, downtimes = ({name: both[place] for name, both in shares.items()} for place in range(2))
+        found = {LIFE_CYCLE: costs} if self._of_life else {}
+        if not self._decay:
+            availability = {name: -down / self.case.end for name, down in downtimes.items()}
+            found |= {"total_cost": costs, "total_downtime": downtimes, "mean_availability": availability}
+        return {name: parts for name, parts in found.items() if self.case.request.wants(name)}
+
+    def _judge(self, trial: Trial, totals: Array, exposure: Exposure) -> None:
+        """Widens the errors that rest on few events, and says by how much the trial should grow."""
+        request = self.case.request
+        up = 1 - totals[DOWN_TIME] / exposure.time
+        self._allow_for_few_histories(trial, totals, exposure.histories)
+        if request.wants("mean_availability", "total_downtime") or self._price:
+            self._allow_for_few_periods(trial, totals, up, exposure)
+        self._allow_for_rare_events(trial, up, exposure)
+        for_downtime = max(
+            trial.growth(request, ["mean_availability"], lambda value: min(value, 1 - value)),
+            trial.growth(request, ["total_downtime"]),
+        )
+        quantiles = [luck.name for luck in self.luck if not luck.sign]
+        chances = ["point_availability", "reliability", *(luck.name for luck in self.luck if luck.sign)]
+        trial.needs = max(trial.needs, trial.growth(request, ["total_cost", LIFE_CYCLE, *quantiles]))
+        trial.wishes = max(
+            trial.growth(request, chances, lambda value: max(value, _SMALL_CHANCE)), trial.growth(request, ["stops"])
+        )
+        if self.case.horizon or not request.wants(LIFE_CYCLE):
+            trial.needs = max(trial.needs, for_downtime)
+        else:  # the downtime merely comes with the cost of the life
+            trial.wishes = max(trial.wishes, for_downtime)
+
+    def _effects(self, downtime: float, work: float = 0.0) -> dict[str, float]:
+        """What this much more downtime and work in a history adds to each metric."""
+        end = self.case.end
+        cost = abs(work) + self._price * downtime
+        present = cost * float(annuity(end, self._decay)) / end
+        return {
+            "mean_availability": downtime / end,
+            "total_downtime": downtime,
+            "total_cost": cost,
+            LIFE_CYCLE: present,
+        }
+
+    def _allow_for_few_histories(self, trial: Trial, totals: Array, count: int) -> None:
+        """A chance that was never seen to fail is still not certain. Its precision is absolute: it needs no warning."""
+        seen = {
+            "point_availability": min(totals[IS_UP], count - totals[IS_UP]),
+            "reliability": min(totals[NEVER_STOPPED], count - totals[NEVER_STOPPED]),
+            "stops": totals[STOPS],
+        }
+        widen(trial, {name: (count_bound(few) - few) / 2 / count for name, few in seen.items() if few < ENOUGH})
+
+    def _allow_for_few_periods(self, trial: Trial, totals: Array, up: float, exposure: Exposure) -> None:
+        """`totals` are those of all histories at the end."""
+        scales = self.scales
+        # A stop ends an up period, except for that with which a history that starts down begins.
+        up_periods = totals[STOPS] + totals[IS_UP] - exposure.histories * int(scales.starts_down)
+        sides = (
+            ("outages", "down", 1 - up, round(totals[OUTAGES]), scales.outage),
+            ("up periods", "up", up, round(up_periods), scales.up_period),
+        )
+        for periods_of, side, share, periods, typical in sides:
+            if periods >= ENOUGH or typical == 0:
+                continue
+            bound = share_bound(share, periods, typical, exposure)
+            floors = self._effects(exposure.length * bound / 2)
+            widen(trial, floors)
+            if any(floors[name] > self.case.request.precision * size for name, size in self._sizes(trial, up).items()):
+                trial.too_few(
+                    f"Only {periods} {periods_of} were seen in {exposure.histories:,} simulated histories, too few for "
+                    f"an estimate. The share of the time spent {side} is likely below {bound:.2g}. Raise max_events."
+                )
+
+    def _sizes(self, trial: Trial, up: float) -> dict[str, float]:
+        """Against which the precision of each total is judged."""
+        sizes = {name: abs(trial.values[name]) for name in self._effects(0.0) if name in trial.values}
+        if "mean_availability" in sizes:
+            sizes["mean_availability"] = min(up, 1 - up)
+        return sizes
+
+    def _allow_for_rare_events(self, trial: Trial, up: float, exposure: Exposure) -> None:
+        sizes = self._sizes(trial, up)
+        for event in self.scales.events:
+            displaced = up if event.down else 1 - up
+            steps = self._effects(min(event.lasts, exposure.length) * displaced, event.cost)
+            effects = [Effect(name, steps[name] / exposure.histories, size) for name, size in sizes.items()]
+            allow_for(trial, event, effects, exposure, self.case.request)
+
+
+def _curves(run: Run) -> dict[str, Any]:
+    totals = run.totals.T / run.histories
+    curves = {"availability": totals[IS_UP], "unavailability": 1 - totals[IS_UP], "reliability": totals[NEVER_STOPPED]}
+    means = {name: curve.mean(axis=1).tolist() for name, curve in curves.items()}
+    return (
+        {"time": run.marks.tolist()} | means | {"errors": {name: error_of(it).tolist() for name, it in curves.items()}}
+    )

@@ -42,12 +42,12 @@ def close_spells(tables: Tables, workspace: Workspace, u: int, luck: Any, counts
             expected = hazards(law, spell.age + used)[0]
             if spell.age > 0:
                 expected -= hazards(law, spell.age)[0]
-            luck[spell.time] += expected - ran_out
+            luck[spell.time] += spell.worth * (expected - ran_out)
 
 
 @helper
-def open_spells(tables: Tables, workspace: Workspace, u: int) -> None:
-    """Notes the random times that a touched unit has just drawn."""
+def open_spells(tables: Tables, workspace: Workspace, u: int, decay: float) -> None:
+    """Notes the random times that a touched unit has just drawn. Their luck is discounted from now, which is known."""
     unit = tables.units[u]
     for clock in range(CLOCKS):
         spell, timer = workspace.spells[u * CLOCKS + clock], workspace.timers[u * CLOCKS + clock]
@@ -56,5 +56,6 @@ def open_spells(tables: Tables, workspace: Workspace, u: int) -> None:
         spell.time = rules.time_of(tables, unit, clock)
         if workspace.laws[spell.time].code != FIXED and timer.left < math.inf:
             spell.length, spell.age = timer.left, 0.0
+            spell.worth = math.exp(-decay * tables.system[0].now) if decay else 1.0
             if (clock == WEAR or clock == SHOCK) and not tables.system[0].restart:
                 spell.age = unit.age

@@ -55,15 +55,25 @@ class Runner:
     halt: Any
 
     def _blank(self, blocks: int, histories: int, marks: Array, events: float, itemise: bool) -> Run:
-        accounts = np.zeros((blocks, 2, len(self.prototype.accounts) * itemise))
-        outputs = (
-            np.zeros((blocks, len(marks), 6)),
-            accounts,
-            np.zeros((blocks, 0)),
-            np.zeros((blocks, 16)),
-            self.halt,
+        return Run(
+            seed=self.seed,
+            start=self.prototype.start,
+            histories=histories,
+            marks=marks,
+            jitter=0.0,
+            until_stop=False,
+            from_start=False,
+            decay=0.0,
+            most_events=int(events),
+            totals=np.zeros((blocks, len(marks), kernel.TOTALS)),
+            accounts=np.zeros((blocks, 2, len(self.prototype.accounts) * itemise)),
+            luck=np.zeros((blocks, 0)),
+            outcomes=np.zeros((blocks, 0, 0, 2)),
+            tally=np.zeros((blocks, 0, 0)),
+            log=np.zeros((blocks, 0, 3)),
+            counts=np.zeros((blocks, 16)),
+            halt=self.halt,
         )
-        return Run(self.seed, self.prototype.start, histories, marks, 0.0, False, int(events), *outputs)
 
     def run(
         self, blocks: int, histories: int, marks: Array, events: float, *, itemise: bool = False, **options: Any
@@ -95,3 +105,20 @@ class Runner:
         units: Any = tables.units
         running = units["run"] + (units["live"] & AGEING > 0) * (reached - units["since"])
         return events / reached, running / reached
+
+    def shares(self, run: Run, span: float, price: float) -> dict[str, list[float]]:
+        """Each component's cost, with its share of the downtime at this price, and that downtime, by `span`."""
+        if (layout := self.prototype.layout) is None:
+            return {}
+        work, downtime = run.accounts.mean(axis=0).reshape(2, len(layout.components), -1).sum(axis=2) / span
+        names = (component.name for component in layout.components)
+        return dict(zip(names, np.column_stack([work + price * downtime, downtime]).tolist(), strict=True))
+
+    def luck_by_time(self, run: Run, span: float) -> dict[str, float]:
+        """For each random time of each component, by `span`."""
+        if (layout := self.prototype.layout) is None:
+            return {}
+        owners = zip(layout.components, layout.time_names, strict=True)
+        names = [f"{component.name}: {time}" for component, times in owners for time in times]
+        rates = (run.luck.mean(axis=0) / span).tolist()
+        return {name: rate for name, rate in zip(names, rates, strict=True) if rate}

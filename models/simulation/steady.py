@@ -91,9 +91,11 @@ class _Measure:
             np.array([1 - down, down, stops, work]), lambda *means: metrics.long_run(self.model, numbers, *means)
         )
         if request.rough:
+            trial.notes["span"] = length * blocks * histories
             if request.streamed:
-                trial.notes["shares"] = self._shares(run, length * histories)
-                trial.notes["luck"] = self._luck(run, length * histories)
+                price = numbers.first(self.model.downtime_cost)
+                trial.notes["shares"] = self.runner.shares(run, length * histories, price)
+                trial.notes["luck"] = self.runner.luck_by_time(run, length * histories)
             return trial
         # Histories that keep a fixed beat may all agree, yet be off by the odd event at the ends of their window.
         for name in ("cost_rate", "stop_rate", "mean_up_time", "mean_down_time"):
@@ -101,7 +103,7 @@ class _Measure:
         exposure = Exposure(blocks * histories, length)
         self._allow_for_few_periods(trial, round(halves[OUTAGES].sum() * length * histories), exposure)
         self._allow_for_rare_events(trial, exposure)
-        main = ("availability", "unavailability", "cost_rate", metrics.LIFE_CYCLE)
+        main = ("availability", "unavailability", "cost_rate")
         trial.needs = max(trial.needs, trial.growth(request, main))
         trial.wishes = trial.growth(request, metrics.LONG_RUN)
         # If a history's two halves are alike, chance has settled its fate, and only more histories will help.
@@ -165,29 +167,9 @@ class _Measure:
     def _pass_on_errors(self, trial: Trial) -> None:
         """Widens the errors of the metrics that follow from the shares and rates."""
         values, errors = trial.values, trial.errors
-        if self.model.annuity is not None:
-            widen(trial, {metrics.LIFE_CYCLE: self.runner.numbers.first(self.model.annuity) * errors["cost_rate"]})
         if (stop_rate := values["stop_rate"]) > 0:
             for name in ("mean_up_time", "mean_down_time"):
                 widen(trial, {name: max(errors["unavailability"], values[name] * errors["stop_rate"]) / stop_rate})
-
-    def _shares(self, run: Run, span: float) -> dict[str, list[float]]:
-        """Each component's cost rate, with the downtime that it is blamed for, and its unavailability."""
-        if (layout := self.runner.prototype.layout) is None:
-            return {}
-        work, downtime = run.accounts.mean(axis=0).reshape(2, len(layout.components), -1).sum(axis=2) / span
-        cost = work + self.runner.numbers.first(self.model.downtime_cost) * downtime
-        names = (component.name for component in layout.components)
-        return dict(zip(names, np.column_stack([cost, downtime]).tolist(), strict=True))
-
-    def _luck(self, run: Run, span: float) -> dict[str, float]:
-        """For each random time of each component, per unit of time."""
-        if (layout := self.runner.prototype.layout) is None:
-            return {}
-        owners = zip(layout.components, layout.time_names, strict=True)
-        names = [f"{component.name}: {time}" for component, times in owners for time in times]
-        rates = (run.luck.mean(axis=0) / span).tolist()
-        return {name: rate for name, rate in zip(names, rates, strict=True) if rate}
 
     def _breakdown(self, run: Run, span: float) -> list[dict[str, object]]:
         numbers = self.runner.numbers

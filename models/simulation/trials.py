@@ -60,7 +60,7 @@ class Trial:
             return
         value, error = self.values.get(request.focus, 1.0), self.errors.get(request.focus, 0.0)
         size = min(value, 1 - value) if request.focus in CHANCES else abs(value)
-        self.wishes, self.needs = 0.0, 4.0 * ("not_settled" in self.warnings)
+        self.wishes, self.needs = 0.0, 4.0 * ("not_settled" in self.warnings and request.focus in self.values)
         if error > 0:
             self.needs = max(self.needs, (error / size / request.precision) ** 2 if size > 0 else math.inf)
 
@@ -103,3 +103,22 @@ def until_precise(first: Trial, grown: Callable[[Trial, float, float], Trial | N
             f"{math.sqrt(trial.needs) * request.precision:.2%}, short of {request.precision:.2%}. Raise max_events."
         )
     return trial
+
+
+def by_count(attempt: Callable[[int, int, float], Trial | None], least: int, request: Request) -> Trial | None:
+    """Grows a simulation from `least` histories. `attempt` takes the blocks, the histories in each, and the events."""
+    blocks = min(least, BLOCKS)
+
+    def counted(histories: int, events: float) -> Trial | None:
+        if trial := attempt(blocks, histories, events):
+            trial.notes["count"] = histories * blocks
+        return trial
+
+    def grown(last: Trial, factor: float, events: float) -> Trial | None:
+        return counted(math.ceil(last.notes["count"] / blocks * factor), events)
+
+    events = request.max_events / 2
+    first = counted(math.ceil(least / blocks), events) or counted(1, events)
+    if first is None:
+        return None
+    return until_precise(first, grown, request)

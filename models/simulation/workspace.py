@@ -47,7 +47,19 @@ class Spell:
 
     length: float = 0.0
     age: float = 0.0
+    worth: float = 1.0
     time: int = 0
+
+
+@dataclass(slots=True)
+class Doing:
+    """A unit as the diary last saw it, at the time `since`."""
+
+    since: float = 0.0
+    activity: int = 0
+    mode: int = 0
+    done: int = 0
+    failed: bool = False
 
 
 @dataclass(slots=True)
@@ -87,6 +99,7 @@ class Workspace(NamedTuple):
     ahead: Any
     timers: list[Timer]
     spells: list[Spell]
+    doings: list[Doing]
     tree: list[Entry]
     states: list[StateRow]
     exits: list[ExitRow]
@@ -140,7 +153,14 @@ def _workspace(names: list[Any], units: int, states: list[StateRow], exits: list
     keys = np.frombuffer(digests, "<u8").astype(np.uint64)
     tree = [Entry()] * (2 << max(units - 1, 1).bit_length())
     timers, spells = [Timer()] * (units * CLOCKS), [Spell()] * (units * CLOCKS)
-    arrays = (timers, Timer), (spells, Spell), (tree, Entry), (states, StateRow), (exits, ExitRow)
+    arrays = (
+        (timers, Timer),
+        (spells, Spell),
+        ([Doing()] * units, Doing),
+        (tree, Entry),
+        (states, StateRow),
+        (exits, ExitRow),
+    )
     streams, rows = (keys, keys, np.zeros((len(keys), AHEAD))), (records(*table) for table in arrays)
     return Workspace._make([[], None, *streams, *rows, np.zeros(units, np.int64), np.zeros(units)])
 

@@ -10,7 +10,7 @@ from ..errors import NotExact, NotExactForSome
 from ..numbers import Array, Indices, Numbers, alike
 from ..plant import Account, Plant
 from . import combine
-from .outcome import LongRun
+from .outcome import Course, LongRun
 from .parts import Part
 
 Result = TypeVar("Result")
@@ -73,3 +73,14 @@ def joined(groups: Sequence[tuple[Indices, LongRun]], size: int) -> LongRun:
         rhythmic=column(lambda result: result.rhythmic) > 0,
         split=column(lambda result: result.split) > 0,
     )
+
+
+def courses_joined(groups: Sequence[tuple[Indices, Course]], size: int) -> Course:
+    if len(groups) == 1:
+        return groups[0][1]
+    first = groups[0][1]
+    whole = np.empty((len(first.columns), len(first.up), size))
+    for rows, course in groups:
+        for column, own in zip(whole, course.columns, strict=True):
+            column[:, rows] = own
+    return Course.of(combine.most_general(course.method for _, course in groups), whole)

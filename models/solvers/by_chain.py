@@ -4,13 +4,13 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..numbers import Array, Numbers
+from ..numbers import Array, Numbers, Slot
 from ..plant import Diagram, Plant
 from . import semimarkov, transient
 from .batches import by_size, joined
 from .chain import Chain, diagram_chain
-from .combine import Chances
-from .outcome import Course, LongRun
+from .combine import most_general
+from .outcome import Chances, Course, LongRun, Period, Profile, Span
 from .statespace import chain_of
 
 #: The most edges times candidates that are held at once.
@@ -30,31 +30,49 @@ def _long_run(chain: Chain, numbers: Numbers, detail: bool) -> LongRun:
     return joined(list(zip(rows, results, strict=True)), numbers.size)
 
 
-def course(form: Plant | Diagram, numbers: Numbers, times: Array) -> Course:
-    def columns(chain: Chain, group: Numbers) -> Array:
-        found = transient.course(chain, group, times)
-        return np.array([found.up, found.down, found.work, *(found.spent or ())])
-
-    up, down, work, time_up, time_down = _of_chain(form, numbers, False, columns)
-    return Course(up, down, work, (time_up, time_down))
+def course(form: Plant | Diagram, numbers: Numbers, period: Period) -> Course:
+    return Course.of("markov", _over_time(form, numbers, period.times, period.decay)[:-1])
 
 
-def survival(form: Plant | Diagram, numbers: Numbers, times: Array) -> Chances:
+def _over_time(form: Plant | Diagram, numbers: Numbers, times: Array, decay: Array) -> Array:
+    with_decay = Numbers([*numbers.columns, decay], numbers.size)
+    return _of_chain(form, with_decay, False, lambda chain, own: transient.course(chain, own, times, own[-1]), -1)
+
+
+def survival(form: Plant | Diagram, numbers: Numbers, times: Array) -> tuple[str, Chances]:
     up = _of_chain(form, numbers, True, lambda chain, group: transient.reliability(chain, group, times))
-    return Chances(up, 1 - up, np.zeros(1))
+    return "markov", Chances(up, 1 - up, np.zeros(1))
 
 
-def time_to_stop(form: Plant | Diagram, numbers: Numbers) -> Array:
-    return _of_chain(form, numbers, True, transient.time_to_stop)
+def profile(form: Plant | Diagram, numbers: Numbers, span: Span) -> Profile:
+    def at(times: Array) -> Chances:
+        if span.until_stop:
+            return survival(form, numbers, times)[1]
+        up, down, *_, stop_rate = _over_time(form, numbers, times, np.zeros(1))
+        return Chances(up, down, stop_rate)
+
+    at(np.array([span.end]))  # a refusal must come now, while other solvers can still be tried
+    return Profile("markov", at, np.empty(0))
+
+
+def time_to_stop(form: Plant | Diagram, numbers: Numbers) -> tuple[str, Array]:
+    methods = set()
+
+    def solve(chain: Chain, group: Numbers) -> Array:
+        methods.add("markov" if chain.markov else "semi_markov")
+        return transient.time_to_stop(chain, group)
+
+    means = _of_chain(form, numbers, True, solve)
+    return most_general(methods), means
 
 
 def _of_chain(
-    form: Plant | Diagram, numbers: Numbers, until_stop: bool, solve: Callable[[Chain, Numbers], Array]
+    form: Plant | Diagram, numbers: Numbers, until_stop: bool, solve: Callable[[Chain, Numbers], Array], *extra: Slot
 ) -> Array:
-    """Columns of results, whose last axis is the candidate."""
+    """Columns of results, whose last axis is the candidate. They depend on the form's slots and the `extra` ones."""
     if isinstance(form, Diagram):
         return solve(diagram_chain(form)[0], numbers)
-    fewer, back = numbers.distinct(form.slots)
+    fewer, back = numbers.distinct([*form.slots, *extra])
     groups = by_size(form, fewer, lambda group: solve(chain_of(form, group, until_stop=until_stop), group))
     whole = np.empty((*groups[0][1].shape[:-1], fewer.size))
     for rows, result in groups:

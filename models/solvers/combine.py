@@ -1,7 +1,6 @@
 """A block's results from those of its members, without building their product and without subtracting."""
 
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
@@ -9,20 +8,12 @@ from ..errors import NotExact, NotExactForSome
 from ..methods import METHODS
 from ..numbers import Array, Numbers
 from ..plant import Account, Block
-from .outcome import NO, LongRun, add_to
+from .outcome import NO, Chances, LongRun, add_to
 
 #: Each member's result, and its number of copies.
 Members = Sequence[tuple[LongRun, Array]]
 #: Downtime is not broken down if the square of the copies, times the candidates, is above this.
 _MOST_SHARES = 3e7
-
-
-class Chances(NamedTuple):
-    """The chance of being up and of being down, and the rate of stops."""
-
-    up: Array
-    down: Array
-    stops: Array
 
 
 def _sizes(block: Block, numbers: Numbers, counts: Sequence[Array]) -> tuple[Array, Array]:
@@ -73,9 +64,13 @@ def structure(block: Block, numbers: Numbers, members: Sequence[tuple[Chances, A
     return Chances(up=reached, down=short, stops=stops)
 
 
+def most_general(methods: Iterable[str]) -> str:
+    return max(methods, key=METHODS.index, default="lifetime")
+
+
 def method_of(results: Sequence[LongRun]) -> str:
     """The most general of the methods that these results needed."""
-    return max((result.method for result in results), key=METHODS.index, default="lifetime")
+    return most_general(result.method for result in results)
 
 
 def independent(block: Block, numbers: Numbers, members: Members, detail: bool) -> LongRun:

@@ -8,11 +8,11 @@ from .. import features as f
 from ..errors import NotExact, NotExactForSome
 from ..numbers import Array, Numbers
 from ..plant import Component, Diagram, Plant
-from . import by_chain, lifetime, markov_renewal, minimal_repair, proof_tests, rounds
-from .combine import Chances
-from .outcome import Course, LongRun
+from . import by_chain, lifetime, markov_renewal, minimal_repair, proof_tests, rounds, tested_course
+from .outcome import Chances, Course, LongRun, Period, Profile, Span
 from .parts import Part
 from .periodic import Tested
+from .renewal import jobs, of_patches
 
 Result = TypeVar("Result")
 
@@ -30,9 +30,11 @@ class Solver:
     supports: f.Features
     unit: Callable[[Component], object] | None = None
     long_run: Callable[[Any, Numbers, bool], LongRun] | None = None
-    course: Callable[[Any, Numbers, Array], Course] | None = None
-    survival: Callable[[Any, Numbers, Array], Chances] | None = None
-    time_to_stop: Callable[[Any, Numbers], Array] | None = None
+    course: Callable[[Any, Numbers, Period], Course] | None = None
+    profile: Callable[[Any, Numbers, Span], Profile] | None = None
+    survival: Callable[[Any, Numbers, Array], tuple[str, Chances]] | None = None
+    survival_profile: Callable[[Any, Numbers, Span], Profile] | None = None
+    time_to_stop: Callable[[Any, Numbers], tuple[str, Array]] | None = None
     by_phase: Callable[[Component], type[proof_tests.TestedUnit] | None] | None = None
 
     def suits(self, form: Plant | Diagram) -> bool:
@@ -52,12 +54,34 @@ _ALONE = f.IDLE_WHEN_ALONE
 _STOPS = {f.WEAR_WHILE_DOWN, f.CAUSE_ONLY, f.OVERRUN_WAITS, f.RESTART}
 _DIAGRAMS = {f.STATES, f.STATE_COST, f.TRANSITION_COST}
 
-FIRST_FAILURE = Solver("a first failure", _ALONE | f.LIVES | f.REPAIRS | {f.RESTART}, _any, survival=lifetime.survival)
+_CHAINS = (
+    f.LIVES | f.REPAIRS | f.INSPECTIONS | f.BLOCKS | _STOPS | _DIAGRAMS | {f.STAGES, f.PREVENTIVE, f.OPPORTUNISTIC}
+)
+_PATCHED = _ALONE | f.REPAIRS | {f.WEAR, f.SHOCK, f.PREVENTIVE, f.PREVENTIVE_CALENDAR}
+_STAGED = _ALONE | f.LIVES | f.REPAIRS | f.INSPECTIONS | {f.STAGES, f.PREVENTIVE}
+_TESTED = _ALONE | f.LIVES | f.REPAIRS | f.INSPECTIONS | {f.INSPECTION_CALENDAR}
+
+FIRST_FAILURE = Solver(
+    "a first failure",
+    _TESTED | {f.PREVENTIVE, f.PREVENTIVE_CALENDAR, f.RESTART},
+    _any,
+    survival=lifetime.survival,
+    survival_profile=lifetime.profile,
+)
+
+
+def _renewal_equations(
+    name: str, supports: f.Features, unit: Callable[[Component], bool] | None, of: jobs.Jobs
+) -> Solver:
+    return Solver(name, supports, unit, None, of.course, of.profile, of.survival, of.profile)
+
 
 #: In the order tried.
 SOLVERS = (
     FIRST_FAILURE,
-    Solver("a unit never repaired", _ALONE | f.LIVES | {f.RESTART}, _any, course=lifetime.course),
+    Solver(
+        "a unit never repaired", _ALONE | f.LIVES | {f.RESTART}, _any, course=lifetime.course, profile=lifetime.profile
+    ),
     Solver(
         "a unit that wears out for good",
         _ALONE | {f.WEAR, f.HIDDEN, f.RESTART},
@@ -66,36 +90,27 @@ SOLVERS = (
     ),
     Solver(
         "a chain",
-        f.LIVES | f.REPAIRS | f.INSPECTIONS | f.BLOCKS | _STOPS | _DIAGRAMS | {f.STAGES, f.PREVENTIVE, f.OPPORTUNISTIC},
+        _CHAINS,
         long_run=by_chain.long_run,
         course=by_chain.course,
+        profile=by_chain.profile,
         survival=by_chain.survival,
+        survival_profile=by_chain.profile,
         time_to_stop=by_chain.time_to_stop,
     ),
-    Solver(
-        "minimal repair",
-        _ALONE | f.REPAIRS | {f.WEAR, f.SHOCK, f.PREVENTIVE, f.PREVENTIVE_CALENDAR},
-        minimal_repair.applies,
-        long_run=minimal_repair.long_run,
-    ),
-    Solver(
-        "a Markov renewal process",
-        _ALONE | f.LIVES | f.REPAIRS | f.INSPECTIONS | {f.STAGES, f.PREVENTIVE},
-        markov_renewal.applies,
-        long_run=markov_renewal.long_run,
-    ),
+    Solver("minimal repair", _PATCHED, minimal_repair.applies, long_run=minimal_repair.long_run),
+    Solver("a Markov renewal process", _STAGED, markov_renewal.applies, long_run=markov_renewal.long_run),
     Solver(
         "inspection rounds",
         _ALONE | f.LIVES | f.REPAIRS | f.INSPECTIONS | {f.STAGES, f.INSPECTION_CALENDAR},
         rounds.applies,
         long_run=rounds.long_run,
     ),
-    Solver(
-        "proof tests",
-        _ALONE | f.LIVES | f.REPAIRS | f.INSPECTIONS | {f.INSPECTION_CALENDAR},
-        _any,
-        by_phase=proof_tests.kind_of,
-    ),
+    Solver("proof tests", _TESTED, _any, by_phase=proof_tests.kind_of),
+    Solver("test dates", _TESTED, tested_course.applies, course=tested_course.course, profile=tested_course.profile),
+    _renewal_equations("the renewals of a chain", _CHAINS, None, jobs.CHAIN),
+    _renewal_equations("renewals between patches", _PATCHED, of_patches.applies, jobs.PATCHES),
+    _renewal_equations("renewals between inspections", _STAGED, markov_renewal.applies, jobs.STAGES),
 )
 
 

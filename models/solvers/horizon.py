@@ -1,99 +1,90 @@
-"""Exact results from a new plant up to a time: for Markov models, and for units that are never repaired."""
+"""Exact results from a new plant up to some times: solves each part, and combines the parts."""
+
+from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 
-from ..distributions import FAMILIES
-from ..errors import NotExactForSome
+from .. import features as f
+from ..discounting import annuity
 from ..numbers import Array, Numbers
-from ..plant import Diagram, Plant
+from ..plant import Component, Diagram, Plant
+from ..values import INSTANT, NONE
 from .batches import of_members
-from .combine import Chances, structure
-from .dispatch import FIRST_FAILURE, dispatch
-from .lifetime import failure_times
-from .outcome import Course
-from .parts import Part, divide
-from .quadrature import integrate_over_time
-
-#: The first panels of an integral, as shares of its end.
-_PANELS = np.exp(-np.array([70.0, 40, 23, 14, 9, 6, 4, 2, 1, 0]))
+from .combine import most_general, structure
+from .dispatch import dispatch
+from .outcome import Chances, Course, Period
+from .parts import INDEPENDENT, Part, divide
+from .profiles import integrals
 
 
-def course(form: Plant | Diagram, numbers: Numbers, times: Array) -> Course:
+def course(form: Plant | Diagram, numbers: Numbers, period: Period) -> Course:
+    """With all that the period needs."""
     if isinstance(form, Diagram):
-        return dispatch(lambda solver: solver.course, form, numbers, times)
-    return _course(divide(form), numbers, times)
+        return dispatch(lambda solver: solver.course, form, numbers, period)
+    part = _divided(form)
+    found = _course(part, numbers, period)
+    if found.spent or not (period.time_down or period.stops):
+        return found
+    stops_once = all(component.left_alone for component in form.components)
+    method, totals = integrals(part, numbers, replace(period, stops=period.stops and not stops_once))
+    time_up, time_down, stops = totals.swapaxes(0, 1)
+    stops = found.down if stops_once else stops + found.stops
+    return replace(found, method=most_general([method, found.method]), stops=stops, spent=(time_up, time_down))
 
 
-def time_spent(form: Plant | Diagram, numbers: Numbers, horizon: float) -> Array:
-    """The time up and the time down, where `course` does not give them."""
-
-    def chances(times: Array) -> Array:
-        found = course(form, numbers, times)
-        return np.stack(np.broadcast_arrays(found.up, found.down), axis=1)
-
-    return integrate_over_time(chances, _marks(form, numbers, horizon))
+@lru_cache(maxsize=512)
+def _divided(plant: Plant) -> Part:
+    """Where no stop takes any time, it makes no difference what goes on during one."""
+    if _never_out(plant) and plant.lies_within(INDEPENDENT - {f.CREWS, f.RESTART}):
+        return divide(replace(plant, wear_while_down=True, cause_only=False))
+    return divide(plant)
 
 
-def reliability(form: Plant | Diagram, numbers: Numbers, times: Array) -> Array:
-    """The chance of no stop up to each time, as (time, candidate)."""
-    if isinstance(form, Diagram):
-        return dispatch(lambda solver: solver.survival, form, numbers, times).up
-    return _survival(divide(form, until_stop=True), numbers, times).up
+def _never_out(plant: Plant) -> bool:
+    return not plant.crews and all(map(_is_never_out, plant.components))
 
 
-def time_to_stop(form: Plant | Diagram, numbers: Numbers, horizon: float) -> Array:
-    """The mean time to the first stop, ∫R dt; infinite if it may never come."""
-    if isinstance(form, Diagram):
-        return dispatch(lambda solver: solver.time_to_stop, form, numbers)
-    part = divide(form, until_stop=True)
-    if part.how == "whole" and not FIRST_FAILURE.accepts(part.plant):
-        return dispatch(lambda solver: solver.time_to_stop, part.plant, numbers)
-    # Look ever further for the time past which t·R(t) no longer matters.
-    for decades, step in ((8, 1), (40, 2), (120, 2)):
-        times = horizon * 10.0 ** np.arange(-8, decades + 1, step)
-        area = times[:, None] * reliability(form, numbers, times)
-        matters = area > 1e-14 * area.max(axis=0)
-        if not matters[-1].any():
-            break
-    ending = ~matters[-1]
-    end = times[np.flatnonzero(matters[:, ending].any(axis=1)).max(initial=0) + 1]
-    mean = integrate_over_time(lambda t: reliability(form, numbers, t) * ending, _marks(form, numbers, end))
-    return np.where(ending, mean, np.inf)
+def _is_never_out(component: Component) -> bool:
+    visits = [stage.inspection for stage in component.stages if component.inspected]
+    return (
+        not component.hidden
+        and all(option.target != NONE for choice in component.failure_choices for option in choice)
+        and all(repair.takes == INSTANT for repair in component.used_repairs)
+        and all(visit.takes == INSTANT or visit.online for visit in visits)
+    )
 
 
-def _marks(form: Plant | Diagram, numbers: Numbers, end: float) -> Array:
-    """Edges for an integral up to `end`, with one wherever a life has a kink or a sudden rise."""
-    marks = [end * _PANELS]
-    lives = []
-    if isinstance(form, Plant):
-        lives = [life for component in form.components for life in failure_times(component)]
-    for life in lives:
-        values = life.values(numbers)
-        if life.fixed:
-            marks += values
-        else:
-            early, late = FAMILIES[life.family].time_at(np.array([[1e-9], [30.0]]), *values)
-            sudden = late < 3 * early
-            marks += [*FAMILIES[life.family].kinks(*values), early[sudden], late[sudden]]
-    edges = np.unique(np.clip(np.concatenate(marks), marks[0][0], end))
-    if len(edges) > 100 and numbers.size > 1:
-        raise NotExactForSome("the batch has too many different kinks")
-    return edges
+def _course(part: Part, numbers: Numbers, period: Period) -> Course:
+    """Where it has no `spent`, its `stops` are only those that the integral of its profile leaves out."""
+    if part.how != "independent":
+        return dispatch(lambda solver: solver.course, part.plant, numbers, period)
+    instant = _never_out(part.plant)
+    of_each = replace(period, time_down=False, stops=period.stops and instant)
+    members = of_members(part, numbers, lambda member: _distinct(member, numbers, of_each))
+    nothing = np.zeros((len(period.times), 1))
+    chances = [(Chances(one.up, one.down, one.stops), count) for one, count in members]
+    up, down, stops = (column + nothing for column in structure(part.plant.root, numbers, chances))
+    work = sum((one.work * count for one, count in members), nothing)
+    method = most_general(one.method for one, _ in members)
+    down_from_start = _starts_down(part, numbers) + nothing
+    if not instant:
+        return Course(method, up, down, work, down_from_start)
+    whole = annuity(period.times[:, None], period.decay)
+    return Course(method, up, down, work, stops * up + down_from_start, (up * whole, down * whole))
 
 
-def _course(part: Part, numbers: Numbers, times: Array) -> Course:
-    if part.how == "independent":
-        members = of_members(part, numbers, lambda member: _course(member, numbers, times))
-        chances = [(Chances(one.up, one.down, np.zeros(1)), count) for one, count in members]
-        up, down, _ = structure(part.plant.root, numbers, chances)
-        nothing = np.zeros((len(times), 1))
-        return Course(up + nothing, down + nothing, sum((one.work * count for one, count in members), nothing))
-    return dispatch(lambda solver: solver.course, part.plant, numbers, times)
+def _distinct(part: Part, numbers: Numbers, period: Period) -> Course:
+    """Solves a member once for each set of numbers that it has in the batch."""
+    if len(period.decay) > 1:
+        return _course(part, numbers, period)
+    fewer, back = numbers.distinct(part.plant.slots)
+    return _course(part, fewer, period).take(back)
 
 
-def _survival(part: Part, numbers: Numbers, times: Array) -> Chances:
-    if part.how == "independent":
-        members = of_members(part, numbers, lambda member: _survival(member, numbers, times))
-        up, down, stops = structure(part.plant.root, numbers, members)
-        return Chances(up + np.zeros((len(times), 1)), down, stops)
-    return dispatch(lambda solver: solver.survival, part.plant, numbers, times)
+def _starts_down(part: Part, numbers: Numbers) -> Array:
+    """1 for a candidate that has too few members to work at all."""
+    if part.how != "independent":
+        return np.zeros(1)
+    starts = ((_starts_down(member, numbers), numbers[count]) for member, count in part.members)
+    return structure(part.plant.root, numbers, [(Chances(1 - it, it, np.zeros(1)), count) for it, count in starts]).down

@@ -1,37 +1,82 @@
-"""A lone unit of one stage, up to its first failure: R(t) = exp(−H_wear(t) − H_shock(t))."""
+"""A lone unit of one stage, up to its first stop: R(t) = exp(−H_wear(t) − H_shock(t)), until any planned stop."""
+
+from functools import partial, reduce
 
 import numpy as np
 
 from ..distributions import FAMILIES
 from ..distributions.family import LARGEST_HAZARD
+from ..errors import NotExact
 from ..numbers import Array, Numbers
 from ..plant import Component, Plant
-from ..values import Time
-from .combine import Chances
-from .outcome import NO, Course, LongRun
+from ..values import INSTANT, NONE, NOTHING, Time
+from .outcome import NO, Chances, Course, LongRun, Period, Profile, Span
 
 
 def failure_times(component: Component) -> list[Time]:
     return [time for time in (component.stages[0].wear, component.stages[0].shock) if time]
 
 
-def survival(plant: Plant, numbers: Numbers, times: Array) -> Chances:
-    hazard = np.zeros((len(times), 1))
+def _first_planned_stop(plant: Plant, numbers: Numbers) -> Array:
+    """When planned work or an inspection first stops a unit that has not failed; infinite if neither does."""
+    component, dates = plant.components[0], [np.full(1, np.inf)]
+    if plant.restart and (component.preventive or component.inspected):
+        raise NotExact(f"{component.title} starts its clocks afresh at its planned work or inspections")
+    if planned := component.preventive:
+        if not planned.after.fixed or any(option.target == NONE for option in planned.do):
+            raise NotExact(f"{component.title} has planned work that comes by chance")
+        dates.append(planned.after.mean(numbers))
+    visit = component.stages[0].inspection
+    stops = visit.takes != INSTANT and not visit.online
+    if visit.every and (stops or visit.then != NOTHING):
+        if not (stops and visit.every.fixed):
+            raise NotExact(f"{component.title} has inspections that stop it by chance")
+        first = component.first_inspection
+        dates.append(visit.every.mean(numbers) if first is None else numbers[first])
+    return reduce(np.minimum, dates)
+
+
+def _chances(plant: Plant, numbers: Numbers, times: Array) -> Chances:
     t = times[:, None]
+    hazard = np.where(t < _first_planned_stop(plant, numbers), 0, np.inf)
+    scaled_rate = np.zeros(1)
     for life in failure_times(plant.components[0]):
         values = life.values(numbers)
         if life.fixed:
             hazard = hazard + np.where(t < values[0], 0, np.inf)
         else:
-            hazard = hazard + FAMILIES[life.family].hazards(t, *values)[0]
+            own, own_rate = FAMILIES[life.family].hazards(t, *values)
+            hazard, scaled_rate = hazard + own, scaled_rate + own_rate
     hazard = np.where(hazard < LARGEST_HAZARD, hazard, np.inf)
-    return Chances(np.exp(-hazard), -np.expm1(-hazard), np.zeros(1))
+    up = np.exp(-hazard)
+    return Chances(up, -np.expm1(-hazard), np.where((up > 0) & (t > 0), up * scaled_rate / t, 0.0))
 
 
-def course(plant: Plant, numbers: Numbers, times: Array) -> Course:
+def survival(plant: Plant, numbers: Numbers, times: Array) -> tuple[str, Chances]:
+    return "lifetime", _chances(plant, numbers, times)
+
+
+def course(plant: Plant, numbers: Numbers, period: Period) -> Course:
     """Of a unit that is never repaired."""
-    up, down, _ = survival(plant, numbers, times)
-    return Course(up, down, np.zeros((len(times), 1)))
+    up, down, _ = _chances(plant, numbers, period.times)
+    nothing = np.zeros((len(period.times), 1))
+    return Course("lifetime", up, down, nothing, nothing)
+
+
+def profile(plant: Plant, numbers: Numbers, span: Span) -> Profile:
+    """It has a mark wherever a life has a kink or a sudden rise."""
+    marks = [_first_planned_stop(plant, numbers)]
+    lives = failure_times(plant.components[0])
+    for life in lives:
+        values = life.values(numbers)
+        if life.fixed:
+            marks += values
+        else:
+            early, late = FAMILIES[life.family].time_at(np.array([[1e-9], [30.0]]), *values)
+            steep = late < 3 * early
+            marks += [*FAMILIES[life.family].kinks(*values), early[steep], late[steep]]
+    at = partial(_chances, plant, numbers)
+    return Profile("lifetime", at, np.concatenate(marks), sudden=any(life.fixed for life in lives))
 
 
 def long_run(plant: Plant, numbers: Numbers, detail: bool) -> LongRun:

@@ -32,7 +32,7 @@ from .series import FAR
 from .stage_values import Room, Setting, stage_values
 
 #: What an event leads to, if not a renewal: the unit goes on as it was, or has failed for good.
-_GOES_ON, _LOST = -1, -2
+GOES_ON, FAILS_FOR_GOOD = -1, -2
 #: The values of `stage_values`: two for wearing out, then three for each stage, from the last.
 _WORN_OUT, _UNSEEN, _FIRST_OF_STAGES = range(3)
 _INSPECTIONS, _RUNNING, _TIME_LEFT = range(3)
@@ -65,7 +65,7 @@ class _Described(NamedTuple):
 _INTERVAL = _Described._fields.index("interval")
 
 
-def _inspection(component: Component, stage: Stage) -> Inspection:
+def inspection_of(component: Component, stage: Stage) -> Inspection:
     if preventive := component.preventive:
         return Inspection(preventive.after, then=preventive.do)
     return stage.inspection
@@ -76,28 +76,28 @@ def _values_of(stages: int) -> int:
     return _FIRST_OF_STAGES + _PER_STAGE * stages
 
 
-def _leads_to(component: Component, stage: int, repair: Repair | None, failed: bool) -> int:
-    """The stage at whose start the unit renews, or `_GOES_ON`, or `_LOST`."""
+def leads_to(component: Component, stage: int, repair: Repair | None, failed: bool) -> int:
+    """The stage at whose start the unit renews, or `GOES_ON`, or `FAILS_FOR_GOOD`."""
     wear = component.stages[stage].wear
     name = component.title
     if repair is not None and repair.to != SAME:
         return repair.to
     if repair is None and failed and not component.hidden:
-        return _LOST
+        return FAILS_FOR_GOOD
     if component.preventive or (repair is None and failed):
         raise NotExact(f"{name} is not renewed by every failure and every planned job")
     if repair is None:
-        return _GOES_ON
+        return GOES_ON
     if wear is None or wear.memoryless or repair.age_factor == ZERO:
         return stage
     if repair.age_factor == ONE and not failed:
-        return _GOES_ON
+        return GOES_ON
     raise NotExact(f'{name} keeps some of its age through the repair "{repair.name}"')
 
 
-def _check(component: Component) -> None:
+def check(component: Component) -> None:
     name = component.title
-    inspections = [_inspection(component, stage) for stage in component.stages]
+    inspections = [inspection_of(component, stage) for stage in component.stages]
     intervals = [inspection.every for inspection in inspections]
     if component.preventive and component.inspected:
         raise NotExact(f"{name} has both inspections and age-based work")
@@ -114,7 +114,7 @@ def _check(component: Component) -> None:
 def _events(component: Component, counts: Array, numbers: Numbers) -> Iterator[_Event]:
     """`counts` is (value, ...)."""
     last = len(component.stages) - 1
-    inspected = any(_inspection(component, stage).every for stage in component.stages)
+    inspected = any(inspection_of(component, stage).every for stage in component.stages)
     if component.stages[last].wear:
         yield _Event(last, BREAKDOWN, component.corrective, counts[_WORN_OUT], counts[_UNSEEN])
     for index, stage in enumerate(component.stages):
@@ -125,7 +125,7 @@ def _events(component: Component, counts: Array, numbers: Numbers) -> Iterator[_
             yield _Event(index, SUDDEN_FAILURE, component.after_shock, rate * own[_RUNNING], rate * own[_TIME_LEFT])
         if inspected:
             times = own[_INSPECTIONS]
-            yield _Event(index, PLANNED, _inspection(component, stage).then, times, np.zeros_like(times))
+            yield _Event(index, PLANNED, inspection_of(component, stage).then, times, np.zeros_like(times))
 
 
 def _tally(component: Component, counts: Array, numbers: Numbers) -> tuple[Cycle, dict[int, Array]]:
@@ -135,7 +135,7 @@ def _tally(component: Component, counts: Array, numbers: Numbers) -> tuple[Cycle
     ends: dict[int, Array] = {}
     for index, cause, choice, times, unseen in _events(component, counts, numbers):
         stage = component.stages[index]
-        inspection = _inspection(component, stage)
+        inspection = inspection_of(component, stage)
         failed = cause != PLANNED
         if not failed or component.hidden:
             cycle.lose(cause, unseen)
@@ -145,13 +145,13 @@ def _tally(component: Component, counts: Array, numbers: Numbers) -> tuple[Cycle
             cycle.drifts = cycle.drifts | (times > 0)
         for repair, probability in outcomes(component, choice):
             share = times * numbers[probability]
-            end = _leads_to(component, index, repair, failed)
+            end = leads_to(component, index, repair, failed)
             ends[end] = ends.get(end, 0.0) + share
             if repair or failed or inspection.takes != INSTANT:
                 cycle.stops = cycle.stops + share
             if repair:
                 cycle.repair(cause, repair, share)
-    ends.pop(_GOES_ON, None)
+    ends.pop(GOES_ON, None)
     return cycle, ends
 
 
@@ -161,7 +161,7 @@ def applies(component: Component) -> bool:
 
 def long_run(plant: Plant, numbers: Numbers, detail: bool) -> LongRun:
     component = plant.components[0]
-    _check(component)
+    check(component)
     stages = len(component.stages)
     _tally(component, np.zeros((_values_of(stages), 1)), numbers)  # refuses unsuitable repairs before any work is done
     counts = _counts(component, numbers)
@@ -172,7 +172,7 @@ def long_run(plant: Plant, numbers: Numbers, detail: bool) -> LongRun:
     # The chain has a node for a renewal in each stage, and a last one for a unit that has failed for good.
     lost = stages
     sources = np.tile(np.arange(stages), len(ends))
-    targets = np.repeat([lost if end == _LOST else end for end in ends], stages)
+    targets = np.repeat([lost if end == FAILS_FOR_GOOD else end for end in ends], stages)
     chances = np.vstack(list(ends.values()))
     lengths = np.vstack([cycle.up + cycle.down, np.ones(numbers.size)])
     rates, split = Graph(stages + 1, sources, targets).visits(chances, lengths)
@@ -203,13 +203,13 @@ def _describe(component: Component, numbers: Numbers) -> Array:
     described = []
     longest_life = np.zeros(1)
     for index, stage in enumerate(component.stages):
-        inspection = _inspection(component, stage)
+        inspection = inspection_of(component, stage)
         parameters, spread, far = _wear(stage, numbers)
         shock = numbers[stage.shock.slots[0]] if stage.shock else zero
         longest_life = longest_life + np.minimum(far, FAR / shock)
         goes_on = zero
         for repair, probability in outcomes(component, inspection.then):
-            if _leads_to(component, index, repair, failed=False) == _GOES_ON:
+            if leads_to(component, index, repair, failed=False) == GOES_ON:
                 goes_on = goes_on + numbers[probability]
         interval = inspection.every.mean(numbers) if inspection.every else 1 / zero
         described.append(stack([*parameters, shock, interval, np.minimum(goes_on, 1), spread], numbers.size))

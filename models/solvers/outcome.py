@@ -1,13 +1,14 @@
 """What the exact solvers find, for a batch."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..numbers import Array, Flags, Indices
 from ..plant import Account
+from ..request import ACCURACY
 
 NO: Flags = np.zeros(1, dtype=bool)
 
@@ -54,14 +55,77 @@ def add_to(totals: dict[Account, Array], amounts: Mapping[Account, Array], facto
         totals[account] = totals.get(account, 0.0) + factor * amount
 
 
+class Chances(NamedTuple):
+    """The chance of being up and of being down, and the rate of stops."""
+
+    up: Array
+    down: Array
+    stops: Array
+
+
+@dataclass(frozen=True)
+class Period:
+    """The `times` at which results are wanted, in order, and the `decay` by which totals are discounted.
+
+    The flags say which results must be accurate: the totals of work, stops and time down, and the last chance.
+    """
+
+    times: Array
+    decay: Array = field(default_factory=lambda: np.zeros(1))
+    accuracy: float = ACCURACY
+    work: bool = True
+    stops: bool = True
+    time_down: bool = True
+    chance: bool = True
+
+    def take(self, rows: Indices) -> "Period":
+        return self if len(self.decay) == 1 else replace(self, decay=self.decay[rows])
+
+
 @dataclass(frozen=True)
 class Course:
-    """How a part fares from new, as (time, candidate): at each time, and in total up to it.
+    """How a part fares from new, as (time, candidate): its chances at each time, and its discounted totals until then.
 
     `spent` is the time up and the time down, where they come at no extra cost.
     """
 
+    method: str
     up: Array
     down: Array
     work: Array
+    stops: Array
     spent: tuple[Array, Array] | None = None
+
+    @property
+    def columns(self) -> list[Array]:
+        return [self.up, self.down, self.work, self.stops, *(self.spent or ())]
+
+    @classmethod
+    def of(cls, method: str, columns: Iterable[Array]) -> "Course":
+        up, down, work, stops, *spent = columns
+        return cls(method, up, down, work, stops, (spent[0], spent[1]) if spent else None)
+
+    def take(self, rows: Indices) -> "Course":
+        """The course of these candidates. A column that is the same for all stays as it is."""
+        return self.of(self.method, (column if column.shape[1] == 1 else column[:, rows] for column in self.columns))
+
+
+@dataclass(frozen=True)
+class Span:
+    """The time up to `end`, or with `until_stop` up to the first stop."""
+
+    end: float
+    until_stop: bool = False
+
+
+class Profile(NamedTuple):
+    """A part's chances `at` any times, as (time, candidate). They are smooth between the `marks`.
+
+    If `sudden`, some stops come on fixed dates, and the rate leaves those out. One that is blurred has a `sharper` one.
+    """
+
+    method: str
+    at: Callable[[Array], Chances]
+    marks: Array
+    sudden: bool = False
+    sharper: Callable[[], "Profile"] | None = None

@@ -22,10 +22,10 @@ from .renewal_cycle import Cycle, outcomes
 from .series import FAR
 
 _MOST_TERMS = 20_000
-_QUANTILES = np.array([1e-12, 1e-10, 1e-8, 1e-6, 1e-5, 1e-4, 1e-3, 0.01, 0.05, 0.2, 0.6, 1.5, 3, 6, 10, 16, 25, 36])
+QUANTILES = np.array([1e-12, 1e-10, 1e-8, 1e-6, 1e-5, 1e-4, 1e-3, 0.01, 0.05, 0.2, 0.6, 1.5, 3, 6, 10, 16, 25, 36])
 
 #: Those from a hazard of 0.2 on, which are enough for an exponential life.
-_LATE_QUANTILES = _QUANTILES[_QUANTILES >= 0.2]
+_LATE_QUANTILES = QUANTILES[QUANTILES >= 0.2]
 _ORDER = 12
 
 
@@ -111,7 +111,7 @@ class TestedUnit(ABC):
         if time.fixed:
             return values[0]
         family = FAMILIES[time.family]
-        return np.concatenate([family.time_at(_QUANTILES, *values), *family.kinks(*values)])
+        return np.concatenate([family.time_at(QUANTILES, *values), *family.kinks(*values)])
 
     @abstractmethod
     def _counts(self, y: Array, testing: Flags) -> _Counts: ...

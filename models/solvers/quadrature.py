@@ -42,25 +42,29 @@ def nodes_between(edges: Array, order: int) -> tuple[Array, Array]:
     return edges[..., :-1, None] + widths * nodes, widths * weights
 
 
-def integrate_over_time(function: Callable[[Array], Array], marks: Array) -> Array:
-    """∫f dt from the first mark to the last, on panels in log time. `function` maps times to (time, ...)."""
+def integrate_over_time(function: Callable[[Array], Array], marks: Array, tolerance: float) -> Array:
+    """∫f dt from the first mark to each, on panels in log time. `function` and the result are both (time, ...).
+
+    A panel is halved until its error is within the `tolerance`, as a share of the whole integral.
+    """
     nodes = gauss(16)[0]
-    low, high = np.log(marks[:-1]), np.log(marks[1:])
+    low, high, stretches = marks[:-1], marks[1:], np.arange(1, len(marks))
     settled = np.zeros(1)
-    for _ in range(30):
-        times = np.exp(low[:, None] + (high - low)[:, None] * nodes)
+    for _ in range(40):
+        lengths = np.log1p((high - low) / low)[:, None]
+        times = low[:, None] * np.exp(lengths * nodes)
         values = np.moveaxis(function(times.ravel()), 0, -1)
         by_panel = values.reshape(*values.shape[:-1], *times.shape)
-        stretch = times * (high - low)[:, None]  # dt = t d(log t)
-        mean, error = mean_and_error(by_panel * stretch)
-        whole = settled + mean.sum(axis=-1)
-        good = (error <= 1e-11 * whole[..., None] + 1e-290).reshape(-1, len(low)).all(axis=0)
+        mean, error = mean_and_error(by_panel * times * lengths)  # dt = t d(log t)
+        settled = settled + np.zeros((len(marks), *mean.shape[:-1]))
+        whole = np.abs(settled.sum(axis=0) + mean.sum(axis=-1))
+        good = (error <= tolerance * whole[..., None] + 1e-290).reshape(-1, len(low)).all(axis=0)
+        np.add.at(settled, stretches[good], np.moveaxis(mean[..., good], -1, 0))
         if good.all():
-            return np.asarray(whole)
-        settled = settled + mean[..., good].sum(axis=-1)
-        low, high = low[~good], high[~good]
-        if len(low) > 2000:
+            return settled.cumsum(axis=0)
+        low, high, stretches = low[~good], high[~good], np.tile(stretches[~good], 2)
+        if len(low) > 2000 + 2 * len(marks):
             break
-        middle = (low + high) / 2
+        middle = np.sqrt(low) * np.sqrt(high)
         low, high = np.concatenate([low, middle]), np.concatenate([middle, high])
     raise SolverError("an integral over time did not converge; use method: simulate")

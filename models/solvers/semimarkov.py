@@ -21,22 +21,22 @@ from .outcome import LongRun
 MAX_RACES = 20_000
 
 
-class _Competitor(NamedTuple):
+class Competitor(NamedTuple):
     time: Time
     copies: int
     rank: int
 
 
-class _Races(NamedTuple):
+class Races(NamedTuple):
     """The distinct races of a chain; each state's race; and each edge's row among all their competitors."""
 
-    fields: list[tuple[_Competitor, ...]]
+    fields: list[tuple[Competitor, ...]]
     of_state: Indices
     of_edge: Indices
 
 
 def long_run(chain: Chain, numbers: Numbers, detail: bool) -> LongRun:
-    weights, holding = markov_weights(chain, numbers) if chain.markov else _kernel(chain, numbers)
+    weights, holding = markov_weights(chain, numbers) if chain.markov else embedded_chain(chain, numbers)
     visits, split = chain.graph.visits(weights, holding)
     time = visits * holding
 
@@ -100,13 +100,13 @@ def markov_weights(chain: Chain, numbers: Numbers) -> tuple[Array, Array]:
 
 
 @lru_cache(maxsize=64)
-def _races(chain: Chain) -> _Races:
+def races_of(chain: Chain) -> Races:
     leads = chain.edges[chain.edges["leads"]]
     bounds = np.searchsorted(chain.source[chain.edges["leads"]], np.arange(len(chain.up) + 1)).tolist()
     competitors = [
-        _Competitor(chain.times[time], copies, rank) for _, time, _, copies, rank, _ in leads[:5_000_000].tolist()
+        Competitor(chain.times[time], copies, rank) for _, time, _, copies, rank, _ in leads[:5_000_000].tolist()
     ]
-    known: dict[tuple[_Competitor, ...], tuple[int, int]] = {}
+    known: dict[tuple[Competitor, ...], tuple[int, int]] = {}
     of_state = []
     of_lead: list[int] = []
     rows = 0
@@ -120,12 +120,12 @@ def _races(chain: Chain) -> _Races:
         number, first_row = known[field]
         of_state.append(number)
         of_lead += range(first_row, first_row + len(field))
-    return _Races(list(known), np.array(of_state), np.array(of_lead)[np.cumsum(chain.edges["leads"]) - 1])
+    return Races(list(known), np.array(of_state), np.array(of_lead)[np.cumsum(chain.edges["leads"]) - 1])
 
 
-def _kernel(chain: Chain, numbers: Numbers) -> tuple[Array, Array]:
+def embedded_chain(chain: Chain, numbers: Numbers) -> tuple[Array, Array]:
     """Each edge's probability, and each state's mean sojourn."""
-    races = _races(chain)
+    races = races_of(chain)
     wins: list[Array] = []
     means = []
     for field in races.fields:
@@ -136,30 +136,43 @@ def _kernel(chain: Chain, numbers: Numbers) -> tuple[Array, Array]:
     return weights, stack(means, numbers.size)[races.of_state]
 
 
-def _run(field: tuple[_Competitor, ...], numbers: Numbers) -> tuple[list[Array], Array]:
+def _run(field: tuple[Competitor, ...], numbers: Numbers) -> tuple[list[Array], Array]:
     """Each competitor's chance of winning, and the mean time to the first."""
     if not field:  # a state that is never left, for which any sojourn serves
         return [], numbers[ONE]
     if len(field) == 1 and field[0].copies == 1:
         return [numbers[ONE]], field[0].time.mean(numbers)
-    fixed = {i: numbers[competitor.time.slots[0]] for i, competitor in enumerate(field) if competitor.time.fixed}
-    clocks = {
+    clocks = clocks_of(field, numbers)
+    deadline, shares = shares_of_deadline(field, numbers)
+    result = race(list(clocks.values()), deadline)
+    chances = {i: wins * field[i].copies for i, wins in zip(clocks, result.wins, strict=True)}
+    chances |= {i: result.lasts * share for i, share in shares.items()}
+    return [chances[i] for i in range(len(field))], result.mean
+
+
+def clocks_of(field: tuple[Competitor, ...], numbers: Numbers) -> dict[int, Clock]:
+    """The random times of a race, by their places in it."""
+    return {
         i: Clock(competitor.time.family, competitor.time.values(numbers), np.array([float(competitor.copies)]))
         for i, competitor in enumerate(field)
-        if i not in fixed
+        if not competitor.time.fixed
     }
+
+
+def shares_of_deadline(field: tuple[Competitor, ...], numbers: Numbers) -> tuple[Array, dict[int, Array]]:
+    """The shortest fixed time of a race, and each fixed time's share of the chance of reaching it.
+
+    Of those that end at the deadline, the ones of the lowest rank share it.
+    """
+    fixed = {i: numbers[competitor.time.slots[0]] for i, competitor in enumerate(field) if competitor.time.fixed}
     deadline = np.full(1, np.inf)
     for length in fixed.values():
         deadline = np.minimum(deadline, length)
-    result = race(list(clocks.values()), deadline)
-    chances = {i: wins * field[i].copies for i, wins in zip(clocks, result.wins, strict=True)}
     if len(fixed) < 2:
-        return [chances.get(i, result.lasts) for i in range(len(field))], result.mean
-    # Of the fixed times that end at the deadline, those of the lowest rank share the chance of reaching it.
+        return deadline, dict.fromkeys(fixed, numbers[ONE])
     tied: dict[int, Flags] = {i: length == deadline for i, length in fixed.items()}
     first = np.full(1, np.inf)
     for i in fixed:
         first = np.where(tied[i], np.minimum(first, field[i].rank), first)
     votes = {i: (tied[i] & (first == field[i].rank)) * field[i].copies for i in fixed}
-    chances |= {i: result.lasts * vote / sum(votes.values()) for i, vote in votes.items()}
-    return [chances[i] for i in range(len(field))], result.mean
+    return deadline, {i: vote / sum(votes.values()) for i, vote in votes.items()}

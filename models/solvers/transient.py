@@ -1,7 +1,8 @@
 """How a Markov chain fares from its start: availability and cost up to a time, reliability, and time to first stop.
 
 With generator Q and start p₀, the distribution is p(t) = p₀ exp(Qt). A reward r gives p(t)·r at a time, and ∫p·r dt
-up to it. Reliability is the same with every stop leading to a state that is never left.
+up to it. Discounting at the rate δ is the same as leaving the chain at that rate. Reliability is the same with every
+stop leading to a state that is never left.
 """
 
 from typing import NamedTuple
@@ -9,22 +10,21 @@ from typing import NamedTuple
 import numpy as np
 
 from ..errors import NotExact
-from ..numbers import Array, Flags, Indices, Numbers, add_up
+from ..numbers import Array, Indices, Numbers, add_up
 from .chain import Chain
 from .graph import Graph
-from .outcome import Course
-from .semimarkov import gather, markov_weights
+from .semimarkov import embedded_chain, gather, markov_weights
 from .uniformisation import propagate
 
 
 class _Jumps(NamedTuple):
-    """Moves between states that last. `stops` marks those that end in or pass through a down state."""
+    """Moves between states that last. `stops` counts the stops on the way, which may take no time."""
 
     source: Indices
     target: Indices
     weight: Array
     cost: Array
-    stops: Flags
+    stops: Indices
 
     def where(self, rows: Indices) -> "_Jumps":
         return _Jumps._make(column[rows] for column in self)
@@ -33,11 +33,12 @@ class _Jumps(NamedTuple):
 def _jumps(chain: Chain, numbers: Numbers) -> tuple[_Jumps, _Jumps]:
     """The chain with its instant states bridged: the ways in at time zero, and all other moves."""
     if not chain.markov:
-        raise NotExact("results over a horizon are exact only when all times are exponential or zero")
+        raise NotExact("some of its times are neither exponential nor zero")
     weights, _ = markov_weights(chain, numbers)
     targets = chain.graph.target
     costs = add_up(chain.charges["at"], gather(numbers, chain.charges["slot"]), len(targets))
     starts = np.searchsorted(chain.source, np.arange(len(chain.up) + 1))
+    stopping = (chain.up[chain.source] & ~chain.up[targets]).astype(np.int16)
 
     def bridged(jumps: _Jumps) -> _Jumps:
         done = []
@@ -50,7 +51,7 @@ def _jumps(chain: Chain, numbers: Numbers) -> tuple[_Jumps, _Jumps]:
                 raise NotExact("too many instant events follow one another")
             jumps = jumps.where(np.repeat(np.arange(len(fans)), fans))
             edges = starts[jumps.target] + np.arange(fans.sum()) - np.repeat(np.cumsum(fans) - fans, fans)
-            stops = jumps.stops | ~chain.up[targets[edges]]
+            stops = jumps.stops + stopping[edges]
             jumps = _Jumps(
                 jumps.source, targets[edges], jumps.weight * weights[edges], jumps.cost + costs[edges], stops
             )
@@ -58,24 +59,35 @@ def _jumps(chain: Chain, numbers: Numbers) -> tuple[_Jumps, _Jumps]:
 
     first_state = np.zeros(1, dtype=np.int32)
     certain = np.ones((1, numbers.size))
-    entry = _Jumps(first_state, first_state, certain, np.zeros_like(certain), ~chain.up[:1])
-    moves = _Jumps(chain.source, targets, weights, costs, ~chain.up[targets])
+    entry = _Jumps(first_state, first_state, certain, np.zeros_like(certain), (~chain.up[:1]).astype(np.int16))
+    moves = _Jumps(chain.source, targets, weights, costs, stopping)
     return bridged(entry), bridged(moves.where(~chain.instant[chain.source]))
 
 
-def course(chain: Chain, numbers: Numbers, times: Array) -> Course:
+def course(chain: Chain, numbers: Numbers, times: Array, decay: Array) -> Array:
+    """The columns of a `Course`, and then the rate of stops, as (column, time, candidate)."""
     entries, moves = _jumps(chain, numbers)
     lasting = ~chain.instant
-    number = np.cumsum(lasting) - 1
-    size = int(lasting.sum())
-    rents = add_up(chain.rents["at"], gather(numbers, chain.rents["slot"]), len(lasting))[lasting]
-    spending = rents + add_up(number[moves.source], moves.weight * moves.cost, size)
-    up = np.broadcast_to(chain.up[lasting, None], spending.shape)
+    discounted = bool(decay.any())
+    number: Indices = np.cumsum(lasting) - int(not discounted)  # what is discounted away goes to a state 0 of its own
+    size = int(lasting.sum()) + discounted
+    source, target, rates = number[moves.source], number[moves.target], moves.weight
+    rewards = np.zeros((size, 4, numbers.size))
+    rewards[number[lasting], 0] = chain.up[lasting, None]
+    rewards[number[lasting], 1] = ~chain.up[lasting, None]
+    rewards[number[lasting], 2] = add_up(chain.rents["at"], gather(numbers, chain.rents["slot"]), len(lasting))[lasting]
+    rewards[:, 2] += add_up(source, rates * moves.cost, size)
+    rewards[:, 3] = add_up(source, rates * moves.stops[:, None], size)
+    if discounted:
+        source, target = np.append(source, np.arange(1, size)), np.append(target, np.zeros(size - 1, int))
+        rates = np.vstack([rates, np.broadcast_to(decay, (size - 1, numbers.size))])
     start = add_up(number[entries.target], entries.weight, size)
-    rewards = np.stack([up, ~up, spending], axis=1)
-    at, until = propagate(number[moves.source], number[moves.target], moves.weight, start, rewards, times)
-    work = until[:, 2] + (entries.weight * entries.cost).sum(axis=0)
-    return Course(at[:, 0], at[:, 1], work, (until[:, 0], until[:, 1]))
+    at, until = propagate(source, target, rates, start, rewards, times, sink=discounted)
+    up, down, _, stop_rate = at.swapaxes(0, 1) * np.exp(decay * times[:, None])
+    time_up, time_down, work, stops = until.swapaxes(0, 1)
+    work = work + (entries.weight * entries.cost).sum(axis=0)
+    stops = stops + (entries.weight * entries.stops[:, None]).sum(axis=0)
+    return np.array([up, down, work, stops, time_up, time_down, stop_rate])
 
 
 def _until_stop(chain: Chain, numbers: Numbers) -> tuple[Indices, Indices, Array, Array]:
@@ -98,8 +110,23 @@ def reliability(chain: Chain, numbers: Numbers, times: Array) -> Array:
 
 def time_to_stop(chain: Chain, numbers: Numbers) -> Array:
     """The mean time to the first stop, infinite if it may never come: the cycle of a chain that restarts at each."""
+    if not chain.markov:
+        return _semi_markov_time_to_stop(chain, numbers)
     source, target, rates, start = _until_stop(chain, numbers)
     entered = np.flatnonzero(start.any(axis=1))
     graph = Graph(len(start), np.concatenate([0 * entered, source]), np.concatenate([entered, target]))
     visits, _ = graph.visits(np.vstack([start[entered], rates]), np.ones_like(start))
     return np.asarray(visits[1:].sum(axis=0) / visits[0])
+
+
+def _semi_markov_time_to_stop(chain: Chain, numbers: Numbers) -> Array:
+    """Likewise, with every down state taken as one that lasts a unit of time and then leads to the start."""
+    chances, sojourns = embedded_chain(chain, numbers)
+    number = np.where(chain.up, np.cumsum(chain.up), 0)
+    running = chain.up[chain.source]
+    source, target = number[chain.source[running]], number[chain.graph.target[running]]
+    graph = Graph(int(chain.up.sum()) + 1, np.append(0, source), np.append(number[0], target))
+    once = np.ones((1, numbers.size))
+    lengths = np.vstack([once, sojourns[chain.up]])
+    visits, _ = graph.visits(np.vstack([once, chances[running]]), lengths)
+    return np.asarray((visits * lengths)[1:].sum(axis=0) / visits[0])

@@ -12,6 +12,7 @@ from ...models.plant import Model, Plant
 from ...models.request import Request, Solved
 from ...models.workload import rows_per_task
 from ..reading.binding import Binding
+from ..reading.expressions import evaluate
 from ..reading.nodes import Node
 from ..reading.source import Source
 from ..reading.study import Study
@@ -129,6 +130,8 @@ class Evaluator:
             group.parts.append((np.arange(size), Solved.failure(size, str(binding.mistakes[0]), invalid=True)))
             return
         numbers, faults = binding.numbers(group.columns, size)
+        if request.luck:
+            numbers, request = self._with_bounds(group, numbers, request)
         if group.streams is not None:
             numbers = Numbers([*numbers.columns, group.streams.astype(float)], size)
             request = replace(request, streamed=True)
@@ -143,6 +146,14 @@ class Evaluator:
         for start in range(0, len(valid), step):
             piece = numbers if step >= len(valid) else numbers.take(np.arange(start, min(start + step, len(valid))))
             yield valid[start : start + step], Task(model, piece, request, binding.horizon)
+
+    def _with_bounds(self, group: _Group, numbers: Numbers, request: Request) -> tuple[Numbers, Request]:
+        """Gives each figure of luck a slot for its bound, after the model's own."""
+        values = group.binding.values(group.columns)
+        with np.errstate(all="ignore"):
+            bounds = [evaluate(self.study.bounds[luck.name], values) for luck in request.luck]
+        placed = (luck._replace(bound=slot) for slot, luck in enumerate(request.luck, len(numbers.columns)))
+        return Numbers([*numbers.columns, *bounds], numbers.size), replace(request, luck=tuple(placed))
 
     def _task_size(self, model: Model, numbers: Numbers, request: Request, horizon: int) -> int:
         key = (model, request.method, request.wanted, request.rough, request.streamed, request.uncoupled)
@@ -170,10 +181,12 @@ def _key(group: _Group, task: Task, keep_clocks: bool) -> bytes:
     """Names a task by all that decides its result. Stored journals are looked up by it, so it must not change."""
     asked = task.request
     wanted = None if asked.wanted is None else sorted(asked.wanted)
-    accuracy = (asked.precision, asked.max_events, [*asked.effort], asked.rough)
+    accuracy = (asked.precision, asked.max_events, [*asked.effort[:4]], asked.rough)
     request: tuple[object, ...] = (asked.method, wanted, asked.detail, asked.seed, *accuracy)
     if asked.streamed or asked.uncoupled or asked.focus:  # left out otherwise, as in the oldest journals
         request += (asked.streamed, asked.uncoupled, asked.focus)
+    if task.horizon or task.model.life is not None:  # the oldest journals have other metrics for these, or wrong ones
+        request += (asked.effort.lifetimes, asked.spread, asked.accuracy)
     settings = [(name, node.plain()) for name, node in group.settings.items()]
     digest = hashlib.blake2b(ascii((request, settings, keep_clocks, task.numbers.size)).encode(), digest_size=16)
     digest.update(np.concatenate(task.numbers.columns).astype("<f8").tobytes())

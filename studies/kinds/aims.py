@@ -14,7 +14,7 @@ from ..evaluation.points import Points
 from ..reading.expressions import evaluate
 from ..reading.study import Goal, Limit, Objective
 from ..results.rows import Rows
-from ..wording import CHANCES, label, metric_of
+from ..wording import CHANCES, LUCK, label, metric_of
 from .derived import derive
 from .findings import Findings
 
@@ -113,6 +113,8 @@ def excess(limit: Limit, rows: Rows, side: int = 0) -> Array:
             rows.solved.metric("unavailability") if side == ("metric", "availability") else 1 - value
             for side, value in ((limit.right, right), (limit.left, left))
         )
+    if limit.left[0] == "metric" and limit.left[1].startswith("chance("):
+        left = np.maximum(left, 1 / _LARGEST)  # a chance of zero is further within its limit than a small one
     with np.errstate(all="ignore"):
         scale = np.where(left * right > 0, np.abs(left) + np.abs(right), 1 + np.abs(left) + np.abs(right))
         over = (left - right) / scale * (-1 if limit.sign[0] == ">" else 1)
@@ -129,5 +131,7 @@ def excess(limit: Limit, rows: Rows, side: int = 0) -> Array:
 
 def _is_sum(limit: Limit) -> bool:
     names = limit.names("metric")
-    computed = any(metric_of(name) in (*LONG_RUN, *HORIZON, LIFE_CYCLE) for name in names)
+    computed = any(
+        metric_of(name) in (*LONG_RUN, *HORIZON, LIFE_CYCLE) or LUCK.fullmatch(metric_of(name)) for name in names
+    )
     return not computed and (bool(names) or limit.left[0] == "+")

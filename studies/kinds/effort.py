@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...models.methods import FAILED, SIMULATED, SLOW
-from ...models.request import Effort, Request
+from ...models.request import ACCURACY, Effort, Request
 from ..evaluation.evaluator import Evaluator
 from ..evaluation.points import Points
 from ..wording import CHANCES
@@ -25,9 +25,14 @@ class Pace:
     """
 
     def __init__(
-        self, evaluator: Evaluator, sample: Points, wanted: frozenset[str], likely: Callable[[], Points] | None = None
+        self,
+        evaluator: Evaluator,
+        sample: Points,
+        wanted: frozenset[str],
+        likely: Callable[[], Points] | None = None,
+        accuracy: float = ACCURACY,
     ) -> None:
-        self._evaluator, self._request = evaluator, replace(evaluator.study.request, wanted=wanted)
+        self._evaluator, self._request = evaluator, replace(evaluator.study.request, wanted=wanted, accuracy=accuracy)
         self._full: Effort | None = None
         self.slow, self._least_runs = False, 2
         #: About how many events, and how much of the long run, a point takes at level 0; known with `likely`.
@@ -58,11 +63,14 @@ class Pace:
     def _measure_level_0(self, points: Points) -> None:
         """No history is shorter than its warm-up, so the lowest levels might otherwise all be the same."""
         notes = self._evaluator.rows(points, self.request()).solved.notes.values()
-        sizes = [(note["events"], note["span"]) for note in notes if "events" in note]
-        if self._full and sizes:
-            self.events, self.span = np.median(sizes, axis=0).tolist()
-            length = _PARTS * self.span / max(self._full.runs, 1)
-            self._full = self._full._replace(length=max(self._full.length, length))
+        sizes = [(note["events"], note["span"], *note.get("effort", Effort())) for note in notes if "events" in note]
+        if full := sizes and self._full:
+            self.events, self.span, _, _, histories, _, lifetimes = np.median(sizes, axis=0).tolist()
+            self._full = full._replace(
+                length=max(full.length, _PARTS * self.span / max(full.runs, 1)),
+                histories=max(full.histories, int(_PARTS * histories)),
+                lifetimes=max(full.lifetimes, int(_PARTS * lifetimes)),
+            )
             self._least_runs = 1  # which halves what goes on warming up
 
     def _calibrate(self, sample: Points) -> None:
@@ -79,18 +87,18 @@ class Pace:
                         solved.errors[name][0] / size if size > 0 else math.inf if solved.errors[name][0] else 0
                     )
                 scale = min((np.nanmax(errors) / request.precision) ** 2, 16)
-                length, runs, histories, lives = solved.notes[0]["effort"]
-                efforts.append([length * runs * scale, runs, histories * scale, lives * scale])
+                length, runs, *counts = Effort(*solved.notes[0]["effort"])
+                efforts.append([length * runs * scale, runs, *(count * scale for count in counts)])
             if len(efforts) == _MOST_CALIBRATED:
                 break
         if efforts:
-            span, runs, histories, lives = np.median(efforts, axis=0).tolist()
-            self._full = Effort(span / max(runs, 1), round(runs), math.ceil(histories), math.ceil(lives))
+            span, runs, *counts = np.median(efforts, axis=0).tolist()
+            self._full = Effort(span / max(runs, 1), round(runs), *map(math.ceil, counts))
 
     def request(self, level: int = 0) -> Request:
         if (full := self._full) is None:
             return self._request
         share = 4**level / _PARTS
         runs = max(self._least_runs, math.ceil(full.runs * share / 4 if full.runs <= 64 else full.runs * share))
-        counts = (math.ceil(count * share) for count in (full.histories, full.lives))
+        counts = (math.ceil(count * share) for count in full[2:])
         return replace(self._request, rough=True, effort=Effort(full.length * full.runs * share / runs, runs, *counts))

@@ -4,19 +4,20 @@ import math
 from collections import defaultdict
 from dataclasses import replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
-from ...models.metrics import LIFE_CYCLE
+from ...models.metrics import LIFE_CYCLE, TOTALS
 from ...models.numbers import Array, Indices
+from ...models.request import ACCURACY
 from ...optim import Problem, Scores
 from ...optim.problem import Batch, Noise
 from ..evaluation.points import Points
-from ..reading.binding import Binding
 from ..reading.study import Goal, Objective
 from ..results.rows import Rows
 from ..wording import metric_of
-from .aims import Aim, shown
+from .aims import Aim
 from .blocks import Block, local_blocks
 from .derived import derive
 from .effort import Pace
@@ -30,6 +31,11 @@ _SAMPLE = 12
 _TOLERANCE, _MOST_RESULTS = 0.2, 4
 #: The effort for a given gain grows with the square of the number of variables, so past this many the aim is eased.
 _MANY = 10
+#: The metrics that are sums over the components: of the long run, in the order of a row's "shares", and all.
+_LONG_RUN_SUMS = ("cost_rate", "unavailability")
+_SUMS = (*_LONG_RUN_SUMS, "availability", *TOTALS, LIFE_CYCLE)
+#: A search of continuous variables leaves out ripples of renewal equations that are smaller than this.
+_ACCURACY = 1e-3
 
 
 class Scorer(Aim):
@@ -41,7 +47,8 @@ class Scorer(Aim):
         rng = np.random.default_rng(goal.options.seed)
         shares = {name: (rng.permutation(_SAMPLE) + 0.5) / _SAMPLE for name in goal.vary}
         sample = self.points({name: span.quantile(shares[name]) for name, span in goal.vary.items()})
-        self.pace = Pace(self.evaluator, sample, self.wanted, self._likely_points)
+        accuracy = _ACCURACY if any(span.listed is None for span in goal.vary.values()) else ACCURACY
+        self.pace = Pace(self.evaluator, sample, self.wanted, self._likely_points, accuracy)
         if self.pace.noisy:  # an equality becomes two limits, since each is smooth
             self.sides = [(limit, side) for limit in goal.limits for side in ((1, -1) if limit.sign == "==" else (0,))]
         usual = 32 if self.pace.noisy else 64 if self.pace.slow else 256
@@ -111,26 +118,28 @@ class Scorer(Aim):
 
     def _shares(self, rows: Rows) -> Array | None:
         """Each block's part of each objective that is a sum over the components."""
-        binding = self.evaluator.bind(self.fixed.settings)
-        weights = np.array([_accounts(objective, binding) for objective in self.goal.objectives])
-        if len(self._blocks) < 2 or not weights.any():
+        objectives = self.goal.objectives
+        if len(self._blocks) < 2 or not any(name in _SUMS for name, _ in objectives):
             return None
-        parts = [(name, place) for place, block in enumerate(self._blocks) for name in sorted(block.components)]
-        accounts = np.zeros((len(rows), len(parts), 2))
+        shares = np.zeros((len(rows), len(objectives), len(self._blocks)))
         for row, note in rows.solved.notes.items():
-            if shares := note.get("shares"):
-                accounts[row] = [shares.get(name, (0.0, 0.0)) for name, _ in parts]
-        members = np.eye(len(self._blocks))[[place for _, place in parts]]
-        return np.asarray((accounts @ weights.T).swapaxes(1, 2) @ members)
+            for index, objective in enumerate(objectives):
+                parts = _parts(objective, note)
+                shares[row, index] = [
+                    sum(parts.get(name, 0.0) for name in sorted(it.components)) for it in self._blocks
+                ]
+        return shares
 
     def scores(self, batch: Batch, level: int = 0) -> Scores:
         return self.judge(self.rows(batch, level))
 
 
-def _accounts(objective: Objective, binding: Binding) -> tuple[float, float]:
-    """What a component's cost rate and its unavailability each add to an objective, as it is minimised."""
-    name, sign = shown(objective)
-    annuity = binding.model.annuity
-    if name == LIFE_CYCLE and annuity is not None:
-        return sign * binding.reader.value(binding.reader.formulas[annuity]), 0.0
-    return sign * float(name == "cost_rate"), sign * float(name == "unavailability")
+def _parts(objective: Objective, note: dict[str, Any]) -> dict[str, float]:
+    """What each component adds to an objective, as it is minimised."""
+    name, maximize = objective
+    sign = -1 if maximize else 1
+    if name == "availability":
+        name, sign = "unavailability", -sign
+    if name in _LONG_RUN_SUMS:
+        return {part: sign * both[_LONG_RUN_SUMS.index(name)] for part, both in note.get("shares", {}).items()}
+    return {part: sign * share for part, share in note.get("totals", {}).get(name, {}).items()}

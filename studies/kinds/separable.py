@@ -39,7 +39,7 @@ SUPPORTS = (
     | f.INSPECTIONS
     | f.BLOCKS
     | {f.STAGES, f.PREVENTIVE, f.PREVENTIVE_CALENDAR, f.INSPECTION_CALENDAR, f.OPPORTUNISTIC, f.OPPORTUNISTIC_AGE}
-    | {f.WEAR_WHILE_DOWN, f.CAUSE_ONLY, f.OVERRUN_WAITS, f.RESTART, f.DOWNTIME_COST, f.WAGES, f.LIFE_CYCLE}
+    | {f.WEAR_WHILE_DOWN, f.CAUSE_ONLY, f.OVERRUN_WAITS, f.RESTART, f.DOWNTIME_COST, f.WAGES, f.LIFE_CYCLE, f.DISCOUNT}
 )
 
 #: How each metric adds up ("independent", "halting" or "sum"), and the components of each block.

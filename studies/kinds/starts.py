@@ -6,6 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from ...models.discounting import annuity
+from ...models.metrics import COURSE, LIFE_CYCLE, LONG_RUN
+from ...models.numbers import ZERO
 from ...models.plant import Component, Plant
 from ...models.values import NONE
 from ...optim import Problem, Scores
@@ -13,6 +16,7 @@ from ...optim.coordinates import coordinate_search
 from ...optim.problem import Batch
 from ..reading.binding import Binding
 from ..reading.expressions import names_in
+from ..results.rows import Rows
 from .aims import Aim
 
 Point = dict[str, Any]
@@ -21,18 +25,22 @@ Point = dict[str, Any]
 _OPPORTUNE_SHARES = (0.6, 0.25, 0.1)
 #: The work that is then left to its own stop can wait this much longer.
 _LONGER = 1.3
+_SLIGHT = 1e-30
 
 
 def hints(aim: Aim) -> list[Point]:
     """For each objective, the optimum of the plant with its couplings cut, and the same with its stops put to use."""
-    request = replace(aim.findings.study.request, method="exact", wanted=aim.wanted, uncoupled=True)
-
+    of_period = aim.wanted & {*COURSE, LIFE_CYCLE, *aim.findings.study.bounds}
+    wanted = aim.wanted - of_period | frozenset(LONG_RUN[:1] if of_period else ())
+    request = replace(aim.findings.study.request, method="exact", wanted=wanted, uncoupled=True)
     today, crews = _today_in_range(aim), _crew_sizes(aim)
     free = [variable for variable in aim.goal.variables if variable.name not in crews]
 
     def stand_in(batch: Batch) -> Scores:
         size = len(batch[free[0].name])
         rows = aim.evaluator.rows(aim.points({n: batch.get(n, np.full(size, x)) for n, x in today.items()}), request)
+        if of_period:
+            _spread_long_run(aim, rows)
         aim.take_as_certain(rows)
         return aim.judge(rows)
 
@@ -43,6 +51,28 @@ def hints(aim: Aim) -> list[Point]:
         tuned = today | (coordinate_search(problem, start, objective) or {})
         found += [tuned, *(_using_stops(aim, tuned, share) for share in _OPPORTUNE_SHARES)]
     return [point for place, point in enumerate(found) if point not in found[:place]]
+
+
+def _spread_long_run(aim: Aim, rows: Rows) -> None:
+    """The long run, spread over the period, is near enough for a start, and far quicker than the period itself."""
+    binding, solved = aim.evaluator.bind(aim.fixed.settings), rows.solved
+    numbers, model = binding.numbers({}, 1)[0], binding.model
+    life = numbers.first(model.life or ZERO)
+    end = numbers.first(binding.horizon) or life
+    price = solved.metrics.get("price", 0.0)
+    solved.metrics = {
+        "point_availability": solved.metric("availability"),
+        "mean_availability": solved.metric("availability"),
+        "total_cost": end * solved.metric("cost_rate"),
+        "total_downtime": end * solved.metric("unavailability"),
+        "stops": end * solved.metric("stop_rate"),
+        LIFE_CYCLE: price + annuity(life, numbers[model.decay]) * solved.metric("cost_rate"),
+    } | solved.metrics
+    for luck in aim.findings.study.request.luck:
+        mean = solved.metrics[luck.metric]
+        if luck.sign:  # too small to break a limit, yet ordered as the chance is
+            mean = _SLIGHT * (mean if luck.sign[0] == ">" else 1 / mean)
+        solved.metrics[luck.name] = mean
 
 
 def _crew_sizes(aim: Aim) -> set[str]:

@@ -14,7 +14,7 @@ from ..errors import Mistake
 from ..units import HOURS_PER_YEAR
 from . import quantities as q
 from .diagrams import read_diagram
-from .expressions import Formula, evaluate, names_in, number
+from .expressions import evaluate, names_in, number
 from .nodes import Node
 from .parameters import Parameters
 from .plants import PlantReader
@@ -148,28 +148,24 @@ def bind(
         fields = reader.fields(model, "plant")
         form = plants.plant(model, fields)
     price = reader.slot(fields.get("downtime_cost"), q.RATE)
-    annuity = _annuity(reader, fields.get("life_cycle"))
+    life, decay = _life_cycle(reader, fields.get("life_cycle"))
     until = ZERO
     if not reader.is_off(horizon):
         until = reader.slot(horizon, q.SPAN)
     touches = plants.touches | {name: {EVERYTHING} for name in reader.used}
-    return Binding(Model(form, price, tuple(plants.wages), annuity), until, reader, touches, model)
+    return Binding(Model(form, price, tuple(plants.wages), life, decay), until, reader, touches, model)
 
 
-def _annuity(reader: SlotReader, node: Node | None) -> Slot | None:
-    """The present value of one per unit of time, paid steadily over the life."""
+def _life_cycle(reader: SlotReader, node: Node | None) -> tuple[Slot | None, Slot]:
+    """The life, and the rate at which money loses its worth in each unit of time."""
     fields = reader.fields(node, "life_cycle", "life")
     hours = reader.parameters.hours_per_unit
     if "life" not in fields:
-        return None
-    life = reader.formula(fields["life"], q.SPAN)
+        return None, ZERO
+    life = reader.slot(fields["life"], q.SPAN)
     if "discount_rate" not in fields:
-        return reader.slot_of(life)
+        return life, ZERO
     if hours is None:
         reader.fail(fields["discount_rate"], "a yearly rate needs a time_unit that is a time. Remove it.")
     yearly = ("log", ("+", number(1), reader.formula(fields["discount_rate"], q.PROBABILITY)))
-    decay: Formula = ("max", number(1e-9), ("*", ("*", yearly, life), number((hours or 1) / HOURS_PER_YEAR)))
-    # Below 1e-5, the first terms of the series are more accurate than the closed form.
-    large = ("max", decay, number(1e-5))
-    closed = ("/", ("-", number(1), ("exp", ("-", number(0), large))), large)
-    return reader.slot_of(("*", life, ("+", closed, ("/", ("-", large, decay), number(2)))))
+    return life, reader.slot_of(("*", yearly, number((hours or 1) / HOURS_PER_YEAR)))

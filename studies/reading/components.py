@@ -165,6 +165,6 @@ def _preventive(reader: SlotReader, node: Node | None, targets: dict[str, int]) 
 def _attributes(reader: SlotReader, node: Node | None) -> tuple[tuple[str, Slot], ...]:
     entries = reader.entries(node, "numbers by name")
     for name, at in entries.items():
-        if name in (*metrics.LONG_RUN, *metrics.HORIZON, metrics.LIFE_CYCLE):
+        if name in (*metrics.LONG_RUN, *metrics.HORIZON, metrics.LIFE_CYCLE) and name not in metrics.YIELDING:
             reader.fail(at, f'"{name}" is a built-in metric. Give this attribute another name.')
     return tuple((name, reader.slot(at, q.ANY)) for name, at in entries.items())

@@ -14,7 +14,7 @@ import numpy as np
 from ...models.numbers import Array
 from ..errors import suggest
 from ..units import HOURS, USAGE
-from ..wording import STATISTIC
+from ..wording import LUCK, STATISTIC
 from . import limits
 
 Formula = tuple[Any, ...]
@@ -161,6 +161,18 @@ class _Parser:
             raise self._unexpected()
         return formula
 
+    def _enclosed(self) -> str:
+        """The text up to the bracket that closes the one just opened, spaced in the usual way."""
+        words, depth = list[str](), 1
+        while depth := depth + (self._peek() == "(") - (self._peek() == ")"):
+            if not self._tokens:
+                raise self._unexpected()
+            words.append(self._tokens.pop())
+        if not words:
+            raise self._unexpected()
+        self._tokens.pop()
+        return re.sub(r"(?<=\() | (?=[),])|(?<=\w) (?=\()", "", " ".join(words))
+
     def _atom(self) -> Formula:
         if self.take("("):
             return self._closed(self.sum())
@@ -176,9 +188,10 @@ class _Parser:
             if self._metrics:
                 return ("metric", token)
             raise ExpressionError(f'"{token}" is not a number. A parameter is written with a dollar sign: ${token}.')
-        if self._metrics and STATISTIC.fullmatch(name := f"{token}({self._peek()})"):
-            self._tokens.pop()
-            return self._closed(("metric", name))
+        if self._metrics and (STATISTIC.fullmatch(f"{token}(x)") or LUCK.fullmatch(f"{token}(x)")):
+            return ("metric", f"{token}({self._enclosed()})")
+        if self._metrics and re.fullmatch(r"[pq][0-9]+", token):
+            raise ExpressionError(f'"{token}" is no percentile. They run from {token[0]}1 to {token[0]}99.')
         if token not in _FUNCTIONS:
             raise ExpressionError(f'no function named "{token}". {suggest(token, _FUNCTIONS)}')
         operands = [self.sum()]

@@ -23,7 +23,7 @@ _COUNTS = {
     "population": (2, 10_000),
     "runs": (1, 100),
 }
-_POWERS = {"mean_up_time": 1, "mean_down_time": 1, "mttf": 1, "cost_rate": -1, "stop_rate": -1}
+_POWERS = {"mean_up_time": 1, "mean_down_time": 1, "mttf": 1, "total_downtime": 1, "cost_rate": -1, "stop_rate": -1}
 _POWERS |= dict.fromkeys(CHANCES, 0)
 _SHARES = (*CHANCES, "unavailability")
 
@@ -109,6 +109,10 @@ def _derived(reader: Reader, node: Node, text: str, vary: dict[str, Range], know
     return derived
 
 
+def _is_share(metric: str) -> bool:
+    return metric in _SHARES or metric.startswith("chance(")
+
+
 def _limits(reader: Reader, node: Node, metric: Callable[[str, Node], str]) -> list[Limit]:
     if not (text := reader.text(node)):
         return []
@@ -122,7 +126,7 @@ def _limits(reader: Reader, node: Node, metric: Callable[[str, Node], str]) -> l
         for left, _, right in links:
             powers_of_time(("-", left, right), reader.parameters.powers, _POWERS)
             for side, bound in ((left, right), (right, left)):
-                if side[0] == "metric" and side[1] in _SHARES and bound[0] == "number" and bound[1] > 1:
+                if side[0] == "metric" and _is_share(side[1]) and bound[0] == "number" and bound[1] > 1:
                     raise ExpressionError(
                         f"{side[1]} lies between 0 and 1. For {bound[1]:g}%, write {bound[1] / 100:g}."
                     )

@@ -50,6 +50,8 @@ _STUDY = {
     "description": Key("text", "A note for the reader of the results."),
     "set": Key("*any", "Parameter values for this study."),
     "horizon": Key("number", "Also give results from a new plant up to this time."),
+    "spread": Key("flag", "Also give how one plant's horizon or life may turn out, in all and year by year."),
+    "show": Key("[text]", "More figures of one plant's luck, such as chance(mean_availability < 0.98)."),
     "seed": Key("number", "The seed of searches, draws and simulations. Default: 0."),
     "method": word_key("auto simulates only where no exact method is valid.", "auto", "exact", "simulate"),
     "precision": Key("number", "The relative standard error that a simulation must reach. Default: 0.005."),

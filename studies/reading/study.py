@@ -73,7 +73,10 @@ class Goal:
 
 @dataclass(eq=False)
 class Study:
-    """`metric` is what a comparison ranks by, or what a sensitivity study explains."""
+    """`metric` is what a comparison ranks by, or what a sensitivity study explains.
+
+    `bounds` has, for each figure of the request's luck, the formula that it is compared with.
+    """
 
     name: str
     kind: str
@@ -91,3 +94,4 @@ class Study:
     budget: int | None = None
     goal: Goal | None = None
     of_model: bool = True
+    bounds: dict[str, Formula] = field(default_factory=dict)

@@ -1,19 +1,22 @@
 """Reads what all studies share, and tries the model under every setting that a study names."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 from ...models import metrics
 from ...models.numbers import Array
 from ...models.request import MAX_EVENTS, Request
 from ..errors import nearest
-from ..wording import metric_of
+from ..units import HOURS_PER_YEAR
+from ..wording import LUCK, metric_of
 from . import limits
 from . import quantities as q
 from .binding import Binding
+from .expressions import ExpressionError
 from .goals import Vocabulary, read_goal
 from .keys import SECTIONS, Key
+from .luck import read_luck
 from .mistakes import note
 from .nodes import Node
 from .parameters import Parameters
@@ -93,6 +96,37 @@ class StudyReader:
     def bind_model(self) -> None:
         self.binding = self.try_model({})
         self._metrics = metrics.names(self.binding.model, True)
+        for node in self.reader.items(self.fields.get("show")):
+            if name := self.reader.text(node).strip():
+                self._add_luck(name, node)
+        if self.reader.flag(self.fields.get("spread"), default=False) and self._has_period(
+            "spread", self.fields["spread"]
+        ):
+            year = HOURS_PER_YEAR / self.source.hours if self.source.hours else 0.0
+            self.study.request = replace(self.study.request, spread=True, year=year)
+
+    def _has_period(self, what: str, node: Node) -> bool:
+        """If not, the mistake is noted."""
+        found = self.binding.model.life is not None or self.study.horizon is not None
+        if not found and not self.binding.mistakes:
+            self.reader.fail(node, f'{what} needs a "horizon" on the study, such as horizon: 1 y.')
+        return found
+
+    def _add_luck(self, name: str, node: Node) -> None:
+        study = self.study
+        if name in study.bounds or not self._has_period(name, node):
+            return
+        if len(study.bounds) >= limits.FIGURES_OF_LUCK:
+            self.reader.fail(
+                node, f"more than the limit of {limits.FIGURES_OF_LUCK} quantiles and chances. Take fewer."
+            )
+            return
+        try:
+            luck, study.bounds[name] = read_luck(name, self.reader.parameters)
+        except ExpressionError as error:
+            self.reader.fail(node, f'"{name[:60]}": {error}')
+            return
+        study.request = replace(study.request, luck=(*study.request.luck, luck))
 
     def settings(self, node: Node | None) -> dict[str, Node]:
         entries = self.reader.entries(node, "parameter values")
@@ -108,19 +142,35 @@ class StudyReader:
 
     def metric(self, name: str, node: Node, statistics: bool = False) -> str:
         reader, bare = self.reader, metric_of(name) if statistics else name
-        if bare not in self._metrics and self.binding.mistakes and not nearest(bare, self._metrics):
+        if LUCK.fullmatch(bare) and bare not in self._metrics:
+            self._add_luck(bare, node)
+        elif bare not in self._metrics and self.binding.mistakes and not nearest(bare, self._metrics):
             return name  # it may be an attribute in a part of the model that could not be read
-        if bare in reader.parameters.nodes and bare not in self._metrics:
-            reader.fail(node, f'"{bare}" is a parameter, not a metric. In a limit or a formula, write ${bare}.')
-        elif bare == metrics.LIFE_CYCLE and bare not in self._metrics:
-            reader.fail(node, f'{bare} needs "life_cycle" in the model, such as life_cycle: {{life: 20 y}}.')
-        elif reader.known(bare, node, self._metrics, "metric") in metrics.HORIZON and self.study.horizon is None:
-            reader.fail(node, f'{bare} needs a "horizon" on the study, such as horizon: 1 y.')
-        elif bare != name and not (self.source.uncertain or self.source.fits):
-            reader.fail(node, f'{name} needs uncertain data: declare parameters under "uncertain", or fit "data".')
+        elif not self._is_metric(bare, node):
+            return name
+        if bare != name and not (self.source.uncertain or self.source.fits):
+            advice = 'declare parameters under "uncertain", or fit "data"'
+            if bare in metrics.TOTALS and name[0] == "p":
+                advice += f". For the luck of one plant, write q{name[1:]}"
+            reader.fail(node, f"{name} needs uncertain data: {advice}.")
         elif bare != name and self.study.draws == 0:
             reader.fail(node, f'{name} needs draws of the uncertain data. Remove "draws: 0".')
         return name
+
+    def _is_metric(self, name: str, node: Node) -> bool:
+        """Whether the study has this metric. If not, the mistake is noted."""
+        reader, model = self.reader, self.binding.model
+        if name in reader.parameters.nodes and name not in self._metrics:
+            reader.fail(node, f'"{name}" is a parameter, not a metric. In a limit or a formula, write ${name}.')
+        elif name == metrics.LIFE_CYCLE and name not in self._metrics:
+            reader.fail(node, f'{name} needs "life_cycle" in the model, such as life_cycle: {{life: 20 y}}.')
+        elif reader.known(name, node, self._metrics, "metric") in metrics.HORIZON and name not in metrics.names(
+            model, self.study.horizon is not None
+        ):
+            reader.fail(node, f'{name} needs a "horizon" on the study, such as horizon: 1 y.')
+        else:
+            return True
+        return False
 
     def ranges(self, node: Node | None, use: str) -> dict[str, Range]:
         reader, ranges = self.reader, self.source.ranges(self.reader, node, use)

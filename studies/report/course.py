@@ -38,8 +38,8 @@ def course_charts(words: Wording, rows: list[dict[str, Any]]) -> Iterator[Chart]
                 name["name"] = wrapped(row["name"], 30, 1)
             lines.append(curve(time, values, index, **name, **readout(x=x, y=y)))
             drawn.append(values)
-            if errors := row["curves"].get("errors"):
-                reach = T_95 * numbers(errors[key])
+            if errors := row["curves"].get("errors", {}).get(key):
+                reach = T_95 * numbers(errors)
                 outline = np.r_[values + reach, (values - reach)[::-1]].clip(0, 1)
                 style = {"fill": "toself", "fillcolor": COLOURS[index], "opacity": 0.2, "hoverinfo": "skip"}
                 bands.append(scatter(np.r_[time, time[::-1]], outline, "none", **style))

@@ -1,0 +1,174 @@
+"""How one plant's period may turn out: quantiles in all and by year, the work of each year, and a sample history."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from .. import metrics
+from ..errors import SolverError
+from ..numbers import Array
+from ..plant import Plant
+from ..request import Case, year_ends
+from . import diary
+from .kernel import DOWN_TIME, EVENTS, STOPS, WORK, Run
+from .outcomes import quantile
+from .runner import Runner
+from .trials import BLOCKS, error_of
+
+LEVELS = (10, 50, 90, 99)
+#: The histories in a block at first, and the most outcomes that are kept.
+_FIRST, _MOST_OUTCOMES = 16, 2_000_000
+#: The share of `max_events` that a spread may take.
+_BUDGET = 1 / 8
+_LOG_ENTRIES = 4000
+
+
+def spread(case: Case, runner: Runner, exact: dict[str, list[float]]) -> dict[str, Any]:
+    """The notes of a row. `exact` has each metric's mean up to each year's end, if that is known."""
+    years = year_ends(case.end, case.request.year)
+    marks = years if len(years) else np.array([case.end])
+    run = _precise_run(case, runner, marks)
+    outcomes = _outcomes(case, run)
+    notes: dict[str, Any] = {"spread": {name: _quantiles(values[..., -1]) for name, values in outcomes.items()}}
+    if len(years):
+        by_year = {name: np.diff(values, prepend=0.0) for name, values in outcomes.items()}
+        notes["years"] = _years(runner, run, by_year, exact)
+        if whole := int(case.end / case.request.year + 1e-9):
+            notes["any_year"] = {name: _quantiles(values[..., :whole]) for name, values in by_year.items()}
+    if isinstance(case.model.form, Plant) and case.model.form.crews:
+        notes["crews"] = _crews(case, case.model.form, runner, run)
+    if case.request.detail:
+        notes["timeline"] = _timeline(case, runner)
+    return notes
+
+
+def _run(runner: Runner, histories: int, marks: Array, events: float, logged: int = 0) -> Run | None:
+    tables, layout = runner.prototype.tables, runner.prototype.layout
+    columns = diary.COLUMNS * len(layout.components if layout else ()) + len(tables.repairs)
+    return runner.run(
+        BLOCKS,
+        histories,
+        marks,
+        events,
+        outcomes=np.zeros((BLOCKS, histories, len(marks), 2)),
+        tally=np.zeros((BLOCKS, len(marks), max(columns, 1))),
+        log=np.zeros((BLOCKS, logged, 3)),
+    )
+
+
+def _precise_run(case: Case, runner: Runner, marks: Array) -> Run:
+    """Grows until the q90s reach the precision, or the events or the room are used up."""
+    request = case.request
+    budget = _BUDGET * request.max_events
+    run = _run(runner, _FIRST, marks, request.max_events / 2) or _run(runner, 1, marks, request.max_events)
+    if run is None:
+        raise SolverError(
+            f"{BLOCKS} histories for the spread take more than the limit of {request.max_events:,} events; "
+            "shorten the horizon or raise max_events"
+        )
+    most = min(_MOST_OUTCOMES / BLOCKS / len(marks), run.histories * budget / run.counts[:, EVENTS].sum())
+    errors = []
+    for values in _outcomes(case, run).values():
+        value, samples = quantile(values[..., -1], 0.9)
+        errors.append(float(error_of(samples)) / abs(value) if value else math.inf if values.any() else 0.0)
+    histories = int(min(most, run.histories * max(1.5 * (max(errors) / request.precision) ** 2, 16)))
+    if histories <= run.histories:
+        return run
+    return _run(runner, histories, marks, 2 * budget) or run
+
+
+def _outcomes(case: Case, run: Run) -> dict[str, Array]:
+    """Each history's totals up to each mark, as (block, history, mark)."""
+    down, work = np.moveaxis(run.outcomes, -1, 0)
+    return {"total_downtime": down, "total_cost": metrics.cost(case.model, case.numbers, work, down, run.marks)}
+
+
+def _quantiles(outcomes: Array) -> dict[str, Any]:
+    found = {f"q{level}": quantile(outcomes.reshape(BLOCKS, -1), level / 100) for level in LEVELS}
+    errors = {key: float(error_of(samples)) for key, (_, samples) in found.items()}
+    return {key: value for key, (value, _) in found.items()} | {"errors": errors}
+
+
+def _years(runner: Runner, run: Run, by_year: dict[str, Array], exact: dict[str, list[float]]) -> list[dict[str, Any]]:
+    layout, tallies = runner.prototype.layout, run.tally.mean(axis=0) / run.histories
+    stops = np.diff(run.totals[..., STOPS].mean(axis=0), prepend=0.0) / run.histories
+    years = []
+    for index, (start, end) in enumerate(zip([0.0, *run.marks.tolist()], run.marks.tolist(), strict=False)):
+        year: dict[str, Any] = {"year": index + 1, "from": start, "to": end}
+        for name, values in by_year.items():
+            own = _quantiles(values[..., index])
+            means = values[..., index].mean(axis=1)
+            if name in exact:
+                own = {"mean": max(float(np.diff(exact[name], prepend=0.0)[index]), min(means.min(), 0.0))} | own
+            else:
+                own = {"mean": float(means.mean())} | own
+                own["errors"] = {"mean": float(error_of(means))} | own["errors"]
+            year[name] = own
+        year["stops"] = float(stops[index])
+        if layout:
+            parts, tally = layout.components, tallies[index].tolist()
+            counts = iter(tally[diary.COLUMNS * len(parts) :])
+            year["failures"] = {it.name: tally[diary.COLUMNS * i + diary.FAILURES] for i, it in enumerate(parts)}
+            year["repairs"] = {it.name: {repair.name: next(counts) for repair in it.repairs} for it in parts}
+        years.append(year)
+    return years
+
+
+def _crews(case: Case, plant: Plant, runner: Runner, run: Run) -> dict[str, Any]:
+    """Each crew's share of its time at work, and the mean time for which a repair stands waiting."""
+    names = [component.name for component in runner.prototype.layout.components] if runner.prototype.layout else []
+    tallies = run.tally.sum(axis=1)[:, : diary.COLUMNS * len(names)].reshape(BLOCKS, len(names), diary.COLUMNS)
+    found = {}
+    for crew in plant.crews:
+        own = tallies[:, [name in crew.serves for name in names]].sum(axis=1).T / run.histories
+        capacity = case.numbers.first(crew.size) * case.end
+        busy = own[diary.TIME_IN_REPAIR] / capacity if capacity else np.zeros(BLOCKS)
+        orders = own[diary.ORDERS].mean()
+        wait = own[diary.TIME_WAITING].mean() / orders if orders else 0.0
+        wait_error = error_of(own[diary.TIME_WAITING] - wait * own[diary.ORDERS]) / orders if orders else 0.0
+        found[crew.name] = {
+            "utilisation": float(busy.mean()),
+            "waiting_time": float(wait),
+            "repairs": float(orders),
+            "errors": {"utilisation": float(error_of(busy)), "waiting_time": float(wait_error)},
+        }
+    return found
+
+
+def _timeline(case: Case, runner: Runner) -> dict[str, Any]:
+    """Of some histories, the one in the middle by downtime and then by cost. Each spell is [from, to, activity]."""
+    run = _run(runner, 1, np.array([case.end]), case.request.max_events, _LOG_ENTRIES + 1)
+    if run is None:
+        return {"until": 0.0, "units": {}, "plant": []}
+    totals = run.totals[:, -1]
+    log = run.log[np.lexsort([totals[:, WORK], totals[:, DOWN_TIME]])[BLOCKS // 2]]
+    entries = log[1 : int(log[0, 0]) + 1]
+    until = float(entries[-1, 0]) if len(entries) == _LOG_ENTRIES else case.end
+
+    def spells(unit: int, names: list[str], usual: str) -> list[list[Any]]:
+        starts, _, codes = entries[entries[:, 1] == unit].T.tolist()
+        found = zip(starts, [*starts[1:], until], (names[int(code)] for code in codes), strict=False)
+        return [[start, end, name] for start, end, name in found if name != usual]
+
+    if isinstance(case.form, Plant):
+        units = {name: spells(u, list(diary.ACTIVITIES), "running") for u, name in enumerate(_unit_names(runner))}
+        return {"until": until, "plant": spells(diary.PLANT, ["up", "down"], "up"), "units": units}
+    states = case.form.states
+    visits = spells(diary.PLANT, [state.name for state in states], "")
+    stops = spells(diary.PLANT, ["up" if state.up else "down" for state in states], "up")
+    return {"until": until, "plant": stops, "units": {}, "states": visits}
+
+
+def _unit_names(runner: Runner) -> list[str]:
+    """Copies are numbered."""
+    layout = runner.prototype.layout
+    assert layout
+    places = [unit.component for unit in layout.tables.units]
+    names = [layout.components[place].name for place in places]
+    first = {place: u for u, place in reversed(list(enumerate(places)))}
+    several = {place for u, place in enumerate(places) if u > first[place]}
+    return [
+        f"{name} #{u - first[place] + 1}" if place in several else name
+        for u, (name, place) in enumerate(zip(names, places, strict=True))
+    ]

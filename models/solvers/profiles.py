@@ -1,0 +1,98 @@
+"""A divided plant's chances as functions of time, and their integrals: its time up, its time down and its stops.
+
+At any one moment independent parts combine by `combine.structure`. Their totals do not, since outages may overlap.
+"""
+
+from operator import attrgetter
+
+import numpy as np
+
+from ..errors import NotExact, NotExactForSome, SolverError
+from ..numbers import Array, Numbers
+from .batches import of_members
+from .combine import most_general, structure
+from .dispatch import dispatch
+from .outcome import Chances, Period, Profile, Span
+from .parts import Part
+from .quadrature import integrate_over_time
+
+#: The first panels of an integral, as shares of its end.
+_PANELS = np.exp(-np.array([70.0, 40, 23, 14, 9, 6, 4, 2, 1, 0]))
+#: What a panel may be off by, as a share of the whole integral: of a sharp profile, and of a blurred one.
+_TOLERANCE, _BLURRED_TOLERANCE = 1e-11, 1e-7
+_MOST_BATCH_MARKS, _MOST_MARKS = 100, 30_000
+
+
+def profile_of(part: Part, numbers: Numbers, span: Span) -> Profile:
+    if part.how != "independent":
+        job = attrgetter("survival_profile" if span.until_stop else "profile")
+        whole: Profile = dispatch(job, part.plant, numbers, span)
+        return whole
+    return _combined(part, numbers, of_members(part, numbers, lambda member: profile_of(member, numbers, span)))
+
+
+def _combined(part: Part, numbers: Numbers, members: list[tuple[Profile, Array]]) -> Profile:
+    def at(times: Array) -> Chances:
+        found = structure(part.plant.root, numbers, [(member.at(times), count) for member, count in members])
+        return Chances._make(column + np.zeros((len(times), 1)) for column in found)
+
+    def sharper() -> Profile:
+        return _combined(part, numbers, [(it.sharper() if it.sharper else it, count) for it, count in members])
+
+    profiles = [member for member, _ in members]
+    return Profile(
+        method=most_general(it.method for it in profiles),
+        at=at,
+        marks=np.concatenate([np.empty(0), *(it.marks for it in profiles)]),
+        sudden=any(it.sudden for it in profiles),
+        sharper=sharper if any(it.sharper for it in profiles) else None,
+    )
+
+
+def is_plain(part: Part) -> bool:
+    """Whether a whole batch can share the nodes of an integral."""
+    return all(
+        all(time.memoryless for time in leaf.plant.survey.times) or all(it.left_alone for it in leaf.plant.components)
+        for leaf in part.leaves
+    )
+
+
+def integrals(part: Part, numbers: Numbers, period: Period, until_stop: bool = False) -> tuple[str, Array]:
+    """The method, and the discounted time up, time down and stops, as (time, those, candidate).
+
+    The stops leave out any that come on fixed dates, so they are refused if there are such and the part is divided.
+    """
+    if numbers.size > 1 and not is_plain(part):
+        each = [
+            integrals(part, one, period.take(np.array([row])), until_stop) for row, one in enumerate(numbers.pieces(1))
+        ]
+        return most_general(method for method, _ in each), np.concatenate([found for _, found in each], axis=-1)
+    profile = profile_of(part, numbers, Span(float(period.times[-1]), until_stop))
+    if period.stops and profile.sudden and part.how == "independent":
+        raise NotExact("several parts can stop on fixed dates, so their order counts")
+    needed = np.array([until_stop, period.time_down, period.stops])
+    found = _integrated(profile, numbers, period, needed)
+    while profile.sharper:  # which refuses when it can be made no sharper
+        profile = profile.sharper()
+        last, found = found, _integrated(profile, numbers, period, needed)
+        if (np.abs(found - last) <= period.accuracy * np.abs(found[-1]))[:, needed].all():
+            break
+    return profile.method, found
+
+
+def _integrated(profile: Profile, numbers: Numbers, period: Period, needed: Array) -> Array:
+    times, end = period.times, period.times[-1]
+    start = end * _PANELS[0]
+    edges = np.unique(np.clip(np.concatenate([end * _PANELS, profile.marks, times]), start, end))
+    if len(edges) - len(times) > (_MOST_BATCH_MARKS if numbers.size > 1 else _MOST_MARKS):
+        raise NotExactForSome("its chances have too many kinks to integrate")
+
+    def chances(at: Array) -> Array:
+        up, down, stops = np.broadcast_arrays(*profile.at(at))
+        return np.asarray(np.stack([up, down, stops * needed[2]], axis=1) * np.exp(-period.decay * at[:, None, None]))
+
+    try:
+        so_far = integrate_over_time(chances, edges, _BLURRED_TOLERANCE if profile.sharper else _TOLERANCE)
+    except SolverError:
+        raise NotExactForSome("an integral over time did not converge") from None
+    return np.asarray(so_far[np.searchsorted(edges, np.maximum(times, start))])

@@ -1,0 +1,70 @@
+"""The jobs that the renewal equations do for the table of solvers, given the kernel of a form."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...numbers import Array, Indices, Numbers, alike
+from ...plant import Diagram, Plant
+from ...request import ACCURACY
+from ..batches import courses_joined, only_for_some
+from ..chain import diagram_chain
+from ..outcome import Chances, Course, Period, Profile, Span
+from ..statespace import chain_of
+from . import equations
+from .of_chain import ChainKernel
+from .of_patches import PatchKernel
+from .of_stages import StageKernel
+from .process import Kernel
+
+Form = Plant | Diagram
+
+
+@dataclass(frozen=True)
+class Jobs:
+    """`kernel` takes a form, numbers that give it one shape, whether to end at the first stop, and the accuracy."""
+
+    kernel: Callable[[Form, Numbers, bool, float], Kernel]
+
+    def course(self, form: Form, numbers: Numbers, period: Period, until_stop: bool = False) -> Course:
+        found = []
+        groups = list(_shapes(form, numbers))
+        with only_for_some(len(groups) > 1):
+            for rows in groups:
+                own = numbers.take(rows)
+                kernel = self.kernel(form, own, until_stop, period.accuracy)
+                found.append((rows, equations.course(kernel, own, period.take(rows))))
+        return courses_joined(found, numbers.size)
+
+    def survival(self, form: Form, numbers: Numbers, times: Array) -> tuple[str, Chances]:
+        period = replace(Period(times), work=False, stops=False, time_down=False)
+        found = self.course(form, numbers, period, until_stop=True)
+        return found.method, Chances(found.up, found.down, np.zeros(1))
+
+    def profile(self, form: Form, numbers: Numbers, span: Span) -> Profile:
+        kernel = self.kernel(form, numbers, span.until_stop, ACCURACY)
+        return equations.profile(kernel, numbers, span.end)
+
+
+def _shapes(form: Form, numbers: Numbers) -> Iterator[Indices]:
+    yield from alike([numbers[slot] for slot in form.sizes] if isinstance(form, Plant) else [], numbers.size)
+
+
+def _of_chain(form: Form, numbers: Numbers, until_stop: bool, accuracy: float) -> Kernel:
+    if isinstance(form, Diagram):
+        return ChainKernel(diagram_chain(form)[0], until_stop)
+    return ChainKernel(chain_of(form, numbers, until_stop=until_stop), until_stop)
+
+
+def _of_patches(form: Form, numbers: Numbers, until_stop: bool, accuracy: float) -> Kernel:
+    assert isinstance(form, Plant)
+    return PatchKernel(form.components[0], until_stop)
+
+
+def _of_stages(form: Form, numbers: Numbers, until_stop: bool, accuracy: float) -> Kernel:
+    assert isinstance(form, Plant)
+    return StageKernel(form.components[0], until_stop, accuracy)
+
+
+CHAIN, PATCHES, STAGES = Jobs(_of_chain), Jobs(_of_patches), Jobs(_of_stages)

@@ -1,0 +1,90 @@
+"""What becomes of an inspected unit that enters a stage with the running time r left until its next inspection.
+
+The times r lie in equal cells, and each cell stands at its middle. Inspections come at the ages r, r + T, r + 2T, …,
+where T is the stage's own interval. The unit leaves the stage before the first of them, with some time r′ of the old
+interval left, or after the nth, with some r′ of the new. Every entry is a difference of survival functions, so no
+chance is lost, and the error is of the second order in the cells' width.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ...distributions import FAMILIES
+from ...errors import NotExactForSome
+from ...numbers import Array
+from ..series import FAR
+
+#: The last axis but one of a table of exits.
+WORN, SHOCKED = range(2)
+_MOST_ENTRIES = 3_000_000
+
+
+class Wear(NamedTuple):
+    """One candidate's stage. `goes_on` is the chance that an inspection leaves the unit as it is."""
+
+    family: str
+    values: tuple[float, ...]
+    shock: float
+    interval: float
+    goes_on: float
+
+    def _time_at(self, hazard: float) -> float:
+        if not self.family:
+            return math.inf
+        return float(FAMILIES[self.family].time_at(np.array([hazard]), *np.array(self.values)[:, None])[0])
+
+    @property
+    def spread(self) -> float:
+        """The shortest span over which its chance of leaving changes much."""
+        middle = self._time_at(1.4) - self._time_at(0.3) if self.family else math.inf
+        return min(middle, 1 / self.shock if self.shock else math.inf)
+
+    def visits(self, reach: float) -> int:
+        """How many inspections in this stage can matter within the time `reach`."""
+        longest = min(self._time_at(FAR / 1.5), FAR / self.shock if self.shock else math.inf, reach)
+        count = longest / self.interval + 1
+        if self.goes_on < 1:
+            count = min(count, 1 + FAR / -math.log(self.goes_on) if self.goes_on else 1)
+        return int(count)
+
+    def unworn(self, ages: Array) -> Array:
+        if not self.family:
+            return np.ones(ages.shape)
+        hazard = FAMILIES[self.family].hazards(np.maximum(ages, 1e-300), *np.array(self.values)[:, None])[0]
+        return np.where(ages > 0, np.exp(-hazard), 1.0)
+
+    def exits(self, ages: Array) -> Array:
+        """The chances of each way out between ages that fall along the last axis, as (..., way, cell)."""
+        unworn, unshocked = self.unworn(ages), np.exp(-self.shock * ages)
+        halfway = np.sqrt(unshocked[..., 1:] * unshocked[..., :-1])
+        in_half = -np.expm1(self.shock * np.diff(ages) / 2)
+        shocked = in_half * (unworn[..., 1:] * unshocked[..., 1:] + unworn[..., :-1] * halfway)
+        return np.stack([np.diff(unworn) * halfway, shocked], axis=-2)
+
+
+class Table(NamedTuple):
+    """For each entry: `early` exits as (entry, way, cell), the chance of being `seen` by each inspection as
+    (inspection, entry), and `late` exits after each inspection as (inspection, entry, way, cell).
+
+    The chances that the inspections leave the unit alone are counted.
+    """
+
+    early: Array
+    seen: Array
+    late: Array
+
+
+def table_of(wear: Wear, entries: Array, old_edges: Array, new_edges: Array, reach: float) -> Table:
+    visits = wear.visits(reach)
+    if len(entries) * max(visits * len(new_edges), len(old_edges)) > _MOST_ENTRIES:
+        raise NotExactForSome("its intervals and wear times are too far apart")
+    early = wear.exits(np.maximum(entries[:, None] - old_edges, 0))
+    ages = entries + wear.interval * np.arange(visits)[:, None]
+    left_alone = wear.goes_on ** np.arange(visits + 1)
+    seen = left_alone[:-1, None] * wear.unworn(ages) * np.exp(-wear.shock * ages)
+    late = np.zeros((visits, len(entries), 2, 0))
+    if wear.goes_on:
+        late = left_alone[1:, None, None, None] * wear.exits(ages[..., None] + wear.interval - new_edges)
+    return Table(early, seen, late)
