@@ -58,7 +58,11 @@ def check(file: File, settings: Settings = None) -> None:
     lines = [f"{found.name}: no mistakes found.", ""]
     if found.source.model:
         model = Description(found.source)
-        lines += [*model.lines(), *(f"Warning: {message}" for message in model.cautions()), ""]
+        cautions = model.cautions(horizon=any(study.horizon for study in found.studies.values()))
+        lines += [*model.lines(), *(f"Warning: {message}" for message in cautions), ""]
+    if found.source.currency:
+        lines.append(f"Money is in {found.source.currency}.")
+    lines += [f'{name} is shown as "{words}".' for name, words in found.source.labels.items()]
     lines += [
         f"Fitted {name}: {fit.distribution}. {' '.join(m for _, m in fit.warnings)}"
         for name, fit in found.source.fits.items()

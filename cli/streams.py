@@ -8,6 +8,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import Any, BinaryIO
 
+from ..studies.terminal import SPELL_OUT
+
 _DESCRIPTORS = {"stdout": 1, "stderr": 2}
 
 
@@ -68,7 +70,7 @@ def _discard(descriptor: int) -> None:
 
 @contextmanager
 def guarded(name: str) -> Iterator[Guard]:
-    """Puts a guard before `sys.stdout` or `sys.stderr`. A character that the stream lacks is replaced."""
+    """Puts a guard before `sys.stdout` or `sys.stderr`. A sign that the stream lacks is spelled out."""
     original = getattr(sys, name)
     descriptor = _DESCRIPTORS[name]
     if original is None:
@@ -78,7 +80,7 @@ def guarded(name: str) -> Iterator[Guard]:
         text = io.TextIOWrapper(guard, "utf-8", "replace", write_through=True)  # type: ignore[type-var]
     else:
         guard = Guard(original.buffer, descriptor)
-        text = io.TextIOWrapper(guard, original.encoding, "replace", line_buffering=True, write_through=True)  # type: ignore[type-var]
+        text = io.TextIOWrapper(guard, original.encoding, SPELL_OUT, line_buffering=True, write_through=True)  # type: ignore[type-var]
     setattr(sys, name, text)
     try:
         yield guard

@@ -9,21 +9,34 @@ import typer
 
 from ..studies import Result
 from ..studies.catalogue import VIEWS
+from ..studies.report.cautions import own_warnings, shared_warnings
 from ..studies.report.tables import Table
-from ..studies.terminal import printable
+from ..studies.terminal import SPELL_OUT, printable
+from ..studies.wording import listed_in_full
 
 _MOST_ROWS = 25
-_WIDEST = 110
+_WIDEST, _NARROWEST = 110, 40
+_NARROWEST_NAMES = 24
 _NARROWEST_FIGURES = 10
 
 
-def _lines(table: Table) -> Iterator[str]:
-    """Headings wrap between words. A figure never wraps, however narrow the window."""
-    rows = [[printable(cell) for cell in row] for row in table.rows]
+def _as_printed(text: str) -> str:
+    """With any sign that the terminal lacks spelled out already, so that its width is known."""
+    encoding = sys.stdout.encoding or "utf-8"
+    return printable(text).encode(encoding, SPELL_OUT).decode(encoding)
+
+
+def _lines(table: Table, room: int) -> Iterator[str]:
+    """Headings wrap between words, and so do long names. A figure never wraps, however narrow the window."""
+    rows = [[_as_printed(cell) for cell in row] for row in table.rows]
     widths = [max((len(row[i]) for row in rows), default=0) for i in range(len(table.header))]
     widths[table.labels :] = [max(width, _NARROWEST_FIGURES) for width in widths[table.labels :]]
+    excess = sum(width + 2 for width in widths) - room
+    if table.labels and excess > 0 and widths[0] > _NARROWEST_NAMES:
+        widths[0] = max(widths[0] - excess, _NARROWEST_NAMES)
+        rows = [line for row in rows for line in _with_name_wrapped(row, widths[0])]
     headings = [
-        textwrap.wrap(printable(text), width or 1, break_long_words=False)
+        textwrap.wrap(_as_printed(text), width or 1, break_long_words=False)
         for text, width in zip(table.header, widths, strict=True)
     ]
     depth = max(map(len, headings))
@@ -37,15 +50,21 @@ def _lines(table: Table) -> Iterator[str]:
             for i, (cell, w) in enumerate(zip(line, widths, strict=True))
         )
         yield f"  {'  '.join(cells)}".rstrip()
+    yield from textwrap.wrap(printable(table.note), room, initial_indent="  ", subsequent_indent="  ")
+
+
+def _with_name_wrapped(row: list[str], width: int) -> list[list[str]]:
+    name, *figures = row
+    first, *rest = textwrap.wrap(name, width, subsequent_indent="  ", break_long_words=False) or [""]
+    return [[first, *figures], *([line, *[""] * len(figures)] for line in rest)]
 
 
 def print_summary(result: Result) -> None:
-    width = min(shutil.get_terminal_size((_WIDEST, 0)).columns - 1, _WIDEST)
+    width = max(min(shutil.get_terminal_size((_WIDEST, 0)).columns - 1, _WIDEST), _NARROWEST)
+    shared = shared_warnings(result.studies.values())
 
     def say(text: str, colour: str | None = None) -> None:
-        typer.secho(
-            textwrap.fill(printable(text), max(width, 40), subsequent_indent="  ", break_on_hyphens=False), fg=colour
-        )
+        typer.secho(textwrap.fill(_as_printed(text), width, subsequent_indent="  ", break_on_hyphens=False), fg=colour)
 
     typer.secho(printable(result.name), bold=True)
     for name, study in result.studies.items():
@@ -54,16 +73,24 @@ def print_summary(result: Result) -> None:
             say(sentence)
         if study.error:
             say(f"No answer: {study.error}")
-        for warning in study.warnings:
-            say(f"Warning: {warning['message']}", "yellow")
-        for table in VIEWS[study.kind].tables(study, _MOST_ROWS):
+        for message in own_warnings(study, shared):
+            say(f"Warning: {message}", "yellow")
+        view = VIEWS[study.kind]
+        for table in filter(None, [view.changes(study), *view.tables(study, _MOST_ROWS)]):
             typer.echo()
             if table.rows:
-                typer.echo("\n".join(_lines(table)))
+                typer.echo("\n".join(_lines(table, width)))
     typer.echo()
+    for message, studies in shared.items():
+        say(f"Warning ({studies}): {message}", "yellow")
+    if shared:
+        typer.echo()
 
 
 def print_warnings(result: Result) -> None:
+    studies_of: dict[str, list[str]] = {}
     for name, study in result.studies.items():
         for warning in study.warnings:
-            print(printable(f"Warning ({name}): {warning['message']}"), file=sys.stderr)
+            studies_of.setdefault(warning["message"], []).append(name)
+    for message, names in studies_of.items():
+        print(printable(f"Warning ({listed_in_full(names)}): {message}"), file=sys.stderr)

@@ -1,6 +1,8 @@
 # Two of three compressors must run, and there is one fitter. Hire a second, or buy a fourth machine?
 # All figures are illustrative.
 name: Compressor house
+currency: $
+labels: {machines: Compressors, fitters: Fitters}
 parameters: {machines: 3, fitters: 1}
 model:
   downtime_cost: 2000                             # per hour with fewer than two running

@@ -2,6 +2,10 @@
 # A good file to start from. All figures are illustrative.
 name: Gearbox
 time_unit: h                       # plain numbers are hours; a duration may also carry a unit
+currency: €                        # a sign or a code, shown with every sum of money
+labels:                            # words for the results, in place of the parameters' names
+  interval: Inspection interval
+  lost_output: Cost of lost output
 parameters:                        # values that the studies below may change, used as $name
   interval: 2 weeks
   when_worn: overhaul

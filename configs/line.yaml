@@ -1,5 +1,37 @@
 # Each machine has an age for planned work, and a younger one from which a stop is worth using. Illustrative figures.
 name: A line with one fitter
+currency: €
+labels:
+  age_m1: M1 planned age
+  chance_m1: M1 age at a stop
+  age_m2: M2 planned age
+  chance_m2: M2 age at a stop
+  age_m3: M3 planned age
+  chance_m3: M3 age at a stop
+  age_m4: M4 planned age
+  chance_m4: M4 age at a stop
+  age_m5: M5 planned age
+  chance_m5: M5 age at a stop
+  age_m6: M6 planned age
+  chance_m6: M6 age at a stop
+  age_m7: M7 planned age
+  chance_m7: M7 age at a stop
+  age_m8: M8 planned age
+  chance_m8: M8 age at a stop
+  age_m9: M9 planned age
+  chance_m9: M9 age at a stop
+  age_m10: M10 planned age
+  chance_m10: M10 age at a stop
+  age_m11: M11 planned age
+  chance_m11: M11 age at a stop
+  age_m12: M12 planned age
+  chance_m12: M12 age at a stop
+  age_m13: M13 planned age
+  chance_m13: M13 age at a stop
+  age_m14: M14 planned age
+  chance_m14: M14 age at a stop
+  age_m15: M15 planned age
+  chance_m15: M15 age at a stop
 parameters:
   age_m1: 3600
   chance_m1: 3600

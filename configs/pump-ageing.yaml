@@ -2,6 +2,12 @@
 # The pump of J Ind Eng Int 14 (2018) 119-131, with wear that goes on across inspections and can end in a breakdown.
 # Illustrative, not published: D3's wear, the breakdown repair, offline inspections and all costs.
 name: Centrifugal pump with wear-out and costs
+currency: €
+labels:                    # words for the results, in place of the parameters' names
+  T1: Inspection interval in D1
+  T2: Inspection interval in D2
+  at_D2: Repair in D2
+  at_D3: Repair in D3
 parameters:                # today's policy; the model uses these as $T1 and so on
   T1: 240                  # hours to the next inspection while the pump is known to be in D1
   T2: 168

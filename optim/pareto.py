@@ -32,7 +32,12 @@ def knee(front: Floats) -> int:
 
     With two objectives this is the point farthest below the line between the ends.
     """
-    return int(np.argmin(_normalised(front).sum(axis=1)))
+    return int(compromises(front)[0])
+
+
+def compromises(front: Floats) -> Indices:
+    """All the rows, from the knee to the worst compromise."""
+    return np.argsort(_normalised(front).sum(axis=1), kind="stable")
 
 
 def _normalised(front: Floats) -> Floats:

@@ -44,8 +44,11 @@ def _never_mended(part: Component) -> bool:
     return all(option.target == NONE for choice in part.failure_choices for option in choice)
 
 
-def in_step(form: Plant | Diagram, numbers: Numbers, words: Wording) -> Caution | None:
-    """Redundant units whose work starts in step, and comes apart too slowly for the long run to be of use, or never."""
+def in_step(form: Plant | Diagram, numbers: Numbers, words: Wording, *, horizon: bool = False) -> Caution | None:
+    """Redundant units whose work starts in step, and comes apart too slowly for the long run to be of use, or never.
+
+    A study that has a `horizon` is not advised to get one.
+    """
     with np.errstate(all="ignore"):
         found = [it for it in drifts(form, numbers) if it.one.kind == "tests" or (it.one.stops and it.other.stops)]
     year = HOURS_PER_YEAR / words.hours if words.hours else 0.0
@@ -63,7 +66,7 @@ def in_step(form: Plant | Diagram, numbers: Numbers, words: Wording) -> Caution 
                 wait = f"{_roughly(time / year)} years"
             message = (
                 f"The long-run figures count on the {one.kind} of {who} drifting apart, which takes some {wait}. "
-                f"Until then the plant can be down far more. {_advice(one, other)}"
+                f"Until then the plant can be down far more. {_advice(one, other, horizon)}"
             )
             return "slow_drift", message
     return None
@@ -73,9 +76,12 @@ def _roughly(value: float) -> str:
     return amount(float(f"{value:.2g}"))
 
 
-def _advice(one: Beat, other: Beat) -> str:
+def _advice(one: Beat, other: Beat, horizon: bool) -> str:
     if one.calendar and other.calendar and one.kind != "planned work":
         return 'Give them one interval, or one a whole multiple of the other, and stagger them with "first".'
+    mend = "Rely on those figures only if you stagger the work."
     if one.kind == "tests":
-        return 'Write "schedule: calendar" in their inspections, or use the metrics of a horizon.'
-    return "Rely on those figures only if you stagger the work; the metrics of a horizon start it in step."
+        mend = 'Write "schedule: calendar" in their inspections.'
+    if horizon:
+        return f"{mend} The figures up to the horizon are not affected."
+    return f"{mend} To see the first years, give the study a horizon."

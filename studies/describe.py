@@ -15,7 +15,7 @@ from ..models.solvers.statespace import small_chain
 from ..models.values import NONE, Choice, Time
 from .cautions import in_step, slips
 from .reading.source import Source
-from .wording import Wording, amount, listed, percent
+from .wording import amount, listed, percent
 
 _MOST_STATES_DRAWN = 24
 #: Of a diagram with more states and transitions than the first number, the second number of each kind is told.
@@ -31,12 +31,13 @@ class Description:
         self._model: Model = binding.model
         self._numbers: Numbers = binding.numbers({}, 1)[0]
         self._unit = source.unit
+        self._words = source.wording(binding)
 
     def _number(self, slot: int) -> float:
         return self._numbers.first(slot)
 
     def _span(self, slot: int) -> str:
-        return f"{amount(self._number(slot))} {self._unit}"
+        return self._words.interval(self._number(slot))
 
     def _time(self, time: Time) -> str:
         first = self._number(time.slots[0])
@@ -52,12 +53,12 @@ class Description:
         law = family.title
         if family.parameters[0] == "shape":
             law += f", shape {amount(first)}"
-        return f"{amount(mean)} {self._unit} on average ({law})"
+        return f"{self._words.duration(mean)} on average ({law})"
 
     def _cost(self, slot: int, per: str = "") -> str:
         if not self._number(slot):
             return ""
-        return f", costs {amount(self._number(slot))}{per}"
+        return f", costs {self._words.money(self._number(slot))}{per}"
 
     def _choice(self, choice: Choice, names: list[str]) -> str:
         options = []
@@ -78,16 +79,16 @@ class Description:
         else:
             lines = list(self._plant(model.form))
         if price := self._number(model.downtime_cost):
-            lines.append(f"Downtime costs {amount(price)} per {self._unit}.")
+            lines.append(f"Downtime costs {self._words.money(price)} per {self._unit}.")
         for name, slot in model.wages:
             if wage := self._number(slot):
-                lines.append(f"Crew {name} costs {amount(wage)} per {self._unit}.")
+                lines.append(f"Crew {name} costs {self._words.money(wage)} per {self._unit}.")
             else:
                 lines.append(f"Crew {name} is free.")
         return lines
 
-    def cautions(self) -> list[str]:
-        drift = in_step(self._model.form, self._numbers, Wording(self._unit))
+    def cautions(self, *, horizon: bool = False) -> list[str]:
+        drift = in_step(self._model.form, self._numbers, self._words, horizon=horizon)
         return [message for _, message in (*slips(self._model.form), *filter(None, [drift]))]
 
     def _diagram(self, diagram: Diagram) -> Iterator[str]:
@@ -159,7 +160,8 @@ class Description:
 
     def _component(self, part: Component) -> Iterator[str]:
         names = [repair.name for repair in part.repairs]
-        yield self._block(part) + "".join(f", {name} {amount(self._number(slot))}" for name, slot in part.attributes)
+        attributes = [f"{name} {self._words.number(name, self._number(slot))}" for name, slot in part.attributes]
+        yield ", ".join([self._block(part), *attributes])
         outcomes = [*(f"wears to {stage.name}" for stage in part.stages[1:]), "fails"]
         for stage, outcome in zip(part.stages, outcomes, strict=True):
             indent = "  "

@@ -1,4 +1,6 @@
-"""Units of time."""
+"""Units of time, and the one in which a duration reads best."""
+
+import math
 
 HOURS_PER_YEAR = 8760.0
 
@@ -17,3 +19,21 @@ HOURS = {word: hours for hours, words in _SPELLINGS.items() for word in words.sp
 
 #: Measures of use that may stand for time. They cannot be turned into hours or years.
 USAGE = ("km", "mi", "miles", "cycles", "starts", "operations", "revolutions", "tonnes")
+
+#: Each unit that durations are told in, with the hours below which it is used.
+_NATURAL = (("s", 1 / 60), ("min", 1.0), ("h", 72.0), ("days", 2400.0), ("weeks", HOURS_PER_YEAR))
+
+
+def natural_unit(hours: float) -> str:
+    """The unit that suits a duration of this size."""
+    return next((unit for unit, below in _NATURAL if abs(hours) < below), "years")
+
+
+def plainest_unit(hours: float) -> str:
+    """The natural unit, unless the duration is a whole number of a longer one: 6 months, not 26.07 weeks."""
+    natural = natural_unit(hours)
+    for unit in ("years", "months", "weeks", "days"):
+        count = hours / HOURS[unit]
+        if HOURS[unit] >= HOURS[natural] and math.isclose(count, round(count), rel_tol=1e-9):
+            return unit
+    return natural

@@ -2,18 +2,46 @@
 
 import math
 import re
-from collections.abc import Iterable, Mapping
+import unicodedata
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from enum import Enum, auto
+from typing import Any, NamedTuple, TypeGuard
 
 from ..models.metrics import CHANCES as CHANCES
 from ..models.metrics import LIFE_CYCLE
-from .units import HOURS, HOURS_PER_YEAR
+from .units import HOURS, HOURS_PER_YEAR, natural_unit, plainest_unit
 
 #: The mean or a percentile of a metric over the uncertainty in the data.
 STATISTIC = re.compile(r"(mean|p[1-9][0-9]?)\(((?:[^()]|\([^()]*\))+)\)")
-_DURATIONS = ("mean_up_time", "mean_down_time", "mttf")
 _LABELS = {"mttf": "mean time to first stop", LIFE_CYCLE: "life-cycle cost"}
+#: A policy of more variables than this is told in a table, not in a sentence.
+FEW_VARIABLES = 4
+
+
+class Sort(Enum):
+    """What a number measures. The rates are per unit of time."""
+
+    PLAIN = auto()
+    DURATION = auto()
+    RATE = auto()
+    MONEY = auto()
+    MONEY_RATE = auto()
+
+
+#: Any other metric is a plain number.
+SORTS = {
+    "cost_rate": Sort.MONEY_RATE,
+    "total_cost": Sort.MONEY,
+    LIFE_CYCLE: Sort.MONEY,
+    "price": Sort.MONEY,
+    "stop_rate": Sort.RATE,
+    "mean_up_time": Sort.DURATION,
+    "mean_down_time": Sort.DURATION,
+    "mttf": Sort.DURATION,
+}
+#: A mean, percentile or quantile is of the same sort as its metric.
+_OF_SAME_SORT = re.compile(r"(?:mean|[pq][0-9]+)\((.+)\)")
 
 
 def amount(value: float, digits: int = 4) -> str:
@@ -25,9 +53,25 @@ def amount(value: float, digits: int = 4) -> str:
     return text.rstrip("0").rstrip(".") if places else text
 
 
+def with_error(value: float, error: float | None = None, digits: int = 4) -> str:
+    """A number, with its standard error if it has one."""
+    if not error:
+        return amount(value, digits)
+    return f"{amount(value, digits)} ± {amount(error, 2)}"
+
+
 def rough(value: float, error: float | None = None) -> str:
     """The size of a change, with its standard error if it has one."""
-    return amount(abs(value), 3) + (f" ± {amount(error, 2)}" if error else "")
+    return with_error(abs(value), error, 3)
+
+
+def is_number(value: Any) -> TypeGuard[float]:
+    return isinstance(value, int | float) and not isinstance(value, bool)
+
+
+def is_round(value: float) -> bool:
+    """Whether `amount` gives the whole of it."""
+    return math.isclose(value, float(amount(value).replace(",", "")), rel_tol=1e-9)
 
 
 def chance(value: float, complement: float | None = None) -> str:
@@ -76,6 +120,11 @@ def listed(items: Iterable[str], most: int = 8) -> str:
     return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 
+def listed_in_full(items: Iterable[str]) -> str:
+    words = list(items)
+    return listed(words, len(words))
+
+
 def value_text(value: Any, digits: int = 4) -> str:
     """Any value of a parameter."""
     if isinstance(value, dict):
@@ -87,44 +136,192 @@ def value_text(value: Any, digits: int = 4) -> str:
     return amount(value, digits) if isinstance(value, int | float) else str(value)
 
 
+class Scale(NamedTuple):
+    """How an axis or a column shows its numbers: times `factor`, they are in `unit`."""
+
+    unit: str = ""
+    factor: float = 1.0
+
+    def title(self, subject: str) -> str:
+        if not self.unit:
+            return subject
+        return f"{subject}, {self.unit}"
+
+
 @dataclass(frozen=True)
 class Wording:
-    """Words for one study: `durations` are the parameters that are in the `unit` of time."""
+    """Words for one study. Every number that it is given is in the study's `unit` of time.
+
+    `durations`, `costs` and `cost_rates` are the parameters of those sorts. `labels` are the words for parameters.
+    """
 
     unit: str
-    durations: Iterable[str] = field(default_factory=tuple)
+    durations: Iterable[str] = ()
+    currency: str = ""
+    labels: Mapping[str, str] = field(default_factory=dict)
+    costs: Iterable[str] = ()
+    cost_rates: Iterable[str] = ()
+
+    @classmethod
+    def from_json(cls, details: Mapping[str, Any]) -> "Wording":
+        """From the keys of a study's JSON, any of which but the unit may be absent."""
+        names = {key: details.get(key, ()) for key in ("durations", "costs", "cost_rates")}
+        labels = {name: str(text) for name, text in dict(details.get("labels", {})).items()}
+        return cls(details["time_unit"], currency=str(details.get("currency", "")), labels=labels, **names)
+
+    def to_json(self) -> dict[str, Any]:
+        optional = {
+            "currency": self.currency,
+            "labels": dict(self.labels),
+            "costs": sorted(self.costs),
+            "cost_rates": sorted(self.cost_rates),
+        }
+        return {"durations": sorted(self.durations)} | {key: value for key, value in optional.items() if value}
 
     @property
     def hours(self) -> float | None:
         return HOURS.get(self.unit.lower())
 
-    def unit_of(self, metric: str) -> str:
-        bare = metric_of(metric)
-        timed = bare in _DURATIONS or (is_parameter(metric) and metric[1:] in self.durations)
-        return self.unit if timed else f"per {self.unit}" if bare in ("cost_rate", "stop_rate") else ""
+    @property
+    def period(self) -> tuple[str, float]:
+        """What running costs are told over, and its length: "a year", or for a measure of use such as "per km"."""
+        if not self.hours:
+            return f"per {self.unit}", 1.0
+        return "a year", HOURS_PER_YEAR / self.hours
+
+    # Names
+
+    def name(self, parameter: str) -> str:
+        """A parameter's label, or its name if it has none."""
+        return self.labels.get(parameter, parameter)
+
+    def full_name(self, parameter: str) -> str:
+        """The label and the name, for a reader who has to find the parameter in the file."""
+        words = self.name(parameter)
+        if words == parameter or words.endswith(f"({parameter})"):
+            return words
+        return f"{words} ({parameter})"
+
+    def label(self, metric: str) -> str:
+        """The words for a metric, or for an objective such as $interval."""
+        if is_parameter(metric):
+            return self.name(metric[1:])
+        return label(metric)
+
+    def sort_of(self, metric: str) -> Sort:
+        """Of a metric, a statistic of one, or `$` and a parameter."""
+        if is_parameter(metric):
+            sorts = {Sort.DURATION: self.durations, Sort.MONEY: self.costs, Sort.MONEY_RATE: self.cost_rates}
+            return next((sort for sort, names in sorts.items() if metric[1:] in names), Sort.PLAIN)
+        while statistic := _OF_SAME_SORT.fullmatch(metric):
+            metric = statistic[1]
+        return SORTS.get(metric, Sort.PLAIN)
+
+    # Money and time
+
+    def money(self, value: float, error: float | None = None, digits: int = 4) -> str:
+        """Such as "€1,200 ± 30" or "1,200 ± 30 kr": a sign stands before the figure, and a code after it."""
+        if not self.currency:
+            return with_error(value, error, digits)
+        if unicodedata.category(self.currency[-1]) != "Sc":
+            return f"{with_error(value, error, digits)} {self.currency}"
+        sign = "-" if value < 0 else ""
+        return f"{sign}{self.currency}{with_error(abs(value), error, digits)}"
+
+    def duration(self, value: float, error: float | None = None, digits: int = 4) -> str:
+        """Such as "23 days" or "24.05 ± 0.3 weeks", in a unit that a study file may use."""
+        unit, factor = self._time_scale(value, plainest_unit)
+        figure = with_error(factor * value, factor * (error or 0), digits)
+        if figure == "1" and unit in ("days", "weeks", "months", "years"):
+            unit = unit.removesuffix("s")
+        return f"{figure} {unit}"
+
+    def interval(self, value: float) -> str:
+        """A duration that someone set. If it is round only in the file's unit, that follows: "41.7 days (1,000 h)".
+
+        Rounded, two intervals on a calendar would no longer be multiples of each other.
+        """
+        factor = self._time_scale(value, plainest_unit).factor
+        if is_round(value) and not is_round(factor * value):
+            return f"{self.duration(value, digits=3)} ({amount(value)} {self.unit})"
+        return self.duration(value)
+
+    def time_axis(self, size: float) -> Scale:
+        """The unit and factor for times of about this size, such as the last on an axis."""
+        return self._time_scale(size, natural_unit)
+
+    def _time_scale(self, size: float, choose: Callable[[float], str]) -> Scale:
+        if not self.hours or not 0 < abs(size * self.hours) < math.inf:
+            return Scale(self.unit)
+        unit = choose(size * self.hours)
+        return Scale(unit, self.hours / HOURS[unit])
+
+    # Metrics and parameters
+
+    def scale(self, metric: str, size: float) -> Scale:
+        """For an axis or a column of a metric, or of `$` and a parameter, whose values are of about this size."""
+        sort = self.sort_of(metric)
+        if sort is Sort.DURATION:
+            return self.time_axis(size)
+        currency = self.currency if sort in (Sort.MONEY, Sort.MONEY_RATE) else ""
+        return Scale(f"{currency} {self.per(metric)}".strip())
+
+    def per(self, metric: str) -> str:
+        """Such as "per h" for a rate, and nothing for any other metric."""
+        if self.sort_of(metric) in (Sort.RATE, Sort.MONEY_RATE):
+            return f"per {self.unit}"
+        return ""
+
+    def number(self, metric: str, value: float, error: float | None = None, digits: int = 4) -> str:
+        """A value of a metric, or a change in it, with its currency or its unit of time."""
+        sort = self.sort_of(metric)
+        if sort is Sort.DURATION:
+            return self.duration(value, error, digits)
+        if sort in (Sort.MONEY, Sort.MONEY_RATE):
+            return self.money(value, error, digits)
+        return with_error(value, error, digits)
+
+    def quantity(self, metric: str, value: float, error: float | None = None, digits: int = 4) -> str:
+        """The `number`, and for a rate what it is per."""
+        return f"{self.number(metric, value, error, digits)} {self.per(metric)}".rstrip()
+
+    def span(self, metric: str, low: float, high: float, digits: int = 4, joint: str = "to") -> str:
+        """Such as "17.5 to 31.6 weeks". Ends that are far apart each have their own unit."""
+        first = self.number(metric, low, digits=digits)
+        last = self.quantity(metric, high, digits=digits)
+        if self.sort_of(metric) is Sort.DURATION:
+            unit, factor = self.time_axis(math.sqrt(abs(low * high)) or high)
+            if factor * low >= 1 or not low:
+                first, last = amount(factor * low, digits), f"{amount(factor * high, digits)} {unit}"
+        return f"{first} {joint} {last}"
 
     def parameter(self, name: str, value: Any) -> str:
-        timed = name in self.durations and isinstance(value, int | float)
-        return f"{value_text(value)} {self.unit}" if timed else value_text(value)
+        """Any value of a parameter."""
+        if not is_number(value):
+            return value_text(value)
+        if name in self.durations:
+            return self.interval(value)
+        return self.quantity(f"${name}", value)
 
     def policy(self, parameters: Mapping[str, Any], names: Iterable[str]) -> str:
-        return listed((f"{name} = {self.parameter(name, parameters.get(name))}" for name in names), 12)
+        return listed((f"{self.name(name)} = {self.parameter(name, parameters.get(name))}" for name in names), 12)
 
     def figure(self, row: Mapping[str, Any], metric: str) -> str:
-        """A row's metric, with its standard error if it has one."""
-        if (value := row["parameters"].get(metric[1:]) if is_parameter(metric) else row["metrics"].get(metric)) is None:
+        """A row's metric as a `number`, with its standard error if it has one."""
+        value = row["parameters"].get(metric[1:]) if is_parameter(metric) else row["metrics"].get(metric)
+        if value is None:
             return "none"
-        error, lack = (
-            row["errors"].get(metric),
-            row["metrics"].get("unavailability") if metric == "availability" else None,
-        )
-        text = chance(value, lack) if metric in CHANCES else amount(value)
+        error = row["errors"].get(metric)
+        if metric not in CHANCES:
+            return self.number(metric, value, error)
+        lack = row["metrics"].get("unavailability") if metric == "availability" else None
+        text = chance(value, lack)
         return f"{text} ± {amount(error, 2)}" if error else text
 
     def metric(self, row: Mapping[str, Any], metric: str) -> str:
         if is_formula(metric):
             return f"{metric} = {self.figure(row, metric)}"
-        return f"{label(metric)} {self.figure(row, metric)} {self.unit_of(metric)}".rstrip()
+        return f"{self.label(metric)} {self.figure(row, metric)} {self.per(metric)}".rstrip()
 
     def yearly(self, metrics: Mapping[str, float]) -> dict[str, float]:
         """Hours of downtime and cost per year, from long-run metrics or from differences or errors of them."""

@@ -71,7 +71,7 @@ class Evaluator:
         varied = self.study.goal.vary if self.study.goal else {}
         maps = [{name: it} for name, span in varied.items() for it in span.options if isinstance(it.value, dict)]
         others = map(self.bind, settings + maps[:50])
-        return Wording(self.source.unit, base.reader.durations.union(*(other.reader.durations for other in others)))
+        return self.source.wording(base, *others)
 
     def rows(self, points: Points, request: Request, *, keep_clocks: bool = False) -> Rows:
         """The results, with the value of every parameter. `keep_clocks` overrides `clocks: restart`."""

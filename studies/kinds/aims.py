@@ -38,7 +38,7 @@ class Aim:
     def subject(self) -> str:
         """What a sentence calls the first objective."""
         objective = self.goal.objectives[0]
-        return "objective" if objective.name in self.goal.derived else label(shown(objective)[0])
+        return "objective" if objective.name in self.goal.derived else self.evaluator.wording.label(shown(objective)[0])
 
     def points(self, batch: Mapping[str, Any]) -> Points:
         return self.fixed.crossed(Points.within(self.goal.vary, batch))

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..evaluation.points import Points
-from ..wording import amount, label, percent
+from ..wording import label, listed_in_full, percent
 from .differences import difference, in_words, is_clear, saving
 from .findings import Findings
 from .ranking import compared, scores_of, solve_until_ranked, telling_pairs, usual_measure
@@ -35,11 +35,25 @@ def run(findings: Findings) -> None:
             "The simulation stopped once the ranking was settled, so some figures are rougher than the precision "
             "asked for. An evaluate study sharpens them."
         )
-    for first, second in telling_pairs(order):
-        if not is_clear(difference(rows, second, first), measure):
-            message = f"{names[first]} and {names[second]} cannot be told apart in {label(by)} at this precision."
-            findings.warn("indistinguishable", f"{message} If it matters, ask for a smaller precision.")
+    close = [pair for pair in telling_pairs(order) if not is_clear(difference(rows, pair[1], pair[0]), measure)]
+    _warn_of_ties(findings, close, by)
     _chances(findings, policies, measure, sign)
+
+
+def _warn_of_ties(findings: Findings, pairs: list[tuple[int, int]], by: str) -> None:
+    """Pairs that share a policy make one group, so that each policy is named once."""
+    names = list(findings.study.policies)
+    groups: list[set[int]] = []
+    for pair in pairs:
+        linked = [group for group in groups if group & set(pair)]
+        groups = [group for group in groups if group not in linked] + [set(pair).union(*linked)]
+    clauses = []
+    for group in sorted(map(sorted, groups)):
+        verb = "cannot be told apart" if len(group) == 2 else "cannot all be told apart"
+        clauses.append(f"{listed_in_full(names[index] for index in group)} {verb}")
+    if clauses:
+        message = f"{', and '.join(clauses)} in {label(by)} at this precision."
+        findings.warn("indistinguishable", f"{message} If it matters, ask for a smaller precision.")
 
 
 def _value_for_money(findings: Findings, names: list[str]) -> None:
@@ -53,7 +67,7 @@ def _value_for_money(findings: Findings, names: list[str]) -> None:
         best = min(prices, key=prices.__getitem__)
         findings.summary.append(
             f"Money buys the most availability with {best}: "
-            f"{amount(prices[best], 3)} for each hour of downtime saved a year."
+            f"{findings.evaluator.wording.money(prices[best], digits=3)} for each hour of downtime saved a year."
         )
 
 

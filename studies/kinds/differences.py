@@ -10,7 +10,8 @@ from ...models.metrics import HORIZON
 from ...models.request import Effort, Request
 from ..evaluation.points import Points
 from ..results.rows import Rows
-from ..wording import Wording, amount, is_formula, label, rough
+from ..units import HOURS_PER_YEAR
+from ..wording import Wording, is_formula, label, listed, rough
 from .findings import Findings
 
 #: Student's t for a 95% interval, with the 63 degrees of freedom of the simulator's blocks.
@@ -70,7 +71,7 @@ def in_words(words: Wording, change: dict[str, dict[str, Any]], aim: str) -> str
     """Such as "saves 12 h of downtime a year and costs 300 more a year". An `aim` over a horizon is told first."""
     if not (aim in HORIZON or is_formula(aim)) or not (step := change["metrics"].get(aim)):
         return _long_run_words(words, change)
-    size = f"{rough(step, change['errors'].get(aim))} {words.unit_of(aim)}".rstrip()
+    size = words.quantity(aim, abs(step), change["errors"].get(aim), 3)
     what = label(aim) if aim in HORIZON else "objective"
     own = f"{'raises' if step > 0 else 'lowers'} the {what} by {size}"
     lasting = change["metrics"].get("unavailability") or change["metrics"].get("cost_rate")
@@ -78,22 +79,18 @@ def in_words(words: Wording, change: dict[str, dict[str, Any]], aim: str) -> str
 
 
 def _long_run_words(words: Wording, change: dict[str, dict[str, Any]]) -> str:
-    values, errors = words.yearly(change["metrics"]), words.yearly(change["errors"])
-    forms = {
-        "downtime_hours_per_year": ("saves {} h of downtime a year", "adds {} h of downtime a year"),
-        "cost_per_year": ("costs {} less a year", "costs {} more a year"),
-    }
-    if not values:
-        values, errors = change["metrics"], change["errors"]
-        forms = {
-            "unavailability": ("lowers unavailability by {}", "raises unavailability by {}"),
-            "cost_rate": (f"costs {{}} less per {words.unit}", f"costs {{}} more per {words.unit}"),
-        }
-    parts = [
-        form[values[name] > 0].format(rough(values[name], errors.get(name)))
-        for name, form in forms.items()
-        if values.get(name)
-    ]
+    down, cost = (change["metrics"].get(name) for name in ("unavailability", "cost_rate"))
+    down_error, cost_error = (change["errors"].get(name, 0.0) for name in ("unavailability", "cost_rate"))
+    parts = []
+    if down and words.hours:
+        hours = rough(down * HOURS_PER_YEAR, down_error * HOURS_PER_YEAR)
+        parts.append(f"{'adds' if down > 0 else 'saves'} {hours} h of downtime a year")
+    elif down:
+        parts.append(f"{'raises' if down > 0 else 'lowers'} unavailability by {rough(down, down_error)}")
+    if cost:
+        period, length = words.period
+        money = words.money(abs(cost) * length, cost_error * length, 3)
+        parts.append(f"costs {money} {'more' if cost > 0 else 'less'} {period}")
     if price := change["metrics"].get("price"):
-        parts.append(f"is {amount(abs(price))} {'dearer' if price > 0 else 'cheaper'} to buy")
-    return " and ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]])) or "makes no difference in the long run"
+        parts.append(f"is {words.money(abs(price))} {'dearer' if price > 0 else 'cheaper'} to buy")
+    return listed(parts) or "makes no difference in the long run"

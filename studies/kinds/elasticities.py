@@ -32,14 +32,15 @@ def analyse(findings: Findings) -> dict[str, dict[str, Any]]:
     ranked = dict(sorted(found.items(), key=lambda item: -abs(item[1].get("elasticity", 0))))
     for rank, index in enumerate(ranked.values(), 1):
         index["rank"] = rank
+    words = findings.evaluator.wording
     leaders = [
-        _in_words(name, index)
+        _in_words(words.name(name), index)
         for name, index in ranked.items()
         if abs(index.get("elasticity", 0)) > max(T_95 * index.get("error", 0), 1e-9)
     ]
-    start = f"The base case has {findings.evaluator.wording.metric(findings.rows.row(0), study.metric)}."
+    start = f"The base case has {words.metric(findings.rows.row(0), study.metric)}."
     findings.summary.append(f"{start} {listed(leaders[:3]) or 'No parameter has a clear elasticity'}.")
-    if idle := [name for name, index in ranked.items() if index.get("elasticity") == 0 and index["value"]]:
+    if idle := [words.name(name) for name, index in ranked.items() if index.get("elasticity") == 0 and index["value"]]:
         findings.warn("no_effect", f"No effect on the {label(study.metric)} here: {listed(idle)}.")
     return ranked
 
@@ -92,16 +93,19 @@ def _index(findings: Findings, name: str, simulated: bool) -> dict[str, Any]:
     index: dict[str, Any] = {"value": value, "swing": values[swung].tolist(), "metric": metric[swung].tolist()}
     if whole:
         index["whole"] = True
+    words = findings.evaluator.wording
+    called = words.full_name(name)
     if low == high and value == 0:
-        findings.warn("no_elasticity", f"{name} is zero, so a percentage of it is nothing. Sweep it instead.")
+        findings.warn("no_elasticity", f"{called} is zero, so a percentage of it is nothing. Sweep it instead.")
         return {"elasticity": 0.0} | index
     if low == high:
-        findings.warn("no_elasticity", f"{name} cannot change by itself. Sweep it instead.")
+        findings.warn("no_elasticity", f"{called} cannot change by itself. Sweep it instead.")
         return index
     below, middle, above = metric[[low, centre, high]]
     small_central_step = not (whole or simulated) and centre not in (low, high)
     if small_central_step and abs(above + below - 2 * middle) > _JUMP * abs(scale):
-        shift = f"from {amount(middle)} to {amount(below)} or {amount(above)} if {name} moves by {percent(_STEP)}"
+        start, down, up = (words.number(study.metric, it) for it in (middle, below, above))
+        shift = f"from {start} to {down} or {up} if {called} moves by {percent(_STEP)}"
         findings.warn("no_elasticity", f"The {label(study.metric)} jumps {shift}, so it has no elasticity. Sweep it.")
         return index
     per_change = value / (values[high] - values[low]) / scale

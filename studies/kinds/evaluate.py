@@ -28,7 +28,7 @@ def performance(words: Wording, row: dict[str, Any]) -> Iterator[str]:
         yield f"Availability is {words.figure(row, 'availability')}{downtime}."
         if found["cost_rate"]:
             if yearly:
-                a_year = f", or {amount(yearly['cost_per_year'], 3)} a year"
+                a_year = f", or {words.money(yearly['cost_per_year'], digits=3)} a year"
             yield f"It costs {words.figure(row, 'cost_rate')} per {words.unit}{a_year}."
         worst = max(row.get("breakdown", []), key=lambda item: item["unavailability"], default=None)
         if worst and len(row["breakdown"]) > 1 and worst["unavailability"]:
@@ -37,4 +37,4 @@ def performance(words: Wording, row: dict[str, Any]) -> Iterator[str]:
     if "curves" in row:
         shown = [name for name in metrics.HORIZON if name in found and (name != "total_cost" or found[name])]
         figures = listed(words.metric(row, name) for name in shown)
-        yield f"From new to {amount(row['curves']['time'][-1])} {words.unit}: {figures}."
+        yield f"From new to {words.duration(row['curves']['time'][-1])}: {figures}."

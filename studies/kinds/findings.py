@@ -10,14 +10,15 @@ import orjson
 from ...models.methods import EXACT_METHODS, FAILED, METHODS, SIMULATED
 from ...models.plant import Plant
 from ...models.request import Request
-from ..cautions import in_step, slips
+from ..cautions import Caution, in_step, slips
 from ..evaluation.evaluator import Evaluator
 from ..evaluation.points import Points
 from ..reading.study import Study
 from ..results.export import dumps
 from ..results.outputs import StudyOutput
 from ..results.rows import Rows, evenly
-from ..wording import listed
+from ..wording import listed, listed_in_full
+from .doubts import simulation_warnings
 
 _SOME_ROWS = 30
 #: Cautions read the model again for each row, so a larger plant gets them for fewer.
@@ -103,7 +104,7 @@ class Findings:
             "seed": request.seed,
             "precision": request.precision,
             **horizon,
-            "durations": sorted(self.evaluator.wording.durations),
+            **self.evaluator.wording.to_json(),
         }
 
     def _tell_method(self) -> None:
@@ -114,14 +115,10 @@ class Findings:
             if code > SIMULATED
         ]
         simulated, reasons = int((solved.method == SIMULATED).sum()), Counter[str]()
-        raised: dict[str, list[tuple[int, str]]] = {}
-        for row, note in solved.notes.items():
-            reasons.update([note["reason"]] if "reason" in note else [])
-            for warning in note.get("warnings", ()):
-                raised.setdefault(warning["code"], []).append((row, warning["message"]))
-        for code, cases in raised.items():
-            names = listed(str(solved.notes[row].get("name", f"row {row + 1}")) for row, _ in cases)
-            self.warn(code, f"For {names}: {cases[0][1]}" if len(solved) > 1 else cases[0][1])
+        reasons.update(note["reason"] for note in solved.notes.values() if "reason" in note)
+        words, horizon = self.evaluator.wording, bool(self.evaluator.bind().horizon)
+        for warning in simulation_warnings(solved.notes, words, several=len(solved) > 1, horizon=horizon):
+            self.warn(*warning)
         if exact:
             self.summary.append(f"{'Some rows were solved' if simulated else 'Solved'} exactly, by {listed(exact)}.")
         if simulated:
@@ -143,14 +140,23 @@ class Findings:
             return
         for caution in slips(form):
             self.warn(*caution)
-        redundant = any(block.kind != "series" for block in form.root.blocks())
-        for index in self.some_rows(min(_SOME_ROWS, 1 + _MOST_PARTS // len(form.components))) if redundant else ():
+        if any(block.kind != "series" for block in form.root.blocks()):
+            self._warn_of_drift(self.some_rows(min(_SOME_ROWS, 1 + _MOST_PARTS // len(form.components))))
+
+    def _warn_of_drift(self, indices: list[int]) -> None:
+        """Names every policy that a warning holds for. Of a sweep's or a front's rows, the first will do."""
+        names: dict[Caution, list[str]] = {}
+        for index in indices:
             row = self.rows.row(index)
             own = self.evaluator.bind(Points.at(row["parameters"]).settings)
-            if drift := in_step(own.model.form, own.numbers({}, 1)[0], self.evaluator.wording):
-                lead = f"For {row.get('name', f'row {index + 1}')}: " * (len(self.rows) > 1)
-                self.warn(drift[0], lead + drift[1])
-                break
+            numbers = own.numbers({}, 1)[0]
+            if drift := in_step(own.model.form, numbers, self.evaluator.wording, horizon=bool(own.horizon)):
+                names.setdefault(drift, []).append(row.get("name", f"row {index + 1}"))
+                if "name" not in row:
+                    break
+        for (code, message), policies in names.items():
+            lead = f"For {listed_in_full(policies)}: " if len(self.rows) > 1 else ""
+            self.warn(code, lead + message)
 
     def _tell_of_data(self) -> None:
         touched = self.evaluator.bind().touches

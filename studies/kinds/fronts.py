@@ -8,16 +8,17 @@ import numpy as np
 from ...models.methods import FAILED
 from ...models.metrics import LIFE_CYCLE
 from ...optim import Outcome, Scores
-from ...optim.pareto import knee, nondominated
+from ...optim.pareto import nondominated
 from ...optim.problem import Batch
 from ...optim.profiles import inspect_optimum
 from ..evaluation.points import Points
 from ..results.rows import Rows, evenly
 from ..units import HOURS_PER_YEAR
-from ..wording import CHANCES, label, listed
+from ..wording import FEW_VARIABLES, label, listed
 from .findings import NoAnswer, first_failure
+from .knee import choose_knee
 from .left_alone import as_today, without_effect
-from .post_optimality import warn_at_bound
+from .post_optimality import warn_at_bound, warn_of_no_effect
 from .scoring import Scorer
 from .searching import broken_limits, final_request
 
@@ -47,33 +48,31 @@ def describe_front(scorer: Scorer, outcome: Outcome) -> None:
         scores[front],
         {name: column[front] for name, column in batch.items()},
     )
-    middle = findings.details["knee"] = _knee(findings.rows, scores)
+    middle, reason = choose_knee(scorer, findings.rows, scores)
+    findings.details["knee"] = middle
     for row in range(len(front)):
         findings.rows.note(row, knee=row == middle)
     names, compromise = [objective.name for objective in goal.objectives], findings.rows.row(middle)
     findings.summary.append(
-        f"{len(front)} policies trade {listed(map(label, names))} against each other."
+        f"{len(front)} policies trade {listed(map(words.label, names))} against each other."
         if len(front) > 1
-        else f"One policy is best in {listed(map(label, names))} at once."
+        else f"One policy is best in {listed(map(words.label, names))} at once."
     )
     lead = "The best compromise (the knee) is" if len(front) > 1 else "It is"
     figures = listed(words.metric(compromise, name) for name in names)
-    findings.summary.append(f"{lead} {words.policy(compromise['parameters'], goal.vary)}: {figures}.")
+    policy = "in the table"
+    if len(goal.vary) <= FEW_VARIABLES:
+        policy = words.policy(compromise["parameters"], goal.vary)
+    findings.summary.append(f"{lead} {policy}: {figures}.")
+    if len(front) > 1:
+        findings.summary.append(reason)
     _price_steps(scorer, names)
     _place_today(scorer, scores)
     if scorer.pace.noisy:
         _warn_of_bounds(scorer, {name: column for name, column in batch.items() if name not in idle}, middle)
     else:
         idle = _look_at_variables(scorer, batch, scores, middle)
-    for name in idle:
-        findings.warn("no_effect", f"{name} has no effect on any objective here, whatever its value.")
-
-
-def _knee(rows: Rows, scores: np.typing.NDArray[np.float64]) -> int:
-    """A design that never works is cheap, so it is on the front; but it must not set the scale for the others."""
-    chances = [rows.solved.metrics[name] for name in CHANCES if name in rows.solved.metrics]
-    working = np.flatnonzero(np.any([chance > 0 for chance in chances], axis=0))
-    return int(working[knee(scores[working])]) if len(working) else knee(scores)
+    warn_of_no_effect(scorer, idle, "any objective")
 
 
 def _in_full(scorer: Scorer, points: Points) -> Rows:

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ..wording import amount, label, listed
+from ..wording import label, listed
 from .findings import Findings
 from .responses import Response
 from .uncertainty import even_shares
@@ -33,7 +33,12 @@ def analyse(findings: Findings) -> dict[str, dict[str, Any]]:
     sizes = np.abs(effects).mean(axis=1)
     reach = 2 * np.abs(effects).std(axis=1, ddof=1) / np.sqrt(places)
     order = np.argsort(-sizes, kind="stable").tolist()
-    leaders = listed(f"{study.factors[i]} ({amount(sizes[i], 2)})" for i in order[:5] if sizes[i])
+    words = findings.evaluator.wording
+    leaders = listed(
+        f"{words.name(study.factors[i])} ({words.quantity(study.metric, sizes[i], digits=2)})"
+        for i in order[:5]
+        if sizes[i]
+    )
     if leaders:
         findings.summary.append(f"The {label(study.metric)} changes most, across the range of each, with {leaders}.")
     else:

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...models.numbers import Indices
-from ..wording import Wording, amount, listed
+from ..wording import Wording, listed
 from .findings import Findings
 
 #: Two best values differ if they are this many standard errors apart, and by at least this share.
@@ -31,10 +31,10 @@ def how_optima_move(findings: Findings, variables: list[str]) -> list[str]:
             courses = [_course(words, line, swept, name) for line in lines]
             moving = [course for course in courses if course.trend]
             if not moving and len(variables) > 3:
-                still.append(name)
+                still.append(words.name(name))
                 continue
             typical = (moving or courses)[len(moving or courses) // 2]
-            text = f"{_lead(words, lines[courses.index(typical)], swept)}, the best {name} {typical.text}"
+            text = f"{_lead(words, lines[courses.index(typical)], swept)}, the best {words.name(name)} {typical.text}"
             if len(lines) > 1:
                 others = [other for other in findings.study.vary if other != swept]
                 text += f", at {words.policy(lines[courses.index(typical)][0]['parameters'], others)}. "
@@ -66,7 +66,7 @@ def _lines(findings: Findings) -> Iterator[tuple[str, list[list[_Row]]]]:
 
 def _lead(words: Wording, line: list[_Row], swept: str) -> str:
     first, last = (words.parameter(swept, line[end]["parameters"].get(swept, "never")) for end in (0, -1))
-    return f"As {swept} goes from {first} to {last}"
+    return f"As {words.name(swept)} goes from {first} to {last}"
 
 
 def _course(words: Wording, line: list[_Row], swept: str, name: str) -> _Course:
@@ -84,8 +84,7 @@ def _course(words: Wording, line: list[_Row], swept: str, name: str) -> _Course:
     errors = np.array([row.get("best_errors", {}).get(name, 0.0) for row in line])
 
     def figure(index: int) -> str:
-        text = amount(values[index]) + (f" ± {amount(errors[index], 2)}" if errors[index] else "")
-        return f"{text} {words.unit}" if name in words.durations else text
+        return words.quantity(f"${name}", values[index], errors[index])
 
     # Entry [i, j] is about the change from an earlier point i to a later one j.
     change = np.triu(values - values[:, None])

@@ -1,13 +1,11 @@
 """`kind: optimize`: the best policy beside today's, or the Pareto front."""
 
-from typing import Any
-
 from ...models.methods import FAILED
 from ...optim import Outcome
 from ..errors import Interrupted
 from ..evaluation.points import Points
 from ..results.rows import Rows
-from ..wording import is_parameter, listed
+from ..wording import FEW_VARIABLES, is_parameter, listed
 from .differences import difference, in_words, is_clear, saving, side_by_side
 from .findings import Findings, NoAnswer, first_failure
 from .fronts import describe_front
@@ -15,6 +13,7 @@ from .post_optimality import PostOptimality
 from .scoring import Scorer
 from .searching import account, broken_limits, final_request, find, follow, may_go_on, so_far
 from .uncertainty import spread_over_draws
+from .worth import ranked_changes
 
 #: Reported statistics of a simulated model take this level of effort.
 _FINAL_LEVEL = 4
@@ -51,7 +50,9 @@ def _nearest(scorer: Scorer, outcome: Outcome) -> None:
     findings.rows = findings.in_detail(point, final_request(scorer))
     scorer.complete(findings.rows, point, _FINAL_LEVEL)
     findings.rows.note(0, name="nearest", feasible=False)
-    policy = findings.evaluator.wording.policy(findings.rows.row(0)["parameters"], scorer.goal.vary)
+    policy = "in the table"
+    if len(scorer.goal.vary) <= FEW_VARIABLES:
+        policy = findings.evaluator.wording.policy(findings.rows.row(0)["parameters"], scorer.goal.vary)
     message = (
         f"no policy {'meets' if outcome.proven else 'was found that meets'} every limit. The nearest, {policy}, breaks "
         f"{listed(broken_limits(scorer, findings.rows, 0, always=True))}. Ease that limit, or widen the ranges."
@@ -65,8 +66,9 @@ def _best(scorer: Scorer, outcome: Outcome) -> Outcome:
     findings, words, objective = scorer.findings, scorer.evaluator.wording, scorer.goal.objectives[0].name
     around = PostOptimality(scorer, outcome)
     for _ in range(_MOST_LEADS if may_go_on(scorer) else 0):
-        if around.leads and (further := follow(scorer, outcome, around.leads)):
-            outcome, around = further, PostOptimality(scorer, further)
+        if not around.leads or (further := follow(scorer, outcome, around.leads)) is None:
+            break
+        outcome, around = further, PostOptimality(scorer, further)
     policies = [scorer.points(around.point), Points()]
     both = side_by_side(findings, policies, final_request(scorer))
     findings.rows, today = both.take([0]), both.take([1])
@@ -76,21 +78,20 @@ def _best(scorer: Scorer, outcome: Outcome) -> Outcome:
     findings.rows.note(0, name="best")
     best = findings.rows.row(0)
     told = (scorer.goal.quantities or ["availability"]) if is_parameter(objective) else [objective]
-    policy = words.policy(best["parameters"], _worth_naming(scorer, best))
-    findings.summary.append(f"The best policy is {policy}: {listed(words.metric(best, name) for name in told)}.")
+    figures = listed(words.metric(best, name) for name in told)
+    if len(scorer.goal.vary) <= FEW_VARIABLES:
+        findings.summary.append(f"The best policy is {words.policy(best['parameters'], scorer.goal.vary)}: {figures}.")
+    else:
+        findings.summary.append(f"The best policy has {figures}. Its values are in the table.")
     if today.solved.method[0] != FAILED:
         _against_today(scorer, today)
+        findings.details["changes"] = ranked_changes(scorer, around.point)
     if broken := broken_limits(scorer, findings.rows, 0):
         message = f"In the fresh simulation the policy just breaks {listed(broken)}. Tighten that limit for a margin."
         findings.warn("limit_in_doubt", message)
     around.describe()
     spread_over_draws(findings, policies[:1], [0])
     return around.outcome
-
-
-def _worth_naming(scorer: Scorer, row: dict[str, Any]) -> list[str]:
-    names = list(scorer.goal.vary)
-    return names if len(names) <= 12 else [name for name in names if row["parameters"][name] != 0]
 
 
 def _against_today(scorer: Scorer, today: Rows) -> None:
@@ -100,13 +101,15 @@ def _against_today(scorer: Scorer, today: Rows) -> None:
     today.note(0, name="today")
     row, broken = today.row(0), broken_limits(scorer, today, 0)
     findings.details |= {"today": row | {"feasible": not broken}, "difference": change, "saving": saving(words, change)}
-    present = words.policy(row["parameters"], scorer.goal.vary) if len(scorer.goal.vary) <= 6 else "the present design"
+    present = "today's policy"
+    if len(scorer.goal.vary) == 1:
+        present += f", {words.policy(row['parameters'], scorer.goal.vary)}"
     if row["parameters"] == findings.rows.row(0)["parameters"]:
         findings.summary.append("That is today's policy, so nothing need change.")
     elif row["metrics"]["availability"] == 0:
-        findings.summary.append(f"Today, {present} gives {words.metric(row, objective)}.")
+        findings.summary.append(f"With {present}, the plant has {words.metric(row, objective)}.")
     else:
-        findings.summary.append(f"Against today's policy ({present}), it {in_words(words, change, objective)}.")
+        findings.summary.append(f"Against {present}, it {in_words(words, change, objective)}.")
         if not is_clear(change, objective):
             findings.warn("indistinguishable", "The best policy and today's cannot be told apart at this precision.")
     if broken:

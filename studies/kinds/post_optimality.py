@@ -11,7 +11,7 @@ from ...optim.noisy_profiles import inspect_noisy_optimum
 from ...optim.profiles import Profile, inspect_optimum
 from ...optim.rivalry import Rivalry
 from ..evaluation.points import Points
-from ..wording import amount, is_parameter, listed, percent
+from ..wording import FEW_VARIABLES, amount, is_parameter, listed, listed_in_full, percent
 from .aims import minimised, shown
 from .left_alone import hardly_mattering
 from .round_figures import tell_round_figures
@@ -25,24 +25,46 @@ _SAME = 1e-8
 _SHARPNESS, _EFFORT = 0.25, 1 / 8
 #: A dip in a simulated curve is tried if it is this many errors deep.
 _CLEARLY = 2
-_MOST_RANGES = 8
+#: More variables than this at one end of their ranges share a warning.
+_MOST_AT_BOUND = 3
+_ENDS = {"high": "top", "low": "bottom"}
 
 
 def warn_at_bound(scorer: Scorer, name: str, value: float, side: str) -> None:
-    """Unless nothing lies beyond the bound, as below a count of zero."""
+    if not _has_room(scorer, name, value, side):
+        return
+    words = scorer.evaluator.wording
+    called, at = words.full_name(name), words.parameter(name, value)
+    if scorer.goal.vary[name].listed is not None:  # the best of a few steps says nothing of the slope there
+        end, beyond = {"high": ("highest", "higher"), "low": ("lowest", "lower")}[side]
+        message = f"{called} is best at the {end} value tried, {at}. A {beyond} one was not tried, and may be better."
+        scorer.findings.warn("at_bound", f"{message} Widen the range if you can.")
+        return
+    meaning = {"high": "more", "low": "less"}[side]
+    advice = "Widen the range if you can."
+    if doing := scorer.evaluator.bind().reader.intervals.get(name):
+        meaning = {"high": f"{doing} less", "low": f"{doing} more often"}[side]
+        if side == "high":
+            advice = "Widen the range, or ask whether it pays at all."
+    message = f"{called} is at the {_ENDS[side]} of its range: {meaning} is still better at {at}. {advice}"
+    scorer.findings.warn("at_bound", message)
+
+
+def _has_room(scorer: Scorer, name: str, value: float, side: str) -> bool:
+    """Whether anything lies beyond the bound, as nothing does below a count of zero."""
     binding, span = scorer.evaluator.bind(), scorer.goal.vary[name]
     if span.values is not None and len(span.values) < 3 and isinstance(span.node.value, list):
-        return
+        return False
     beyond = value + (1 if side == "high" else -1) * (1 if binding.counts(name) else 1e-6 * abs(value) or 1e-6)
-    if name in binding.parameters.formulas and binding.numbers({name: np.array([beyond])}, 1, joint=False)[1]:
-        return
-    at, doing = scorer.evaluator.wording.parameter(name, value), binding.reader.intervals.get(name)
-    meaning = f"{doing} {'less' if side == 'high' else 'more often'}" if doing else "more" if side == "high" else "less"
-    advice = "Widen the range" + (", or ask whether it pays at all." if doing and side == "high" else " if you can.")
-    end = "top" if side == "high" else "bottom"
-    scorer.findings.warn(
-        "at_bound", f"{name} is at the {end} of its range: {meaning} is still better at {at}. {advice}"
-    )
+    return not (name in binding.parameters.formulas and binding.numbers({name: np.array([beyond])}, 1, joint=False)[1])
+
+
+def warn_of_no_effect(scorer: Scorer, names: list[str], subject: str) -> None:
+    called = listed_in_full(map(scorer.evaluator.wording.full_name, names))
+    if len(names) == 1:
+        scorer.findings.warn("no_effect", f"{called} has no effect on {subject} here, whatever its value.")
+    elif names:
+        scorer.findings.warn("no_effect", f"{called} have no effect on {subject} here, whatever their values.")
 
 
 class PostOptimality:
@@ -122,10 +144,10 @@ class PostOptimality:
         objective = scorer.subject
         for name, profile in self._profiles.items():
             findings.details.setdefault("profiles", {})[name] = self._record(name, profile)
-            if profile.no_effect and profile.feasible.all():
-                findings.warn("no_effect", f"{name} has no effect on {objective} here, whatever its value.")
-            elif profile.at_bound and name not in self._idle:
-                warn_at_bound(scorer, name, self.point[name], profile.at_bound)
+        useless = [name for name, profile in self._profiles.items() if profile.no_effect and profile.feasible.all()]
+        warn_of_no_effect(scorer, useless, objective)
+        for side in _ENDS:
+            self._warn_of_bounds(side)
         if not is_parameter(scorer.goal.objectives[0].name):
             self._tell_ranges(objective)
         self._tell_idle(objective)
@@ -136,6 +158,18 @@ class PostOptimality:
             )
         tell_round_figures(scorer, self.point, self._continuous())
         self._move_with_data()
+
+    def _warn_of_bounds(self, side: str) -> None:
+        scorer = self._scorer
+        names = [name for name, profile in self._profiles.items() if profile.at_bound == side]
+        names = [name for name in names if name not in self._idle and _has_room(scorer, name, self.point[name], side)]
+        if len(names) > _MOST_AT_BOUND:
+            called = listed_in_full(map(scorer.evaluator.wording.full_name, names))
+            message = f"{called} are at the {_ENDS[side]} of their ranges, and better values may lie beyond."
+            scorer.findings.warn("at_bound", f"{message} Widen the ranges if you can.")
+            return
+        for name in names:
+            warn_at_bound(scorer, name, self.point[name], side)
 
     def _record(self, name: str, profile: Profile) -> dict[str, Any]:
         scorer, span = self._scorer, self._scorer.goal.vary[name]
@@ -155,7 +189,7 @@ class PostOptimality:
         return record
 
     def _tell_ranges(self, objective: str) -> None:
-        """The narrowest come first, if they are too many to list."""
+        """With many variables, the table of changes has them."""
         scorer, words, vary = self._scorer, self._scorer.evaluator.wording, self._scorer.goal.vary
         ordered = {n: it for n, it in self._profiles.items() if not vary[n].options and not it.no_effect}
         ranges = {
@@ -163,22 +197,18 @@ class PostOptimality:
             for name, profile in ordered.items()
             if (near := profile.near) and amount(near[0], 3) != amount(near[1], 3) and name not in self._idle
         }
-        names = list(ranges)
-        if len(names) > _MOST_RANGES:
-            names.sort(key=lambda name: np.ptp(ranges[name]) / np.abs(ranges[name]).max())
-        for name in (name for name in names if scorer.pace.noisy and vary[name].listed is None):
-            ranges[name] = float(f"{ranges[name][0]:.3g}"), float(f"{ranges[name][1]:.3g}")
-        texts = [f"{n} from {amount(ranges[n][0])} to {words.parameter(n, ranges[n][1])}" for n in names]
-        if texts:
+        digits = 3 if scorer.pace.noisy else 4
+        texts = [f"{words.name(name)} from {words.span(f'${name}', *near, digits)}" for name, near in ranges.items()]
+        if texts and len(vary) <= FEW_VARIABLES:
             about, each = "about " * scorer.pace.noisy, ", each with the others held" * (len(self.point) > 1)
             scorer.findings.summary.append(
-                f"The {objective} stays within {about}1% of the best for {listed(texts, _MOST_RANGES)}{each}."
+                f"The {objective} stays within {about}1% of the best for {listed(texts)}{each}."
             )
         unknown = [name for name, profile in ordered.items() if profile.near is None] if self._profiles else list(vary)
         if unknown and scorer.pace.noisy:
             scorer.findings.summary.append(
-                f"The range within 1% is unknown for {listed(unknown)}: the simulation is too rough to show it. "
-                "Ask for a smaller precision, or raise max_events."
+                f"The range within 1% is unknown for {listed(map(words.name, unknown))}: the simulation is too rough "
+                "to show it. Ask for a smaller precision, or raise max_events."
             )
 
     def _tell_idle(self, objective: str) -> None:
@@ -186,7 +216,8 @@ class PostOptimality:
         if names := [name for name in self._idle if not self._profiles[name].no_effect]:
             verbs = "hardly matters, and keeps today's value", "hardly matter, and keep today's values"
             cost = f"; that makes the {objective} {percent(self._loss)} worse" if self._loss else ""
-            self._scorer.findings.summary.append(f"{listed(names)} {verbs[len(names) > 1]}{cost}.")
+            called = listed_in_full(map(self._scorer.evaluator.wording.name, names))
+            self._scorer.findings.summary.append(f"{called} {verbs[len(names) > 1]}{cost}.")
 
     def _continuous(self) -> list[str]:
         vary, moving = self._scorer.goal.vary, (name for name, it in self._profiles.items() if not it.no_effect)
@@ -206,10 +237,10 @@ class PostOptimality:
                 scorer.findings.details["profiles"][name]["best"] = dict(
                     zip(keys, (low, middle, high), strict=True)
                 ) | {"loss": loss}
+                span = words.span(f"${name}", low, high, digits=3, joint="and")
                 scorer.findings.summary.append(
-                    f"Given the uncertain data, the truly best {name} is 90% likely to lie between "
-                    f"{amount(low, 3)} and "
-                    f"{words.parameter(name, float(f'{high:.3g}'))}; this policy is on average {percent(loss)} worse."
+                    f"Given the uncertain data, the truly best {words.name(name)} is 90% likely to lie between "
+                    f"{span}; this policy is on average {percent(loss)} worse."
                 )
 
     def _best_under(self, name: str, sample: Points) -> Array:

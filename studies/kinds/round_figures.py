@@ -7,7 +7,7 @@ import numpy as np
 
 from ...optim.rounding import best_rounded, nearest_rounded
 from ..units import HOURS_PER_YEAR
-from ..wording import Wording, is_parameter, listed, percent
+from ..wording import FEW_VARIABLES, Wording, is_parameter, listed, percent
 from .scoring import Scorer
 
 #: Each unit with its hours, and the least number of it that is worth rounding to.
@@ -30,6 +30,7 @@ def tell_round_figures(scorer: Scorer, point: dict[str, Any], names: list[str]) 
         return
     rows = scorer.rows({name: np.array([point[name], value]) for name, value in rounded.items()})
     record = scorer.findings.details["rounded"] = {"parameters": rows.row(1)["parameters"], "loss": None}
+    record["varied"] = list(steps)
     cost = ""
     if not noisy:
         best, value = scorer.judge(rows).objectives[:, 0].tolist()
@@ -37,11 +38,19 @@ def tell_round_figures(scorer: Scorer, point: dict[str, Any], names: list[str]) 
         record |= {"loss": loss, "metrics": rows.row(1)["metrics"]}
         objective = scorer.subject if is_parameter(scorer.goal.objectives[0].name) else f"the {scorer.subject}"
         cost = f"; that makes {objective} {percent(loss)} worse" if loss else ", at no loss"
-    policy = listed(
-        f"{name} = {round(rounded[name] / size):,} {unit}" if unit else words.policy(rounded, [name])
-        for name, (unit, size) in steps.items()
-    )
+    if len(point) > FEW_VARIABLES:
+        scorer.findings.summary.append(f"The table of changes gives round figures to take instead{cost}.")
+        return
+    policy = listed(f"{words.name(name)} = {round_figure(words, point[name], rounded[name])}" for name in steps)
     scorer.findings.summary.append(f"In round figures, take {policy}{cost}.")
+
+
+def round_figure(words: Wording, best: float, rounded: float) -> str:
+    """A rounded duration, in the unit that the `best` value was rounded to."""
+    unit, size = _step(words, best)
+    if not unit:
+        return words.duration(rounded)
+    return f"{round(rounded / size):,} {unit}"
 
 
 def _step(words: Wording, value: float) -> tuple[str, float]:

@@ -12,8 +12,9 @@ from ...optim.gaps import with_gap
 from ...optim.plan import planned_budget
 from ...optim.strategies import STRATEGIES
 from ..errors import Interrupted
+from ..reading.study import Limit
 from ..results.rows import Rows
-from ..wording import amount, gap_in_words, listed, percent
+from ..wording import gap_in_words, listed, percent
 from .aims import excess, shown, sides
 from .findings import NoAnswer, first_failure
 from .scoring import Scorer
@@ -77,19 +78,19 @@ def follow(scorer: Scorer, outcome: Outcome, leads: list[dict[str, Any]]) -> Out
 def so_far(scorer: Scorer, outcome: Outcome) -> str:
     if not len(outcome.objectives):
         return ""
-    at, vary = outcome.knee or 0, scorer.goal.vary
+    at, vary, words = outcome.knee or 0, scorer.goal.vary, scorer.evaluator.wording
     values = {
         n: vary[n].options[column[at]].plain() if vary[n].options else float(column[at])
         for n, column in outcome.points.items()
     }
     scores = (
-        f"{name} {amount(sign * value)}"
+        f"{words.label(name)} {words.quantity(name, sign * value)}"
         for (name, sign), value in zip(map(shown, scorer.goal.objectives), outcome.objectives[at], strict=True)
     )
     state = "" if outcome.feasible else " (it breaks a limit)"
     return (
         f"Best so far in {scorer.findings.study.name}, after {outcome.evaluations:,} evaluations{state}: "
-        f"{scorer.evaluator.wording.policy(values, values)}, with {listed(scores)}."
+        f"{words.policy(values, values)}, with {listed(scores)}."
     )
 
 
@@ -104,11 +105,19 @@ def broken_limits(scorer: Scorer, rows: Rows, row: int, always: bool = False) ->
     one, limits = rows.take([row]), scorer.goal.limits
     over = np.array([excess(limit, one)[0] for limit in limits])
     broken = ~(over <= 1e-9) | (always & (over == over.max(initial=-np.inf)))
-    return [
-        f"{limit.text} ({' against '.join(amount(side[0], 6) for side in sides(limit, one))})"
-        for limit, is_broken in zip(limits, broken, strict=True)
-        if is_broken
-    ]
+    return [_with_sides(scorer, limit, one) for limit, is_broken in zip(limits, broken, strict=True) if is_broken]
+
+
+def _with_sides(scorer: Scorer, limit: Limit, row: Rows) -> str:
+    """Both sides are money or durations if one of them is just such a metric or parameter."""
+    measured = ""
+    for kind, name, *_ in (limit.right, limit.left):
+        if kind == "metric":
+            measured = name
+        elif kind == "parameter":
+            measured = f"${name}"
+    left, right = (scorer.evaluator.wording.number(measured, side[0], digits=6) for side in sides(limit, row))
+    return f"{limit.text} ({left} against {right})"
 
 
 def account(scorer: Scorer, outcome: Outcome) -> None:

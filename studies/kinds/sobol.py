@@ -51,9 +51,8 @@ def analyse(findings: Findings) -> dict[str, dict[str, Any]]:
         advice = "Raise budget, or screen with analysis: morris." if response.pace.noisy else "Raise budget."
         findings.warn("precision_not_met", f"The indices are known only to ± {amount(reach.max(), 2)}. {advice}")
     order = np.argsort(-indices[1], kind="stable").tolist()
-    shares_of = listed(
-        f"{study.factors[i]} {percent(min(indices[1, i], 1))}" for i in order[:5] if indices[1, i] >= 0.005
-    )
+    names = [findings.evaluator.wording.name(name) for name in study.factors]
+    shares_of = listed(f"{names[i]} {percent(min(indices[1, i], 1))}" for i in order[:5] if indices[1, i] >= 0.005)
     findings.summary.append(f"Shares of the variance in {label(study.metric)}, interactions included: {shares_of}.")
     found: dict[str, dict[str, Any]] = {}
     for i in order:

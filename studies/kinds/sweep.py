@@ -9,7 +9,7 @@ from ...optim.problem import TOP_LEVEL
 from ..evaluation.points import Points
 from ..reading.study import Goal
 from ..results.rows import Rows
-from ..wording import gap_in_words, label
+from ..wording import gap_in_words
 from .findings import Findings, NoAnswer, first_failure
 from .left_alone import as_today, without_effect
 from .movement import how_optima_move
@@ -55,7 +55,8 @@ def _reoptimise(findings: Findings, goal: Goal, points: list[Points]) -> None:
     if not proven and (gaps := [note["gap"] for note in notes if note.get("gap") is not None]):
         settled = all(note.get("settled", True) for note in notes)
         sure += f" Near them, {gap_in_words(max(gaps), settled)} may still be gained."
-    findings.summary.append(f"Each row holds the best policy for {label(goal.objectives[0].name)} at its point. {sure}")
+    aim = findings.evaluator.wording.label(goal.objectives[0].name)
+    findings.summary.append(f"Each row holds the best policy for {aim} at its point. {sure}")
     findings.summary += how_optima_move(findings, list(goal.vary))
 
 
@@ -99,8 +100,9 @@ def _extremes(findings: Findings) -> None:
         if np.isfinite(values).any() and np.nanmin(values) < np.nanmax(values):
             low, high = (rows.row(int(pick(values))) for pick in (np.nanargmin, np.nanargmax))
             ends = [
-                f"{words.figure(row, metric)} ({words.policy(row['parameters'], study.vary)})" for row in (low, high)
+                f"{words.figure(row, metric)} at {words.policy(row['parameters'], study.vary)}" for row in (low, high)
             ]
-            findings.summary.append(f"Over {len(rows):,} points, the {label(metric)} runs from {ends[0]} to {ends[1]}.")
+            subject = words.label(metric)
+            findings.summary.append(f"Over {len(rows):,} points, the {subject} runs from {ends[0]}, to {ends[1]}.")
     if not findings.summary:
         findings.summary.append(f"Availability and cost are the same at all {len(rows):,} points.")

@@ -107,8 +107,9 @@ def _summarise(findings: Findings, spread: dict[str, dict[str, float]]) -> None:
         ends = spread[name]["p5"], spread[name]["p95"]
         if name in CHANCES:
             low, high = map(chance, ends)
+            span = f"{low} and {high}"
         else:
             low, high = (amount(end, 3) for end in ends)
+            span = findings.evaluator.wording.span(name, *ends, digits=3, joint="and")
         if low != high:
-            span = f"{low} and {high} {findings.evaluator.wording.unit_of(name)}".rstrip()
             findings.summary.append(f"Given the uncertain data, the {label(name)} is 90% likely to lie between {span}.")

@@ -147,7 +147,7 @@ def bind(
     else:
         fields = reader.fields(model, "plant")
         form = plants.plant(model, fields)
-    price = reader.slot(fields.get("downtime_cost"), q.RATE)
+    price = reader.slot(fields.get("downtime_cost"), q.COST_RATE)
     annuity = _annuity(reader, fields.get("life_cycle"))
     until = ZERO
     if not reader.is_off(horizon):

@@ -89,7 +89,7 @@ def _repair(reader: SlotReader, name: str, node: Node, stages: list[str]) -> Rep
         and not (reader.is_parameter(fields.get("to")) or reader.has_failed_under(node))
     ):
         reader.fail(fields["age"], 'this applies only with "to: same". Add that, or remove it.')
-    cost = reader.slot(fields.get("cost"), q.AMOUNT)
+    cost = reader.slot(fields.get("cost"), q.COST)
     factor = reader.slot(fields.get("age"), q.AGE_FACTOR, ONE)
     return Repair(name, places[to], reader.time(fields.get("takes")), cost, factor)
 
@@ -104,7 +104,7 @@ def _inspection(reader: SlotReader, fields: _Fields, targets: dict[str, int]) ->
     return Inspection(
         every=reader.clock(fields.get("every"), q.SPAN, interval_of="inspecting"),
         takes=reader.time(fields.get("takes")),
-        cost=reader.slot(fields.get("cost"), q.AMOUNT),
+        cost=reader.slot(fields.get("cost"), q.COST),
         then=reader.choice(fields.get("then"), targets, "repair"),
         online=reader.flag(fields.get("online")),
     )
@@ -167,4 +167,4 @@ def _attributes(reader: SlotReader, node: Node | None) -> tuple[tuple[str, Slot]
     for name, at in entries.items():
         if name in (*metrics.LONG_RUN, *metrics.HORIZON, metrics.LIFE_CYCLE):
             reader.fail(at, f'"{name}" is a built-in metric. Give this attribute another name.')
-    return tuple((name, reader.slot(at, q.ANY)) for name, at in entries.items())
+    return tuple((name, reader.slot(at, q.PRICE if name == "price" else q.ANY)) for name, at in entries.items())

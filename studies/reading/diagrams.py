@@ -61,7 +61,7 @@ class _Rows:
     def state(self, name: str, node: Node) -> State:
         reader = self._reader
         own = reader.fields(node, "state", "up")
-        return State(name, reader.flag(own.get("up")), reader.slot(own.get("cost_rate"), q.RATE))
+        return State(name, reader.flag(own.get("up")), reader.slot(own.get("cost_rate"), q.COST_RATE))
 
     def transition(self, node: Node) -> Transition:
         reader = self._reader
@@ -69,7 +69,7 @@ class _Rows:
         source = self.number_of(own.get("from"))
         to = reader.choice(own.get("to"), self._numbers, "state")
         after = reader.time(own.get("after"), ends=False)
-        return Transition(source, to, after, reader.slot(own.get("cost"), q.AMOUNT))
+        return Transition(source, to, after, reader.slot(own.get("cost"), q.COST))
 
 
 class _ManyRows(_Rows):
@@ -81,8 +81,8 @@ class _ManyRows(_Rows):
         self._named |= {value: numbers[names[0]] for value, names in numerals(numbers).items() if len(names) == 1}
         self._certain = [(Option(index, ONE),) for index in range(len(numbers))]
         self._times = _Once(reader, partial(reader.time, ends=False))
-        self._costs = _Once(reader, partial(reader.slot, quantity=q.AMOUNT))
-        self._cost_rates = _Once(reader, partial(reader.slot, quantity=q.RATE))
+        self._costs = _Once(reader, partial(reader.slot, quantity=q.COST))
+        self._cost_rates = _Once(reader, partial(reader.slot, quantity=q.COST_RATE))
 
     def _plainly_named(self, node: Node) -> int | None:
         if type(node.value) in (str, int, float):

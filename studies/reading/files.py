@@ -21,6 +21,7 @@ from .reader import Reader
 from .source import Source
 from .study import Study
 from .study_reader import Question, read_study
+from .terms import read_currency, read_labels
 
 if TYPE_CHECKING:
     from ...models.fitting import Fit
@@ -74,6 +75,8 @@ def read_file(
     fitted = {
         f"{key}.{part}": root.holding(x) for key, fit in found.items() if fit for part, x in fit.parameters.items()
     }
+    currency = read_currency(reader, fields.get("currency"))
+    labels = read_labels(reader, fields.get("labels"), parameters | fitted)
     settled = set(reader.used)
     model = fields.get("model")
     if model is not None:
@@ -81,6 +84,7 @@ def read_file(
     if model is not fields.get("model"):
         settled |= reader.used
     source = Source(unit, hours, parameters | fitted, model, found, settled=settled, functions=functions or {})
+    source.currency, source.labels = currency, labels
     if fitted:
         reader.parameters = Parameters(source.parameters, hours, [])
     written = reader.entries(fields.get("studies"), "studies by name")

@@ -79,6 +79,8 @@ SECTIONS: dict[str, dict[str, Key]] = {
         "studies": Key("*study", "Named questions about the model. Default: evaluate it."),
         "description": Key("text", "A note for the reader of the results."),
         "time_unit": Key("text", "The unit of plain numbers: s, min, h, d, weeks, months, y, km, miles or cycles."),
+        "currency": Key("text", "A sign or code, such as € or EUR, shown with every sum of money."),
+        "labels": Key("*text", "Words for parameters, shown in place of their names."),
         "parameters": Key("*any", "Named values, used as $name, that studies may set or vary."),
         "uncertain": Key("*spread", "Parameters that are not known exactly, each with a range or distribution."),
         "data": Key("*data", "Distributions fitted from records, used as {fitted: NAME}."),

@@ -153,7 +153,7 @@ class PlantReader:
                 if component in self._placed:
                     serves.append(component)
         size = reader.slot(fields.get("size"), q.SIZE, ONE)
-        wage = reader.slot(fields.get("cost_rate"), q.RATE)
+        wage = reader.slot(fields.get("cost_rate"), q.COST_RATE)
         if wage != ZERO:
             self.wages.append((name, reader.slot_of(("*", reader.formulas[size], reader.formulas[wage]))))
         return Crew(name, size, tuple(serves), reader.setting(fields, "crew", "order") == "priority")

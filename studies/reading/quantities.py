@@ -20,6 +20,7 @@ class Quantity(NamedTuple):
     power: int | None = 0
     whole: bool = False
     joint: bool = False
+    money: bool = False
 
     def allows(self, values: Array) -> Flags:
         allowed = self.test(values) & (np.abs(values) <= LARGEST)
@@ -58,6 +59,9 @@ AMOUNT = Quantity("cannot be negative, but is {}. Use zero or more.", lambda x: 
 POSITIVE = Quantity("must be above zero, but is {}.", lambda x: x >= 1 / LARGEST)
 DURATION = AMOUNT._replace(power=1)
 RATE = AMOUNT._replace(power=-1)
+COST = AMOUNT._replace(money=True)
+COST_RATE = RATE._replace(money=True)
+PRICE = ANY._replace(money=True)
 SPAN = POSITIVE._replace(power=1)
 POSITIVE_RATE = POSITIVE._replace(power=-1)
 SHAPE = between(0.01, 10_000)

@@ -40,6 +40,8 @@ class SlotReader(Reader):
         self.formulas = list(self._slots)
         self.whole: set[Slot] = set()
         self.durations: set[str] = set()
+        self.costs: set[str] = set()
+        self.cost_rates: set[str] = set()
         self.intervals: dict[str, str] = {}
 
     def slot_of(self, formula: Formula) -> Slot:
@@ -51,8 +53,14 @@ class SlotReader(Reader):
 
     def formula(self, node: Node, quantity: Quantity) -> Formula:
         formula = super().formula(node, quantity)
-        if quantity.power == 1 and formula[0] == "parameter":
+        if formula[0] != "parameter":
+            return formula
+        if quantity.power == 1:
             self.durations.add(formula[1])
+        elif quantity.money and quantity.power == -1:
+            self.cost_rates.add(formula[1])
+        elif quantity.money:
+            self.costs.add(formula[1])
         return formula
 
     def slot(self, node: Node | None, quantity: Quantity, default: Slot = ZERO) -> Slot:

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from ..errors import InputError, Mistake
 from ..memory import collector_paused
+from ..wording import Wording
 from . import limits
 from .binding import Binding, bind
 from .derived import Function
@@ -21,7 +22,7 @@ if TYPE_CHECKING:
 class Source:
     """`parameters` includes those of each fit, named like `bearing.shape`. `hours` is the length of `unit`.
 
-    The `settled` parameters were put into the unit, the data or the model's path, which are read only once. `listed`
+    The `settled` parameters were put into keys that are read only once, such as the unit or the data. `listed`
     counts the values that the ranges read so far hold. `functions` are objectives given from Python, by their calls.
     """
 
@@ -34,14 +35,28 @@ class Source:
     settled: set[str] = field(default_factory=set)
     listed: int = 0
     functions: Mapping[str, Function] = field(default_factory=dict)
+    currency: str = ""
+    labels: dict[str, str] = field(default_factory=dict)
     _bindings: dict[tuple[object, ...], Binding] = field(default_factory=dict)
+
+    def wording(self, *bindings: Binding) -> Wording:
+        """The file's words. A parameter is a duration or a cost if one of these readings of the model uses it so."""
+        readers = [binding.reader for binding in bindings]
+        return Wording(
+            self.unit,
+            {name for reader in readers for name in reader.durations},
+            self.currency,
+            self.labels,
+            {name for reader in readers for name in reader.costs},
+            {name for reader in readers for name in reader.cost_rates},
+        )
 
     def may_change(self, reader: Reader, name: str, node: Node) -> bool:
         """Whether a study may give this parameter another value. If not, the mistake is noted."""
         if name not in self.parameters:
             reader.fail(node, reader.parameters.unknown(name))
         elif self.settled and not self.settled.isdisjoint(reader.parameters.affected_by([name])):
-            where = "time_unit, data or the model's path"
+            where = "time_unit, currency, labels, data or the model's path"
             reader.fail(node, f"${name} is used in {where}, which all studies share. Change it with --set instead.")
         return name in self.parameters
 

@@ -22,7 +22,8 @@ def course_charts(words: Wording, rows: list[dict[str, Any]]) -> Iterator[Chart]
         if not (shown := having[: len(COLOURS)]):
             continue
         measure = Measure.of(words, metric, np.concatenate([numbers(row["curves"][key]) for row in shown]))
-        x = f"time from new, {words.unit}"
+        scale = words.time_axis(max(row["curves"]["time"][-1] for row in shown))
+        x = scale.title("time from new")
         y = f"{symbol}, {meaning}"
         source = key
         if measure.lack:
@@ -31,7 +32,7 @@ def course_charts(words: Wording, rows: list[dict[str, Any]]) -> Iterator[Chart]
                 source = "unavailability"
         bands, lines, drawn = [], [], []
         for index, row in enumerate(shown):
-            time = numbers(row["curves"]["time"])
+            time = scale.factor * numbers(row["curves"]["time"])
             values = measure.scaled(row["curves"][source], source != key)
             name = {}
             if len(shown) > 1:

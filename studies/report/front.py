@@ -45,7 +45,7 @@ def front_chart(study: StudyOutput) -> Chart:
         texts += [f"{measure.title}: {figure_text(measure.at(row))}" for measure in measures]
         texts += [words.metric(row, "availability")] * ("availability" in metrics)
         if "marginal_cost" in row:
-            texts.append(f"{details['marginal_cost_unit']}: {figure_text(row['marginal_cost'], 3)}")
+            texts.append(f"{details['marginal_cost_unit']}: {words.money(row['marginal_cost'], digits=3)}")
         return texts
 
     x, y = across.column(shown), up.column(shown)

@@ -58,7 +58,8 @@ def table(data: Table) -> Html:
     head = tag("thead", line("th", data.header))
     body = tag("tbody", (line("td", row) for row in data.rows))
     wide = "wide" if len(data.header) > 8 else None
-    return tag("div", tag("table", data.title and tag("caption", data.title), head, body, class_=wide), class_="table")
+    grid = tag("table", data.title and tag("caption", data.title), head, body, class_=wide)
+    return tag("div", grid, data.note and tag("p", data.note, class_="aside"), class_="table")
 
 
 def folded(title: str, *content: object, shown: bool = False) -> Html:

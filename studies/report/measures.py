@@ -10,16 +10,18 @@ from ...models.numbers import Array
 from ..kinds.differences import T_95
 from ..results.outputs import StudyOutput
 from ..results.rows import Rows
-from ..wording import CHANCES, Wording, is_parameter, label, metric_of
-from .plotting import extent, numbers
-from .tables import _heading, _parameter, words_of
+from ..wording import CHANCES, Scale, Wording, is_parameter, label, metric_of
+from .plotting import extent, numbers, typical
+from .tables import words_of
 
 _NEAR_ONE = 0.9
 DOWNTIME = "downtime, h a year"
 
 
-def parameter_title(words: Wording, name: str) -> str:
-    return _parameter(words, name)
+def parameter_axis(words: Wording, name: str, size: float) -> tuple[str, float]:
+    """The title of a parameter's axis, and the factor for its values, which are of about this size."""
+    scale = words.scale(f"${name}", size)
+    return scale.title(words.name(name)), scale.factor
 
 
 @dataclass(frozen=True)
@@ -40,10 +42,11 @@ class Measure:
             name, title = ("downtime", DOWNTIME) if yearly else ("unavailability", "unavailability")
             return cls(name, title, "unavailability", yearly.get("downtime_hours_per_year", 1.0), True)
         if metric == "cost_rate" and yearly:
-            return cls("cost", "cost a year", metric, yearly["cost_per_year"])
+            return cls("cost", Scale(words.currency).title("cost a year"), metric, yearly["cost_per_year"])
         if metric_of(metric) in CHANCES and extent(values)[0] > _NEAR_ONE:
             return cls(f"1 − {label(metric)}", f"1 − {label(metric)}", metric, lack=True)
-        return cls(label(metric), _heading(words, metric), metric)
+        scale = words.scale(metric, typical(values))
+        return cls(words.label(metric), scale.title(words.label(metric)), metric, scale.factor)
 
     @classmethod
     def over(cls, words: Wording, metric: str, rows: Rows) -> "Measure":

@@ -9,14 +9,13 @@ from ...models.numbers import Array
 from ..kinds.differences import T_95
 from ..results.outputs import StudyOutput
 from ..results.rows import evenly
-from ..wording import value_text
-from .measures import Measure, capital, parameter_title
+from ..wording import FEW_VARIABLES, amount
+from .measures import Measure, capital, parameter_axis
 from .plotting import (
     BLUE,
     GREEN,
     GREY,
     INK,
-    MOST_CHARTS,
     SKY,
     Chart,
     axis,
@@ -31,10 +30,14 @@ from .plotting import (
     numbers,
     readout,
     scatter,
+    ticks,
 )
 from .tables import words_of
 
 _HELD = "The other variables stay at their best values."
+_CUT_OFF = "The curve goes on above the chart."
+#: Of many variables, at most so many get a chart, and none that is worth under this share of the first.
+_MOST_SMALL, _SLIGHT = 6, 0.02
 
 
 def _objective(study: StudyOutput) -> Measure:
@@ -47,12 +50,34 @@ def profile_charts(study: StudyOutput) -> Iterator[Chart]:
     heights = {name: _heights(details, measure, it["objective"]) for name, it in profiles.items()}
     swings = {name: np.ptp(extent(values)) for name, values in heights.items()}
     telling = sorted((name for name in profiles if swings[name] > 0), key=lambda name: -swings[name])
-    for name in (name for name in profiles if name in telling[:MOST_CHARTS]):
+    many = len(details["varied"]) > FEW_VARIABLES
+    if many:
+        names = (_worth_a_chart(details.get("changes", []), telling) or telling)[:_MOST_SMALL]
+    else:
+        names = [name for name in profiles if name in telling]
+    for name in names:
         numeric = all(isinstance(value, int | float) for value in profiles[name]["values"])
         chart = (_along if numeric else _among)(study, measure, name, heights[name])
         chart.notes += [_HELD] * (len(details["varied"]) > 1)
-        chart.notes += [f"One of the {MOST_CHARTS} variables that matter most."] * (len(telling) > MOST_CHARTS)
+        if many:
+            chart.small = True
+            chart.notes.insert(
+                0, f"Charts for the {len(names)} of {len(details['varied'])} variables that matter most."
+            )
+        if many and name != names[0]:  # the first one's notes hold for them all
+            chart.notes = [note for note in chart.notes if note == _CUT_OFF]
         yield chart
+
+
+def _worth_a_chart(changes: list[dict[str, Any]], drawable: list[str]) -> list[str]:
+    """The changes that a limit needs, and those whose worth is clear of its error and not slight beside the largest."""
+    largest = max((change["worth"] for change in changes if change["worth"] and not change["needed"]), default=0.0)
+    names = []
+    for change in changes:
+        least = max(_SLIGHT * largest, T_95 * (change["error"] or 0.0))
+        if change["parameter"] in drawable and (change["needed"] or (change["worth"] or 0.0) > least):
+            names.append(change["parameter"])
+    return names
 
 
 def _heights(details: dict[str, Any], measure: Measure, values: Any) -> Array:
@@ -62,10 +87,12 @@ def _heights(details: dict[str, Any], measure: Measure, values: Any) -> Array:
 
 def _along(study: StudyOutput, measure: Measure, name: str, y: Array) -> Chart:
     profile, best = study.details["profiles"][name], study._rows.row(0)
-    x, allowed = numbers(profile["values"]), np.array(profile["feasible"], dtype=bool)
-    title, at, height = parameter_title(words_of(study), name), best["parameters"][name], measure.at(best)
+    words, height = words_of(study), measure.at(best)
+    title, factor = parameter_axis(words, name, best["parameters"][name])
+    x, allowed = factor * numbers(profile["values"]), np.array(profile["feasible"], dtype=bool)
+    at = factor * best["parameters"][name]
     today = study.details.get("today", {}).get("parameters", {}).get(name)
-    today = today if isinstance(today, int | float) else None
+    today = factor * today if isinstance(today, int | float) else None
     # Far from the optimum the objective can be so bad that it would flatten the part that matters.
     reach = T_95 * measure.factor * numbers(profile.get("errors", np.zeros(len(x))))
     low, high = extent([*y, *(y - reach)[y <= 2.5 * abs(height)], *(y + reach), height])
@@ -75,7 +102,9 @@ def _along(study: StudyOutput, measure: Measure, name: str, y: Array) -> Chart:
     labels, data = readout(x=title, y=measure.title), []
     if (near := profile["near"]) and near[0] != near[1]:
         style = {"fill": "toself", "fillcolor": GREEN, "opacity": 0.22, "hoverinfo": "skip"}
-        data.append(scatter(np.repeat(numbers(near), 2), [*ends, *ends[::-1]], "none", name="within 1%", **style))
+        data.append(
+            scatter(np.repeat(factor * numbers(near), 2), [*ends, *ends[::-1]], "none", name="within 1%", **style)
+        )
     if (reach > 0).any():
         drawn = np.isfinite(y)
         outline = np.append(x[drawn], x[drawn][::-1]), np.append((y + reach)[drawn], (y - reach)[drawn][::-1])
@@ -91,23 +120,24 @@ def _along(study: StudyOutput, measure: Measure, name: str, y: Array) -> Chart:
     data.append(marker(at, height, "best", **labels))
     across = axis(title, [*x, today], True if profile["log"] else None)
     if len(x) <= 8 and across["type"] == "linear":
-        across["tickvals"] = x.tolist()
-    notes = ["The curve goes on above the chart."] * bool(top < high)
+        across |= ticks(x, map(amount, x))
+    notes = [_CUT_OFF] * bool(top < high)
     notes += ["The band is the simulation's doubt about the difference from the best."] * bool((reach > 0).any())
     up = axis(measure.title, ends, False) | {"range": ends}
-    return Chart(f"{capital(measure.name)} against {name}", data, across, up, notes)
+    return Chart(f"{capital(measure.name)} against {words.name(name)}", data, across, up, notes)
 
 
 def _among(study: StudyOutput, measure: Measure, name: str, y: Array) -> Chart:
     profile, best = study.details["profiles"][name], study._rows.row(0)["parameters"][name]
     today = study.details.get("today", {}).get("parameters", {}).get(name)
+    words = words_of(study)
     shown, names, colours = evenly(len(y), 40), [], []
     for value, allowed in ((profile["values"][i], profile["feasible"][i]) for i in shown):
         marks = ["best"] * (value == best) + ["today"] * (value == today) + ["breaks a limit"] * (not allowed)
-        names.append(value_text(value) + (f" ({', '.join(marks)})" if marks else ""))
+        names.append(words.parameter(name, value) + (f" ({', '.join(marks)})" if marks else ""))
         colours.append(BLUE if value == best else SKY if allowed else GREY)
     texts = hover([it, f"{measure.title}: {figure_text(x)}"] for it, x in zip(names, y[shown], strict=True))
-    title = f"{capital(measure.name)} for each choice of {name}"
+    title = f"{capital(measure.name)} for each choice of {words.name(name)}"
     trace, notes = bars(y[shown], colours, **texts), []
     if "errors" in profile:
         reach = T_95 * measure.factor * numbers(profile["errors"])[shown]
@@ -122,12 +152,16 @@ def convergence_charts(study: StudyOutput) -> Iterator[Chart]:
         return
     counts, values = numbers(details["search"]["history"]).T
     x = np.append(counts, max(counts[-1], details["evaluations"]))
-    y = _heights(details, measure, np.append(values, values[-1]))
-    line = curve(x, y, line={"color": BLUE, "shape": "hv"}, **readout(x="policies evaluated", y=measure.title))
+    best = study._rows.row(0)
+    y = np.append(_heights(details, measure, values), measure.at(best))
+    labels = readout(x="policies evaluated", y=measure.title)
+    line = scatter(x, y, "lines", line={"color": BLUE, "shape": "hv"}, **labels)
+    end = marker(x[-1], y[-1], "as reported", **labels)
     note = "The best found so far. A flat end does not show that nothing is left to gain."
-    if study._rows.row(0)["method"] == "simulation":
-        note = "The search's own rough estimate at each step, which noise can move either way."
+    if best["method"] == "simulation":
+        note = "The search's own rough estimate at each step, which noise can move either way. The star is the fresh "
+        note += "simulation that is reported."
     up, (low, high) = axis(measure.title, y), extent(y)
     if high - low < (margin := 0.01 * abs(high)):  # or a gain in the sixth digit would look like a large one
         up["range"] = [low - margin, high + margin]
-    yield Chart("Progress of the search", [line], axis("policies evaluated", x, False), up, [note])
+    yield Chart("Progress of the search", [line, end], axis("policies evaluated", x, False), up, [note])

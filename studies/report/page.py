@@ -4,11 +4,13 @@ import base64
 import hashlib
 from collections.abc import Iterable, Iterator, Mapping
 from importlib.util import find_spec
+from itertools import groupby
 from pathlib import Path
 
 from ..results.export import dumps
 from ..results.outputs import RunOutput, StudyOutput
 from ..wording import listed
+from .cautions import cautions, shared_cautions, shared_warnings
 from .fits import fit_charts, fit_tables
 from .markup import Html, table, tag
 from .plotting import Chart
@@ -47,10 +49,12 @@ def page_pieces(result: RunOutput, views: _Views) -> Iterator[bytes]:
 
 def notebook_html(title: str, studies: Iterable[StudyOutput], views: _Views) -> str:
     """Each study's summary, warnings and tables, as a fragment with no script."""
-    parts = (
-        [tag("h4", f"{study.name} ({study.kind})"), findings(study), study_tables(study, views[study.kind])]
-        for study in studies
-    )
+    studies = list(studies)
+    shared = shared_warnings(studies)
+    parts: list[object] = [shared_cautions(shared)]
+    for study in studies:
+        parts += [tag("h4", f"{study.name} ({study.kind})"), findings(study), cautions(study, shared)]
+        parts.append(study_tables(study, views[study.kind], with_changes=True))
     return str(tag("div", title and tag("h3", title), parts))
 
 
@@ -84,7 +88,8 @@ def _lead(result: RunOutput, views: _Views) -> Html:
     deciding = [study for study in result.studies.values() if views[study.kind].decision_of(study)]
     numbered = list(enumerate(result.studies.values(), 1))
     numbered.sort(key=lambda item: (not item[1].error, item[1] not in deciding))
-    cards = [card(study, views[study.kind], f"#study-{number}") for number, study in numbered]
+    shared = shared_warnings(result.studies.values())
+    cards = [card(study, views[study.kind], f"#study-{number}", shared) for number, study in numbered]
     if missing := [str(name) for name in result.about["studies"] if name not in result.studies]:
         text = f"this report lacks {listed(missing, 20)}. To finish the run, use availopt resume on its folder."
         cards.insert(0, tag("p", tag("b", "Not finished: "), text, class_="failure"))
@@ -92,24 +97,33 @@ def _lead(result: RunOutput, views: _Views) -> Html:
     if len(deciding) > 1:
         several = tag("p", "Each study answers its own question, so their savings do not add up.", class_="aside")
     heading = tag("h2", "Recommendation" if deciding else "Findings")
-    return tag("section", heading, several, tag("div", cards, class_="cards"))
+    return tag("section", heading, several, shared_cautions(shared), tag("div", cards, class_="cards"), id="top")
+
+
+def _to_the_top(study: StudyOutput) -> Html | None:
+    """Warnings are told once, at the top. A reader who starts at a section must still learn of them."""
+    count = len(study.warnings)
+    if study.error:
+        text = "why this study has no answer"
+    elif count:
+        text = "this study's warning" if count == 1 else f"this study's {count} warnings"
+    else:
+        return None
+    return tag("p", "See ", tag("a", text, href="#top"), " at the top.", class_="warning")
+
+
+def _frame(chart: Chart) -> Html:
+    place = tag("div", class_="chart", role="img", aria_label=chart.title)
+    return tag("figure", tag("figcaption", chart.title), place, chart.note and tag("p", chart.note, class_="aside"))
 
 
 def _sections(result: RunOutput, views: _Views, charts: list[Chart]) -> Iterator[Html]:
     """Adds each chart to `charts`, in the order of their places on the page."""
 
-    def gallery(found: list[Chart]) -> Html:
+    def gallery(found: list[Chart]) -> list[Html]:
         charts.extend(found)
-        frames = (
-            tag(
-                "figure",
-                tag("figcaption", chart.title),
-                tag("div", class_="chart", role="img", aria_label=chart.title),
-                chart.note and tag("p", chart.note, class_="aside"),
-            )
-            for chart in found
-        )
-        return tag("div", frames, class_="gallery")
+        runs = groupby(found, key=lambda chart: chart.small)
+        return [tag("div", map(_frame, run), class_="gallery small" if small else "gallery") for small, run in runs]
 
     for index, study in enumerate(result.studies.values(), 1):
         view = views[study.kind]
@@ -118,8 +132,9 @@ def _sections(result: RunOutput, views: _Views, charts: list[Chart]) -> Iterator
             "section",
             heading,
             findings(study),
+            _to_the_top(study),
             gallery(view.charts_of(study)),
-            study_tables(study, view),
+            study_tables(study, view, with_changes=not view.decision_of(study)),
             id=f"study-{index}",
         )
     fits = result.about.get("fits")

@@ -31,7 +31,7 @@ _MOST_MARKED = 40
 
 @dataclass
 class Chart:
-    """`title` and `notes` are plain text."""
+    """`title` and `notes` are plain text. `small` charts stand three in a row."""
 
     title: str
     data: list[Spec]
@@ -39,6 +39,7 @@ class Chart:
     y: Spec
     notes: list[str] = field(default_factory=list)
     barmode: str = "group"
+    small: bool = False
 
     @property
     def note(self) -> str:
@@ -46,7 +47,7 @@ class Chart:
 
     def figure(self) -> Spec:
         legend = sum("name" in trace for trace in self.data)
-        height = 320 + 16 * max(0, legend - 3)
+        height = (250 if self.small else 320) + 16 * max(0, legend - 3)
         if self.y.get("showgrid") is False and self.data[0]["type"] != "heatmap":
             lines = max(text.count("<br>") + 1 for text in self.y["ticktext"])
             height = 80 + len(self.y["ticktext"]) * max(32, 16 * lines + 4)
@@ -117,6 +118,15 @@ def extent(values: Any) -> tuple[float, float]:
     if not known.size:
         return 0.0, 0.0
     return float(known.min()), float(known.max())
+
+
+def typical(values: Any) -> float:
+    """The size that sets the unit of a column or an axis: the median of those that are known."""
+    sizes = np.abs(numbers(values))
+    sizes = sizes[sizes > 0]
+    if not sizes.size:
+        return 0.0
+    return float(np.median(sizes))
 
 
 def hover(lines: Iterable[Iterable[str]]) -> Spec:

@@ -80,7 +80,7 @@ def _differences(measure: Measure, base: str, rows: list[_Row]) -> Chart:
         measure.factor * np.ptp(numbers([it["intervals"].get(measure.source, (0, 0)) for it in changes]), axis=1) / 2
     )
     texts = hover(
-        [name, f"{figure_text(value)} ± {figure_text(half, 2)}"]
+        [name, f"change in {measure.title}: {figure_text(value)} ± {figure_text(half, 2)}"]
         for name, value, half in zip(names, values, reach, strict=True)
     )
     style = {"marker": {"color": BLUE, "size": 9}, "error_x": error_bars(reach, reach, INK)}

@@ -13,7 +13,7 @@ from ..wording import label, percent, value_text
 from .blocks import block_diagram
 from .markup import Html, folded, table, tag
 from .states import state_diagram
-from .tables import Table
+from .tables import Table, words_of
 
 _MOST_LINES = 4000
 _FEW_LINES = 45
@@ -41,7 +41,11 @@ def method(result: RunOutput) -> Iterator[object]:
     header = ["study", "method", "search", "evaluations", "horizon", "precision", "seed"]
     yield table(Table("", header, [_how(study) for study in result.studies.values()], 3))
     versions = ", ".join(f"{name} {number}" for name, number in about["versions"].items())
-    yield tag("p", f"Times are in {about['time_unit']}, and a year is 8,760 h. Money is in the unit of the study file.")
+    currencies = (words_of(study).currency for study in result.studies.values())
+    money = next(filter(None, currencies), "the unit of the study file")
+    yield tag(
+        "p", f"Plain times in the inputs are in {about['time_unit']}, and a year is 8,760 h. Money is in {money}."
+    )
     yield tag("p", f"Made with {versions}.")
     # The folders above the file are the author's own affair. This kind of path splits at both kinds of slash.
     name = PureWindowsPath(str(about["file"])).name
@@ -78,7 +82,7 @@ def _how(study: StudyOutput) -> list[str]:
     if details.get("evaluations"):
         evaluations = value_text(details["evaluations"])
     if "horizon" in details:
-        horizon = f"{value_text(details['horizon'])} {details['time_unit']}"
+        horizon = words_of(study).duration(details["horizon"])
     if "simulation" in methods:
         precision = percent(details["precision"])
     search = details.get("search", {}).get("name", "")

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from ..results.outputs import StudyOutput
 from .fits import fit_tables
 from .markup import Html, bullets, table, tag
-from .recommendation import cautions
 from .tables import Table, words_of
 from .view import View
 
@@ -17,12 +16,14 @@ def findings(study: StudyOutput) -> list[Html | None]:
     paragraph = None
     if description := study.details.get("description"):
         paragraph = tag("p", description)
-    return [paragraph, bullets(study.summary), *cautions(study)]
+    return [paragraph, bullets(study.summary)]
 
 
-def study_tables(study: StudyOutput, view: View) -> Html:
+def study_tables(study: StudyOutput, view: View, *, with_changes: bool) -> Html:
     most = _MOST_ROWS if len(study._rows) <= _MOST_ROWS else _SAMPLE
     found = list(view.tables(study, most))
+    if with_changes and (changes := view.changes(study)):
+        found.insert(0, changes)
     if view.shows_fits:
         found += fit_tables(study.details.get("fits", {}))
     found += _second_opinions(study)

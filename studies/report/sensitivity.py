@@ -31,7 +31,8 @@ _WHISKERS = "Whiskers are 95% intervals."
 def sensitivity_chart(study: StudyOutput) -> Chart:
     metric = study.details["of"]
     indices = study.details["indices"]
-    shown = dict(list(indices.items())[:MOST_BARS])
+    words = words_of(study)
+    shown = {words.name(name): index for name, index in list(indices.items())[:MOST_BARS]}
     if study.details["analysis"] == "sobol":
         data = [
             _index_bars(shown, "first_order", "alone", ORANGE),
@@ -40,8 +41,9 @@ def sensitivity_chart(study: StudyOutput) -> Chart:
         x = axis(f"share of the variance in {label(metric)}") | {"tickformat": ".0%"}
         chart = Chart("Sobol indices", data, x, names_axis(list(shown)), [_WHISKERS])
     elif study.details["analysis"] == "morris":
-        data = [_index_bars(shown, "mu_star", "mean size of effect (mu*)", BLUE)]
-        x = axis(f"change in {label(metric)} across the range", data[0]["x"], False)
+        scale = words.scale(metric, max(index["mu_star"] for index in shown.values()))
+        data = [_index_bars(shown, "mu_star", "mean size of effect (mu*)", BLUE, scale.factor)]
+        x = axis(scale.title(f"change in {label(metric)} across the range"), data[0]["x"], False)
         chart = Chart("Morris screening", data, x, names_axis(list(shown)), [_WHISKERS])
     else:
         chart = _tornado(study, metric, indices)
@@ -49,9 +51,9 @@ def sensitivity_chart(study: StudyOutput) -> Chart:
     return chart
 
 
-def _index_bars(indices: _Indices, key: str, name: str, colour: str) -> Spec:
-    values = numbers([index[key] for index in indices.values()])
-    low, high = numbers([index.get(f"{key}_interval", [index[key]] * 2) for index in indices.values()]).T
+def _index_bars(indices: _Indices, key: str, name: str, colour: str, factor: float = 1.0) -> Spec:
+    values = factor * numbers([index[key] for index in indices.values()])
+    low, high = factor * numbers([index.get(f"{key}_interval", [index[key]] * 2) for index in indices.values()]).T
     texts = hover([it, f"{name}: {figure_text(value, 3)}"] for it, value in zip(indices, values, strict=True))
     return bars(values, colour, name=name, error_x=error_bars(values - low, high - values), **texts)
 
@@ -74,6 +76,7 @@ def _tornado(study: StudyOutput, metric: str, indices: _Indices) -> Chart:
         # Half a row each: near an optimum, both changes push the metric the same way.
         data.append(bars([ends[name][side] - base for name in names], colour, base=base, name=title, **texts))
     data.append(scatter([base, base], [-0.5, len(names)], "lines", line={"color": INK, "width": 1}, hoverinfo="skip"))
-    note = f"The line is the base case, {figure_text(base)}. The table gives each parameter's lower and higher value."
+    note = f"The line is the base case ({measure.title}: {figure_text(base)})."
+    note += " The table gives each parameter's lower and higher value."
     x = axis(measure.title, list(ends.values()), False)
-    return Chart(f"What moves the {measure.name}", data, x, names_axis(names), [note])
+    return Chart(f"What moves the {measure.name}", data, x, names_axis(list(map(words.name, names))), [note])

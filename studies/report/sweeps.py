@@ -12,8 +12,8 @@ from ...models.numbers import Array, Indices
 from ..kinds.differences import T_95
 from ..results.outputs import StudyOutput
 from ..results.rows import evenly
-from ..wording import amount, value_text
-from .measures import Measure, capital, parameter_title, telling_measures
+from ..wording import Wording, amount
+from .measures import Measure, capital, parameter_axis, telling_measures
 from .plotting import (
     COLOURS,
     MOST_CHARTS,
@@ -32,9 +32,10 @@ from .plotting import (
     round_values,
     spans_decades,
     ticks,
+    typical,
     wrapped,
 )
-from .tables import words_of
+from .tables import parameter_scale, words_of
 
 _MOST_ON_LINE, _MOST_ON_SIDE, _MOST_NAMES = 600, 80, 60
 _LEAST_ON_SIDE, _MOST_DECISIONS = 4, 6
@@ -42,7 +43,10 @@ _LEAST_ON_SIDE, _MOST_DECISIONS = 4, 6
 
 @dataclass
 class _Scale:
-    """A swept parameter's values. Numbers are put in `order`; anything else stands at 0, 1, 2… under its `names`."""
+    """A swept parameter's values. Numbers are put in `order`; anything else stands at 0, 1, 2… under its `names`.
+
+    `name` is the parameter's label, if it has one.
+    """
 
     name: str
     title: str
@@ -50,21 +54,25 @@ class _Scale:
     places: Array
     names: list[str] | None
     log: bool | None
+    unit: str = ""
 
     @classmethod
     def of(cls, study: StudyOutput, described: dict[str, Any], rows: Indices) -> "_Scale":
         name = described["name"]
         column = study._rows.parameters[name][rows]
-        title = parameter_title(words_of(study), name)
+        words = words_of(study)
         if (values := _numeric(column)) is None:
             order = evenly(len(column), _MOST_NAMES)
-            return cls(name, title, order, np.arange(len(order), dtype=float), list(map(_text, column[order])), False)
+            names = [_text(words, name, value) for value in column[order]]
+            return cls(words.name(name), words.name(name), order, np.arange(len(order), dtype=float), names, False)
+        scale = parameter_scale(words, name, values[evenly(len(values), _MOST_NAMES)].tolist())
         order = np.argsort(values, kind="stable")
         uneven = len(values) > 2 and spans_decades(np.diff(values[order]))
         log: bool | None = bool(described["log"])
         if uneven and not log:
             log = None  # left to the axis, which goes by the span of the values
-        return cls(name, title, order, values[order], None, log)
+        title = scale.title(words.name(name))
+        return cls(words.name(name), title, order, scale.factor * values[order], None, log, scale.unit)
 
     def axis(self) -> Spec:
         if self.names:
@@ -98,10 +106,10 @@ class _Response:
         return figure_text(value)
 
 
-def _text(value: Any) -> str:
+def _text(words: Wording, name: str, value: Any) -> str:
     if value == np.inf:
         return "never"
-    return value_text(value)
+    return words.parameter(name, value)
 
 
 def _numeric(column: NDArray[Any]) -> Array | None:
@@ -144,20 +152,22 @@ def _response(study: StudyOutput, measure: Measure) -> _Response:
 
 def _decisions(study: StudyOutput) -> Iterator[_Response]:
     """The best value of each variable, in a sweep that optimises at every point."""
-    rows = study._rows
+    rows, words = study._rows, words_of(study)
     swept = [described["name"] for described in study.details["axes"]]
     for name in (name for name in study.details["varied"] if name not in swept):
         values = _numeric(rows.parameters[name])
         names = None
         if values is None:
-            found, codes = np.unique(list(map(_text, rows.parameters[name])), return_inverse=True)
+            found, codes = np.unique([_text(words, name, it) for it in rows.parameters[name]], return_inverse=True)
             values, names = codes.astype(float), found.tolist()
         values[rows.solved.method == FAILED] = np.nan
         if np.ptp(extent(values)) > 0:
-            title = parameter_title(words_of(study), name)
+            title, factor = words.name(name), 1.0
+            if names is None:
+                title, factor = parameter_axis(words, name, typical(values))
             notes = (rows.solved.notes.get(row, {}) for row in range(len(rows)))
             errors = np.array([note.get("best_errors", {}).get(name, np.nan) for note in notes], dtype=float)
-            yield _Response(f"best {name}", title, values, T_95 * errors, names, True)
+            yield _Response(f"best {words.name(name)}", title, factor * values, factor * T_95 * errors, names, True)
 
 
 def _one_at_a_time(study: StudyOutput, response: _Response) -> Iterator[Chart]:
@@ -206,7 +216,9 @@ def _grid(study: StudyOutput, response: _Response, leading: _Response, higher: b
     second = scales[rest[0]]
     rows = cut(rest[0], first)
     if len(rows) <= len(COLOURS):
-        family = {f"{second.name} = {second.text(i)}": rows[row] for i, row in enumerate(second.order)}
+        family = {
+            f"{second.name} = {second.text(i)} {second.unit}".rstrip(): rows[row] for i, row in enumerate(second.order)
+        }
         yield held(_curves(response, scales[first], family), first, rest[0])
     if len(rows) > len(COLOURS) or (min(rows.shape) >= _LEAST_ON_SIDE and not response.chosen):
         yield held(_heat_map(response, scales[first], second, rows), first, rest[0])

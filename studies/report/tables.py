@@ -1,28 +1,33 @@
 """A study's results as small tables of text, for the terminal and the report."""
 
 from collections.abc import Iterator
+from functools import partial
 from typing import Any, NamedTuple
 
 from ...models.metrics import LONG_RUN
 from ..results.outputs import StudyOutput
 from ..results.rows import evenly
-from ..wording import CHANCES, Wording, amount, chance, label, percent, value_text
+from ..wording import CHANCES, Scale, Wording, amount, chance, is_number, is_round, percent, value_text, with_error
+from .plotting import typical
 
 _Row = dict[str, Any]
+#: A heading and its cells.
+_Column = tuple[str, list[str]]
 _MOST_PARAMETERS = 8
 
 
 class Table(NamedTuple):
-    """The first `labels` columns hold names; the rest hold figures."""
+    """The first `labels` columns hold names; the rest hold figures. The `note` stands below."""
 
     title: str
     header: list[str]
     rows: list[list[str]]
     labels: int = 1
+    note: str = ""
 
 
 def words_of(study: StudyOutput) -> Wording:
-    return Wording(study.details["time_unit"], study.details.get("durations", ()))
+    return Wording.from_json(study.details)
 
 
 def today_and_best(study: StudyOutput) -> list[_Row]:
@@ -33,13 +38,22 @@ def today_and_best(study: StudyOutput) -> list[_Row]:
     return rows
 
 
+def first_and_best(study: StudyOutput) -> list[_Row]:
+    """A comparison's first policy, and its best if that is another."""
+    rows = study._rows
+    best = min(range(len(rows)), key=lambda row: rows.solved.notes[row]["rank"])
+    return [rows.row(row) for row in dict.fromkeys((0, best))]
+
+
 def of_one_policy(study: StudyOutput, most: int) -> Iterator[Table]:
     """The policy beside today's, and where its downtime and money go. A front is listed instead."""
     if len(study._rows) != 1:
         yield from of_points(study, most)
         return
     rows = today_and_best(study)
-    yield _side_by_side(words_of(study), rows, study.details.get("varied", []), most)
+    # Beside today's policy, the variables are in the table of changes.
+    varied = [] if "today" in study.details else study.details.get("varied", [])
+    yield _side_by_side(words_of(study), rows, varied)
     breakdown = rows[-1].get("breakdown", [])
     if len(breakdown) > 1 and rows[-1]["metrics"].get("availability"):
         yield _breakdown(breakdown, most)
@@ -53,7 +67,7 @@ def of_points(study: StudyOutput, most: int) -> Iterator[Table]:
     words, varied = words_of(study), study.details.get("varied", [])
     if not 0 < len(varied) <= _MOST_PARAMETERS:
         varied = [axis["name"] for axis in study.details.get("axes", [])][:_MOST_PARAMETERS]
-    leading = {_parameter(words, name): [_value(row, name) for row in rows] for name in varied}
+    leading = [_parameter_column(words, name, rows) for name in varied]
     yield _listing(study, rows, leading)._replace(title=title)
 
 
@@ -61,7 +75,7 @@ def of_policies(study: StudyOutput, most: int) -> Iterator[Table]:
     """A line for each policy, led by its name."""
     if len(study._rows):
         title, rows = _some_rows(study, most)
-        yield _listing(study, rows, {"policy": [row["name"] for row in rows]})._replace(title=title, labels=1)
+        yield _listing(study, rows, [("policy", [row["name"] for row in rows])])._replace(title=title, labels=1)
 
 
 def of_indices(study: StudyOutput, most: int) -> Iterator[Table]:
@@ -80,22 +94,42 @@ def _some_rows(study: StudyOutput, most: int) -> tuple[str, list[_Row]]:
 
 
 def _heading(words: Wording, metric: str) -> str:
-    return f"{label(metric)}, {unit}" if (unit := words.unit_of(metric)) else label(metric)
+    """The cells below it have their own currency or unit of time."""
+    return Scale(words.per(metric)).title(words.label(metric))
 
 
-def _parameter(words: Wording, name: str) -> str:
-    return f"{name}, {words.unit}" if name in words.durations else name
+def _parameter_column(words: Wording, name: str, rows: list[_Row]) -> _Column:
+    """With the standard error of each best value that was simulated."""
+    values = [row["parameters"].get(name) for row in rows]
+    scale = parameter_scale(words, name, [value for value in values if is_number(value)])
+    cells = []
+    for value, row in zip(values, rows, strict=True):
+        if is_number(value):
+            cells.append(with_error(scale.factor * value, scale.factor * row.get("best_errors", {}).get(name, 0)))
+        else:
+            cells.append(value_text(value))
+    return scale.title(words.name(name)), cells
 
 
-def _value(row: _Row, name: str) -> str:
-    """A parameter, with the standard error of a best value that was simulated."""
-    error = row.get("best_errors", {}).get(name)
-    return value_text(row["parameters"].get(name)) + (f" ± {amount(error, 2)}" if error else "")
+def parameter_scale(words: Wording, name: str, values: list[float]) -> Scale:
+    """Durations that are round only in the file's own unit stay in it."""
+    natural = words.scale(f"${name}", typical(values))
+    if (
+        natural.factor != 1
+        and all(map(is_round, values))
+        and not all(is_round(natural.factor * value) for value in values)
+    ):
+        return Scale(words.unit)
+    return natural
 
 
 def _yearly(words: Wording, row: _Row, key: str) -> str:
     value, error = words.yearly(row["metrics"]).get(key), words.yearly(row["errors"]).get(key)
-    return "" if value is None else amount(value) + (f" ± {amount(error, 2)}" if error else "")
+    if value is None:
+        return ""
+    if key == "cost_per_year":
+        return words.money(value, error)
+    return with_error(value, error)
 
 
 def _figures(words: Wording, rows: list[_Row], metrics: list[str]) -> dict[str, list[str]]:
@@ -112,11 +146,10 @@ def _figures(words: Wording, rows: list[_Row], metrics: list[str]) -> dict[str, 
     return columns
 
 
-def _side_by_side(words: Wording, rows: list[_Row], varied: list[str], most: int) -> Table:
-    changed = [
-        name for name in varied if len(varied) <= most or len({str(row["parameters"][name]) for row in rows}) > 1
+def _side_by_side(words: Wording, rows: list[_Row], varied: list[str]) -> Table:
+    lines = [
+        [words.full_name(name), *(words.parameter(name, row["parameters"][name]) for row in rows)] for name in varied
     ]
-    lines = [[_parameter(words, name), *(value_text(row["parameters"][name]) for row in rows)] for name in changed]
     lines += [[heading, *cells] for heading, cells in _figures(words, rows, list(rows[-1]["metrics"])).items()]
     return Table("", ["", *(row.get("name", "value") for row in rows)], lines)
 
@@ -137,26 +170,31 @@ def _breakdown(items: list[_Row], most: int) -> Table:
     return Table("Where it goes", ["part", "cause", *(f"share of {heading}" for heading, _, _ in shares)], lines, 2)
 
 
-def _listing(study: StudyOutput, rows: list[_Row], leading: dict[str, list[str]]) -> Table:
-    words, columns = words_of(study), dict(leading)
+def _listing(study: StudyOutput, rows: list[_Row], leading: list[_Column]) -> Table:
+    words = words_of(study)
     details, known = study.details, list(study._rows.solved.metrics)
     asked = [details["by"]] if "by" in details else [objective["name"] for objective in details.get("objectives", [])]
     usual = ["availability", "unavailability", "cost_rate", "point_availability", "reliability", "total_cost", "price"]
     figures = _figures(words, rows, [name for name in dict.fromkeys(usual + asked) if name in known])
     for metric in ("unavailability", "cost_rate") if words.hours else ():
         figures.pop(_heading(words, metric), None)
-    columns |= {f"{heading} " * (heading in columns) or heading: cells for heading, cells in figures.items()}
+    columns = [*leading, *figures.items()]
     notes: dict[str, tuple[str, Any]] = {
         "rank": ("rank", str),
         "chance_best": ("chance of being best", percent),
-        "marginal_cost": (details.get("marginal_cost_unit", ""), lambda value: amount(value, 3)),
+        "marginal_cost": (details.get("marginal_cost_unit", ""), lambda value: words.money(value, digits=3)),
         "knee": ("", lambda is_knee: "knee" * is_knee),
-        "feasible": (" ", lambda feasible: "breaks a limit" * (not feasible)),
+        "feasible": ("", lambda feasible: "breaks a limit" * (not feasible)),
     }
     for key, (heading, text) in notes.items():
         if any(cells := [text(row[key]) if key in row else "" for row in rows]):
-            columns[heading] = cells
-    return Table("", list(columns), [list(line) for line in zip(*columns.values(), strict=True)], 0)
+            columns.append((heading, cells))
+    return table_of(columns, labels=0)
+
+
+def table_of(columns: list[_Column], labels: int = 1) -> Table:
+    lines = zip(*(cells for _, cells in columns), strict=True)
+    return Table("", [heading for heading, _ in columns], list(map(list, lines)), labels)
 
 
 def _indices(words: Wording, details: _Row, indices: dict[str, _Row], most: int) -> Table:
@@ -167,12 +205,14 @@ def _indices(words: Wording, details: _Row, indices: dict[str, _Row], most: int)
     ranked, metric = list(indices.items())[:most], details["of"]
     if details["analysis"] == "sobol":
         lines = [
-            [name, *(with_reach(it, key, "{:.3f}".format) for key in ("first_order", "total"))] for name, it in ranked
+            [words.full_name(name), *(with_reach(it, key, "{:.3f}".format) for key in ("first_order", "total"))]
+            for name, it in ranked
         ]
         return Table("Shares of variance, with 95% intervals", ["parameter", "first order", "total"], lines)
     if details["analysis"] == "morris":
+        effect = partial(words.number, metric, digits=2)
         lines = [
-            [name, with_reach(it, "mu_star", lambda x: amount(x, 2)), amount(it["mu"], 2), amount(it["sigma"], 2)]
+            [words.full_name(name), with_reach(it, "mu_star", effect), effect(it["mu"]), effect(it["sigma"])]
             for name, it in ranked
         ]
         return Table(
@@ -180,14 +220,15 @@ def _indices(words: Wording, details: _Row, indices: dict[str, _Row], most: int)
             ["parameter", "mean size (mu*)", "mean (mu)", "spread (sigma)"],
             lines,
         )
+    figure = chance if metric in CHANCES else partial(words.number, metric)
     lines = [
         [
-            name,
+            words.full_name(name),
             amount(it["elasticity"], 3) + (f" ± {amount(it['error'], 2)}" if it.get("error") else "")
             if "elasticity" in it
             else "",
-            " to ".join(map(amount, it["swing"])),
-            " to ".join((chance if metric in CHANCES else amount)(value) for value in it["metric"]),
+            words.span(f"${name}", *it["swing"]),
+            " to ".join(map(figure, it["metric"])),
         ]
         for name, it in ranked
     ]

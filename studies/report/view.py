@@ -32,7 +32,7 @@ def _nothing(study: StudyOutput) -> None:
 class View:
     """`tables` takes the most rows to show. The `headline` stands at the top of the report if there is no `decision`.
 
-    A view that `shows_fits` has the fitted data in its own section.
+    `changes` gives the table of changes. A view that `shows_fits` has the fitted data in its own section.
     """
 
     title: str
@@ -41,6 +41,7 @@ class View:
     decision: Callable[[StudyOutput], Decision | None] = _nothing
     headline: Callable[[StudyOutput], object] = _nothing
     shows_fits: bool = False
+    changes: Callable[[StudyOutput], Table | None] = _nothing
 
     def charts_of(self, study: StudyOutput) -> list[Chart]:
         with np.errstate(all="ignore"):

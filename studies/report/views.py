@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from ..results.outputs import StudyOutput
-from . import recommendation, tables
+from . import changes, recommendation, tables
 from .breakdown import breakdown_charts
 from .course import course_charts
 from .fits import fit_charts
@@ -30,7 +30,7 @@ def _evaluation_charts(study: StudyOutput) -> Iterator[Chart]:
 def _comparison_charts(study: StudyOutput) -> Iterator[Chart]:
     if _answered(study):
         yield from policy_charts(study)
-        yield from breakdown_charts(words_of(study), recommendation.first_and_best(study))
+        yield from breakdown_charts(words_of(study), tables.first_and_best(study))
         yield from course_charts(words_of(study), study.rows)
 
 
@@ -64,6 +64,8 @@ def _fit_charts(study: StudyOutput) -> Iterator[Chart]:
 EVALUATE = View("how the plant does", tables.of_one_policy, _evaluation_charts, headline=recommendation.standing)
 COMPARE = View("policies compared", tables.of_policies, _comparison_charts, recommendation.of_comparison)
 SWEEP = View("sweep", tables.of_points, _sweep_charts)
-OPTIMIZE = View("optimisation", tables.of_one_policy, _optimum_charts, recommendation.of_optimum)
+OPTIMIZE = View(
+    "optimisation", tables.of_one_policy, _optimum_charts, recommendation.of_optimum, changes=changes.of_search
+)
 SENSITIVITY = View("sensitivity", tables.of_indices, _sensitivity_charts)
 FIT = View("fit to records", tables.of_points, _fit_charts, shows_fits=True)

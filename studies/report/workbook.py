@@ -53,6 +53,8 @@ def workbook(result: RunOutput) -> bytes:
 def _sheets(result: RunOutput) -> dict[str, _Columns]:
     """A summary, which also lists the other sheets, and then each study's tables."""
     lines = [("", "name", result.name), ("", "time unit", result.about["time_unit"])]
+    currencies = {study.details.get("currency") for study in result.studies.values()}
+    lines += [("", "currency", currency) for currency in currencies if currency]
     lines += [(name, "not finished", "") for name in result.about["studies"] if name not in result.studies]
     sheets = {}
     for index, study in enumerate(result.studies.values(), 1):

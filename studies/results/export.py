@@ -77,6 +77,7 @@ def tables(study: StudyOutput) -> dict[str, dict[str, NDArray[Any]]]:
     fits = details.get("fits", {})
     records: dict[str, list[dict[str, Any]]] = {
         "indices": [{"parameter": name, **found} for name, found in details.get("indices", {}).items()],
+        "changes": [it | {key: _flat_value(it[key]) for key in ("today", "best")} for it in details.get("changes", [])],
         "breakdown": [
             {"row": note.get("name", row + 1), **item} for row, note in notes for item in note.get("breakdown", [])
         ],
@@ -101,6 +102,13 @@ def tables(study: StudyOutput) -> dict[str, dict[str, NDArray[Any]]]:
     found = {"rows": flat_columns(rows), "candidates": flat_columns(study._candidates)}
     found |= {title: _as_columns(items) for title, items in records.items()}
     return {title: columns for title, columns in found.items() if columns}
+
+
+def _flat_value(value: Any) -> Any:
+    """A parameter's value in one cell, even if it is a distribution."""
+    if isinstance(value, dict | list):
+        return value_text(value, 15)
+    return value
 
 
 def _as_columns(records: list[dict[str, Any]]) -> dict[str, NDArray[Any]]:

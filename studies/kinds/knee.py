@@ -1,0 +1,99 @@
+"""The best compromise on a front, and why it is that.
+
+The knee of a front depends on where the front ends, and knows no prices. Where the model prices downtime, it could
+pay any multiple of that price for an hour saved. So a policy is passed over if it overpays: if another one, with more
+downtime and no worse in any third objective, is cheaper even with each hour counted at twice its price.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...models.metrics import LIFE_CYCLE
+from ...models.numbers import Array, Indices, Slot
+from ...optim.pareto import compromises
+from ..results.rows import Rows
+from ..wording import CHANCES, FEW_VARIABLES
+from .scoring import Scorer
+
+#: The objectives that are money. The first that a study has is weighed against downtime.
+_MONEY = ("cost_rate", LIFE_CYCLE, "total_cost", "price")
+_DOWNTIME = ("availability", "unavailability", "mean_availability")
+_BEND = "where the front bends most: past it, a gain in one objective takes ever more of another"
+
+
+class _Trade(NamedTuple):
+    """For each row: all its `money` with downtime at its price, that `downtime` cost alone, and its `other` scores."""
+
+    money: Array
+    downtime: Array
+    other: Array
+
+    def overpays(self, row: int) -> bool:
+        doubled = self.money + self.downtime
+        rivals = (self.downtime > self.downtime[row]) & (self.other <= self.other[row]).all(axis=1)
+        return bool((doubled[rivals] < doubled[row]).any())
+
+
+def choose_knee(scorer: Scorer, rows: Rows, scores: Array) -> tuple[int, str]:
+    """The row, and a sentence on why it was chosen."""
+    order = _by_shape(rows, scores)
+    bend = int(order[0])
+    names = [objective.name for objective in scorer.goal.objectives]
+    money = next((name for name in _MONEY if name in names), None)
+    price = _value(scorer, scorer.evaluator.bind().model.downtime_cost)
+    if not (price and money and set(names) & set(_DOWNTIME)):
+        return bend, f"It lies {_BEND}."
+    stated = f"the downtime_cost of {scorer.evaluator.wording.quantity('cost_rate', price)}"
+    if (trade := _trade(scorer, rows, scores, money, price)) is None:
+        return bend, f"It lies {_BEND}. To weigh the price against {stated}, give the model a life_cycle."
+    row = next(int(row) for row in order if not trade.overpays(row))
+    if row == bend:
+        reason = f"It lies where the front bends most, and the downtime that it saves costs under twice {stated}."
+    else:
+        reason = f"It stops short of the bend in the front, where saving downtime costs over twice {stated}."
+    return row, f"{reason} {_of_cheapest(scorer, rows, trade, row, money)}"
+
+
+def _by_shape(rows: Rows, scores: Array) -> Indices:
+    """A design that never works is cheap, so it is on the front; but it must not set the scale for the others."""
+    chances = [rows.solved.metrics[name] for name in CHANCES if name in rows.solved.metrics]
+    working = np.flatnonzero(np.any([chance > 0 for chance in chances], axis=0))
+    if not len(working):
+        return compromises(scores)
+    return np.concatenate([working[compromises(scores[working])], np.setdiff1d(np.arange(len(rows)), working)])
+
+
+def _value(scorer: Scorer, slot: Slot) -> float:
+    reader = scorer.evaluator.bind().reader
+    return reader.value(reader.formulas[slot])
+
+
+def _trade(scorer: Scorer, rows: Rows, scores: Array, money: str, price: float) -> _Trade | None:
+    """None for a purchase price with no life over which to set it against downtime."""
+    binding, metric = scorer.evaluator.bind(), rows.solved.metric
+    names = [objective.name for objective in scorer.goal.objectives]
+    other = scores[:, [name not in (money, *_DOWNTIME) for name in names]]
+    if money == "cost_rate":
+        return _Trade(metric(money), price * metric("unavailability"), other)
+    if money == "total_cost":
+        time_down = _value(scorer, binding.horizon) * (1 - metric("mean_availability"))
+        return _Trade(metric(money), price * time_down, other)
+    if binding.model.annuity is None:
+        return None
+    time_down = _value(scorer, binding.model.annuity) * metric("unavailability")
+    return _Trade(metric(LIFE_CYCLE), price * time_down, other)
+
+
+def _of_cheapest(scorer: Scorer, rows: Rows, trade: _Trade, knee: int, money: str) -> str:
+    """If an hour is worth just what the model says, money alone decides."""
+    words = scorer.evaluator.wording
+    cheapest = int(np.argmin(np.nan_to_num(trade.money, nan=np.inf)))
+    if trade.money[cheapest] >= trade.money[knee]:
+        return "At that price it is also the cheapest of them."
+    whole = LIFE_CYCLE if money == "price" else money
+    row = rows.row(cheapest)
+    policy = "the cheapest is best"
+    if len(scorer.goal.vary) <= FEW_VARIABLES:
+        policy += f": {words.policy(row['parameters'], scorer.goal.vary)}"
+    return f"If downtime is worth just that price, {policy}, with {words.metric(row, whole)}."

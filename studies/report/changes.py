@@ -1,0 +1,89 @@
+"""The table of changes: each parameter that the recommended policy sets differently, ranked by what that is worth."""
+
+from typing import Any
+
+from ..kinds.round_figures import round_figure
+from ..results.outputs import StudyOutput
+from ..units import HOURS_PER_YEAR
+from ..wording import FEW_VARIABLES, Sort, Wording, amount, metric_of
+from .tables import Table, table_of, words_of
+
+_Row = dict[str, Any]
+_WORTH = (
+    "A change is worth what is lost if that one variable goes back to today's value while the others stay at their "
+    "best. So the worths need not add up to the whole gain."
+)
+_NEEDED = "needed for a limit"
+
+
+def changed(study: StudyOutput, base: _Row, best: _Row) -> list[str]:
+    """In the order of their worth, if the study has ranked them."""
+    if "changes" in study.details:
+        return [change["parameter"] for change in study.details["changes"]]
+    return [name for name in study.details["varied"] if base["parameters"].get(name) != best["parameters"].get(name)]
+
+
+def of_search(study: StudyOutput) -> Table | None:
+    """From today's policy to the best. For a front, to its knee, if a sentence cannot hold the variables."""
+    details = study.details
+    if study.error or not len(study._rows):
+        return None
+    if "knee" in details and len(details["varied"]) > FEW_VARIABLES:
+        today = details.get("today", {"name": "today", "parameters": {}})
+        return between(study, today, study._rows.row(details["knee"]) | {"name": "best compromise"})
+    if "knee" not in details and "today" in details:
+        return between(study, details["today"], study._rows.row(0))
+    return None
+
+
+def between(study: StudyOutput, base: _Row, best: _Row) -> Table | None:
+    """Every change has a line, however many there are."""
+    words, details, names = words_of(study), study.details, changed(study, base, best)
+    if not names:
+        return None
+    columns = [("change", [words.full_name(name) for name in names])]
+    for row in (base, best):
+        columns.append((row["name"], [words.parameter(name, row["parameters"].get(name)) for name in names]))
+    extras = {
+        "in round figures": [_rounded(study, words, name, best) for name in names],
+        "within 1% of the best": [_near(words, name, details.get("profiles", {}).get(name, {})) for name in names],
+    }
+    columns += [(heading, cells) for heading, cells in extras.items() if any(cells)]
+    notes = []
+    if len(names) > 1 and "changes" in details:
+        columns.append(_worths(words, details["objectives"][0]["name"], details["changes"]))
+        notes.append(_WORTH)
+    if "objectives" in details and (kept := len(details["varied"]) - len(names)):
+        notes.append("The other variable stays as it is." if kept == 1 else f"The other {kept} stay as they are.")
+    return table_of(columns)._replace(note=" ".join(notes))
+
+
+def _rounded(study: StudyOutput, words: Wording, name: str, best: _Row) -> str:
+    rounded = study.details.get("rounded", {})
+    if name not in rounded.get("varied", ()):
+        return ""
+    return round_figure(words, best["parameters"][name], rounded["parameters"][name])
+
+
+def _near(words: Wording, name: str, profile: _Row) -> str:
+    near = profile.get("near")
+    if not near or amount(near[0], 3) == amount(near[1], 3):
+        return ""
+    return words.span(f"${name}", near[0], near[1], digits=3 if "errors" in profile else 4)
+
+
+def _worths(words: Wording, objective: str, changes: list[_Row]) -> tuple[str, list[str]]:
+    """Running costs and downtime are told by the year, and any other objective in its own units."""
+    period, length = words.period
+    heading, factor = f"worth, in {words.label(objective)} {words.per(objective)}".rstrip(), 1.0
+    if words.sort_of(objective) is Sort.MONEY_RATE:
+        heading, factor = f"worth {period}", length
+    elif words.hours and metric_of(objective) in ("availability", "unavailability"):
+        heading, factor = "worth, h of downtime a year", HOURS_PER_YEAR
+    cells = []
+    for change in changes:
+        if change["needed"]:
+            cells.append(_NEEDED)
+        else:
+            cells.append(words.number(objective, factor * change["worth"], factor * (change["error"] or 0), 3))
+    return heading, cells
