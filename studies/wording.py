@@ -291,7 +291,7 @@ class Wording:
         last = self.quantity(metric, high, digits=digits)
         if self.sort_of(metric) is Sort.DURATION:
             unit, factor = self.time_axis(math.sqrt(abs(low * high)) or high)
-            if factor * low >= 1 or not low:
+            if not self.hours or not low or 1 <= factor * low <= factor * high < 100:
                 first, last = amount(factor * low, digits), f"{amount(factor * high, digits)} {unit}"
         return f"{first} {joint} {last}"
 

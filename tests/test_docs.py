@@ -76,7 +76,7 @@ def test_the_readmes_line():
     """Noise moves the policy from one processor to the next, so only its worth is compared."""
     study = run(CONFIGS / "line.yaml")["cheapest"]
     (shown,) = blocks(ROOT / "README.md", "output")
-    cost, error = map(float, re.search(r"cost rate ([\d.]+) ± ([\d.]+) per h", shown).groups())
+    cost, error = map(float, re.search(r"cost rate €([\d.]+) ± ([\d.]+) per h", shown).groups())
     assert study.rows[0]["metrics"]["cost_rate"] == pytest.approx(cost, abs=4 * error)
     assert study.details["search"]["gap"] < 0.01 and study.details["hardly_matter"] and not study.warnings
     assert sum(profile["near"] is not None for profile in study.details["profiles"].values()) > 25

@@ -51,7 +51,7 @@ def choose_knee(scorer: Scorer, rows: Rows, scores: Array) -> tuple[int, str]:
     if row == bend:
         reason = f"It lies where the front bends most, and the downtime that it saves costs under twice {stated}."
     else:
-        reason = f"It stops short of the bend in the front, where saving downtime costs over twice {stated}."
+        reason = f"It avoids the bend in the front, where saving downtime costs over twice {stated}."
     return row, f"{reason} {_of_cheapest(scorer, rows, trade, row, money)}"
 
 

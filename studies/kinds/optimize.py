@@ -82,7 +82,7 @@ def _best(scorer: Scorer, outcome: Outcome) -> Outcome:
     if len(scorer.goal.vary) <= FEW_VARIABLES:
         findings.summary.append(f"The best policy is {words.policy(best['parameters'], scorer.goal.vary)}: {figures}.")
     else:
-        findings.summary.append(f"The best policy has {figures}. Its values are in the table.")
+        findings.summary.append(f"The best policy over {len(scorer.goal.vary)} variables has {figures}.")
     if today.solved.method[0] != FAILED:
         _against_today(scorer, today)
         findings.details["changes"] = ranked_changes(scorer, around.point)

@@ -37,7 +37,7 @@ def warn_at_bound(scorer: Scorer, name: str, value: float, side: str) -> None:
     called, at = words.full_name(name), words.parameter(name, value)
     if scorer.goal.vary[name].listed is not None:  # the best of a few steps says nothing of the slope there
         end, beyond = {"high": ("highest", "higher"), "low": ("lowest", "lower")}[side]
-        message = f"{called} is best at the {end} value tried, {at}. A {beyond} one was not tried, and may be better."
+        message = f"{called} is best at the {end} value tried, {at}. A {beyond} one may be better."
         scorer.findings.warn("at_bound", f"{message} Widen the range if you can.")
         return
     meaning = {"high": "more", "low": "less"}[side]
@@ -206,9 +206,12 @@ class PostOptimality:
             )
         unknown = [name for name, profile in ordered.items() if profile.near is None] if self._profiles else list(vary)
         if unknown and scorer.pace.noisy:
+            which = listed(map(words.name, unknown))
+            if len(unknown) > FEW_VARIABLES:
+                which = f"{len(unknown)} of the variables"
             scorer.findings.summary.append(
-                f"The range within 1% is unknown for {listed(map(words.name, unknown))}: the simulation is too rough "
-                "to show it. Ask for a smaller precision, or raise max_events."
+                f"The range within 1% is unknown for {which}: the simulation is too rough to show it. "
+                "Ask for a smaller precision, or raise max_events."
             )
 
     def _tell_idle(self, objective: str) -> None:

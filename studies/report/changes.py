@@ -2,10 +2,11 @@
 
 from typing import Any
 
+from ..kinds.differences import T_95
 from ..kinds.round_figures import round_figure
 from ..results.outputs import StudyOutput
 from ..units import HOURS_PER_YEAR
-from ..wording import FEW_VARIABLES, Sort, Wording, amount, metric_of
+from ..wording import FEW_VARIABLES, Sort, Wording, amount, is_number, metric_of
 from .tables import Table, table_of, words_of
 
 _Row = dict[str, Any]
@@ -67,6 +68,8 @@ def _rounded(study: StudyOutput, words: Wording, name: str, best: _Row) -> str:
 
 def _near(words: Wording, name: str, profile: _Row) -> str:
     near = profile.get("near")
+    if not near and "errors" in profile and all(map(is_number, profile["values"])):
+        return "unknown"
     if not near or amount(near[0], 3) == amount(near[1], 3):
         return ""
     return words.span(f"${name}", near[0], near[1], digits=3 if "errors" in profile else 4)
@@ -80,10 +83,19 @@ def _worths(words: Wording, objective: str, changes: list[_Row]) -> tuple[str, l
         heading, factor = f"worth {period}", length
     elif words.hours and metric_of(objective) in ("availability", "unavailability"):
         heading, factor = "worth, h of downtime a year", HOURS_PER_YEAR
-    cells = []
-    for change in changes:
-        if change["needed"]:
-            cells.append(_NEEDED)
-        else:
-            cells.append(words.number(objective, factor * change["worth"], factor * (change["error"] or 0), 3))
-    return heading, cells
+    return heading, [_worth(words, objective, change, factor) for change in changes]
+
+
+def _worth(words: Wording, objective: str, change: _Row, factor: float) -> str:
+    """A simulated worth that is lost in its error is told by the most that it is likely to be."""
+    if change["needed"]:
+        return _NEEDED
+    worth, error = factor * change["worth"], change["error"]
+    if error is None:
+        return words.number(objective, worth, digits=3)
+    reach = T_95 * factor * error
+    if abs(worth) > reach:
+        return words.number(objective, worth, factor * error, 3)
+    if not reach:
+        return "none seen"
+    return f"under {words.number(objective, float(f'{max(worth, 0) + reach:.2g}'))}"

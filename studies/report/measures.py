@@ -41,6 +41,8 @@ class Measure:
         if metric == "availability":
             name, title = ("downtime", DOWNTIME) if yearly else ("unavailability", "unavailability")
             return cls(name, title, "unavailability", yearly.get("downtime_hours_per_year", 1.0), True)
+        if metric == "unavailability" and yearly:
+            return cls("downtime", DOWNTIME, metric, yearly["downtime_hours_per_year"])
         if metric == "cost_rate" and yearly:
             return cls("cost", Scale(words.currency).title("cost a year"), metric, yearly["cost_per_year"])
         if metric_of(metric) in CHANCES and extent(values)[0] > _NEAR_ONE:

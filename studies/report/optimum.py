@@ -37,7 +37,7 @@ from .tables import words_of
 _HELD = "The other variables stay at their best values."
 _CUT_OFF = "The curve goes on above the chart."
 #: Of many variables, at most so many get a chart, and none that is worth under this share of the first.
-_MOST_SMALL, _SLIGHT = 6, 0.02
+_MOST_SMALL, _SLIGHT = 9, 0.02
 
 
 def _objective(study: StudyOutput) -> Measure:

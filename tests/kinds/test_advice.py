@@ -66,7 +66,7 @@ def test_a_range_is_said_to_be_unknown_when_the_simulation_is_rough():
     study = line(precision=0.2, max_events=10_000, budget=100)
     unknown = [name for name, profile in study.details["profiles"].items() if profile["near"] is None]
     assert len(study.details["profiles"]) == 30 and unknown
-    assert any(f"unknown for {unknown[0]}" in sentence for sentence in study.summary)
+    assert any(f"unknown for {len(unknown)} of the variables" in sentence for sentence in study.summary)
     assert "search_not_settled" in codes(study) and study.details["search"]["gap"] > 0.005
 
 
@@ -116,7 +116,9 @@ def test_a_sweep_gives_each_optimums_error_and_claims_only_clear_moves():
     assert all(0 <= row["gap"] < 0.005 and row["settled"] for row in exact.rows + simulated.rows)
     for study in (exact, simulated):
         text = " ".join(study.summary)
-        assert re.search(r"As planned goes from 0.5 to 2, the best age rises from 3\d\d\S* (± \S+ )?h to 7", text)
+        assert re.search(
+            r"As planned goes from 0.5 to 2, the best age rises from 1[2-6]\S* (± \S+ )?days to (29|3)", text
+        )
         assert "As idle goes from 1 to 2, the best age stays at" in text
     slight = " ".join(sweep({"planned": [1, 1.01, 1.02]}, **SIMULATE).summary)
     assert "shows no change beyond its own error" in slight
@@ -125,7 +127,9 @@ def test_a_sweep_gives_each_optimums_error_and_claims_only_clear_moves():
 def test_a_sweep_says_where_the_best_option_changes():
     search = {"minimize": "cost_rate", "vary": {"age": [500, "never"]}}
     study = ask(BEARING, {"kind": "sweep", "vary": {"planned": [1, 2, 4, 5]}, "optimize": search}, PARAMETERS)
-    assert any(text.endswith("the best age is 500 h, then never from planned = 4.") for text in study.summary)
+    assert any(
+        text.endswith("the best age is 20.8 days (500 h), then never from planned = 4.") for text in study.summary
+    )
 
 
 def pumps():

@@ -82,7 +82,7 @@ def test_an_age_that_is_never_today_keeps_its_unit():
     part["repairs"]["planned"] = {"cost": 1}
     goal = {"kind": "optimize", "minimize": "cost_rate", "vary": {"age": {"min": 50, "max": 5000}}}
     summary = " ".join(ask({"components": {"x": part}}, goal, {"age": "never"}).summary)
-    assert "age = 493 h" in summary and "In round figures" in summary
+    assert "age = 20.54 days" in summary and "In round figures" in summary
 
 
 def overhauled_pair(preventive, kind="parallel"):

@@ -41,11 +41,11 @@ def test_check_describes_a_component(command, pump):
 Pump: no mistakes found.
 
 pump
-  fails after 886.2 h on average (Weibull, shape 2)
+  fails after 36.93 days on average (Weibull, shape 2)
   on failure: replace
-  after 48 h of running: service
+  after 2 days of running: service
   service takes 2 h, costs 300, and leaves it as new
-  replace takes 24 h, costs 4,000, and leaves it as new
+  replace takes 1 day, costs 4,000, and leaves it as new
 Every part keeps its age.
 Downtime costs 100 per h.
 
@@ -54,12 +54,38 @@ Studies: today (evaluate), ages (sweep), best (optimize).
     )
 
 
+def test_check_tells_the_currency_and_the_labels(command, pump):
+    Path("p.yaml").write_text(pump() + "currency: kr\nlabels: {age: Age for service}\n")
+    text = command("check", "p.yaml")[1]
+    assert "costs 4,000 kr," in text and "Downtime costs 100 kr per h." in text
+    assert 'Money is in kr.\nage is shown as "Age for service".' in text
+
+
+@pytest.mark.parametrize(
+    ("keys", "words"),
+    [
+        ("labels: {aeg: Age}", 'labels.aeg: no parameter named "aeg". Did you mean "age"?'),
+        ("labels: {age: [a, b]}", "labels.age: expected text"),
+        ("labels: {age: ' '}", "labels.age: expected a few words"),
+        ("labels: Age", "labels: expected a map"),
+        (f"labels: {{age: {'x' * 81}}}", "limit of 80 characters"),
+        ("currency: Norwegian kroner", "limit of 12 characters"),
+        ("currency: 1000 EUR", "digits"),
+        ("currency: true", "currency: expected a sign or a code"),
+    ],
+)
+def test_a_wrong_currency_or_label_is_refused_once(command, pump, keys, words):
+    Path("p.yaml").write_text(f"{pump()}{keys}\n")
+    status, text = command("check", "p.yaml")
+    assert (status, words in text, text.count("p.yaml:")) == (2, True, 1), text
+
+
 @pytest.mark.parametrize(
     ("model", "sentences"),
     [
         (
             "{states: {a: {up: true}, b: {up: false}}, transitions: [{from: a, to: {a: 0.25, b: 0.75}, after: 1 d}]}",
-            ["2 states, starting in a.", "to a (25%) or b (75%) after 24 h", "b: down\n  is never left"],
+            ["2 states, starting in a.", "to a (25%) or b (75%) after 1 day", "b: down\n  is never left"],
         ),
         (
             "{components: {a: {life: 5, count: 3}}, structure: {standby: a, need: 2}, crews: {c: {}}}",

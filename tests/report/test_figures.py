@@ -49,8 +49,16 @@ def test_the_optimum_lies_at_the_foot_of_its_curve(exact, name, title):
     line, best = next(trace for trace in chart.data if "name" not in trace), named(chart, "best")
     assert best["y"][0] == pytest.approx(min(line["y"]), rel=1e-4)
     assert min(named(chart, "within 1%")["x"]) < best["x"][0] < max(named(chart, "within 1%")["x"])
-    assert named(chart, "today")["x"] == [1500, 1500]
-    assert chart.x["title"]["text"] == "age, h"
+    assert named(chart, "today")["x"] == [1500 / 24] * 2
+    assert chart.x["title"]["text"] == "age, days"
+
+
+def test_the_progress_of_a_search_ends_at_the_reported_figure(exact):
+    study = exact["most_up"]
+    search = study.details["search"] | {"history": [[10, 0.5], [20, 0.25]]}  # as noise might leave it
+    line, star = charts(replace(study, details=study.details | {"search": search}))["Progress of the search"].data
+    assert line["y"] == pytest.approx([YEAR / 2, YEAR / 4, YEAR * study.rows[0]["metrics"]["unavailability"]])
+    assert (star["x"], star["y"]) == (line["x"][-1:], line["y"][-1:])
 
 
 def test_a_maximised_chance_is_drawn_the_right_way_up(hostile):
@@ -85,7 +93,7 @@ def test_names_and_distributions_are_swept_as_labelled_points(exact):
 
 def test_a_sweep_that_optimises_shows_the_best_values(exact):
     line = charts(exact["again"])["Best age against down"].data[0]
-    assert line["y"] == [row["parameters"]["age"] for row in exact["again"].rows]
+    assert line["y"] == pytest.approx([row["parameters"]["age"] / 24 for row in exact["again"].rows])
 
 
 def test_failed_points_are_gaps_and_simulated_ones_have_intervals(exact):

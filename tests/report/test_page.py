@@ -38,7 +38,7 @@ def page(result, folder):
 def test_the_page_leads_with_failures_and_then_what_to_change(exact):
     text, study = Parsed(_lead(exact, VIEWS)).text, exact["cheapest"]
     assert text.index("No answer: no policy") < text.index("Change the policy") < text.index("Over 20 points")
-    assert f"Change age from 1,500 h to {amount(study.rows[0]['parameters']['age'])} h" in text
+    assert f"age62.5 days{amount(study.rows[0]['parameters']['age'] / 24)} days" in text
     assert f"{amount(study.details['saving']['cost_per_year'], 3)}less cost a year" in text
     assert "Choose early over now" in text
     assert "which is no proof" in text

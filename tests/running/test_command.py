@@ -34,6 +34,16 @@ Journal.put = lambda *arguments: print("chatter") or put(*arguments)
     assert "????? (optimize)" in again.out
 
 
+def test_a_sign_that_the_code_page_lacks_is_spelled_out_and_tables_stay_straight(place, availopt):
+    plant = place / "plant.yaml"
+    plant.write_text("currency: €\n" + plant.read_text(encoding="utf-8"), encoding="utf-8")
+    run = availopt("run", "plant.yaml", *only("today"), env=os.environ | {"PYTHONIOENCODING": "cp437"})
+    assert run.end() == 0
+    assert "It costs EUR " in run.out and "?" not in run.out
+    lines = [line for line in run.out.splitlines() if line.startswith(("  availability", "  cost a year"))]
+    assert len(lines) == 2 and len(lines[0]) == len(lines[1])
+
+
 @pytest.mark.parametrize(
     ("arguments", "status", "message"),
     [
