@@ -14,6 +14,7 @@ _WORTH = (
     "A change is worth what is lost if that one variable goes back to today's value while the others stay at their "
     "best. So the worths need not add up to the whole gain."
 )
+_NEAR = "within 1% of the best"
 _NEEDED = "needed for a limit"
 
 
@@ -47,10 +48,12 @@ def between(study: StudyOutput, base: _Row, best: _Row) -> Table | None:
         columns.append((row["name"], [words.parameter(name, row["parameters"].get(name)) for name in names]))
     extras = {
         "in round figures": [_rounded(study, words, name, best) for name in names],
-        "within 1% of the best": [_near(words, name, details.get("profiles", {}).get(name, {})) for name in names],
+        _NEAR: [_near(words, name, details.get("profiles", {}).get(name, {})) for name in names],
     }
     columns += [(heading, cells) for heading, cells in extras.items() if any(cells)]
     notes = []
+    if any(extras[_NEAR]) and len(details["varied"]) > 1:
+        notes.append("Each range holds with the other variables at their best.")
     if len(names) > 1 and "changes" in details:
         columns.append(_worths(words, details["objectives"][0]["name"], details["changes"]))
         notes.append(_WORTH)

@@ -39,6 +39,8 @@ from .tables import parameter_scale, words_of
 
 _MOST_ON_LINE, _MOST_ON_SIDE, _MOST_NAMES = 600, 80, 60
 _LEAST_ON_SIDE, _MOST_DECISIONS = 4, 6
+#: So few values are shown as a table would show them, since a reader looks for each as it was written.
+_FEW_VALUES = 12
 
 
 @dataclass
@@ -65,7 +67,9 @@ class _Scale:
             order = evenly(len(column), _MOST_NAMES)
             names = [_text(words, name, value) for value in column[order]]
             return cls(words.name(name), words.name(name), order, np.arange(len(order), dtype=float), names, False)
-        scale = parameter_scale(words, name, values[evenly(len(values), _MOST_NAMES)].tolist())
+        scale = words.scale(f"${name}", typical(values))
+        if len(values) <= _FEW_VALUES:
+            scale = parameter_scale(words, name, values.tolist())
         order = np.argsort(values, kind="stable")
         uneven = len(values) > 2 and spans_decades(np.diff(values[order]))
         log: bool | None = bool(described["log"])
