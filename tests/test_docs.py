@@ -1,5 +1,6 @@
 """The docs' examples run, print what the docs show, and their links lead somewhere."""
 
+import os
 import re
 import shlex
 import shutil
@@ -11,6 +12,7 @@ from plants import CONFIGS, ROOT
 
 from availopt.studies import load, run
 
+WIDE_TERMINAL = os.environ | {"COLUMNS": "120"}
 NUMBER = r"\d+(?:[,.]\d+)*"
 PAGES = [ROOT / "README.md", ROOT / "results" / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -26,7 +28,7 @@ def examples(language, start=""):
 
 def availopt(line, folder):
     command = [sys.executable, "-X", "utf8", "-m", "availopt.cli.main", *shlex.split(line)[1:]]
-    done = subprocess.run(command, cwd=folder, capture_output=True, encoding="utf-8")
+    done = subprocess.run(command, cwd=folder, capture_output=True, encoding="utf-8", env=WIDE_TERMINAL)
     assert done.returncode == 0, done.stderr
     return done.stdout
 

@@ -62,6 +62,7 @@ class _Doubt(NamedTuple):
     worst: float
     text: str
     advises: bool
+    retold: bool = True
 
 
 def simulation_warnings(
@@ -79,6 +80,8 @@ def simulation_warnings(
     for (code, *_), rows in shared.items():
         worst = [max(alike, key=lambda doubt: doubt.worst) for alike in zip(*rows.values(), strict=True)]
         sentences = [doubt.text for doubt in worst]
+        if any(not doubt.retold and doubt.text not in sentences for doubts in rows.values() for doubt in doubts):
+            sentences.append("Those figures are for the first of them.")
         sentences += _advice(code, longer=any(doubt.advises for doubt in worst), horizon=horizon)
         if several:
             sentences.insert(0, f"For {_names(notes, list(rows))}:")
@@ -107,7 +110,7 @@ def _retold(message: str, words: Wording) -> _Doubt:
                 "quantity": words.quantity(metric, worst),
             }
             return _Doubt(f"{pattern}{parts}", worst, plain.format_map(parts | figures), advises)
-    return _Doubt(re.sub(_NUMBER, "", finding), 0.0, finding, advises)
+    return _Doubt(re.sub(_NUMBER, "", finding), 0.0, finding, advises, retold=False)
 
 
 def _share(share: float) -> str:

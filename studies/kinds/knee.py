@@ -52,6 +52,8 @@ def choose_knee(scorer: Scorer, rows: Rows, scores: Array) -> tuple[int, str]:
         reason = f"It lies where the front bends most, and the downtime that it saves costs under twice {stated}."
     else:
         reason = f"It avoids the bend in the front, where saving downtime costs over twice {stated}."
+    if trade.other.size:  # money alone cannot decide between them
+        return row, reason
     return row, f"{reason} {_of_cheapest(scorer, rows, trade, row, money)}"
 
 
@@ -93,7 +95,7 @@ def _of_cheapest(scorer: Scorer, rows: Rows, trade: _Trade, knee: int, money: st
         return "At that price it is also the cheapest of them."
     whole = LIFE_CYCLE if money == "price" else money
     row = rows.row(cheapest)
-    policy = "the cheapest is best"
+    policy = "the best of these is the cheapest"
     if len(scorer.goal.vary) <= FEW_VARIABLES:
         policy += f": {words.policy(row['parameters'], scorer.goal.vary)}"
     return f"If downtime is worth just that price, {policy}, with {words.metric(row, whole)}."

@@ -61,9 +61,7 @@ def profile_charts(study: StudyOutput) -> Iterator[Chart]:
         chart.notes += [_HELD] * (len(details["varied"]) > 1)
         if many:
             chart.small = True
-            chart.notes.insert(
-                0, f"Charts for the {len(names)} of {len(details['varied'])} variables that matter most."
-            )
+            chart.notes.insert(0, f"The {len(names)} of {len(details['varied'])} variables that matter most.")
         if many and name != names[0]:  # the first one's notes hold for them all
             chart.notes = [note for note in chart.notes if note == _CUT_OFF]
         yield chart

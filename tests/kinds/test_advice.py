@@ -66,7 +66,8 @@ def test_a_range_is_said_to_be_unknown_when_the_simulation_is_rough():
     study = line(precision=0.2, max_events=10_000, budget=100)
     unknown = [name for name, profile in study.details["profiles"].items() if profile["near"] is None]
     assert len(study.details["profiles"]) == 30 and unknown
-    assert any(f"unknown for {len(unknown)} of the variables" in sentence for sentence in study.summary)
+    first = study.details["labels"][unknown[0]]
+    assert any(re.search(rf"unknown for ({first}|\d+ of the variables)", sentence) for sentence in study.summary)
     assert "search_not_settled" in codes(study) and study.details["search"]["gap"] > 0.005
 
 

@@ -38,3 +38,10 @@ def test_ties_name_each_policy_once():
     model = {"components": {"x": unit(weibull(2, 1000), 10)}}
     study = ask(model, {"kind": "compare", "method": "simulate", "precision": 0.05, "policies": {k: {} for k in "abc"}})
     assert [warning["message"][:35] for warning in study.warnings] == ["a, b and c cannot all be told apart"]
+
+
+def test_a_message_with_no_plain_words_is_passed_on_and_says_whose_figures_it_has():
+    notes = {row: {"warnings": [{"code": "new", "message": f"Off by {row + 3}."}]} for row in (0, 1)}
+    assert list(simulation_warnings(notes, Wording("h"), several=True, horizon=False)) == [
+        ("new", "For row 1 and row 2: Off by 3. Those figures are for the first of them.")
+    ]
