@@ -1,5 +1,6 @@
 """The docs' examples run, print what the docs show, and their links lead somewhere."""
 
+import os
 import re
 import shlex
 import shutil
@@ -11,6 +12,7 @@ from plants import CONFIGS, ROOT
 
 from availopt.studies import load, run
 
+WIDE_TERMINAL = os.environ | {"COLUMNS": "120"}
 NUMBER = r"\d+(?:[,.]\d+)*"
 PAGES = [ROOT / "README.md", ROOT / "results" / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -26,7 +28,7 @@ def examples(language, start=""):
 
 def availopt(line, folder):
     command = [sys.executable, "-X", "utf8", "-m", "availopt.cli.main", *shlex.split(line)[1:]]
-    done = subprocess.run(command, cwd=folder, capture_output=True, encoding="utf-8")
+    done = subprocess.run(command, cwd=folder, capture_output=True, encoding="utf-8", env=WIDE_TERMINAL)
     assert done.returncode == 0, done.stderr
     return done.stdout
 
@@ -76,7 +78,7 @@ def test_the_readmes_line():
     """Noise moves the policy from one processor to the next, so only its worth is compared."""
     study = run(CONFIGS / "line.yaml")["cheapest"]
     (shown,) = blocks(ROOT / "README.md", "output")
-    cost, error = map(float, re.search(r"cost rate ([\d.]+) ± ([\d.]+) per h", shown).groups())
+    cost, error = map(float, re.search(r"cost rate €([\d.]+) ± ([\d.]+) per h", shown).groups())
     assert study.rows[0]["metrics"]["cost_rate"] == pytest.approx(cost, abs=4 * error)
     assert study.details["search"]["gap"] < 0.01 and study.details["hardly_matter"] and not study.warnings
     assert sum(profile["near"] is not None for profile in study.details["profiles"].values()) > 25
