@@ -12,9 +12,11 @@ from ..studies.errors import InputError, Mistake, suggest
 from ..studies.memory import collector_paused
 from ..studies.results.disk import write_whole, writing_to
 from ..studies.terminal import printable
+from ..studies.wording import listed_in_full
 
 if TYPE_CHECKING:
     from ..studies import StudyFile
+    from ..studies.reading.study import Study
 
 File = Annotated[Path, typer.Argument(help="A study file: YAML, JSON or TOML.", show_default=False)]
 Settings = Annotated[
@@ -68,8 +70,13 @@ def check(file: File, settings: Settings = None) -> None:
         for name, fit in found.source.fits.items()
         if fit
     ]
-    lines += ["Studies: " + ", ".join(f"{name} ({study.kind})" for name, study in found.studies.items()) + "."]
+    lines += ["Studies: " + ", ".join(f"{name} ({_kind(study)})" for name, study in found.studies.items()) + "."]
     typer.echo("\n".join(map(printable, lines)))
+
+
+def _kind(study: "Study") -> str:
+    extras = ["the spread"] * study.request.spread + list(study.bounds)
+    return f"{study.kind}, with {listed_in_full(extras)}" if extras else study.kind
 
 
 def _examples() -> dict[str, Path]:

@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from .distributions import FAMILIES
-from .numbers import Numbers
+from .numbers import Array, Numbers
 from .plant import Block, Component, Diagram, Plant, components_of
 from .values import NONE, Time
 
@@ -56,6 +56,17 @@ def drifts(form: Plant | Diagram, numbers: Numbers) -> Iterator[Drift]:
         resetting = (one.resets + other.resets) / 3
         rate = max(slipping, spreading, resetting)
         yield Drift(one, other, 1 / rate if rate else math.inf)
+
+
+def telling_drifts(form: Plant | Diagram, numbers: Numbers) -> list[Drift]:
+    """Those that change the downtime: of tests, and of work that stops both units."""
+    return [it for it in drifts(form, numbers) if it.one.kind == "tests" or (it.one.stops and it.other.stops)]
+
+
+def slowest_drift(form: Plant | Diagram, numbers: Numbers) -> Array:
+    """For each candidate. Units that stay in step for good do not count, since the long run knows of that."""
+    times = ([it.time for it in telling_drifts(form, one) if math.isfinite(it.time)] for one in numbers.pieces(1))
+    return np.array([max(own, default=0.0) for own in times])
 
 
 def _pairs(root: Block, numbers: Numbers) -> Iterator[tuple[Beat, Beat]]:

@@ -14,6 +14,8 @@ LIFE_CYCLE = "life_cycle_cost"
 TOTALS = ("mean_availability", "total_cost", "total_downtime")
 COURSE = ("point_availability", *TOTALS, "stops")
 HORIZON = (*COURSE, "reliability", "mttf")
+#: How long redundant units take to come out of step. Only a search that must limit it asks for it.
+DRIFT = "drift_time"
 #: Attributes had these names before metrics did, so an attribute may take their place.
 YIELDING = ("total_downtime", "stops")
 #: The money that is worked out here from an exact method's results.

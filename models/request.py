@@ -43,7 +43,7 @@ class Request:
     named, only that metric must reach the precision.
 
     `luck` adds metrics. `spread` notes how each row's period may turn out, by years of the length `year` if that is not
-    zero; it is for requests that want all metrics. `accuracy` is that of renewal equations.
+    zero; it is for requests that want all metrics. `accuracy` is that of renewal equations. `drift` adds that metric.
     """
 
     method: str = "auto"
@@ -62,6 +62,7 @@ class Request:
     spread: bool = False
     year: float = 0.0
     accuracy: float = ACCURACY
+    drift: bool = False
 
     def wants(self, *names: str) -> bool:
         return self.wanted is None or not self.wanted.isdisjoint(names)

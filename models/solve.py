@@ -6,6 +6,7 @@ import numpy as np
 
 from . import metrics
 from .answers import Answers
+from .drift import slowest_drift
 from .errors import ModelError, NotExact, SolverError
 from .exact import QUESTIONS, Question
 from .methods import FAILED
@@ -36,7 +37,9 @@ def solve(model: Model, numbers: Numbers, request: Request, horizon: Slot = ZERO
         solved = parts[0][1] if len(parts) == 1 else Solved.gather(numbers.size, parts)
         for name, total in metrics.attributes(model, numbers).items():
             solved.metrics[name] = np.where(solved.method == FAILED, np.nan, total)
-    names = [*metrics.names(model, True), *(luck.name for luck in request.luck)]
+        if request.drift:
+            solved.metrics[metrics.DRIFT] = slowest_drift(model.form, numbers)
+    names = [*metrics.names(model, True), metrics.DRIFT, *(luck.name for luck in request.luck)]
     return replace(solved, metrics={name: solved.metrics[name] for name in names if name in solved.metrics})
 
 

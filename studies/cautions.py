@@ -5,10 +5,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..models.drift import Beat, drifts
+from ..models.drift import Beat, telling_drifts
 from ..models.numbers import Numbers
 from ..models.plant import Component, Diagram, Plant
 from ..models.values import NONE
+from .reading.binding import Binding
 from .units import HOURS_PER_YEAR
 from .wording import Wording, amount, listed
 
@@ -17,6 +18,8 @@ Caution = tuple[str, str]
 
 #: A drift is slow if it takes this many years and this many intervals.
 _SLOW = 10
+#: In years.
+_SHORTEST_LIFE, _LONGEST_LIFE = 5, 200
 
 
 def slips(form: Plant | Diagram) -> Iterator[Caution]:
@@ -40,6 +43,24 @@ def slips(form: Plant | Diagram) -> Iterator[Caution]:
         yield "never_repaired", f'A hidden failure of {listed(names)} is never found. Give it an "inspection".'
 
 
+def odd_life(binding: Binding, words: Wording) -> Iterator[Caution]:
+    """A life that was written with no unit, and is far too short or too long in the file's own."""
+    slot = binding.model.life
+    if slot is None or slot not in binding.reader.without_unit or not words.hours:
+        return
+    life = binding.value(slot)
+    years = life / words.period[1]
+    meant = f"{life:.10g} y" if life <= _LONGEST_LIFE else f"{life:.10g} h"
+    if years > _LONGEST_LIFE or (years < life <= _LONGEST_LIFE and years < _SHORTEST_LIFE):
+        yield (
+            "odd_life",
+            (
+                f"The plant's life is {words.duration(life)}, because a plain number is in {words.unit}. "
+                f'If you meant another unit, write it, as in "life: {meant}".'
+            ),
+        )
+
+
 def _never_mended(part: Component) -> bool:
     return all(option.target == NONE for choice in part.failure_choices for option in choice)
 
@@ -47,10 +68,10 @@ def _never_mended(part: Component) -> bool:
 def in_step(form: Plant | Diagram, numbers: Numbers, words: Wording, *, horizon: bool = False) -> Caution | None:
     """Redundant units whose work starts in step, and comes apart too slowly for the long run to be of use, or never.
 
-    A study that has a `horizon` is not advised to get one.
+    A study that has a `horizon`, or a life, is not advised to get one.
     """
     with np.errstate(all="ignore"):
-        found = [it for it in drifts(form, numbers) if it.one.kind == "tests" or (it.one.stops and it.other.stops)]
+        found = telling_drifts(form, numbers)
     year = HOURS_PER_YEAR / words.hours if words.hours else 0.0
     for one, other, time in found:
         who = f"the copies of {one.name}" if one.name == other.name else f"{one.name} and {other.name}"
@@ -83,5 +104,5 @@ def _advice(one: Beat, other: Beat, horizon: bool) -> str:
     if one.kind == "tests":
         mend = 'Write "schedule: calendar" in their inspections.'
     if horizon:
-        return f"{mend} The figures up to the horizon are not affected."
+        return f"{mend} The figures from new are not affected."
     return f"{mend} To see the first years, give the study a horizon."

@@ -1,5 +1,6 @@
 """A model in words, and as a tree and a state diagram to draw."""
 
+import math
 from collections.abc import Iterator
 from typing import Any
 
@@ -13,7 +14,7 @@ from ..models.simplify import simplified
 from ..models.solvers.chain import Chain, diagram_chain
 from ..models.solvers.statespace import small_chain
 from ..models.values import NONE, Choice, Time
-from .cautions import in_step, slips
+from .cautions import in_step, odd_life, slips
 from .reading.source import Source
 from .wording import amount, listed, percent
 
@@ -27,7 +28,7 @@ class Description:
     """Of the model as the file's own parameters set it."""
 
     def __init__(self, source: Source) -> None:
-        binding = source.bind({})
+        binding = self._binding = source.bind({})
         self._model: Model = binding.model
         self._numbers: Numbers = binding.numbers({}, 1)[0]
         self._unit = source.unit
@@ -85,11 +86,22 @@ class Description:
                 lines.append(f"Crew {name} costs {self._words.money(wage)} per {self._unit}.")
             else:
                 lines.append(f"Crew {name} is free.")
+        if model.life is not None:
+            lines.append(f"The plant starts new and runs for {self._span(model.life)}. {self._discount()}")
         return lines
 
+    def _discount(self) -> str:
+        if not (decay := self._number(self._model.decay)):
+            return "Its costs are not discounted."
+        rate = math.expm1(decay * self._words.period[1])
+        return f"Each cost is discounted from its date, by {amount(100 * rate)}% a year."
+
     def cautions(self, *, horizon: bool = False) -> list[str]:
-        drift = in_step(self._model.form, self._numbers, self._words, horizon=horizon)
-        return [message for _, message in (*slips(self._model.form), *filter(None, [drift]))]
+        drift = in_step(self._model.form, self._numbers, self._words, horizon=horizon or self._model.life is not None)
+        return [
+            message
+            for _, message in (*slips(self._model.form), *odd_life(self._binding, self._words), *filter(None, [drift]))
+        ]
 
     def _diagram(self, diagram: Diagram) -> Iterator[str]:
         names = [state.name for state in diagram.states]

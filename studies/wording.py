@@ -9,7 +9,7 @@ from enum import Enum, auto
 from typing import Any, NamedTuple, TypeGuard
 
 from ..models.metrics import CHANCES as CHANCES
-from ..models.metrics import LIFE_CYCLE
+from ..models.metrics import COURSE, DRIFT, LIFE_CYCLE, LONG_RUN
 from .units import HOURS, HOURS_PER_YEAR, natural_unit, plainest_unit
 
 #: The mean or a percentile of a metric over the uncertainty in the data.
@@ -22,10 +22,11 @@ FEW_VARIABLES = 4
 
 
 class Sort(Enum):
-    """What a number measures. The rates are per unit of time."""
+    """What a number measures. The rates are per unit of time. Downtime is a duration that is told in hours."""
 
     PLAIN = auto()
     DURATION = auto()
+    DOWNTIME = auto()
     RATE = auto()
     MONEY = auto()
     MONEY_RATE = auto()
@@ -41,7 +42,8 @@ SORTS = {
     "mean_up_time": Sort.DURATION,
     "mean_down_time": Sort.DURATION,
     "mttf": Sort.DURATION,
-    "total_downtime": Sort.DURATION,
+    DRIFT: Sort.DURATION,
+    "total_downtime": Sort.DOWNTIME,
 }
 #: A mean, percentile or quantile is of the same sort as its metric.
 _OF_SAME_SORT = re.compile(r"(?:mean|[pq][0-9]+)\((.+)\)")
@@ -114,6 +116,12 @@ def metric_of(name: str) -> str:
 def label(metric: str) -> str:
     if is_formula(metric):
         return metric
+    if luck := LUCK.fullmatch(metric):
+        return (
+            f"{luck[2].replace('_', ' ')} ({luck[1]})"
+            if luck[1] != "chance"
+            else f"chance of {luck[2].replace('_', ' ')}"
+        )
     return metric[1:] if is_parameter(metric) else _LABELS.get(metric, metric.replace("_", " "))
 
 
@@ -156,6 +164,9 @@ class Wording:
     """Words for one study. Every number that it is given is in the study's `unit` of time.
 
     `durations`, `costs` and `cost_rates` are the parameters of those sorts. `labels` are the words for parameters.
+
+    `end` is that of the period over which the study is told, and `life` the plant's. Each is None if there is none,
+    and NaN if it differs between rows.
     """
 
     unit: str
@@ -164,13 +175,17 @@ class Wording:
     labels: Mapping[str, str] = field(default_factory=dict)
     costs: Iterable[str] = ()
     cost_rates: Iterable[str] = ()
+    end: float | None = None
+    life: float | None = None
 
     @classmethod
     def from_json(cls, details: Mapping[str, Any]) -> "Wording":
         """From the keys of a study's JSON, any of which but the unit may be absent."""
         names = {key: details.get(key, ()) for key in ("durations", "costs", "cost_rates")}
         labels = {name: str(text) for name, text in dict(details.get("labels", {})).items()}
-        return cls(details["time_unit"], currency=str(details.get("currency", "")), labels=labels, **names)
+        end, life = (float(details[key] or math.nan) if key in details else None for key in ("period", "life"))
+        currency = str(details.get("currency", ""))
+        return cls(details["time_unit"], currency=currency, labels=labels, end=end, life=life, **names)
 
     def to_json(self) -> dict[str, Any]:
         optional = {
@@ -178,6 +193,8 @@ class Wording:
             "labels": dict(self.labels),
             "costs": sorted(self.costs),
             "cost_rates": sorted(self.cost_rates),
+            "period": self.end,
+            "life": self.life,
         }
         return {"durations": sorted(self.durations)} | {key: value for key, value in optional.items() if value}
 
@@ -191,6 +208,17 @@ class Wording:
         if not self.hours:
             return f"per {self.unit}", 1.0
         return "a year", HOURS_PER_YEAR / self.hours
+
+    def over(self, metric: str = "") -> str:
+        """Such as "over 20 years": the life for its cost, and else the period."""
+        length = self.life if metric == LIFE_CYCLE else self.end
+        if length and length > 0:
+            return f"over {self.duration(length)}"
+        return "over the life" if metric == LIFE_CYCLE else "over the period"
+
+    def long_run(self, words: str) -> str:
+        """In a study that has a period, a figure of the long run says so."""
+        return f"long-run {words}" if self.end else words
 
     # Names
 
@@ -209,7 +237,7 @@ class Wording:
         """The words for a metric, or for an objective such as $interval."""
         if is_parameter(metric):
             return self.name(metric[1:])
-        return label(metric)
+        return self.long_run(label(metric)) if metric_of(metric) in LONG_RUN else label(metric)
 
     def sort_of(self, metric: str) -> Sort:
         """Of a metric, a statistic of one, or `$` and a parameter."""
@@ -266,20 +294,28 @@ class Wording:
         sort = self.sort_of(metric)
         if sort is Sort.DURATION:
             return self.time_axis(size)
+        if sort is Sort.DOWNTIME:
+            return Scale("h", self.hours) if self.hours else Scale(self.unit)
         currency = self.currency if sort in (Sort.MONEY, Sort.MONEY_RATE) else ""
         return Scale(f"{currency} {self.per(metric)}".strip())
 
     def per(self, metric: str) -> str:
-        """Such as "per h" for a rate, and nothing for any other metric."""
+        """Such as "per h" for a rate or "over 20 years" for a total, and nothing for most other metrics."""
         if self.sort_of(metric) in (Sort.RATE, Sort.MONEY_RATE):
             return f"per {self.unit}"
-        return ""
+        bare = metric_of(metric)
+        if not self.end or not (bare in (*COURSE, "reliability", LIFE_CYCLE) or LUCK.fullmatch(bare)):
+            return ""
+        return self.over().replace("over", "after") if bare == "point_availability" else self.over(bare)
 
     def number(self, metric: str, value: float, error: float | None = None, digits: int = 4) -> str:
         """A value of a metric, or a change in it, with its currency or its unit of time."""
         sort = self.sort_of(metric)
         if sort is Sort.DURATION:
             return self.duration(value, error, digits)
+        if sort is Sort.DOWNTIME:
+            unit, factor = self.scale(metric, value)
+            return f"{with_error(factor * value, factor * (error or 0), digits)} {unit}"
         if sort in (Sort.MONEY, Sort.MONEY_RATE):
             return self.money(value, error, digits)
         return with_error(value, error, digits)
@@ -324,6 +360,8 @@ class Wording:
     def metric(self, row: Mapping[str, Any], metric: str) -> str:
         if is_formula(metric):
             return f"{metric} = {self.figure(row, metric)}"
+        if metric.startswith("chance("):
+            return f"{self.label(metric)} {self.per(metric)} = {self.figure(row, metric)}"
         return f"{self.label(metric)} {self.figure(row, metric)} {self.per(metric)}".rstrip()
 
     def yearly(self, metrics: Mapping[str, float]) -> dict[str, float]:
@@ -332,3 +370,11 @@ class Wording:
             return {}
         cost = metrics.get("cost_rate", 0.0) * HOURS_PER_YEAR / self.hours
         return {"downtime_hours_per_year": metrics["unavailability"] * HOURS_PER_YEAR, "cost_per_year": cost}
+
+    def yearly_over_period(self, metrics: Mapping[str, float]) -> dict[str, float]:
+        """The same as averages over the period, from its totals."""
+        if not (self.hours and self.end and self.end > 0):
+            return {}
+        years = self.end / self.period[1]
+        factors = {"downtime_hours_per_year": ("total_downtime", self.hours), "cost_per_year": ("total_cost", 1.0)}
+        return {key: factor * metrics[name] / years for key, (name, factor) in factors.items() if name in metrics}

@@ -36,6 +36,7 @@ def spread(case: Case, runner: Runner, exact: dict[str, list[float]]) -> dict[st
         notes["years"] = _years(runner, run, by_year, exact)
         if whole := int(case.end / case.request.year + 1e-9):
             notes["any_year"] = {name: _quantiles(values[..., :whole]) for name, values in by_year.items()}
+            notes["any_year"]["total_downtime"] |= _if_any(by_year["total_downtime"][..., :whole])
     if isinstance(case.model.form, Plant) and case.model.form.crews:
         notes["crews"] = _crews(case, case.model.form, runner, run)
     if case.request.detail:
@@ -88,6 +89,12 @@ def _quantiles(outcomes: Array) -> dict[str, Any]:
     found = {f"q{level}": quantile(outcomes.reshape(BLOCKS, -1), level / 100) for level in LEVELS}
     errors = {key: float(error_of(samples)) for key, (_, samples) in found.items()}
     return {key: value for key, (value, _) in found.items()} | {"errors": errors}
+
+
+def _if_any(downtimes: Array) -> dict[str, float]:
+    """Where most years have no downtime, their quantiles say little of the others."""
+    some = downtimes[downtimes > 0]
+    return {"chance_of_any": some.size / downtimes.size, "mean_if_any": float(some.mean()) if some.size else 0.0}
 
 
 def _years(runner: Runner, run: Run, by_year: dict[str, Array], exact: dict[str, list[float]]) -> list[dict[str, Any]]:

@@ -15,7 +15,7 @@ from .parts import Part, divide
 from .profiles import integrals
 
 #: Renewal equations are followed until the reliability is below this, for so many fourfold steps at most.
-_NEGLIGIBLE, _MOST_STEPS = 1e-6, 12
+_NEGLIGIBLE, _MOST_STEPS = 1e-5, 12
 
 
 def reliability(form: Plant | Diagram, numbers: Numbers, times: Array) -> tuple[str, Array]:

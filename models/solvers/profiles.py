@@ -9,6 +9,8 @@ import numpy as np
 
 from ..errors import NotExact, NotExactForSome, SolverError
 from ..numbers import Array, Numbers
+from ..plant import Component
+from ..values import NOTHING
 from .batches import of_members
 from .combine import most_general, structure
 from .dispatch import dispatch
@@ -21,6 +23,7 @@ _PANELS = np.exp(-np.array([70.0, 40, 23, 14, 9, 6, 4, 2, 1, 0]))
 #: What a panel may be off by, as a share of the whole integral: of a sharp profile, and of a blurred one.
 _TOLERANCE, _BLURRED_TOLERANCE = 1e-11, 1e-7
 _MOST_BATCH_MARKS, _MOST_MARKS = 100, 30_000
+_ON_DATES = "parts can stop on fixed dates, and then their order counts"
 
 
 def profile_of(part: Part, numbers: Numbers, span: Span) -> Profile:
@@ -67,9 +70,12 @@ def integrals(part: Part, numbers: Numbers, period: Period, until_stop: bool = F
             integrals(part, one, period.take(np.array([row])), until_stop) for row, one in enumerate(numbers.pieces(1))
         ]
         return most_general(method for method, _ in each), np.concatenate([found for _, found in each], axis=-1)
+    in_order = period.stops and part.how == "independent"
+    if in_order and any(map(_stops_by_plan, part.plant.components)):
+        raise NotExact(_ON_DATES)
     profile = profile_of(part, numbers, Span(float(period.times[-1]), until_stop))
-    if period.stops and profile.sudden and part.how == "independent":
-        raise NotExact("several parts can stop on fixed dates, so their order counts")
+    if in_order and profile.sudden:
+        raise NotExact(_ON_DATES)
     needed = np.array([until_stop, period.time_down, period.stops])
     found = _integrated(profile, numbers, period, needed)
     while profile.sharper:  # which refuses when it can be made no sharper
@@ -78,6 +84,13 @@ def integrals(part: Part, numbers: Numbers, period: Period, until_stop: bool = F
         if (np.abs(found - last) <= period.accuracy * np.abs(found[-1]))[:, needed].all():
             break
     return profile.method, found
+
+
+def _stops_by_plan(component: Component) -> bool:
+    """A quick look, which spares the making of a profile that is sure to be sudden."""
+    visits = [stage.inspection for stage in component.stages]
+    planned = component.preventive is not None and component.preventive.after.fixed
+    return planned or (any(it.every and it.every.fixed for it in visits) and any(it.then != NOTHING for it in visits))
 
 
 def _integrated(profile: Profile, numbers: Numbers, period: Period, needed: Array) -> Array:

@@ -1,18 +1,20 @@
 """Turns a study's points into rows: binds each distinct structure once, and solves its numbers in batches."""
 
 import hashlib
+import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 
 import numpy as np
 
-from ...models.numbers import Array, Indices, Numbers, alike
+from ...models.metrics import DRIFT
+from ...models.numbers import Array, Indices, Numbers, Slot, alike
 from ...models.plant import Model, Plant
 from ...models.request import Request, Solved
 from ...models.workload import rows_per_task
 from ..reading.binding import Binding
-from ..reading.expressions import evaluate
+from ..reading.expressions import evaluate, names_in
 from ..reading.nodes import Node
 from ..reading.source import Source
 from ..reading.study import Study
@@ -72,7 +74,18 @@ class Evaluator:
         varied = self.study.goal.vary if self.study.goal else {}
         maps = [{name: it} for name, span in varied.items() for it in span.options if isinstance(it.value, dict)]
         others = map(self.bind, settings + maps[:50])
-        return self.source.wording(base, *others)
+        life = self._length(base.model.life)
+        return replace(self.source.wording(base, *others), end=self._length(base.horizon) or life, life=life)
+
+    def _length(self, slot: Slot | None) -> float | None:
+        """Of a horizon or a life: None if there is none, and NaN if the study varies it."""
+        if not slot:
+            return None
+        study, base = self.study, self.bind()
+        varied = [*(study.goal.vary if study.goal else ()), *(name for it in study.policies.values() for name in it)]
+        varied += list(study.vary) if not study.factors else []
+        moved = base.parameters.affected_by(varied).intersection(names_in(base.reader.formulas[slot]))
+        return math.nan if moved else base.value(slot)
 
     def rows(self, points: Points, request: Request, *, keep_clocks: bool = False) -> Rows:
         """The results, with the value of every parameter. `keep_clocks` overrides `clocks: restart`."""
@@ -187,6 +200,8 @@ def _key(group: _Group, task: Task, keep_clocks: bool) -> bytes:
         request += (asked.streamed, asked.uncoupled, asked.focus)
     if task.horizon or task.model.life is not None:  # the oldest journals have other metrics for these, or wrong ones
         request += (asked.effort.lifetimes, asked.spread, asked.accuracy)
+    if asked.drift:
+        request += (DRIFT,)
     settings = [(name, node.plain()) for name, node in group.settings.items()]
     digest = hashlib.blake2b(ascii((request, settings, keep_clocks, task.numbers.size)).encode(), digest_size=16)
     digest.update(np.concatenate(task.numbers.columns).astype("<f8").tobytes())

@@ -3,7 +3,8 @@
 import numpy as np
 
 from ..evaluation.points import Points
-from ..wording import label, listed_in_full, percent
+from ..wording import listed_in_full, percent
+from . import period
 from .differences import difference, in_words, is_clear, saving
 from .findings import Findings
 from .ranking import compared, scores_of, solve_until_ranked, telling_pairs, usual_measure
@@ -25,11 +26,12 @@ def run(findings: Findings) -> None:
     varied = list(dict.fromkeys(name for settings in study.policies.values() for name in settings))
     findings.details |= {"by": by, "best": names[order[0]], "varied": varied}
     findings.summary.append(
-        f"By {label(by)}, the best policy is {names[order[0]]}: {words.metric(rows.row(order[0]), by)}."
+        f"By {words.label(by)}, the best policy is {names[order[0]]}: {words.metric(rows.row(order[0]), by)}."
     )
     for index in [index for index in order if index][:6]:
         findings.summary.append(f"Against {names[0]}, {names[index]} {in_words(words, changes[index], by)}.")
     _value_for_money(findings, names)
+    findings.summary += period.luck(words, rows.row(order[0]), f"with {names[order[0]]}, ", told=(by,))
     if "stopped_early" in findings.details:
         findings.summary.append(
             "The simulation stopped once the ranking was settled, so some figures are rougher than the precision "
@@ -52,7 +54,7 @@ def _warn_of_ties(findings: Findings, pairs: list[tuple[int, int]], by: str) -> 
         verb = "cannot be told apart" if len(group) == 2 else "cannot all be told apart"
         clauses.append(f"{listed_in_full(names[index] for index in group)} {verb}")
     if clauses:
-        message = f"{', and '.join(clauses)} in {label(by)} at this precision."
+        message = f"{', and '.join(clauses)} in {findings.evaluator.wording.label(by)} at this precision."
         findings.warn("indistinguishable", f"{message} If it matters, ask for a smaller precision.")
 
 

@@ -5,25 +5,25 @@ from typing import Any
 
 import numpy as np
 
-from ...models.methods import SIMULATED
-from ...models.metrics import HORIZON
+from ...models.metrics import HORIZON, LIFE_CYCLE, LONG_RUN
 from ...models.request import Effort, Request
 from ..evaluation.points import Points
 from ..results.rows import Rows
 from ..units import HOURS_PER_YEAR
-from ..wording import Wording, is_formula, label, listed, rough
+from ..wording import LUCK, Wording, is_formula, label, listed, metric_of, rough
 from .findings import Findings
 
 #: Student's t for a 95% interval, with the 63 degrees of freedom of the simulator's blocks.
 T_95 = 1.998
 _LIKE_SIZE = 8
+_SAVED = ("total_downtime", "total_cost", LIFE_CYCLE)
 
 
 def side_by_side(findings: Findings, policies: list[Points], request: Request | None = None) -> Rows:
     """The policies in detail. Simulations of like size are all run as long as the longest, to pair them fully."""
     request = replace(request or findings.study.request, detail=True)
     each = [findings.evaluator.rows(policy, request) for policy in policies]
-    simulated = [i for i, rows in enumerate(each) if rows.solved.method[0] == SIMULATED]
+    simulated = [i for i, rows in enumerate(each) if "effort" in rows.solved.notes.get(0, {})]
     efforts = {i: Effort(*each[i].solved.notes[0]["effort"]) for i in simulated}
     for i, own in efforts.items():
         peers = [
@@ -48,7 +48,7 @@ def difference(rows: Rows, row: int, base: int) -> dict[str, dict[str, Any]]:
         own, other = (np.array(found.get(name, 0.0), dtype=float) for found in samples)
         errors[name] = float(np.std(own - other, ddof=1) / np.sqrt((own - other).size))
         if any(
-            warning["code"] == "few_stops"
+            warning["code"] == "few_stops" and name in warning.get("of", [name])
             for i in (row, base)
             for warning in solved.notes.get(i, {}).get("warnings", ())
         ):
@@ -62,23 +62,62 @@ def is_clear(change: dict[str, dict[str, Any]], metric: str) -> bool:
 
 
 def saving(words: Wording, change: dict[str, dict[str, Any]]) -> dict[str, Any]:
-    """What a change saves a year, with the standard errors of that."""
-    saved = {name: 0.0 - value for name, value in words.yearly(change["metrics"]).items()}
-    return saved | {"errors": words.yearly(change["errors"])} if saved else {}
+    """What a change saves a year, with the standard errors of that: over the period if there is one."""
+    lasting = _saved(words.yearly(change["metrics"]), words.yearly(change["errors"]))
+    if not words.end:
+        return lasting
+    both = (
+        {name: it[name] for name in _SAVED if name in it} | words.yearly_over_period(it)
+        for it in (change["metrics"], change["errors"])
+    )
+    over_period = _saved(*both)
+    # Where the period has no one length, the long run gives the figures by the year.
+    errors = lasting.get("errors", {}) | over_period.get("errors", {})
+    return lasting | over_period | {"errors": errors, "long_run": lasting}
+
+
+def _saved(steps: dict[str, float], errors: dict[str, float]) -> dict[str, Any]:
+    return {name: 0.0 - step for name, step in steps.items()} | {"errors": errors} if steps else {}
 
 
 def in_words(words: Wording, change: dict[str, dict[str, Any]], aim: str) -> str:
-    """Such as "saves 12 h of downtime a year and costs 300 more a year". An `aim` over a horizon is told first."""
-    if not (aim in HORIZON or is_formula(aim)) or not (step := change["metrics"].get(aim)):
-        return _long_run_words(words, change)
-    size = words.quantity(aim, abs(step), change["errors"].get(aim), 3)
-    what = label(aim) if aim in HORIZON else "objective"
-    own = f"{'raises' if step > 0 else 'lowers'} the {what} by {size}"
-    lasting = change["metrics"].get("unavailability") or change["metrics"].get("cost_rate")
-    return own + (f"; in the long run it {_long_run_words(words, change)}" if lasting else "")
+    """Such as "saves 12 h of downtime a year and costs 300 more a year". Any other `aim` is told first."""
+    over_period = bool(words.end) and not change["metrics"].keys().isdisjoint(_SAVED)
+    usual = _period_words(words, change, aim) if over_period else _long_run_words(words, change)
+    if over_period and metric_of(aim) in LONG_RUN:
+        return f"{usual}; in the long run it {_long_run_words(words, change, price=False)}"
+    special = (aim in HORIZON and aim not in (*_SAVED, "mean_availability")) or is_formula(aim) or LUCK.fullmatch(aim)
+    if not special or not (step := change["metrics"].get(aim)):
+        return usual
+    size = words.number(aim, abs(step), change["errors"].get(aim), 3)
+    what = "objective" if is_formula(aim) else label(aim)
+    return f"{'raises' if step > 0 else 'lowers'} the {what} by {size}; it {usual}"
 
 
-def _long_run_words(words: Wording, change: dict[str, dict[str, Any]]) -> str:
+def _period_words(words: Wording, change: dict[str, dict[str, Any]], aim: str) -> str:
+    def size(name: str) -> str:
+        return words.number(name, abs(steps[name]), change["errors"].get(name), 3)
+
+    steps, parts = change["metrics"], []
+    if down := steps.get("total_downtime"):
+        parts.append(f"{'adds' if down > 0 else 'saves'} {size('total_downtime')} of downtime")
+    money = LIFE_CYCLE if LIFE_CYCLE in steps and aim != "total_cost" else "total_cost"
+    if parts and (words.over(money) != words.over() or not steps.get(money)):
+        parts[0] += f" {words.over()}"
+    if cost := steps.get(money):
+        kind = " in life-cycle cost" * (money == LIFE_CYCLE)
+        parts.append(f"{'adds' if cost > 0 else 'saves'} {size(money)}{kind} {words.over(money)}")
+    text = listed(parts) or f"makes no difference {words.over()}"
+    if price := steps.get("price"):
+        text += f"{', though it' if price * (cost or 0) < 0 else ', and'} is {_dearer(words, price)}"
+    return text
+
+
+def _dearer(words: Wording, price: float) -> str:
+    return f"{words.money(abs(price))} {'dearer' if price > 0 else 'cheaper'} to buy"
+
+
+def _long_run_words(words: Wording, change: dict[str, dict[str, Any]], price: bool = True) -> str:
     down, cost = (change["metrics"].get(name) for name in ("unavailability", "cost_rate"))
     down_error, cost_error = (change["errors"].get(name, 0.0) for name in ("unavailability", "cost_rate"))
     parts = []
@@ -91,6 +130,6 @@ def _long_run_words(words: Wording, change: dict[str, dict[str, Any]]) -> str:
         period, length = words.period
         money = words.money(abs(cost) * length, cost_error * length, 3)
         parts.append(f"costs {money} {'more' if cost > 0 else 'less'} {period}")
-    if price := change["metrics"].get("price"):
-        parts.append(f"is {words.money(abs(price))} {'dearer' if price > 0 else 'cheaper'} to buy")
-    return listed(parts) or "makes no difference in the long run"
+    if price and (step := change["metrics"].get("price")):
+        parts.append(f"is {_dearer(words, step)}")
+    return listed(parts) or "makes no difference" + " in the long run" * price

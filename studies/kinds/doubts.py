@@ -30,8 +30,8 @@ _RETELLINGS = (
         "The plant ran too seldom in the simulation to measure its availability, which is likely below {share}.",
     ),
     _Retelling(
-        rf"histories to the horizon.* spent (?P<what>up|down) is likely below (?P<worst>{_NUMBER})",
-        "Up to the horizon the simulated plant was too seldom {what} to measure that time, which is likely below "
+        rf"simulated histories.* spent (?P<what>up|down) is likely below (?P<worst>{_NUMBER})",
+        "From new, the simulated plant was too seldom {what} to measure that time, which is likely below "
         "{share} of the whole.",
     ),
     _Retelling(
@@ -74,6 +74,8 @@ def simulation_warnings(
         by_code: dict[str, dict[str, _Doubt]] = {}
         for warning in note.get("warnings", ()):
             doubt = _retold(warning["message"], words)
+            if horizon and warning["code"] != "not_settled" and "availability" in warning.get("of", ()):
+                doubt = doubt._replace(shape=f"long run {doubt.shape}", text=f"Of the long run: {doubt.text}")
             by_code.setdefault(warning["code"], {})[doubt.shape] = doubt
         for code, doubts in by_code.items():
             shared.setdefault((code, *doubts), {})[row] = list(doubts.values())
@@ -129,7 +131,7 @@ def _advice(code: str, *, longer: bool, horizon: bool) -> list[str]:
     """`longer` is false where more events would not change the study's answer."""
     sentences = []
     if code == "not_settled" and horizon:
-        sentences.append("The figures up to the horizon are not affected.")
+        sentences.append("The figures from new are not affected.")
     if longer and code == "not_settled" and not horizon:
         sentences.append(f"{_LONGER}, or give the study a horizon.")
     elif longer:

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...models.methods import FAILED, SIMULATED, SLOW
+from ...models.methods import FAILED, METHODS, SIMULATED, SLOW
 from ...models.request import ACCURACY, Effort, Request
 from ..evaluation.evaluator import Evaluator
 from ..evaluation.points import Points
@@ -15,6 +15,8 @@ from ..wording import CHANCES
 #: At level L, a point gets 4**L of this many parts of the effort that `precision` asks for.
 _PARTS = 128
 _MOST_CALIBRATED = 5
+#: Searches of continuous variables, and draws, leave out ripples of renewal equations that are smaller than this.
+ROUGH_ACCURACY = 1e-3
 
 
 class Pace:
@@ -35,12 +37,15 @@ class Pace:
         self._evaluator, self._request = evaluator, replace(evaluator.study.request, wanted=wanted, accuracy=accuracy)
         self._full: Effort | None = None
         self.slow, self._least_runs = False, 2
+        #: The relative error that the exact figures may have, where that is enough to matter.
+        self.blur = 0.0
         #: About how many events, and how much of the long run, a point takes at level 0; known with `likely`.
         self.events = self.span = 1.0
         doubtful = np.arange(sample.size)
         if self._request.method != "simulate":
             solved = evaluator.rows(sample, replace(self._request, method="exact")).solved
             self.slow = bool(np.isin(solved.method, SLOW).any())
+            self.blur = accuracy * bool((solved.method == METHODS.index("renewal_equations")).any())
             doubtful = np.flatnonzero(solved.method == FAILED) if self._request.method == "auto" else doubtful[:0]
         if len(doubtful) and likely and self._simulates(sample.take(doubtful)):
             self._calibrate(points := likely())

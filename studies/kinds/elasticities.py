@@ -8,17 +8,19 @@ from typing import Any
 
 import numpy as np
 
-from ...models.methods import SIMULATED
 from ...models.numbers import Array
 from ...models.request import Effort
 from ..evaluation.points import Points
 from ..wording import amount, label, listed, percent
 from .differences import T_95, difference
 from .findings import Findings, NoAnswer
+from .methods_told import method_of
 from .responses import record, varying_part
 
 #: The tornado's swing, and the step of a derivative: exact ones take a small step, simulated ones the whole swing.
 _SWING, _STEP = 0.1, 1e-3
+#: These methods are too rough for so small a step.
+_STEPS = {"renewal_equations": 0.02}
 #: A second difference above this share of the metric is a jump, as when tests stop coinciding.
 _JUMP = 0.01
 
@@ -28,7 +30,8 @@ def analyse(findings: Findings) -> dict[str, dict[str, Any]]:
     if base.metric(study.metric)[0] == 0:
         raise NoAnswer(f"the {label(study.metric)} is zero, so it has no elasticities. Choose another metric.")
     findings.evaluator.progress.expect(7 * len(study.factors))
-    found = {name: _index(findings, name, bool(base.method[0] == SIMULATED)) for name in study.factors}
+    method = method_of(findings.rows.row(0), study.metric)
+    found = {name: _index(findings, name, method) for name in study.factors}
     ranked = dict(sorted(found.items(), key=lambda item: -abs(item[1].get("elasticity", 0))))
     for rank, index in enumerate(ranked.values(), 1):
         index["rank"] = rank
@@ -55,15 +58,15 @@ def _in_words(name: str, index: dict[str, Any]) -> str:
     return f"{more} more of {name} {verb} it by {amount(abs(change), 2)}%"
 
 
-def _trial_values(findings: Findings, name: str, value: float, whole: bool, simulated: bool) -> tuple[Array, Array]:
+def _trial_values(findings: Findings, name: str, value: float, whole: bool, method: str) -> tuple[Array, Array]:
     """The two ends of the derivative's step, and those of the tornado's swing."""
     sides = np.array([-1.0, 1.0])
     if whole:
         step = swing = value + np.array([0.0, 1.0])
-    elif simulated:
+    elif method == "simulation":
         step = swing = value + sides * _SWING * abs(value)
     else:
-        step = value + sides * _STEP * abs(value)
+        step = value + sides * _STEPS.get(method, _STEP) * abs(value)
         swing = value + sides * _SWING * abs(value)
     span = findings.study.vary.get(name)
     if span and not span.options:
@@ -72,12 +75,12 @@ def _trial_values(findings: Findings, name: str, value: float, whole: bool, simu
     return step, swing
 
 
-def _index(findings: Findings, name: str, simulated: bool) -> dict[str, Any]:
-    study = findings.study
+def _index(findings: Findings, name: str, method: str) -> dict[str, Any]:
+    study, simulated = findings.study, method == "simulation"
     binding = findings.evaluator.bind()
     value = float(binding.parameters.base[name][0])
     whole = binding.counts(name)
-    step, swing = _trial_values(findings, name, value, whole, simulated)
+    step, swing = _trial_values(findings, name, value, whole, method)
     values, places = np.unique([value, *step, *swing], return_inverse=True)
     request = replace(study.request, wanted=frozenset([study.metric]), detail=simulated)
     if simulated:
@@ -105,7 +108,7 @@ def _index(findings: Findings, name: str, simulated: bool) -> dict[str, Any]:
     small_central_step = not (whole or simulated) and centre not in (low, high)
     if small_central_step and abs(above + below - 2 * middle) > _JUMP * abs(scale):
         start, down, up = (words.number(study.metric, it) for it in (middle, below, above))
-        shift = f"from {start} to {down} or {up} if {called} moves by {percent(_STEP)}"
+        shift = f"from {start} to {down} or {up} if {called} moves by {percent(_STEPS.get(method, _STEP))}"
         findings.warn("no_elasticity", f"The {label(study.metric)} jumps {shift}, so it has no elasticity. Sweep it.")
         return index
     per_change = value / (values[high] - values[low]) / scale

@@ -1,24 +1,24 @@
 """What a study gathers as it goes: rows, sentences, warnings and the other keys of its JSON."""
 
-from collections import Counter
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 import orjson
 
-from ...models.methods import EXACT_METHODS, FAILED, METHODS, SIMULATED
+from ...models.methods import FAILED
 from ...models.plant import Plant
 from ...models.request import Request
-from ..cautions import Caution, in_step, slips
+from ..cautions import Caution, in_step, odd_life, slips
 from ..evaluation.evaluator import Evaluator
 from ..evaluation.points import Points
 from ..reading.study import Study
 from ..results.export import dumps
 from ..results.outputs import StudyOutput
 from ..results.rows import Rows, evenly
-from ..wording import listed, listed_in_full
+from ..wording import listed_in_full
 from .doubts import simulation_warnings
+from .methods_told import methods_told
 
 _SOME_ROWS = 30
 #: Cautions read the model again for each row, so a larger plant gets them for fewer.
@@ -99,7 +99,7 @@ class Findings:
 
     def _setting(self) -> dict[str, Any]:
         binding, request = self.evaluator.bind(), self.study.request
-        horizon = {"horizon": binding.reader.value(binding.reader.formulas[binding.horizon])} if binding.horizon else {}
+        horizon = {"horizon": binding.value(binding.horizon)} if binding.horizon else {}
         return {
             "seed": request.seed,
             "precision": request.precision,
@@ -109,23 +109,10 @@ class Findings:
 
     def _tell_method(self) -> None:
         solved, form = self.rows.solved, self.evaluator.bind().model.form
-        exact = [
-            EXACT_METHODS[METHODS[code]].words
-            for code in np.flatnonzero(np.bincount(solved.method))
-            if code > SIMULATED
-        ]
-        simulated, reasons = int((solved.method == SIMULATED).sum()), Counter[str]()
-        reasons.update(note["reason"] for note in solved.notes.values() if "reason" in note)
-        words, horizon = self.evaluator.wording, bool(self.evaluator.bind().horizon)
-        for warning in simulation_warnings(solved.notes, words, several=len(solved) > 1, horizon=horizon):
+        words = self.evaluator.wording
+        for warning in simulation_warnings(solved.notes, words, several=len(solved) > 1, horizon=bool(words.end)):
             self.warn(*warning)
-        if exact:
-            self.summary.append(f"{'Some rows were solved' if simulated else 'Solved'} exactly, by {listed(exact)}.")
-        if simulated:
-            because = f", because {reasons.most_common(1)[0][0]}" if reasons else ""
-            self.summary.append(
-                f"{'The others were simulated' if exact else 'Simulated'}{because}. ± is one standard error."
-            )
+        self.summary += methods_told(solved)
         if isinstance(form, Plant) and form.restart and form.ages and len(solved) and "verified" not in self.details:
             self.summary.append(_RESTART)
 
@@ -136,6 +123,8 @@ class Findings:
 
     def _caution(self) -> None:
         binding = self.evaluator.bind()
+        for caution in odd_life(binding, self.evaluator.wording):
+            self.warn(*caution)
         if not isinstance(form := binding.model.form, Plant) or not len(self.rows):
             return
         for caution in slips(form):
@@ -150,7 +139,9 @@ class Findings:
             row = self.rows.row(index)
             own = self.evaluator.bind(Points.at(row["parameters"]).settings)
             numbers = own.numbers({}, 1)[0]
-            if drift := in_step(own.model.form, numbers, self.evaluator.wording, horizon=bool(own.horizon)):
+            if drift := in_step(
+                own.model.form, numbers, self.evaluator.wording, horizon=bool(self.evaluator.wording.end)
+            ):
                 names.setdefault(drift, []).append(row.get("name", f"row {index + 1}"))
                 if "name" not in row:
                     break

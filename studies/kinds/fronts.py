@@ -83,18 +83,20 @@ def _in_full(scorer: Scorer, points: Points) -> Rows:
 
 def _price_steps(scorer: Scorer, names: list[str]) -> None:
     """`marginal_cost`: what each hour of downtime saved costs, from the next less available row to this one."""
-    rows, hours = scorer.findings.rows, scorer.evaluator.wording.hours
-    money = next((name for name in ("cost_rate", "price", LIFE_CYCLE) if name in names), None)
-    if money is None or hours is None or not {"availability", "unavailability"} & set(names):
+    rows, words = scorer.findings.rows, scorer.evaluator.wording
+    money = next((name for name in ("cost_rate", "total_cost", "price", LIFE_CYCLE) if name in names), None)
+    lasting = {"availability", "unavailability"} & set(names)
+    if money is None or words.hours is None or not (lasting or {"mean_availability", "total_downtime"} & set(names)):
         return
-    per = hours if money == "cost_rate" else HOURS_PER_YEAR
-    down, cost = rows.solved.metric("unavailability"), rows.solved.metric(money)
+    down = rows.solved.metric("unavailability") if lasting else 1 - rows.solved.metric("mean_availability")
+    cost = rows.solved.metric(money)
+    per = {"cost_rate": words.hours, "total_cost": words.hours * (words.end or 0)}.get(money, HOURS_PER_YEAR)
     for better, worse in pairwise(np.argsort(down, kind="stable").tolist()):
         if down[worse] > down[better]:
             rows.note(better, marginal_cost=float((cost[better] - cost[worse]) / ((down[worse] - down[better]) * per)))
     unit = (
         "cost per hour of downtime saved"
-        if money == "cost_rate"
+        if money in ("cost_rate", "total_cost")
         else f"{label(money)} per hour of downtime saved a year"
     )
     scorer.findings.details["marginal_cost_unit"] = unit

@@ -9,8 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...models.discounting import annuity
 from ...models.metrics import LIFE_CYCLE
-from ...models.numbers import Array, Indices, Slot
+from ...models.numbers import ZERO, Array, Indices
 from ...optim.pareto import compromises
 from ..results.rows import Rows
 from ..wording import CHANCES, FEW_VARIABLES
@@ -18,7 +19,7 @@ from .scoring import Scorer
 
 #: The objectives that are money. The first that a study has is weighed against downtime.
 _MONEY = ("cost_rate", LIFE_CYCLE, "total_cost", "price")
-_DOWNTIME = ("availability", "unavailability", "mean_availability")
+_DOWNTIME = ("availability", "unavailability", "mean_availability", "total_downtime")
 _BEND = "where the front bends most: past it, a gain in one objective takes ever more of another"
 
 
@@ -41,7 +42,8 @@ def choose_knee(scorer: Scorer, rows: Rows, scores: Array) -> tuple[int, str]:
     bend = int(order[0])
     names = [objective.name for objective in scorer.goal.objectives]
     money = next((name for name in _MONEY if name in names), None)
-    price = _value(scorer, scorer.evaluator.bind().model.downtime_cost)
+    binding = scorer.evaluator.bind()
+    price = binding.value(binding.model.downtime_cost)
     if not (price and money and set(names) & set(_DOWNTIME)):
         return bend, f"It lies {_BEND}."
     stated = f"the downtime_cost of {scorer.evaluator.wording.quantity('cost_rate', price)}"
@@ -66,11 +68,6 @@ def _by_shape(rows: Rows, scores: Array) -> Indices:
     return np.concatenate([working[compromises(scores[working])], np.setdiff1d(np.arange(len(rows)), working)])
 
 
-def _value(scorer: Scorer, slot: Slot) -> float:
-    reader = scorer.evaluator.bind().reader
-    return reader.value(reader.formulas[slot])
-
-
 def _trade(scorer: Scorer, rows: Rows, scores: Array, money: str, price: float) -> _Trade | None:
     """None for a purchase price with no life over which to set it against downtime."""
     binding, metric = scorer.evaluator.bind(), rows.solved.metric
@@ -79,11 +76,12 @@ def _trade(scorer: Scorer, rows: Rows, scores: Array, money: str, price: float) 
     if money == "cost_rate":
         return _Trade(metric(money), price * metric("unavailability"), other)
     if money == "total_cost":
-        time_down = _value(scorer, binding.horizon) * (1 - metric("mean_availability"))
-        return _Trade(metric(money), price * time_down, other)
-    if binding.model.annuity is None:
+        return _Trade(metric(money), price * metric("total_downtime"), other)
+    if (life := binding.model.life) is None:
         return None
-    time_down = _value(scorer, binding.model.annuity) * metric("unavailability")
+    # The downtime is taken as even over the life, which is near enough to weigh a compromise.
+    share = metric("unavailability") if binding.horizon not in (ZERO, life) else 1 - metric("mean_availability")
+    time_down = annuity(binding.value(life), binding.value(binding.model.decay)) * share
     return _Trade(metric(LIFE_CYCLE), price * time_down, other)
 
 

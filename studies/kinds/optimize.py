@@ -6,12 +6,14 @@ from ..errors import Interrupted
 from ..evaluation.points import Points
 from ..results.rows import Rows
 from ..wording import FEW_VARIABLES, is_parameter, listed
+from . import period
 from .differences import difference, in_words, is_clear, saving, side_by_side
+from .drifting import find_in_good_time
 from .findings import Findings, NoAnswer, first_failure
 from .fronts import describe_front
 from .post_optimality import PostOptimality
 from .scoring import Scorer
-from .searching import account, broken_limits, final_request, find, follow, may_go_on, so_far
+from .searching import account, broken_limits, final_request, follow, may_go_on, so_far
 from .uncertainty import spread_over_draws
 from .worth import ranked_changes
 
@@ -29,8 +31,7 @@ def run(findings: Findings) -> None:
         "objectives": [objective._asdict() for objective in goal.objectives],
         "limits": list(dict.fromkeys(limit.text for limit in goal.limits)),
     }
-    scorer = Scorer(findings, goal, Points())
-    outcome = find(scorer)
+    scorer, outcome = find_in_good_time(Scorer(findings, goal, Points()))
     try:
         findings.warn_of_failures(Rows.chain(findings.candidates) if outcome.failed else Rows.none(), "candidates")
         if not outcome.feasible:
@@ -89,6 +90,7 @@ def _best(scorer: Scorer, outcome: Outcome) -> Outcome:
     if broken := broken_limits(scorer, findings.rows, 0):
         message = f"In the fresh simulation the policy just breaks {listed(broken)}. Tighten that limit for a margin."
         findings.warn("limit_in_doubt", message)
+    findings.summary += period.luck(words, best, "with this policy, ", tuple(told))
     around.describe()
     spread_over_draws(findings, policies[:1], [0])
     return around.outcome
@@ -106,7 +108,7 @@ def _against_today(scorer: Scorer, today: Rows) -> None:
         present += f", {words.policy(row['parameters'], scorer.goal.vary)}"
     if row["parameters"] == findings.rows.row(0)["parameters"]:
         findings.summary.append("That is today's policy, so nothing need change.")
-    elif row["metrics"]["availability"] == 0:
+    elif row["metrics"]["availability"] == 0 and not words.end:
         findings.summary.append(f"With {present}, the plant has {words.metric(row, objective)}.")
     else:
         findings.summary.append(f"Against {present}, it {in_words(words, change, objective)}.")

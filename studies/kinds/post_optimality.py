@@ -13,6 +13,7 @@ from ...optim.rivalry import Rivalry
 from ..evaluation.points import Points
 from ..wording import FEW_VARIABLES, amount, is_parameter, listed, listed_in_full, percent
 from .aims import minimised, shown
+from .cliffs import back_from_cliffs
 from .left_alone import hardly_mattering
 from .round_figures import tell_round_figures
 from .scoring import Scorer
@@ -79,6 +80,8 @@ class PostOptimality:
         self._gain = 0.0 if outcome.proven else self._try_dips(Rivalry(scorer.problem, found, seed))
         if not scorer.pace.noisy:
             self._simplify()
+        self.point, loss, self._cliffs = back_from_cliffs(scorer, self.point)
+        self._gain += loss
         self._idle, self._loss = hardly_mattering(scorer, self.point, self._profiles, outcome.proven)
         self.point = self.point | {name: scorer.today[name] for name in self._idle}
         if self.point != found and not scorer.pace.noisy:
@@ -134,7 +137,7 @@ class PostOptimality:
         outcome = self._outcome
         if outcome.proven or not self._profiles:
             return outcome
-        gap = max(outcome.gap or 0.0, self._gain) + self._loss
+        gap = max(outcome.gap or 0.0, self._gain, self._scorer.pace.blur) + self._loss
         if outcome.gap is None and not gap:
             return outcome
         return replace(outcome, gap=gap, settled=outcome.settled and not self.leads)
@@ -150,6 +153,7 @@ class PostOptimality:
             self._warn_of_bounds(side)
         if not is_parameter(scorer.goal.objectives[0].name):
             self._tell_ranges(objective)
+        findings.summary += self._cliffs
         self._tell_idle(objective)
         if scorer.pace.noisy and (precision := findings.study.request.precision) > _NEAR:
             findings.summary.append(

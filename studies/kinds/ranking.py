@@ -6,8 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from ...models.methods import SIMULATED
-from ...models.metrics import HORIZON, LIFE_CYCLE
+from ...models.metrics import LIFE_CYCLE, LONG_RUN
 from ...models.numbers import Array
 from ...models.simulation.steady import SHORT_WARM_UP
 from ..evaluation.points import Points
@@ -56,16 +55,28 @@ def solve_until_ranked(findings: Findings, policies: list[Points]) -> None:
         if failures:
             continue
         by = study.metric or usual_measure(findings)
+        _require_for_all(findings, by)
         if _is_settled(rows, by, request.precision):
-            _stop_asking_for_more(findings)
+            _stop_asking_for_more(findings, by)
             return
         request = replace(request, focus=compared(by)[0])
+
+
+def _require_for_all(findings: Findings, by: str) -> None:
+    for index, name in enumerate(findings.study.policies):
+        note = findings.rows.solved.notes[index]
+        left_out = [it["message"] for it in note.get("warnings", ()) if it["code"] == "left_out"]
+        if left_out and by not in note["methods"] and np.isnan(findings.rows.solved.metric(by)[index]):
+            raise NoAnswer(f'policy "{name}" cannot be ranked. {left_out[0]}', input=True)
 
 
 def _is_settled(rows: Rows, by: str, precision: float) -> bool:
     """Whether each pair that matters is clearly apart, or else known to be close to within the precision."""
     measure = compared(by)[0]
-    values, simulated = rows.solved.metric(measure), rows.solved.method == SIMULATED
+    values = rows.solved.metric(measure)
+    simulated = np.array(
+        [note.get("methods", {}).get(measure) == "simulation" for _, note in sorted(rows.solved.notes.items())]
+    )
     if (simulated & np.isnan(values)).any():
         return False
     sizes = np.minimum(values, 1 - values) if measure in CHANCES else np.abs(values)
@@ -86,7 +97,7 @@ def _possible_bias(rows: Rows, row: int, measure: str) -> float:
     """After a short warm-up with no drift, downtime may be many times what it seems. A drift has no bound."""
     note = rows.solved.notes.get(row, {})
     messages = [it["message"] for it in note.get("warnings", ()) if it["code"] == "not_settled"]
-    if not messages or measure in HORIZON:
+    if not messages or measure not in LONG_RUN:
         return 0.0
     if messages != [SHORT_WARM_UP] or measure not in ("unavailability", "cost_rate"):
         return math.inf
@@ -100,24 +111,29 @@ def _codes(rows: Rows) -> set[str]:
     return {warning["code"] for note in rows.solved.notes.values() for warning in note.get("warnings", ())}
 
 
-def _stop_asking_for_more(findings: Findings) -> None:
-    """Figures that fell short of the precision keep their errors, but more events would not change the answer."""
+def _stop_asking_for_more(findings: Findings, by: str) -> None:
+    """Figures that fell short of the precision keep their errors, but more events would not change the answer.
+
+    A comparison over a period does not warn of rough figures that it neither ranks by nor tells.
+    """
     rows = findings.rows
     if not _codes(rows) & {"precision_not_met", "few_stops", "not_settled"}:
         return
     for index, note in list(rows.solved.notes.items()):
         kept = [it for it in note.get("warnings", ()) if it["code"] != "precision_not_met"]
+        if by not in LONG_RUN:
+            kept = [it for it in kept if it["code"] != "few_stops" or {by, "total_downtime"} & set(it.get("of", [by]))]
         rows.note(index, warnings=[it | {"message": it["message"].split(" Raise max_events")[0]} for it in kept])
     findings.details["stopped_early"] = True
 
 
 def usual_measure(findings: Findings) -> str:
-    """Money if it tells the whole story, which it does not when downtime is free."""
+    """Money if it tells the whole story, which it does not when downtime is free. A period outranks the long run."""
     solved, binding = findings.rows.solved, findings.evaluator.bind()
-    if not solved.metric("availability").any() and binding.horizon:
-        return "mean_availability"
-    if not solved.metric("cost_rate").any() or (
-        solved.metric("unavailability").any() and not binding.model.downtime_cost
-    ):
-        return "unavailability"
-    return LIFE_CYCLE if LIFE_CYCLE in solved.metrics else "cost_rate"
+    cost, down = "cost_rate", "unavailability"
+    if np.isfinite([solved.metric("total_cost"), solved.metric("total_downtime")]).all():
+        cost, down = "total_cost", "total_downtime" if solved.metric("availability").any() else "mean_availability"
+    is_down = solved.metric("total_downtime" if cost == "total_cost" else down).any()
+    if not solved.metric(cost).any() or (is_down and not binding.model.downtime_cost):
+        return down
+    return LIFE_CYCLE if np.isfinite(solved.metric(LIFE_CYCLE)).all() else cost

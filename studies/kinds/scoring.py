@@ -20,7 +20,7 @@ from ..wording import metric_of
 from .aims import Aim
 from .blocks import Block, local_blocks
 from .derived import derive
-from .effort import Pace
+from .effort import ROUGH_ACCURACY, Pace
 from .findings import Findings
 from .starts import Point, hints
 from .uncertainty import draws, statistic
@@ -34,8 +34,6 @@ _MANY = 10
 #: The metrics that are sums over the components: of the long run, in the order of a row's "shares", and all.
 _LONG_RUN_SUMS = ("cost_rate", "unavailability")
 _SUMS = (*_LONG_RUN_SUMS, "availability", *TOTALS, LIFE_CYCLE)
-#: A search of continuous variables leaves out ripples of renewal equations that are smaller than this.
-_ACCURACY = 1e-3
 
 
 class Scorer(Aim):
@@ -47,7 +45,7 @@ class Scorer(Aim):
         rng = np.random.default_rng(goal.options.seed)
         shares = {name: (rng.permutation(_SAMPLE) + 0.5) / _SAMPLE for name in goal.vary}
         sample = self.points({name: span.quantile(shares[name]) for name, span in goal.vary.items()})
-        accuracy = _ACCURACY if any(span.listed is None for span in goal.vary.values()) else ACCURACY
+        accuracy = ROUGH_ACCURACY if any(span.listed is None for span in goal.vary.values()) else ACCURACY
         self.pace = Pace(self.evaluator, sample, self.wanted, self._likely_points, accuracy)
         if self.pace.noisy:  # an equality becomes two limits, since each is smooth
             self.sides = [(limit, side) for limit in goal.limits for side in ((1, -1) if limit.sign == "==" else (0,))]

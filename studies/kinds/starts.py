@@ -56,9 +56,9 @@ def hints(aim: Aim) -> list[Point]:
 def _spread_long_run(aim: Aim, rows: Rows) -> None:
     """The long run, spread over the period, is near enough for a start, and far quicker than the period itself."""
     binding, solved = aim.evaluator.bind(aim.fixed.settings), rows.solved
-    numbers, model = binding.numbers({}, 1)[0], binding.model
-    life = numbers.first(model.life or ZERO)
-    end = numbers.first(binding.horizon) or life
+    model = binding.model
+    life = binding.value(model.life or ZERO)
+    end = binding.value(binding.horizon) or life
     price = solved.metrics.get("price", 0.0)
     solved.metrics = {
         "point_availability": solved.metric("availability"),
@@ -66,7 +66,7 @@ def _spread_long_run(aim: Aim, rows: Rows) -> None:
         "total_cost": end * solved.metric("cost_rate"),
         "total_downtime": end * solved.metric("unavailability"),
         "stops": end * solved.metric("stop_rate"),
-        LIFE_CYCLE: price + annuity(life, numbers[model.decay]) * solved.metric("cost_rate"),
+        LIFE_CYCLE: price + annuity(life, binding.value(model.decay)) * solved.metric("cost_rate"),
     } | solved.metrics
     for luck in aim.findings.study.request.luck:
         mean = solved.metrics[luck.metric]

@@ -5,17 +5,19 @@ from functools import reduce
 import numpy as np
 
 from ...models.methods import FAILED
+from ...models.metrics import LIFE_CYCLE
 from ...optim.problem import TOP_LEVEL
 from ..evaluation.points import Points
 from ..reading.study import Goal
 from ..results.rows import Rows
 from ..wording import gap_in_words
+from .drifting import find_in_good_time
 from .findings import Findings, NoAnswer, first_failure
 from .left_alone import as_today, without_effect
 from .movement import how_optima_move
 from .post_optimality import warn_at_bound
 from .scoring import Scorer
-from .searching import final_request, find, warn_unsettled
+from .searching import final_request, warn_unsettled
 
 
 def run(findings: Findings) -> None:
@@ -61,9 +63,8 @@ def _reoptimise(findings: Findings, goal: Goal, points: list[Points]) -> None:
 
 
 def _best_at(findings: Findings, goal: Goal, point: Points) -> Rows:
-    scorer = Scorer(findings, goal, point)
     try:
-        outcome = find(scorer)
+        scorer, outcome = find_in_good_time(Scorer(findings, goal, point))
     except NoAnswer as refusal:
         rows = findings.evaluator.rows(point, findings.study.request)
         rows.solved = rows.solved.failure(1, str(refusal), refusal.input)
@@ -94,15 +95,17 @@ def _best_at(findings: Findings, goal: Goal, point: Points) -> Rows:
 
 def _extremes(findings: Findings) -> None:
     rows, words, study = findings.rows, findings.evaluator.wording, findings.study
-    lasting = "mean_availability" if not np.nansum(rows.solved.metric("availability")) else "availability"
-    for metric in [study.goal.objectives[0].name] if study.goal else (lasting, "cost_rate", "total_cost"):
+    usual = (
+        ["total_downtime", LIFE_CYCLE if words.life else "total_cost"] if words.end else ["availability", "cost_rate"]
+    )
+    for metric in [study.goal.objectives[0].name] if study.goal else usual:
         values = -rows.solved.metric("unavailability") if metric == "availability" else rows.quantity(metric)
         if np.isfinite(values).any() and np.nanmin(values) < np.nanmax(values):
             low, high = (rows.row(int(pick(values))) for pick in (np.nanargmin, np.nanargmax))
             ends = [
                 f"{words.figure(row, metric)} at {words.policy(row['parameters'], study.vary)}" for row in (low, high)
             ]
-            subject = words.label(metric)
+            subject = f"{words.label(metric)} {words.per(metric) if words.end else ''}".rstrip()
             findings.summary.append(f"Over {len(rows):,} points, the {subject} runs from {ends[0]}, to {ends[1]}.")
     if not findings.summary:
         findings.summary.append(f"Availability and cost are the same at all {len(rows):,} points.")

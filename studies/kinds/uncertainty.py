@@ -5,11 +5,12 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from ...models.metrics import LIFE_CYCLE
 from ...models.numbers import Array
 from ..evaluation.evaluator import Evaluator
 from ..evaluation.points import Points
 from ..wording import CHANCES, STATISTIC, amount, chance, label
-from .effort import Pace
+from .effort import ROUGH_ACCURACY, Pace
 from .findings import Findings
 
 PERCENTILES = (5, 50, 95)
@@ -74,10 +75,12 @@ def spread_over_draws(findings: Findings, policies: list[Points], rows: list[int
     if draws(evaluator, 1, policies) is None:
         return None
     wanted = frozenset(
-        name for name in findings.rows.solved.metrics if "(" not in name and (name != "mttf" or name == measure)
+        name
+        for name in findings.rows.solved.metrics
+        if name == measure or not ("(" in name or name in ("mttf", "stops"))
     )
-    paces = [Pace(evaluator, policy, wanted) for policy in policies]
-    usual = _DRAWS_SIMULATED if any(pace.noisy for pace in paces) else _DRAWS
+    paces = [Pace(evaluator, policy, wanted, accuracy=ROUGH_ACCURACY) for policy in policies]
+    usual = _DRAWS_SIMULATED if any(pace.noisy or pace.blur for pace in paces) else _DRAWS
     sample = draws(evaluator, usual, policies) or Points()
     evaluator.progress.expect(len(policies) * sample.size)
     measured = []
@@ -101,7 +104,9 @@ def spread_over_draws(findings: Findings, policies: list[Points], rows: list[int
 
 
 def _summarise(findings: Findings, spread: dict[str, dict[str, float]]) -> None:
-    for name in ("availability", "reliability", "cost_rate"):
+    words = findings.evaluator.wording
+    over_period = ("total_downtime", "reliability", LIFE_CYCLE if words.life else "total_cost")
+    for name in over_period if words.end else ("availability", "cost_rate"):
         if name not in spread:
             continue
         ends = spread[name]["p5"], spread[name]["p95"]
@@ -110,6 +115,6 @@ def _summarise(findings: Findings, spread: dict[str, dict[str, float]]) -> None:
             span = f"{low} and {high}"
         else:
             low, high = (amount(end, 3) for end in ends)
-            span = findings.evaluator.wording.span(name, *ends, digits=3, joint="and")
+            span = words.span(name, *ends, digits=3, joint="and")
         if low != high:
             findings.summary.append(f"Given the uncertain data, the {label(name)} is 90% likely to lie between {span}.")

@@ -5,6 +5,7 @@ from typing import Any
 
 from ...models.methods import SIMULATED
 from ...models.plant import Plant
+from ...models.request import ACCURACY
 from ..evaluation.points import Points
 from ..wording import label, listed, percent
 from .findings import Findings
@@ -20,6 +21,9 @@ _COMPARED = (
     "reliability",
     "mttf",
     "total_cost",
+    "total_downtime",
+    "stops",
+    "life_cycle_cost",
 )
 
 
@@ -47,16 +51,18 @@ def cross_check(findings: Findings) -> None:
 
 
 def _simulate(findings: Findings, index: int, row: dict[str, Any]) -> bool | None:
-    rows = findings.evaluator.rows(Points.at(row["parameters"]), replace(findings.study.request, method="simulate"))
+    rows = findings.evaluator.rows(
+        Points.at(row["parameters"]), replace(findings.study.request, method="simulate", spread=False)
+    )
     other = rows.row(0)
     doubts = {warning["code"] for warning in rows.solved.notes[0].get("warnings", [])}
     words = findings.evaluator.wording
     apart = [
         f"{label(name)} ({words.figure(row, name)} against {words.figure(other, name)})"
         for name in _COMPARED
-        if name in row["metrics"] and name in other["errors"]
+        if name in row["metrics"] and name in other["errors"] and name not in row["errors"]
         if abs(row["metrics"][name] - other["metrics"][name])
-        > _AGREEMENT * other["errors"][name] + 1e-5 * row["metrics"][name]
+        > _AGREEMENT * other["errors"][name] + ACCURACY * abs(row["metrics"][name])
     ]
     agrees: bool | None = not apart
     if other["method"] == "failed" or doubts & {"few_stops", "not_settled"}:
@@ -74,7 +80,9 @@ def _keep_clocks(findings: Findings, index: int, row: dict[str, Any], announce: 
     form = findings.evaluator.bind(point.settings).model.form
     if not (isinstance(form, Plant) and form.restart and form.ages):
         return
-    kept = findings.evaluator.rows(point, replace(findings.study.request, method="auto"), keep_clocks=True).row(0)
+    kept = findings.evaluator.rows(
+        point, replace(findings.study.request, method="auto", spread=False), keep_clocks=True
+    ).row(0)
     if kept["method"] == "failed":
         return
     findings.rows.note(index, kept_clocks={key: kept[key] for key in ("method", "metrics", "errors")})

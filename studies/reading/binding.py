@@ -14,11 +14,12 @@ from ..errors import Mistake
 from ..units import HOURS_PER_YEAR
 from . import quantities as q
 from .diagrams import read_diagram
+from .dimensions import powers_of_time
 from .expressions import evaluate, names_in, number
 from .nodes import Node
 from .parameters import Parameters
 from .plants import PlantReader
-from .reader import Check
+from .reader import UNKNOWN, Check
 from .slots import SlotReader
 
 if TYPE_CHECKING:
@@ -48,6 +49,10 @@ class Binding:
     @property
     def mistakes(self) -> list[Mistake]:
         return self.reader.mistakes
+
+    def value(self, slot: Slot) -> float:
+        """At the parameters' present values."""
+        return self.reader.value(self.reader.formulas[slot])
 
     def counts(self, name: str) -> bool:
         """Whether the parameter must be a whole number."""
@@ -162,7 +167,10 @@ def _life_cycle(reader: SlotReader, node: Node | None) -> tuple[Slot | None, Slo
     hours = reader.parameters.hours_per_unit
     if "life" not in fields:
         return None, ZERO
-    life = reader.slot(fields["life"], q.SPAN)
+    written = reader.formula(fields["life"], q.SPAN)
+    life = reader.slot_of(written)
+    if written is not UNKNOWN and powers_of_time(written, reader.parameters.powers) is None:
+        reader.without_unit.add(life)
     if "discount_rate" not in fields:
         return life, ZERO
     if hours is None:

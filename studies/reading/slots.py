@@ -39,6 +39,7 @@ class SlotReader(Reader):
         self._slots: dict[Formula, Slot] = {number(0): ZERO, number(1): ONE}
         self.formulas = list(self._slots)
         self.whole: set[Slot] = set()
+        self.without_unit: set[Slot] = set()
         self.durations: set[str] = set()
         self.costs: set[str] = set()
         self.cost_rates: set[str] = set()

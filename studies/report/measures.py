@@ -6,11 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from ...models.metrics import LIFE_CYCLE
 from ...models.numbers import Array
 from ..kinds.differences import T_95
 from ..results.outputs import StudyOutput
 from ..results.rows import Rows
-from ..wording import CHANCES, Scale, Wording, is_parameter, label, metric_of
+from ..wording import CHANCES, Scale, Sort, Wording, is_parameter, label, metric_of
 from .plotting import extent, numbers, typical
 from .tables import words_of
 
@@ -40,15 +41,25 @@ class Measure:
         yearly = words.yearly({"unavailability": 1.0, "cost_rate": 1.0})
         if metric == "availability":
             name, title = ("downtime", DOWNTIME) if yearly else ("unavailability", "unavailability")
-            return cls(name, title, "unavailability", yearly.get("downtime_hours_per_year", 1.0), True)
+            return cls(
+                words.long_run(name),
+                words.long_run(title),
+                "unavailability",
+                yearly.get("downtime_hours_per_year", 1.0),
+                True,
+            )
         if metric == "unavailability" and yearly:
-            return cls("downtime", DOWNTIME, metric, yearly["downtime_hours_per_year"])
+            return cls(words.long_run("downtime"), words.long_run(DOWNTIME), metric, yearly["downtime_hours_per_year"])
         if metric == "cost_rate" and yearly:
-            return cls("cost", Scale(words.currency).title("cost a year"), metric, yearly["cost_per_year"])
+            title = Scale(words.currency).title(words.long_run("cost a year"))
+            return cls(words.long_run("cost"), title, metric, yearly["cost_per_year"])
         if metric_of(metric) in CHANCES and extent(values)[0] > _NEAR_ONE:
             return cls(f"1 − {label(metric)}", f"1 − {label(metric)}", metric, lack=True)
         scale = words.scale(metric, typical(values))
-        return cls(words.label(metric), scale.title(words.label(metric)), metric, scale.factor)
+        subject = words.label(metric)
+        if words.sort_of(metric) is Sort.DOWNTIME:
+            subject += f" {words.per(metric)}".rstrip()
+        return cls(words.label(metric), scale.title(subject), metric, scale.factor)
 
     @classmethod
     def over(cls, words: Wording, metric: str, rows: Rows) -> "Measure":
@@ -79,8 +90,10 @@ def telling_measures(study: StudyOutput, first: str | None) -> list[Measure]:
         lasts = bool(np.nansum(rows.solved.metric("availability")))
         if first:
             yield "availability" if first == "unavailability" else first
-        yield "availability" if lasts else "mean_availability"
-        yield "cost_rate" if lasts else "total_cost"
+        if words.end:
+            yield from ("total_downtime", LIFE_CYCLE if words.life else "total_cost")
+        else:
+            yield from ("availability", "cost_rate") if lasts else ("mean_availability", "total_cost")
         yield "reliability"
 
     measures = (Measure.over(words, metric, rows) for metric in dict.fromkeys(metrics()))

@@ -114,7 +114,13 @@ def _to_the_top(study: StudyOutput) -> Html | None:
 
 def _frame(chart: Chart) -> Html:
     place = tag("div", class_="chart", role="img", aria_label=chart.title)
-    return tag("figure", tag("figcaption", chart.title), place, chart.note and tag("p", chart.note, class_="aside"))
+    return tag(
+        "figure",
+        tag("figcaption", chart.title),
+        place,
+        chart.note and tag("p", chart.note, class_="aside"),
+        class_="across" if chart.wide else None,
+    )
 
 
 def _sections(result: RunOutput, views: _Views, charts: list[Chart]) -> Iterator[Html]:

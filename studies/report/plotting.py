@@ -31,7 +31,7 @@ _MOST_MARKED = 40
 
 @dataclass
 class Chart:
-    """`title` and `notes` are plain text. `small` charts stand three in a row."""
+    """`title` and `notes` are plain text. `small` charts stand three in a row, and a `wide` one alone."""
 
     title: str
     data: list[Spec]
@@ -40,6 +40,7 @@ class Chart:
     notes: list[str] = field(default_factory=list)
     barmode: str = "group"
     small: bool = False
+    wide: bool = False
 
     @property
     def note(self) -> str:

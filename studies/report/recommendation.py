@@ -4,7 +4,7 @@ import math
 from collections.abc import Collection, Iterator
 from typing import Any
 
-from ...models.metrics import HORIZON
+from ...models.metrics import HORIZON, LIFE_CYCLE
 from ..kinds.differences import T_95
 from ..results.outputs import StudyOutput
 from ..wording import FEW_VARIABLES, Wording, amount, gap_in_words, is_parameter, listed, percent, rough, with_error
@@ -74,7 +74,7 @@ def _gap(study: StudyOutput) -> float:
 def standing(study: StudyOutput) -> object:
     """How the plant does, unless it stops for good."""
     row = study._rows.row(0)
-    if not row["metrics"].get("availability"):
+    if not (row["metrics"].get("availability") or words_of(study).end):
         return None
     return [tag("div", _standing(words_of(study), row), class_="tiles"), _sureness(study, [row], [])]
 
@@ -98,14 +98,37 @@ def _tile(figure: str, meaning: str, detail: str = "", worse: bool = False) -> H
     return tag("div", parts, class_="tile worse" if worse else "tile")
 
 
+def _money(row: _Row, aim: str = "") -> str:
+    """The metric in which the period's cost is told."""
+    return LIFE_CYCLE if LIFE_CYCLE in row["metrics"] and aim != "total_cost" else "total_cost"
+
+
+def _bad_year(words: Wording, row: _Row) -> Iterator[Html]:
+    down = row.get("any_year", {}).get("total_downtime", {})
+    for level, odds in (("q90", 10), ("q99", 100)):
+        if down.get(level):
+            figure = words.number("total_downtime", down[level], down["errors"][level], 3)
+            yield _tile(figure, "downtime in a bad year", f"1 year in {odds} is this bad")
+            return
+    if share := down.get("chance_of_any"):
+        figure = words.number("total_downtime", down["mean_if_any"], digits=2)
+        yield _tile(figure, "downtime in a bad year", f"1 year in {amount(float(f'{1 / share:.2g}'))} has any")
+
+
 def _standing(words: Wording, row: _Row) -> Iterator[Html]:
-    yield _tile(words.figure(row, "availability"), "availability")
+    if words.end and "total_downtime" in row["metrics"]:
+        for metric in ("mean_availability", "total_downtime", _money(row)):
+            if row["metrics"].get(metric):
+                yield _tile(words.figure(row, metric), f"{words.label(metric)} {words.per(metric)}")
+        yield from _bad_year(words, row)
+        return
+    yield _tile(words.figure(row, "availability"), words.label("availability"))
     down, cost = (Measure.of(words, metric) for metric in ("availability", "cost_rate"))
     if (value := down.at(row)) > 0:
         yield _tile(rough(value, down.factor * row["errors"].get(down.source, 0)), down.title)
     if (value := cost.at(row)) > 0:
         error = cost.factor * row["errors"].get(cost.source, 0)
-        yield _tile(words.money(value, error, 3), f"cost {words.period[0]}")
+        yield _tile(words.money(value, error, 3), words.long_run(f"cost {words.period[0]}"))
 
 
 def _advice(study: StudyOutput, decision: Decision, warnings: list[Html]) -> list[object]:
@@ -115,13 +138,13 @@ def _advice(study: StudyOutput, decision: Decision, warnings: list[Html]) -> lis
     changes = between(study, base, best)
     if any(warning["code"] == "indistinguishable" for warning in study.warnings):
         verdict += ", but see the warning"
-    judged = f"Judged by {words.label(aim)}"
+    judged = f"Judged by {words.label(aim)} {words.per(aim) if words.end else ''}".rstrip()
     if limits := study.details.get("limits"):
         judged += f", subject to {listed(limits)}"
     tiles: list[Html] = []
     if change:
         tiles += _gains(words, aim, base, best, change)
-    elif best["metrics"].get("availability"):
+    elif best["metrics"].get("availability") or words.end:
         tiles += _standing(words, best)
     return [
         tag("p", verdict, class_="verdict"),
@@ -139,17 +162,37 @@ def _gains(words: Wording, aim: str, base: _Row, best: _Row, change: _Row) -> It
         "cost_rate": f"cost {words.period[0]}",
         "price": "to buy",
     }
+    told = [*meanings]
+    if words.end and "total_downtime" in change["metrics"]:
+        totals = {
+            _money(best, aim): "life-cycle cost" if _money(best, aim) == LIFE_CYCLE else "cost",
+            "total_downtime": "downtime",
+        }
+        yield from _period_gains(words, totals, base, best, change)
+        asked = "availability" if aim == "unavailability" else aim
+        meanings = {metric: meaning for metric, meaning in meanings.items() if metric in (asked, "price")}
+        told = [*meanings, *totals]
     for metric, meaning in meanings.items():
         measure = Measure.of(words, metric)
         if step := change["metrics"].get(measure.source):
             error = change["errors"].get(measure.source, 0)
             figure = _sum(words, metric, measure.factor * abs(step), measure.factor * error, 3)
             span = f"from {_sum(words, metric, measure.at(base))} to {_sum(words, metric, measure.at(best))}"
-            when = ", in the long run" * (aim in HORIZON and metric != "price")
+            when = ", in the long run" * ((bool(words.end) or aim in HORIZON) and metric != "price")
             yield _tile(figure, f"{'more' if step > 0 else 'less'} {meaning}{when}", span, worse=step > 0)
-    if aim not in meanings and not is_parameter(aim) and (words.hours or aim != "unavailability"):
+    if aim not in told and not is_parameter(aim) and (words.hours or aim != "unavailability"):
         meaning = f"{words.label(aim)} {words.per(aim)}"
         yield _tile(words.figure(best, aim), meaning, f"from {words.figure(base, aim)}")
+    yield from _bad_year(words, best)
+
+
+def _period_gains(words: Wording, meanings: dict[str, str], base: _Row, best: _Row, change: _Row) -> Iterator[Html]:
+    for metric, meaning in meanings.items():
+        if step := change["metrics"].get(metric):
+            figure = words.number(metric, abs(step), change["errors"].get(metric), 3)
+            before, after = (words.number(metric, row["metrics"][metric]) for row in (base, best))
+            way = "more" if step > 0 else "less"
+            yield _tile(figure, f"{way} {meaning} {words.over(metric)}", f"from {before} to {after}", worse=step > 0)
 
 
 def _sum(words: Wording, metric: str, value: float, error: float = 0.0, digits: int = 4) -> str:
@@ -167,14 +210,21 @@ def _sureness(study: StudyOutput, rows: list[_Row], of_choice: list[str]) -> Htm
 
 def _grounds(study: StudyOutput, rows: list[_Row], of_choice: list[str]) -> Iterator[str]:
     details, words, best = study.details, words_of(study), rows[-1]
-    if any(row["method"] == "simulation" for row in rows):
+    methods = {method for row in rows for method in (row["method"], *row.get("methods", {}).values())}
+    if methods == {"simulation"}:
         yield "The figures are simulated; ± is one standard error."
+    elif "simulation" in methods or "spread" in best:
+        yield "Figures with ±, one standard error, are simulated. The others are exact for the model."
     else:
         yield "The figures are exact for the model."
     yield from of_choice
     if "chance_best" in best:
         yield f"Given the uncertain data, its chance of being the best is {percent(best['chance_best'])}."
-    for metric in ("availability", "cost_rate"):
+    for metric in ("total_downtime", _money(best)) if words.end else ():
+        if (spread := best.get("percentiles", {}).get(metric)) and spread["p5"] < spread["p95"]:
+            span = words.span(metric, spread["p5"], spread["p95"], 3)
+            yield f"{capital(words.label(metric))}: 90% likely to be {span}."
+    for metric in ("availability", "cost_rate") if not words.end else ():
         measure = Measure.of(words, metric)
         if (spread := best.get("percentiles", {}).get(measure.source)) and spread["p5"] < spread["p95"]:
             low, high = (_sum(words, metric, measure.factor * spread[key], digits=3) for key in ("p5", "p95"))

@@ -75,14 +75,15 @@ def _abridged(document: dict[str, Any]) -> dict[str, Any]:
 def _how(study: StudyOutput) -> list[str]:
     details = study.details
     methods = [METHODS[code] for code in np.flatnonzero(np.bincount(study._rows.solved.method))]
-    used = ", ".join(map(label, methods))
+    methods += [it for note in study._rows.solved.notes.values() for it in note.get("methods", {}).values()]
+    used = ", ".join(map(label, dict.fromkeys(methods)))
     evaluations = horizon = precision = ""
     if not used and "fits" in details and not study.error:
         used = "maximum likelihood"
     if details.get("evaluations"):
         evaluations = value_text(details["evaluations"])
-    if "horizon" in details:
-        horizon = words_of(study).duration(details["horizon"])
+    if end := details.get("horizon") or details.get("period"):
+        horizon = words_of(study).duration(end)
     if "simulation" in methods:
         precision = percent(details["precision"])
     search = details.get("search", {}).get("name", "")

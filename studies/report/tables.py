@@ -4,10 +4,22 @@ from collections.abc import Iterator
 from functools import partial
 from typing import Any, NamedTuple
 
-from ...models.metrics import LONG_RUN
+from ...models.metrics import LIFE_CYCLE, LONG_RUN
 from ..results.outputs import StudyOutput
 from ..results.rows import evenly
-from ..wording import CHANCES, Scale, Wording, amount, chance, is_number, is_round, percent, value_text, with_error
+from ..wording import (
+    CHANCES,
+    LUCK,
+    Scale,
+    Wording,
+    amount,
+    chance,
+    is_number,
+    is_round,
+    percent,
+    value_text,
+    with_error,
+)
 from .plotting import typical
 
 _Row = dict[str, Any]
@@ -56,7 +68,9 @@ def of_one_policy(study: StudyOutput, most: int) -> Iterator[Table]:
     yield _side_by_side(words_of(study), rows, varied)
     breakdown = rows[-1].get("breakdown", [])
     if len(breakdown) > 1 and rows[-1]["metrics"].get("availability"):
-        yield _breakdown(breakdown, most)
+        yield _breakdown(breakdown, most)._replace(
+            title="Where it goes" + " in the long run" * bool(words_of(study).end)
+        )
 
 
 def of_points(study: StudyOutput, most: int) -> Iterator[Table]:
@@ -95,6 +109,8 @@ def _some_rows(study: StudyOutput, most: int) -> tuple[str, list[_Row]]:
 
 def _heading(words: Wording, metric: str) -> str:
     """The cells below it have their own currency or unit of time."""
+    if words.per(metric).startswith(("over", "after")):
+        return f"{words.label(metric)} {words.per(metric)}"
     return Scale(words.per(metric)).title(words.label(metric))
 
 
@@ -142,7 +158,7 @@ def _figures(words: Wording, rows: list[_Row], metrics: list[str]) -> dict[str, 
             columns[_heading(words, metric)] = [words.figure(row, metric) for row in rows]
             if yearly and words.hours:
                 heading = "downtime, h a year" if metric == "unavailability" else "cost a year"
-                columns[heading] = [_yearly(words, row, yearly) for row in rows]
+                columns[words.long_run(heading)] = [_yearly(words, row, yearly) for row in rows]
     return columns
 
 
@@ -150,7 +166,8 @@ def _side_by_side(words: Wording, rows: list[_Row], varied: list[str]) -> Table:
     lines = [
         [words.full_name(name), *(words.parameter(name, row["parameters"][name]) for row in rows)] for name in varied
     ]
-    lines += [[heading, *cells] for heading, cells in _figures(words, rows, list(rows[-1]["metrics"])).items()]
+    metrics = sorted(rows[-1]["metrics"], key=lambda name: bool(words.end) and name in LONG_RUN)
+    lines += [[heading, *cells] for heading, cells in _figures(words, rows, metrics).items()]
     return Table("", ["", *(row.get("name", "value") for row in rows)], lines)
 
 
@@ -167,7 +184,7 @@ def _breakdown(items: list[_Row], most: int) -> Table:
     lines = [
         [item["part"], item["cause"], *(percent(item[key] / whole) for _, key, whole in shares)] for item in ranked
     ]
-    return Table("Where it goes", ["part", "cause", *(f"share of {heading}" for heading, _, _ in shares)], lines, 2)
+    return Table("", ["part", "cause", *(f"share of {heading}" for heading, _, _ in shares)], lines, 2)
 
 
 def _listing(study: StudyOutput, rows: list[_Row], leading: list[_Column]) -> Table:
@@ -175,10 +192,18 @@ def _listing(study: StudyOutput, rows: list[_Row], leading: list[_Column]) -> Ta
     details, known = study.details, list(study._rows.solved.metrics)
     asked = [details["by"]] if "by" in details else [objective["name"] for objective in details.get("objectives", [])]
     usual = ["availability", "unavailability", "cost_rate", "point_availability", "reliability", "total_cost", "price"]
+    if words.end:
+        usual = [LIFE_CYCLE, "total_cost", "total_downtime", "mean_availability", "reliability", "price"]
+        usual += [name for name in known if LUCK.fullmatch(name)]
     figures = _figures(words, rows, [name for name in dict.fromkeys(usual + asked) if name in known])
     for metric in ("unavailability", "cost_rate") if words.hours else ():
         figures.pop(_heading(words, metric), None)
     columns = [*leading, *figures.items()]
+    for metric in ("total_downtime", "total_cost") if "by" not in details else ():
+        bad = [row.get("spread", {}).get(metric, {}).get("q90") for row in rows]
+        if any(bad):
+            cells = ["" if value is None else words.number(metric, value, digits=3) for value in bad]
+            columns.append((words.label(f"q90({metric})"), cells))
     notes: dict[str, tuple[str, Any]] = {
         "rank": ("rank", str),
         "chance_best": ("chance of being best", percent),

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from ..results.outputs import StudyOutput
 from . import changes, recommendation, tables
 from .breakdown import breakdown_charts
+from .budget import budget_tables
 from .course import course_charts
 from .fits import fit_charts
 from .front import front_chart
@@ -12,8 +13,9 @@ from .optimum import convergence_charts, profile_charts
 from .plotting import Chart
 from .policies import policy_charts
 from .sensitivity import sensitivity_chart
+from .spread import spread_charts
 from .sweeps import sweep_charts
-from .tables import words_of
+from .tables import Table, words_of
 from .view import View
 
 
@@ -21,8 +23,22 @@ def _answered(study: StudyOutput) -> bool:
     return not study.error and len(study._rows) > 0
 
 
+def _tables_of_one_policy(study: StudyOutput, most: int) -> Iterator[Table]:
+    yield from tables.of_one_policy(study, most)
+    if len(study._rows) == 1:
+        shown = tables.today_and_best(study)
+        yield from budget_tables(words_of(study), shown, shown[-1])
+
+
+def _tables_of_policies(study: StudyOutput, most: int) -> Iterator[Table]:
+    yield from tables.of_policies(study, most)
+    if _answered(study):
+        yield from budget_tables(words_of(study), study.rows[:most], tables.first_and_best(study)[-1])
+
+
 def _evaluation_charts(study: StudyOutput) -> Iterator[Chart]:
     if _answered(study):
+        yield from spread_charts(words_of(study), study.rows, study.rows[0])
         yield from breakdown_charts(words_of(study), study.rows)
         yield from course_charts(words_of(study), study.rows)
 
@@ -30,6 +46,7 @@ def _evaluation_charts(study: StudyOutput) -> Iterator[Chart]:
 def _comparison_charts(study: StudyOutput) -> Iterator[Chart]:
     if _answered(study):
         yield from policy_charts(study)
+        yield from spread_charts(words_of(study), study.rows, tables.first_and_best(study)[-1])
         yield from breakdown_charts(words_of(study), tables.first_and_best(study))
         yield from course_charts(words_of(study), study.rows)
 
@@ -47,6 +64,7 @@ def _optimum_charts(study: StudyOutput) -> Iterator[Chart]:
         return
     shown = tables.today_and_best(study)
     yield from profile_charts(study)
+    yield from spread_charts(words_of(study), shown, shown[-1])
     yield from breakdown_charts(words_of(study), shown)
     yield from course_charts(words_of(study), shown)
     yield from convergence_charts(study)
@@ -61,11 +79,11 @@ def _fit_charts(study: StudyOutput) -> Iterator[Chart]:
     return fit_charts(study.details.get("fits", {}), study.details["time_unit"])
 
 
-EVALUATE = View("how the plant does", tables.of_one_policy, _evaluation_charts, headline=recommendation.standing)
-COMPARE = View("policies compared", tables.of_policies, _comparison_charts, recommendation.of_comparison)
+EVALUATE = View("how the plant does", _tables_of_one_policy, _evaluation_charts, headline=recommendation.standing)
+COMPARE = View("policies compared", _tables_of_policies, _comparison_charts, recommendation.of_comparison)
 SWEEP = View("sweep", tables.of_points, _sweep_charts)
 OPTIMIZE = View(
-    "optimisation", tables.of_one_policy, _optimum_charts, recommendation.of_optimum, changes=changes.of_search
+    "optimisation", _tables_of_one_policy, _optimum_charts, recommendation.of_optimum, changes=changes.of_search
 )
 SENSITIVITY = View("sensitivity", tables.of_indices, _sensitivity_charts)
 FIT = View("fit to records", tables.of_points, _fit_charts, shows_fits=True)

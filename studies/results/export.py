@@ -87,6 +87,12 @@ def tables(study: StudyOutput) -> dict[str, dict[str, NDArray[Any]]]:
             for row, note in notes
             for i in range(len(note.get("curves", {}).get("time", [])))
         ],
+        "years": [{"row": note.get("name", row + 1), **year} for row, note in notes for year in note.get("years", [])],
+        "crews": [
+            {"row": note.get("name", row + 1), "crew": name, **crew}
+            for row, note in notes
+            for name, crew in note.get("crews", {}).items()
+        ],
         "fits": [
             {
                 "name": name,
@@ -117,7 +123,7 @@ def _as_columns(records: list[dict[str, Any]]) -> dict[str, NDArray[Any]]:
             if isinstance(value, list):
                 value = dict(zip(("low", "high"), value, strict=False))
             if isinstance(value, dict):
-                yield from ((f"{key}_{part}", inner) for part, inner in value.items())
+                yield from ((f"{key}_{part}", inner) for part, inner in flat(value))
             else:
                 yield key, value
 

@@ -1,5 +1,6 @@
 """What a study and a run give, as plain data."""
 
+from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -16,6 +17,16 @@ from .rows import Rows, as_column
 FORMAT = 1
 #: Notes on a row that also stand in its table.
 _FLAT_NOTES = ("rank", "chance_best", "knee", "marginal_cost", "proven", "feasible", "failure")
+
+
+def _spread_columns(rows: Rows) -> dict[str, NDArray[Any]]:
+    """Such as total_cost_q90."""
+    columns: dict[str, NDArray[Any]] = defaultdict(lambda: np.full(len(rows), np.nan))
+    for row, notes in rows.solved.notes.items():
+        for metric, spread in notes.get("spread", {}).items():
+            for level in spread["errors"]:
+                columns[f"{metric}_{level}"][row] = spread[level]
+    return columns
 
 
 def flat_columns(rows: Rows, shown: list[str] | None = None) -> dict[str, NDArray[Any]]:
@@ -43,6 +54,7 @@ def flat_columns(rows: Rows, shown: list[str] | None = None) -> dict[str, NDArra
     for name in dict.fromkeys(name for notes in solved.notes.values() for name in notes.get("best_errors", ())):
         errors = (solved.notes.get(row, {}).get("best_errors", {}).get(name, np.nan) for row in range(len(rows)))
         results.setdefault(f"{name}_error", np.fromiter(errors, float))
+    results |= {name: column for name, column in _spread_columns(rows).items() if name not in results}
     parameters = {}
     for name, column in rows.parameters.items():
         if shown is not None and name not in shown:

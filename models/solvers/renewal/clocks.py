@@ -19,6 +19,9 @@ from ..quadrature import nodes_between
 from ..series import FAR
 from .laplace import REACH, Complex, Line
 
+#: A family, or "fixed", and its values.
+Law = tuple[str, tuple[float, ...]]
+
 #: Panels end where a weighted hazard has these values.
 _HAZARDS = np.concatenate([np.geomspace(1e-8, 0.01, 14), np.geomspace(0.014, FAR, 28)])
 _ORDER = 3
@@ -104,13 +107,13 @@ def pause(line: Line, time: Time, numbers: Numbers) -> tuple[Complex, Complex]:
     return _pause(line, time.family, values)
 
 
-def law_of(time: Time, numbers: Numbers) -> tuple[str, tuple[float, ...]]:
+def law_of(time: Time, numbers: Numbers) -> Law:
     """The family and values of the first candidate's time."""
     return time.family, tuple(map(numbers.first, time.slots))
 
 
 @lru_cache(maxsize=32)
-def of_law(line: Line, law: tuple[str, tuple[float, ...]]) -> tuple[Complex, Complex]:
+def of_law(line: Line, law: Law) -> tuple[Complex, Complex]:
     return _pause(line, law[0], tuple(np.array(law[1])[:, None]))
 
 
@@ -126,14 +129,10 @@ def _pause(line: Line, family: str, values: tuple[Array, ...]) -> tuple[Complex,
     return ends, stays
 
 
-def spread_of(time: Time, numbers: Numbers) -> float:
-    """The width of the middle of the first candidate's distribution."""
-    if time.fixed:
+@lru_cache(maxsize=256)
+def spread_of(law: Law) -> float:
+    """The width of the middle of a distribution."""
+    if law[0] == "fixed":
         return 0.0
-    low, high = FAMILIES[time.family].time_at(np.array([0.3, 1.4]), *(column[:1] for column in time.values(numbers)))
+    low, high = FAMILIES[law[0]].time_at(np.array([0.3, 1.4]), *np.array(law[1])[:, None])
     return float(high - low)
-
-
-def is_brief(time: Time, numbers: Numbers, end: float) -> bool:
-    """Whether what comes after this time still comes at a nearly known date."""
-    return spread_of(time, numbers) < BRIEF * end

@@ -18,7 +18,7 @@ from ...discounting import annuity
 from ...distributions import FAMILIES
 from ...numbers import Array, Indices, Numbers
 from ...values import Time
-from .clocks import BRIEF, law_of, of_law, spread_of
+from .clocks import BRIEF, Law, law_of, of_law, spread_of
 from .laplace import Complex, Line
 
 #: Times this close, relatively, are one moment.
@@ -29,7 +29,8 @@ _BITS = 24
 _LEAST_CHANCES, _MOST_STEPS = (1e-7, 1e-5, 1e-3), 100_000
 #: A pause has surely ended when its hazard is this.
 _ENDED = 18.0
-_LOCAL_FREQUENCIES = 128
+#: For the pauses of an event: the fewest frequencies, those for each of their spreads, and the most for all events.
+_LOCAL_FREQUENCIES, _PER_SPREAD, _MOST_LOCAL = 128, 10, 100_000
 
 
 class Leg(NamedTuple):
@@ -57,7 +58,7 @@ class Moves:
     """What may follow the entry into each state, for one candidate."""
 
     numbers: Numbers
-    laws: dict[tuple[str, tuple[float, ...]], int] = field(default_factory=dict)
+    laws: dict[Law, int] = field(default_factory=dict)
     _chances: dict[Hashable, dict[tuple[Hashable, ...], _Move]] = field(default_factory=lambda: defaultdict(dict))
 
     def leg(self, time: Time | float) -> Leg:
@@ -65,8 +66,8 @@ class Moves:
         if law == ("fixed", (0.0,)):
             return Leg()
         key = 1 << _BITS * self.laws.setdefault(law, len(self.laws))
-        if isinstance(time, Time) and not time.fixed:
-            return Leg(key, blur=spread_of(time, self.numbers) ** 2)
+        if law[0] != "fixed":
+            return Leg(key, blur=spread_of(law) ** 2)
         return Leg(key, fixed=law[1][0])
 
     def add(
@@ -116,14 +117,14 @@ def _walk(
             steps += 1
             if chance < least:
                 break
-            if time + fixed > until or blur + more_blur > min(BRIEF * until, time + fixed) ** 2:
+            if time + fixed > until:
                 continue
             if work or stops or down:
                 event = events.setdefault(key + leg, [time + fixed, 0.0, 0.0, 0.0])
                 event[1] += chance * work
                 event[2] += chance * stops
                 event[3] += chance * down
-            if target is not None:
+            if target is not None and blur + more_blur <= min(BRIEF * until, time + fixed) ** 2:
                 if (path := (key + leg, target)) not in waiting:
                     heapq.heappush(queue, (time + fixed, steps, blur + more_blur, *path))
                 waiting[path] = waiting.get(path, 0.0) + chance
@@ -139,7 +140,7 @@ class Events:
     fixed: Array
     counts: Array
     amounts: Array
-    laws: list[tuple[str, tuple[float, ...]]]
+    laws: list[Law]
 
     def take(self, rows: Indices) -> "Events":
         return Events(self.fixed[rows], self.counts[rows], self.amounts[rows], self.laws)
@@ -147,6 +148,10 @@ class Events:
     @cached_property
     def _means(self) -> Array:
         return np.array([FAMILIES[family].mean(*np.array(values)[:, None])[0] for family, values in self.laws])
+
+    @cached_property
+    def _spreads(self) -> Array:
+        return np.array([spread_of(law) for law in self.laws])
 
     @cached_property
     def latest(self) -> Array:
@@ -212,8 +217,10 @@ class Events:
         mended = np.zeros((len(times), 4))
         for scale in np.unique(scales).tolist():
             own, at = events[scales == scale], places[scales == scale]
-            line = Line(scale, _LOCAL_FREQUENCIES, decay)
             distinct, back = np.unique(own, return_inverse=True)
+            narrowest = np.sqrt(self.counts[distinct] @ np.square(self._spreads)).min()
+            size = min(_PER_SPREAD * scale / narrowest, _MOST_LOCAL / len(distinct))
+            line = Line(scale, max(_LOCAL_FREQUENCIES, 1 << int(size).bit_length()), decay)
             pauses = np.exp(self.counts[distinct] @ self._pauses(line))
             kinds = 1 / np.array([line.z, line.s * line.z, line.s])
             true = line.invert(kinds[:, None] * pauses, elapsed[scales == scale], rows=back)

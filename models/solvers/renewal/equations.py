@@ -18,9 +18,11 @@ from .laplace import Complex, Line
 from .process import DOWN, START, STOPS, Kernel
 
 METHOD = "renewal_equations"
-_FEWEST = 256
+_FEWEST, _MOST = 256, 1 << 18
 #: So many frequencies for each beat show its ripple, which past so many beats is under the accuracy.
 _PER_BEAT, _RIPPLE = 7.5, 0.2
+#: The chance of being up need be no more accurate than one of this size.
+_SMALL_CHANCE = 0.2
 #: The chance of being down is sharpened to this share of itself, while that takes no more than so many frequencies.
 _DOWN_ACCURACY, _CHEAP = 1e-3, 1 << 13
 #: A total is lost in rounding below this share of what it is soon after the end.
@@ -76,7 +78,7 @@ def _shortfall(solution: _Solution, period: Period) -> tuple[Array, Array]:
     errors[..., times == 0] = 0
     allowed = period.accuracy / 2 * np.abs(found[..., -1:]) + floors
     down = found[-1, :, -1:]
-    allowed[-1] = period.accuracy / 2 * np.maximum(1 - down, 0.02)
+    allowed[-1] = period.accuracy / 2 * np.maximum(1 - down, _SMALL_CHANCE)
     if line.size < _CHEAP:
         allowed[-1] = np.minimum(allowed[-1], _DOWN_ACCURACY * np.abs(down) + floors[-1])
     errors[-1, :, :-1] = 0  # earlier chances are only drawn
@@ -87,15 +89,16 @@ def _shortfall(solution: _Solution, period: Period) -> tuple[Array, Array]:
 def _refined(kernel: Kernel, numbers: Numbers, solution: _Solution, period: Period) -> Array:
     """The figures of one candidate whose first solution was not good enough."""
     line = solution.line
+    most = min(_MOST, kernel.most_frequencies(numbers, line.end))
     events = kernel.moves(numbers, line.end).events(START, line.end + 16 * line.width)
     while True:
         found, shortfall = _shortfall(solution.without(events, period.times), period)
         if shortfall[0] <= 1:
             return found
-        if line.size >= kernel.most_frequencies or not np.isfinite(shortfall[0]):
+        if 2 * line.size > most or not np.isfinite(shortfall[0]):
             raise NotExactForSome("its renewal equations could not be solved to 1e-4")
-        growth = 2 if shortfall[0] < 2 else 4
-        line = Line(line.end, min(growth * line.size, kernel.most_frequencies), line.decay)
+        growth = 2 if shortfall[0] < 2 or 4 * line.size > most else 4
+        line = Line(line.end, growth * line.size, line.decay)
         solution = _Solution(line, kernel.transforms(line, numbers))
 
 
@@ -114,6 +117,7 @@ def course(kernel: Kernel, numbers: Numbers, period: Period) -> Course:
                 figures[:, row] = _refined(kernel, numbers.take(row), _Solution(line, own), period)
     work, stops, time_down, down = figures.swapaxes(1, 2) * (times > 0)[:, None]
     down = (down * np.exp(decays * times[:, None])).clip(0, 1)
+    down[1 - down < period.accuracy / 2 * _SMALL_CHANCE] = 1
     whole = annuity(times[:, None], decays)
     time_down = time_down.clip(0, whole)
     return Course(METHOD, 1 - down, down, work, stops.clip(0), (whole - time_down, time_down))
@@ -128,7 +132,7 @@ def profile(kernel: Kernel, numbers: Numbers, end: float) -> Profile:
 
 
 def _profile(kernel: Kernel, numbers: Numbers, line: Line, outages: Events) -> Profile:
-    if line.size > kernel.most_frequencies:
+    if line.size > min(_MOST, kernel.most_frequencies(numbers, line.end)):
         raise NotExactForSome("the outages of its parts are too brief to be set against each other")
     grid = np.linspace(0, line.end, line.size // 16 + 1)
     solution = _Solution(line, kernel.transforms(line, numbers)).without(outages, grid)

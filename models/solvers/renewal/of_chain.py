@@ -10,12 +10,13 @@ from ...numbers import Array, Numbers, add_up
 from ..chain import Chain
 from ..competing_risks import Clock
 from ..semimarkov import Competitor, clocks_of, gather, races_of, shares_of_deadline
-from .clocks import is_brief, lasting, masses_of, pause
+from .clocks import BRIEF, lasting, masses_of, pause
 from .dates import Leg, Moves
 from .laplace import Complex, Line
 from .process import DOWN, START, STOPS, WORK, Kernel, Process
 
-_MOST_STATES = 300
+#: The most states, and the most states times frequencies.
+_MOST_STATES, _MOST_HELD = 300, 2_000_000
 
 
 class _Edge(NamedTuple):
@@ -37,8 +38,10 @@ class ChainKernel(Kernel):
         self._chain = chain
         self._races = races_of(chain)
         self._ends = ~chain.up & until_stop
-        self.most_frequencies = min(self.most_frequencies, 1 << (4_000_000 // len(chain.up)).bit_length() - 1)
-        self.most_at_once = min(self.most_at_once, self.most_frequencies)
+        self.most_at_once = min(self.most_at_once, _MOST_HELD // len(chain.up))
+
+    def most_frequencies(self, numbers: Numbers, end: float) -> float:
+        return _MOST_HELD / len(self._chain.up)
 
     def _edges(self, numbers: Numbers) -> Iterator[_Edge]:
         chain, races = self._chain, self._races
@@ -83,9 +86,10 @@ class ChainKernel(Kernel):
 
     def moves(self, numbers: Numbers, end: float) -> Moves:
         moves, up = Moves(numbers), self._chain.up.astype(float)
-        sharp = [_sharp_wins(moves, field, end) for field in self._races.fields]
+        sharp = [_sharp_wins(moves, field) for field in self._races.fields]
         for edge in self._edges(numbers):
-            if won := sharp[edge.race].get(edge.place):
+            won = sharp[edge.race].get(edge.place)
+            if won and (won[1].blur < (BRIEF * end) ** 2 or not up[edge.source]):
                 fall = up[edge.source] - up[edge.target]
                 chance = won[0] * float(edge.chance[0])
                 moves.add(edge.source, chance, won[1], edge.target, work=edge.cost[0], stops=fall > 0, down=fall)
@@ -112,11 +116,11 @@ def _race(line: Line, field: tuple[Competitor, ...], numbers: Numbers) -> tuple[
     return wins, stay
 
 
-def _sharp_wins(moves: Moves, field: tuple[Competitor, ...], end: float) -> dict[int, tuple[float, Leg]]:
-    """The chance and the time of each win that comes after a fixed or brief time."""
+def _sharp_wins(moves: Moves, field: tuple[Competitor, ...]) -> dict[int, tuple[float, Leg]]:
+    """The chance and the time of each win that comes after a fixed time, or after the only one."""
     numbers = moves.numbers
     if _is_pause(field):
-        return {0: (1.0, moves.leg(field[0].time))} if is_brief(field[0].time, numbers, end) else {}
+        return {0: (1.0, moves.leg(field[0].time))}
     deadline, shares = shares_of_deadline(field, numbers)
     lasts = lasting(list(clocks_of(field, numbers).values()), deadline)
     return {place: (float((lasts * share)[0]), moves.leg(float(deadline[0]))) for place, share in shares.items()}

@@ -18,8 +18,8 @@ from ...plant import SAME, Component, Repair
 from ...values import INSTANT
 from ..competing_risks import Clock
 from ..renewal_cycle import outcomes
-from .clocks import Masses, is_brief, lasting, masses_of, pause
-from .dates import Leg, Moves
+from .clocks import Masses, lasting, masses_of, pause
+from .dates import Moves
 from .laplace import REACH, Complex, Line
 from .process import DOWN, START, STOPS, WORK, Kernel, Process
 from .repairs import LOST, Stop, add_stop_moves, add_stops
@@ -28,6 +28,8 @@ from .repairs import LOST, Stop, add_stop_moves, add_stops
 _LATER = 1
 #: The most patches that are expected in a cycle: of those that take time, and of all.
 _MOST_TIMED, _MOST_PATCHES = 400, 600
+#: The most frequencies times numbers of patches.
+_MOST_WORK = 2_000_000
 
 
 class _Outcome(NamedTuple):
@@ -83,8 +85,10 @@ class PatchKernel(Kernel):
                 f"{component.title} has work on calendar dates, and other repairs that take time or renew it"
             )
         self._title = component.title
-        if self._timed:
-            self.most_frequencies = 1 << 14
+
+    def most_frequencies(self, numbers: Numbers, end: float) -> float:
+        patches = self._patches(numbers, np.minimum(self.beat(numbers), REACH * end))
+        return _MOST_WORK / _most_patches(float(patches.max()))
 
     def _goes_on(self, repair: Repair) -> bool:
         return _is_patch(repair) and not self._until_stop
@@ -181,12 +185,12 @@ class PatchKernel(Kernel):
                 continue
             mean = float(self._patches(numbers, deadline)[0])
             chance = float(lasting(self._ending(numbers), deadline)[0]) * math.exp(-mean)
-            for count in range(_most_patches(mean) if is_brief(takes, numbers, end) else 1):
-                after: Leg = moves.leg(float(deadline[0])).then(moves.leg(takes), count)
+            for count in range(_most_patches(mean) if self._timed else 1):
+                after = moves.leg(float(deadline[0])).then(moves.leg(takes), count)
                 for repair, share in self._jobs:
                     moves.add(state, chance * numbers.first(share), after, self._stop(repair), stops=1)
                 chance *= mean / (count + 1)
-        add_stop_moves(moves, self._stops(), end)
+        add_stop_moves(moves, self._stops())
         return moves
 
 

@@ -19,7 +19,7 @@ from ...plant import Component
 from ...values import INSTANT, Choice
 from ..markov_renewal import FAILS_FOR_GOOD, GOES_ON, check, inspection_of, leads_to
 from ..renewal_cycle import outcomes
-from .clocks import is_brief, law_of, pause
+from .clocks import BRIEF, law_of, pause
 from .dates import Leg, Moves
 from .laplace import REACH, Complex, Line
 from .process import DOWN, STOPS, WORK, Kernel, Process
@@ -32,15 +32,14 @@ _RICHARDSON = (-1 / 3, 4 / 3)
 _SETTLED, _MOST_CELLS = 0.3, 2000
 #: Dates are followed while they are this likely, and this many at most enter a stage.
 _LEAST_CHANCE, _MOST_ARRIVALS = 1e-9, 600
-_MOST_AT_ONCE = 1_000_000
+#: The most entries of tables times frequencies: to hold at once, and in all.
+_MOST_AT_ONCE, _MOST_WORK = 1_000_000, 4e9
 
 #: Whence a unit enters a stage: the stage whose interval runs, and whether it has only just been renewed.
 _Entry = tuple[int, bool]
 
 
 class StageKernel(Kernel):
-    most_frequencies = 1 << 15
-
     def __init__(self, component: Component, until_stop: bool, accuracy: float) -> None:
         check(component)
         if any(stage.wear and stage.wear.fixed for stage in component.stages):
@@ -54,6 +53,9 @@ class StageKernel(Kernel):
         if self._last is None or self._last.values != values:
             self._last = _Unit(self, numbers, end, values)
         return self._last
+
+    def most_frequencies(self, numbers: Numbers, end: float) -> float:
+        return _MOST_WORK / self._unit(numbers, end).work
 
     def beat(self, numbers: Numbers) -> Array:
         """The first stage's interval. Later ones begin on scattered dates."""
@@ -140,6 +142,13 @@ class _Unit:
                 return level
             level, coarse = 2 * level, fine
 
+    @property
+    def work(self) -> float:
+        """For each frequency, in multiplications. A cell takes as long as a few hundred."""
+        used = (self.level, 2 * self.level)
+        tables = [table for (_, _, level), table in self._tables.items() if level in used]
+        return sum(it.early.size + (len(it.seen) + 10) * it.late[0].size + 300 * it.early.shape[-1] for it in tables)
+
     def transforms(self, line: Line, level: int) -> Complex:
         process = Process(line, 1)
         for start in self._renewals:
@@ -207,11 +216,11 @@ class _Unit:
         for start in self._renewals:
             for weight, level in zip(_RICHARDSON, (self.level, 2 * self.level), strict=True):
                 self._cycle_moves(moves, start, level, weight)
-        add_stop_moves(moves, self._stops, self._end)
+        add_stop_moves(moves, self._stops)
         return moves
 
     def _cycle_moves(self, moves: Moves, start: int, level: int, weight: float) -> None:
-        """As `_cycle`, but date by date, while the inspections are brief."""
+        """As `_cycle`, but date by date."""
         entering = {((start, True), moves.leg(self._wears[start].interval)): np.array([weight])}
         unseen = list(self._failures()) if self._component.hidden and not self._until_stop else []
         for stage in range(start, len(self._wears)):
@@ -222,10 +231,9 @@ class _Unit:
                 table = self._table(stage, entry, level)
                 exits = [(entry[0], date, np.tensordot(masses, table.early, 1))]
                 seen = table.seen @ masses
-                count = (
-                    np.count_nonzero(np.abs(seen) > _LEAST_CHANCE) if is_brief(takes, self._numbers, self._end) else 0
-                )
-                count = min(count, int((REACH * self._end - date.fixed) / again.fixed + 1))
+                within_reach = (REACH * self._end - date.fixed) / again.fixed
+                still_sharp = (BRIEF * self._end) ** 2 / again.blur if again.blur else math.inf
+                count = min(int((np.abs(seen) > _LEAST_CHANCE).sum()), int(min(within_reach, still_sharp) + 1))
                 for visit in range(count):
                     self._visit_moves(moves, start, stage, seen[visit], date.then(again, visit), None)
                 if table.late.size and count > 0:
@@ -247,8 +255,6 @@ class _Unit:
         ended = date
         if not self._until_stop:
             moves.add(start, chance, date, work=self._numbers.first(visit.cost), down=working)
-            if not is_brief(visit.takes, self._numbers, self._end):
-                return
             ended = date.then(moves.leg(visit.takes))
             moves.add(start, chance, ended, down=-1)
         choice = visit.then if way is None else self._remedy(way)

@@ -55,9 +55,12 @@ class Process:
 class Kernel(ABC):
     """Describes a form as such a process. With `until_stop`, its first stop is for good."""
 
-    #: The most frequencies that are worth trying, and the most frequencies times candidates to hold at once.
-    most_frequencies = 1 << 17
+    #: The most frequencies times candidates to hold at once.
     most_at_once = 1 << 15
+
+    @abstractmethod
+    def most_frequencies(self, numbers: Numbers, end: float) -> float:
+        """For one candidate: those that take about a second."""
 
     @abstractmethod
     def beat(self, numbers: Numbers) -> Array:

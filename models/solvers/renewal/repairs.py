@@ -2,7 +2,7 @@
 
 from ...numbers import Numbers
 from ...plant import Repair
-from .clocks import is_brief, pause
+from .clocks import pause
 from .dates import Leg, Moves
 from .laplace import Line
 from .process import DOWN, WORK, Process
@@ -24,12 +24,11 @@ def add_stops(process: Process, stops: set[Stop], line: Line, numbers: Numbers) 
         process.lead(stop, after, ends)
 
 
-def add_stop_moves(moves: Moves, stops: set[Stop], end: float) -> None:
+def add_stop_moves(moves: Moves, stops: set[Stop]) -> None:
     for stop in sorted(stops, key=str):
         if isinstance(stop, str):
             moves.add(stop, 1.0, Leg(), down=1)
             continue
         repair, after = stop
         moves.add(stop, 1.0, Leg(), work=moves.numbers.first(repair.cost), down=1)
-        if is_brief(repair.takes, moves.numbers, end):
-            moves.add(stop, 1.0, moves.leg(repair.takes), after, down=-1)
+        moves.add(stop, 1.0, moves.leg(repair.takes), after, down=-1)

@@ -16,7 +16,7 @@ from ...errors import NotExactForSome
 from ...numbers import Array
 from ..series import FAR
 
-#: The last axis but one of a table of exits.
+#: The last axis but one of a table of exits. A stage without shocks has only the first.
 WORN, SHOCKED = range(2)
 _MOST_ENTRIES = 3_000_000
 
@@ -57,7 +57,10 @@ class Wear(NamedTuple):
 
     def exits(self, ages: Array) -> Array:
         """The chances of each way out between ages that fall along the last axis, as (..., way, cell)."""
-        unworn, unshocked = self.unworn(ages), np.exp(-self.shock * ages)
+        unworn = self.unworn(ages)
+        if not self.shock:
+            return np.diff(unworn)[..., None, :]
+        unshocked = np.exp(-self.shock * ages)
         halfway = np.sqrt(unshocked[..., 1:] * unshocked[..., :-1])
         in_half = -np.expm1(self.shock * np.diff(ages) / 2)
         shocked = in_half * (unworn[..., 1:] * unshocked[..., 1:] + unworn[..., :-1] * halfway)
@@ -84,7 +87,7 @@ def table_of(wear: Wear, entries: Array, old_edges: Array, new_edges: Array, rea
     ages = entries + wear.interval * np.arange(visits)[:, None]
     left_alone = wear.goes_on ** np.arange(visits + 1)
     seen = left_alone[:-1, None] * wear.unworn(ages) * np.exp(-wear.shock * ages)
-    late = np.zeros((visits, len(entries), 2, 0))
+    late = np.zeros((visits, len(entries), early.shape[1], 0))
     if wear.goes_on:
         late = left_alone[1:, None, None, None] * wear.exits(ages[..., None] + wear.interval - new_edges)
     return Table(early, seen, late)

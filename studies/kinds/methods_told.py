@@ -1,0 +1,44 @@
+"""Says how a study's figures were found. A row's metrics need not all have the same method."""
+
+from collections import Counter
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from ...models.methods import EXACT_METHODS, METHODS, SIMULATED
+from ...models.metrics import LONG_RUN
+from ...models.request import Solved
+from ..wording import label, listed, listed_in_full
+
+_ERRORS = "± is one standard error."
+
+
+def method_of(row: dict[str, Any], metric: str) -> str:
+    return str(row.get("methods", {}).get(metric, row["method"]))
+
+
+def methods_told(solved: Solved) -> Iterator[str]:
+    by_metric = [note["methods"] for note in solved.notes.values() if "methods" in note]
+    used = {METHODS[code] for code in np.flatnonzero(np.bincount(solved.method))}
+    used.update(*(methods.values() for methods in by_metric))
+    exact = listed(method.words for name, method in EXACT_METHODS.items() if name in used)
+    reasons = Counter(note["reason"] for note in solved.notes.values() if "reason" in note)
+    because = f", because {reasons.most_common(1)[0][0]}" if reasons else ""
+    mixed = [methods for methods in by_metric if "simulation" in methods.values() and len(set(methods.values())) > 1]
+    if mixed:
+        simulated = _named(name for methods in mixed for name, method in methods.items() if method == "simulation")
+        some = "" if len(mixed) == len(solved) else "In some rows, "
+        yield f"{some}{'s' if some else 'S'}imulation gave the {simulated}{because}. {_ERRORS}"
+        yield f"Figures with no ± were solved exactly, by {exact}."
+    elif (solved.method == SIMULATED).any():
+        if exact:
+            yield f"Some rows were solved exactly, by {exact}."
+        yield f"{'The others were simulated' if exact else 'Simulated'}{because}. {_ERRORS}"
+    elif exact:
+        spread = any("spread" in note for note in solved.notes.values())
+        yield f"Solved exactly, by {exact}." + " The spread is simulated." * spread
+
+
+def _named(metrics: Iterator[str]) -> str:
+    return listed_in_full(dict.fromkeys("long-run figures" if name in LONG_RUN else label(name) for name in metrics))
