@@ -57,10 +57,9 @@ def _life_cycle(case: Case) -> Solved:
 
 def _course(case: Case, stops: bool = False) -> Solved:
     model, numbers, request = case.model, case.numbers, case.request
-    drawn = curve_times(case.end, request.detail and bool(case.horizon))
-    years = year_ends(case.end, request.year) if request.spread else np.empty(0)
+    times = curve_times(case.end, request.detail and bool(case.horizon))
     period = Period(
-        times=np.union1d(drawn, years),
+        times=times,
         accuracy=request.accuracy,
         stops=stops,
         time_down=request.wants("mean_availability", "total_downtime")
@@ -68,22 +67,26 @@ def _course(case: Case, stops: bool = False) -> Solved:
         chance=request.wants("point_availability") or not request.wants(*metrics.TOTALS),
     )
     course = horizon.course(case.form, numbers, period)
-    nothing = np.zeros((len(period.times), 1))
+    nothing = np.zeros((len(times), 1))
     time_up, time_down = course.spent or (nothing, nothing)
     found = metrics.totals(model, numbers, case.end, time_up[-1], time_down[-1], course.work[-1])
     found["point_availability"] = course.up[-1].clip(0, 1)
     if stops:
         found["stops"] = course.stops[-1]
     solved = Solved.of(numbers.size, course.method, found)
-    if len(drawn) > 1:
-        at = np.searchsorted(period.times, drawn)
-        _note(
-            solved, "curves", {"time": drawn[:, None], "availability": course.up[at], "unavailability": course.down[at]}
-        )
-    if len(years):
-        at = np.searchsorted(period.times, years)
-        costs = metrics.cost(model, numbers, course.work[at], time_down[at], years[:, None])
-        _note(solved, "year_ends", {"total_cost": costs, "total_downtime": time_down[at]})
+    if len(times) > 1:
+        _note(solved, "curves", {"time": times[:, None], "availability": course.up, "unavailability": course.down})
+    return solved
+
+
+def _by_year(case: Case) -> Solved:
+    """Notes the mean totals up to the end of each year."""
+    years = year_ends(case.end, case.request.year)
+    course = horizon.course(case.form, case.numbers, replace(Period(years), stops=False, chance=False))
+    assert course.spent
+    costs = metrics.cost(case.model, case.numbers, course.work, course.spent[1], years[:, None])
+    solved = Solved.of(case.numbers.size, course.method, {})
+    _note(solved, "year_ends", {"total_cost": costs, "total_downtime": course.spent[1]})
     return solved
 
 
@@ -117,3 +120,4 @@ QUESTIONS = (
     Question(("reliability",), _reliability),
     Question(("mttf",), _time_to_stop),
 )
+BY_YEAR = Question((), _by_year)

@@ -15,6 +15,8 @@ MAX_EVENTS = 200_000_000
 #: The relative error that renewal equations keep within.
 ACCURACY = 1e-4
 MOST_YEARS = 200
+#: Among the wanted metrics, this stands for the spread.
+SPREAD = "spread()"
 _CURVE_POINTS = 60
 
 
@@ -43,7 +45,8 @@ class Request:
     named, only that metric must reach the precision.
 
     `luck` adds metrics. `spread` notes how each row's period may turn out, by years of the length `year` if that is not
-    zero; it is for requests that want all metrics. `accuracy` is that of renewal equations. `drift` adds that metric.
+    zero, and if it is wanted. `accuracy` is that of renewal equations. `drift` adds that metric.
+    With `period_first`, the long run and the first stop get only a share of the events.
     """
 
     method: str = "auto"
@@ -63,6 +66,7 @@ class Request:
     year: float = 0.0
     accuracy: float = ACCURACY
     drift: bool = False
+    period_first: bool = False
 
     def wants(self, *names: str) -> bool:
         return self.wanted is None or not self.wanted.isdisjoint(names)
@@ -109,7 +113,7 @@ class Solved:
 
     `notes` holds plain data for some rows: "failure" (with "invalid" if the input is at fault), "reason" for
     simulating, the "methods" of the metrics, "warnings", "effort", "events", "span", "shares", "totals", "luck",
-    "breakdown", "curves", "samples", and the "year_ends" and other notes of a spread.
+    "breakdown", "curves", "samples", and the notes of a spread.
     """
 
     method: Indices

@@ -8,11 +8,11 @@ from . import metrics
 from .answers import Answers
 from .drift import slowest_drift
 from .errors import ModelError, NotExact, SolverError
-from .exact import QUESTIONS, Question
+from .exact import BY_YEAR, QUESTIONS, Question
 from .methods import FAILED
 from .numbers import ZERO, Indices, Numbers, Slot, alike
 from .plant import Model
-from .request import Case, Request, Solved
+from .request import SPREAD, Case, Request, Solved, year_ends
 from .simplify import simplified
 from .stand_in import uncoupled
 
@@ -27,7 +27,6 @@ _ONLY_SIMULATED = "the luck of one plant is found only by simulation"
 def solve(model: Model, numbers: Numbers, request: Request, horizon: Slot = ZERO) -> Solved:
     """A candidate that cannot be solved is marked as failed, and does not disturb the others."""
     parts = []
-    request = replace(request, spread=request.spread and request.wanted is None)
     with np.errstate(all="ignore"):
         for rows, form in simplified(uncoupled(model.form) if request.uncoupled else model.form, numbers):
             group = numbers if len(rows) == numbers.size else numbers.take(rows)
@@ -56,11 +55,19 @@ def _solve(case: Case) -> Solved:
     elif len(lacking):
         _simulate(case, answers, lacking)
     solved = answers.solved(_main(case, wanted), request.detail)
-    if request.spread and case.end:
-        from .simulation.batch import add_spread
-
-        add_spread(case, solved)
+    if request.spread and request.wants(SPREAD) and case.end:
+        _add_spread(case, solved)
     return solved
+
+
+def _add_spread(case: Case, solved: Solved) -> None:
+    """It is always simulated, but the means of its years stay exact where they can."""
+    from .simulation.batch import add_spread
+
+    exact = Solved.blank(case.numbers.size)
+    if case.request.method != "simulate" and len(year_ends(case.end, case.request.year)):
+        exact = _exactly(BY_YEAR, case)
+    add_spread(case, solved, [exact.notes.get(row, {}).get("year_ends", {}) for row in range(len(exact))])
 
 
 def _wanted(case: Case) -> list[str]:

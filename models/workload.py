@@ -9,7 +9,7 @@ from .methods import EXACT_METHODS, METHODS
 from .metrics import LIFE_CYCLE, TOTALS
 from .numbers import ZERO, Numbers, Slot
 from .plant import Diagram, Model
-from .request import Request
+from .request import SPREAD, Request
 from .solve import solve
 from .solvers.parts import divide
 
@@ -25,7 +25,7 @@ def rows_per_task(model: Model, numbers: Numbers, request: Request, horizon: Slo
         return _MOST  # its units are solved once for each of their own distinct numbers, so large batches pay
     if request.method != "simulate":
         tried = solve(model, first, replace(request, method="exact", detail=False, spread=False), horizon)
-        in_part_simulated = (request.method == "auto" and tried.notes) or (request.spread and request.wanted is None)
+        in_part_simulated = (request.method == "auto" and tried.notes) or (request.spread and request.wants(SPREAD))
         method = "failed" if in_part_simulated else METHODS[tried.method[0]]
     if method == "failed":
         if request.streamed:

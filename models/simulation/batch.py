@@ -21,6 +21,9 @@ from .workspace import prototype
 
 Result = TypeVar("Result")
 
+#: The most events for figures that a request sets aside.
+_ASIDE_EVENTS = 4_000_000
+
 
 def _each(case: Case, work: Callable[[int, Case, Runner], Result]) -> list[Result | Solved]:
     """What the work gives for each row, or the row's failure."""
@@ -51,13 +54,11 @@ def simulate(case: Case) -> Solved:
     return Solved.chain(_each(case, _candidate))
 
 
-def add_spread(case: Case, solved: Solved) -> None:
+def add_spread(case: Case, solved: Solved, exact: list[dict[str, list[float]]]) -> None:
     """Notes the spread of each row that was solved. If it cannot be simulated, the row keeps its metrics."""
     rows = np.flatnonzero(solved.method != FAILED).tolist()
     notes = [solved.notes.get(row, {}) for row in rows]
-    found = _each(
-        case.take(np.array(rows, int)), lambda i, own, runner: spread(own, runner, notes[i].get("year_ends", {}))
-    )
+    found = _each(case.take(np.array(rows, int)), lambda place, own, runner: spread(own, runner, exact[rows[place]]))
     for row, note, added in zip(rows, notes, found, strict=True):
         if isinstance(added, Solved):
             warning = {"code": "left_out", "message": f"The spread is left out: {added.notes[0]['failure']}."}
@@ -77,12 +78,15 @@ def _candidate(row: int, case: Case, runner: Runner) -> Solved:
             request, wanted=frozenset([metrics.LIFE_CYCLE]), effort=Effort(histories=request.effort.lifetimes)
         )
         life = course(replace(case, horizon=0.0, request=only), runner, scales)
+    aside = request
+    if request.period_first:
+        aside = replace(request, max_events=min(request.max_events, _ASIDE_EVENTS))
     if request.wants(*metrics.LONG_RUN):
-        steady = long_run(case.model, case.form, runner, scales, request)
+        steady = long_run(case.model, case.form, runner, scales, aside)
     if request.wants(*of_period):
         period = course(case, runner, scales)
     if request.wants("mttf"):
-        lives = time_to_stop(runner, request)
+        lives = time_to_stop(runner, aside)
     trials = (life, period, lives, steady)
     solved = Solved.of(1, "simulation", {name: value for trial in trials for name, value in trial.values.items()})
     counts = (trial.notes.get("count", 0) for trial in (period, lives, life))

@@ -20,7 +20,7 @@ LEVELS = (10, 50, 90, 99)
 #: The histories in a block at first, and the most outcomes that are kept.
 _FIRST, _MOST_OUTCOMES = 16, 2_000_000
 #: The share of `max_events` that a spread may take.
-_BUDGET = 1 / 8
+_BUDGET = 1 / 16
 _LOG_ENTRIES = 4000
 
 
@@ -94,7 +94,8 @@ def _quantiles(outcomes: Array) -> dict[str, Any]:
 def _if_any(downtimes: Array) -> dict[str, float]:
     """Where most years have no downtime, their quantiles say little of the others."""
     some = downtimes[downtimes > 0]
-    return {"chance_of_any": some.size / downtimes.size, "mean_if_any": float(some.mean()) if some.size else 0.0}
+    mean = float(some.mean()) if some.size else 0.0
+    return {"years_simulated": downtimes.size, "chance_of_any": some.size / downtimes.size, "mean_if_any": mean}
 
 
 def _years(runner: Runner, run: Run, by_year: dict[str, Array], exact: dict[str, list[float]]) -> list[dict[str, Any]]:

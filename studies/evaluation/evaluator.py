@@ -199,7 +199,7 @@ def _key(group: _Group, task: Task, keep_clocks: bool) -> bytes:
     if asked.streamed or asked.uncoupled or asked.focus:  # left out otherwise, as in the oldest journals
         request += (asked.streamed, asked.uncoupled, asked.focus)
     if task.horizon or task.model.life is not None:  # the oldest journals have other metrics for these, or wrong ones
-        request += (asked.effort.lifetimes, asked.spread, asked.accuracy)
+        request += (asked.effort.lifetimes, asked.spread, asked.accuracy, asked.period_first)
     if asked.drift:
         request += (DRIFT,)
     settings = [(name, node.plain()) for name, node in group.settings.items()]

@@ -5,7 +5,7 @@ import numpy as np
 from ..evaluation.points import Points
 from ..wording import listed_in_full, percent
 from . import period
-from .differences import difference, in_words, is_clear, saving
+from .differences import add_spreads, difference, in_words, is_clear, saving
 from .findings import Findings
 from .ranking import compared, scores_of, solve_until_ranked, telling_pairs, usual_measure
 from .uncertainty import spread_over_draws
@@ -16,6 +16,7 @@ def run(findings: Findings) -> None:
     names, policies = list(study.policies), [Points(settings=settings) for settings in study.policies.values()]
     findings.evaluator.progress.expect(len(policies))
     solve_until_ranked(findings, policies)
+    add_spreads(findings, findings.rows, policies)
     rows, by = findings.rows, study.metric or usual_measure(findings)
     measure, sign = compared(by)
     scores = scores_of(rows, by)

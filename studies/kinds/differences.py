@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from ...models.methods import FAILED
 from ...models.metrics import HORIZON, LIFE_CYCLE, LONG_RUN
-from ...models.request import Effort, Request
+from ...models.request import SPREAD, Effort, Request
 from ..evaluation.points import Points
 from ..results.rows import Rows
 from ..units import HOURS_PER_YEAR
@@ -20,8 +21,11 @@ _SAVED = ("total_downtime", "total_cost", LIFE_CYCLE)
 
 
 def side_by_side(findings: Findings, policies: list[Points], request: Request | None = None) -> Rows:
-    """The policies in detail. Simulations of like size are all run as long as the longest, to pair them fully."""
-    request = replace(request or findings.study.request, detail=True)
+    """The policies in detail. Simulations of like size are all run as long as the longest, to pair them fully.
+
+    They lack their spreads, which `add_spreads` gives once the rows are final.
+    """
+    request = replace(request or findings.study.request, detail=True, spread=False)
     each = [findings.evaluator.rows(policy, request) for policy in policies]
     simulated = [i for i, rows in enumerate(each) if "effort" in rows.solved.notes.get(0, {})]
     efforts = {i: Effort(*each[i].solved.notes[0]["effort"]) for i in simulated}
@@ -32,6 +36,16 @@ def side_by_side(findings: Findings, policies: list[Points], request: Request | 
         if (longest := Effort(*map(max, zip(*peers, strict=True)))) != own:
             each[i] = findings.evaluator.rows(policies[i], replace(request, effort=longest))
     return Rows.chain(each)
+
+
+def add_spreads(findings: Findings, rows: Rows, policies: list[Points], request: Request | None = None) -> None:
+    request = replace(request or findings.study.request, detail=True, wanted=frozenset([SPREAD]))
+    for index, policy in enumerate(policies if request.spread else ()):
+        if rows.solved.method[index] != FAILED:
+            added = findings.evaluator.rows(policy, request).solved.notes.get(0, {})
+            own = rows.solved.notes[index]
+            warnings = [*own.get("warnings", ()), *added.get("warnings", ())]
+            rows.note(index, **(added | own | {"warnings": warnings}))
 
 
 def difference(rows: Rows, row: int, base: int) -> dict[str, dict[str, Any]]:
@@ -106,7 +120,8 @@ def _period_words(words: Wording, change: dict[str, dict[str, Any]], aim: str) -
         parts[0] += f" {words.over()}"
     if cost := steps.get(money):
         kind = " in life-cycle cost" * (money == LIFE_CYCLE)
-        parts.append(f"{'adds' if cost > 0 else 'saves'} {size(money)}{kind} {words.over(money)}")
+        verb = "adds" if cost > 0 else "saves"
+        parts.append(f"{verb} {size(money)}{kind} {words.over(money)}")
     text = listed(parts) or f"makes no difference {words.over()}"
     if price := steps.get("price"):
         text += f"{', though it' if price * (cost or 0) < 0 else ', and'} is {_dearer(words, price)}"

@@ -30,9 +30,14 @@ _RETELLINGS = (
         "The plant ran too seldom in the simulation to measure its availability, which is likely below {share}.",
     ),
     _Retelling(
-        rf"simulated histories.* spent (?P<what>up|down) is likely below (?P<worst>{_NUMBER})",
-        "From new, the simulated plant was too seldom {what} to measure that time, which is likely below "
-        "{share} of the whole.",
+        rf"simulated histories.* spent down is likely below (?P<worst>{_NUMBER})",
+        "The plant stopped too seldom in the simulation to measure its downtime from new, which is likely below "
+        "{downtime}.",
+    ),
+    _Retelling(
+        rf"simulated histories.* spent up is likely below (?P<worst>{_NUMBER})",
+        "The plant ran too seldom in the simulation to measure its availability from new, which is likely below "
+        "{share}.",
     ),
     _Retelling(
         rf"time, (?P<what>.+) is expected only about .* effect on (?P<metric>\w+) is likely below (?P<worst>{_NUMBER})",

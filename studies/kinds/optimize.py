@@ -7,7 +7,7 @@ from ..evaluation.points import Points
 from ..results.rows import Rows
 from ..wording import FEW_VARIABLES, is_parameter, listed
 from . import period
-from .differences import difference, in_words, is_clear, saving, side_by_side
+from .differences import add_spreads, difference, in_words, is_clear, saving, side_by_side
 from .drifting import find_in_good_time
 from .findings import Findings, NoAnswer, first_failure
 from .fronts import describe_front
@@ -72,6 +72,7 @@ def _best(scorer: Scorer, outcome: Outcome) -> Outcome:
         outcome, around = further, PostOptimality(scorer, further)
     policies = [scorer.points(around.point), Points()]
     both = side_by_side(findings, policies, final_request(scorer))
+    add_spreads(findings, both, policies, final_request(scorer))
     findings.rows, today = both.take([0]), both.take([1])
     if failure := first_failure(findings.rows):
         raise failure

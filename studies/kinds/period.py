@@ -7,6 +7,8 @@ from ...models.metrics import LIFE_CYCLE
 from ..wording import LUCK, Wording, amount, listed, percent, with_error
 
 _Row = dict[str, Any]
+#: If none was seen, the mean count is 95% likely to be below this.
+_NONE_SEEN = 3
 
 
 def totals(words: Wording, row: _Row) -> Iterator[str]:
@@ -29,8 +31,11 @@ def totals(words: Wording, row: _Row) -> Iterator[str]:
         yield f"It costs {words.figure(row, 'total_cost')} to run over that time{average}."
     if found.get(LIFE_CYCLE) and found[LIFE_CYCLE] != found.get("total_cost"):
         yield f"Its life-cycle cost {words.over(LIFE_CYCLE)}, in today's money, is {words.figure(row, LIFE_CYCLE)}."
-    if others := [name for name in ("stops", "reliability", "point_availability", "mttf") if name in found]:
-        yield f"It has {listed(words.metric(row, name) for name in others)}."
+    if "stops" in found:
+        yield f"It stops {words.figure(row, 'stops')} times on average."
+    if "reliability" in found:
+        first = f", and the first comes after {words.figure(row, 'mttf')} on average" if "mttf" in found else ""
+        yield f"The chance of no stop at all is {words.figure(row, 'reliability')}{first}."
 
 
 def _has_years(words: Wording) -> bool:
@@ -45,7 +50,7 @@ def luck(words: Wording, row: _Row, lead: str = "", told: tuple[str, ...] = ()) 
     if "spread" not in row:
         return
     down, cost = row["spread"]["total_downtime"], row["spread"]["total_cost"]
-    ranges = [f"is down for {_range(words, 'total_downtime', down)}"] if down["q99"] else []
+    ranges = [f"is down for {_range(words, 'total_downtime', down)}"] if down["q90"] else []
     ranges += [f"costs {_range(words, 'total_cost', cost)}"] if cost["q99"] else []
     if ranges:
         yield _sentence(f"{lead}in 8 cases out of 10 one plant {listed(ranges)} {words.over()}")
@@ -55,7 +60,7 @@ def luck(words: Wording, row: _Row, lead: str = "", told: tuple[str, ...] = ()) 
         wait = (
             f"waits {words.duration(crew['waiting_time'], digits=2)} on average"
             if crew["waiting_time"]
-            else "never waits"
+            else "was never seen to wait"
         )
         yield f"Crew {name} is at work for {percent(crew['utilisation'])} of its time, and a repair {wait}."
 
@@ -65,7 +70,7 @@ def _sentence(text: str) -> str:
 
 
 def _range(words: Wording, metric: str, spread: _Row) -> str:
-    low, high = (words.number(metric, spread[key], digits=3) for key in ("q10", "q90"))
+    low, high = (words.number(metric, float(f"{spread[key]:.3g}")) for key in ("q10", "q90"))
     return low if low == high else f"{low} to {high}"
 
 
@@ -84,6 +89,12 @@ def _bad_year(words: Wording, year: _Row, lead: str) -> Iterator[str]:
         if down["q99"]:
             text += f"; a bad year, 1 in 100, has at least {figure('total_downtime', 'q99')}"
         yield _sentence(text)
+    else:
+        count = down["years_simulated"]
+        odds = amount(float(f"{count / _NONE_SEEN:.1g}"))
+        yield _sentence(
+            f"{lead}none of {count:,} simulated years had any downtime, so under 1 year in {odds} is likely to"
+        )
     if year["total_cost"]["q99"] > year["total_cost"]["q10"]:
         bad, worse = (figure("total_cost", level) for level in ("q90", "q99"))
         yield f"1 year in 10 costs at least {bad}, and 1 in 100 at least {worse}."

@@ -3,6 +3,7 @@
 import math
 from dataclasses import replace
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
@@ -44,6 +45,8 @@ def telling_pairs(order: list[int]) -> list[tuple[int, int]]:
 def solve_until_ranked(findings: Findings, policies: list[Points]) -> None:
     """Allows ever more events until the ranking is settled. After the first stage, they go to its metric alone."""
     study, request = findings.study, findings.study.request
+    if findings.evaluator.wording.end and study.metric not in (*LONG_RUN, "mttf"):
+        request = replace(request, period_first=True)
     budgets = [request.max_events // share for share in _STAGES if request.max_events // share >= _LEAST_EVENTS]
     for events in [*budgets, request.max_events]:
         rows = findings.rows = side_by_side(findings, policies, replace(request, max_events=events))
@@ -57,9 +60,27 @@ def solve_until_ranked(findings: Findings, policies: list[Points]) -> None:
         by = study.metric or usual_measure(findings)
         _require_for_all(findings, by)
         if _is_settled(rows, by, request.precision):
-            _stop_asking_for_more(findings, by)
-            return
+            _stop_asking_for_more(findings)
+            break
         request = replace(request, focus=compared(by)[0])
+    if request.period_first:
+        _set_aside_warnings(findings, by)
+
+
+def _set_aside_warnings(findings: Findings, by: str) -> None:
+    """A figure that is neither ranked by nor told needs no warning that it is rough: its error says so."""
+    for index, note in list(findings.rows.solved.notes.items()):
+        kept = []
+        for warning in note.get("warnings", ()):
+            if {by, "total_downtime"} & set(warning.get("of", [by])):
+                kept.append(warning)
+            elif warning["code"] == "not_settled":
+                kept.append(_without_advice(warning))
+        findings.rows.note(index, warnings=kept)
+
+
+def _without_advice(warning: dict[str, Any]) -> dict[str, Any]:
+    return warning | {"message": warning["message"].split(" Raise max_events")[0]}
 
 
 def _require_for_all(findings: Findings, by: str) -> None:
@@ -111,19 +132,14 @@ def _codes(rows: Rows) -> set[str]:
     return {warning["code"] for note in rows.solved.notes.values() for warning in note.get("warnings", ())}
 
 
-def _stop_asking_for_more(findings: Findings, by: str) -> None:
-    """Figures that fell short of the precision keep their errors, but more events would not change the answer.
-
-    A comparison over a period does not warn of rough figures that it neither ranks by nor tells.
-    """
+def _stop_asking_for_more(findings: Findings) -> None:
+    """Figures that fell short of the precision keep their errors, but more events would not change the answer."""
     rows = findings.rows
     if not _codes(rows) & {"precision_not_met", "few_stops", "not_settled"}:
         return
     for index, note in list(rows.solved.notes.items()):
         kept = [it for it in note.get("warnings", ()) if it["code"] != "precision_not_met"]
-        if by not in LONG_RUN:
-            kept = [it for it in kept if it["code"] != "few_stops" or {by, "total_downtime"} & set(it.get("of", [by]))]
-        rows.note(index, warnings=[it | {"message": it["message"].split(" Raise max_events")[0]} for it in kept])
+        rows.note(index, warnings=list(map(_without_advice, kept)))
     findings.details["stopped_early"] = True
 
 

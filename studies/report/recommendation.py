@@ -113,6 +113,9 @@ def _bad_year(words: Wording, row: _Row) -> Iterator[Html]:
     if share := down.get("chance_of_any"):
         figure = words.number("total_downtime", down["mean_if_any"], digits=2)
         yield _tile(figure, "downtime in a bad year", f"1 year in {amount(float(f'{1 / share:.2g}'))} has any")
+    elif down:
+        seen = f"none in {down['years_simulated']:,} simulated years"
+        yield _tile(words.number("total_downtime", 0.0), "downtime in a bad year", seen)
 
 
 def _standing(words: Wording, row: _Row) -> Iterator[Html]:

@@ -13,7 +13,7 @@ from ...models.numbers import Indices
 from ...models.request import Solved
 from ..wording import is_parameter
 
-_PRIVATE_NOTES = ("samples", "effort", "events", "span", "shares", "totals", "luck", "year_ends", "warnings", "invalid")
+_PRIVATE_NOTES = ("samples", "effort", "events", "span", "shares", "totals", "luck", "warnings", "invalid")
 _SLAB = 20_000
 
 

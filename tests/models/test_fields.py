@@ -120,7 +120,8 @@ CHANGES = {
     "Model.form": other_form,
     "Model.downtime_cost": lambda it, slot: slot(6),
     "Model.wages": lambda it, slot: (("extra", slot(2)),),
-    "Model.annuity": lambda it, slot: slot(300),
+    "Model.life": lambda it, slot: slot(300),
+    "Model.decay": lambda it, slot: slot(0.004),
 }
 FIELDS = {
     f"{kind.__name__}.{name}": (kind, name)

@@ -19,7 +19,7 @@ from availopt.models.values import INSTANT, Time
 from availopt.studies.kinds import separable
 
 NOVELTY = Feature("made.up", "has something new")
-JOBS = ("long_run", "course", "survival", "time_to_stop", "by_phase")
+JOBS = ("long_run", "course", "profile", "survival", "survival_profile", "time_to_stop", "by_phase")
 
 
 @dataclass(frozen=True)

@@ -129,10 +129,12 @@ def _pause(line: Line, family: str, values: tuple[Array, ...]) -> tuple[Complex,
     return ends, stays
 
 
-@lru_cache(maxsize=256)
+@lru_cache(maxsize=1024)
+def time_at(law: Law, hazard: float) -> float:
+    """At which a distribution's cumulative hazard has this value."""
+    return float(FAMILIES[law[0]].time_at(np.array([hazard]), *np.array(law[1])[:, None])[0])
+
+
 def spread_of(law: Law) -> float:
     """The width of the middle of a distribution."""
-    if law[0] == "fixed":
-        return 0.0
-    low, high = FAMILIES[law[0]].time_at(np.array([0.3, 1.4]), *np.array(law[1])[:, None])
-    return float(high - low)
+    return 0.0 if law[0] == "fixed" else time_at(law, 1.4) - time_at(law, 0.3)

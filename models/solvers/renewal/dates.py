@@ -18,7 +18,7 @@ from ...discounting import annuity
 from ...distributions import FAMILIES
 from ...numbers import Array, Indices, Numbers
 from ...values import Time
-from .clocks import BRIEF, Law, law_of, of_law, spread_of
+from .clocks import BRIEF, Law, law_of, of_law, spread_of, time_at
 from .laplace import Complex, Line
 
 #: Times this close, relatively, are one moment.
@@ -156,7 +156,7 @@ class Events:
     @cached_property
     def latest(self) -> Array:
         """When each has surely come: its pauses' means and, by the square root of their number, their tails."""
-        tails = [FAMILIES[family].time_at(np.array([_ENDED]), *np.array(it)[:, None])[0] for family, it in self.laws]
+        tails = [time_at(law, _ENDED) for law in self.laws]
         return np.asarray(self.fixed + self.counts @ self._means + np.sqrt(self.counts @ np.square(tails)))
 
     def near(self, times: Array, reach: float, most_fixed: int, most_random: int) -> "Events":

@@ -6,37 +6,38 @@ Each inspection that leaves the unit alone multiplies it by w = exp(−sT)·g, w
 length. The error of the cells is taken out by Richardson's extrapolation from two widths.
 """
 
-import math
-from collections import defaultdict
-from collections.abc import Iterator
-from functools import cached_property
+from dataclasses import dataclass
 
 import numpy as np
 
-from ...errors import NotExact, NotExactForSome
+from ...errors import NotExact
 from ...numbers import Array, Numbers
 from ...plant import Component
-from ...values import INSTANT, Choice
-from ..markov_renewal import FAILS_FOR_GOOD, GOES_ON, check, inspection_of, leads_to
-from ..renewal_cycle import outcomes
-from .clocks import BRIEF, law_of, pause
-from .dates import Leg, Moves
-from .laplace import REACH, Complex, Line
+from ...values import INSTANT
+from ..markov_renewal import check, inspection_of
+from .clocks import pause
+from .dates import Moves
+from .inspected import RICHARDSON, Entry, Inspected
+from .laplace import Complex, Line
 from .process import DOWN, STOPS, WORK, Kernel, Process
-from .repairs import LOST, Stop, add_stop_moves, add_stops
-from .stage_tables import SHOCKED, WORN, Table, Wear, table_of
+from .repairs import add_stops
+from .stage_dates import moves_of
+from .stage_tables import WORN, Table
 
-#: The weights of the coarse and the fine cells.
-_RICHARDSON = (-1 / 3, 4 / 3)
-#: Cells are halved until the result changes by less than this share of the accuracy.
-_SETTLED, _MOST_CELLS = 0.3, 2000
-#: Dates are followed while they are this likely, and this many at most enter a stage.
-_LEAST_CHANCE, _MOST_ARRIVALS = 1e-9, 600
+_FIRST_LEVEL = 2
+#: Cells are halved until the extrapolated result changes by less than this share of the accuracy.
+_SETTLED = 0.3
 #: The most entries of tables times frequencies: to hold at once, and in all.
 _MOST_AT_ONCE, _MOST_WORK = 1_000_000, 4e9
 
-#: Whence a unit enters a stage: the stage whose interval runs, and whether it has only just been renewed.
-_Entry = tuple[int, bool]
+
+@dataclass
+class _Candidate:
+    """`values` tell it from others. Its `level` is None until it is known how fine its cells must be."""
+
+    values: list[float]
+    unit: Inspected
+    level: int | None = None
 
 
 class StageKernel(Kernel):
@@ -44,254 +45,178 @@ class StageKernel(Kernel):
         check(component)
         if any(stage.wear and stage.wear.fixed for stage in component.stages):
             raise NotExact(f"{component.title} has a stage of fixed length")
-        self.component, self.until_stop, self.accuracy = component, until_stop, accuracy
-        self._last: _Unit | None = None
+        self._component, self._until_stop, self._accuracy = component, until_stop, accuracy
+        self._last: _Candidate | None = None
 
-    def _unit(self, numbers: Numbers, end: float) -> "_Unit":
+    def _candidate(self, numbers: Numbers, end: float) -> _Candidate:
         """The last is kept, since a candidate is often solved again more finely."""
-        values = [end, *map(numbers.first, sorted(self.component.survey.slots))]
+        values = [end, *map(numbers.first, sorted(self._component.survey.slots))]
         if self._last is None or self._last.values != values:
-            self._last = _Unit(self, numbers, end, values)
+            self._last = _Candidate(values, Inspected(self._component, numbers, end, self._until_stop))
         return self._last
 
+    def _level(self, candidate: _Candidate) -> int:
+        """Judged at a few slow frequencies."""
+        if candidate.level is None:
+            line, level = Line(4 * candidate.unit.end, 4), _FIRST_LEVEL
+            coarse, middle, fine = (_Cycles(candidate.unit, line, level * times).solve() for times in (1, 2, 4))
+            while not self._agree(_extrapolated(coarse, middle), _extrapolated(middle, fine), _SETTLED):
+                level *= 2
+                coarse, middle, fine = middle, fine, _Cycles(candidate.unit, line, 4 * level).solve()
+            candidate.level = level
+        return candidate.level
+
+    def _agree(self, one: Complex, other: Complex, share: float) -> bool:
+        return bool((np.abs(one - other)[..., :4] <= share * self._accuracy * np.abs(other[..., :1])).all())
+
     def most_frequencies(self, numbers: Numbers, end: float) -> float:
-        return _MOST_WORK / self._unit(numbers, end).work
+        """For each frequency, a cell takes as long as a few hundred multiplications."""
+        candidate = self._candidate(numbers, end)
+        level = self._level(candidate)
+        tables = [table for (*_, own), table in candidate.unit.tables.items() if own in (level, 2 * level)]
+        work = (it.early.size + (len(it.seen) + 10) * it.late[0].size + 200 * it.early.shape[-1] for it in tables)
+        return _MOST_WORK / sum(work)
 
     def beat(self, numbers: Numbers) -> Array:
         """The first stage's interval. Later ones begin on scattered dates."""
-        every = inspection_of(self.component, self.component.stages[0]).every
+        every = inspection_of(self._component, self._component.stages[0]).every
         return every.mean(numbers) if every else np.full(1, np.inf)
 
     def transforms(self, line: Line, numbers: Numbers) -> Complex:
-        units = (self._unit(one, line.end) for one in numbers.pieces(1))
-        return np.concatenate([unit.transforms(line, unit.level) for unit in units], axis=1)
+        return np.concatenate([self._of_one(line, self._candidate(one, line.end)) for one in numbers.pieces(1)], axis=1)
+
+    def _of_one(self, line: Line, candidate: _Candidate) -> Complex:
+        """Where even the coarsest cells agree, there is no need to look for the right ones."""
+        level = candidate.level or _FIRST_LEVEL
+        coarse, fine = (_Cycles(candidate.unit, line, own).solve() for own in (level, 2 * level))
+        if candidate.level is None and self._agree(coarse, fine, 3.0):
+            candidate.level = level
+        if self._level(candidate) != level:
+            return self._of_one(line, candidate)
+        return _extrapolated(coarse, fine)
 
     def moves(self, numbers: Numbers, end: float) -> Moves:
-        return self._unit(numbers, end).moves()
+        candidate = self._candidate(numbers, end)
+        return moves_of(candidate.unit, self._level(candidate))
 
 
-class _Unit:
-    """One candidate. At a `level`, a cell is at most the least spread of a stage over that level."""
+def _extrapolated(coarse: Complex, fine: Complex) -> Complex:
+    return RICHARDSON[0] * coarse + RICHARDSON[1] * fine
 
-    def __init__(self, kernel: StageKernel, numbers: Numbers, end: float, values: list[float]) -> None:
-        self._component, self._until_stop, self._accuracy = kernel.component, kernel.until_stop, kernel.accuracy
-        self._numbers, self._end, self.values = numbers, end, values
-        self._visits = [inspection_of(self._component, stage) for stage in self._component.stages]
-        self._wears = [self._wear(stage) for stage in range(len(self._visits))]
-        spreads = [wear.spread for wear in self._wears]
-        self._cells = [math.ceil(wear.interval / min(*spreads[i:], end)) or 1 for i, wear in enumerate(self._wears)]
-        self._tables: dict[tuple[int, _Entry, int], Table] = {}
-        choices = [(stage, visit.then, False) for stage, visit in enumerate(self._visits)]
-        choices += [(stage, self._remedy(way), True) for stage, way in self._failures()]
-        self._stops = {stop for choice in choices for stop, _ in self._outcomes(*choice) if stop} | {LOST}
-        self._renewals = sorted({0, *(stop[1] for stop in self._stops if not isinstance(stop, str))})
 
-    def _failures(self) -> Iterator[tuple[int, int]]:
-        stages = self._component.stages
-        yield from ((index, SHOCKED) for index, stage in enumerate(stages) if stage.shock)
-        if stages[-1].wear:
-            yield len(stages) - 1, WORN
+class _Cycles:
+    """The process of one candidate, with cells of one level."""
 
-    def _remedy(self, way: int) -> Choice:
-        return self._component.corrective if way == WORN else self._component.after_shock
+    def __init__(self, unit: Inspected, line: Line, level: int) -> None:
+        self._unit, self._line, self._level = unit, line, level
+        self._process = Process(line, 1)
+        self._intervals = line.delay(np.array([wear.interval for wear in unit.wears]))
+        self._pauses = [[it[0] for it in pause(line, visit.takes, unit.numbers)] for visit in unit.visits]
+        self._in_cells: dict[int, Complex] = {}
 
-    def _outcomes(self, stage: int, choice: Choice, failed: bool) -> Iterator[tuple[Stop | None, float]]:
-        """Where each outcome of a choice leads, or None if the unit goes on as it was."""
-        for repair, chance in outcomes(self._component, choice):
-            stop: Stop | None = None
-            if (self._until_stop and (failed or repair or self._visits[stage].takes != INSTANT)) or (
-                after := leads_to(self._component, stage, repair, failed)
-            ) == FAILS_FOR_GOOD:
-                stop = LOST
-            elif repair and after == GOES_ON:
-                raise NotExact(f'{self._component.title} keeps its age through the repair "{repair.name}"')
-            elif repair:
-                stop = repair, after
-            yield stop, self._numbers.first(chance)
+    def solve(self) -> Complex:
+        for start in self._unit.renewals:
+            self._follow(start)
+        add_stops(self._process, self._unit.stops, self._line, self._unit.numbers)
+        return self._process.solve()
 
-    def _wear(self, index: int) -> Wear:
-        stage, visit, numbers = self._component.stages[index], self._visits[index], self._numbers
-        family, values = law_of(stage.wear, numbers) if stage.wear else ("", ())
-        shock = numbers.first(stage.shock.slots[0]) if stage.shock else 0.0
-        interval = numbers.first(visit.every.slots[0]) if visit.every else math.inf
-        goes_on = sum(chance for stop, chance in self._outcomes(index, visit.then, False) if stop is None)
-        return Wear(family, values, shock, min(interval, REACH * self._end), min(goes_on, 1.0))
-
-    def _edges(self, stage: int, level: int) -> Array:
-        return np.linspace(0, self._wears[stage].interval, self._cells[stage] * level + 1)
-
-    def _table(self, stage: int, entry: _Entry, level: int) -> Table:
-        if (stage, entry, level) not in self._tables:
-            known, renewed = entry
-            edges = self._edges(known, level)
-            if len(edges) > _MOST_CELLS:
-                raise NotExactForSome(f"the intervals and wear times of {self._component.title} are too far apart")
-            entries = edges[-1:] if renewed else (edges[1:] + edges[:-1]) / 2
-            table = table_of(self._wears[stage], entries, edges, self._edges(stage, level), REACH * self._end)
-            self._tables[stage, entry, level] = table
-        return self._tables[stage, entry, level]
-
-    @cached_property
-    def level(self) -> int:
-        """Judged at a few slow frequencies."""
-        line = Line(4 * self._end, 4)
-        level, coarse = 2, self.transforms(line, 2)
-        while True:
-            fine = self.transforms(line, 2 * level)
-            if (np.abs(fine - coarse) <= _SETTLED * self._accuracy * np.abs(fine[..., :1])).all():
-                return level
-            level, coarse = 2 * level, fine
-
-    @property
-    def work(self) -> float:
-        """For each frequency, in multiplications. A cell takes as long as a few hundred."""
-        used = (self.level, 2 * self.level)
-        tables = [table for (_, _, level), table in self._tables.items() if level in used]
-        return sum(it.early.size + (len(it.seen) + 10) * it.late[0].size + 300 * it.early.shape[-1] for it in tables)
-
-    def transforms(self, line: Line, level: int) -> Complex:
-        process = Process(line, 1)
-        for start in self._renewals:
-            for weight, own in zip(_RICHARDSON, (level, 2 * level), strict=True):
-                self._cycle(process, line, start, own, weight)
-        add_stops(process, self._stops, line, self._numbers)
-        return process.solve()
-
-    def _cycle(self, process: Process, line: Line, start: int, level: int, weight: float) -> None:
+    def _follow(self, start: int) -> None:
         """Adds all that happens from a renewal in the stage `start` to the next stop for a repair."""
-        entering: dict[_Entry, Complex] = {(start, True): weight * line.delay(self._wears[start].interval)[:, None]}
-        failures = list(self._failures())
-        for stage in range(start, len(self._wears)):
-            again = (
-                line.delay(self._wears[stage].interval) * pause(line, self._visits[stage].takes, self._numbers)[0][0]
-            )
-            leaving: dict[int, Complex] = defaultdict(lambda: np.zeros(1, complex))
-            seen = np.zeros(line.size, complex)
+        unit = self._unit
+        entering: dict[Entry, Complex] = {(start, True): self._intervals[start][:, None]}
+        for stage in range(start, len(unit.wears)):
+            again = self._intervals[stage] * self._pauses[stage][0]
+            leaving: dict[int, Complex] = {}
+            seen = np.zeros(self._line.size, complex)
             for entry, masses in entering.items():
-                table = self._table(stage, entry, level)
-                leaving[entry[0]] = leaving[entry[0]] + _times_real(masses, table.early)
+                table = unit.table(stage, entry, self._level)
+                leaving[entry[0]] = leaving.get(entry[0], 0) + _times_real(masses, table.early)
                 own, late = _over_inspections(masses, again, table)
                 seen += own
                 if late.size:
-                    leaving[stage] = leaving[stage] + late
-            self._inspect(process, line, start, stage, seen)
-            for way in (way for place, way in failures if place == stage):
-                for known, exits in leaving.items():
-                    self._fail(process, line, start, stage, way, exits[:, way], self._edges(known, level))
+                    leaving[stage] = leaving.get(stage, 0) + late
+            self._inspect(start, stage, seen)
+            for way in unit.remedies[stage]:
+                self._fail(start, stage, way, {known: exits[:, way] for known, exits in leaving.items()})
             entering = {(known, False): exits[:, WORN] for known, exits in leaving.items()}
 
-    def _inspect(self, process: Process, line: Line, start: int, stage: int, seen: Complex) -> None:
+    def _inspect(self, start: int, stage: int, seen: Complex) -> None:
         """Inspections that find the unit working, with the transform `seen`."""
-        visit = self._visits[stage]
-        ended = seen if self._until_stop else self._visit(process, line, start, stage, seen)
-        for stop, chance in self._outcomes(stage, visit.then, False):
-            if stop or visit.takes != INSTANT:
-                process.earn(start, STOPS, chance * seen)
+        unit = self._unit
+        ended = seen if unit.until_stop else self._visit(start, stage, seen)
+        for stop, chance in unit.findings[stage]:
+            if stop or unit.visits[stage].takes != INSTANT:
+                self._process.earn(start, STOPS, chance * seen)
             if stop:
-                process.lead(start, stop, chance * ended)
+                self._process.lead(start, stop, chance * ended)
 
-    def _visit(self, process: Process, line: Line, start: int, stage: int, begun: Complex) -> Complex:
+    def _visit(self, start: int, stage: int, begun: Complex) -> Complex:
         """Pays for inspections, and gives the transform of their ends."""
-        visit = self._visits[stage]
-        ends, stay = pause(line, visit.takes, self._numbers)
-        process.earn(start, WORK, self._numbers.first(visit.cost) * begun)
-        process.earn(start, DOWN, stay * begun)
-        return np.asarray(begun * ends[0])
+        ends, stay = self._pauses[stage]
+        self._process.earn(start, WORK, self._unit.numbers.first(self._unit.visits[stage].cost) * begun)
+        self._process.earn(start, DOWN, stay * begun)
+        return np.asarray(begun * ends)
 
-    def _fail(
-        self, process: Process, line: Line, start: int, stage: int, way: int, masses: Complex, edges: Array
-    ) -> None:
-        """Failures in each cell of the time before an inspection."""
-        ordered = failing = _before_inspection(line, masses, edges)
-        process.earn(start, STOPS, failing)
-        if self._component.hidden and not self._until_stop:
-            found = masses.sum(axis=1)
-            process.earn(start, DOWN, (failing - found) / line.s)
-            ordered = self._visit(process, line, start, stage, found)
-        for stop, chance in self._outcomes(stage, self._remedy(way), True):
-            process.lead(start, stop, chance * ordered)
+    def _fail(self, start: int, stage: int, way: int, masses: dict[int, Complex]) -> None:
+        """Failures in each cell of the time before an inspection, by the stage whose interval runs."""
+        failing = np.sum([np.einsum("fc,fc->f", own, self._cells(known)) for known, own in masses.items()], axis=0)
+        self._process.earn(start, STOPS, failing)
+        ordered = failing
+        if self._unit.unseen:
+            found = np.sum([own.sum(axis=1) for own in masses.values()], axis=0)
+            self._process.earn(start, DOWN, (failing - found) / self._line.s)
+            ordered = self._visit(start, stage, found)
+        for stop, chance in self._unit.remedies[stage][way]:
+            self._process.lead(start, stop, chance * ordered)
 
-    def moves(self) -> Moves:
-        moves = Moves(self._numbers)
-        for start in self._renewals:
-            for weight, level in zip(_RICHARDSON, (self.level, 2 * self.level), strict=True):
-                self._cycle_moves(moves, start, level, weight)
-        add_stop_moves(moves, self._stops)
-        return moves
-
-    def _cycle_moves(self, moves: Moves, start: int, level: int, weight: float) -> None:
-        """As `_cycle`, but date by date."""
-        entering = {((start, True), moves.leg(self._wears[start].interval)): np.array([weight])}
-        unseen = list(self._failures()) if self._component.hidden and not self._until_stop else []
-        for stage in range(start, len(self._wears)):
-            takes = self._visits[stage].takes
-            again = moves.leg(self._wears[stage].interval).then(moves.leg(takes))
-            leaving: dict[tuple[int, int], tuple[Leg, Array]] = {}
-            for (entry, date), masses in entering.items():
-                table = self._table(stage, entry, level)
-                exits = [(entry[0], date, np.tensordot(masses, table.early, 1))]
-                seen = table.seen @ masses
-                within_reach = (REACH * self._end - date.fixed) / again.fixed
-                still_sharp = (BRIEF * self._end) ** 2 / again.blur if again.blur else math.inf
-                count = min(int((np.abs(seen) > _LEAST_CHANCE).sum()), int(min(within_reach, still_sharp) + 1))
-                for visit in range(count):
-                    self._visit_moves(moves, start, stage, seen[visit], date.then(again, visit), None)
-                if table.late.size and count > 0:
-                    late = np.einsum("e,newc->nwc", masses, table.late[:count])
-                    exits += [(stage, date.then(again, visit + 1), late[visit]) for visit in range(count)]
-                for known, when, chances in exits:
-                    _, before = leaving.get((known, when.key), (when, 0.0))
-                    leaving[known, when.key] = when, before + chances
-            for way in (way for place, way in unseen if place == stage):
-                for when, chances in leaving.values():
-                    self._visit_moves(moves, start, stage, chances[way].sum(), when, way)
-            likeliest = sorted(leaving.items(), key=lambda item: -abs(item[1][1][WORN].sum()))[:_MOST_ARRIVALS]
-            entering = {((known, False), when): chances[WORN] for (known, _), (when, chances) in likeliest}
-
-    def _visit_moves(self, moves: Moves, start: int, stage: int, chance: float, date: Leg, way: int | None) -> None:
-        """An inspection on a date, of a unit that works or has failed in some `way`."""
-        visit, working = self._visits[stage], way is None
-        timed = visit.takes != INSTANT
-        ended = date
-        if not self._until_stop:
-            moves.add(start, chance, date, work=self._numbers.first(visit.cost), down=working)
-            ended = date.then(moves.leg(visit.takes))
-            moves.add(start, chance, ended, down=-1)
-        choice = visit.then if way is None else self._remedy(way)
-        for stop, share in self._outcomes(stage, choice, not working):
-            if working and (stop or timed):
-                moves.add(start, chance * share, date, stops=1)
-            if stop:
-                moves.add(start, chance * share, ended, stop)
+    def _cells(self, known: int) -> Complex:
+        if known not in self._in_cells:
+            self._in_cells[known] = _before_inspection(self._line, self._unit.edges(known, self._level))
+        return self._in_cells[known]
 
 
 def _times_real(masses: Complex, table: Array) -> Complex:
     """The product over the masses' last axis and the table's first, without making the table complex."""
-    flat = table.reshape(len(table), -1)
-    parts = np.concatenate([masses.real, masses.imag]) @ flat
-    product = np.empty((len(masses), flat.shape[1]), complex)
-    product.real, product.imag = np.split(parts, 2)
-    return product.reshape(len(masses), *table.shape[1:])
+    pairs = np.ascontiguousarray(masses.T).view(float)
+    product = (table.reshape(len(table), -1).T @ pairs).view(complex)
+    return np.asarray(product.T.reshape(len(masses), *table.shape[1:]))
+
+
+def _powers(factor: Complex, count: int) -> Complex:
+    """From the zeroth on, as (frequency, power). Doubling their number each time is far quicker than one by one."""
+    powers = np.ones((count, len(factor)), complex)
+    known = 1
+    while known < count:
+        np.multiply(powers[: min(known, count - known)], factor, out=powers[known : 2 * known])
+        factor, known = factor * factor, 2 * known
+    return powers.T
 
 
 def _over_inspections(masses: Complex, again: Complex, table: Table) -> tuple[Complex, Complex]:
     """The transforms of the inspections in a stage, and of the exits after them: sums over the powers of `again`."""
     visits, entries = table.seen.shape
     both = np.concatenate([table.seen[..., None], table.late.reshape(visits, entries, -1)], axis=2)
-    found = np.empty((len(masses), both.shape[2]), complex)
+    found = np.empty((both.shape[2], len(masses)), complex).T
     step = max(1, _MOST_AT_ONCE // max(visits, both[0].size))
     for part in (slice(first, first + step) for first in range(0, len(masses), step)):
-        powers = np.vander(again[part], visits, increasing=True)
-        found[part] = (masses[part, None] @ _times_real(powers, both))[:, 0]
+        found[part] = np.einsum("fe,fec->fc", masses[part], _times_real(_powers(again[part], visits), both))
     return found[:, 0], (found[:, 1:] * again[:, None]).reshape(len(masses), *table.late.shape[2:])
 
 
-def _before_inspection(line: Line, masses: Complex, edges: Array) -> Complex:
-    """The transform of events that are spread through each cell, with the slope that their neighbours suggest."""
-    width = edges[1]
-    half = line.s * width / 2
-    powers = np.vander(np.exp(2 * half), len(edges) - 1, increasing=True)
+def _before_inspection(line: Line, edges: Array) -> Complex:
+    """What an event in each cell adds to a transform, as (frequency, cell), beside one at the inspection.
+
+    Events are spread through a cell with the slope that its neighbours suggest, so each cell bears on theirs too.
+    """
+    half = line.s * edges[1] / 2
+    middles = np.exp(half)[:, None] * _powers(np.exp(2 * half), len(edges) - 1)
     level = np.sinh(half) / half
     tilt = np.where(np.abs(half) > 1e-3, (np.cosh(half) - level) / half, half / 3) / 2
-    slopes = np.gradient(masses, axis=1)
-    return np.asarray(np.exp(half) * (level * (masses * powers).sum(axis=1) + tilt * (slopes * powers).sum(axis=1)))
+    sloped = middles * (tilt[:, None] / 2)
+    sloped[:, [0, -1]] *= 2  # the end cells have only one neighbour
+    weights = middles * level[:, None]
+    weights[:, 1:] += sloped[:, :-1]
+    weights[:, :-1] -= sloped[:, 1:]
+    weights[:, 0] -= sloped[:, 0]
+    weights[:, -1] += sloped[:, -1]
+    return np.asarray(weights)

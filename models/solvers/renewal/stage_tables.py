@@ -14,11 +14,13 @@ import numpy as np
 from ...distributions import FAMILIES
 from ...errors import NotExactForSome
 from ...numbers import Array
-from ..series import FAR
+from .clocks import time_at
 
 #: The last axis but one of a table of exits. A stage without shocks has only the first.
 WORN, SHOCKED = range(2)
 _MOST_ENTRIES = 3_000_000
+#: Past this hazard, the rest of a stage is left out.
+_FAR = 20.0
 
 
 class Wear(NamedTuple):
@@ -31,9 +33,7 @@ class Wear(NamedTuple):
     goes_on: float
 
     def _time_at(self, hazard: float) -> float:
-        if not self.family:
-            return math.inf
-        return float(FAMILIES[self.family].time_at(np.array([hazard]), *np.array(self.values)[:, None])[0])
+        return time_at((self.family, self.values), hazard) if self.family else math.inf
 
     @property
     def spread(self) -> float:
@@ -43,10 +43,10 @@ class Wear(NamedTuple):
 
     def visits(self, reach: float) -> int:
         """How many inspections in this stage can matter within the time `reach`."""
-        longest = min(self._time_at(FAR / 1.5), FAR / self.shock if self.shock else math.inf, reach)
+        longest = min(self._time_at(_FAR), _FAR / self.shock if self.shock else math.inf, reach)
         count = longest / self.interval + 1
         if self.goes_on < 1:
-            count = min(count, 1 + FAR / -math.log(self.goes_on) if self.goes_on else 1)
+            count = min(count, 1 + _FAR / -math.log(self.goes_on) if self.goes_on else 1)
         return int(count)
 
     def unworn(self, ages: Array) -> Array:
