@@ -10,7 +10,7 @@ from ..numbers import Array, Numbers
 from ..plant import Component, Diagram, Plant
 from . import by_chain, lifetime, markov_renewal, minimal_repair, proof_tests, rounds, tested_course
 from .outcome import Chances, Course, LongRun, Period, Profile, Span
-from .parts import Part
+from .parts import HALTING, Part
 from .periodic import Tested
 from .renewal import jobs, of_patches
 
@@ -108,6 +108,7 @@ SOLVERS = (
     ),
     Solver("proof tests", _TESTED, _any, by_phase=proof_tests.kind_of),
     Solver("test dates", _TESTED, tested_course.applies, course=tested_course.course, profile=tested_course.profile),
+    Solver("the renewals of a series", HALTING, course=jobs.SERIES.course, profile=jobs.SERIES.profile),
     _renewal_equations("the renewals of a chain", _CHAINS, None, jobs.CHAIN),
     _renewal_equations("renewals between patches", _PATCHED, of_patches.applies, jobs.PATCHES),
     _renewal_equations("renewals between inspections", _STAGED, markov_renewal.applies, jobs.STAGES),

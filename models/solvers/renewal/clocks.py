@@ -6,6 +6,7 @@ loses exactly its share of S. No chance is then lost, however many cycles follow
 """
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -99,12 +100,28 @@ def lasting(clocks: Sequence[Clock], deadline: Array) -> Array:
     return np.where(deadline > 0, finite * np.exp(-hazard), 1.0)
 
 
-def pause(line: Line, time: Time, numbers: Numbers) -> tuple[Complex, Complex]:
-    """The transforms of a time's end, and of the chance that it is still going on, as (candidate, frequency)."""
-    values = time.values(numbers)
-    if all(len(column) == 1 for column in values):
-        return of_law(line, law_of(time, numbers))
-    return _pause(line, time.family, values)
+@dataclass(frozen=True)
+class Pauses:
+    """How the times for which a unit is out enter its transforms. Here, as any other time does."""
+
+    line: Line
+
+    def of(self, time: Time, numbers: Numbers) -> tuple[Complex, Complex]:
+        """The transforms of a time's end, and of the chance that it is still going on, as (candidate, frequency)."""
+        values = time.values(numbers)
+        if all(len(column) == 1 for column in values):
+            return of_law(self.line, law_of(time, numbers))
+        return _pause(self.line, time.family, values)
+
+    @property
+    def for_good(self) -> Complex:
+        """The transform of a stay that never ends."""
+        return 1 / self.line.s
+
+    @property
+    def size(self) -> int:
+        """How many results it makes of one candidate."""
+        return 1
 
 
 def law_of(time: Time, numbers: Numbers) -> Law:

@@ -55,20 +55,30 @@ class _Move(NamedTuple):
 
 @dataclass
 class Moves:
-    """What may follow the entry into each state, for one candidate."""
+    """What may follow the entry into each state, for one candidate.
+
+    If `running`, dates are in running time: a pause is only counted, even if its length is fixed.
+    """
 
     numbers: Numbers
+    running: bool = False
     laws: dict[Law, int] = field(default_factory=dict)
     _chances: dict[Hashable, dict[tuple[Hashable, ...], _Move]] = field(default_factory=lambda: defaultdict(dict))
 
-    def leg(self, time: Time | float) -> Leg:
-        law = law_of(time, self.numbers) if isinstance(time, Time) else ("fixed", (time,))
+    def run(self, length: float) -> Leg:
+        """A fixed running time."""
+        return Leg(self._key(("running", (length,))), fixed=length)
+
+    def pause(self, time: Time) -> Leg:
+        law = law_of(time, self.numbers)
         if law == ("fixed", (0.0,)):
             return Leg()
-        key = 1 << _BITS * self.laws.setdefault(law, len(self.laws))
-        if law[0] != "fixed":
-            return Leg(key, blur=spread_of(law) ** 2)
-        return Leg(key, fixed=law[1][0])
+        if self.running:
+            return Leg(self._key(law))
+        return Leg(self._key(law), law[1][0] if time.fixed else 0.0, spread_of(law) ** 2)
+
+    def _key(self, law: Law) -> int:
+        return 1 << _BITS * self.laws.setdefault(law, len(self.laws))
 
     def add(
         self,
@@ -92,7 +102,8 @@ class Moves:
         leaving = {state: sorted(it.values(), key=lambda move: -move.chance) for state, it in self._chances.items()}
         walks = (_walk(leaving, start, until, least) for least in _LEAST_CHANCES)
         found = next((walk for walk in walks if walk is not None), {})
-        random = {law: place for law, place in self.laws.items() if law[0] != "fixed"}
+        dated = ("running",) if self.running else ("running", "fixed")
+        random = {law: place for law, place in self.laws.items() if law[0] not in dated}
         counts = [[key >> _BITS * place & (1 << _BITS) - 1 for place in random.values()] for key in found]
         table = np.array(list(found.values())).reshape(-1, 4)
         return Events(table[:, 0], np.array(counts, float).reshape(len(found), len(random)), table[:, 1:], list(random))

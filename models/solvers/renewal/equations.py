@@ -4,6 +4,7 @@ The error is judged by inverting the same transforms with twice the blur. A kink
 right at the time shows in their slopes.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -13,12 +14,15 @@ from ...errors import NotExactForSome
 from ...numbers import Array, Numbers, alike
 from ...request import ACCURACY
 from ..outcome import Chances, Course, Period, Profile
+from .clocks import Pauses
 from .dates import Events
 from .laplace import Complex, Line
 from .process import DOWN, START, STOPS, Kernel
 
 METHOD = "renewal_equations"
 _FEWEST, _MOST = 256, 1 << 18
+#: A search stops refining here. What is then still blurred lies at the edge of a cliff, from which it keeps back.
+_MOST_ROUGH = 2048
 #: So many frequencies for each beat show its ripple, which past so many beats is under the accuracy.
 _PER_BEAT, _RIPPLE = 7.5, 0.2
 #: The chance of being up need be no more accurate than one of this size.
@@ -67,14 +71,15 @@ def _first_size(kernel: Kernel, numbers: Numbers, end: float, accuracy: float) -
     return np.asarray(2.0 ** np.ceil(np.log2(np.maximum(wanted, _FEWEST))))
 
 
-def _shortfall(solution: _Solution, period: Period) -> tuple[Array, Array]:
+def _shortfall(kernel: Kernel, solution: _Solution, period: Period) -> tuple[Array, Array]:
     """The figures at the period's times, and for each candidate its largest error as a share of what is allowed."""
     times, line = period.times, solution.line
     found = solution.at(np.append(times, _SOON * line.end))
     floors = _FLOOR * np.abs(found[..., -1:]) + 1e-300
     floors[-1] = floors[DOWN] / line.end
     found = np.where(np.abs(found) > floors, found, 0.0)[..., :-1]
-    errors = solution.errors(times)
+    # A kink costs in proportion to the width of all the blurs together, of which only the last is doubled.
+    errors = solution.errors(times) / (math.sqrt(1 + 3 / kernel.blurs) - 1)
     errors[..., times == 0] = 0
     allowed = period.accuracy / 2 * np.abs(found[..., -1:]) + floors
     down = found[-1, :, -1:]
@@ -86,20 +91,27 @@ def _shortfall(solution: _Solution, period: Period) -> tuple[Array, Array]:
     return found, (errors / allowed)[needed].max(axis=(0, 2))
 
 
+def _events(kernel: Kernel, line: Line, numbers: Numbers) -> Events:
+    return kernel.moves(line, numbers).events(START, line.end + 16 * line.width)
+
+
 def _refined(kernel: Kernel, numbers: Numbers, solution: _Solution, period: Period) -> Array:
     """The figures of one candidate whose first solution was not good enough."""
     line = solution.line
     most = min(_MOST, kernel.most_frequencies(numbers, line.end))
-    events = kernel.moves(numbers, line.end).events(START, line.end + 16 * line.width)
+    events = _events(kernel, line, numbers)
     while True:
-        found, shortfall = _shortfall(solution.without(events, period.times), period)
-        if shortfall[0] <= 1:
+        found, shortfall = _shortfall(kernel, solution.without(events, period.times), period)
+        enough_for_search = period.accuracy > ACCURACY and line.size >= _MOST_ROUGH / kernel.blurs
+        if shortfall[0] <= 1 or (enough_for_search and np.isfinite(shortfall[0])):
             return found
         if 2 * line.size > most or not np.isfinite(shortfall[0]):
             raise NotExactForSome("its renewal equations could not be solved to 1e-4")
         growth = 2 if shortfall[0] < 2 or 4 * line.size > most else 4
         line = Line(line.end, growth * line.size, line.decay)
-        solution = _Solution(line, kernel.transforms(line, numbers))
+        solution = _Solution(line, kernel.transforms(line, numbers, Pauses(line)))
+        if kernel.blurs > 1:
+            events = _events(kernel, line, numbers)
 
 
 def course(kernel: Kernel, numbers: Numbers, period: Period) -> Course:
@@ -110,8 +122,8 @@ def course(kernel: Kernel, numbers: Numbers, period: Period) -> Course:
     for group in alike([sizes, decays], numbers.size):
         line = Line(float(times[-1]), int(sizes[group[0]]), float(decays[group[0]]))
         for rows in np.array_split(group, min(len(group), -(-len(group) * line.size // kernel.most_at_once))):
-            transforms = kernel.transforms(line, numbers.take(rows))
-            figures[:, rows], shortfalls = _shortfall(_Solution(line, transforms), period)
+            transforms = kernel.transforms(line, numbers.take(rows), Pauses(line))
+            figures[:, rows], shortfalls = _shortfall(kernel, _Solution(line, transforms), period)
             for place in np.flatnonzero(~(shortfalls <= 1)):
                 row, own = rows[place : place + 1], transforms[:, place : place + 1]
                 figures[:, row] = _refined(kernel, numbers.take(row), _Solution(line, own), period)
@@ -126,7 +138,7 @@ def course(kernel: Kernel, numbers: Numbers, period: Period) -> Course:
 def profile(kernel: Kernel, numbers: Numbers, end: float) -> Profile:
     """For one candidate. The caller judges its accuracy, by making it sharper."""
     line = Line(end, 2 * int(_first_size(kernel, numbers, end, ACCURACY)[0]))
-    events = kernel.moves(numbers, end).events(START, end + 16 * line.width)
+    events = _events(kernel, line, numbers)
     outages = events.take(np.flatnonzero(np.abs(events.amounts[:, DOWN]) > _LEAST_OUTAGE))
     return _profile(kernel, numbers, line, outages)._replace(sudden=bool(events.amounts[:, STOPS].any()))
 
@@ -135,7 +147,7 @@ def _profile(kernel: Kernel, numbers: Numbers, line: Line, outages: Events) -> P
     if line.size > min(_MOST, kernel.most_frequencies(numbers, line.end)):
         raise NotExactForSome("the outages of its parts are too brief to be set against each other")
     grid = np.linspace(0, line.end, line.size // 16 + 1)
-    solution = _Solution(line, kernel.transforms(line, numbers)).without(outages, grid)
+    solution = _Solution(line, kernel.transforms(line, numbers, Pauses(line))).without(outages, grid)
     listed = solution.events or outages
 
     def at(times: Array) -> Chances:

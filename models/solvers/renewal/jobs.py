@@ -5,20 +5,26 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ...errors import NotExact
 from ...numbers import Array, Indices, Numbers, alike
 from ...plant import Diagram, Plant
 from ...request import ACCURACY
+from .. import markov_renewal
 from ..batches import courses_joined, only_for_some
 from ..chain import diagram_chain
 from ..outcome import Chances, Course, Period, Profile, Span
+from ..parts import Part, divide
 from ..statespace import chain_of
-from . import equations
+from . import equations, of_patches
 from .of_chain import ChainKernel
 from .of_patches import PatchKernel
+from .of_series import Member, SeriesKernel
 from .of_stages import StageKernel
 from .process import Kernel
 
 Form = Plant | Diagram
+#: The most units of a series that halts; and in a search, which is quicker by simulation if there are more.
+_MOST_UNITS, _MOST_UNITS_SEARCHED = 30, 4
 
 
 @dataclass(frozen=True)
@@ -67,4 +73,39 @@ def _of_stages(form: Form, numbers: Numbers, until_stop: bool, accuracy: float) 
     return StageKernel(form.components[0], until_stop, accuracy)
 
 
-CHAIN, PATCHES, STAGES = Jobs(_of_chain), Jobs(_of_patches), Jobs(_of_stages)
+def _of_series(form: Form, numbers: Numbers, until_stop: bool, accuracy: float) -> Kernel:
+    if not isinstance(form, Plant) or divide(form).how != "halting":
+        raise NotExact("its parts affect each other")
+    members = list(_members(divide(form), numbers, accuracy))
+    if not 0 < len(members) <= (_MOST_UNITS if accuracy <= ACCURACY else _MOST_UNITS_SEARCHED):
+        raise NotExact("it has too many units that stop each other")
+    return SeriesKernel(members)
+
+
+def _members(part: Part, numbers: Numbers, accuracy: float) -> Iterator[Member]:
+    """The units of a series that halts, in their order."""
+    for member, count in part.members:
+        copies = int(numbers.first(count))
+        if member.how == "halting":
+            yield from _members(member, numbers, accuracy)
+        elif (unit := member.plant.lone) is None:
+            raise NotExact("a block in it stops the other parts")
+        elif any(time and time.fixed for stage in unit.stages for time in (stage.wear, stage.shock)):
+            raise NotExact(f"{unit.title} fails at a fixed age")
+        elif copies:
+            repairs = [repair.takes for repair in unit.used_repairs]
+            yield from [Member(_of_unit(member.plant, numbers, accuracy), repairs)] * copies
+
+
+def _of_unit(plant: Plant, numbers: Numbers, accuracy: float) -> Kernel:
+    try:
+        return _of_chain(plant, numbers, False, accuracy)
+    except NotExact:
+        if of_patches.applies(plant.components[0]):
+            return _of_patches(plant, numbers, False, accuracy)
+        if markov_renewal.applies(plant.components[0]):
+            return _of_stages(plant, numbers, False, accuracy)
+        raise
+
+
+CHAIN, PATCHES, STAGES, SERIES = Jobs(_of_chain), Jobs(_of_patches), Jobs(_of_stages), Jobs(_of_series)

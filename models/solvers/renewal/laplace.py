@@ -87,13 +87,17 @@ class Line:
         fast = np.exp(-1j * times[:, None] * self.s[:side].imag)
         return np.asarray((masses[:, None, :] * slow.T) @ fast, complex).reshape(len(masses), self.size)
 
+    def fading(self, blur: float = 1.0) -> Complex:
+        """The factor that cuts the sum short."""
+        return _fading(self, blur)
+
     def invert(self, transforms: Complex, times: Array, blur: float = 1.0, rows: Indices | None = None) -> Array:
         """The functions at these times, as (..., time). `blur` multiplies σ.
 
         With `rows`, each time is for just one of the functions along the last axis but one.
         """
         points = 2 * self.size
-        damped = np.fft.irfft(transforms * _fading(self, blur), points) / self.step
+        damped = np.fft.irfft(transforms * self.fading(blur), points) / self.step
         before, place = np.divmod(times / self.step, 1)
         index = before.astype(np.intp)[:, None] + _STENCIL
         weights = np.vander(place, len(_STENCIL)) @ _LAGRANGE * np.exp(self.z[0].real * self.step * index)

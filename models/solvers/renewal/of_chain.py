@@ -10,7 +10,7 @@ from ...numbers import Array, Numbers, add_up
 from ..chain import Chain
 from ..competing_risks import Clock
 from ..semimarkov import Competitor, clocks_of, gather, races_of, shares_of_deadline
-from .clocks import BRIEF, lasting, masses_of, pause
+from .clocks import BRIEF, Pauses, lasting, law_of, masses_of, spread_of
 from .dates import Leg, Moves
 from .laplace import Complex, Line
 from .process import DOWN, START, STOPS, WORK, Kernel, Process
@@ -62,19 +62,20 @@ class ChainKernel(Kernel):
             longest = np.maximum(longest, np.where(np.isfinite(deadline), deadline, 0.0))
         return np.where(longest > 0, longest, np.inf)
 
-    def transforms(self, line: Line, numbers: Numbers) -> Complex:
-        chain = self._chain
-        process = Process(line, numbers.size)
-        races = [_race(line, field, numbers) for field in self._races.fields]
+    def transforms(self, line: Line, numbers: Numbers, pauses: Pauses) -> Complex:
+        chain, fields = self._chain, self._races.fields
+        process = Process(line, numbers.size * pauses.size)
+        states = zip(self._races.of_state.tolist(), chain.up.tolist(), strict=True)
+        races = {(race, up): _race(Pauses(line) if up else pauses, fields[race], numbers) for race, up in set(states)}
         rents = add_up(chain.rents["at"], gather(numbers, chain.rents["slot"]), len(chain.up))
         for state, race in enumerate(self._races.of_state.tolist()):
-            stay = 1 / line.s if self._ends[state] else races[race][1]
+            stay = pauses.for_good if self._ends[state] else races[race, chain.up[state]][1]
             if rents[state].any():
                 process.earn(state, WORK, rents[state][:, None] * stay)
             if not chain.up[state]:
                 process.earn(state, DOWN, stay)
         for edge in self._edges(numbers):
-            taken = races[edge.race][0][edge.place] * edge.chance[:, None]
+            taken = races[edge.race, chain.up[edge.source]][0][edge.place] * edge.chance[:, None]
             process.lead(edge.source, edge.target, taken)
             if edge.cost.any():
                 process.earn(edge.source, WORK, taken * edge.cost[:, None])
@@ -84,12 +85,10 @@ class ChainKernel(Kernel):
         found[STOPS] += not chain.up[START]
         return found
 
-    def moves(self, numbers: Numbers, end: float) -> Moves:
-        moves, up = Moves(numbers), self._chain.up.astype(float)
-        sharp = [_sharp_wins(moves, field) for field in self._races.fields]
+    def moves(self, line: Line, numbers: Numbers, running: bool = False) -> Moves:
+        moves, up = Moves(numbers, running), self._chain.up.astype(float)
         for edge in self._edges(numbers):
-            won = sharp[edge.race].get(edge.place)
-            if won and (won[1].blur < (BRIEF * end) ** 2 or not up[edge.source]):
+            if won := _sharp_win(moves, self._races.fields[edge.race], edge.place, bool(up[edge.source]), line.end):
                 fall = up[edge.source] - up[edge.target]
                 chance = won[0] * float(edge.chance[0])
                 moves.add(edge.source, chance, won[1], edge.target, work=edge.cost[0], stops=fall > 0, down=fall)
@@ -100,10 +99,13 @@ def _is_pause(field: tuple[Competitor, ...]) -> bool:
     return len(field) == 1 and field[0].copies == 1
 
 
-def _race(line: Line, field: tuple[Competitor, ...], numbers: Numbers) -> tuple[dict[int, Complex], Complex]:
+def _race(pauses: Pauses, field: tuple[Competitor, ...], numbers: Numbers) -> tuple[dict[int, Complex], Complex]:
     """The transforms of each competitor's win, and of the stay."""
+    line = pauses.line
+    if not field:
+        return {}, pauses.for_good
     if _is_pause(field):
-        ends, stay = pause(line, field[0].time, numbers)
+        ends, stay = pauses.of(field[0].time, numbers)
         return {0: ends}, stay
     clocks: dict[int, Clock] = clocks_of(field, numbers)
     deadline, shares = shares_of_deadline(field, numbers)
@@ -116,11 +118,16 @@ def _race(line: Line, field: tuple[Competitor, ...], numbers: Numbers) -> tuple[
     return wins, stay
 
 
-def _sharp_wins(moves: Moves, field: tuple[Competitor, ...]) -> dict[int, tuple[float, Leg]]:
-    """The chance and the time of each win that comes after a fixed time, or after the only one."""
-    numbers = moves.numbers
-    if _is_pause(field):
-        return {0: (1.0, moves.leg(field[0].time))}
+def _sharp_win(
+    moves: Moves, field: tuple[Competitor, ...], place: int, up: bool, end: float
+) -> tuple[float, Leg] | None:
+    """The chance and the time of a win that comes after a fixed time, an outage, or a brief run."""
+    numbers, time = moves.numbers, field[place].time
+    if _is_pause(field) and not (up and time.fixed):
+        brief = not moves.running and spread_of(law_of(time, numbers)) < BRIEF * end
+        return (1.0, moves.pause(time)) if brief or not up else None
+    if not time.fixed:
+        return None
     deadline, shares = shares_of_deadline(field, numbers)
     lasts = lasting(list(clocks_of(field, numbers).values()), deadline)
-    return {place: (float((lasts * share)[0]), moves.leg(float(deadline[0]))) for place, share in shares.items()}
+    return float((lasts * shares[place])[0]), moves.run(float(deadline[0]))

@@ -18,7 +18,7 @@ from ...plant import SAME, Component, Repair
 from ...values import INSTANT
 from ..competing_risks import Clock
 from ..renewal_cycle import outcomes
-from .clocks import Masses, lasting, masses_of, pause
+from .clocks import Masses, Pauses, lasting, masses_of
 from .dates import Moves
 from .laplace import REACH, Complex, Line
 from .process import DOWN, START, STOPS, WORK, Kernel, Process
@@ -137,9 +137,9 @@ class PatchKernel(Kernel):
     def beat(self, numbers: Numbers) -> Array:
         return next(self._deadlines(numbers))[1]
 
-    def transforms(self, line: Line, numbers: Numbers) -> Complex:
-        process = Process(line, numbers.size)
-        ends, stay = pause(line, self._timed[0].repair.takes if self._timed else INSTANT, numbers)
+    def transforms(self, line: Line, numbers: Numbers, pauses: Pauses) -> Complex:
+        process = Process(line, numbers.size * pauses.size)
+        ends, stay = pauses.of(self._timed[0].repair.takes if self._timed else INSTANT, numbers)
         for state, deadline in self._deadlines(numbers):
             race = masses_of(line, self._ending(numbers), deadline)
             failures = self._failures(line, numbers, race, ends)
@@ -157,7 +157,7 @@ class PatchKernel(Kernel):
             for repair, chance in self._jobs:
                 process.earn(state, STOPS, reached * numbers[chance][:, None])
                 process.lead(state, self._stop(repair), reached * numbers[chance][:, None])
-        add_stops(process, self._stops(), line, numbers)
+        add_stops(process, self._stops(), pauses, numbers)
         return process.solve()
 
     def _failures(self, line: Line, numbers: Numbers, race: Masses, pauses: Complex) -> Complex:
@@ -177,16 +177,16 @@ class PatchKernel(Kernel):
             total = total * pauses + line.of_masses(race.times, events * chance)
         return total
 
-    def moves(self, numbers: Numbers, end: float) -> Moves:
-        moves = Moves(numbers)
+    def moves(self, line: Line, numbers: Numbers, running: bool = False) -> Moves:
+        moves = Moves(numbers, running)
         takes = self._timed[0].repair.takes if self._timed else INSTANT
         for state, deadline in self._deadlines(numbers):
-            if not deadline[0] < REACH * end:
+            if not deadline[0] < REACH * line.end:
                 continue
             mean = float(self._patches(numbers, deadline)[0])
             chance = float(lasting(self._ending(numbers), deadline)[0]) * math.exp(-mean)
             for count in range(_most_patches(mean) if self._timed else 1):
-                after = moves.leg(float(deadline[0])).then(moves.leg(takes), count)
+                after = moves.run(float(deadline[0])).then(moves.pause(takes), count)
                 for repair, share in self._jobs:
                     moves.add(state, chance * numbers.first(share), after, self._stop(repair), stops=1)
                 chance *= mean / (count + 1)

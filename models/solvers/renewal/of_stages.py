@@ -15,7 +15,7 @@ from ...numbers import Array, Numbers
 from ...plant import Component
 from ...values import INSTANT
 from ..markov_renewal import check, inspection_of
-from .clocks import pause
+from .clocks import Pauses
 from .dates import Moves
 from .inspected import RICHARDSON, Entry, Inspected
 from .laplace import Complex, Line
@@ -58,16 +58,16 @@ class StageKernel(Kernel):
     def _level(self, candidate: _Candidate) -> int:
         """Judged at a few slow frequencies."""
         if candidate.level is None:
-            line, level = Line(4 * candidate.unit.end, 4), _FIRST_LEVEL
-            coarse, middle, fine = (_Cycles(candidate.unit, line, level * times).solve() for times in (1, 2, 4))
+            pauses, level = Pauses(Line(4 * candidate.unit.end, 4)), _FIRST_LEVEL
+            coarse, middle, fine = (_Cycles(candidate.unit, pauses, level * times).solve() for times in (1, 2, 4))
             while not self._agree(_extrapolated(coarse, middle), _extrapolated(middle, fine), _SETTLED):
                 level *= 2
-                coarse, middle, fine = middle, fine, _Cycles(candidate.unit, line, 4 * level).solve()
+                coarse, middle, fine = middle, fine, _Cycles(candidate.unit, pauses, 4 * level).solve()
             candidate.level = level
         return candidate.level
 
     def _agree(self, one: Complex, other: Complex, share: float) -> bool:
-        return bool((np.abs(one - other)[..., :4] <= share * self._accuracy * np.abs(other[..., :1])).all())
+        return bool((np.abs(one - other)[:, 0, :4] <= share * self._accuracy * np.abs(other[:, 0, :1])).all())
 
     def most_frequencies(self, numbers: Numbers, end: float) -> float:
         """For each frequency, a cell takes as long as a few hundred multiplications."""
@@ -82,22 +82,23 @@ class StageKernel(Kernel):
         every = inspection_of(self._component, self._component.stages[0]).every
         return every.mean(numbers) if every else np.full(1, np.inf)
 
-    def transforms(self, line: Line, numbers: Numbers) -> Complex:
-        return np.concatenate([self._of_one(line, self._candidate(one, line.end)) for one in numbers.pieces(1)], axis=1)
+    def transforms(self, line: Line, numbers: Numbers, pauses: Pauses) -> Complex:
+        each = [self._of_one(pauses, self._candidate(one, line.end)) for one in numbers.pieces(1)]
+        return np.concatenate(each, axis=1)
 
-    def _of_one(self, line: Line, candidate: _Candidate) -> Complex:
+    def _of_one(self, pauses: Pauses, candidate: _Candidate) -> Complex:
         """Where even the coarsest cells agree, there is no need to look for the right ones."""
         level = candidate.level or _FIRST_LEVEL
-        coarse, fine = (_Cycles(candidate.unit, line, own).solve() for own in (level, 2 * level))
+        coarse, fine = (_Cycles(candidate.unit, pauses, own).solve() for own in (level, 2 * level))
         if candidate.level is None and self._agree(coarse, fine, 3.0):
             candidate.level = level
         if self._level(candidate) != level:
-            return self._of_one(line, candidate)
+            return self._of_one(pauses, candidate)
         return _extrapolated(coarse, fine)
 
-    def moves(self, numbers: Numbers, end: float) -> Moves:
-        candidate = self._candidate(numbers, end)
-        return moves_of(candidate.unit, self._level(candidate))
+    def moves(self, line: Line, numbers: Numbers, running: bool = False) -> Moves:
+        candidate = self._candidate(numbers, line.end)
+        return moves_of(candidate.unit, self._level(candidate), running)
 
 
 def _extrapolated(coarse: Complex, fine: Complex) -> Complex:
@@ -105,19 +106,20 @@ def _extrapolated(coarse: Complex, fine: Complex) -> Complex:
 
 
 class _Cycles:
-    """The process of one candidate, with cells of one level."""
+    """The process of one candidate, with cells of one level. The `pauses` are for its repairs."""
 
-    def __init__(self, unit: Inspected, line: Line, level: int) -> None:
-        self._unit, self._line, self._level = unit, line, level
-        self._process = Process(line, 1)
+    def __init__(self, unit: Inspected, pauses: Pauses, level: int) -> None:
+        line = pauses.line
+        self._unit, self._line, self._level, self._repairs = unit, line, level, pauses
+        self._process = Process(line, pauses.size)
         self._intervals = line.delay(np.array([wear.interval for wear in unit.wears]))
-        self._pauses = [[it[0] for it in pause(line, visit.takes, unit.numbers)] for visit in unit.visits]
+        self._pauses = [[it[0] for it in Pauses(line).of(visit.takes, unit.numbers)] for visit in unit.visits]
         self._in_cells: dict[int, Complex] = {}
 
     def solve(self) -> Complex:
         for start in self._unit.renewals:
             self._follow(start)
-        add_stops(self._process, self._unit.stops, self._line, self._unit.numbers)
+        add_stops(self._process, self._unit.stops, self._repairs, self._unit.numbers)
         return self._process.solve()
 
     def _follow(self, start: int) -> None:

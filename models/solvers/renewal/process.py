@@ -12,6 +12,7 @@ from collections.abc import Hashable
 import numpy as np
 
 from ...numbers import Array, Numbers
+from .clocks import Pauses
 from .dates import Moves
 from .laplace import Complex, Line
 
@@ -57,6 +58,8 @@ class Kernel(ABC):
 
     #: The most frequencies times candidates to hold at once.
     most_at_once = 1 << 15
+    #: How often its results are blurred, their inversion included. If more than once, its moves depend on the line.
+    blurs = 1
 
     @abstractmethod
     def most_frequencies(self, numbers: Numbers, end: float) -> float:
@@ -67,9 +70,9 @@ class Kernel(ABC):
         """The shortest fixed interval at which something recurs; infinite if there is none."""
 
     @abstractmethod
-    def transforms(self, line: Line, numbers: Numbers) -> Complex:
+    def transforms(self, line: Line, numbers: Numbers, pauses: Pauses) -> Complex:
         """V at the start, as (reward, candidate, frequency)."""
 
     @abstractmethod
-    def moves(self, numbers: Numbers, end: float) -> Moves:
-        """For one candidate: the part of the process that takes only fixed or brief times."""
+    def moves(self, line: Line, numbers: Numbers, running: bool = False) -> Moves:
+        """For one candidate: the part of the process that takes only fixed or brief times. See `Moves.running`."""

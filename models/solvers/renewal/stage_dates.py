@@ -20,8 +20,8 @@ _LEAST_CHANCE, _MOST_ARRIVALS = 1e-9, 600
 _Leaving = dict[tuple[int, int], tuple[Leg, Array]]
 
 
-def moves_of(unit: Inspected, level: int) -> Moves:
-    moves = Moves(unit.numbers)
+def moves_of(unit: Inspected, level: int, running: bool) -> Moves:
+    moves = Moves(unit.numbers, running)
     for start in unit.renewals:
         for weight, own in zip(RICHARDSON, (level, 2 * level), strict=True):
             _Cycle(unit, moves, start, own).follow(weight)
@@ -35,7 +35,7 @@ class _Cycle:
 
     def follow(self, weight: float) -> None:
         unit, start = self._unit, self._start
-        entering = {((start, True), self._moves.leg(unit.wears[start].interval)): np.array([weight])}
+        entering = {((start, True), self._moves.run(unit.wears[start].interval)): np.array([weight])}
         for stage in range(start, len(unit.wears)):
             leaving: _Leaving = {}
             for (entry, date), masses in entering.items():
@@ -51,7 +51,7 @@ class _Cycle:
     def _through(self, stage: int, entry: Entry, date: Leg, masses: Array) -> list[tuple[int, Leg, Array]]:
         """Notes the inspections in a stage, from that on the `date`, and gives the exits from it."""
         unit, moves = self._unit, self._moves
-        again = moves.leg(unit.wears[stage].interval).then(moves.leg(unit.visits[stage].takes))
+        again = moves.run(unit.wears[stage].interval).then(moves.pause(unit.visits[stage].takes))
         table = unit.table(stage, entry, self._level)
         seen = table.seen @ masses
         within_reach = (REACH * unit.end - date.fixed) / again.fixed
@@ -71,7 +71,7 @@ class _Cycle:
         visit, working = unit.visits[stage], way is None
         ended = date
         if not unit.until_stop:
-            ended = date.then(moves.leg(visit.takes))
+            ended = date.then(moves.pause(visit.takes))
             moves.add(start, chance, date, work=unit.numbers.first(visit.cost), down=working)
             moves.add(start, chance, ended, down=-1)
         for stop, share in unit.findings[stage] if way is None else unit.remedies[stage][way]:
