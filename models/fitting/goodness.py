@@ -1,6 +1,7 @@
 """Sets a fitted distribution against the records it came from."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from scipy import special
@@ -13,20 +14,26 @@ from .result import Fit
 
 _PLOT_POINTS = 200
 _SIGNIFICANCE = 0.01
+_ENOUGH_AT_RISK = 10
 _OUTLYING = 1e-3  # the chance, under the fit, that any of the records lasts so long
 _MATERIAL_GAP = 0.04  # as a share of the height that the observed curve reaches
 
 
 def checked(fit: Fit, lives: Lives) -> Fit:
     """`fit` with its plot, and with warnings if it strays from the records or reaches far beyond them."""
+    hazard = partial(_hazard, fit)
+    compared = _well_watched(lives)
+    notes = fit.notes
+    if compared is None:
+        note = "Too few units were watched at any one age to set the fit beside the records."
+        return replace(fit, notes=(*notes, note))
+    if compared is not lives:
+        start = compared.entry.min()
+        notes += (f"The fit is set beside the records from age {start:.4g}. Too few units were watched before it.",)
 
-    def hazard(ages: Array) -> Array:
-        with np.errstate(all="ignore"):
-            return np.minimum(FITTED[fit.distribution].hazard(ages, *fit.parameters.values()), 1e100)
-
-    ages, observed = failure_curve(lives)
+    ages, observed = failure_curve(compared)
     # The records say nothing of ages before the first entry, so both curves start there from the fitted value.
-    unseen, reached = -np.expm1(-hazard(np.array([lives.entry.min(), lives.last_seen.max()])))
+    unseen, reached = -np.expm1(-hazard(np.array([compared.entry.min(), lives.last_seen.max()])))
     observed = unseen + (1 - unseen) * observed
     fitted = -np.expm1(-hazard(ages))
 
@@ -35,18 +42,14 @@ def checked(fit: Fit, lives: Lives) -> Fit:
     gaps = np.maximum(foot - fitted, fitted - observed)
     worst = gaps.argmax()
     warnings = list(fit.warnings)
-    at_entry, at_after = hazard(lives.entry), hazard(lives.after)
-    if (
-        gaps[worst] > _MATERIAL_GAP * observed[-1]
-        and _p_value(lives, at_entry, at_after, hazard(lives.last_seen)) < _SIGNIFICANCE
-    ):
+    if gaps[worst] > _MATERIAL_GAP * observed[-1] and strays(fit, lives):
         message = (
             f"The {fit.distribution} curve disagrees with the records: by age {ages[worst]:.4g} it gives "
             f"{fitted[worst]:.1%} where they show {observed[worst]:.1%}. Try another distribution, "
             "or fit different failure modes and kinds of asset apart."
         )
         warnings.append(("poor_fit", message))
-    endured = at_after - at_entry
+    endured = hazard(lives.after) - hazard(lives.entry)
     if lives.count.sum() * np.exp(-endured.max()) < _OUTLYING:
         message = (
             f"One record lasts to age {lives.after[endured.argmax()]:.4g}, which the fit makes all but impossible, "
@@ -62,7 +65,42 @@ def checked(fit: Fit, lives: Lives) -> Fit:
 
     shown = np.unique(np.linspace(0, len(ages) - 1, _PLOT_POINTS).round().astype(int))
     plot = {"time": ages[shown].tolist(), "observed": observed[shown].tolist(), "fitted": fitted[shown].tolist()}
-    return replace(fit, plot=plot, warnings=tuple(warnings))
+    return replace(fit, plot=plot, warnings=tuple(warnings), notes=notes)
+
+
+def strays(fit: Fit, lives: Lives) -> bool:
+    """Whether the failures differ significantly from those that the fit expects at each age."""
+    hazards = (_hazard(fit, ages) for ages in (lives.entry, lives.after, lives.last_seen))
+    return _p_value(lives, *hazards) < _SIGNIFICANCE
+
+
+def _hazard(fit: Fit, ages: Array) -> Array:
+    with np.errstate(all="ignore"):
+        return np.minimum(FITTED[fit.distribution].hazard(ages, *fit.parameters.values()), 1e100)
+
+
+def _well_watched(lives: Lives) -> Lives | None:
+    """The lives from the first age at which enough are at risk, or None if there is no such age.
+
+    With late entries, one failure among the first few units would take the product limit to 100% for good.
+    """
+    if lives.entry.min() == lives.entry.max():
+        return lives
+    ages = np.sort(lives.entry)
+    entered = np.cumsum(lives.count[np.argsort(lives.entry)])
+    by_end = np.argsort(lives.last_seen)
+    gone = np.append(0.0, np.cumsum(lives.count[by_end]))[np.searchsorted(lives.last_seen[by_end], ages, "right")]
+    at_risk = entered - gone
+    if at_risk.max() < 2:
+        return None
+    start = ages[np.argmax(at_risk >= np.clip(at_risk.max() / 2, 2, _ENOUGH_AT_RISK))]
+    if not (lives.before <= start).any():
+        return lives
+    later = lives.after >= start
+    later &= lives.last_seen > start
+    if not lives.failed[later].any():
+        return None
+    return Lives.of(lives.after, lives.before, np.maximum(lives.entry, start), lives.count * later)
 
 
 def _p_value(lives: Lives, entry: Array, after: Array, last: Array) -> float:

@@ -6,14 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from ..distributions import FITTED
+from ..distributions import FAMILIES, FITTED
 from ..distributions.family import Fitted
 from ..numbers import Array
 from .maximise import FitError
+from .profile import SIGNED, Z_95, Likelihood, drawn, profiled
 
 _FEW_FAILURES = 10
-_Z_95 = 1.959963984540054
-_SIGNED = "mu"  # the one parameter that need not be positive
 _LOG_LARGEST = 230.0  # parameters stay within 1e-100 to 1e100
 
 
@@ -23,7 +22,7 @@ class Fit:
 
     distribution: str
     parameters: dict[str, float]
-    #: 95% Wald intervals: on the logarithm of each parameter, and on `mu` itself.
+    #: 95% intervals: from the profile likelihood if there are `quantiles`, and else Wald's.
     intervals: dict[str, tuple[float, float]]
     #: `records`, and of those how many are `failures` and how many `censored` (still working when last seen).
     counts: dict[str, int]
@@ -42,11 +41,27 @@ class Fit:
     warnings: tuple[tuple[str, str], ...] = ()
     #: What was done to the records.
     notes: tuple[str, ...] = ()
+    #: The point to draw for each pair of `profile.NORMALS`: a row for each shape, a column for each scale.
+    #: Without it, draws are normal about `point`.
+    quantiles: list[list[list[float]]] | None = None
+    #: A log's own `availability`, `mean_up_time` and `mean_down_time`.
+    observed: dict[str, float] | None = None
+
+    @property
+    def mean(self) -> float:
+        """The mean time. It may be infinite."""
+        if "mean" in self.parameters:
+            return self.parameters["mean"]
+        with np.errstate(over="ignore"):
+            return float(FAMILIES[self.distribution].mean(*map(np.array, self.parameters.values())))
 
     def draw(self, normals: Array) -> dict[str, Array]:
         """Turns standard normal draws, one column per parameter, into draws of the parameters."""
         family = FITTED[self.distribution]
-        points = np.array(self.point) + np.asarray(normals) @ np.linalg.cholesky(self.covariance).T
+        if self.quantiles:
+            points = drawn(np.array(self.quantiles), np.asarray(normals, dtype=float))
+        else:
+            points = np.array(self.point) + np.asarray(normals) @ np.linalg.cholesky(self.covariance).T
         unbounded = _unbounded(family, np.clip(points.T, -40.0, 40.0), self.pivot)
         unbounded = np.clip(np.nan_to_num(unbounded), -_LOG_LARGEST, _LOG_LARGEST)
         return {name: _bounded(name, row) for name, row in zip(family.parameters, unbounded, strict=True)}
@@ -57,8 +72,9 @@ class Fit:
         data["intervals"] = {name: list(ends) for name, ends in self.intervals.items()}
         data["warnings"] = [{"code": code, "message": message} for code, message in self.warnings]
         data["notes"] = list(self.notes)
-        if self.plot is None:
-            del data["plot"]
+        for optional in ("plot", "quantiles", "observed"):
+            if data[optional] is None:
+                del data[optional]
         return data
 
     @classmethod
@@ -81,8 +97,9 @@ def summarise(
     failures: int,
     log_likelihood: float,
     candidates: dict[str, float | None],
+    likelihood: Likelihood | None,
 ) -> Fit:
-    """The fit at a maximum of the likelihood, with intervals by the delta method.
+    """The fit at a maximum, with intervals from the profile of `likelihood`, or without it by the delta method.
 
     The parameters' covariance is J C Jᵀ, for the covariance C of the point and the parameters' slopes J there.
     """
@@ -91,11 +108,21 @@ def summarise(
     with np.errstate(invalid="ignore"):
         above, below = (_unbounded(family, point[:, None] + sign * steps, pivot) for sign in (1, -1))
         slopes = (above - below) / 2e-5
-        reach = _Z_95 * np.sqrt(np.diag(slopes @ covariance @ slopes.T))
+        spread = slopes @ covariance @ slopes.T
+        reach = Z_95 * np.sqrt(np.diag(spread))
     if not (np.abs(centre) + reach < _LOG_LARGEST).all():
         raise FitError(f"the records set no bounds on the parameters of a {family.name} distribution")
-    rows = list(zip(family.parameters, centre, reach, strict=True))
+    ends = {name: (x - dx, x + dx) for name, x, dx in zip(family.parameters, centre, reach, strict=True)}
+    quantiles = None
     warnings = []
+    if likelihood and (profile := profiled(family, likelihood, centre, spread, pivot, 1 - failures / records)):
+        ends, quantiles = profile.ends, profile.quantiles
+        for name in profile.unbounded:
+            message = f"The records do not bound the {name} on both sides, so its interval is even wider than shown."
+            warnings.append(("open_interval", message))
+    elif likelihood:
+        message = "The likelihood is too irregular to profile, so the intervals are Wald's and may be too narrow."
+        warnings.append(("open_interval", message))
     if failures < _FEW_FAILURES:
         message = (
             f"The fit rests on {failures} failure(s). With fewer than {_FEW_FAILURES}, even its intervals are rough."
@@ -103,8 +130,8 @@ def summarise(
         warnings.append(("few_failures", message))
     return Fit(
         distribution=family.name,
-        parameters={name: float(_bounded(name, value)) for name, value, _ in rows},
-        intervals={name: (float(_bounded(name, x - dx)), float(_bounded(name, x + dx))) for name, x, dx in rows},
+        parameters={name: float(_bounded(name, x)) for name, x in zip(family.parameters, centre, strict=True)},
+        intervals={name: tuple(_bounded(name, np.array(pair)).tolist()) for name, pair in ends.items()},
         counts={"records": records, "failures": failures, "censored": records - failures},
         log_likelihood=log_likelihood,
         aicc=candidates[family.name],
@@ -113,6 +140,7 @@ def summarise(
         point=point.tolist(),
         covariance=covariance.tolist(),
         warnings=tuple(warnings),
+        quantiles=quantiles,
     )
 
 
@@ -120,8 +148,8 @@ def _unbounded(family: Fitted, point: Array, pivot: float) -> Array:
     """The parameters at `point`, the positive ones as logarithms."""
     with np.errstate(all="ignore"):
         values = zip(family.parameters, family.values(point, pivot), strict=True)
-        return np.array([value if name == _SIGNED else np.log(value) for name, value in values])
+        return np.array([value if name == SIGNED else np.log(value) for name, value in values])
 
 
 def _bounded(name: str, value: Array) -> Array:
-    return value if name == _SIGNED else np.exp(value)
+    return value if name == SIGNED else np.exp(value)

@@ -1,6 +1,6 @@
 """Fits the time spent in each wear stage to what inspections found."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cache
 from math import inf
@@ -13,12 +13,16 @@ from .goodness import checked
 from .lives import Lives
 from .maximise import FitError, Maximum, maximise
 from .paths import Cycle, Paths
+from .profile import Likelihood, point_of
 from .result import Fit, summarise
 
 _CHOICES = ("exponential", "weibull")
 _CELLS = (12, 24, 48, 96)
 _SETTLED = 0.25  # standard errors that doubling the cells may move the estimate; about a third of that then remains
 _MOST_TRANSFERS = 30_000_000
+# A profile takes some 400 evaluations a stage, so it is kept for the small histories that need it.
+_MANY_EXITS = 50
+_MOST_PROFILED = 300_000
 
 Names = tuple[str, ...]
 
@@ -45,7 +49,8 @@ def fit_stages(cycles: Sequence[Cycle], stages: int, distribution: str = "best")
     names, maximum, scores = _choose(_paths(cycles, fitted, _CELLS[0]), pivots, distribution, len(cycles))
     for cells in _CELLS[1:]:
         coarse = maximum
-        finer = _maximum(_paths(cycles, fitted, cells), names, pivots, coarse.point)
+        paths = _paths(cycles, fitted, cells)
+        finer = _maximum(paths, names, pivots, coarse.point)
         if finer is None:
             raise _unsettled(names)
         maximum = finer
@@ -63,6 +68,9 @@ def fit_stages(cycles: Sequence[Cycle], stages: int, distribution: str = "best")
         for rival, score in scores[stage].items():
             if score is not None and own is not None and aicc is not None:
                 candidates[rival] = aicc + (score - own)
+        likelihood = None
+        if left[stage] < _MANY_EXITS and paths.size < _MOST_PROFILED:
+            likelihood = _of_one_stage(paths, names, pivots, maximum, stage)
         fit = summarise(
             FITTED[name],
             pivots[stage],
@@ -72,6 +80,7 @@ def fit_stages(cycles: Sequence[Cycle], stages: int, distribution: str = "best")
             failures=left[stage],
             log_likelihood=maximum.log_likelihood,
             candidates=candidates,
+            likelihood=likelihood,
         )
         fits.append(fit)
     # Only the first stage has a known start, and so a nonparametric estimate to be set against.
@@ -126,12 +135,28 @@ def _choose(
     return names, maximum, [{rival[j]: score(rival) for rival in rivals(names, j)} for j in range(len(pivots))]
 
 
-def _maximum(paths: Paths, names: Names, pivots: list[float], start: Array) -> Maximum | None:
+def _joint(paths: Paths, names: Names, pivots: list[float]) -> Callable[[Array], float]:
+    """The log-likelihood over the coordinates of all the stages."""
     likelihood = paths.likelihood()
     stages = list(zip(names, _parts(names), pivots, strict=True))
-    return maximise(
-        lambda x: likelihood([(name, FITTED[name].values(x[part], at)) for name, part, at in stages]), start
-    )
+    return lambda x: likelihood([(name, FITTED[name].values(x[part], at)) for name, part, at in stages])
+
+
+def _maximum(paths: Paths, names: Names, pivots: list[float], start: Array) -> Maximum | None:
+    return maximise(_joint(paths, names, pivots), start)
+
+
+def _of_one_stage(paths: Paths, names: Names, pivots: list[float], maximum: Maximum, stage: int) -> Likelihood:
+    """The log-likelihood of one stage's parameters. The other stages follow by their regression on it."""
+    joint = _joint(paths, names, pivots)
+    part = _parts(names)[stage]
+    regression = maximum.covariance[:, part] @ np.linalg.inv(maximum.covariance[part, part])
+
+    def log_likelihood(values: Sequence[float]) -> float:
+        own = point_of(FITTED[names[stage]], values, pivots[stage])
+        return joint(maximum.point + regression @ (own - maximum.point[part]))
+
+    return log_likelihood
 
 
 def _parts(names: Names) -> list[slice]:
