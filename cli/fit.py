@@ -2,6 +2,7 @@
 
 import json
 import re
+import sys
 from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -14,16 +15,22 @@ if TYPE_CHECKING:
     from ..models.fitting import Fit
 
 _COMPARED_AGES = 7
+_PLAIN = re.compile(r"(?!(true|false|null)$)[a-z]([\w./ -]*\w)?", re.IGNORECASE)
 
 
 def fit(
-    file: Annotated[Path, typer.Argument(help="A life table, outage log or inspection history: CSV, TSV or XLSX.")],
+    file: Annotated[
+        Path, typer.Argument(help="A life table, meter log, outage log or inspection history: CSV, TSV or XLSX.")
+    ],
     distribution: Annotated[
-        str, typer.Option("--fit", help="exponential, weibull, lognormal, gamma or best.")
+        str, typer.Option("--fit", help="exponential, weibull, lognormal, gamma, best or power_law.")
     ] = "best",
     column: Annotated[
         list[str] | None,
-        typer.Option(metavar="ROLE=HEADER", help="The column that plays a role, such as time=Hours. Repeatable."),
+        typer.Option(
+            metavar="ROLE=HEADER",
+            help="The column that plays a role, such as time=Hours or start=Date+Time. Repeatable.",
+        ),
     ] = None,
     sheet: Annotated[str | None, typer.Option(help="The workbook's sheet.")] = None,
     time_unit: Annotated[str, typer.Option(help="The unit of the results, as time_unit in a study file.")] = "h",
@@ -43,17 +50,12 @@ def fit(
 
     entry, unused = entry_from_options(file, distribution, column or [], sheet, key or [])
     name = re.sub(r"[^a-z0-9]+", "_", file.stem.lower()).strip("_") or "records"
-    fits = fit_entry(name, entry, Path(), HOURS.get(time_unit.lower()))
+    fits = fit_entry(name, entry, Path(), HOURS.get(time_unit.lower()), guessed=True)
     if as_json:
         document = {"time_unit": time_unit, "data": {name: entry}, "fits": {k: f.to_json() for k, f in fits.items()}}
         typer.echo(json.dumps({"format": 1, **document}, indent=2, allow_nan=False))
     else:
-        lines = ["Columns: " + ", ".join(f'{role} is "{header}"' for role, header in entry["columns"].items()) + "."]
-        if unused:
-            lines.append(f"Not used: {', '.join(unused)}.")
-        lines += next(iter(fits.values())).notes
-        for title, result in fits.items():
-            lines += ["", *_describe(title, result, time_unit)]
+        lines = list(_report(entry, unused, fits, time_unit))
         lines += [
             "",
             "For a study file in this folder:",
@@ -63,13 +65,36 @@ def fit(
             f"  {_yaml(name)}:",
         ]
         lines += [f"    {setting}: {_yaml(value)}" for setting, value in entry.items()]
-        typer.echo("\n".join(map(printable, lines)))
+        typer.echo(_encodable("\n".join(map(printable, lines))))
     warned: dict[str, list[str]] = {}
     for title, result in fits.items():
         for _, message in result.warnings:
             warned.setdefault(message, []).append(title)
     for message, titles in warned.items():
-        typer.echo(printable(f"Warning ({', '.join(titles)}): {message}"), err=True)
+        about = ", ".join(titles)
+        if len(titles) == len(fits):
+            about = name
+        typer.echo(_encodable(printable(f"Warning ({about}): {message}")), err=True)
+
+
+def _report(entry: dict[str, Any], unused: list[str], fits: dict[str, "Fit"], unit: str) -> Iterator[str]:
+    """What was done to the records, and then each fit."""
+    first = next(iter(fits.values()))
+    # Also here, since standard error is easily lost, and the fit may be of rows that were meant to be left out.
+    yield from (f"WARNING: {message}" for code, message in first.warnings if code == "unmatched_filter")
+    roles = []
+    for role, headers in entry["columns"].items():
+        if isinstance(headers, list):
+            headers = '" with "'.join(map(str, headers))
+        roles.append(f'{role} is "{headers}"')
+    yield f"Columns: {', '.join(roles)}."
+    if unused:
+        yield f"Not used: {', '.join(unused)}."
+    yield from first.notes
+    for title, result in fits.items():
+        yield ""
+        yield from _describe(title, result, unit)
+        yield from (f"  {note}" for note in result.notes if note not in first.notes)
 
 
 def _describe(title: str, result: "Fit", unit: str) -> Iterator[str]:
@@ -78,6 +103,9 @@ def _describe(title: str, result: "Fit", unit: str) -> Iterator[str]:
     for parameter, value in result.parameters.items():
         low, high = result.intervals[parameter]
         yield f"  {parameter:<6}{value:>12.6g}   95% interval {low:.6g} to {high:.6g}"
+    if result.observed:
+        counted = (f"{key.replace('_', ' ')} {value:.6g}" for key, value in result.observed.items())
+        yield f"  The log's own: {', '.join(counted)}"
     scores = []
     for name, aicc in result.candidates.items():
         if aicc is None:
@@ -98,6 +126,12 @@ def _yaml(value: Any) -> str:
         return "{" + ", ".join(f"{_yaml(name)}: {_yaml(item)}" for name, item in value.items()) + "}"
     if isinstance(value, list):
         return "[" + ", ".join(map(_yaml, value)) + "]"
-    if isinstance(value, str) and re.fullmatch(r"(?!(true|false|null)$)[a-z]([\w./ -]*\w)?", value, re.IGNORECASE):
+    if isinstance(value, str) and _PLAIN.fullmatch(value) and _encodable(value) == value:
         return value
     return json.dumps(value, ensure_ascii=not str(value).isprintable())
+
+
+def _encodable(text: str) -> str:
+    """`text` with escapes for the letters that the output lacks. Within YAML's double quotes they paste rightly."""
+    encoding = sys.stdout.encoding or "utf-8"
+    return text.encode(encoding, "backslashreplace").decode(encoding)

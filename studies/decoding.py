@@ -2,8 +2,12 @@
 
 import codecs
 import re
+from collections.abc import Iterable
+from typing import NamedTuple
 
+from .code_pages import described, likeliest
 from .errors import InputError, Mistake
+from .terminal import printable
 
 # The UTF-32 marks come first: the little-endian one begins with that of UTF-16.
 _MARKS = (
@@ -13,21 +17,25 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16-le"),
     (codecs.BOM_UTF16_BE, "utf-16-be"),
 )
-_CODE_PAGES = ["cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp874", "cp932", "gbk", "cp949", "cp950"]
 _SAMPLE = 1 << 16
 
-# Western text has its accents among plain letters. Other scripts, read as cp1252, give runs of them, unassigned
-# bytes, or signs such as ³ and ¹ inside words.
-_NOT_WESTERN = re.compile(rb"[\xa1-\xff]{4}|[\x81\x8d\x8f\x90\x9d]|[A-Za-z][\xa3\xa5\xaf\xb3\xb9\xbe\xbf][a-z]")
+
+class Decoded(NamedTuple):
+    """A file's text, without its byte-order mark."""
+
+    text: str
+    #: If a code page had to be guessed, a sentence that names it and shows a word as it was read.
+    guess: str = ""
 
 
-def decode(data: bytes, file: str, encoding: str | None = None) -> str:
-    """The text of `data`, without its byte-order mark.
+def decode(data: bytes, file: str, encoding: str | None = None, words: Iterable[str] = ()) -> Decoded:
+    """A mark settles the encoding. Failing that `encoding` does, and failing that it is detected.
 
-    A mark settles the encoding. Failing that `encoding` does, and failing that it is detected.
+    `words` are the user's own, which the text is likely to hold.
     """
     marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
-    name = marked or encoding or _wide_encoding(data) or _narrow_encoding(data)
+    known = marked or encoding or _wide_encoding(data) or _utf_8(data)
+    name = known or likeliest(data, words)
     try:
         text = data.decode(name)
     except UnicodeDecodeError as error:
@@ -43,7 +51,12 @@ def decode(data: bytes, file: str, encoding: str | None = None) -> str:
     if (at := text.find("\0")) >= 0:
         message = "holds a NUL character, so it is damaged or is not text. Save it again as UTF-8 text."
         raise InputError(Mistake(file, text.count("\n", 0, at) + 1, "", message))
-    return text.lstrip("\ufeff")
+    if known:
+        return Decoded(text.lstrip("\ufeff"))
+    first = next((found.start() for found in re.finditer(r"[^\x00-\x7f]", text)), 0)
+    around = re.split(r"[\s,;|\"]+", text[max(0, first - 20) : first + 20], flags=re.ASCII)
+    example = printable(next((word for word in around if not word.isascii()), ""))
+    return Decoded(text, f'The file is not UTF-8. Its code page was guessed to be {described(name)}: "{example}".')
 
 
 def _wide_encoding(data: bytes) -> str | None:
@@ -60,8 +73,8 @@ def _wide_encoding(data: bytes) -> str | None:
     return None
 
 
-def _narrow_encoding(data: bytes) -> str:
-    """UTF-8, or else the likeliest Windows code page."""
+def _utf_8(data: bytes) -> str | None:
+    """UTF-8, even with a stray byte, which the caller reports."""
     try:
         data.decode("utf-8")
     except UnicodeDecodeError as error:
@@ -69,16 +82,9 @@ def _narrow_encoding(data: bytes) -> str:
     else:
         return "utf-8"
     around = data[max(0, first - _SAMPLE) : first + _SAMPLE].decode("utf-8", "replace")
-    damaged = around.count("\ufffd")
-    if len(around) - len(around.encode("ascii", "ignore")) >= 2 * damaged > 0:
-        return "utf-8"  # with a stray byte, which the caller reports
-    sample = b"\n".join(line for line in data[first : first + _SAMPLE].splitlines() if not line.isascii())
-    if not _NOT_WESTERN.search(sample):
-        return "cp1252"
-
-    from charset_normalizer import from_bytes
-
-    best = from_bytes(sample, cp_isolation=["cp1252", *_CODE_PAGES]).best()
-    if best:
-        return best.encoding
-    return "cp1252"
+    # Chinese and Thai bytes often form UTF-8 by chance, but then within words that are damaged elsewhere.
+    words = [word for word in re.findall(r"[^\x00-\x3f]+", around) if not word.isascii()]
+    damaged = sum("\ufffd" in word for word in words)
+    if 0 < 2 * damaged <= len(words):
+        return "utf-8"
+    return None

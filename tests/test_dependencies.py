@@ -14,7 +14,6 @@ import openpyxl
 import pytest
 
 from availopt import studies
-from availopt.studies.decoding import decode
 from availopt.studies.reading import yaml_text
 from availopt.studies.records import dates
 
@@ -122,11 +121,6 @@ def test_a_fit_to_a_workbook_of_elapsed_hours(tmp_path):
     entry = {"file": str(tmp_path / "lives.xlsx"), "columns": {"time": "time"}, "fit": "exponential"}
     fit = studies.load({"data": {"seal": entry}}).source.fits["seal"]
     assert fit.parameters == pytest.approx({"mean": 100})
-
-
-def test_a_code_page_is_detected():
-    text = "насос;отказ подшипника;замена уплотнения\nкомпрессор;плановое обслуживание;проверка давления\n"
-    assert decode(text.encode("cp1251"), "log.csv") == text
 
 
 def test_time_zones_without_those_of_the_system():

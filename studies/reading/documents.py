@@ -1,17 +1,24 @@
 """Reads a file of YAML 1.2, JSON or TOML into nodes."""
 
+import logging
 import re
 import unicodedata
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import islice
 from pathlib import Path
 
 from ..decoding import decode
 from ..errors import InputError, Mistake
+from ..terminal import printable
 from . import limits
 from .nodes import Node
 from .tally import too_many
 from .toml_text import read_toml
 from .yaml_text import read_yaml
 
+_LOG = logging.getLogger("availopt")
+_MOST_NAMES = 1000
 #: Spaces and dashes that word processors put in.
 _TYPOGRAPHY = {"\xa0": " ", "\u202f": " ", "\u2212": "-", "\u200b": "", "\ufeff": "", "\x1a": ""}
 #: An escape in a JSON string: a character beyond 16 bits as two halves, or else a backslash.
@@ -50,7 +57,9 @@ def _text_of(path: Path) -> str:
         raise InputError(Mistake(file, None, "", f"larger than the limit of {limits.DIAGRAM_FILE_BYTES:,} bytes"))
     if data.startswith(b"PK\x03\x04"):
         raise InputError(Mistake(file, None, "", "is a workbook, not a study file. To fit records, use: availopt fit"))
-    text = decode(data, file)
+    text, guess = decode(data, file, words=_names_beside(path))
+    if guess:
+        _LOG.warning("%s: %s If that is wrong, save it as UTF-8.", printable(file), guess)
     if len(data) > limits.FILE_BYTES and not _may_hold_diagram(text):
         message = f'larger than the limit of {limits.FILE_BYTES:,} bytes for a file without "states" and "transitions"'
         raise InputError(Mistake(file, None, "", message))
@@ -58,6 +67,12 @@ def _text_of(path: Path) -> str:
     for typed, meant in _TYPOGRAPHY.items():
         text = text.replace(typed, meant)
     return text
+
+
+def _names_beside(path: Path) -> Iterator[str]:
+    """The user's own words for a study file: its name, and those of the files that it may refer to."""
+    with suppress(OSError):
+        yield from (other.stem for other in islice(path.parent.iterdir(), _MOST_NAMES))
 
 
 def _may_hold_diagram(text: str) -> bool:

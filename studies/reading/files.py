@@ -110,7 +110,9 @@ def read_file(
     document: dict[str, Any] = {"name": name} | root.holding(parts).plain()
     if data and fits is None:
         for entry in document["data"].values():
-            entry["file"] = (folder / entry["file"]).resolve().as_posix()
+            for table in (entry, entry.get("assets")):
+                if isinstance(table, dict):
+                    table["file"] = (folder / table["file"]).resolve().as_posix()
     return StudyFile(name, root.file, description, document, source, studies)
 
 

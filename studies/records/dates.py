@@ -5,6 +5,8 @@ from collections.abc import Iterable
 from datetime import UTC, datetime, timedelta, timezone, tzinfo
 from functools import lru_cache
 
+from .words import Cell, text
+
 _MONTH_NAMES = (
     "january januar janvier enero ene jän",
     "february februar février févr febrero",
@@ -32,6 +34,10 @@ _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ")
 _PART = r"(\d{1,4}|[^\W\d_]{3,10})(?:st|nd|rd|th)?"
 _DAY = re.compile(rf"{_PART}[-/., 年]{{1,2}}{_PART}[-/., 月]{{1,2}}(\d{{1,4}})[.日]?")
 _COMPACT = re.compile(r"(\d{8})(?:[T ](.+)|(\d{4}|\d{6}))?")
+_MIDNIGHT = re.compile(r"[T ](?:0?0:00(?::00(?:\.0+)?)?|12:00(?::00)? ?AM)$", re.IGNORECASE)
+#: Spreadsheets and databases give a time of day one of these days.
+_NO_DAY = re.compile(r"^(?:1899-12-3[01]|19[07]0-01-01)[T ]")
+_TERSE_TIME = re.compile(r"(\d\d?)[h ]?(\d\d)|(\d\d)(\d\d)(\d\d)")
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _PLAIN_EPOCH = datetime(1970, 1, 1)
 ORDERS = ("dmy", "mdy", "ymd")
@@ -74,8 +80,29 @@ def parse(word: str, order: str) -> datetime | None:
         return None
 
 
+def joined(day: Cell, time: Cell) -> str:
+    """A date and a time of day from two cells, as one word. It is no date unless both parts are sound."""
+    clock = _NO_DAY.sub("", text(time))
+    if isinstance(time, float) and 0 <= time < 1:  # a spreadsheet's share of a day
+        clock = str(timedelta(seconds=min(round(time * 86_400), 86_399)))
+    elif terse := _TERSE_TIME.fullmatch(clock):
+        clock = ":".join(filter(None, terse.groups()))
+    if ":" not in clock:
+        clock = f"at {clock or 'no time'}?"
+    elif clock[1] == ":":
+        clock = f"0{clock}"
+    return f"{_MIDNIGHT.sub('', text(day))} {clock}"
+
+
+def has_time_of_day(word: str) -> bool:
+    """Whether a date has a time other than midnight."""
+    return ":" in _MIDNIGHT.sub("", word)
+
+
 def likely_orders(words: Iterable[str]) -> list[str]:
     """The orders that read the most of `words`, one for each different reading."""
+    # Rows share their days, so the commonest form of time is cut off before the slower search for any other.
+    words = {word[:-9] if _has_plain_time(word) else word for word in words}
     days = list({_halves(word)[0] for word in words if word[4:5] != "-" or not word[:4].isdecimal()})
     readings = {order: tuple(_day(day, order) for day in days) for order in ORDERS}
     fewest = min(reading.count(None) for reading in readings.values())
@@ -94,6 +121,11 @@ def seconds(moment: datetime, zone: tzinfo | None) -> float:
     if zone and (shift := zone.utcoffset(moment)):
         return on_the_clock - shift.total_seconds()
     return on_the_clock
+
+
+def _has_plain_time(word: str) -> bool:
+    """Whether `word` seems to end in " hh:mm:ss"."""
+    return word[-9::3] == " ::"
 
 
 def _halves(word: str) -> tuple[str, re.Match[str] | None]:

@@ -1,76 +1,255 @@
-"""Guesses the roles of columns from their usual headers."""
+"""Guesses the roles of columns from their headers and their first cells."""
 
 import re
 from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 from ..errors import InputError, Mistake
 from ..terminal import printable
-from ..units import HOURS
+from . import status
+from .collect import survey
+from .dates import has_time_of_day
+from .filters import own_words
 from .grids import open_grids
 from .header import find_header
-from .keys import LAYOUTS
-from .words import heading, shown, some
+from .keys import listed
+from .numbers import Numbers
+from .roles import LAYOUTS, MOMENTS, ROLES
+from .survey import Column, meter_signs
+from .table import Table
+from .vocabulary import CLOCKS, DATES, NUMBERS, UNKNOWN, roles_for
+from .words import UNITS, heading, shown, some
 
-_UNITS = "|".join(word for word in [*HOURS, "km", "miles", "cycles"])
-_OUTAGE = "(outage|failure|malfunction|downtime)?"
-_WHEN = "(date|time|datetime|at|on)?"
-_USUAL = {
-    "time": "time|age|life|lifetime|ttf|timetofailure|failuretime|ageatfailure|mileage|"
-    f"(?!.$)(running|operating|run|service)?(time|{_UNITS})(run|operated|inservice)?",
-    "failed": "failed|failure|event|status|state|fs|(is|right)?censored|censor|censoring|suspended|suspension",
-    "count": "count|quantity|qty|frequency|freq|(number|no|num)of(units|items|parts|bearings|pumps)",
-    "entry": "entry|entryage|entrytime|ageatentry",
-    "after": "after|lower|left|lastgood|lastseenworking",
-    "before": "before|upper|right|foundfailed",
-    "asset": "(asset|equipment|machine|unit|node|server|tag|pump|component|item|device)(id|no|name|number|tag)?",
-    "start": f"{_OUTAGE}(start|started|begin){_WHEN}|from|down|downat|failedat|failuredate",
-    "end": f"{_OUTAGE}(end|ended|finish|restored|repaired){_WHEN}|to|up|upat",
-    "duration": "duration|downtime|repairtime|ttr",
-    "date": "date|inspected|visit|(inspection|visit)(date|time)",
-    "stage": "stage|stagefound|condition|grade|finding",
-    "renewed": "renewed|renewal|replaced",
-}
-_PATTERNS = {role: re.compile(f"(?:{usual})(?:(?:in)?(?:{_UNITS}))?") for role, usual in _USUAL.items()}
+#: One way to fill a role: a column, or a date and a time.
+_Choice = tuple[Column, ...]
+_Offers = dict[str, list[_Choice]]
+
+_MOST_GROUPS = 12  # a column with more values is split by only when the user asks
+#: The states of a work order, which say nothing of its outage.
+_WORKFLOW = {"open", "closed", "close", "complete", "completed", "comp", "done", "resolved", "teco", "clsd", "cleared"}
+_WORKFLOW |= {"in progress", "active", "finished", "acknowledged"}
+_HELP = (
+    "Name them with --column ROLE=HEADER. A life table has time and failed, after and before, or installed and "
+    "removed; a meter log asset, meter and failed; an outage log asset, start and end; an inspection history asset, "
+    "date and stage."
+)
 
 
-def _roles_for(header: str) -> list[str]:
-    """The roles that a column with this header usually plays."""
-    word = heading(header)
-    return [role for role, pattern in _PATTERNS.items() if pattern.fullmatch(word)]
+def guess_columns(entry: Mapping[str, Any]) -> tuple[dict[str, Any], list[str]]:
+    """The entry's roles completed from its file, and the headers left unused. Raises where in doubt."""
+    table = _first_rows(entry)
+    columns = [Column(name, cells) for name, cells in table.others]
+    given = {role: _as_given(role, names, columns) for role, names in entry["columns"].items()}
+    taken = {heading(name) for names in (*given.values(), entry.get("ignore", [])) for name in listed(names)}
+    free = [column for column in columns if heading(column.name) not in taken]
+    filtered = {heading(name) for key in ("where", "unless") for name in entry.get(key, {})}
+
+    offers = _by_header(free)
+    _add_statuses(offers, [column for column in free if heading(column.name) not in filtered])
+    _add_moments(offers, free, given)
+    for role, names in given.items():
+        offers[role] = [tuple(_named(name, columns) for name in listed(names))]
+    if "failed" in given or "planned" in given:
+        offers |= {role: [] for role in ("failed", "planned") if role not in given}
+    chosen = _choose(table, offers, given)
+    _sort_out_groups(chosen, given, filtered)
+    if "time" in chosen and "time" not in given:
+        _take_as_meter(table, entry, chosen, offers["asset"])
+
+    found: dict[str, Any] = {role: given.get(role) or _headers(choice) for role, choice in chosen.items()}
+    used = {heading(name) for names in found.values() for name in listed(names)} | filtered
+    return found, [column.name for column in columns if heading(column.name) not in used]
 
 
-def guess_columns(
-    path: Path, given: Mapping[str, str], sheet: str | None = None, encoding: str | None = None
-) -> tuple[dict[str, str], list[str]]:
-    """The `given` roles completed from the file's headers, and the headers left unused. Raises where in doubt."""
+def _first_rows(entry: Mapping[str, Any]) -> Table:
+    path = Path(str(entry["file"]))
     file = printable(str(path))
-    taken = set(map(heading, given.values()))
+    given = {heading(part) for names in entry["columns"].values() for name in listed(names) for part in _halves(name)}
+    given |= {heading(name) for names in entry["columns"].values() for name in listed(names)}
 
     def recognised(names: list[str]) -> int:
-        return len(taken.intersection(map(heading, names))) * 100 + len({r for name in names for r in _roles_for(name)})
+        roles = {next(iter(roles_for(name)), "") for name in names if name} - {""}
+        return 100 * len(given.intersection(map(heading, names))) + len(roles)
 
-    header = find_header(open_grids(path, file, sheet, encoding), file, recognised)
-    names = [name for name in header.names if name and heading(name) not in taken]
-    offers = {role: [name for name in names if role in _roles_for(name)] for role in _USUAL}
-    offers |= {role: [name] for role, name in given.items()}
+    grids = open_grids(path, file, entry.get("sheet"), entry.get("encoding"), own_words(entry))
+    return survey(find_header(grids, file, recognised), file)
+
+
+def _halves(name: object) -> list[str]:
+    return [part.strip() for part in re.split("[,+]", str(name).strip("[]"))]
+
+
+def _as_given(role: str, names: Any, columns: list[Column]) -> Any:
+    """On the command line a moment may be split as "[Date, Time]" or "Date+Time", unless a column is so headed."""
+    if role in MOMENTS and len(_halves(names)) == 2 and all(heading(it.name) != heading(names) for it in columns):
+        return _halves(names)
+    return names
+
+
+def _named(name: object, columns: list[Column]) -> Column:
+    """If there is no such column, reading the table will say so."""
+    return next((column for column in columns if heading(column.name) == heading(name)), Column(str(name), []))
+
+
+def _headers(choice: _Choice) -> str | list[str]:
+    if len(choice) == 1:
+        return choice[0].name
+    return [column.name for column in choice]
+
+
+def _best(columns: list[Column], role: str) -> list[Column]:
+    """The columns of the lowest rank for a role."""
+    rank = min((column.roles[role] for column in columns if role in column.roles), default=None)
+    return [column for column in columns if role in column.roles and column.roles[role] == rank]
+
+
+def _by_header(columns: list[Column]) -> _Offers:
+    offers: _Offers = {role: [(column,) for column in _best(columns, role)] for role in ROLES}
+    # A bare "ID" that never repeats numbers the rows, and "Unit" may hold hours or days.
+    offers["asset"] = [(it,) for (it,) in offers["asset"] if it.roles["asset"] == 0 or len(it.labels) < len(it.cells)]
+    offers["asset"] = [(it,) for (it,) in offers["asset"] if not (it.filled and {*it.filled} <= UNITS.keys() - {"d"})]
+    if len(offers["asset"]) > 1 and all(_same_division(offers["asset"][0][0], it) for (it,) in offers["asset"]):
+        del offers["asset"][1:]  # a number and a name
+    return offers
+
+
+def _same_division(one: Column, other: Column) -> bool:
+    """Whether two columns put the rows in the same groups."""
+    return bool((one.codes == other.codes).all())
+
+
+def _add_statuses(offers: _Offers, columns: list[Column]) -> None:
+    """Cells such as F and S, or planned and unplanned, outrank any header."""
+    told = [column for column in columns if column.is_status]
+    if told:
+        headed = [column for column in told if "failed" in column.roles]
+        offers["failed"] = [(column,) for column in headed or told]
+    offers["failed"] = [(it,) for (it,) in offers["failed"] if not _describes_only(it)]
+    if offers["failed"] and offers["planned"]:
+        # With both, the unused one is still set against the failures.
+        offers["planned" if offers["failed"][0][0].is_status or offers["failed"][0][0].is_yes_no else "failed"] = []
+
+
+def _describes_only(column: Column) -> bool:
+    """Whether a column headed like a status holds the state of a work order, or the names of faults or events."""
+    if {*column.filled} <= _WORKFLOW:
+        return True
+    known = any(status.usual_meaning(word) >= 0 or word in status.YES_NO for word in column.filled)
+    if "id" in column.ideas:
+        return not (column.is_yes_no or column.is_status or "status" in column.ideas or "censored" in column.ideas)
+    return not known and "mode" in column.roles
+
+
+def _add_moments(offers: _Offers, columns: list[Column], given: Mapping[str, Any]) -> None:
+    """Pairs dates with times of day, and gives each column of dates the role that the others leave it."""
+    days = [column for column in _best(columns, "date") if column.content == DATES]
+    clocks = [column for column in columns if "date" in column.roles and column.content == CLOCKS]
+    offers["date"] = _paired(days, clocks) or [(it,) for it in _best(columns, "date") if it.content != CLOCKS]
+    for role in ("start", "end", "installed", "removed"):
+        rest = [it for it in columns if role != "end" or not any(it in choice for choice in offers["start"])]
+        own_days = _best([column for column in rest if column.content != CLOCKS], role)
+        own_clocks = _best([column for column in rest if column.content == CLOCKS], role)
+        if role == "start" and own_days and not own_clocks:
+            own_clocks = clocks
+        if own_clocks and not own_days:
+            own_days = days or [choice[0] for choice in offers["start"] if len(choice) == 2 and role == "end"]
+        offers[role] = _paired(own_days, own_clocks) or [(column,) for column in own_days or own_clocks]
+    if not (offers["start"] or offers["end"]):
+        _add_unknown_events(offers, columns)
+
+    timed = any(offers[role] or role in given for role in ("end", "duration"))
+    # With no status, a bare "Hours" beside a date may be an age or a downtime. Offering both makes that a doubt.
+    bare = any(column.ideas <= {"unit", "time"} for (column,) in offers["time"])
+    untold = not any(offers[role] or role in given for role in ("failed", "planned"))
+    if days and not offers["start"] and not offers["stage"] and (timed or (bare and untold)):
+        offers["start"] = offers["date"]
+    if (offers["installed"] or "installed" in given) and not offers["removed"] and not (offers["start"] and timed):
+        offers["removed"] = offers["start"] + offers["end"]
+        offers["start"] = []
+    if offers["time"] and not {"installed", "removed"} & {*given}:
+        offers["installed"] = []  # running time is the better measure of age
+    if not offers["removed"] and "installed" not in given and "removed" not in given:
+        offers["installed"] = []
+
+
+def _paired(days: list[Column], clocks: list[Column]) -> list[_Choice]:
+    days = [day for day in days if day.content == DATES and not any(map(has_time_of_day, day.filled))]
+    return [(day, clock) for day in days for clock in clocks]
+
+
+def _add_unknown_events(offers: _Offers, columns: list[Column]) -> None:
+    """A start and an end of the same thing, such as "Curtailment start" and "Curtailment end"."""
+    dated = [column for column in columns if column.content == DATES and UNKNOWN in column.ideas]
+    found: _Offers = {
+        role: [(it,) for it in dated if it.ideas - {UNKNOWN, "date", "time"} == {role}] for role in ("start", "end")
+    }
+    if all(found.values()):
+        offers |= found
+
+
+def _choose(table: Table, offers: _Offers, given: Mapping[str, Any]) -> dict[str, _Choice]:
+    """The layout that uses the most columns."""
+    if offers["end"] and "duration" not in given:
+        offers = offers | {"duration": []}
     options = [
         {role: offers[role] for role in needs + allows if offers[role]}
         for _, needs, allows in LAYOUTS
         if all(offers[role] for role in needs) and {*given} <= {*needs, *allows}
     ]
-    options.sort(key=len, reverse=True)
+    options = [option for option in options if "meter" not in option or "asset" in option or "meter" in given]
+
+    def weight(option: _Offers) -> int:
+        return len(option.keys() - {"asset", "mode", "class", "failed", "planned"})
+
+    options.sort(key=weight, reverse=True)
+    rivals = [option for option in options[1:] if weight(option) == weight(options[0]) and option != options[0]]
     if not options:
-        doubt = f"the headers ({some(filter(None, header.names), 20)}) do not show which column is which"
-    elif len(options) > 1 and len(options[0]) == len(options[1]) and options[0] != options[1]:
-        doubt = f"the columns may be read as {', '.join(options[0])} or as {', '.join(options[1])}"
-    elif rivals := [(role, found) for role, found in options[0].items() if len(found) > 1]:
-        doubt = f'"{shown(rivals[0][0])}" may be any of the columns {some(rivals[0][1])}'
+        doubt = f"the headers ({some(filter(None, table.header.names), 20)}) do not show which column is which"
+    elif rivals:
+        doubt = f"the columns may be read as {', '.join(options[0])} or as {', '.join(rivals[0])}"
+    elif several := [role for role, found in options[0].items() if len(found) > 1 and role not in ("mode", "class")]:
+        names = (" + ".join(column.name for column in choice) for choice in options[0][several[0]])
+        doubt = f'"{shown(several[0])}" may be any of the columns {some(names)}'
     else:
-        columns = {role: found[0] for role, found in options[0].items()}
-        return columns, [name for name in names if name not in columns.values()]
-    message = (
-        f"{doubt}. Name them with --column ROLE=HEADER. A life table has time and failed, or after and before; "
-        "an outage log asset, start and end; an inspection history asset, date and stage."
-    )
-    raise InputError(Mistake(file, header.row, "", message))
+        return {role: found[0] for role, found in options[0].items() if len(found) == 1}
+    message = f"{doubt}. {_HELP} {table.header.grid.guess}".strip()
+    raise InputError(Mistake(table.file, table.header.row, "", message))
+
+
+def _sort_out_groups(chosen: dict[str, _Choice], given: Mapping[str, Any], filtered: set[str]) -> None:
+    """Keeps a guessed mode or class only if it divides the rows usefully. A class is a property of an asset."""
+    for role in {"mode", "class"} & {*chosen} - {*given}:
+        (column,) = chosen[role]
+        shared = any(column in choice for other, choice in chosen.items() if other != role)
+        useful = column.repeats and 2 <= len(column.filled) <= _MOST_GROUPS
+        if shared or heading(column.name) in filtered or not useful:
+            del chosen[role]
+    if "class" in chosen and "class" not in given and ("start" in chosen or "meter" in chosen):
+        (column,) = chosen["class"]
+        assets = chosen.get("asset", (Column("", [""] * len(column.cells)),))[0]
+        if len(set(zip(assets.codes, column.codes, strict=False))) > len(assets.labels):
+            kinds = chosen.pop("class")
+            if "asset" in chosen and column.ideas == {"class"}:
+                chosen.setdefault("mode", kinds)
+
+
+def _take_as_meter(table: Table, entry: Mapping[str, Any], chosen: dict[str, _Choice], assets: list[_Choice]) -> None:
+    """Changes `time` to `meter` if the rows leave no doubt of it."""
+    if len(assets) != 1 or "count" in chosen or "entry" in chosen or chosen["time"][0].content != NUMBERS:
+        return
+    if not all(column.cells for (column,) in (*chosen.values(), *assets)):
+        return
+    trial = Table(table.file, table.header, rows=table.rows)
+    for role, (column,) in chosen.items():
+        trial.titles[role], trial.cells[role] = column.name, column.cells
+    try:
+        # Only their order matters, so no unit is needed.
+        ages = Numbers(trial, ["time"], {"decimal": entry.get("decimal")}, None).times("time")
+        failed = status.failures(trial, entry)
+        trial.check()
+    except InputError:
+        return
+    if meter_signs(assets[0][0].codes, ages, failed).certain:
+        others = {role: chosen.pop(role) for role in list(chosen)}
+        chosen |= {"asset": assets[0], "meter": others.pop("time"), **others}

@@ -7,7 +7,7 @@ from itertools import islice
 from ..errors import InputError, Mistake
 from . import limits
 from .grids import Grid
-from .words import some, text
+from .words import Cell, Echo, some, text
 
 
 @dataclass(frozen=True)
@@ -24,10 +24,12 @@ def find_header(grids: Sequence[Grid], file: str, recognised: Callable[[list[str
     found: list[tuple[tuple[int, int], Header]] = []
     failure = InputError(Mistake(file, None, "", "is empty. It needs a header row, with records below."))
     for grid in grids:
-        rows = []
+        rows: list[tuple[tuple[int, int], Header]] = []
         try:
             for number, cells in islice(grid.rows(), limits.HEADER_ROWS):
-                names = [text(cell) for cell in cells]
+                if number > limits.HEADER_ROWS and rows:
+                    break
+                names = [_name(cell) for cell in cells]
                 if any(names):
                     score = recognised(names)
                     width = len(names) if score else sum(map(bool, names))
@@ -50,3 +52,10 @@ def find_header(grids: Sequence[Grid], file: str, recognised: Callable[[list[str
             )
         )
     return header
+
+
+def _name(cell: Cell) -> str:
+    """A header merged across several columns names the first."""
+    if isinstance(cell, Echo):
+        return ""
+    return text(cell)

@@ -1,51 +1,26 @@
 """The keys of a `data` entry, and the faults that can be found in one without opening its file."""
 
 import codecs
-import math
 from collections.abc import Iterator, Mapping
-from datetime import date
 from typing import Any
 from zoneinfo import ZoneInfo
 
 from ...models.distributions import FITTED
 from ..errors import suggest
 from ..units import HOURS
+from .roles import HISTORY, LAYOUTS, METER_LOG, MOMENTS, OUTAGE_LOG, ROLES, SERVICE_DATES, kind_of
+from .validation import Fault, against
 from .words import label
 
-Fault = tuple[tuple[str | int, ...], str]
-
-LIFE_TABLE = "life table"
-OUTAGE_LOG = "outage log"
-HISTORY = "inspection history"
 DISTRIBUTIONS = ["best", *FITTED]
+POWER_LAW = "power_law"
 #: What `renewed_on` and `stages` call the state after the last stage.
 FAILED = "failed"
 
-_ROLES = {
-    "time": "Life table: the age at failure, or the age reached.",
-    "failed": "Life table or outage log: whether the row is a failure. Without it every row is one.",
-    "count": "Life table: how many units the row stands for.",
-    "entry": "Life table: the age at which watching began.",
-    "after": "Life table: the last age at which the unit was seen working.",
-    "before": "Life table: the age by which it had failed; empty if it had not.",
-    "asset": "Outage log or inspection history: the name of the asset.",
-    "start": "Outage log: when the outage began, as a date or a number.",
-    "end": "Outage log: when it ended; empty if it is still open.",
-    "duration": "Outage log: how long it lasted, in place of `end`.",
-    "date": "Inspection history: when the visit was made, as a date or a number.",
-    "stage": "Inspection history: the stage found, or a word for a failure or a renewal.",
-    "renewed": "Inspection history: whether the asset was renewed at this visit, after its stage was noted.",
-}
-#: Each layout of columns: its kind of record, the roles it needs, and the further roles it allows.
-LAYOUTS = (
-    (LIFE_TABLE, ("time",), ("failed", "count", "entry")),
-    (LIFE_TABLE, ("after", "before"), ("count", "entry")),
-    (OUTAGE_LOG, ("start",), ("asset", "end", "failed")),
-    (OUTAGE_LOG, ("start", "duration"), ("asset", "failed")),
-    (HISTORY, ("date", "stage"), ("asset", "renewed")),
-)
+_MOST_TEXTS = 100  # that one key may look for with `contains`
 _ONLY_FOR = {
-    **dict.fromkeys(("window", "at_start", "date_order", "time_zone"), (OUTAGE_LOG, HISTORY)),
+    **dict.fromkeys(("window", "date_order", "time_zone"), (OUTAGE_LOG, HISTORY, SERVICE_DATES)),
+    "at_start": (OUTAGE_LOG, HISTORY, METER_LOG),
     **dict.fromkeys(("assets", "zero_length", "fit_repair"), (OUTAGE_LOG,)),
     **dict.fromkeys(("stages", "renewed_on", "failure_dates"), (HISTORY,)),
 }
@@ -66,17 +41,51 @@ def _words(description: str) -> dict[str, Any]:
     return _key(description, *word, "array", items={"type": word}, minItems=1)
 
 
+def _cells(description: str) -> dict[str, Any]:
+    """Words, among which may be {contains: text}."""
+    text = _key("Any cell that holds this text, in any case.", "string", "number", minLength=1)
+    one = {"properties": {"contains": text}, "additionalProperties": False, "required": ["contains"]}
+    types = ["string", "number", "boolean", "object"]
+    return _key(description, *types, "array", **one, items={"type": types, **one}, minItems=1)
+
+
+def _header(description: str, may_be_split: bool = False) -> dict[str, Any]:
+    types = ["string", "integer"]
+    if may_be_split:
+        description += " Or two columns, as [Date, Time]."
+        return _key(description, *types, "array", items={"type": types}, minItems=2, maxItems=2)
+    return _key(description, *types)
+
+
 _NAME = {"type": ["string", "number"]}
+_ASSET_LIST = {
+    "file": _key("A table with a row for each asset, relative to the study file.", "string"),
+    "sheet": _key("Its sheet. Default: the one that has the columns.", "string", "integer"),
+    "columns": _map(
+        "The header of the column that plays each role.",
+        {
+            "asset": _header("The asset's name, as in the log."),
+            "from": _header("When it entered service; empty if before the window."),
+            "to": _header("When it left service; empty if it has not."),
+            "class": _header("Its class of equipment. Each gets a fit of its own."),
+        },
+        required=["asset"],
+    ),
+}
 
 DATA_SCHEMA: dict[str, Any] = _map(
     "Distributions fitted from a file of records. The roles in `columns` decide the kind of record.",
     {
         "file": _key("A CSV, TSV or XLSX file, relative to the study file.", "string"),
-        "fit": _key("The distribution to fit. Default: best, by AICc.", enum=DISTRIBUTIONS),
+        "fit": _key(
+            "The distribution to fit. Default: best, by AICc. power_law is for repairs that do not renew.",
+            enum=[*DISTRIBUTIONS, POWER_LAW],
+        ),
         "columns": _map(
             "The header of the column that plays each role.",
-            {role: _key(text, "string", "integer") for role, text in _ROLES.items()},
+            {role: _header(text, role in MOMENTS) for role, text in ROLES.items()},
         ),
+        "ignore": _words("Headers of unused columns that do not change the meaning of the records."),
         "sheet": _key("The workbook's sheet. Default: the one that has the columns.", "string", "integer"),
         "encoding": _key("The encoding of a text file, such as cp1251. Default: detected.", "string"),
         "decimal": _key("The decimal mark. Default: detected.", enum=["point", "comma"]),
@@ -85,18 +94,22 @@ DATA_SCHEMA: dict[str, Any] = _map(
         "unit": _key("The unit of plain numbers in the file and in `window`. Default: the study's.", "string"),
         "status": _map(
             "What the cells of the `failed` column mean, in place of the usual words.",
-            {"failed": _words("Cells that mean a failure."), "working": _words("Cells that mean no failure.")},
-            required=["failed", "working"],
+            {
+                "failed": _cells("Cells that mean a failure."),
+                "working": _cells("Cells that mean no failure."),
+                "found": _cells("Life table: cells that mean a unit found already failed at `time`."),
+            },
+            minProperties=1,
         ),
         "where": _key(
             "Keep only the rows that match in every column named.",
             "object",
-            additionalProperties=_words("The value or values to keep."),
+            additionalProperties=_cells("The value or values to keep."),
         ),
         "unless": _key(
             "Leave out the rows that match in any column named.",
             "object",
-            additionalProperties=_words("The value or values to leave out."),
+            additionalProperties=_cells("The value or values to leave out."),
         ),
         "window": _map(
             "When the assets were watched: dates (2024-01-31) if the file has dates, else numbers.",
@@ -106,13 +119,18 @@ DATA_SCHEMA: dict[str, Any] = _map(
             },
         ),
         "at_start": _key(
-            "The assets' age when the window opens. Default: new in an outage log, unknown in an inspection history.",
+            "The assets' age when the window opens. Default: new in a log, unknown in an inspection history.",
             enum=["new", "unknown"],
         ),
         "assets": _key(
-            "Outage log: the number or the names of all assets watched, those that never failed included.",
+            "Outage log: the number or the names of all assets watched, those that never failed included; "
+            "or a table of them, with their dates in service.",
             "integer",
             "array",
+            "object",
+            properties=_ASSET_LIST,
+            additionalProperties=False,
+            required=["file", "columns"],
             items=_NAME,
             minItems=1,
             minimum=1,
@@ -142,19 +160,10 @@ DATA_SCHEMA: dict[str, Any] = _map(
     required=["file", "columns"],
 )
 
-_TYPES: dict[str, tuple[str, tuple[type, ...]]] = {
-    "string": ("text", (str, date)),  # YAML and TOML turn an unquoted date into an object
-    "number": ("a number", (int, float)),
-    "integer": ("a whole number", (int,)),
-    "boolean": ("true or false", (bool,)),
-    "array": ("a list", (list, tuple)),
-    "object": ("a map of keys to values", (Mapping,)),
-}
-
 
 def check_entry(entry: object) -> list[Fault]:
     """Every fault in a `data` entry, as (key path within the entry, message)."""
-    faults = list(_against(DATA_SCHEMA, entry, ()))
+    faults = list(against(DATA_SCHEMA, entry, ()))
     if not isinstance(entry, Mapping):
         return faults
     broken = {path[0] for path, _ in faults if path}
@@ -163,11 +172,6 @@ def check_entry(entry: object) -> list[Fault]:
     if "columns" in sound:
         faults += _roles(sound, entry)
     return faults
-
-
-def kind_of(roles: Mapping[str, Any]) -> str | None:
-    """The kind of record that has these column roles, if any does."""
-    return next((kind for kind, needs, allows in LAYOUTS if {*needs} <= {*roles} <= {*needs, *allows}), None)
 
 
 def listed(value: Any) -> list[Any]:
@@ -182,45 +186,6 @@ def stage_cells(stages: Any) -> list[tuple[str, list[Any]]]:
     if isinstance(stages, Mapping):
         return [(str(name), [name, *listed(cells)]) for name, cells in stages.items()]
     return [(str(name), [name]) for name in stages]
-
-
-def _against(schema: Mapping[str, Any], value: Any, path: tuple[str | int, ...]) -> Iterator[Fault]:
-    """The faults of `value` under the part of JSON Schema that `DATA_SCHEMA` uses."""
-    if "enum" in schema:
-        if value not in schema["enum"]:
-            yield path, f'"{value}" is not a choice here. {suggest(value, schema["enum"])}'
-        return
-    types = [_TYPES[name] for name in schema["type"]]
-    if not any(isinstance(value, kinds) and isinstance(value, bool) == (bool in kinds) for _, kinds in types):
-        yield path, f"must be {' or '.join(text for text, _ in types)}."
-    elif isinstance(value, Mapping | list | tuple):
-        size = "Properties" if isinstance(value, Mapping) else "Items"
-        if len(value) < schema.get(f"min{size}", 0):
-            yield path, "must not be empty."
-        if len(value) > schema.get(f"max{size}", math.inf):
-            yield path, f"has {len(value)} entries; the limit is {schema[f'max{size}']}."
-        yield from _members(schema, value, path)
-    elif isinstance(value, int | float):
-        low = schema.get("minimum", -1e30)
-        high = schema.get("maximum", 1e30)
-        if not low <= value <= high:
-            yield path, f"must lie between {low:g} and {high:g}."
-
-
-def _members(schema: Mapping[str, Any], value: Any, path: tuple[str | int, ...]) -> Iterator[Fault]:
-    if not isinstance(value, Mapping):
-        for index, item in enumerate(value):
-            yield from _against(schema["items"], item, (*path, index))
-        return
-    known = schema.get("properties", {})
-    for key, item in value.items():
-        if rule := known.get(key, schema["additionalProperties"]):
-            yield from _against(rule, item, (*path, key))
-        else:
-            yield (*path, key), f'unknown key "{key}". {suggest(key, known)}'
-    for key in schema.get("required", ()):
-        if key not in value:
-            yield path, f'needs the key "{key}". {known[key]["description"]}'
 
 
 def _named_things(entry: Mapping[str, Any]) -> Iterator[Fault]:
@@ -239,6 +204,10 @@ def _named_things(entry: Mapping[str, Any]) -> Iterator[Fault]:
         if len(set(cells)) < len(cells):
             twice = next(cell for cell in cells if cells.count(cell) > 1)
             yield (key,), f'"{twice}" is listed twice. Give each word one meaning.'
+    for key in ("status", "where", "unless"):
+        for name, words in entry.get(key, {}).items():
+            if sum(isinstance(word, Mapping) for word in listed(words)) > _MOST_TEXTS:
+                yield (key, name), f'has more than the limit of {_MOST_TEXTS} entries with "contains".'
     names = [name for name, _ in stages if label(name) != FAILED]
     if stages and not names:
         yield ("stages",), "needs at least one working stage."
@@ -257,17 +226,18 @@ def _roles(sound: Mapping[str, Any], entry: Mapping[str, Any]) -> Iterator[Fault
         mends += [f'remove "{role}"' for role in roles if role not in needs + allows]
         yield ("columns",), f"these roles make no kind of record. For the nearest, {nearest}: {', '.join(mends)}."
         return
-    taken: dict[str, str] = {}
-    for role, header in roles.items():
-        if (first := taken.setdefault(label(header), role)) != role:
-            yield ("columns", role), f'the column "{header}" is already used for "{first}". Name another.'
+    yield from _shared_columns(roles)
+    if "failed" in roles and "planned" in roles:
+        yield ("columns", "planned"), 'is the opposite of "failed". Name only one of them.'
     for key in sound:
         if kind not in _ONLY_FOR.get(key, (kind,)):
             yield (key,), f"has no meaning for this {kind}. Remove it, or check the roles in columns."
-    if "status" in sound and "failed" not in roles:
-        yield ("status",), 'explains the "failed" column, but columns names none. Add it there.'
-    if kind == OUTAGE_LOG and isinstance(sound.get("assets"), list | tuple) and "asset" not in roles:
+    if "status" in sound:
+        yield from _status(sound["status"], roles)
+    if kind == OUTAGE_LOG and not isinstance(sound.get("assets", 0), int) and "asset" not in roles:
         yield ("assets",), 'lists names, but columns has no "asset". Add it there.'
+    if sound.get("fit") == POWER_LAW and kind not in (OUTAGE_LOG, METER_LOG):
+        yield ("fit",), "power_law needs the failures of assets that are repaired: an outage log or a meter log."
     if kind == HISTORY:
         if "stages" not in entry:
             yield (), 'an inspection history needs "stages": the working stages, best first, such as [good, worn].'
@@ -275,3 +245,29 @@ def _roles(sound: Mapping[str, Any], entry: Mapping[str, Any]) -> Iterator[Fault
             yield ("fit",), "stages can be fitted as exponential, weibull or best."
         if sound.get("at_start") == "new" and "from" not in sound.get("window", {}):
             yield ("at_start",), 'needs the time at which the assets were new. Give it as "window: {from: ...}".'
+
+
+def _shared_columns(roles: Mapping[str, Any]) -> Iterator[Fault]:
+    """A column plays one role. But split moments may share their date, and a status may also name the mode."""
+    taken: dict[str, tuple[str, str]] = {}
+    for role, headers in roles.items():
+        for place, header in enumerate(listed(headers)):
+            use = role
+            if len(listed(headers)) == 2 and place == 0:
+                use = "day"
+            elif role == "mode":
+                use = "failed"
+            first, first_use = taken.setdefault(label(header), (role, use))
+            if first_use != use:
+                yield ("columns", role), f'the column "{header}" is already used for "{first}". Name another.'
+
+
+def _status(words: Mapping[str, Any], roles: Mapping[str, Any]) -> Iterator[Fault]:
+    if "failed" not in roles and "planned" not in roles:
+        yield ("status",), 'explains the "failed" column, but columns names none. Add it there.'
+    if "failed" in words and "working" not in words:
+        yield ("status",), 'needs the key "working". Cells that mean no failure.'
+    if {*words} == {"working"}:
+        yield ("status",), 'needs the key "failed". Cells that mean a failure.'
+    if "found" in words and "time" not in roles and "after" not in roles:
+        yield ("status", "found"), "has a meaning only in a life table of ages. List these words under failed."

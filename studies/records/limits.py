@@ -8,7 +8,13 @@ ROWS = 3_000_000
 COLUMNS = 1_000
 #: Empty cells count: a small workbook can declare billions.
 WORKBOOK_CELLS = 50_000_000
+#: Merged ranges in a sheet, and styles or names in a workbook.
+WORKBOOK_ITEMS = 1_000_000
 SHEETS = 200
+#: The columns that no role uses are looked at in this many first rows.
+SURVEYED_ROWS = 20_000
+#: The modes and classes, and the pairs of them, that one entry may fit apart.
+GROUPS = 200
 #: The header must be among this many first rows.
 HEADER_ROWS = 100
 #: No time or count may be larger, nor, unless it is zero, smaller than the inverse.

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Mapping
+from functools import lru_cache
 from math import nan
 from typing import Any
 
@@ -9,9 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..units import HOURS, USAGE
-from . import limits
+from . import durations, limits
 from .table import Table
-from .words import Cell, label, shown, text
+from .words import UNITS, Cell, Measured, label, shown, text, tokens
 
 #: Cells that stand for no value.
 BLANKS = frozenset(["", "-", "–", "—", "na", "n/a", "nan", "nat", "null", "none"])
@@ -24,10 +25,8 @@ def _spelling(decimal: str, thousands: str) -> re.Pattern[str]:
 
 _SPELLINGS = {"point": _spelling(r"\.", ","), "comma": _spelling(",", r"\.")}
 _TO_PYTHON = {"point": str.maketrans("−", "-", ", '’"), "comma": str.maketrans("−,", "-.", ". '’")}
-_CLOCK = re.compile(r"(\d{1,9}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?")
-_UNIT_IN_TITLE = re.compile(r"[a-z]{2,}|(?<=[(\[_/ ])[a-z](?=[)\]]|$)")
+_LETTER_AS_UNIT = re.compile(r"(?<=[(\[_/ ])[a-zч](?=[)\]]|$)")
 _USAGE_WORDS = {*USAGE, "mileage", "odometer"} - {"starts", "operations", "mi"}  # these have other meanings
-_CAMEL_HUMP = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})")
 
 
 class Numbers:
@@ -47,6 +46,7 @@ class Numbers:
 
     def times(self, role: str, blanks: frozenset[str] = frozenset(), signed: bool = False) -> NDArray[np.float64]:
         """A column of times in the study's unit; NaN for `blanks` and for the cells it flags."""
+        self._check_formats(role)
         self._check_unit(role)
         return self._column(role, blanks, signed, self.scale, self._hours_per_unit)
 
@@ -56,11 +56,40 @@ class Numbers:
         self._table.flag(values % 1 > 0, role, "{cell} is not a whole number. Give the number of units.")
         return values
 
+    def _check_formats(self, role: str) -> None:
+        """Objects to words in a workbook's formats that leave the unit in doubt."""
+        table = self._table
+        if table.header.grid.sheet is None or self._hours_per_unit is None:
+            return
+        numbers = [
+            (row, cell) for row, cell in zip(table.rows, table.cells[role], strict=True) if isinstance(cell, float)
+        ]
+        words = {cell.unit: row for row, cell in numbers if isinstance(cell, Measured)}
+        plain = [row for row, cell in numbers if not isinstance(cell, Measured)]
+        for word, row in words.items():
+            hours = _hours_in(word)
+            if hours:
+                table.notes.append(f'Numbers shown with "{shown(word)}" in "{shown(table.titles[role])}" are so taken.')
+            if self._unit or hours == self._hours_per_unit:
+                continue
+            if hours is None:
+                message = (
+                    f'this number is shown with "{shown(word)}", which is not a known unit of time. Give its unit in '
+                    'the key "unit", or set time_unit (--time-unit for availopt fit) to km, miles or cycles.'
+                )
+                raise table.error(message, row, table.titles[role])
+            if plain:
+                message = f'this number has no unit, while others are shown in {shown(word)}. Give the key "unit".'
+                raise table.error(message, plain[0], table.titles[role])
+
     def _check_unit(self, role: str) -> None:
         """Objects if the header names another unit than the one that its numbers would be taken in."""
         table = self._table
         title = self._table.titles[role]
-        words = set(_UNIT_IN_TITLE.findall(_CAMEL_HUMP.sub(" ", title).lower()))
+        words = {word for word in tokens(title) if len(word) > 1} | {*_LETTER_AS_UNIT.findall(title.lower())}
+        words = {UNITS.get(word, word) for word in words}
+        if title.isalpha() and title.islower():  # such as "agedays"
+            words |= {unit for unit in ("minutes", "days", "weeks", "months", "years") if title.endswith(unit)}
         if role == "after":
             words.discard("min")  # the least age, not minutes
         usage = words.intersection(_USAGE_WORDS)
@@ -72,6 +101,8 @@ class Numbers:
             table.warnings.append(("unit_in_header", message))
         named = {HOURS[word]: word for word in words if word in HOURS}
         if not named or self._hours_per_unit is None or HOURS.get(self._unit, self._hours_per_unit) in named:
+            return
+        if not any(map(self._is_plain, table.cells[role])):
             return
         word = named[min(named)]
         if not self._unit:
@@ -86,6 +117,14 @@ class Numbers:
         )
         table.warnings.append(("unit_in_header", message))
 
+    def _is_plain(self, cell: Cell) -> bool:
+        """Whether a cell is a number that does not carry its own unit."""
+        if isinstance(cell, Measured):
+            return _hours_in(cell.unit) is None
+        word = text(cell)
+        # Under "Minutes", 12:30 may be minutes and seconds.
+        return bool(re.fullmatch(r"[^a-zA-Z]*\d(?:[eE][-+]?\d+)?\.?", word)) and word.count(":") < 2
+
     def _column(
         self, role: str, blanks: frozenset[str], signed: bool, scale: float, hours_per_unit: float | None
     ) -> NDArray[np.float64]:
@@ -93,6 +132,9 @@ class Numbers:
         cells = self._table.cells[role]
         values = np.array([self._value(cell, scale, hours_per_unit) for cell in cells])
         bad = [index for index in np.flatnonzero(np.isnan(values)).tolist() if label(cells[index]) not in blanks]
+        if hours_per_unit:
+            values[bad] = self._durations([text(cells[index]) for index in bad]) / hours_per_unit
+            bad = [index for index in bad if np.isnan(values[index])]
         table.flag(
             bad,
             role,
@@ -107,8 +149,16 @@ class Numbers:
         table.flag(negative, role, "{cell} is negative. Give zero or more.")
         return np.where(wild | negative, nan, values)
 
+    def _durations(self, words: list[str]) -> NDArray[np.float64]:
+        """The hours in cells that are not single numbers, or NaN."""
+        mark = {"point": ".", "comma": ","}[self._decimal]
+        m_is_minutes = any(map(durations.shows_minutes, words))
+        return np.array([durations.hours(word, mark, m_is_minutes) for word in words], dtype=float)
+
     def _value(self, cell: Cell, scale: float, hours_per_unit: float | None) -> float:
         if isinstance(cell, float):
+            if isinstance(cell, Measured) and hours_per_unit and (hours := _hours_in(cell.unit)):
+                return cell * hours / hours_per_unit
             return cell * scale
         if self._decimal == "point" and cell.replace(".", "", 1).isdecimal():
             return float(cell) * scale
@@ -118,11 +168,18 @@ class Numbers:
             unit = match[2].lower()
             if not unit:
                 return value * scale
-            if hours_per_unit and unit in HOURS:
-                return value * HOURS[unit] / hours_per_unit
-        elif hours_per_unit and (clock := _CLOCK.fullmatch(word)):
-            return (int(clock[1]) + int(clock[2]) / 60 + float(clock[3] or 0) / 3600) / hours_per_unit
+            if hours_per_unit and unit in UNITS:
+                return value * HOURS[UNITS[unit]] / hours_per_unit
         return nan
+
+
+@lru_cache(maxsize=64)
+def _hours_in(unit: str) -> float | None:
+    """The length of the unit of time that a cell format names."""
+    words = [word for word in tokens(unit) if word in UNITS]
+    if not words:
+        return None
+    return HOURS[UNITS[words[0]]]
 
 
 def _decimal_mark(table: Table, roles: list[str]) -> str:

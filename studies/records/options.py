@@ -7,7 +7,8 @@ from typing import Any
 from ..errors import InputError, Mistake
 from ..terminal import printable
 from .guess import guess_columns
-from .keys import DATA_SCHEMA, check_entry
+from .keys import DATA_SCHEMA, check_entry, listed
+from .validation import against
 from .words import shown
 
 
@@ -20,30 +21,42 @@ def entry_from_options(
     if sheet is not None:
         entry["sheet"] = sheet
     for path, words in (_pair("--key", option) for option in keys):
-        key, _, inner = path.partition(".")
-        rule = DATA_SCHEMA["properties"].get(key, {})
-        if not inner:
-            entry[key] = _value(words, rule, is_list=key == "stages" or (key == "assets" and not words.isdecimal()))
-        elif isinstance(entry.setdefault(key, {}), dict):
-            entry[key][inner] = _value(
-                words, rule.get("properties", {}).get(inner) or rule.get("additionalProperties") or {}
-            )
-        else:
-            raise InputError(Mistake("", None, "--key", f'"{shown(key)}" is given both whole and in parts. Give one.'))
+        _set(entry, path, words)
 
     # What guessing relies on must be sound first. The rest is checked once the kind of record is known.
-    early = [
-        (path, text)
-        for path, text in check_entry(entry)
-        if path[:1] == ("encoding",)
-        or (path[:1] == ("columns",) and (path[1:] or not isinstance(entry["columns"], dict)))
-    ]
+    early = list(against(DATA_SCHEMA, entry, ()))
+    early += [(path, text) for path, text in check_entry(entry) if path == ("encoding",)]
     if early:
         raise InputError(
             *(Mistake("", None, printable(".".join(map(str, path))), printable(text)) for path, text in early)
         )
-    entry["columns"], unused = guess_columns(file, entry["columns"], entry.get("sheet"), entry.get("encoding"))
+    entry["columns"], unused = guess_columns(entry)
     return entry, unused
+
+
+def _set(entry: dict[str, Any], path: str, words: str) -> None:
+    """Sets a key such as window.to, assets.columns.from or where.HEADER.contains. A header may hold dots."""
+    key, _, inner = path.partition(".")
+    steps = [key]
+    if key == "assets" and inner:
+        steps += inner.split(".", 1)
+    elif inner.endswith(".contains"):
+        steps += [inner.removesuffix(".contains"), "contains"]
+    elif inner:
+        steps.append(inner)
+    rule, holder = DATA_SCHEMA, entry
+    for step in steps:
+        rule = rule.get("properties", {}).get(step) or rule.get("additionalProperties") or {}
+    for step in steps[:-1]:
+        holder = holder.setdefault(step, {})
+        if not isinstance(holder, dict):
+            raise InputError(Mistake("", None, "--key", f'"{shown(key)}" is given both whole and in parts. Give one.'))
+    if path == "ignore":  # it may be repeated
+        entry[key] = [*listed(entry.get(key, [])), *_value(words, rule, is_list=True)]
+    elif steps[2:] == ["contains"] and "," in words:
+        entry[key][steps[1]] = [{"contains": word} for word in _value(words, rule, is_list=True)]
+    else:
+        holder[steps[-1]] = _value(words, rule, path == "stages" or (path == "assets" and not words.isdecimal()))
 
 
 def _pair(option: str, words: str) -> tuple[str, str]:

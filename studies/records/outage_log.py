@@ -1,21 +1,21 @@
 """Turns a log of outages into up times and repair times."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ...models.fitting import Lives
 from . import status
+from .collect import shares_date
+from .fleet import Fleet, read_fleet
+from .keys import POWER_LAW
 from .numbers import BLANKS
+from .spells import Mask, Records, Spells, Times, running_ages
 from .table import Table
 from .timeline import Timeline
-from .words import label
-
-Times = NDArray[np.float64]
-Mask = NDArray[np.bool_]
 
 _OPEN = BLANKS | {"open", "ongoing"}
 _MANY_ZEROS = 0.2
@@ -40,33 +40,48 @@ class _Outages:
         return np.not_equal(np.diff(self.asset, prepend=-1), 0)
 
 
-def read_outages(table: Table, entry: Mapping[str, Any], hours_per_unit: float | None) -> tuple[Lives, Lives | None]:
-    """The up times, and the repair times if the log gives any. Every outage is taken to renew its asset."""
+def read_outages(table: Table, entry: Mapping[str, Any], folder: Path, hours_per_unit: float | None) -> Records:
+    """The spells of running, and the outages if the log times them."""
     timeline = Timeline(table, ["start", "end"], entry, hours_per_unit)
-    labels, asset = status.assets(table)
-    outages = _read(table, entry, timeline, asset)
-    fleet = _fleet(table, entry, labels, asset)
+    fleet = read_fleet(table, entry, folder, hours_per_unit, timeline.dated)
+    outages = _read(table, entry, timeline, fleet.owner)
     table.check()
-    opens, closes = _window(table, timeline, outages)
+    window = _window(table, timeline, outages)
+    fleet = _in_service(table, fleet, outages, window, timeline.day)
+    opens = np.maximum(fleet.entered, window[0])
+    closes = np.minimum(fleet.left, window[1])
 
     timed = "end" in table.cells or "duration" in table.cells
     if timed and entry.get("zero_length") == "drop":
         table.note((outages.end == outages.start).sum(), "outage(s) of zero length left out.")
         outages = outages[outages.end > outages.start]
-    table.note((outages.start > closes).sum(), "outage(s) after the window left out.")
-    outages = _merged(table, outages[outages.start <= closes])
-    table.note((outages.end < opens).sum(), "outage(s) before the window used only for the assets' ages.")
+    late = outages.start > closes[outages.asset]
+    table.note(late.sum(), "outage(s) after the window left out.")
+    outages = _merged(table, outages[~late])
+    early = outages.end < opens[outages.asset]
+    table.note(early.sum(), "outage(s) before the window used only for the assets' ages.")
     table.note((~outages.failed).sum(), "outage(s) that are not failures end an up time as a suspension.")
-    up = _up_times(table, outages, opens, closes, fleet, entry.get("at_start", "new") == "new")
-    if not timed:
-        return up, None
-    return up, _repair_times(table, outages, opens, closes)
+
+    new = (fleet.entered >= window[0]) | (entry.get("at_start", "new") == "new")
+    origins = opens
+    if entry.get("fit") == POWER_LAW:
+        origins = _first_days(table, fleet, opens, new, outages.asset[early])
+        new[:] = True
+    up = _up_times(table, outages, fleet, origins, opens, closes, new)
+    down = None
+    if timed:
+        down = _down_times(table, outages, opens[outages.asset], closes[outages.asset])
+    return Records(up, fleet.owner, down, fleet.classes)
 
 
 def _read(table: Table, entry: Mapping[str, Any], timeline: Timeline, asset: NDArray[np.intp]) -> _Outages:
     start = end = timeline.column("start")
     if "end" in table.cells:
         end = timeline.column("end", _OPEN)
+        if timeline.dated and shares_date(entry["columns"], "end"):
+            overnight = np.flatnonzero(end < start)
+            end[overnight] = timeline.next_day("end", overnight)
+            table.note(len(overnight), "outage(s) that end at an earlier time than they start end on the next day.")
         table.flag(end < start, "end", "{cell} is before the outage's start. Mend one of them.")
     elif "duration" in table.cells:
         end = start + timeline.numbers.times("duration", _OPEN)
@@ -75,25 +90,26 @@ def _read(table: Table, entry: Mapping[str, Any], timeline: Timeline, asset: NDA
     return outages[np.lexsort((end, ~outages.failed, start, asset))]
 
 
-def _fleet(table: Table, entry: Mapping[str, Any], labels: list[str], asset: NDArray[np.intp]) -> int:
-    """How many assets were watched."""
-    given = entry.get("assets")
-    if given is None:
-        if "asset" in table.cells:
-            message = (
-                f"Only the {len(labels):,} asset(s) in the rows used are counted. If others were watched and never "
-                'failed, the up times are too short. Give the number or the names of all in the key "assets".'
-            )
-            table.warnings.append(("assets_assumed", message))
-        return len(labels)
-    if isinstance(given, int):
-        if given < len(labels):
-            raise table.error(f'names {len(labels):,} assets, but "assets" is {given:,}. Mend it, or the names.')
-        return given
-    names = set(map(label, given))
-    unknown = np.array([name not in names for name in labels])[asset]
-    table.flag(unknown, "asset", '{cell} is not in the key "assets". Add it, or leave its rows out with "unless".')
-    return len(names)
+def _in_service(table: Table, fleet: Fleet, outages: _Outages, window: tuple[float, float], day: float) -> Fleet:
+    """Refuses outages of assets that were not in service. One on an asset's last day keeps it in service till then."""
+    astray = (outages.start < fleet.entered[outages.asset]) | (outages.start > fleet.left[outages.asset] + day)
+    message = '{cell} is outside this asset\'s dates in service, in the key "assets". Mend one of them.'
+    table.flag(outages.row[astray & (outages.start <= window[1])], "start", message)
+    table.check()
+    left = fleet.left.copy()
+    np.maximum.at(left, outages.asset[~astray], outages.start[~astray])
+    return replace(fleet, left=left)
+
+
+def _first_days(table: Table, fleet: Fleet, opens: Times, new: Mask, early: NDArray[np.intp]) -> Times:
+    """When each asset was new, which a power law must know. The assets `early` have outages before the window."""
+    known = np.isfinite(fleet.entered)
+    if (~known & ~new & (fleet.count > 0)).any() or not known[early].all():
+        raise table.error(
+            "a power law needs the assets' ages, but they were not new when the window opened. Give the day on which "
+            'each entered service, as "assets: {file, columns: {asset, from}}".'
+        )
+    return np.where(known, fleet.entered, opens)
 
 
 def _window(table: Table, timeline: Timeline, outages: _Outages) -> tuple[float, float]:
@@ -134,40 +150,65 @@ def _merged(table: Table, outages: _Outages) -> _Outages:
     return _Outages(heads.row, heads.asset, heads.start, reach[np.roll(separate, -1)], heads.failed)
 
 
-def _up_times(table: Table, outages: _Outages, opens: float, closes: float, fleet: int, new_at_start: bool) -> Lives:
-    """The spell before each outage, the one after each asset's last, and those of assets with no outage."""
-    first = outages.first
-    last = np.roll(first, -1)
-    quiet = fleet - int(first.sum())
-    begin = np.concatenate([np.where(first, opens, np.roll(outages.end, 1)), outages.end[last], [opens]])
-    finish = np.concatenate([outages.start, np.full(last.sum() + 1, closes)])
-    failed = np.concatenate([outages.failed, np.zeros(last.sum() + 1, dtype=bool)])
-    count = np.concatenate([np.ones(len(begin) - 1), [quiet]])
-    from_opening = np.concatenate([first, np.zeros(last.sum(), dtype=bool), [True]])
-    watched = finish > np.maximum(begin, opens)
+def _up_times(
+    table: Table, outages: _Outages, fleet: Fleet, origins: Times, opens: Times, closes: Times, new: Mask
+) -> Spells:
+    """The spell before each outage, and the one that each asset is in when it is last watched.
 
-    table.note((outages.start == opens).sum(), "outage(s) begin as the window opens, and so end no up time.")
-    table.note(quiet, "asset(s) have no outage.")
-    unaged = count[from_opening & watched].sum()
-    if new_at_start:
-        table.note(unaged, 'up time(s) counted from the window\'s start, as if the asset were new then ("at_start").')
+    The last four arguments are by asset. Its first spell begins at its origin, and has a known age if it is `new`.
+    """
+    assets = np.arange(len(fleet.count))
+    order = np.argsort(np.concatenate([outages.asset, assets]), kind="stable")
+
+    def joined(of_outages: NDArray[Any], of_assets: Any) -> NDArray[Any]:
+        return np.concatenate([of_outages, np.broadcast_to(of_assets, len(assets))])[order]
+
+    asset = joined(outages.asset, assets)
+    first = np.diff(asset, prepend=-1) != 0
+    begin = np.where(first, origins[asset], np.roll(joined(outages.end, np.inf), 1))
+    finish = joined(outages.start, closes)
+    row = joined(outages.row, -1)
+    count = fleet.count[asset]
+    length = np.maximum(finish - begin, 0)
+    watched = (finish > np.maximum(begin, opens[asset])) & (count > 0)
+
+    table.note(
+        (outages.start == opens[outages.asset]).sum(), "outage(s) begin as the window opens, and so end no up time."
+    )
+    table.note(count[first & (row < 0)].sum(), "asset(s) have no outage.")
+    assumed = first & watched & (origins > fleet.entered)[asset]
+    message = 'up time(s) counted from the window\'s start, as if the asset were new then ("at_start").'
+    table.note(count[assumed & new[asset]].sum(), message)
+    unaged = first & watched & ~new[asset]
+    table.note(count[unaged].sum(), "up time(s) left out because the asset's age at the window's start is unknown.")
+    before = np.where(joined(outages.failed, False), length, np.inf)
+    entry = np.maximum(opens[asset] - begin, 0)
+    return Spells(length, before, entry, count, row, asset, ~unaged, running_ages(asset, length)).only(watched)
+
+
+def _down_times(table: Table, outages: _Outages, opens: Times, closes: Times) -> Spells:
+    """The outages within the window, whose ends are given for each. Only the repairs of failures are usable."""
+    inside = (outages.end > opens) | (outages.start >= opens)
+    outages, opens, closes = outages[inside], opens[inside], closes[inside]
+    ended = outages.end <= closes
+    length = np.minimum(outages.end, closes) - outages.start
+    repair = outages.failed & (ended | (length > 0))
+    message = "outage(s) still open when the window closes give a repair time of at least so long."
+    table.note((outages.failed & ~ended).sum(), message)
+    before = np.where(ended, length, np.inf)
+    timed = repair & ended & (length > 0)
+    if timed.any():
+        before[length == 0] = _shortest_repair(table, length[timed], (length == 0)[repair])
     else:
-        table.note(unaged, "up time(s) left out because the asset's age at the window's start is unknown.")
-        watched &= ~from_opening
-    age = (finish - begin)[watched]
-    return Lives.of(age, np.where(failed[watched], age, np.inf), np.maximum(opens - begin[watched], 0), count[watched])
-
-
-def _repair_times(table: Table, outages: _Outages, opens: float, closes: float) -> Lives | None:
-    repairs = outages[outages.failed & ((outages.end > opens) | (outages.start >= opens))]
-    ended = repairs.end <= closes
-    length = np.minimum(repairs.end, closes) - repairs.start
-    table.note((~ended).sum(), "outage(s) still open when the window closes give a repair time of at least so long.")
-    if not (length[ended] > 0).any():
         table.notes.append("No repair of any length ends within the window, so repair times are not fitted.")
-        return None
-    shortest = length[ended & (length > 0)].min()
-    zero = ended & (length == 0)
+        repair[:] = False
+    entry = np.maximum(opens - outages.start, 0)
+    return Spells(length, before, entry, np.ones(len(length)), outages.row, outages.asset, repair)
+
+
+def _shortest_repair(table: Table, lengths: Times, zero: Mask) -> float:
+    """Repairs of `zero` length are taken to be shorter than this."""
+    shortest = float(lengths.min())
     message = (
         f"outage(s) of zero length count as failures, with repairs shorter than the shortest other ({shortest:.4g})."
     )
@@ -178,5 +219,4 @@ def _repair_times(table: Table, outages: _Outages, opens: float, closes: float) 
             'Export times of day too; or, if these are not failures, set "zero_length: drop".'
         )
         table.warnings.append(("coarse_times", message))
-    before = np.where(zero, shortest, np.where(ended, length, np.inf))
-    return Lives.of(length, before, np.maximum(opens - repairs.start, 0), ended | (length > 0))
+    return shortest

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping
-from datetime import datetime
+from datetime import datetime, timedelta
 from math import nan
 from typing import Any
 from zoneinfo import ZoneInfo
@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from ..units import HOURS
 from . import dates
-from .numbers import Numbers
+from .numbers import BLANKS, Numbers
 from .table import Table
 from .words import label, shown, text
 
@@ -39,25 +39,25 @@ class Timeline:
             self._zone = ZoneInfo(entry["time_zone"])
         self._first_row: dict[bool, tuple[str, int]] = {}  # with, and without, a zone of its own
         cells = table.cells[roles[0]]
-        sample = [word for word in map(text, cells[:: len(cells) // 50 + 1]) if word]
-        self._dated = 2 * sum(any(self._date(word, order) for order in dates.ORDERS) for word in sample) > len(sample)
+        sample = [word for word in map(text, cells[:: len(cells) // 50 + 1]) if label(word) not in BLANKS]
+        self.dated = 2 * sum(any(self._date(word, order) for order in dates.ORDERS) for word in sample) > len(sample)
         numeric_roles = ["duration"]
-        if not self._dated:
+        if not self.dated:
             numeric_roles += self._roles
         self.numbers = Numbers(table, numeric_roles, entry, hours_per_unit)
-        if self._dated and hours_per_unit is None:
+        if self.dated and hours_per_unit is None:
             message = "holds dates, but the study's time_unit is not a time. Give readings in that unit instead."
             raise table.error(message, column=table.titles[roles[0]])
         self._seconds_per_unit = 3600 * (hours_per_unit or nan)
         self._order = entry.get("date_order") or "ymd"
-        if self._dated and not entry.get("date_order"):
+        if self.dated and not entry.get("date_order"):
             self._order = self._detect_order()
-        if self._dated and table.header.grid.sheet is not None:
+        if self.dated and table.header.grid.sheet is not None:
             self._check_half_converted()
 
     def column(self, role: str, blanks: frozenset[str] = frozenset()) -> NDArray[np.float64]:
         """The moments in a column; NaN for `blanks` and for the cells it flags."""
-        if not self._dated:
+        if not self.dated:
             return self._readings(role, blanks)
         table = self._table
         values = []
@@ -85,6 +85,19 @@ class Timeline:
             )
         return np.divide(values, self._seconds_per_unit)
 
+    def next_day(self, role: str, rows: NDArray[np.intp]) -> NDArray[np.float64]:
+        """The moments in these rows of a column of sound dates, at the same time of the following day."""
+        moments = (self._date(text(self._table.cells[role][row]), self._order) for row in rows)
+        seconds = [dates.seconds(moment + timedelta(days=1), self._zone) for moment in moments if moment]
+        return np.divide(seconds, self._seconds_per_unit)
+
+    @property
+    def day(self) -> float:
+        """The length of a day if the moments are dates, and else 0."""
+        if self.dated:
+            return 86_400 / self._seconds_per_unit
+        return 0.0
+
     def window(self) -> tuple[float | None, float | None]:
         """The ends of the window that the entry gives."""
         opens, closes = self._edge("from"), self._edge("to")
@@ -96,7 +109,7 @@ class Timeline:
         value = self._entry.get("window", {}).get(key)
         if value is None:
             return None
-        if self._dated:
+        if self.dated:
             # Alone, a date is read in the file's order only if the entry states it.
             word = text(value)
             orders = [self._order]
@@ -106,7 +119,7 @@ class Timeline:
                 return dates.seconds(moment, self._zone) / self._seconds_per_unit
         elif re.fullmatch(r"-?\d{1,15}(\.\d+)?(e[-+]?\d\d?)?", text(value)):
             return float(value) * self.numbers.scale
-        like = "a date like 2024-01-31, as the file has dates" if self._dated else "a plain number, as in the file"
+        like = "a date like 2024-01-31, as the file has dates" if self.dated else "a plain number, as in the file"
         raise self._table.error(f'"window" has "{key}: {shown(value)}". Write {like}.')
 
     def _readings(self, role: str, blanks: frozenset[str]) -> NDArray[np.float64]:
@@ -147,7 +160,7 @@ class Timeline:
         for role in self._roles:
             for word in map(text, table.cells[role]):
                 if moment := self._date(word, self._order):
-                    converted = word[4:5] == "-" and word[10:11] == "T"
+                    converted = word[4:5] == "-" and (word[10:11] == "T" or " + " in table.titles[role])
                     if converted == (moment.day > 12):
                         return
                     counts[converted] += 1

@@ -5,12 +5,48 @@ import unicodedata
 from collections.abc import Iterable
 
 from ..terminal import printable
+from ..units import HOURS
 
 #: A workbook's numbers stay numbers. Everything else is text.
 Cell = str | float
 
+
+class Measured(float):
+    """A workbook's number whose format shows a word beside it, as `0.0 "days"` does."""
+
+    unit: str
+
+    @classmethod
+    def of(cls, value: float, unit: str) -> "Measured":
+        number = cls(value)
+        number.unit = unit
+        return number
+
+
+class Unsaved(str):
+    """Stands for a workbook's formula that has no saved value. Its text is the cell's name, such as "=B2"."""
+
+
+class Echo(str):
+    """The text of a merged range, in a column after its first."""
+
+
+_OTHER_LANGUAGES = {
+    "s": "sek sekunden secondes segundos",
+    "min": "minuten minutos minuti minuter minuty",
+    "h": "std stunde stunden betriebsstunden heures horas uur uren timmar hodiny godziny ч часы часов",
+    "d": "tage jour jours dias giorni dagen dagar dni dny дни дней сут",
+    "w": "wochen semaines semanas",
+    "mo": "monate mois meses",
+    "y": "jahre annees anos",
+}
+#: The `unit` that each word in a header or a cell format stands for. The words are as `tokens` gives them.
+UNITS = {word: unit for unit, words in _OTHER_LANGUAGES.items() for word in words.split()} | {w: w for w in HOURS}
+
 _WHOLE = re.compile(r"(\d+)[.,]0{1,2}")
 _PUNCTUATION = re.compile(r"[\W_]+")
+_CAMEL_HUMP = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})")
+_LETTERS = re.compile(r"[^\W\d_]+")
 
 
 def text(cell: object) -> str:
@@ -52,3 +88,11 @@ def some(items: Iterable[object], most: int = 8) -> str:
     if len(items) > most:
         return f"{first} and {len(items) - most:,} more"
     return first
+
+
+def tokens(cell: object) -> list[str]:
+    """The words of a header or a remark, without case or accents: "EventStart_h" has event, start and h."""
+    spaced = _CAMEL_HUMP.sub(" ", text(cell)[:200]).casefold()
+    if not spaced.isascii():
+        spaced = "".join(char for char in unicodedata.normalize("NFD", spaced) if not "\u0300" <= char <= "\u036f")
+    return _LETTERS.findall(spaced)

@@ -66,13 +66,13 @@ def test_code_pages_are_detected(mean, encoding, header):
 
 
 def test_an_undetected_code_page_is_settled_by_its_key(mean, refusal):
-    content, columns = CLEAN.replace("Age", "Durée").encode("cp850"), {**COLUMNS, "time": "Durée"}
+    content, columns = CLEAN.replace("Age", "Срок").encode("koi8-r"), {**COLUMNS, "time": "Срок"}
     assert 'set the key "encoding"' in refusal(content, columns=columns)
-    assert mean(content, columns=columns, encoding="cp850") == MEAN
+    assert mean(content, columns=columns, encoding="koi8-r") == MEAN
 
 
 def test_a_mark_outranks_the_encoding_given():
-    assert decode("é: 1".encode("utf-16"), "study.yaml", "cp1252") == "é: 1"
+    assert decode("é: 1".encode("utf-16"), "study.yaml", "cp1252").text == "é: 1"
 
 
 def test_a_codec_that_is_not_for_text_is_refused():
@@ -144,7 +144,8 @@ def zipped(name):
         (CLEAN, {"unless": {"Status": ["F", "S"]}}, "no row passes"),
         (b"\xd0\xcf\x11\xe0", {}, "an old .xls workbook"),
         (b"%PDF-1.7", {}, "a PDF document"),
-        (zipped("content.xml"), {}, "is not an .xlsx workbook, or is damaged"),
+        (zipped("content.xml"), {}, "is an OpenDocument file"),
+        (zipped("notes.txt"), {}, "is not an .xlsx workbook, or is damaged"),
         ({"Lives": [*ROWS, ["#N/A", "F"]]}, {}, ':5: sheet "Lives", column "Age": "#N/A" is not a number'),
     ],
 )

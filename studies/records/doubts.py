@@ -1,0 +1,252 @@
+"""Finds what may change the meaning of a table though no role uses it: a further column, or an asset that repeats."""
+
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError, suggest
+from ..units import HOURS
+from . import status
+from .dates import has_time_of_day
+from .keys import listed
+from .log_checks import observed
+from .roles import HISTORY, LIFE_TABLE, METER_LOG, MOMENTS, OUTAGE_LOG, SERVICE_DATES, kind_of
+from .spells import Mask, Records
+from .survey import Column, meter_signs
+from .table import Table
+from .vocabulary import CLOCKS, DATES, NUMBERS, WORDS
+from .words import UNITS, heading, shown, some, tokens
+
+#: In any remark, these show a row not to be a failure.
+_NO_FAILURE = re.compile(
+    r"(?<!not )(?<!non )(?<!un )\b(planned|scheduled|prevent[ai]\w+|suspen(ded|sion)$|censored|geplant\w*|"
+    r"vorbeugend\w*|planifie\w*|programad\w+|no (failure|fault)|not failed|still (running|working|in service))\b"
+)
+#: In a short cell that names no failure, so do these.
+_OTHER_WORK = {"pm", "inspection", "overhaul", "maintenance", "service", "test", "standby", "routine", "upgrade"}
+_OTHER_WORK |= {"cleaning", "changeover", "curtailment", "wartung", "inspektion", "revision", "retired", "sold"}
+#: For each kind of record, the roles that change its fit when they are left out.
+_TELLING = {
+    LIFE_TABLE: ("count", "entry", "after", "before"),
+    SERVICE_DATES: ("count", "removed"),
+    METER_LOG: ("asset", "count"),
+    OUTAGE_LOG: ("asset", "count"),
+    HISTORY: ("asset", "renewed"),
+}
+#: Headers with these ideas describe a row without changing what it is.
+_DESCRIPTIVE = {"remark", "context", "intended", "location", "class", "mode", "asset", "one", "date", "duration"}
+_FEW_VALUES = 6
+
+
+def raise_doubts(
+    table: Table, entry: Mapping[str, Any], records: Records | None, hours_per_unit: float | None, as_errors: bool
+) -> None:
+    """Adds a warning for each doubt, or raises them all. `records` is None for an inspection history."""
+    ignored = set(map(heading, listed(entry.get("ignore", []))))
+    known = [*table.header.names, *(name for name, _ in table.others)]
+    for name in listed(entry.get("ignore", [])):
+        if heading(name) not in map(heading, known):
+            message = f'"ignore" names "{shown(name)}", but no column is so headed. {suggest(name, map(shown, known))}'
+            raise table.error(message, table.header.row)
+    columns = [Column(name, cells) for name, cells in table.others if heading(name) not in ignored]
+    reading = _Reading(table, entry, records, hours_per_unit)
+    doubts = [doubt for column in columns if column.filled and (doubt := reading.doubt(column))]
+    doubts += reading.mostly_down()
+    if as_errors and doubts:
+        raise InputError(*(table.error(message, table.header.row).mistakes[0] for _, message in doubts))
+    table.warnings += [(code, message[0].upper() + message[1:]) for code, message in doubts]
+    if reading.kind in (LIFE_TABLE, SERVICE_DATES):
+        _mention_lesser_doubts(table, columns, {code for code, _ in doubts})
+
+
+def _mention_lesser_doubts(table: Table, columns: list[Column], codes: set[str]) -> None:
+    for column in columns:
+        again = len(column.filled) < sum(column.labels[code] != "" for code in column.codes)
+        if "asset" in column.roles and again and "time" in table.cells and "repeated_assets" not in codes:
+            message = (
+                f'Assets repeat in the column "{shown(column.name)}", and each row was taken as a life of its own. If '
+                'the ages add up for each asset, use the roles "asset" and "meter". If not, list it in "ignore".'
+            )
+            table.warnings.append(("repeated_assets", message))
+    if status.role_of_status(table) or "after" in table.cells:
+        return
+    message = 'No column is named for "failed", so every row is taken as a failure.'
+    if "installed" in table.cells:
+        message = 'No column is named for "failed", so every removal is taken as a failure.'
+    if columns:
+        names = some(column.name for column in columns)
+        table.warnings.append(("all_failed", f"{message} If a column ({names}) marks survivors, name it."))
+    else:
+        table.notes.append(message)
+
+
+@dataclass(frozen=True)
+class _Reading:
+    """A table as its roles had it read."""
+
+    table: Table
+    entry: Mapping[str, Any]
+    records: Records | None
+    hours_per_unit: float | None
+
+    @property
+    def kind(self) -> str:
+        return str(kind_of(self.entry["columns"]))
+
+    def doubt(self, column: Column) -> tuple[str, str] | None:
+        """The code and the text of the first doubt about an unused column."""
+        name = shown(column.name)
+        mend = f'If it does not matter, list it in the key "ignore" (--key "ignore={name}").'
+        if reason := self._repeated(column):
+            return "repeated_assets", f'assets repeat in the column "{name}", {reason} {mend}'
+        for look in (self._units, self._moments, self._role, self._status, self._assets):
+            if reason := look(column):
+                return "unused_column", f'the column "{name}" {reason} {mend}'
+        return None
+
+    def mostly_down(self) -> Iterator[tuple[str, str]]:
+        """A doubt if the rows of a log look like spells of running. A stated window and fleet settle it."""
+        if self.records is None or "window" in self.entry:
+            return
+        availability = observed(self.records).get("availability", 1.0)
+        if availability < 0.5:
+            message = (
+                f"read as outages, the rows leave the assets down for {1 - availability:.0%} of the time. If they are "
+                'spells in service, use the roles "installed" and "removed". If they are of several assets, name the '
+                'role "asset". If they are as read, give the key "window".'
+            )
+            yield "mostly_down", message
+
+    def _failures(self, column: Column) -> Mask:
+        """Which of the surveyed rows count as failures."""
+        failed = np.zeros(len(self.table.rows), dtype=bool)
+        if self.records:
+            failed[self.records.up.row[self.records.up.failed]] = True
+            if down := self.records.down:
+                failed[down.row[down.usable]] = True
+        return failed[: len(column.cells)]
+
+    def _repeated(self, column: Column) -> str | None:
+        named = "asset" in column.roles
+        if not self.records or not (named or (column.repeats and column.ideas.isdisjoint(_DESCRIPTIVE))):
+            return None
+        rows = np.flatnonzero(np.array(column.labels)[column.codes] != "")
+        asset = column.codes[rows]
+        if "time" in self.table.cells and "entry" not in self.table.cells:
+            signs = meter_signs(asset, self.records.up.after[rows], self._failures(column)[rows])
+            if signs.likely or (named and signs.possible):
+                return (
+                    f'and "{shown(self.table.titles["time"])}" seems to add up for each, as a meter does. If so, name '
+                    'the two as the roles "asset" and "meter".'
+                )
+        if named and "installed" in self.table.cells:
+            days = [self.table.cells["installed"][row] for row in rows]
+            if (
+                2 * len(set(zip(asset.tolist(), days, strict=True)))
+                <= len(rows) + len(set(asset.tolist()))
+                < 2 * len(rows)
+            ):
+                return (
+                    "with the same day of installation. If the rows are failures of assets that were repaired, use "
+                    'the roles "asset" and "start", and give those days in the key "assets".'
+                )
+        return None
+
+    def _units(self, column: Column) -> str | None:
+        numeric = {"time", "after", "meter", "duration"} & {*self.table.cells}
+        if not (numeric and self.hours_per_unit and all(word in UNITS for word in column.filled)):
+            return None
+        if max(map(len, column.filled)) == 1 and column.ideas.isdisjoint({"one", "many"}) and "h" not in column.filled:
+            return None  # Y and S may be answers
+        taken = HOURS.get(self.entry.get("unit", "").lower(), self.hours_per_unit)
+        if all(HOURS[UNITS[word]] == taken for word in column.filled):
+            return None
+        return (
+            f'gives units ({some(column.filled)}) that are not used. Give the one unit in the key "unit", or write '
+            'each beside its number, as in "12 d".'
+        )
+
+    def _moments(self, column: Column) -> str | None:
+        """Half of a date and time."""
+        role = next((role for role in MOMENTS if role in self.table.cells), None)
+        if role is None or column.content not in (DATES, CLOCKS) or "duration" in column.roles:
+            return None
+        used = Column("", self.table.cells[role][: len(column.cells)])
+        mend = f'Name both, as "{role}: [Date, Time]" (--column "{role}=[Date, Time]").'
+        if column.content == DATES and used.content != DATES:
+            return f'holds dates, while "{shown(self.table.titles[role])}" holds none. {mend}'
+        if column.content == CLOCKS and self.kind == OUTAGE_LOG and not any(map(has_time_of_day, used.filled)):
+            return f"holds times of day, which are not used. {mend}"
+        return None
+
+    def _role(self, column: Column) -> str | None:
+        """A header that names a role."""
+        for role in _TELLING[self.kind]:
+            if role in column.roles and role not in self.table.cells and not _is_neutral(role, column):
+                return f'looks like the role "{role}", which is not used. Name it so, if this kind of record allows it.'
+        if "exclusion" in column.ideas and len(column.labels) > 1:
+            return 'seems to mark rows that do not count. Leave them out with the key "unless".'
+        counted = self.kind == LIFE_TABLE and "count" not in self.table.cells
+        if (
+            counted
+            and column.ideas == {"number"}
+            and column.content == NUMBERS
+            and len(column.labels) < len(column.cells)
+        ):
+            return 'may count the units in each row. If so, name it as the role "count".'
+        return None
+
+    def _status(self, column: Column) -> str | None:
+        """Cells that may tell some of the rows taken as failures to be none."""
+        of_failures = [column.labels[code] for code in np.unique(column.codes[self._failures(column)])]
+        told = status.role_of_status(self.table) is not None
+        mend = 'Name it as the role "failed" or "planned", with your words in the key "status".'
+        if self.kind == OUTAGE_LOG or told:
+            mend = 'Name it as the role "failed" or "planned", with your words in "status", or filter with "unless".'
+        if marks := [word for word in of_failures if _marks_no_failure(word, column, told)]:
+            return f"says {some(marks, 3)} in rows that are taken as failures. {mend}"
+        if len(of_failures) < 2 or column.content in (DATES, CLOCKS):
+            return None
+        suspect = not column.ideas.isdisjoint({"planned", "unplanned", "censored"}) and len(of_failures) <= _FEW_VALUES
+        if not told:
+            few = len(of_failures) <= _FEW_VALUES and column.repeats and column.ideas.isdisjoint(_DESCRIPTIVE)
+            sorts = "type" in column.ideas and column.roles.keys().isdisjoint(["mode", "class"]) and column.repeats
+            gaps = "" in of_failures and self.kind != OUTAGE_LOG and not column.ideas.isdisjoint({"failure", "mode"})
+            suspect |= few or sorts or gaps or column.is_yes_no
+        if suspect:
+            values = some(word or "empty" for word in of_failures)
+            return f"({values}) may tell failures from other rows, yet is not used. {mend}"
+        return None
+
+    def _assets(self, column: Column) -> str | None:
+        if self.kind in (LIFE_TABLE, SERVICE_DATES) or "asset" in self.table.cells:
+            return None
+        describes = column.ideas & _DESCRIPTIVE - {"asset", "one", "location"}
+        short = all(len(word.split()) <= 3 for word in column.filled)
+        if column.repeats and column.content in (WORDS, NUMBERS) and short and not (describes or column.roles):
+            names = some(column.filled, 3)
+            return f'({names}) may name assets, yet all rows are taken as one. Name it as the role "asset".'
+        return None
+
+
+def _is_neutral(role: str, column: Column) -> bool:
+    """Whether the fit would be the same with this column in this role."""
+    if role == "asset":
+        return len(column.labels) == 1 or (column.roles["asset"] > 0 and len(column.labels) == len(column.cells))
+    return column.filled == [{"count": "1", "entry": "0"}.get(role)]
+
+
+def _marks_no_failure(word: str, column: Column, told: bool) -> bool:
+    """Whether a cell says that its row is no failure. If another column has `told` so, it must say it plainly."""
+    words = tokens(word)
+    if _NO_FAILURE.search(" ".join(words)):
+        return True
+    if told:
+        return column.is_status and status.usual_meaning(word) == status.WORKING
+    if status.usual_meaning(word) == status.WORKING and word not in ("s", "c", "right"):
+        return True
+    names_failure = any(status.usual_meaning(part) == status.FAILED for part in words)
+    return len(words) <= 3 and not names_failure and not _OTHER_WORK.isdisjoint(words)

@@ -1,0 +1,132 @@
+"""What a column seems to hold, judged from its header and its first cells."""
+
+import re
+from dataclasses import dataclass
+from functools import cached_property
+from math import lgamma
+
+import numpy as np
+
+from . import dates, durations, status
+from .numbers import BLANKS
+from .spells import Indices, Mask, Times
+from .vocabulary import CLOCKS, DATES, EMPTY, NUMBERS, WORDS, ideas, roles_for
+from .words import Cell, label, text
+
+_CLOCK = re.compile(r"(?:[01]?\d|2[0-4])(?::[0-5]\d){1,2}(?:[.,]\d+)? ?(?:[ap]\.?m\.?)?", re.IGNORECASE)
+_NUMBER = re.compile(r"[-+−]?[\d.,][\d.,'’ ]*(?:e[-+]?\d+)? ?[a-z]{0,7}", re.IGNORECASE)
+_SAMPLE = 60
+_BEYOND_CHANCE = np.log(1000)
+_UNLIKELY = np.log(50)
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    cells: list[Cell]
+
+    @cached_property
+    def _coded(self) -> tuple[list[str], Indices]:
+        labels: dict[str, int] = {}
+        codes = {}
+        for cell in dict.fromkeys(self.cells):
+            word = label(cell)
+            codes[cell] = labels.setdefault("" if word in BLANKS else word, len(labels))
+        return list(labels), np.array([codes[cell] for cell in self.cells], dtype=np.intp)
+
+    @property
+    def labels(self) -> list[str]:
+        """The distinct cells, with "" for all that are blank."""
+        return self._coded[0]
+
+    @property
+    def codes(self) -> Indices:
+        """For each cell, its index in `labels`."""
+        return self._coded[1]
+
+    @cached_property
+    def filled(self) -> list[str]:
+        return [word for word in self.labels if word]
+
+    @cached_property
+    def content(self) -> str:
+        """What most of its cells are."""
+        words = [text(cell) for cell in self.cells if label(cell) not in BLANKS]
+        kinds = [_kind(word) for word in words[:: len(words) // _SAMPLE + 1]]
+        if not kinds:
+            return EMPTY
+        if NUMBERS in kinds and kinds.count(CLOCKS) < 0.9 * len(kinds):  # durations, some of them under a day
+            kinds = [NUMBERS if kind == CLOCKS else kind for kind in kinds]
+        return max((WORDS, DATES, CLOCKS, NUMBERS), key=kinds.count)
+
+    @cached_property
+    def roles(self) -> dict[str, int]:
+        return roles_for(self.name, self.content)
+
+    @property
+    def ideas(self) -> frozenset[str]:
+        return ideas(self.name)
+
+    @property
+    def repeats(self) -> bool:
+        """Whether it has a few values, each in several rows."""
+        return 2 <= len(self.labels) <= max(2, len(self.cells) / 2) and len(self.labels) < len(self.cells)
+
+    @property
+    def is_yes_no(self) -> bool:
+        return bool(self.filled) and all(word in status.YES_NO or word == "x" for word in self.filled)
+
+    @property
+    def is_status(self) -> bool:
+        """Whether its cells alone show it to tell failures from other rows. Left and right may be sides."""
+        meanings = {status.usual_meaning(word) for word in self.filled}
+        return -1 not in meanings and {status.WORKING, status.FAILED} <= meanings
+
+
+def _kind(word: str) -> str:
+    if _CLOCK.fullmatch(word):
+        return CLOCKS
+    if any((moment := dates.parse(word, order)) and 1902 <= moment.year < 2200 for order in dates.ORDERS):
+        return DATES
+    if _NUMBER.fullmatch(word[:60]) or durations.hours(word, ".", True) is not None:
+        return NUMBERS
+    return WORDS
+
+
+@dataclass(frozen=True)
+class MeterSigns:
+    """How far the ages of rows that share an asset look like readings of its meter."""
+
+    #: They have the form of readings, though that may be chance or the way the file is sorted.
+    possible: bool
+    #: That form is hard to put down to either.
+    likely: bool
+    #: Moreover each asset has one working row, at its highest reading.
+    certain: bool
+
+
+def meter_signs(asset: Indices, age: Times, failed: Mask) -> MeterSigns:
+    """Of n separate lives, the working one would be the highest once in n, and they would rise once in n factorial."""
+    size = np.bincount(asset)
+    repeated = size > 1
+    if not repeated.any():
+        return MeterSigns(False, False, False)
+    highest = np.zeros(len(size))
+    np.maximum.at(highest, asset, age)
+    working = np.bincount(asset, ~failed)
+    topped = repeated & (working == 1) & (np.bincount(asset, ~failed & (age == highest[asset])) == 1)
+    mostly_topped = topped.sum() >= 0.8 * repeated.sum()
+    against_topped = np.log(size[topped]).sum()
+
+    order = np.argsort(asset, kind="stable")
+    steps = np.diff(age[order])[np.diff(asset[order]) == 0]
+    direction = max(1, -1, key=lambda sign: (sign * steps > 0).sum())
+    astray = (direction * steps <= 0).sum()
+    in_order = astray <= 0.15 * len(steps) and (len(steps) >= 3 or 4 * len(steps) >= len(age))
+    against_order = 0.0
+    if in_order and astray < (direction * np.diff(age) < 0).sum():  # or the whole file is sorted by age
+        against_order = sum(lgamma(rows + 1) for rows in size[repeated].tolist())
+
+    likely = (mostly_topped and against_topped > _UNLIKELY) or against_order > _BEYOND_CHANCE
+    certain = (working == 1).all() and topped[repeated].all() and max(against_topped, against_order) > _BEYOND_CHANCE
+    return MeterSigns(bool(mostly_topped or in_order), bool(likely), bool(certain))
