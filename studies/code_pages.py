@@ -121,6 +121,8 @@ def _in_alphabet(letters: str, word: str) -> float:
             total += log(1 / 26) if char.isalpha() else log(1e-3)
         elif known is not None:
             total += known
+        elif char in _SIGNS and len(word) <= 2:  # as in £500 and °C
+            total += log(0.02)
         elif char in _SIGNS and (char in "’\xa0–—" or not (before.isalpha() and after.isalpha())):
             total += log(1e-3)
         else:

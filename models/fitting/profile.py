@@ -49,17 +49,23 @@ class Profiled:
 
 
 def profiled(
-    family: Fitted, likelihood: Likelihood, centre: Array, covariance: Array, pivot: float, censored: float
+    family: Fitted, likelihood: Likelihood, centre: Array, covariance: Array, pivot: float, records: int, failures: int
 ) -> Profiled | None:
     """The 95% intervals and the table for draws. None if the likelihood cannot be followed away from `centre`.
 
-    The weight is the shape to the power of the share of records that are `censored`. For a Weibull life that is exact
+    The weight is the shape to the power of the share of records that are censored. For a Weibull life that is exact
     at both ends: with no censoring, and with a few failures among very many units.
+
+    Under censoring the number of failures is itself a matter of chance, which the density leaves out. So the variance
+    of the scale's r is raised by 1.5 × that share / failures. The factor comes from simulation, not from theory:
+    without it, 10 units with 4 censored covered the scale 93% of the time.
     """
+    censored = 1 - failures / records
+    widening = {name: min(1.5 * censored / failures, 0.3) for name in family.parameters if name not in _REACH}
     surface = _Surface(family, likelihood, centre, covariance, censored)
     try:
         with np.errstate(all="ignore"):
-            roots = [surface.root(held) for held in range(len(centre))]
+            roots = [surface.root(held, widening.get(name, 0.0)) for held, name in enumerate(family.parameters)]
             quantiles = surface.table(roots, pivot)
     except _Lost:
         return None
@@ -95,7 +101,9 @@ class _Lost(Exception):
 class _Root:
     """A parameter as a function of its corrected signed root."""
 
-    def __init__(self, curve: _Curve, centre: float, error: float, limits: tuple[float, float]) -> None:
+    def __init__(
+        self, curve: _Curve, centre: float, error: float, limits: tuple[float, float], widening: float = 0.0
+    ) -> None:
         self.limits = limits
         top, weight = curve(centre)
         below = _outward(curve, centre, top, -error, limits[0])
@@ -103,7 +111,8 @@ class _Root:
         if not (below and above):
             raise _Lost
         self._values, self._roots, weights = np.array([*reversed(below), (centre, 0.0, weight), *above]).T
-        self._mean, self._deviation = _correction(self._values, self._roots, weights)
+        self._mean, variance = _correction(self._values, self._roots, weights)
+        self._deviation = sqrt(variance + widening)
 
     def at(self, normals: Array) -> Array:
         from scipy.interpolate import PchipInterpolator
@@ -141,7 +150,7 @@ def _outward(curve: _Curve, centre: float, top: float, error: float, limit: floa
 
 
 def _correction(values: Array, roots: Array, weights: Array) -> tuple[float, float]:
-    """The mean and standard deviation of r, from a parabola through log g."""
+    """The mean and variance of r, from a parabola through log g."""
     middles = (roots[1:] + roots[:-1]) / 2
     log_g = (weights[1:] + weights[:-1]) / 2 + np.log(np.diff(values) / np.diff(roots))
     near = (np.abs(middles) < _NEAR) & (np.diff(roots) > _STRIDE / 4)
@@ -150,7 +159,7 @@ def _correction(values: Array, roots: Array, weights: Array) -> tuple[float, flo
     half_c, b, _ = np.linalg.lstsq(np.vander(middles[near], 3), log_g[near])[0]
     # An expansion that asks for more than this has broken down, as it does where the likelihood levels off.
     variance = 1 / (1 - np.clip(2 * half_c, -0.2, 0.5))
-    return float(np.clip(b * variance, -1, 1)), sqrt(variance)
+    return float(np.clip(b * variance, -1, 1)), float(variance)
 
 
 class _Surface:
@@ -166,14 +175,14 @@ class _Surface:
         #: For each parameter, the (value, best other parameter, its standard error) found so far.
         self._ridges: list[list[tuple[float, float, float]]] = [[] for _ in centre]
 
-    def root(self, held: int) -> _Root:
+    def root(self, held: int, widening: float) -> _Root:
         def curve(value: float) -> tuple[float, float]:
             if len(self._centre) == 1:
                 return self._height([value]), 0.0
             other, height, error = self._best_other(held, value)
             return height, log(error) + float(self._tilts @ _pair(held, value, other))
 
-        return _Root(curve, self._centre[held], sqrt(self._covariance[held, held]), self._limits(held))
+        return _Root(curve, self._centre[held], sqrt(self._covariance[held, held]), self._limits(held), widening)
 
     def table(self, roots: list[_Root], pivot: float) -> Array:
         """The shape at each of `NORMALS`, and for each such shape the scale likewise, as the family's points."""

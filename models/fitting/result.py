@@ -115,7 +115,7 @@ def summarise(
     ends = {name: (x - dx, x + dx) for name, x, dx in zip(family.parameters, centre, reach, strict=True)}
     quantiles = None
     warnings = []
-    if likelihood and (profile := profiled(family, likelihood, centre, spread, pivot, 1 - failures / records)):
+    if likelihood and (profile := profiled(family, likelihood, centre, spread, pivot, records, failures)):
         ends, quantiles = profile.ends, profile.quantiles
         for name in profile.unbounded:
             message = f"The records do not bound the {name} on both sides, so its interval is even wider than shown."

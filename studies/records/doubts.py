@@ -18,7 +18,7 @@ from .spells import Mask, Records
 from .survey import Column, meter_signs
 from .table import Table
 from .vocabulary import CLOCKS, DATES, NUMBERS, WORDS
-from .words import UNITS, heading, shown, some, tokens
+from .words import UNITS, Unsaved, heading, shown, some, tokens
 
 #: In any remark, these show a row not to be a failure.
 _NO_FAILURE = re.compile(
@@ -131,7 +131,11 @@ class _Reading:
 
     def _repeated(self, column: Column) -> str | None:
         named = "asset" in column.roles
-        if not self.records or not (named or (column.repeats and column.ideas.isdisjoint(_DESCRIPTIVE))):
+        if (
+            column.is_units
+            or not self.records
+            or not (named or (column.repeats and column.ideas.isdisjoint(_DESCRIPTIVE)))
+        ):
             return None
         rows = np.flatnonzero(np.array(column.labels)[column.codes] != "")
         asset = column.codes[rows]
@@ -157,10 +161,8 @@ class _Reading:
 
     def _units(self, column: Column) -> str | None:
         numeric = {"time", "after", "meter", "duration"} & {*self.table.cells}
-        if not (numeric and self.hours_per_unit and all(word in UNITS for word in column.filled)):
+        if not (numeric and self.hours_per_unit and column.is_units):
             return None
-        if max(map(len, column.filled)) == 1 and column.ideas.isdisjoint({"one", "many"}) and "h" not in column.filled:
-            return None  # Y and S may be answers
         taken = HOURS.get(self.entry.get("unit", "").lower(), self.hours_per_unit)
         if all(HOURS[UNITS[word]] == taken for word in column.filled):
             return None
@@ -187,6 +189,8 @@ class _Reading:
         for role in _TELLING[self.kind]:
             if role in column.roles and role not in self.table.cells and not _is_neutral(role, column):
                 return f'looks like the role "{role}", which is not used. Name it so, if this kind of record allows it.'
+        if any(isinstance(cell, Unsaved) for cell in column.cells) and not status.role_of_status(self.table):
+            return "holds formulas with no saved value, which may mark survivors. Open the workbook and save it."
         if "exclusion" in column.ideas and len(column.labels) > 1:
             return 'seems to mark rows that do not count. Leave them out with the key "unless".'
         counted = self.kind == LIFE_TABLE and "count" not in self.table.cells
@@ -208,7 +212,11 @@ class _Reading:
             mend = 'Name it as the role "failed" or "planned", with your words in "status", or filter with "unless".'
         if marks := [word for word in of_failures if _marks_no_failure(word, column, told)]:
             return f"says {some(marks, 3)} in rows that are taken as failures. {mend}"
-        if len(of_failures) < 2 or column.content in (DATES, CLOCKS):
+        if (
+            len(of_failures) < 2
+            or column.content in (DATES, CLOCKS)
+            or (self.kind == OUTAGE_LOG and column.is_workflow)
+        ):
             return None
         suspect = not column.ideas.isdisjoint({"planned", "unplanned", "censored"}) and len(of_failures) <= _FEW_VALUES
         if not told:
@@ -217,6 +225,8 @@ class _Reading:
             gaps = "" in of_failures and self.kind != OUTAGE_LOG and not column.ideas.isdisjoint({"failure", "mode"})
             suspect |= few or sorts or gaps or column.is_yes_no
         if suspect:
+            if self.kind == OUTAGE_LOG and "asset" not in self.table.cells:
+                mend += ' If it names assets, use the role "asset".'
             values = some(word or "empty" for word in of_failures)
             return f"({values}) may tell failures from other rows, yet is not used. {mend}"
         return None

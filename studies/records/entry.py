@@ -81,8 +81,8 @@ def _fit_groups(name: str, table: Table, records: Records, entry: Mapping[str, A
     unfitted = []
     for group, own in groups(table, records):
         key = f"{name}.{group}"
-        if key in fits or (records.down and key.endswith(".repair")):
-            raise table.error(f'two fits would be named "{printable(key)}". Rename that mode or class in the file.')
+        while key in fits or key.endswith(".repair"):  # a mode and a class may share a name
+            key += "_"
         try:
             fits |= _fit_records(key, own, entry)
         except FitError:

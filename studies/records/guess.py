@@ -19,16 +19,13 @@ from .roles import LAYOUTS, MOMENTS, ROLES
 from .survey import Column, meter_signs
 from .table import Table
 from .vocabulary import CLOCKS, DATES, NUMBERS, UNKNOWN, roles_for
-from .words import UNITS, heading, shown, some
+from .words import heading, shown, some
 
 #: One way to fill a role: a column, or a date and a time.
 _Choice = tuple[Column, ...]
 _Offers = dict[str, list[_Choice]]
 
 _MOST_GROUPS = 12  # a column with more values is split by only when the user asks
-#: The states of a work order, which say nothing of its outage.
-_WORKFLOW = {"open", "closed", "close", "complete", "completed", "comp", "done", "resolved", "teco", "clsd", "cleared"}
-_WORKFLOW |= {"in progress", "active", "finished", "acknowledged"}
 _HELP = (
     "Name them with --column ROLE=HEADER. A life table has time and failed, after and before, or installed and "
     "removed; a meter log asset, meter and failed; an outage log asset, start and end; an inspection history asset, "
@@ -108,7 +105,7 @@ def _by_header(columns: list[Column]) -> _Offers:
     offers: _Offers = {role: [(column,) for column in _best(columns, role)] for role in ROLES}
     # A bare "ID" that never repeats numbers the rows, and "Unit" may hold hours or days.
     offers["asset"] = [(it,) for (it,) in offers["asset"] if it.roles["asset"] == 0 or len(it.labels) < len(it.cells)]
-    offers["asset"] = [(it,) for (it,) in offers["asset"] if not (it.filled and {*it.filled} <= UNITS.keys() - {"d"})]
+    offers["asset"] = [(it,) for (it,) in offers["asset"] if not it.is_units]
     if len(offers["asset"]) > 1 and all(_same_division(offers["asset"][0][0], it) for (it,) in offers["asset"]):
         del offers["asset"][1:]  # a number and a name
     return offers
@@ -133,7 +130,7 @@ def _add_statuses(offers: _Offers, columns: list[Column]) -> None:
 
 def _describes_only(column: Column) -> bool:
     """Whether a column headed like a status holds the state of a work order, or the names of faults or events."""
-    if {*column.filled} <= _WORKFLOW:
+    if column.is_workflow:
         return True
     known = any(status.usual_meaning(word) >= 0 or word in status.YES_NO for word in column.filled)
     if "id" in column.ideas:

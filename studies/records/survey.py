@@ -11,10 +11,13 @@ from . import dates, durations, status
 from .numbers import BLANKS
 from .spells import Indices, Mask, Times
 from .vocabulary import CLOCKS, DATES, EMPTY, NUMBERS, WORDS, ideas, roles_for
-from .words import Cell, label, text
+from .words import UNITS, Cell, Unsaved, label, text
 
 _CLOCK = re.compile(r"(?:[01]?\d|2[0-4])(?::[0-5]\d){1,2}(?:[.,]\d+)? ?(?:[ap]\.?m\.?)?", re.IGNORECASE)
 _NUMBER = re.compile(r"[-+−]?[\d.,][\d.,'’ ]*(?:e[-+]?\d+)? ?[a-z]{0,7}", re.IGNORECASE)
+#: The states of a work order, which say nothing of its outage.
+_WORKFLOW = {"open", "closed", "close", "complete", "completed", "comp", "done", "resolved", "teco", "clsd", "cleared"}
+_WORKFLOW |= {"in progress", "active", "finished", "acknowledged"}
 _SAMPLE = 60
 _BEYOND_CHANCE = np.log(1000)
 _UNLIKELY = np.log(50)
@@ -51,7 +54,7 @@ class Column:
     @cached_property
     def content(self) -> str:
         """What most of its cells are."""
-        words = [text(cell) for cell in self.cells if label(cell) not in BLANKS]
+        words = [text(cell) for cell in self.cells if label(cell) not in BLANKS and not isinstance(cell, Unsaved)]
         kinds = [_kind(word) for word in words[:: len(words) // _SAMPLE + 1]]
         if not kinds:
             return EMPTY
@@ -75,6 +78,17 @@ class Column:
     @property
     def is_yes_no(self) -> bool:
         return bool(self.filled) and all(word in status.YES_NO or word == "x" for word in self.filled)
+
+    @property
+    def is_units(self) -> bool:
+        """Whether its cells are units of time. Y and S alone may be answers."""
+        if not self.filled or not {*self.filled} <= UNITS.keys():
+            return False
+        return max(map(len, self.filled)) > 1 or "h" in self.filled or not self.ideas.isdisjoint({"one", "many"})
+
+    @property
+    def is_workflow(self) -> bool:
+        return {*self.filled} <= _WORKFLOW
 
     @property
     def is_status(self) -> bool:

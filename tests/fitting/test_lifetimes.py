@@ -35,7 +35,6 @@ def test_exponential_mean_is_exposure_over_failures():
     fit = fit_lives(lives, "exponential")
     mean = (2 * 10 + 3 * 25 + 4 * 30) / 5
     assert fit.parameters["mean"] == pytest.approx(mean, rel=1e-7)
-    assert fit.intervals["mean"] == pytest.approx(10 * mean / stats.chi2.ppf([0.975, 0.025], 10), rel=5e-3)
     assert fit.log_likelihood == pytest.approx(-5 * np.log(mean) - 5)
     assert fit.aicc == pytest.approx(-2 * fit.log_likelihood + 2 + 4 / (9 - 2))
     assert fit.counts == {"records": 9, "failures": 5, "censored": 4}

@@ -24,6 +24,12 @@ def test_a_lognormal_has_the_intervals_of_student_and_chi_square(size):
     assert fit.intervals["sigma"] == pytest.approx(sigmas, rel=0.025)
 
 
+def test_an_exponential_mean_has_the_chi_square_interval():
+    ages = np.array([3.0, 10, 25, 40, 72])
+    expected = 2 * ages.sum() / stats.chi2.isf(ENDS, 10)
+    assert fit_lives(Lives.of(ages, ages), "exponential").intervals["mean"] == pytest.approx(expected, rel=5e-3)
+
+
 def test_draws_give_the_exact_bounds_of_a_lognormal_percentile():
     logs = np.random.default_rng(1).normal(5, 0.7, 10)
     draws = fit_lives(Lives.of(np.exp(logs), np.exp(logs)), "lognormal").draw(NORMALS)
