@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable
-from datetime import UTC, datetime, timedelta, timezone, tzinfo
+from datetime import UTC, date, datetime, timedelta, timezone, tzinfo
 from functools import lru_cache
 
 from .words import Cell, text
@@ -91,7 +91,10 @@ def joined(day: Cell, time: Cell) -> str:
         clock = f"at {clock or 'no time'}?"
     elif clock[1] == ":":
         clock = f"0{clock}"
-    return f"{_MIDNIGHT.sub('', text(day))} {clock}"
+    word = _MIDNIGHT.sub("", text(day))
+    if re.fullmatch(r"[3-5]\d{4}", word):  # beside a time of day, this can only be a spreadsheet's day number
+        word = (date(1899, 12, 30) + timedelta(int(word))).isoformat()
+    return f"{word} {clock}"
 
 
 def has_time_of_day(word: str) -> bool:

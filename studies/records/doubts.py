@@ -52,8 +52,9 @@ def raise_doubts(
             message = f'"ignore" names "{shown(name)}", but no column is so headed. {suggest(name, map(shown, known))}'
             raise table.error(message, table.header.row)
     columns = [Column(name, cells) for name, cells in table.others if heading(name) not in ignored]
+    columns = [column for column in columns if column.filled]
     reading = _Reading(table, entry, records, hours_per_unit)
-    doubts = [doubt for column in columns if column.filled and (doubt := reading.doubt(column))]
+    doubts = [doubt for column in columns if (doubt := reading.doubt(column))]
     doubts += reading.mostly_down()
     if as_errors and doubts:
         raise InputError(*(table.error(message, table.header.row).mistakes[0] for _, message in doubts))
@@ -174,10 +175,16 @@ class _Reading:
     def _moments(self, column: Column) -> str | None:
         """Half of a date and time."""
         role = next((role for role in MOMENTS if role in self.table.cells), None)
-        if role is None or column.content not in (DATES, CLOCKS) or "duration" in column.roles:
+        if (
+            role is None
+            or not (column.content in (DATES, CLOCKS) or "date" in column.roles)
+            or "duration" in column.roles
+        ):
             return None
         used = Column("", self.table.cells[role][: len(column.cells)])
         mend = f'Name both, as "{role}: [Date, Time]" (--column "{role}=[Date, Time]").'
+        if column.content == NUMBERS and used.content == CLOCKS:
+            return f'may hold days, while "{shown(self.table.titles[role])}" holds only times of day. {mend}'
         if column.content == DATES and used.content != DATES:
             return f'holds dates, while "{shown(self.table.titles[role])}" holds none. {mend}'
         if column.content == CLOCKS and self.kind == OUTAGE_LOG and not any(map(has_time_of_day, used.filled)):
@@ -220,10 +227,19 @@ class _Reading:
             return None
         suspect = not column.ideas.isdisjoint({"planned", "unplanned", "censored"}) and len(of_failures) <= _FEW_VALUES
         if not told:
-            few = len(of_failures) <= _FEW_VALUES and column.repeats and column.ideas.isdisjoint(_DESCRIPTIVE)
-            sorts = "type" in column.ideas and column.roles.keys().isdisjoint(["mode", "class"]) and column.repeats
-            gaps = "" in of_failures and self.kind != OUTAGE_LOG and not column.ideas.isdisjoint({"failure", "mode"})
-            suspect |= few or sorts or gaps or column.is_yes_no
+            grouping = column.name in (self.table.titles.get("mode"), self.table.titles.get("class"))
+            described = grouping or "mode" in column.roles or not column.ideas.isdisjoint(_DESCRIPTIVE)
+            few = len(of_failures) <= _FEW_VALUES and column.repeats and not described
+            sorts = (
+                not column.ideas.isdisjoint({"type", "reason"}) and column.repeats and not (grouping or column.roles)
+            )
+            gaps = (
+                "" in of_failures
+                and self.kind != OUTAGE_LOG
+                and not column.ideas.isdisjoint({"failure", "mode", "reason"})
+            )
+            says_failed = any(word in status.FAILURE_WORDS for word in of_failures)
+            suspect |= few or sorts or gaps or says_failed or column.is_yes_no
         if suspect:
             if self.kind == OUTAGE_LOG and "asset" not in self.table.cells:
                 mend += ' If it names assets, use the role "asset".'

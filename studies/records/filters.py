@@ -58,20 +58,18 @@ def apply_filters(table: Table, entry: Mapping[str, Any]) -> None:
 
 def _matches(table: Table, key: str, role: str, values: list[Any]) -> NDArray[np.bool_]:
     """Which rows hold one of `values`. A value that no row holds may be misspelt, so it is reported."""
-    labels, codes = table.coded(role)
-    places = {word: place for place, word in enumerate(labels)}
-    matched = np.zeros(len(labels), dtype=bool)
-    missing = []
+    spelt, codes = table.coded(role)
+    labels = [word.rstrip(".") or word for word in spelt]
+    wanted = {label(value).rstrip(".") or label(value): value for value in values if not isinstance(value, Mapping)}
+    matched = np.array([word in wanted for word in labels])
+    known = set(labels)
+    missing = [value for word, value in wanted.items() if word not in known]
     for value in values:
         if isinstance(value, Mapping):
-            found = holding(labels, value)
+            found = holding(spelt, value)
             matched |= found
             if not found.any():
                 missing.append(value["contains"])
-        elif label(value) in places:
-            matched[places[label(value)]] = True
-        else:
-            missing.append(value)
     for value in missing[:_MOST_REPORTED]:
         message = f'"{key}" names "{shown(value)}", which no row holds. {suggest(value, map(shown, labels[:1000]))}'
         if not matched.any():

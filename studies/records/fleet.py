@@ -14,7 +14,7 @@ from .numbers import BLANKS
 from .spells import Indices, Times
 from .table import Table
 from .timeline import Timeline
-from .words import label, text
+from .words import label, some, text
 
 #: The keys that say how to read the log, and so its list of assets too.
 _SHARED_KEYS = ("encoding", "decimal", "date_order", "time_zone", "unit")
@@ -80,14 +80,25 @@ def _listed(log: Table, table: Table, keys: Mapping[str, Any], hours_per_unit: f
     if roles:
         timeline = Timeline(table, roles, keys, hours_per_unit)
         if timeline.dated != dated:
-            raise table.error("must have dates if the log has, and else numbers.", column=table.titles[roles[0]])
+            raise table.error(
+                "must hold dates if the log does, and else numbers. Give both files the same format.",
+                column=table.titles[roles[0]],
+            )
         ends |= {role: timeline.column(role, BLANKS if role == "from" else STILL_IN_SERVICE) for role in roles}
         table.flag(ends["to"] < ends["from"], "to", "{cell} is before the asset entered service. Mend one of them.")
     table.check()
     log.notes += [f"List of assets: {note}" for note in table.notes]
     log.warnings += table.warnings
+    owner = _places(log, names)
+    undated = np.setdiff1d(np.flatnonzero(np.isnan(ends["from"])), owner)
+    if "from" in roles and len(undated):
+        quiet = some(table.cells["asset"][row] for row in undated)
+        message = (
+            f"These have no date in the list of assets and no outage, so they ran from the window's start: {quiet}."
+        )
+        log.warnings.append(("assets_assumed", message))
     return Fleet(
-        _places(log, names),
+        owner,
         np.ones(len(names)),
         np.nan_to_num(ends["from"], nan=-np.inf),
         np.nan_to_num(ends["to"], nan=np.inf),

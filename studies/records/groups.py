@@ -9,7 +9,7 @@ from . import limits
 from .numbers import BLANKS
 from .spells import Indices, Records, Spells
 from .table import Table
-from .words import Cell, label, shown
+from .words import Cell, heading, label, shown
 
 
 def groups(table: Table, records: Records) -> Iterator[tuple[str, Records]]:
@@ -19,6 +19,11 @@ def groups(table: Table, records: Records) -> Iterator[tuple[str, Records]]:
     if (len(class_names) + 1) * (len(mode_names) + 1) - 1 > limits.GROUPS:
         mend = 'Keep some with "where", or name a column with fewer values.'
         raise limits.exceeded(table.file, limits.GROUPS, "modes, classes and pairs of them", mend)
+    for names in (mode_names, class_names):
+        spellings: dict[str, str] = {}
+        if twin := next((name for name in names if spellings.setdefault(heading(name), name) != name), None):
+            message = f'"{spellings[heading(twin)]}" and "{twin}" are fitted apart. If they are one, spell them alike.'
+            table.warnings.append(("ungrouped", message))
     for number, name in enumerate(mode_names):
         yield name, _of_mode(records, mode_of, number)
     for number, name in enumerate(class_names):
@@ -45,8 +50,9 @@ def _coded(cells: list[Cell]) -> tuple[list[str], Indices]:
     spellings: dict[str, tuple[int, str]] = {}
     codes = dict.fromkeys(cells, -1)
     for cell in codes:
-        if label(cell) not in BLANKS:
-            codes[cell] = spellings.setdefault(label(cell), (len(spellings), " ".join(shown(cell).split())))[0]
+        if (word := label(cell).rstrip(".")) not in BLANKS:
+            name = " ".join(shown(cell).split())
+            codes[cell] = spellings.setdefault(word, (len(spellings), name))[0]
     return [name for _, name in spellings.values()], np.array([codes[cell] for cell in cells], dtype=np.intp)
 
 

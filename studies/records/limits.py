@@ -6,8 +6,10 @@ FILE_BYTES = 250_000_000
 UNPACKED_BYTES = 500_000_000
 ROWS = 3_000_000
 COLUMNS = 1_000
-#: Empty cells count: a small workbook can declare billions.
+#: Empty cells to the left of a value count: a small workbook can declare billions.
 WORKBOOK_CELLS = 50_000_000
+#: Those that cannot be passed over in bulk: they hold an empty text, or do not name their place.
+PARSED_EMPTY_CELLS = 3_000_000
 #: Merged ranges in a sheet, and styles or names in a workbook.
 WORKBOOK_ITEMS = 1_000_000
 SHEETS = 200

@@ -61,15 +61,12 @@ class Numbers:
         table = self._table
         if table.header.grid.sheet is None or self._hours_per_unit is None:
             return
-        numbers = [
-            (row, cell) for row, cell in zip(table.rows, table.cells[role], strict=True) if isinstance(cell, float)
-        ]
-        words = {cell.unit: row for row, cell in numbers if isinstance(cell, Measured)}
-        plain = [row for row, cell in numbers if not isinstance(cell, Measured)]
+        cells = list(zip(table.rows, table.cells[role], strict=True))
+        words = {cell.unit: row for row, cell in cells if isinstance(cell, Measured)}
         for word, row in words.items():
             hours = _hours_in(word)
             if hours:
-                table.notes.append(f'Numbers shown with "{shown(word)}" in "{shown(table.titles[role])}" are so taken.')
+                table.notes.append(f'"{shown(table.titles[role])}" is read in {shown(word)}, as its format shows.')
             if self._unit or hours == self._hours_per_unit:
                 continue
             if hours is None:
@@ -78,7 +75,7 @@ class Numbers:
                     'the key "unit", or set time_unit (--time-unit for availopt fit) to km, miles or cycles.'
                 )
                 raise table.error(message, row, table.titles[role])
-            if plain:
+            if plain := [row for row, cell in cells if self._is_plain(cell)]:
                 message = f'this number has no unit, while others are shown in {shown(word)}. Give the key "unit".'
                 raise table.error(message, plain[0], table.titles[role])
 
@@ -122,7 +119,7 @@ class Numbers:
         if isinstance(cell, Measured):
             return _hours_in(cell.unit) is None
         word = text(cell)
-        # Under "Minutes", 12:30 may be minutes and seconds.
+        # 12:30 may be minutes and seconds, if the header says so.
         return bool(re.fullmatch(r"[^a-zA-Z]*\d(?:[eE][-+]?\d+)?\.?", word)) and word.count(":") < 2
 
     def _column(

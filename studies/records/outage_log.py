@@ -61,6 +61,8 @@ def read_outages(table: Table, entry: Mapping[str, Any], folder: Path, hours_per
     early = outages.end < opens[outages.asset]
     table.note(early.sum(), "outage(s) before the window used only for the assets' ages.")
     table.note((~outages.failed).sum(), "outage(s) that are not failures end an up time as a suspension.")
+    if not status.role_of_status(table):
+        table.notes.append('No column is named for "failed" or "planned", so every outage is taken as a failure.')
 
     new = (fleet.entered >= window[0]) | (entry.get("at_start", "new") == "new")
     origins = opens

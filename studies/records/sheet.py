@@ -5,9 +5,10 @@ from functools import cache, lru_cache
 
 from . import limits
 from .cell_formats import Convert
-from .words import Cell, Echo, Unsaved
+from .words import Cell, Echo, Measured, Unsaved
 
 _WIDEST = 16_384  # the columns of a sheet
+_DIGITS = re.compile(r"[\d.,'’\s]+")
 _ESCAPE = re.compile(r"_x(00[0-9A-Fa-f]{2})_")
 
 Attributes = dict[str, str]
@@ -58,8 +59,7 @@ class Sheet(RichText):
         self._at = -1
         self._cell: Attributes = {}
         self._formula = False
-        #: How many empty cells were parsed.
-        self.empty = 0
+        self._empty = 0
 
     def take_rows(self) -> list[tuple[int, list[Cell]]]:
         rows, self._rows = self._rows, []
@@ -78,7 +78,10 @@ class Sheet(RichText):
         elif local == "f":
             self._formula = True
         elif local == "row":
-            self._number = int(attributes.get("r", self._number + 1))
+            number = int(attributes.get("r", self._number + 1))
+            if number <= self._number:
+                raise ValueError("rows out of order")
+            self._number = number
             self._at = -1
             if self._number > limits.ROWS:
                 raise limits.exceeded(self._file, limits.ROWS, "rows")
@@ -109,16 +112,23 @@ class Sheet(RichText):
                 return saved  # a serial number, which a float would round
             return convert(float(saved))
         if kind == "s":
-            return self._strings[int(saved)]
+            saved = self._strings[int(saved)]
         if kind == "b":
             return str(saved in ("1", "true"))
+        if saved[-1:].isdecimal():  # it may be a number stored as text, in a column whose format gives the unit
+            shown = self._formats.get(self._cell.get("s", "0"), float)(1.0)
+            if isinstance(shown, Measured) and _DIGITS.fullmatch(saved):
+                return f"{saved} {shown.unit}"
         return saved
 
     def _put(self, value: Cell) -> None:
         if value == "":
-            self.empty += 1
-            if self.empty > limits.WORKBOOK_CELLS:
-                raise limits.exceeded(self._file, limits.WORKBOOK_CELLS, "cells")
+            self._empty += 1
+            if self._empty > limits.PARSED_EMPTY_CELLS:
+                mend = "Save the sheet as CSV."
+                raise limits.exceeded(
+                    self._file, limits.PARSED_EMPTY_CELLS, "cells that hold empty text or no address", mend
+                )
             return
         if self._at >= limits.COLUMNS:
             raise limits.exceeded(self._file, limits.COLUMNS, "columns")

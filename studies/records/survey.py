@@ -88,7 +88,7 @@ class Column:
 
     @property
     def is_workflow(self) -> bool:
-        return {*self.filled} <= _WORKFLOW
+        return bool(self.filled) and {*self.filled} <= _WORKFLOW
 
     @property
     def is_status(self) -> bool:

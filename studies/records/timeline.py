@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from datetime import datetime, timedelta
+from functools import cache
 from math import nan
 from typing import Any
 from zoneinfo import ZoneInfo
@@ -23,6 +24,7 @@ _NUMBERED_DATES = (
     (5e8, 4e9, "Unix times in seconds", "s"),
     (5e11, 4e12, "Unix times in milliseconds, which must first be divided by 1,000", "s"),
 )
+_PLAIN_TIME = re.compile(r"([01]\d|2[0-3]):([0-5]\d)(?::([0-5]\d))?")
 _SWAP_EVIDENCE = 3  # dates of each kind
 
 
@@ -62,8 +64,17 @@ class Timeline:
         table = self._table
         values = []
         bad = []
+        midnight = cache(self._midnight)
         for index, cell in enumerate(table.cells[role]):
-            moment = self._date(text(cell), self._order)
+            word = text(cell)
+            # Most logs write a day, a space and a plain time. Rows share their days, so each is parsed once.
+            day, _, clock = word.rpartition(" ")
+            if (plain := _PLAIN_TIME.fullmatch(clock)) and (start := midnight(day)) is not None:
+                values.append(start + 3600 * int(plain[1]) + 60 * int(plain[2]) + int(plain[3] or 0))
+                if False not in self._first_row:
+                    self._first_row[False] = role, index
+                continue
+            moment = self._date(word, self._order)
             if moment is None:
                 values.append(nan)
                 if label(cell) not in blanks:
@@ -84,6 +95,12 @@ class Timeline:
                 [index], role, '{cell} has no time zone, while other dates do. Give it with the key "time_zone".'
             )
         return np.divide(values, self._seconds_per_unit)
+
+    def _midnight(self, word: str) -> float | None:
+        """The seconds at the start of a day, if `word` is a day alone and the clock never shifts."""
+        if self._zone is None and ":" not in word and (moment := self._date(f"{word} 00:00", self._order)):
+            return dates.seconds(moment, None)
+        return None
 
     def next_day(self, role: str, rows: NDArray[np.intp]) -> NDArray[np.float64]:
         """The moments in these rows of a column of sound dates, at the same time of the following day."""

@@ -50,7 +50,8 @@ _WORDS = {
     "planned": "planned plan scheduled sched preventive preventative pm geplant preventif preventivo",
     "unplanned": "unplanned unscheduled corrective forced ungeplant",
     "type": "type kind category cat typ art tipo",
-    "mode": "mode cause reason mechanism root ursache grund causa",
+    "mode": "mode cause mechanism root ursache causa",
+    "reason": "reason grund motif motivo",  # for a stop or a removal, which need not be a failure
     "class": "class family group model",
     "count": "count quantity qty frequency freq n weight anzahl menge",
     "entry": "entry truncation truncated",
@@ -131,7 +132,7 @@ _RULES = (
     _Rule("asset", "id", "", _NAMES, 1),
     _Rule("stage", "stage", "found asset", _NAMES),
     _Rule("renewed", "renewed", "", _NAMES),
-    _Rule("mode", "mode | failure type | failure class", "failure id removed event stop down downtime", _NAMES),
+    _Rule("mode", "mode | failure type | failure class | failure reason", "failure id event", _NAMES),
     _Rule("class", "class | asset type | one type", "asset one type id", _NAMES),
 )
 

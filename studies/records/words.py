@@ -43,7 +43,7 @@ _OTHER_LANGUAGES = {
 #: The `unit` that each word in a header or a cell format stands for. The words are as `tokens` gives them.
 UNITS = {word: unit for unit, words in _OTHER_LANGUAGES.items() for word in words.split()} | {w: w for w in HOURS}
 
-_WHOLE = re.compile(r"(\d+)[.,]0{1,2}")
+_WHOLE = re.compile(r"(\d+)(?:[.,]0{1,2}|(?:[.,]0+)?e\+?0+)")
 _PUNCTUATION = re.compile(r"[\W_]+")
 _CAMEL_HUMP = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})")
 _LETTERS = re.compile(r"[^\W\d_]+")

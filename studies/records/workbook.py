@@ -22,8 +22,11 @@ from .sheet import Attributes, Merged, Range, RichText, Sheet, column_number, lo
 from .words import Cell
 
 _CHUNK = 1 << 18
-#: Empty cells that name their place, as the next does. Dropping them unparsed is ten times faster.
-_EMPTY_CELLS = re.compile(rb'(?:<c r="[^<>]*(?:/>|></c>)){1,500}(?=<c r=|</row)')
+#: A run of empty cells, and whether what follows it can be placed without it. Such a run is dropped unparsed.
+_EMPTY_CELLS = re.compile(
+    rb"(?:<(?:\w{1,9}:)?c\b[^<>]{0,200}+(?:(?<=/)>|></(?:\w{1,9}:)?c>))++"
+    rb"(?=(<(?:\w{1,9}:)?c\b[^<>]{0,200}? r=|</(?:\w{1,9}:)?row))?"
+)
 _MERGED = re.compile(rb"""mergeCell\s[^<>]{0,99}?ref=["']([A-Z]{1,3})(\d{1,9}):([A-Z]{1,3})(\d{1,9})["']""")
 _OTHER_PACKAGES = {"content.xml": "an OpenDocument file", "xl/workbook.bin": "a binary .xlsb workbook"}
 
@@ -68,11 +71,11 @@ class Workbook:
             merged = Merged(self._merged[part])
             cells = 0
             for chunk in self._chunks(part):
-                parser.Parse(_EMPTY_CELLS.sub(b"", chunk), not chunk)
+                parser.Parse(_EMPTY_CELLS.sub(_unless_needed, chunk), not chunk)
                 for number, row in sheet.take_rows():
                     merged.fill(number, row)
                     cells += len(row)
-                    if cells + sheet.empty > limits.WORKBOOK_CELLS:
+                    if cells > limits.WORKBOOK_CELLS:
                         raise limits.exceeded(self._file, limits.WORKBOOK_CELLS, "cells")
                     yield number, row
 
@@ -158,6 +161,14 @@ class Workbook:
                 raise limits.exceeded(self._file, limits.WORKBOOK_ITEMS, "merged ranges")
             last = chunk
         return sorted(ranges)
+
+
+def _unless_needed(run: re.Match[bytes]) -> bytes:
+    if run[1]:
+        return b""
+    # The next cell's place follows from the last one here that names its own.
+    placed = max(run[0].rfind(b" r="), 0)
+    return run[0][run[0].rfind(b"<", 0, placed + 1) :]
 
 
 def _parser(

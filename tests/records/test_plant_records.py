@@ -140,7 +140,7 @@ def test_a_fit_unlike_its_log_warns(warned):
     assert "unlike_the_log" not in warned(content, columns={"start": "s"})
 
 
-GROUPED = "a,s,e,m,c\nA,10,12,Seal,pump\nA,40,46,bearing,pump\nB,50,54,seal,fan\n"
+GROUPED = "a,s,e,m,c\nA,10,12,Seal,pump\nA,40,46,bearing,pump\nB,50,54,seal.,fan\n"
 GROUPS = {**LOG, "mode": "m", "class": "c"}
 
 

@@ -65,6 +65,11 @@ def test_formats_that_change_nothing(mean, code):
     assert mean(book([["Hours"], [1.5]], {"A2": code}), columns={"time": "Hours"}) == 1.5
 
 
+def test_a_number_stored_as_text_has_the_unit_of_its_format(mean):
+    content = book([["Age"], [1], ["1,5"]], {"A2": '0 "days"', "A3": '0 "days"'})
+    assert mean(content, columns={"time": "Age"}) == 30
+
+
 def test_formats_that_leave_the_unit_in_doubt(mean, refusal):
     mixed = book([["Age"], [1], [2]], {"A2": '0 "days"'})
     assert ':3: sheet "Sheet", column "Age": this number has no unit' in refusal(mixed, columns={"time": "Age"})
@@ -103,6 +108,12 @@ def test_shared_strings_in_runs(mean):
     strings = "<si><r><t>Ho</t></r><r><t>urs</t></r><rPh><t>guide</t></rPh></si>"
     rows = '<row r="2"><c r="C2" t="s"><v>0</v></c></row><row r="9"><c r="A9" s="0"/><c r="C9"><v>7</v></c></row>'
     assert mean(with_sheet(rows, strings), columns={"time": "Hours"}) == 7
+
+
+def test_empty_cells_keep_the_place_of_one_that_names_none(mean):
+    head = '<row><c r="D1" t="str"><v>Hours</v></c></row>'
+    rows = '<row><c/><c/><c/><c><v>1</v></c></row><row><c/><c s="0" r="B3"></c><c/><c><v>3</v></c><c/></row>'
+    assert mean(with_sheet(head + rows), columns={"time": "Hours"}) == 2
 
 
 @pytest.mark.parametrize("rows", ['<row><c t="s"><v>9</v></c></row>', "<row><c><v>x</v></c></row>", "<row>", "&a;"])
