@@ -16,18 +16,11 @@ from .log_checks import observed
 from .roles import HISTORY, LIFE_TABLE, METER_LOG, MOMENTS, OUTAGE_LOG, SERVICE_DATES, kind_of
 from .spells import Mask, Records
 from .survey import Column, meter_signs
+from .survivors import may_sort_rows, says_no_failure
 from .table import Table
 from .vocabulary import CLOCKS, DATES, NUMBERS, WORDS
-from .words import UNITS, Unsaved, heading, shown, some, tokens
+from .words import UNITS, Unsaved, heading, shown, some
 
-#: In any remark, these show a row not to be a failure.
-_NO_FAILURE = re.compile(
-    r"(?<!not )(?<!non )(?<!un )\b(planned|scheduled|prevent[ai]\w+|suspen(ded|sion)$|censored|geplant\w*|"
-    r"vorbeugend\w*|planifie\w*|programad\w+|no (failure|fault)|not failed|still (running|working|in service))\b"
-)
-#: In a short cell that names no failure, so do these.
-_OTHER_WORK = {"pm", "inspection", "overhaul", "maintenance", "service", "test", "standby", "routine", "upgrade"}
-_OTHER_WORK |= {"cleaning", "changeover", "curtailment", "wartung", "inspektion", "revision", "retired", "sold"}
 #: For each kind of record, the roles that change its fit when they are left out.
 _TELLING = {
     LIFE_TABLE: ("count", "entry", "after", "before"),
@@ -36,9 +29,6 @@ _TELLING = {
     OUTAGE_LOG: ("asset", "count"),
     HISTORY: ("asset", "renewed"),
 }
-#: Headers with these ideas describe a row without changing what it is.
-_DESCRIPTIVE = {"remark", "context", "intended", "location", "class", "mode", "asset", "one", "date", "duration"}
-_FEW_VALUES = 6
 
 
 def raise_doubts(
@@ -55,12 +45,20 @@ def raise_doubts(
     columns = [column for column in columns if column.filled]
     reading = _Reading(table, entry, records, hours_per_unit)
     doubts = [doubt for column in columns if (doubt := reading.doubt(column))]
-    doubts += reading.mostly_down()
+    # A stated window shows that the user takes the rows for outages.
+    if "window" in entry:
+        table.warnings += [(code, _sentence(message)) for code, message in reading.mostly_down()]
+    else:
+        doubts += reading.mostly_down()
     if as_errors and doubts:
         raise InputError(*(table.error(message, table.header.row).mistakes[0] for _, message in doubts))
-    table.warnings += [(code, message[0].upper() + message[1:]) for code, message in doubts]
+    table.warnings += [(code, _sentence(message)) for code, message in doubts]
     if reading.kind in (LIFE_TABLE, SERVICE_DATES):
         _mention_lesser_doubts(table, columns, {code for code, _ in doubts})
+
+
+def _sentence(message: str) -> str:
+    return message[0].upper() + message[1:]
 
 
 def _mention_lesser_doubts(table: Table, columns: list[Column], codes: set[str]) -> None:
@@ -100,7 +98,8 @@ class _Reading:
     def doubt(self, column: Column) -> tuple[str, str] | None:
         """The code and the text of the first doubt about an unused column."""
         name = shown(column.name)
-        mend = f'If it does not matter, list it in the key "ignore" (--key "ignore={name}").'
+        typed = " ".join(re.findall(r"\w+", name)) or name  # punctuation is ignored, and a shell may act on it
+        mend = f'If it does not matter, list it in the key "ignore" (--key "ignore={typed}").'
         if reason := self._repeated(column):
             return "repeated_assets", f'assets repeat in the column "{name}", {reason} {mend}'
         for look in (self._units, self._moments, self._role, self._status, self._assets):
@@ -109,8 +108,8 @@ class _Reading:
         return None
 
     def mostly_down(self) -> Iterator[tuple[str, str]]:
-        """A doubt if the rows of a log look like spells of running. A stated window and fleet settle it."""
-        if self.records is None or "window" in self.entry:
+        """A doubt if the rows of a log look like spells of running."""
+        if self.records is None:
             return
         availability = observed(self.records).get("availability", 1.0)
         if availability < 0.5:
@@ -132,13 +131,10 @@ class _Reading:
 
     def _repeated(self, column: Column) -> str | None:
         named = "asset" in column.roles
-        if (
-            column.is_units
-            or not self.records
-            or not (named or (column.repeats and column.ideas.isdisjoint(_DESCRIPTIVE)))
-        ):
+        may_name = column.repeats and not column.is_descriptive
+        if self.records is None or column.is_units or not (named or may_name):
             return None
-        rows = np.flatnonzero(np.array(column.labels)[column.codes] != "")
+        rows = np.flatnonzero(np.array([bool(word) for word in column.labels])[column.codes])
         asset = column.codes[rows]
         if "time" in self.table.cells and "entry" not in self.table.cells:
             signs = meter_signs(asset, self.records.up.after[rows], self._failures(column)[rows])
@@ -149,11 +145,10 @@ class _Reading:
                 )
         if named and "installed" in self.table.cells:
             days = [self.table.cells["installed"][row] for row in rows]
-            if (
-                2 * len(set(zip(asset.tolist(), days, strict=True)))
-                <= len(rows) + len(set(asset.tolist()))
-                < 2 * len(rows)
-            ):
+            assets = len(set(asset.tolist()))
+            further_rows = len(rows) - assets
+            further_days = len(set(zip(asset.tolist(), days, strict=True))) - assets
+            if further_rows > 2 * further_days:
                 return (
                     "with the same day of installation. If the rows are failures of assets that were repaired, use "
                     'the roles "asset" and "start", and give those days in the key "assets".'
@@ -175,11 +170,8 @@ class _Reading:
     def _moments(self, column: Column) -> str | None:
         """Half of a date and time."""
         role = next((role for role in MOMENTS if role in self.table.cells), None)
-        if (
-            role is None
-            or not (column.content in (DATES, CLOCKS) or "date" in column.roles)
-            or "duration" in column.roles
-        ):
+        dated = column.content in (DATES, CLOCKS) or "date" in column.roles
+        if role is None or not dated or "duration" in column.roles:
             return None
         used = Column("", self.table.cells[role][: len(column.cells)])
         mend = f'Name both, as "{role}: [Date, Time]" (--column "{role}=[Date, Time]").'
@@ -200,57 +192,40 @@ class _Reading:
             return "holds formulas with no saved value, which may mark survivors. Open the workbook and save it."
         if "exclusion" in column.ideas and len(column.labels) > 1:
             return 'seems to mark rows that do not count. Leave them out with the key "unless".'
-        counted = self.kind == LIFE_TABLE and "count" not in self.table.cells
-        if (
-            counted
-            and column.ideas == {"number"}
-            and column.content == NUMBERS
-            and len(column.labels) < len(column.cells)
-        ):
+        if self.kind != LIFE_TABLE or column.content != NUMBERS or len(column.labels) == len(column.cells):
+            return None
+        if column.holds("failure") and column.holds("number", "count"):
+            return "may count several failures within one running time. Give each life a row of its own."
+        if "count" not in self.table.cells and column.ideas in ({"number"}, {"many"}, {"weight"}):
             return 'may count the units in each row. If so, name it as the role "count".'
         return None
 
     def _status(self, column: Column) -> str | None:
         """Cells that may tell some of the rows taken as failures to be none."""
-        of_failures = [column.labels[code] for code in np.unique(column.codes[self._failures(column)])]
+        values = [column.labels[code] for code in np.unique(column.codes[self._failures(column)])]
         told = status.role_of_status(self.table) is not None
+        in_log = self.kind == OUTAGE_LOG
         mend = 'Name it as the role "failed" or "planned", with your words in the key "status".'
-        if self.kind == OUTAGE_LOG or told:
-            mend = 'Name it as the role "failed" or "planned", with your words in "status", or filter with "unless".'
-        if marks := [word for word in of_failures if _marks_no_failure(word, column, told)]:
+        if in_log:
+            mend += ' Or leave out rows with "unless".'
+        if marks := [word for word in values if says_no_failure(word, column, told)]:
             return f"says {some(marks, 3)} in rows that are taken as failures. {mend}"
-        if (
-            len(of_failures) < 2
-            or column.content in (DATES, CLOCKS)
-            or (self.kind == OUTAGE_LOG and column.is_workflow)
-        ):
+        grouping = column.name in (self.table.titles.get("mode"), self.table.titles.get("class"))
+        if not may_sort_rows(column, values, told, in_log, grouping):
             return None
-        suspect = not column.ideas.isdisjoint({"planned", "unplanned", "censored"}) and len(of_failures) <= _FEW_VALUES
-        if not told:
-            grouping = column.name in (self.table.titles.get("mode"), self.table.titles.get("class"))
-            described = grouping or "mode" in column.roles or not column.ideas.isdisjoint(_DESCRIPTIVE)
-            few = len(of_failures) <= _FEW_VALUES and column.repeats and not described
-            sorts = (
-                not column.ideas.isdisjoint({"type", "reason"}) and column.repeats and not (grouping or column.roles)
-            )
-            gaps = (
-                "" in of_failures
-                and self.kind != OUTAGE_LOG
-                and not column.ideas.isdisjoint({"failure", "mode", "reason"})
-            )
-            says_failed = any(word in status.FAILURE_WORDS for word in of_failures)
-            suspect |= few or sorts or gaps or says_failed or column.is_yes_no
-        if suspect:
-            if self.kind == OUTAGE_LOG and "asset" not in self.table.cells:
-                mend += ' If it names assets, use the role "asset".'
-            values = some(word or "empty" for word in of_failures)
-            return f"({values}) may tell failures from other rows, yet is not used. {mend}"
-        return None
+        if not grouping:
+            mend += ' If it holds failure modes, use the role "mode".'
+        if in_log and "asset" not in self.table.cells:
+            mend += ' If it names assets, use the role "asset".'
+        return (
+            f"({some(word or 'empty' for word in values)}) may tell failures from other rows, yet is not used. {mend}"
+        )
 
     def _assets(self, column: Column) -> str | None:
         if self.kind in (LIFE_TABLE, SERVICE_DATES) or "asset" in self.table.cells:
             return None
-        describes = column.ideas & _DESCRIPTIVE - {"asset", "one", "location"}
+        describes = column.is_descriptive and not column.holds("asset", "one", "location")
+        describes |= column.is_workflow or column.holds("failure", "event", "work")
         short = all(len(word.split()) <= 3 for word in column.filled)
         if column.repeats and column.content in (WORDS, NUMBERS) and short and not (describes or column.roles):
             names = some(column.filled, 3)
@@ -263,16 +238,3 @@ def _is_neutral(role: str, column: Column) -> bool:
     if role == "asset":
         return len(column.labels) == 1 or (column.roles["asset"] > 0 and len(column.labels) == len(column.cells))
     return column.filled == [{"count": "1", "entry": "0"}.get(role)]
-
-
-def _marks_no_failure(word: str, column: Column, told: bool) -> bool:
-    """Whether a cell says that its row is no failure. If another column has `told` so, it must say it plainly."""
-    words = tokens(word)
-    if _NO_FAILURE.search(" ".join(words)):
-        return True
-    if told:
-        return column.is_status and status.usual_meaning(word) == status.WORKING
-    if status.usual_meaning(word) == status.WORKING and word not in ("s", "c", "right"):
-        return True
-    names_failure = any(status.usual_meaning(part) == status.FAILED for part in words)
-    return len(words) <= 3 and not names_failure and not _OTHER_WORK.isdisjoint(words)

@@ -133,9 +133,9 @@ def _describes_only(column: Column) -> bool:
     if column.is_workflow:
         return True
     known = any(status.usual_meaning(word) >= 0 or word in status.YES_NO for word in column.filled)
-    if "id" in column.ideas:
-        return not (column.is_yes_no or column.is_status or "status" in column.ideas or "censored" in column.ideas)
-    return not known and "mode" in column.roles
+    if column.holds("code"):
+        return not (column.is_yes_no or column.is_status or column.holds("status", "censored"))
+    return not known and "mode" in column.roles and (column.ideas != {"failure"} or len(column.filled) > 2)
 
 
 def _add_moments(offers: _Offers, columns: list[Column], given: Mapping[str, Any]) -> None:

@@ -14,7 +14,7 @@ def observed(records: Records) -> dict[str, float]:
     """By plain counting within the window. Every outage counts against the availability, planned or not."""
     up, down = records.up, records.down
     found = {}
-    if down:
+    if down and up.watched + down.watched > 0:
         found["availability"] = up.watched / (up.watched + down.watched)
     if up.failed.any():
         found["mean_up_time"] = up.watched / int(up.failed.sum())
@@ -35,8 +35,8 @@ def unlike_the_log(records: Records, life: Fit | None, repair: Fit | None) -> It
         if abs(log(fit.mean / counted[key])) > allowed:
             message = (
                 f"The fitted mean {what} is {fit.mean:.4g}, but by plain counting the log's is {counted[key]:.4g}. "
-                "A model with this fit will not give the log's availability. The mean rests on the distribution's "
-                "tail: try another, such as exponential, or fit the failure modes apart."
+                "A model with this fit will not give the log's availability. That is natural if the assets were young. "
+                "If not, the fit's tail is at fault: try another distribution, or fit the failure modes apart."
             )
             yield "unlike_the_log", message
 

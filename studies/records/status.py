@@ -81,7 +81,8 @@ def refuse_intervals(table: Table, entry: Mapping[str, Any], found: NDArray[np.b
     """Flags the rows `found`, and those that say they lie in an interval."""
     if role := role_of_status(table):
         labels, codes = table.coded(role)
-        vague = np.array([word.startswith("interval") and "status" not in entry for word in labels])[codes]
+        usual = "working" not in entry.get("status", {})
+        vague = np.array([word.startswith("interval") and usual for word in labels])[codes]
         message = '{cell} marks a failure at an unknown age. Give its bounds in the roles "after" and "before".'
         table.flag(vague | found, role, message)
 

@@ -70,6 +70,17 @@ class Column:
     def ideas(self) -> frozenset[str]:
         return ideas(self.name)
 
+    def holds(self, *wanted: str) -> bool:
+        """Whether its header has any of these ideas."""
+        return not self.ideas.isdisjoint(wanted)
+
+    @property
+    def is_descriptive(self) -> bool:
+        """Whether its header shows it to describe a row without changing what the row is."""
+        return self.holds(
+            "remark", "context", "intended", "location", "class", "mode", "asset", "one", "date", "duration"
+        )
+
     @property
     def repeats(self) -> bool:
         """Whether it has a few values, each in several rows."""
@@ -84,7 +95,7 @@ class Column:
         """Whether its cells are units of time. Y and S alone may be answers."""
         if not self.filled or not {*self.filled} <= UNITS.keys():
             return False
-        return max(map(len, self.filled)) > 1 or "h" in self.filled or not self.ideas.isdisjoint({"one", "many"})
+        return max(map(len, self.filled)) > 1 or "h" in self.filled or self.holds("one", "many")
 
     @property
     def is_workflow(self) -> bool:

@@ -68,6 +68,13 @@ def fit_tables(fits: _Fits) -> Iterator[Table]:
         yield Table(
             "", ["data", "distribution", "parameter", "estimate", "95% interval", "ended", "censored"], lines, 3
         )
+    counted = [
+        [name, key.replace("_", " "), figure_text(value, 5)]
+        for name, fit in fits.items()
+        for key, value in fit.get("observed", {}).items()
+    ]
+    if counted:
+        yield Table("The logs' own figures, by plain counting", ["data", "figure", "value"], counted, 2)
     tried = [
         [name, family, "no fit" if score is None else f"{score:,.1f}"]
         for name, fit in fits.items()

@@ -109,6 +109,8 @@ METER = "A,10,F|A,25,F|A,31,F|A,50,F|A,58,S|B,14,F|B,20,F|B,33,F|B,47,F|B,62,S"
         ("Truck,Hour meter,Event|A,10,1|A,25,0|B,5,0", 30),
         ("Unit,Hours,Status|" + METER, 15),
         ("Hours,Status,Side|10,F,left|20,S,right|30,F,right|40,F,left", 100 / 3),
+        ("Start,End,Fault code|0,1,E1|11,12,E2|22,23,E1", 10),
+        ("Start,End,Fault,Department|0,1,seal,Maintenance|11,12,motor,Operations|22,23,belt,Maintenance", 10),
         ("Hours,Site|10,North|20,South|30,North|40,South", 25),
     ],
 )
@@ -140,6 +142,9 @@ LOG = "|0,1,{0}|11,12,{1}|22,23,{0}|33,34,{1}"
         ("Start,End,Stop reason" + LOG.format("jam", "no material"), '"Stop reason" .* may tell failures'),
         ("Hours,Cause" + LIVES.format("failed", "swapped"), '"Cause" .* may tell failures'),
         ("Date,Start,End|45000,8:30,9:00|45001,14:00,14:30", "holds only times of day"),
+        ("Hours,Number of failures|900,2|700,1|800,2", "several failures within one running time"),
+        ("Age,Status,n" + LIVES.format("F,3", "S,12"), "may count the units"),
+        ("Start,End,Code" + LOG.format(101, 102), '"Code" .* may tell failures'),
         ("Start,End,Status" + LOG.format("Stop", "Warning"), "does not say whether this is a failure"),
         ("Start,End,Kompressor" + LOG.format("K1", "K2"), '"Kompressor" .* the role "asset"'),
         ("Planned start,Planned end" + OUTAGES, "do not show which column"),

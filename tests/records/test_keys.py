@@ -1,5 +1,6 @@
 import subprocess
 import sys
+from pathlib import Path
 
 import jsonschema
 import pytest
@@ -11,7 +12,24 @@ LOG = {"file": "a.csv", "columns": {"start": "s"}}
 HISTORY = {"file": "a.csv", "columns": {"date": "d", "stage": "s"}, "stages": ["good", "worn"]}
 
 
-@pytest.mark.parametrize("entry", [LIVES, {**LOG, "assets": 4, "window": {"to": "2024-01-01"}}, HISTORY])
+PLANT = {
+    "file": "a.csv",
+    "fit": "power_law",
+    "columns": {"asset": "a", "start": ["d", "s"], "end": ["d", "e"], "planned": "p", "mode": "m"},
+    "assets": {"file": "b.csv", "columns": {"asset": "a", "from": "f", "to": "t", "class": "c"}},
+    "where": {"w": {"contains": "seal"}},
+    "unless": {"w": ["test", {"contains": "rig"}]},
+    "ignore": ["x"],
+}
+
+
+def test_every_key_and_role_is_in_the_manual():
+    page = (Path(__file__).parents[2] / "docs" / "records.md").read_text(encoding="utf-8")
+    keys = DATA_SCHEMA["properties"]
+    assert [key for key in (*keys, *keys["columns"]["properties"]) if f"`{key}`" not in page] == []
+
+
+@pytest.mark.parametrize("entry", [LIVES, {**LOG, "assets": 4, "window": {"to": "2024-01-01"}}, HISTORY, PLANT])
 def test_sound_entries_pass_both_checks(entry):
     assert check_entry(entry) == []
     assert jsonschema.Draft202012Validator(DATA_SCHEMA).is_valid(entry)

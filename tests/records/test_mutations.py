@@ -23,6 +23,15 @@ SAMPLES = {
         {"columns": {"asset": "a", "start": "s", "end": "e"}, "fit": "best"},
     ),
     "numbered log": ("s,d\n5,1\n20,3\n70,0\n90,2\n", {"columns": {"start": "s", "duration": "d"}, "fit": "gamma"}),
+    "meters": ("a,m,f\nA,10,F\nA,25,F\nA,45,S\nB,30,F\n", {"columns": {"asset": "a", "meter": "m", "failed": "f"}}),
+    "service dates": (
+        "i,r,f,c\n0,30,F,a\n10,50,S,b\n20,,,a\n5,45,F,b\n",
+        {"columns": {"installed": "i", "removed": "r", "failed": "f", "class": "c"}},
+    ),
+    "shifts": (
+        "d,s,e,m\n2024-01-13,23:00,1:00,a\n2024-01-20,8:00,9:30,b\n2024-02-20,8:00,,a\n",
+        {"columns": {"start": ["d", "s"], "end": ["d", "e"], "mode": "m"}},
+    ),
     "history": (
         "d,s\n0,new\n10,ok\n20,worn\n27,failed\n27,new\n40,worn\n50,worn\n55,failed\n",
         {"columns": {"date": "d", "stage": "s"}, "stages": ["ok", "worn"], "failure_dates": "exact"},
