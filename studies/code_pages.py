@@ -10,7 +10,18 @@ from itertools import islice
 from math import log
 
 #: For each code page, its name and the letters beyond ASCII of the languages that use it, commonest first.
-_WESTERN = ("üäöß", "éèàêçôîâùûëïœ", "óíáéñúü", "ãçáéíóõêúâôà", "àèùòéì", "äåöé", "åøæé", "ëéïèö", "óòéàíèçúïü")
+_WESTERN: tuple[str, ...] = (
+    "üäöß",
+    "éèàêçôîâùûëïœ",
+    "óíáéñúü",
+    "ãçáéíóõêúâôà",
+    "àèùòéì",
+    "äåöé",
+    "åøæé",
+    "ëéïèö",
+    "óòéàíèçúïü",
+)
+_WESTERN += ("ðáíþóæöúé",)  # Icelandic without its rare ý, which is how the commonest Turkish letter would read
 _CENTRAL = ("íáéěýřžčšůúňťďó", "áíčýéžšúľťňôóäďĺŕ", "łęążóśćńź", "éáöóőüíúű", "čšžćđ", "ăîşţâ")
 _CYRILLIC = ("оеаинтсрвлкмдпуяыьгзбчйхжшюцщэфъё", "оаниівтерскулдмпязьбгчхйцжюшєїщфґ")
 _PAGES = {
@@ -119,6 +130,8 @@ def _in_alphabet(letters: str, word: str) -> float:
         known = chances.get(char, chances.get(char.lower()))
         if char.isascii():
             total += log(1 / 26) if char.isalpha() else log(1e-3)
+        elif char in "õÕ" and "ã" in letters and after not in "eE":  # not Portuguese, but Hungarian ő
+            total += _STRANGE
         elif known is not None:
             total += known
         elif char in _SIGNS and len(word) <= 2:  # as in £500 and °C

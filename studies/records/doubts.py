@@ -131,14 +131,15 @@ class _Reading:
 
     def _repeated(self, column: Column) -> str | None:
         named = "asset" in column.roles
-        may_name = column.repeats and not column.is_descriptive
-        if self.records is None or column.is_units or not (named or may_name):
+        if self.records is None or column.is_units or not (named or column.repeats):
             return None
         rows = np.flatnonzero(np.array([bool(word) for word in column.labels])[column.codes])
         asset = column.codes[rows]
         if "time" in self.table.cells and "entry" not in self.table.cells:
             signs = meter_signs(asset, self.records.up.after[rows], self._failures(column)[rows])
-            if signs.likely or (named and signs.possible):
+            # A table is often sorted within each site or batch, so such a column needs the strongest signs.
+            may_name = column.holds("location") or not column.is_descriptive
+            if signs.certain or (may_name and signs.likely) or (named and signs.possible):
                 return (
                     f'and "{shown(self.table.titles["time"])}" seems to add up for each, as a meter does. If so, name '
                     'the two as the roles "asset" and "meter".'

@@ -12,8 +12,10 @@ from .collect import read_table
 from .life_table import STILL_IN_SERVICE
 from .numbers import BLANKS
 from .spells import Indices, Times
+from .survey import Column
 from .table import Table
 from .timeline import Timeline
+from .vocabulary import DATES
 from .words import label, some, text
 
 #: The keys that say how to read the log, and so its list of assets too.
@@ -89,6 +91,10 @@ def _listed(log: Table, table: Table, keys: Mapping[str, Any], hours_per_unit: f
     table.check()
     log.notes += [f"List of assets: {note}" for note in table.notes]
     log.warnings += table.warnings
+    unused = [name for name, cells in table.others if Column(name, cells).content == DATES]
+    if unused and not ends.keys() <= table.cells.keys():
+        message = f'The list of assets has dates ({some(unused)}) that are not used. Name them as "from" and "to".'
+        log.warnings.append(("unused_column", message))
     owner = _places(log, names)
     undated = np.setdiff1d(np.flatnonzero(np.isnan(ends["from"])), owner)
     if "from" in roles and len(undated):

@@ -66,8 +66,11 @@ def _first_rows(entry: Mapping[str, Any]) -> Table:
     given |= {heading(name) for names in entry["columns"].values() for name in listed(names)}
 
     def recognised(names: list[str]) -> int:
-        roles = {next(iter(roles_for(name)), "") for name in names if name} - {""}
-        return 100 * len(given.intersection(map(heading, names))) + len(roles)
+        words = [name for name in names if not name[:1].isdecimal()]
+        score = 2 * len({next(iter(roles_for(name)), "") for name in words if name} - {""})
+        if len(words) < len(names):  # a record such as "Pump 1, 120, failed" has the words of a header too
+            score = min(score, max(score - 3, 1))
+        return 100 * len(given.intersection(map(heading, names))) + score
 
     grids = open_grids(path, file, entry.get("sheet"), entry.get("encoding"), own_words(entry))
     return survey(find_header(grids, file, recognised), file)
@@ -150,10 +153,15 @@ def _add_moments(offers: _Offers, columns: list[Column], given: Mapping[str, Any
         if role == "start" and own_days and not own_clocks:
             own_clocks = clocks
         if own_clocks and not own_days:
-            own_days = days or [choice[0] for choice in offers["start"] if len(choice) == 2 and role == "end"]
+            started = [choice[0] for choice in offers["start"] if len(choice) == 2 and role == "end"]
+            own_days = days or started or [column for column in columns if column.content == DATES]
         offers[role] = _paired(own_days, own_clocks) or [(column,) for column in own_days or own_clocks]
     if not (offers["start"] or offers["end"]):
         _add_unknown_events(offers, columns)
+    if len(offers["start"]) == len(offers["end"]) == 1:
+        start, end = offers["start"][0][-1], offers["end"][0][-1]
+        if start.holds("start") and end.holds("stop") and columns.index(end) < columns.index(start):
+            offers["start"], offers["end"] = offers["end"], offers["start"]  # it is the machine that stops and starts
 
     timed = any(offers[role] or role in given for role in ("end", "duration"))
     # With no status, a bare "Hours" beside a date may be an age or a downtime. Offering both makes that a doubt.

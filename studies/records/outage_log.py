@@ -84,6 +84,9 @@ def _read(table: Table, entry: Mapping[str, Any], timeline: Timeline, asset: NDA
             overnight = np.flatnonzero(end < start)
             end[overnight] = timeline.next_day("end", overnight)
             table.note(len(overnight), "outage(s) that end at an earlier time than they start end on the next day.")
+            if 2 * (end - start > timeline.day / 2)[overnight].sum() > len(start):
+                message = 'Most outages last over 12 hours and into the next day. Are "start" and "end" swapped?'
+                table.warnings.append(("overnight", message))
         table.flag(end < start, "end", "{cell} is before the outage's start. Mend one of them.")
     elif "duration" in table.cells:
         end = start + timeline.numbers.times("duration", _OPEN)

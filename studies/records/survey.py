@@ -33,7 +33,7 @@ class Column:
         labels: dict[str, int] = {}
         codes = {}
         for cell in dict.fromkeys(self.cells):
-            word = label(cell)
+            word = label(cell).rstrip(".")
             codes[cell] = labels.setdefault("" if word in BLANKS else word, len(labels))
         return list(labels), np.array([codes[cell] for cell in self.cells], dtype=np.intp)
 

@@ -14,10 +14,11 @@ _NO_FAILURE = re.compile(
 )
 #: In a short cell that names no failure, so do these.
 _OTHER_WORK = {"pm", "inspection", "overhaul", "maintenance", "routine", "upgrade", "cleaning", "changeover"}
-_OTHER_WORK |= {"curtailment", "wartung", "inspektion", "revision", "retired", "sold"}
+_OTHER_WORK |= {"curtailment", "wartung", "inspektion", "revision", "retired", "sold", "proactive"}
 #: And these, if they stand alone. A service pump or a stress test may fail.
-_OTHER_STATES = {"service", "standby", "removed"}
+_OTHER_STATES = {"service", "standby", "removed", "po"}
 _FEW_VALUES = 6
+_LONGEST_CODE = 4
 
 
 def says_no_failure(word: str, column: Column, told: bool) -> bool:
@@ -54,4 +55,6 @@ def may_sort_rows(column: Column, values: list[str], told: bool, in_log: bool, g
         return True  # only the failures may have a cause
     if grouping or "mode" in column.roles or "class" in column.roles or not column.repeats:
         return False
+    if column.holds("remark"):
+        return few and all(len(word) <= _LONGEST_CODE for word in values)
     return column.holds("type", "reason") or (few and not column.is_descriptive)

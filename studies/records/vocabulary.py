@@ -1,5 +1,6 @@
 """What the usual headers of maintenance systems and SCADA exports mean, in any word order or case style."""
 
+import re
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -9,7 +10,7 @@ from .words import UNITS, heading, tokens
 #: Each idea that a header may hold, and its words as `tokens` gives them.
 _WORDS = {
     "": "of the in at is was since actual act total utc local gmt as per by de du des der am um flag indicator "
-    "value bound limit hh mm ss dd yyyy yy hhmm",
+    "t value bound limit hh mm ss dd yyyy yy hhmm",
     "date": "date datetime timestamp dt ts stamp datum zeitpunkt fecha data when",
     "time": "time times zeit uhrzeit heure hora tijd",
     "unit": " ".join([*UNITS, *USAGE, "kilometres", "kilometers", "distance"]),
@@ -77,6 +78,7 @@ _WORDS = {
 }
 _IDEAS = {word: idea for idea, words in reversed(_WORDS.items()) for word in words.split()}
 _SHORT_PARTS = {"at", "on", "to", "of", "in", "is", "id", "no", "up", "dt", "ts"}  # that run-together words may hold
+_YES_OR_NO = re.compile(r"\b(y|yes) ?/ ?(n|no)\b", re.IGNORECASE)
 UNKNOWN = "?"
 
 #: What a column's cells are. A `CLOCK` is a time of day, or a duration that looks like one.
@@ -145,7 +147,7 @@ def ideas(header: str) -> frozenset[str]:
     """The ideas in a header, with UNKNOWN for any other word."""
     if heading(header) in ("fs", "sf", "fors", "statefors"):
         return frozenset(["status"])
-    words = [part for word in tokens(header) for part in _parts(word) or [word]]
+    words = [part for word in tokens(_YES_OR_NO.sub(" ", header[:200])) for part in _parts(word) or [word]]
     found = {_IDEAS.get(word, UNKNOWN) for word in words} - {""}
     if words == ["failed", "at"]:
         found.add("date")

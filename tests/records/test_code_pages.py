@@ -23,6 +23,8 @@ REMARKS = [
     ("cp1252", "80 °C;12 µm;£500"),
     ("cp1250", "opotřebení;chyba při montáži;únik těsnění"),
     ("cp1250", "csapágy törés;tömítés;szivattyú túlmelegedő"),
+    ("cp1250", "meghibásodás;előzetes;kopás"),
+    ("cp1252", "bilun í dælu;þétting;viðgerð"),
     ("cp1250", "uszkodzenie łożyska;zużycie;przegląd"),
     ("cp1250", "ležaj;održavanje;oštećenje"),
     ("cp1254", "rulman arızası;sızıntı;aşınma"),

@@ -111,6 +111,9 @@ METER = "A,10,F|A,25,F|A,31,F|A,50,F|A,58,S|B,14,F|B,20,F|B,33,F|B,47,F|B,62,S"
         ("Hours,Status,Side|10,F,left|20,S,right|30,F,right|40,F,left", 100 / 3),
         ("Start,End,Fault code|0,1,E1|11,12,E2|22,23,E1", 10),
         ("Start,End,Fault,Department|0,1,seal,Maintenance|11,12,motor,Operations|22,23,belt,Maintenance", 10),
+        ("Shift date,Stopped,Started|13/01/2024,23:00,01:00|16/01/2024,03:00,04:00", 50),
+        ("Start,End,Preventive maintenance (Y/N)|0,1,N|11,12,Y|22,23,N", 20),
+        ("Name x,Age,Note|Pump 1,10 h,failed|Pump 2,20 h,running", 30),
         ("Hours,Site|10,North|20,South|30,North|40,South", 25),
     ],
 )
@@ -155,6 +158,8 @@ LOG = "|0,1,{0}|11,12,{1}|22,23,{0}|33,34,{1}"
         ("Pump,Hours|A,10|A,25|A,31|B,14|B,20", 'name the two as the roles "asset" and "meter"'),
         ("Pump,Hours,Status|A,25,F|A,58,S|A,10,F|B,62,S|B,14,F", '"asset" and "meter"'),
         ("Kolo,Hours,Status|" + METER, '"asset" and "meter"'),
+        ("Site,Hours,Status|" + METER, '"asset" and "meter"'),
+        ("Lower,Upper,Note|10,10,R|10,20,I|20,20,R|0,10,L|10,20,I|20,20,R", '"Note" .* may tell failures'),
         ("Odometer,Status|10,F|25,F", "do not show which column"),
         (
             "Pump,Installed,Failure date|A,2020-01-13,2021-01-13|A,2020-01-13,2022-01-13|A,2020-01-13,2023-01-13",

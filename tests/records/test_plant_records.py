@@ -63,6 +63,10 @@ def test_a_night_shift_ends_on_the_next_day(fitted, refusal):
     assert "is not a date" in refusal(content + "2024-04-02,,11:00\n", **keys)
 
 
+def test_swapped_times_of_day_warn(warned):
+    assert "overnight" in warned("d,s,e\n2024-01-13,10:00,08:00\n2024-01-20,15:00,14:00\n", columns=SPLIT)
+
+
 def test_a_status_beside_bounds(mean, refusal):
     columns = {"after": "a", "before": "b", "failed": "f"}
     content = "a,b,f\n10,10,Left\n10,20,interval\n20,20,right\n10,20,S\n"
@@ -109,6 +113,14 @@ def test_each_asset_is_watched_while_in_service(fitted, refusal, tmp_path):
     assert means(fitted(content, **keys, at_start="unknown")) == {"x": 88 + 36 + 10, "x.repair": 3}
     assert "outside this asset's dates in service" in refusal(content + "B,70,71\n", **keys)
     assert '"E" is not in the key "assets"' in refusal(content + "E,70,71\n", **keys)
+
+
+def test_unused_dates_in_a_list_of_assets_warn(warned, tmp_path):
+    (tmp_path / "fleet.csv").write_text("a,in,out\nA,2024-01-01,2024-02-01\n")
+    content = "a,s,e\nA,2024-01-10,2024-01-11\n"
+    keys = {"columns": LOG, "window": {"from": "2024-01-01", "to": "2024-03-01"}}
+    assert "unused_column" in warned(content, **keys, assets={**FLEET, "columns": {"asset": "a", "from": "in"}})
+    assert "unused_column" not in warned(content, **keys, assets=FLEET)
 
 
 def test_a_study_keeps_the_whole_path_of_its_list_of_assets(tmp_path):
