@@ -48,7 +48,7 @@ def _is_priced(case: Case) -> bool:
 
 def _life_cycle(case: Case) -> Solved:
     model, numbers = case.model, case.numbers
-    period = Period(np.array([case.life]), numbers[model.decay], case.request.accuracy)
+    period = Period(np.array([case.life]), numbers[model.decay], case.request.accuracy, quick=case.request.quick)
     course = horizon.course(case.form, numbers, replace(period, stops=False, time_down=_is_priced(case), chance=False))
     time_down = course.spent[1][-1] if course.spent else numbers[ZERO]
     cost = metrics.life_cycle_cost(model, numbers, case.life, course.work[-1], time_down)
@@ -61,6 +61,8 @@ def _course(case: Case, stops: bool = False) -> Solved:
     period = Period(
         times=times,
         accuracy=request.accuracy,
+        quick=request.quick,
+        drawn=True,
         stops=stops,
         time_down=request.wants("mean_availability", "total_downtime")
         or (request.wants("total_cost") and _is_priced(case)),

@@ -212,6 +212,13 @@ class Wording:
     def over(self, metric: str = "") -> str:
         """Such as "over 20 years": the life for its cost, and else the period."""
         length = self.life if metric == LIFE_CYCLE else self.end
+        if (
+            length
+            and length > 0
+            and is_round(length)
+            and not is_round(self._time_scale(length, plainest_unit).factor * length)
+        ):
+            return f"over {amount(length)} {self.unit}"
         if length and length > 0:
             return f"over {self.duration(length)}"
         return "over the life" if metric == LIFE_CYCLE else "over the period"

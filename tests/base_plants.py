@@ -15,7 +15,11 @@ from availopt.studies import load
 
 CLASSES = [it for it in vars(plant).values() if is_dataclass(it) and it.__module__ == plant.__name__]
 HORIZON = 90.0
-QUESTIONS = {"long run": frozenset({*metrics.LONG_RUN, metrics.LIFE_CYCLE}), "horizon": frozenset(metrics.HORIZON)}
+QUESTIONS = {
+    "long run": frozenset({*metrics.LONG_RUN, metrics.LIFE_CYCLE}),
+    "horizon": frozenset(metrics.HORIZON),
+    "course": frozenset(metrics.TOTALS),
+}
 
 
 def _staged(time, **keys):
@@ -92,6 +96,7 @@ BASES = {
         {"parallel": ["x", "y"], "need": 2}, x=_X | {"count": 2}, y=_staged(exponential), while_down={"wear": True}
     ),
     "halting": _plant(x=_X, y=_staged(exponential)),
+    "halting with age": _plant(x=unit(_ageing(60), 15, 3), y=unit(_ageing(70), 4, 2)),
     "halting blocks": _plant(
         {"series": [{"parallel": ["x"]}, "y"]},
         x=markov_unit(30, 25, cost=5, count=2),
@@ -176,7 +181,7 @@ def edited(piece, kind, edit):
 
 
 def answer(model, slots, question, method, **keys):
-    horizon = slots(HORIZON if question == "horizon" else 0.0)
+    horizon = slots(0.0 if question == "long run" else HORIZON)
     return solve(model, slots.numbers, Request(method, QUESTIONS[question], **keys), horizon)
 
 

@@ -54,7 +54,7 @@ def availopt(tmp_path):
         (["run"], 2, "Missing argument"),
         (["check"], 2, "Missing argument"),
         (["run", "unit.yaml", "--workers", "x"], 2, "--workers"),
-        (["check", "unit.yaml", "--set", "mend=1 d"], 0, "fix takes 24 h"),
+        (["check", "unit.yaml", "--set", "mend=1 d"], 0, "fix takes 1 day"),
     ],
     ids=str,
 )

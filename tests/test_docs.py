@@ -94,5 +94,7 @@ def test_the_brake_drum_example_says_where_money_buys_most():
     study = run(load(CONFIGS / "brake-drum-design.yaml"), only="next_purchase")["next_purchase"]
     others, blaster = (1 / 1.2) * (1 / 1.1), (1 / 1.1, 1.1 / 1.105)  # one blaster, and one with a cold spare
     saving = study.rows[3]["saving"]
-    assert saving["price_per_hour_saved"] == pytest.approx(40_000 / (8760 * others * (blaster[1] - blaster[0])))
+    lasting = 8760 * others * (blaster[1] - blaster[0])
+    assert saving["long_run"]["downtime_hours_per_year"] == pytest.approx(lasting)
+    assert saving["price_per_hour_saved"] == pytest.approx(40_000 / lasting, rel=1e-3)  # a new line differs for days
     assert any("most availability with second_blaster" in sentence for sentence in study.summary)

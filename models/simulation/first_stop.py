@@ -8,6 +8,7 @@ import numpy as np
 from ..request import Request
 from .kernel import EVENTS, FIRST_STOP, NEVER_STOPPED
 from .runner import Runner
+from .scarcity import count_bound, widen
 from .trials import Trial, by_count
 
 #: The fewest histories that give an error.
@@ -23,6 +24,8 @@ def time_to_stop(runner: Runner, request: Request) -> Trial:
             trial.values["mttf"] = math.inf
             return trial
         trial.measure(run.counts[None, :, FIRST_STOP] / histories, lambda mean: {"mttf": mean})
+        if any(not time.fixed for time in runner.prototype.times):  # all may be alike, yet the next differ
+            widen(trial, {"mttf": trial.values["mttf"] * count_bound(0) / 2 / (blocks * histories)})
         trial.wishes = trial.growth(request, ["mttf"])
         return trial
 

@@ -152,6 +152,10 @@ class _Histories:
             "stops": totals[STOPS],
         }
         widen(trial, {name: (count_bound(few) - few) / 2 / count for name, few in seen.items() if few < ENOUGH})
+        if any(not time.fixed for time in self.case.form.survey.times):  # all may be alike, yet the next differ
+            unseen = count_bound(0) / 2 / count**2
+            means = {"stops": STOPS, "total_cost": WORK, LIFE_CYCLE: PRESENT_WORK}
+            widen(trial, {name: unseen * abs(totals[total]) for name, total in means.items()})
 
     def _allow_for_few_periods(self, trial: Trial, totals: Array, up: float, exposure: Exposure) -> None:
         """`totals` are those of all histories at the end."""

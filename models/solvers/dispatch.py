@@ -73,7 +73,9 @@ FIRST_FAILURE = Solver(
 def _renewal_equations(
     name: str, supports: f.Features, unit: Callable[[Component], bool] | None, of: jobs.Jobs
 ) -> Solver:
-    return Solver(name, supports, unit, None, of.course, of.profile, of.survival, of.profile)
+    return Solver(
+        name, supports, unit, course=of.course, profile=of.profile, survival=of.survival, survival_profile=of.profile
+    )
 
 
 #: In the order tried.
@@ -110,7 +112,13 @@ SOLVERS = (
     Solver("test dates", _TESTED, tested_course.applies, course=tested_course.course, profile=tested_course.profile),
     Solver("the renewals of a series", HALTING, course=jobs.SERIES.course, profile=jobs.SERIES.profile),
     _renewal_equations("the renewals of a chain", _CHAINS, None, jobs.CHAIN),
-    _renewal_equations("renewals between patches", _PATCHED, of_patches.applies, jobs.PATCHES),
+    Solver(
+        "renewals between patches",
+        _PATCHED,
+        of_patches.applies,
+        course=jobs.PATCHES.course,
+        profile=jobs.PATCHES.profile,
+    ),
     _renewal_equations("renewals between inspections", _STAGED, markov_renewal.applies, jobs.STAGES),
 )
 

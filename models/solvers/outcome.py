@@ -67,7 +67,8 @@ class Chances(NamedTuple):
 class Period:
     """The `times` at which results are wanted, in order, and the `decay` by which totals are discounted.
 
-    The flags say which results must be accurate: the totals of work, stops and time down, and the last chance.
+    The flags say which results must be accurate: the totals of work, stops and time down, and the last chance. If
+    `drawn`, the times before the last are only for a curve. `accuracy` and `quick` are as in a request.
     """
 
     times: Array
@@ -77,6 +78,8 @@ class Period:
     stops: bool = True
     time_down: bool = True
     chance: bool = True
+    drawn: bool = False
+    quick: bool = False
 
     def take(self, rows: Indices) -> "Period":
         return self if len(self.decay) == 1 else replace(self, decay=self.decay[rows])

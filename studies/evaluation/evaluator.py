@@ -169,7 +169,7 @@ class Evaluator:
         return Numbers([*numbers.columns, *bounds], numbers.size), replace(request, luck=tuple(placed))
 
     def _task_size(self, model: Model, numbers: Numbers, request: Request, horizon: int) -> int:
-        key = (model, request.method, request.wanted, request.rough, request.streamed, request.uncoupled)
+        key = (model, request.method, request.wanted, request.rough, request.streamed, request.uncoupled, request.quick)
         if key not in self._task_sizes and numbers.size > 1:
             self._task_sizes[key] = rows_per_task(model, numbers, request, horizon)
         return self._task_sizes.get(key, 1)
@@ -199,7 +199,7 @@ def _key(group: _Group, task: Task, keep_clocks: bool) -> bytes:
     if asked.streamed or asked.uncoupled or asked.focus:  # left out otherwise, as in the oldest journals
         request += (asked.streamed, asked.uncoupled, asked.focus)
     if task.horizon or task.model.life is not None:  # the oldest journals have other metrics for these, or wrong ones
-        request += (asked.effort.lifetimes, asked.spread, asked.accuracy, asked.period_first)
+        request += (asked.effort.lifetimes, asked.spread, asked.accuracy, asked.quick, asked.period_first)
     if asked.drift:
         request += (DRIFT,)
     settings = [(name, node.plain()) for name, node in group.settings.items()]

@@ -24,6 +24,7 @@ class Pace:
 
     A search ends far from most of its sample. It may give `likely`, which is asked for points nearer the end only if
     the model must be simulated. Then each level also costs four times the last, however long the plant's memory is.
+    `accuracy` and `quick` are as in a request.
     """
 
     def __init__(
@@ -33,8 +34,17 @@ class Pace:
         wanted: frozenset[str],
         likely: Callable[[], Points] | None = None,
         accuracy: float = ACCURACY,
+        quick: bool = True,
     ) -> None:
-        self._evaluator, self._request = evaluator, replace(evaluator.study.request, wanted=wanted, accuracy=accuracy)
+        self._evaluator, self._request = (
+            evaluator,
+            replace(
+                evaluator.study.request,
+                wanted=wanted,
+                accuracy=accuracy,
+                quick=quick and evaluator.study.request.method != "exact",
+            ),
+        )
         self._full: Effort | None = None
         self.slow, self._least_runs = False, 2
         #: The relative error that the exact figures may have, where that is enough to matter.

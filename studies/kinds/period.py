@@ -45,8 +45,8 @@ def _has_years(words: Wording) -> bool:
 
 def luck(words: Wording, row: _Row, lead: str = "", told: tuple[str, ...] = ()) -> Iterator[str]:
     """What one plant may meet. `lead` names the policy, as in "with cbm, ". Some figures may be `told` already."""
-    if figures := [words.metric(row, name) for name in row["metrics"] if LUCK.fullmatch(name) and name not in told]:
-        yield _sentence(f"{lead}one plant has {listed(figures, len(figures))}")
+    for name in (name for name in row["metrics"] if LUCK.fullmatch(name) and name not in told):
+        yield _sentence(f"{lead}the {words.label(name)} {words.per(name)} is {words.figure(row, name)}")
     if "spread" not in row:
         return
     down, cost = row["spread"]["total_downtime"], row["spread"]["total_cost"]

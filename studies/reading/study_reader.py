@@ -107,7 +107,7 @@ class StudyReader:
 
     def _has_period(self, what: str, node: Node) -> bool:
         """If not, the mistake is noted."""
-        found = self.binding.model.life is not None or self.study.horizon is not None
+        found = self.binding.model.life is not None or bool(self.binding.horizon)
         if not found and not self.binding.mistakes:
             self.reader.fail(node, f'{what} needs a "horizon" on the study, such as horizon: 1 y.')
         return found

@@ -42,10 +42,25 @@ def test_tests_that_drift_apart_too_slowly(model, wait):
     assert Description(load({"model": model}).source).cautions() == [warning["message"] for warning in study.warnings]
 
 
-def test_a_search_that_exploits_the_drift_says_so():
+def test_a_search_does_not_win_by_the_drift():
+    """In the long run two nearly equal intervals look best, but their tests would coincide for centuries."""
     span = {"min": "1 month", "max": "3 y"}
     goal = {"minimize": "cost_rate", "vary": {"A": span, "B": span}, "subject_to": "unavailability <= 0.001"}
-    assert "slow_drift" in codes(ask(valves("$A", "$B"), {"kind": "optimize"} | goal, {"A": 8760, "B": 8760}))
+    study = ask(valves("$A", "$B"), {"kind": "optimize"} | goal, {"A": 8760, "B": 8760})
+    assert codes(study) == ["slow_drift_avoided"]
+    short, long = sorted(study.rows[0]["parameters"].values())
+    assert short * long / (long - short) <= 10.001 * 8760
+    early = ask(valves(short, long), EVALUATE | {"horizon": "20 y", "method": "exact"}).rows[0]["metrics"]
+    assert 1 - early["mean_availability"] < 0.00105
+
+
+def test_a_winner_that_cannot_avoid_the_drift_is_judged_from_new():
+    goal = {"maximize": "$T", "vary": {"T": ["6 months", "1 y", "16 months"]}, "subject_to": "unavailability <= 0.001"}
+    study = ask(valves("$T", "$T", "relative", exponential(8)), {"kind": "optimize"} | goal, {"T": 8760})
+    assert any(
+        "In the first 20 years, while redundant units keep in step, it breaks a limit" in it["message"]
+        for it in study.warnings
+    )
 
 
 def test_a_jump_has_no_elasticity():
@@ -118,10 +133,7 @@ def test_a_count_moves_by_one_more_unit():
 def test_a_verdict_over_a_horizon_is_told_over_that_horizon():
     model = {"components": {"x": unit(exponential("$life"), 0, 100)}}
     goal = {"kind": "compare", "by": "total_cost", "horizon": 1000, "policies": {"a": {}, "b": {"life": 200}}}
-    assert (
-        "b lowers the total cost by 500; in the long run it costs 4,380 less"
-        in ask(model, goal, {"life": 100}).summary[1]
-    )
+    assert ask(model, goal, {"life": 100}).summary[1] == "Against a, b saves 500 over 1,000 h."
 
 
 def test_no_flat_range_is_claimed_across_a_step():

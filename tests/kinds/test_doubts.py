@@ -17,9 +17,7 @@ def test_policies_share_a_warning_that_holds_for_the_worst_of_them():
     assert message.startswith("For quick and slow: The plant stopped too seldom")
     bound = float(message.partition("likely below ")[2].split()[0])
     slow = study.rows[1]
-    assert bound == pytest.approx(
-        8760 * (slow["metrics"]["unavailability"] + 2 * slow["errors"]["unavailability"]), rel=0.1
-    )
+    assert bound == pytest.approx(8760 * 2 * slow["errors"]["mean_availability"], rel=0.1)
 
 
 @pytest.mark.parametrize("horizon", [False, True])

@@ -9,7 +9,7 @@ from base_plants import BASES, QUESTIONS, Slots, answer, bound, methods_of
 from availopt.models.methods import METHODS
 from availopt.models.numbers import ONE, ZERO
 
-TOLERANCES = {"simulation": 0, "markov_renewal": 1e-5, "periodic": 1e-6}
+TOLERANCES = {"simulation": 0, "markov_renewal": 1e-5, "periodic": 1e-6, "renewal_equations": 1e-4}
 
 
 def other_values(name, value):

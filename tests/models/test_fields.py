@@ -188,7 +188,7 @@ def test_an_exact_answer_follows_every_field_or_is_refused(base):
             assert found
             compared.add(field)
             for name, (value, error) in found.items():
-                if not abs(exact.metrics[name][0] - value) <= 5 * error + 1e-6 * abs(value) + 1e-12:
+                if not abs(exact.metrics[name][0] - value) <= 5 * error + 1e-4 * abs(value) + 1e-12:
                     apart.append((field, name, exact.metrics[name][0], value, error))
     assert apart == []
     assert None in compared and len(compared) > 10

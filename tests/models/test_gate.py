@@ -6,7 +6,8 @@ from typing import Annotated, get_args, get_type_hints
 
 import numpy as np
 import pytest
-from base_plants import BASES, CLASSES, QUESTIONS, answer, bound, edited, methods_of, model_of
+from base_plants import BASES, CLASSES, QUESTIONS, Slots, answer, bound, edited, methods_of, model_of
+from plants import weibull
 
 from availopt.models.declarations import Amount, Duration, Label, Members, Number, Pieces, Size, declarations
 from availopt.models.errors import NotExact
@@ -16,6 +17,7 @@ from availopt.models.plant import Component, Inspection, Model, Plant, Repair
 from availopt.models.solvers import dispatch, parts
 from availopt.models.solvers.outcome import NO, LongRun
 from availopt.models.values import INSTANT, Time
+from availopt.studies import load
 from availopt.studies.kinds import separable
 
 NOVELTY = Feature("made.up", "has something new")
@@ -99,6 +101,16 @@ def test_a_model_with_an_undeclared_field_is_never_solved():
             answer(model, slots, "long run", method)
 
 
+_STAGED = BASES["inspected"]["components"]["x"]
+_UNITS = [_STAGED, _STAGED | {"inspection": "none"}, BASES["minimal repair"]["components"]["x"]]
+_SERIES = BASES["halting with age"]["components"]
+DOUBLED = [
+    *({"components": {"x": it | {"count": 2}}, "while_down": {"wear": True}} for it in _UNITS),
+    {"components": {"x": {"stages": {"a": {"wear": weibull(2, 60)}, "b": {"wear": weibull(2, 9)}}, "count": 2}}},
+    {"components": _SERIES | {"z": _SERIES["x"]}, "structure": {"parallel": [{"series": ["x", "y"]}, "z"]}},
+]
+
+
 @pytest.fixture(scope="module")
 def answered():
     """For each solver's name and job, the arguments of the calls on the bases that it answered."""
@@ -119,6 +131,10 @@ def answered():
         for base in BASES:
             for question in QUESTIONS:
                 answer(*model_of(base), question, "exact")
+        for model in DOUBLED:  # only a part of a plant is asked for its profile
+            binding = load({"model": model}).source.bind({}, None)
+            for question in QUESTIONS:
+                answer(binding.model, Slots(binding.numbers({}, 1)[0]), question, "exact")
     return calls
 
 
@@ -164,7 +180,7 @@ def test_a_new_field_is_refused_by_its_key_and_is_exact_again_at_its_neutral_val
             refused = answer(extended(model, new, slots(2)), slots, question, "exact")
             assert methods_of(refused) == ["failed"], base
             # Where the solver of proof tests refuses, the reason is another solver's, which may name the calendar.
-            keys = ["(made.up)", "(inspection.schedule)"] if methods_of(plain) == ["periodic"] else ["(made.up)"]
+            keys = ["(made.up)", "(inspection.schedule)"] if base == "proof tests" else ["(made.up)"]
             assert any(key in refused.notes[0]["failure"] for key in keys), base
             # Most fields are off when their number is zero. These two are off only when left out.
             off = ZERO if new in ("Model", "a shared thing") else slots(0)

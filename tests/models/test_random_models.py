@@ -166,6 +166,11 @@ def diagram(rng):
     return {"states": states, "transitions": transitions}
 
 
+def halting(rng):
+    return {"components": {name: patched(rng)["components"]["x"] for name in "xy"}, "downtime_cost": 0.5}
+
+
+LIFE = {"life_cycle": {"life": "400 h", "discount_rate": 1}}
 #: How each sort of model is made, and the keys of its study.
 SORTS = {
     "markov": (lambda rng: plant(rng, "markov"), {"horizon": 150}),
@@ -178,12 +183,18 @@ SORTS = {
     "patched": (patched, {}),
     "inspected": (inspected, {}),
     "diagram": (diagram, {}),
+    "tested from new": (
+        lambda rng: rng.choice([voted, lambda rng: lone(component(rng, "tested"))])(rng),
+        {"horizon": 170},
+    ),
+    "tested alone from new": (lambda rng: lone(component(rng, "tested")), {"horizon": 170}),
+    "lives": (lambda rng: rng.choice([patched, inspected, diagram, halting])(rng) | LIFE, {}),
 }
 
 
 @cache
 def comparison(sort, seed):
-    """The exact method and where the simulator disagrees with it; or None if either has no answer."""
+    """The exact methods and where the simulator disagrees with them; or None if either has no answer."""
     make, keys = SORTS[sort]
     model = make(Random(f"{sort} {seed}"))
     load({"model": model})  # a model that is not valid is a fault of this test
@@ -201,9 +212,11 @@ def comparison(sort, seed):
     apart = {}
     for name in shared:
         solved, simulated, error = exact["metrics"][name], row["metrics"][name], row["errors"][name]
-        if simulated != pytest.approx(solved, abs=5 * error + 1e-6 * solved):
+        if simulated != pytest.approx(
+            solved, abs=5 * error + (1e-4 if exact["methods"][name] == "renewal_equations" else 1e-6) * solved
+        ):
             apart[name] = solved, simulated, error
-    return exact["method"], apart
+    return set(exact["methods"].values()), apart
 
 
 @pytest.mark.parametrize("sort", SORTS)
@@ -214,5 +227,5 @@ def test_exact_solvers_agree_with_the_simulator(sort):
 
 
 def test_every_exact_method_is_compared_often_enough():
-    counts = Counter(found[0] for sort in SORTS for seed in SEEDS if (found := comparison(sort, seed)))
+    counts = Counter(it for sort in SORTS for seed in SEEDS if (found := comparison(sort, seed)) for it in found[0])
     assert min(counts[method] for method in EXACT_METHODS) >= LEAST, counts

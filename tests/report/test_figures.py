@@ -127,7 +127,7 @@ def test_a_weibull_fit_is_straight_with_its_shape_as_slope(hostile):
 
 def test_kilometres_are_not_turned_into_years(hostile):
     found = charts(hostile[HOSTILE])
-    assert found["Unavailability of each policy"].x["title"]["text"] == "unavailability"
+    assert found["Total downtime of each policy"].x["title"]["text"].endswith("km, km")
     assert found["Availability over time"].x["title"]["text"] == "time from new, km"
     assert found["Availability over time"].data[0]["y"] == hostile[HOSTILE].rows[0]["curves"]["unavailability"]
 

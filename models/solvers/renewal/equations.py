@@ -86,7 +86,7 @@ def _shortfall(kernel: Kernel, solution: _Solution, period: Period) -> tuple[Arr
     allowed[-1] = period.accuracy / 2 * np.maximum(1 - down, _SMALL_CHANCE)
     if line.size < _CHEAP:
         allowed[-1] = np.minimum(allowed[-1], _DOWN_ACCURACY * np.abs(down) + floors[-1])
-    errors[-1, :, :-1] = 0  # earlier chances are only drawn
+    errors[slice(None) if period.drawn else -1, :, :-1] = 0
     needed = np.array([period.work, period.stops, period.time_down, period.chance])
     return found, (errors / allowed)[needed].max(axis=(0, 2))
 
@@ -102,7 +102,7 @@ def _refined(kernel: Kernel, numbers: Numbers, solution: _Solution, period: Peri
     events = _events(kernel, line, numbers)
     while True:
         found, shortfall = _shortfall(kernel, solution.without(events, period.times), period)
-        enough_for_search = period.accuracy > ACCURACY and line.size >= _MOST_ROUGH / kernel.blurs
+        enough_for_search = period.accuracy > ACCURACY and line.size >= _MOST_ROUGH
         if shortfall[0] <= 1 or (enough_for_search and np.isfinite(shortfall[0])):
             return found
         if 2 * line.size > most or not np.isfinite(shortfall[0]):

@@ -23,17 +23,22 @@ from .of_stages import StageKernel
 from .process import Kernel
 
 Form = Plant | Diagram
-#: The most units of a series that halts; and in a search, which is quicker by simulation if there are more.
-_MOST_UNITS, _MOST_UNITS_SEARCHED = 30, 4
+_MOST_UNITS = 30
 
 
 @dataclass(frozen=True)
 class Jobs:
-    """`kernel` takes a form, numbers that give it one shape, whether to end at the first stop, and the accuracy."""
+    """`kernel` takes a form, numbers that give it one shape, whether to end at the first stop, and the accuracy.
+
+    If `slow`, it takes far longer than a search's rough simulation of a candidate.
+    """
 
     kernel: Callable[[Form, Numbers, bool, float], Kernel]
+    slow: bool = False
 
     def course(self, form: Form, numbers: Numbers, period: Period, until_stop: bool = False) -> Course:
+        if self.slow and period.quick:
+            raise NotExact("a search is quicker by simulation")
         found = []
         groups = list(_shapes(form, numbers))
         with only_for_some(len(groups) > 1):
@@ -64,8 +69,8 @@ def _of_chain(form: Form, numbers: Numbers, until_stop: bool, accuracy: float) -
 
 
 def _of_patches(form: Form, numbers: Numbers, until_stop: bool, accuracy: float) -> Kernel:
-    assert isinstance(form, Plant)
-    return PatchKernel(form.components[0], until_stop)
+    assert isinstance(form, Plant) and not until_stop
+    return PatchKernel(form.components[0])
 
 
 def _of_stages(form: Form, numbers: Numbers, until_stop: bool, accuracy: float) -> Kernel:
@@ -77,7 +82,7 @@ def _of_series(form: Form, numbers: Numbers, until_stop: bool, accuracy: float) 
     if not isinstance(form, Plant) or divide(form).how != "halting":
         raise NotExact("its parts affect each other")
     members = list(_members(divide(form), numbers, accuracy))
-    if not 0 < len(members) <= (_MOST_UNITS if accuracy <= ACCURACY else _MOST_UNITS_SEARCHED):
+    if not 0 < len(members) <= _MOST_UNITS:
         raise NotExact("it has too many units that stop each other")
     return SeriesKernel(members)
 
@@ -108,4 +113,4 @@ def _of_unit(plant: Plant, numbers: Numbers, accuracy: float) -> Kernel:
         raise
 
 
-CHAIN, PATCHES, STAGES, SERIES = Jobs(_of_chain), Jobs(_of_patches), Jobs(_of_stages), Jobs(_of_series)
+CHAIN, PATCHES, STAGES, SERIES = Jobs(_of_chain), Jobs(_of_patches), Jobs(_of_stages), Jobs(_of_series, slow=True)

@@ -22,7 +22,7 @@ from .clocks import Masses, Pauses, lasting, masses_of
 from .dates import Moves
 from .laplace import REACH, Complex, Line
 from .process import DOWN, START, STOPS, WORK, Kernel, Process
-from .repairs import LOST, Stop, add_stop_moves, add_stops
+from .repairs import Stop, add_stop_moves, add_stops
 
 #: On a calendar, every cycle but the first is short by the planned work.
 _LATER = 1
@@ -61,12 +61,12 @@ def applies(component: Component) -> bool:
 
 
 class PatchKernel(Kernel):
-    def __init__(self, component: Component, until_stop: bool) -> None:
+    def __init__(self, component: Component) -> None:
         stage, planned = component.stages[0], component.preventive
         ways = [(stage.wear, component.corrective), (stage.shock, component.after_shock)]
         self._lives = [time for time, _ in ways if time]
         choices = [choice for time, choice in ways if time]
-        self._planned, self._until_stop = planned, until_stop
+        self._planned = planned
         self._jobs = [(repair, it) for repair, it in outcomes(component, planned.do) if repair] if planned else []
         self._mends = [
             _Outcome(clock, repair, chance)
@@ -74,8 +74,8 @@ class PatchKernel(Kernel):
             for repair, chance in outcomes(component, choice)
             if repair
         ]
-        self._timed = [it for it in self._mends if self._goes_on(it.repair) and it.repair.takes != INSTANT]
-        self._dated = planned is not None and planned.calendar and not until_stop
+        self._timed = [it for it in self._mends if _is_patch(it.repair) and it.repair.takes != INSTANT]
+        self._dated = planned is not None and planned.calendar
         if len({it.repair.takes for it in self._timed}) > 1:
             raise NotExact(f"{component.title} has minimal repairs of different lengths")
         only_patched = all(_is_patch(it.repair) for it in self._mends)
@@ -90,14 +90,11 @@ class PatchKernel(Kernel):
         patches = self._patches(numbers, np.minimum(self.beat(numbers), REACH * end))
         return _MOST_WORK / _most_patches(float(patches.max()))
 
-    def _goes_on(self, repair: Repair) -> bool:
-        return _is_patch(repair) and not self._until_stop
-
     def _stop(self, repair: Repair) -> Stop:
-        return LOST if self._until_stop else (repair, _LATER if self._dated else START)
+        return repair, _LATER if self._dated else START
 
     def _stops(self) -> set[Stop]:
-        repairs = [it.repair for it in self._mends if not self._goes_on(it.repair)]
+        repairs = [it.repair for it in self._mends if not _is_patch(it.repair)]
         return {self._stop(repair) for repair in (*repairs, *(job for job, _ in self._jobs))}
 
     def _deadlines(self, numbers: Numbers) -> Iterator[tuple[int, Array]]:
@@ -125,7 +122,7 @@ class PatchKernel(Kernel):
         ]
 
     def _ending(self, numbers: Numbers) -> list[Clock]:
-        return self._clocks(numbers, [it for it in self._mends if not self._goes_on(it.repair)])
+        return self._clocks(numbers, [it for it in self._mends if not _is_patch(it.repair)])
 
     def _patches(self, numbers: Numbers, time: Array) -> Array:
         """Λ, at a running time for each candidate."""
@@ -146,7 +143,7 @@ class PatchKernel(Kernel):
             for clock, repair, chance in self._mends:
                 failing = failures[clock] * numbers[chance][:, None]
                 process.earn(state, STOPS, failing)
-                if not self._goes_on(repair):
+                if not _is_patch(repair):
                     process.lead(state, self._stop(repair), failing)
                     continue
                 process.earn(state, WORK, failing * numbers[repair.cost][:, None])
