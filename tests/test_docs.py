@@ -98,3 +98,14 @@ def test_the_brake_drum_example_says_where_money_buys_most():
     assert saving["long_run"]["downtime_hours_per_year"] == pytest.approx(lasting)
     assert saving["price_per_hour_saved"] == pytest.approx(40_000 / lasting, rel=1e-3)  # a new line differs for days
     assert any("most availability with second_blaster" in sentence for sentence in study.summary)
+
+
+def test_the_manuals_bad_year():
+    """Noise moves the figures from one processor to the next, so each is compared within its error."""
+    study = run(CONFIGS / "duty-standby.yaml")["policies"]
+    best = next(row for row in study.rows if row["rank"] == 1)
+    (shown,) = blocks(ROOT / "docs" / "life.md", "output")
+    cost, error = (float(it.replace(",", "")) for it in re.search(r"cost €([\d,]+) ± (\d+)", shown).groups())
+    assert f"best policy is {best['name']}" in shown
+    assert best["metrics"]["life_cycle_cost"] == pytest.approx(cost, abs=5 * error)
+    assert best["any_year"]["total_downtime"]["q99"] == pytest.approx(116, abs=10) and "116 ± 2 h" in shown

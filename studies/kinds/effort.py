@@ -15,8 +15,16 @@ from ..wording import CHANCES
 #: At level L, a point gets 4**L of this many parts of the effort that `precision` asks for.
 _PARTS = 128
 _MOST_CALIBRATED = 5
+#: A chance of some outcome need not be more precise than one of this size.
+_SMALL_CHANCE = 0.5
 #: Searches of continuous variables, and draws, leave out ripples of renewal equations that are smaller than this.
 ROUGH_ACCURACY = 1e-3
+#: So many points are worth even the slowest exact method.
+_FEW = 30
+
+
+def for_many(request: Request, count: float) -> Request:
+    return replace(request, quick=count > _FEW and request.method != "exact")
 
 
 class Pace:
@@ -24,7 +32,7 @@ class Pace:
 
     A search ends far from most of its sample. It may give `likely`, which is asked for points nearer the end only if
     the model must be simulated. Then each level also costs four times the last, however long the plant's memory is.
-    `accuracy` and `quick` are as in a request.
+    `accuracy` is as in a request, and `count` the most points that there can be.
     """
 
     def __init__(
@@ -34,17 +42,10 @@ class Pace:
         wanted: frozenset[str],
         likely: Callable[[], Points] | None = None,
         accuracy: float = ACCURACY,
-        quick: bool = True,
+        count: float = math.inf,
     ) -> None:
-        self._evaluator, self._request = (
-            evaluator,
-            replace(
-                evaluator.study.request,
-                wanted=wanted,
-                accuracy=accuracy,
-                quick=quick and evaluator.study.request.method != "exact",
-            ),
-        )
+        self._evaluator = evaluator
+        self._request = replace(for_many(evaluator.study.request, count), wanted=wanted, accuracy=accuracy)
         self._full: Effort | None = None
         self.slow, self._least_runs = False, 2
         #: The relative error that the exact figures may have, where that is enough to matter.
@@ -98,6 +99,7 @@ class Pace:
                 for name in (name for name in request.wanted or () if name in solved.errors):
                     value = float(solved.metrics[name][0])
                     size = min(value, 1 - value) if name in CHANCES else abs(value)
+                    size = max(size, _SMALL_CHANCE) if name.startswith("chance(") else size
                     errors.append(
                         solved.errors[name][0] / size if size > 0 else math.inf if solved.errors[name][0] else 0
                     )

@@ -31,8 +31,6 @@ _SAMPLE = 12
 _TOLERANCE, _MOST_RESULTS = 0.2, 4
 #: The effort for a given gain grows with the square of the number of variables, so past this many the aim is eased.
 _MANY = 10
-#: So many candidates are worth even the slowest exact method.
-_FEW = 100
 #: The metrics that are sums over the components: of the long run, in the order of a row's "shares", and all.
 _LONG_RUN_SUMS = ("cost_rate", "unavailability")
 _SUMS = (*_LONG_RUN_SUMS, "availability", *TOTALS, LIFE_CYCLE)
@@ -49,8 +47,7 @@ class Scorer(Aim):
         sample = self.points({name: span.quantile(shares[name]) for name, span in goal.vary.items()})
         count = math.prod(math.inf if span.listed is None else len(span.listed) for span in goal.vary.values())
         accuracy = ROUGH_ACCURACY if count == math.inf else ACCURACY
-        quick = count > _FEW
-        self.pace = Pace(self.evaluator, sample, self.wanted, self._likely_points, accuracy, quick)
+        self.pace = Pace(self.evaluator, sample, self.wanted, self._likely_points, accuracy, count)
         if self.pace.noisy:  # an equality becomes two limits, since each is smooth
             self.sides = [(limit, side) for limit in goal.limits for side in ((1, -1) if limit.sign == "==" else (0,))]
         usual = 32 if self.pace.noisy else 64 if self.pace.slow else 256

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from ...models.methods import SIMULATED
+from ...models.metrics import COURSE, LIFE_CYCLE
 from ...models.request import Request
 from ...optim import Options, Outcome, search
 from ...optim.gaps import with_gap
@@ -145,8 +146,18 @@ def account(scorer: Scorer, outcome: Outcome) -> None:
         findings.warn("time_limit", "The search stopped at its time limit, so another run may end elsewhere.")
     if not outcome.settled:
         warn_unsettled(scorer, "The search had not settled, so a better policy may well exist.")
-    if scorer.pace.noisy:
+    if scorer.pace.noisy and scorer.wanted.intersection([*COURSE, LIFE_CYCLE]) and _varies_times(scorer):
+        findings.summary.append(
+            "A job that falls just inside or outside the end of the period makes a small step, which a simulated "
+            "search smooths over. What may still be gained leaves those steps out."
+        )
+    if scorer.pace.noisy and findings.rows.solved.errors:
         findings.summary.append("The figures come from a fresh simulation, independent of those in the search.")
+
+
+def _varies_times(scorer: Scorer) -> bool:
+    durations = scorer.evaluator.wording.durations
+    return any(name in durations and span.listed is None for name, span in scorer.goal.vary.items())
 
 
 def _of_runs(scorer: Scorer, outcome: Outcome) -> str:

@@ -12,6 +12,7 @@ from ..reading.study import Goal
 from ..results.rows import Rows
 from ..wording import gap_in_words
 from .drifting import find_in_good_time
+from .effort import for_many
 from .findings import Findings, NoAnswer, first_failure
 from .left_alone import as_today, without_effect
 from .movement import how_optima_move
@@ -38,8 +39,9 @@ def run(findings: Findings) -> None:
             findings, study.goal, [batch.take(np.array([row])) for batch in batches for row in range(batch.size)]
         )
     else:
-        evaluator.progress.expect(sum(batch.size for batch in batches))
-        findings.rows = Rows.chain([evaluator.rows(batch, study.request) for batch in batches])
+        count = sum(batch.size for batch in batches)
+        evaluator.progress.expect(count)
+        findings.rows = Rows.chain([evaluator.rows(batch, for_many(study.request, count)) for batch in batches])
     findings.warn_of_failures(findings.rows, "points")
     if (failure := first_failure(findings.rows)) and (
         not failure.input or (findings.rows.solved.method == FAILED).all()

@@ -102,7 +102,7 @@ SECTIONS: dict[str, dict[str, Key]] = {
         "clocks": word_key(
             "keep is physical; restart makes every clock start afresh at each event.", "keep", "restart"
         ),
-        "life_cycle": Key("life_cycle", "Adds the metric life_cycle_cost: price plus discounted running cost."),
+        "life_cycle": Key("life_cycle", "The life over which studies are told. Adds life_cycle_cost."),
     },
     "component": {
         "life": Key("time?", "Running time until failure. Short for one stage with this wear."),
@@ -168,7 +168,7 @@ SECTIONS: dict[str, dict[str, Key]] = {
         "transitions": Key("[transition]", "Those leaving a state race; their clocks start on entry."),
         "start": Key("text", "The state at time zero. Default: the first."),
         "downtime_cost": Key("number", "Cost per unit of time in a state that is not up."),
-        "life_cycle": Key("life_cycle", "Adds the metric life_cycle_cost: the discounted running cost."),
+        "life_cycle": Key("life_cycle", "The life over which studies are told. Adds life_cycle_cost."),
     },
     "state": {
         "up": Key("flag", "Whether the plant works in this state: true or false."),

@@ -13,7 +13,7 @@ from .study_reader import Fields, Question, StudyReader
 _DRAWS = {"draws": Key("number", "How many draws of the uncertain data to take; 0 for none.")}
 _COMPARE = _DRAWS | {
     "policies": Key("*policy", "Named policies, each a map of parameter values."),
-    "by": Key("text", "The metric to rank by. Default: cost_rate if there are costs, else unavailability."),
+    "by": Key("text", "The metric to rank by. Default: cost if downtime has a price, else downtime."),
 }
 _SWEEP = {
     "vary": Key("*range", "The parameters to sweep, each with a list of values or {min, max, points}."),

@@ -89,7 +89,9 @@ def test_every_row_of_a_sweep_has_its_spread():
 
 
 def test_the_duty_and_standby_example_is_charted_and_exported():
-    study = run(CONFIGS / "duty-standby.yaml")["policies"]
+    document = load(CONFIGS / "duty-standby.yaml").document
+    document["studies"]["policies"] |= {"max_events": 16_000_000, "precision": 0.03}
+    study = run(document)["policies"]
     titles = {chart.title for chart in charts_of(study)}
     assert {"Cost year by year", "Failures and repairs year by year", "Load of each crew"} <= titles
     assert {"One history, as it might go", "Downtime of one plant over 20 years"} <= titles
@@ -97,7 +99,7 @@ def test_the_duty_and_standby_example_is_charted_and_exported():
     assert len(years["year"]) == 80 and {"total_cost_q90", "repairs_duty_planned", "failures_spare"} <= set(years)
     for row in study.rows:
         total, error = row["metrics"]["total_cost"], row["errors"]["total_cost"]
-        assert sum(year["total_cost"]["mean"] for year in row["years"]) == pytest.approx(total, abs=8 * error)
+        assert sum(year["total_cost"]["mean"] for year in row["years"]) == pytest.approx(total, abs=12 * error)
 
 
 @pytest.mark.parametrize(

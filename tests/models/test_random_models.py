@@ -183,10 +183,7 @@ SORTS = {
     "patched": (patched, {}),
     "inspected": (inspected, {}),
     "diagram": (diagram, {}),
-    "tested from new": (
-        lambda rng: rng.choice([voted, lambda rng: lone(component(rng, "tested"))])(rng),
-        {"horizon": 170},
-    ),
+    "tested from new": (voted, {"horizon": 170}),
     "tested alone from new": (lambda rng: lone(component(rng, "tested")), {"horizon": 170}),
     "lives": (lambda rng: rng.choice([patched, inspected, diagram, halting])(rng) | LIFE, {}),
 }

@@ -38,7 +38,7 @@ class Jobs:
 
     def course(self, form: Form, numbers: Numbers, period: Period, until_stop: bool = False) -> Course:
         if self.slow and period.quick:
-            raise NotExact("a search is quicker by simulation")
+            raise NotExact("so many points are quicker to simulate than to solve")
         found = []
         groups = list(_shapes(form, numbers))
         with only_for_some(len(groups) > 1):
