@@ -31,13 +31,15 @@ def course(case: Case, runner: Runner, scales: Scales) -> Trial:
     if request.rough:
         least = _LEAST_FOR_LUCK if histories.luck else 1
     trial = by_count(histories.trial, max(request.effort.histories, least), request)
-    if trial is None:
-        end = "horizon" if case.horizon else "end of the life"
-        raise SolverError(
-            f"{BLOCKS} histories to the {end} take more than the limit of {request.max_events:,} events; "
-            "shorten that time or raise max_events"
-        )
-    return trial
+    if trial is not None:
+        return trial
+    too_long = f"take more than the limit of {request.max_events:,} events"
+    if case.horizon:
+        raise SolverError(f"{BLOCKS} histories to the horizon {too_long}; shorten the horizon or raise max_events")
+    # A study need not care about its model's life, so it goes on without.
+    message = f"The figures over the life are left out, since {BLOCKS} histories of it {too_long}. Raise max_events."
+    names = [*metrics.TOTALS, LIFE_CYCLE, *(luck.name for luck in histories.luck)]
+    return Trial(0, dict.fromkeys(filter(request.wants, names), np.nan), warnings={"left_out": message})
 
 
 @dataclass(frozen=True)

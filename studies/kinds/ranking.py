@@ -55,7 +55,7 @@ def solve_until_ranked(findings: Findings, policies: list[Points]) -> None:
         failures = [(name, it) for i, name in enumerate(study.policies) if (it := first_failure(rows.take([i])))]
         if failures and (events == request.max_events or failures[0][1].input or "event" not in str(failures[0][1])):
             raise NoAnswer(f'policy "{failures[0][0]}": {failures[0][1]}', failures[0][1].input)
-        if failures:
+        if failures or ("left_out" in _codes(rows) and request.method != "exact" and events < request.max_events):
             continue
         by = study.metric or usual_measure(findings)
         _require_for_all(findings, by)
@@ -87,7 +87,7 @@ def _require_for_all(findings: Findings, by: str) -> None:
     for index, name in enumerate(findings.study.policies):
         note = findings.rows.solved.notes[index]
         left_out = [it["message"] for it in note.get("warnings", ()) if it["code"] == "left_out"]
-        if left_out and by not in note["methods"] and np.isnan(findings.rows.solved.metric(by)[index]):
+        if left_out and np.isnan(findings.rows.solved.metric(by)[index]):
             raise NoAnswer(f'policy "{name}" cannot be ranked. {left_out[0]}', input=True)
 
 

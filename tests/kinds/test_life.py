@@ -151,3 +151,12 @@ def test_an_attribute_keeps_a_name_that_is_now_a_metric():
     model = {"components": {"x": markov_unit(500, 20, attributes={"stops": 7})}}
     for keys in ({}, {"horizon": 100}):
         assert ask(model, {"kind": "compare", "policies": {"a": {}}, "by": "stops"} | keys).table["stops"][0] == 7
+
+
+def test_a_life_that_is_too_long_to_simulate_is_left_out_and_cannot_rank():
+    model = {"components": {"x": markov_unit(5, 1)}, "life_cycle": {"life": "20 y"}}
+    keys = {"kind": "compare", "policies": {"a": {}}, "method": "simulate", "max_events": 200_000}
+    study = ask(model, keys)
+    assert "left_out" in codes(study) and study.details["by"] == "unavailability"
+    with pytest.raises(InputError, match="cannot be ranked"):
+        ask(model, keys | {"by": "life_cycle_cost"})
