@@ -40,6 +40,12 @@ def read_table(entry: Mapping[str, Any], folder: Path) -> Table:
     _check_saved(table, [role for role in wanted if role.startswith(("where.", "unless."))])
     apply_filters(table, entry)
     _check_saved(table, list(wanted))
+    if hidden := sorted(table.header.grid.hidden().intersection(table.rows)):
+        message = (
+            f"{len(hidden):,} row(s) that the sheet hides are used like the others: row {some(hidden)}. "
+            'If they do not count, leave them out with "where" or "unless".'
+        )
+        table.warnings.append(("hidden_rows", message))
     for role, names in entry["columns"].items():
         if len(listed(names)) == 2:
             _join_moment(table, role, shares_date(entry["columns"], role))

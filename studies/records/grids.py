@@ -31,6 +31,8 @@ class Grid:
     separator: str | None = None
     #: What to tell the user if the code page was guessed.
     guess: str = ""
+    #: Gives the numbers of the hidden rows, once the rows have been read.
+    hidden: Callable[[], set[int]] = set
 
 
 def open_grids(path: Path, file: str, sheet: object, encoding: str | None, words: Iterable[str]) -> list[Grid]:
@@ -121,4 +123,5 @@ def _sheets(data: bytes, file: str, wanted: object) -> list[Grid]:
             raise InputError(Mistake(file, None, "sheet", message))
     if len(titles) > limits.SHEETS:
         raise limits.exceeded(file, limits.SHEETS, "sheets to search", 'Name one with the key "sheet".')
-    return [Grid(partial(book.rows, book.sheets[title]), sheet=title) for title in titles]
+    parts = {title: book.sheets[title] for title in titles}
+    return [Grid(partial(book.rows, part), title, hidden=partial(book.hidden, part)) for title, part in parts.items()]

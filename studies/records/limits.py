@@ -12,6 +12,9 @@ WORKBOOK_CELLS = 50_000_000
 PARSED_EMPTY_CELLS = 3_000_000
 #: Merged ranges in a sheet, and styles or names in a workbook.
 WORKBOOK_ITEMS = 1_000_000
+#: The texts of a workbook, and the XML elements of a part that are no row, cell or value.
+WORKBOOK_ELEMENTS = 5_000_000
+XML_DEPTH = 100
 SHEETS = 200
 #: The columns that no role uses are looked at in this many first rows.
 SURVEYED_ROWS = 20_000

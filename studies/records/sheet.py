@@ -19,17 +19,37 @@ Range = tuple[int, int, int, int]
 class RichText:
     """Gathers the text of a value, which may come in runs, without its phonetic guides."""
 
-    def __init__(self) -> None:
+    def __init__(self, file: str) -> None:
+        self._file = file
         self.text: list[str] = []
+        self._has_value = self._inline = False
+        self._depth = 0
+        self._others = 0
         self._runs: list[str] = []
         self._phonetic = False
 
     def start(self, name: str, attributes: Attributes) -> None:
         self.text.clear()
-        if local_name(name) == "rPh":
-            self._phonetic = True
+        self._depth += 1
+        if self._depth > limits.XML_DEPTH:
+            raise ValueError("elements nested without end")
+        name = local_name(name)
+        if name in ("t", "v") and not self._has_value:
+            self._has_value = True
+        elif name == "is" and not self._inline:
+            self._inline = True
+        else:
+            self.count_other()
+            self._phonetic |= name == "rPh"
+
+    def count_other(self) -> None:
+        """A small archive can unpack to so many elements that passing over them takes minutes."""
+        self._others += 1
+        if self._others > limits.WORKBOOK_ELEMENTS:
+            raise limits.exceeded(self._file, limits.WORKBOOK_ELEMENTS, "texts or marks", "Save the sheet as CSV.")
 
     def end(self, name: str) -> None:
+        self._depth -= 1
         name = local_name(name)
         if name == "rPh":
             self._phonetic = False
@@ -39,6 +59,7 @@ class RichText:
     def take(self) -> str:
         whole = "".join(self._runs)
         self._runs.clear()
+        self._has_value = self._inline = False
         if "_x00" in whole:
             return _ESCAPE.sub(lambda found: chr(int(found[1], 16)), whole)
         return whole
@@ -48,8 +69,9 @@ class Sheet(RichText):
     """Turns the events of a sheet's XML into rows."""
 
     def __init__(self, file: str, strings: list[str], formats: dict[str, Convert], never_calculated: bool) -> None:
-        super().__init__()
-        self._file = file
+        super().__init__(file)
+        #: The numbers of the rows that are hidden, by hand or by a filter.
+        self.hidden: set[int] = set()
         self._strings = strings
         self._formats = formats
         self._never_calculated = never_calculated
@@ -72,10 +94,14 @@ class Sheet(RichText):
             self._formula = False
             self._at += 1
             if place := attributes.get("r"):
-                self._at = column_number(place.rstrip("0123456789"))
+                expected, self._at = self._at, column_number(place.rstrip("0123456789"))
+                if self._at < expected:
+                    self.count_other()
             if self._at >= _WIDEST:
                 raise limits.exceeded(self._file, limits.COLUMNS, "columns")
         elif local == "f":
+            if self._formula:
+                self.count_other()
             self._formula = True
         elif local == "row":
             number = int(attributes.get("r", self._number + 1))
@@ -83,6 +109,8 @@ class Sheet(RichText):
                 raise ValueError("rows out of order")
             self._number = number
             self._at = -1
+            if attributes.get("hidden") in ("1", "true"):
+                self.hidden.add(number)
             if self._number > limits.ROWS:
                 raise limits.exceeded(self._file, limits.ROWS, "rows")
         else:
@@ -91,18 +119,19 @@ class Sheet(RichText):
     def end(self, name: str) -> None:
         local = local_name(name)
         if local == "c":
-            self._put(self._value(self.take()))
+            self._put(self._value(self._has_value, self.take()))
         elif local == "row":
             if self._cells:
                 self._rows.append((self._number, self._cells))
                 self._cells = []
-        else:
+        elif local != "f":
             super().end(name)
 
-    def _value(self, saved: str) -> Cell:
+    def _value(self, has_value: bool, saved: str) -> Cell:
         kind = self._cell.get("t", "n")
         # Programs that cannot calculate save no value, or else a zero and a request to calculate on opening.
-        if self._formula and ((not saved and kind != "str") or (self._never_calculated and saved in ("", "0"))):
+        missing = not saved and not (kind == "str" and has_value)
+        if self._formula and (missing or (self._never_calculated and saved in ("", "0"))):
             return Unsaved(f"={_letters(self._at)}{self._number}")
         if not saved:
             return ""

@@ -13,6 +13,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from datetime import datetime
 from functools import cached_property
+from itertools import pairwise
 from xml.parsers import expat
 
 from ..errors import InputError, Mistake
@@ -28,6 +29,7 @@ _EMPTY_CELLS = re.compile(
     rb"(?=(<(?:\w{1,9}:)?c\b[^<>]{0,200}? r=|</(?:\w{1,9}:)?row))?"
 )
 _MERGED = re.compile(rb"""mergeCell\s[^<>]{0,99}?ref=["']([A-Z]{1,3})(\d{1,9}):([A-Z]{1,3})(\d{1,9})["']""")
+_PACKINGS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
 _OTHER_PACKAGES = {"content.xml": "an OpenDocument file", "xl/workbook.bin": "a binary .xlsb workbook"}
 
 
@@ -40,6 +42,8 @@ class Workbook:
             self._archive = zipfile.ZipFile(io.BytesIO(data))
             if sum(part.file_size for part in self._archive.infolist()) > limits.UNPACKED_BYTES:
                 raise limits.exceeded(file, limits.UNPACKED_BYTES, "bytes when unpacked", "Save the sheet as CSV.")
+            if any(part.compress_type not in _PACKINGS for part in self._archive.infolist()):
+                raise ValueError("no spreadsheet packs so, and unpacking it cannot be bounded")
             for part, what in _OTHER_PACKAGES.items():
                 if part in self._archive.namelist():
                     raise InputError(Mistake(file, None, "", f"is {what}. Save it as .xlsx or CSV."))
@@ -55,16 +59,24 @@ class Workbook:
                         self.sheets[attributes["name"]] = part
                 elif name in ("workbookPr", "calcPr"):
                     settings = attributes | settings
+            if len({*self.sheets.values()}) < len(self.sheets):
+                raise ValueError("sheets that share a part would have it unpacked again and again")
         self._epoch = datetime(1899, 12, 30)
         if settings.get("date1904") in ("1", "true"):
             self._epoch = datetime(1904, 1, 1)
         self._never_calculated = settings.get("fullCalcOnLoad") in ("1", "true")
         self._merged: dict[str, list[Range]] = {}
+        self._hidden: dict[str, set[int]] = {}
+
+    def hidden(self, part: str) -> set[int]:
+        """The numbers of the hidden rows among those last read."""
+        return self._hidden.get(part, set())
 
     def rows(self, part: str) -> Iterator[tuple[int, list[Cell]]]:
         """The number and the cells of each row that holds anything of its own."""
         with self._reading():
             sheet = Sheet(self._file, self._strings, self._formats, self._never_calculated)
+            self._hidden[part] = sheet.hidden
             parser = _parser(sheet.start, sheet.end, sheet.text.append)
             if part not in self._merged:
                 self._merged[part] = self._ranges(part)
@@ -108,7 +120,9 @@ class Workbook:
             if len(found) > limits.WORKBOOK_ITEMS:
                 raise limits.exceeded(self._file, limits.WORKBOOK_ITEMS, "styles or names", "Save the sheet as CSV.")
 
-        _parser(start, lambda _: path.pop(), None).Parse(self._archive.read(part), True)
+        parser = _parser(start, lambda _: path.pop(), None)
+        for chunk in self._chunks(part):
+            parser.Parse(chunk, not chunk)
         return found
 
     def _links(self, part: str) -> dict[str, tuple[str, str]]:
@@ -137,13 +151,12 @@ class Workbook:
         strings: list[str] = []
         if self._parts.get("sharedStrings") not in self._archive.namelist():
             return strings
-        rich = RichText()
+        rich = RichText(self._file)
 
         def end(name: str) -> None:
+            rich.end(name)
             if local_name(name) == "si":
                 strings.append(rich.take())
-            else:
-                rich.end(name)
 
         parser = _parser(rich.start, end, rich.text.append)
         for chunk in self._chunks(self._parts["sharedStrings"]):
@@ -160,7 +173,10 @@ class Workbook:
             if len(ranges) > limits.WORKBOOK_ITEMS:
                 raise limits.exceeded(self._file, limits.WORKBOOK_ITEMS, "merged ranges")
             last = chunk
-        return sorted(ranges)
+        ordered = sorted(ranges, key=lambda it: (it[0], it[2]))
+        if any(one[0] == other[0] and other[2] <= one[3] for one, other in pairwise(ordered)):
+            raise ValueError("merged ranges overlap")
+        return ordered
 
 
 def _unless_needed(run: re.Match[bytes]) -> bytes:

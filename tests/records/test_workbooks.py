@@ -29,7 +29,7 @@ def book(rows, formats=None, merged=(), epoch=None):
     return data.getvalue()
 
 
-def with_sheet(rows, strings=""):
+def with_sheet(rows, strings="", calculated=False):
     """A workbook whose sheet has this XML for its rows, and these shared strings."""
     data = io.BytesIO()
     link = '<Relationship Id="s" Type="x/sharedStrings" Target="strings.xml"/></Relationships>'
@@ -38,6 +38,8 @@ def with_sheet(rows, strings=""):
             part = source.read(name).decode()
             if name.endswith("sheet1.xml"):
                 part = f"<worksheet><sheetData>{rows}</sheetData></worksheet>"
+            if calculated:
+                part = part.replace('fullCalcOnLoad="1"', "")
             archive.writestr(name, part.replace("</Relationships>", link))
         archive.writestr("xl/strings.xml", f"<sst>{strings}</sst>")
     return data.getvalue()
@@ -126,3 +128,27 @@ def test_huge_rows_of_empty_cells(mean, refusal):
     assert mean("Hours,Note\n10" + "," * 10**6 + "\n" + '"",' * 10**5 + "\n20,\n", columns=columns) == 15
     assert mean(with_sheet(HEAD + "<row>" + '<c r="B3"/>' * 10**5 + "</row>"), columns=columns) == 10
     assert "limit of 1,000 columns" in refusal(with_sheet(f"{HEAD}<row>{'<c/>' * 10**5}</row>"), columns=columns)
+
+
+def test_a_text_formula_with_no_saved_value_is_not_an_empty_text(refusal, mean):
+    head = '<row><c t="str"><v>Hours</v></c><c t="str"><v>PM</v></c></row>'
+    row = '<row><c><v>10</v></c><c t="str"><f t="shared" si="0"/>{}</c></row>'
+    columns = {"time": "Hours", "planned": "PM"}
+    assert "cell B2 has no saved value" in refusal(with_sheet(head + row.format(""), calculated=True), columns=columns)
+    assert mean(with_sheet(head + row.format("<v></v>"), calculated=True), columns=columns) == 10
+
+
+def test_hidden_rows_are_used_and_named(fitted):
+    fit = fitted(with_sheet(HEAD + '<row hidden="1"><c><v>30</v></c></row>'), columns={"time": "Hours"})["x"]
+    assert fit.parameters["mean"] == pytest.approx(20)
+    assert "row 3" in dict(fit.warnings)["hidden_rows"]
+
+
+@pytest.mark.parametrize("junk", ["<x/>", "<is/>", "<v>1</v>", '<c r="A3"><v>1</v></c>'])
+def test_elements_without_end(refusal, monkeypatch, junk):
+    monkeypatch.setattr("availopt.studies.records.limits.WORKBOOK_ELEMENTS", 50)
+    assert "limit of 50" in refusal(with_sheet(f"{HEAD}<row>{junk * 99}</row>"), columns={"time": "Hours"})
+
+
+def test_nesting_without_end(refusal):
+    assert "damaged" in refusal(with_sheet(HEAD + "<x>" * 200 + "</x>" * 200), columns={"time": "Hours"})
