@@ -30,6 +30,18 @@ _TIME = re.compile(
     r"(?:,? |t)(?:at )?(\d\d?):(\d\d)(?::(\d\d(?:[.,]\d+)?))? ?(?:([ap])\.?m\.?)?"
     r" ?([a-z]{1,4})? ?(?:([-+])(\d\d?):?(\d\d)?)?$"
 )
+#: Other systems' spellings, and the same in the usual one.
+_RESPELLINGS = [
+    (re.compile(spelling), usual)
+    for spelling, usual in (
+        (r"(\d\d)([a-z]{3})(\d{4})[: ](\d\d:.+)", r"\1 \2 \3 \4"),  # SAS
+        (r"(\d\d)([a-z]{3})(\d{4})", r"\1 \2 \3"),
+        (r"(\S{6,11})[- ](\d\d?)\.(\d\d)\.(\d\d)(?:[.,]\d+)?( [ap]m|)", r"\1 \2:\3:\4\5"),  # Oracle and Db2
+        (r"(\S{6,11}) (\d\d?)[.h](\d\d)", r"\1 \2:\3"),
+        (r"([a-z]{3} [a-z]{3} \d\d?) (\d\d:\d\d:\d\d(?: [a-z]{3,4})?) (\d{4})", r"\1 \3 \2"),  # C and Java
+        (r"(\d\d?:\d\d(?::\d\d)?),? (\S{6,11})", r"\2 \1"),
+    )
+]
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ")
 _PART = r"(\d{1,4}|[^\W\d_]{3,10})(?:st|nd|rd|th)?"
 _DAY = re.compile(rf"{_PART}[-/., 年]{{1,2}}{_PART}[-/., 月]{{1,2}}(\d{{1,4}})[.日]?")
@@ -46,7 +58,7 @@ ORDERS = ("dmy", "mdy", "ymd")
 def parse(word: str, order: str) -> datetime | None:
     """The moment that `word` spells, taking `order` where the spelling leaves it open."""
     try:
-        if word[4:5] == "-":
+        if word[4:5] == "-" and word[13:14] != ".":  # 14.30 is no decimal hour
             return datetime.fromisoformat(word)
         if compact := _COMPACT.fullmatch(word):
             return datetime.fromisoformat(f"{compact[1]}T{compact[2] or compact[3] or '00'}")
@@ -99,7 +111,9 @@ def joined(day: Cell, time: Cell) -> str:
 
 def has_time_of_day(word: str) -> bool:
     """Whether a date has a time other than midnight."""
-    return ":" in _MIDNIGHT.sub("", word)
+    if ":" in word:
+        return ":" in _MIDNIGHT.sub("", word)
+    return any((moment := parse(word, order)) and (moment.hour or moment.minute) for order in ORDERS)
 
 
 def likely_orders(words: Iterable[str]) -> list[str]:
@@ -135,6 +149,9 @@ def _halves(word: str) -> tuple[str, re.Match[str] | None]:
     """The day in `word`, and its time of day."""
     word = " ".join(word[:80].lower().split())
     time = _TIME.search(word)
+    if time is None:
+        word = next((found.expand(usual) for form, usual in _RESPELLINGS if (found := form.fullmatch(word))), word)
+        time = _TIME.search(word)
     if time is None:
         return word, None
     return word[: time.start()], time

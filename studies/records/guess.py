@@ -7,6 +7,7 @@ from typing import Any
 
 from ..errors import InputError, Mistake
 from ..terminal import printable
+from ..units import HOURS
 from . import status
 from .collect import survey
 from .dates import has_time_of_day
@@ -19,13 +20,15 @@ from .roles import LAYOUTS, MOMENTS, ROLES
 from .survey import Column, meter_signs
 from .table import Table
 from .vocabulary import CLOCKS, DATES, NUMBERS, UNKNOWN, roles_for
-from .words import heading, shown, some
+from .words import UNITS, heading, shown, some, text, tokens
 
 #: One way to fill a role: a column, or a date and a time.
 _Choice = tuple[Column, ...]
 _Offers = dict[str, list[_Choice]]
 
 _MOST_GROUPS = 12  # a column with more values is split by only when the user asks
+_CALENDAR = ("year", "month", "week", "day")  # beside another column of times, these say when
+_LONGER_THAN_A_REPAIR = re.compile(r"[1-9]\d\d")  # 100 hours or more
 _HELP = (
     "Name them with --column ROLE=HEADER. A life table has time and failed, after and before, or installed and "
     "removed; a meter log asset, meter and failed; an outage log asset, start and end; an inspection history asset, "
@@ -106,7 +109,10 @@ def _best(columns: list[Column], role: str) -> list[Column]:
 
 def _by_header(columns: list[Column]) -> _Offers:
     offers: _Offers = {role: [(column,) for column in _best(columns, role)] for role in ROLES}
-    # A bare "ID" that never repeats numbers the rows, and "Unit" may hold hours or days.
+    offers["time"] = [(it,) for (it,) in offers["time"] if heading(it.name) not in _CALENDAR] or offers["time"]
+    if any(it.holds("age", "failure", "between") for (it,) in offers["time"]):
+        offers["meter"] = []  # the lives are given too
+    # A bare "ID" or serial number that never repeats only numbers the rows, and "Unit" may hold hours or days.
     offers["asset"] = [(it,) for (it,) in offers["asset"] if it.roles["asset"] == 0 or len(it.labels) < len(it.cells)]
     offers["asset"] = [(it,) for (it,) in offers["asset"] if not it.is_units]
     if len(offers["asset"]) > 1 and all(_same_division(offers["asset"][0][0], it) for (it,) in offers["asset"]):
@@ -160,15 +166,12 @@ def _add_moments(offers: _Offers, columns: list[Column], given: Mapping[str, Any
         _add_unknown_events(offers, columns)
     if len(offers["start"]) == len(offers["end"]) == 1:
         start, end = offers["start"][0][-1], offers["end"][0][-1]
-        if start.holds("start") and end.holds("stop") and columns.index(end) < columns.index(start):
+        opposed = (start.holds("start") and end.holds("stop")) or (start.holds("on") and end.holds("off"))
+        if opposed and columns.index(end) < columns.index(start):
             offers["start"], offers["end"] = offers["end"], offers["start"]  # it is the machine that stops and starts
 
     timed = any(offers[role] or role in given for role in ("end", "duration"))
-    # With no status, a bare "Hours" beside a date may be an age or a downtime. Offering both makes that a doubt.
-    bare = any(column.ideas <= {"unit", "time"} for (column,) in offers["time"])
-    untold = not any(offers[role] or role in given for role in ("failed", "planned"))
-    if days and not offers["start"] and not offers["stage"] and (timed or (bare and untold)):
-        offers["start"] = offers["date"]
+    _weigh_ages(offers, given, timed, dated=bool(days))
     if (offers["installed"] or "installed" in given) and not offers["removed"] and not (offers["start"] and timed):
         offers["removed"] = offers["start"] + offers["end"]
         offers["start"] = []
@@ -176,6 +179,34 @@ def _add_moments(offers: _Offers, columns: list[Column], given: Mapping[str, Any
         offers["installed"] = []  # running time is the better measure of age
     if not offers["removed"] and "installed" not in given and "removed" not in given:
         offers["installed"] = []
+
+
+def _weigh_ages(offers: _Offers, given: Mapping[str, Any], timed: bool, dated: bool) -> None:
+    """Settles whether a date starts an outage or only says when a life ended. Offering both alike is a doubt."""
+    times = [column for (column,) in offers["time"] if not (column.content == CLOCKS and "date" in column.roles)]
+    if offers["end"] or {"start", "end", "duration"} & {*given}:
+        times = []
+    if any(_holds_ages(column, offers["failed"]) for column in times):
+        reported = all(choice[0].holds("reported") for choice in offers["start"])
+        repeated = any(len(column.labels) < len(column.cells) for (column,) in offers["asset"])
+        if reported or not (timed or repeated):
+            offers["start"] = [choice for choice in offers["start"] if choice[0].content == NUMBERS]
+    elif dated and not offers["start"] and not offers["stage"] and (timed or times):
+        offers["start"] = offers["date"]
+        if times:  # a bare "Hours" may be an age or a downtime
+            offers["duration"] = []
+
+
+def _holds_ages(column: Column, statuses: list[_Choice]) -> bool:
+    """Whether a column of times cannot be one of downtimes: by its header, its size, or the survivors beside it."""
+    if not column.ideas <= {"unit", "time"}:
+        return True
+    if statuses and not any(map(status.is_kind_of_work, statuses[0][0].filled)):
+        return True
+    if any(HOURS[UNITS[word]] < 1 for word in tokens(column.name) if word in UNITS):
+        return False
+    long = sum(bool(_LONGER_THAN_A_REPAIR.match(text(cell))) for cell in column.cells)
+    return 2 * long > len(column.cells)
 
 
 def _paired(days: list[Column], clocks: list[Column]) -> list[_Choice]:

@@ -26,6 +26,9 @@ def _spelling(decimal: str, thousands: str) -> re.Pattern[str]:
 _SPELLINGS = {"point": _spelling(r"\.", ","), "comma": _spelling(",", r"\.")}
 _TO_PYTHON = {"point": str.maketrans("−", "-", ", '’"), "comma": str.maketrans("−,", "-.", ". '’")}
 _LETTER_AS_UNIT = re.compile(r"(?<=[(\[_/ ])[a-zч](?=[)\]]|$)")
+_OTHER_UNITS = {"m", "ms", "msec", "millis", "milliseconds", "shifts", "kh", "thousand", "thousands"}
+_DAYS_FIRST = re.compile(r"\bdd?:hh?\b", re.IGNORECASE)
+_CLOCK_LIKE = re.compile(r"\d+(:\d+){1,2}")
 _USAGE_WORDS = {*USAGE, "mileage", "odometer"} - {"starts", "operations", "mi"}  # these have other meanings
 
 
@@ -89,6 +92,7 @@ class Numbers:
             words |= {unit for unit in ("minutes", "days", "weeks", "months", "years") if title.endswith(unit)}
         if role == "after":
             words.discard("min")  # the least age, not minutes
+        self._check_other_units(role, title, words)
         usage = words.intersection(_USAGE_WORDS)
         if usage and self._hours_per_unit is not None and not self._unit and words.isdisjoint(HOURS):
             message = (
@@ -113,6 +117,23 @@ class Numbers:
             'as the key "unit" says. All columns must share one unit.'
         )
         table.warnings.append(("unit_in_header", message))
+
+    def _check_other_units(self, role: str, title: str, words: set[str]) -> None:
+        """Objects to a header that names a unit, or an order of parts, that is not read."""
+        table = self._table
+        if self._hours_per_unit is None:
+            return
+        if _DAYS_FIRST.search(title):
+            days_first = [at for at, cell in enumerate(table.cells[role]) if _CLOCK_LIKE.fullmatch(text(cell))]
+            message = '{cell} would be read with its hours first, but the header has days. Write it like "1d 04:30".'
+            table.flag(days_first, role, message)
+        other = words & _OTHER_UNITS
+        if other and not self._unit and words.isdisjoint(HOURS) and any(map(self._is_plain, table.cells[role])):
+            message = (
+                f'The header "{shown(title)}" may name a unit ({min(other)}), yet its numbers were taken in the '
+                'study\'s. Give their unit in the key "unit", or convert them.'
+            )
+            table.warnings.append(("unit_in_header", message))
 
     def _is_plain(self, cell: Cell) -> bool:
         """Whether a cell is a number that does not carry its own unit."""

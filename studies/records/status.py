@@ -92,6 +92,11 @@ def usual_meaning(word: str) -> int:
     return STATUS.get(heading(word), -1)
 
 
+def is_kind_of_work(word: str) -> bool:
+    """Whether a label sorts work orders, as planned and corrective do, and not units."""
+    return bool(re.search(r"plan|sched|pr[eé]vent|correct|^(pm|cm|forced|emergency)$", word))
+
+
 def _usual_meanings(table: Table, role: str, labels: list[str]) -> NDArray[np.intp]:
     title = table.titles[role]
     answers = YES_NO

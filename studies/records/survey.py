@@ -18,6 +18,7 @@ _NUMBER = re.compile(r"[-+−]?[\d.,][\d.,'’ ]*(?:e[-+]?\d+)? ?[a-z]{0,7}", re
 #: The states of a work order, which say nothing of its outage.
 _WORKFLOW = {"open", "closed", "close", "complete", "completed", "comp", "done", "resolved", "teco", "clsd", "cleared"}
 _WORKFLOW |= {"in progress", "active", "finished", "acknowledged"}
+_STATE_CODES = {"-1", "0", "1", "2", "3", "9", "99"}
 _SAMPLE = 60
 _BEYOND_CHANCE = np.log(1000)
 _UNLIKELY = np.log(50)
@@ -77,9 +78,21 @@ class Column:
     @property
     def is_descriptive(self) -> bool:
         """Whether its header shows it to describe a row without changing what the row is."""
-        return self.holds(
-            "remark", "context", "intended", "location", "class", "mode", "asset", "one", "date", "duration"
+        return self.is_background or self.holds(
+            "remark", "context", "intended", "location", "class", "mode", "asset", "piece", "one", "date", "duration"
         )
+
+    @property
+    def is_background(self) -> bool:
+        """Whether its header names a circumstance, such as a cost, a place, a year or who did the work."""
+        if self.holds("failure", "censored", "status", "event", "running", "good", "type", "reason"):
+            return False
+        return self.holds("context", "intended", "location", "unit", "interval")
+
+    @property
+    def is_quantity(self) -> bool:
+        """Whether it holds numbers other than the small ones that serve as codes for a state."""
+        return self.content == NUMBERS and not {*self.filled} <= _STATE_CODES
 
     @property
     def repeats(self) -> bool:
@@ -128,6 +141,10 @@ class MeterSigns:
     likely: bool
     #: Moreover each asset has one working row, at its highest reading.
     certain: bool
+    #: There are working rows, but the assets do not end with them, as they would at a last reading.
+    contrary: bool = False
+    #: The whole file is in order of age, so the order of an asset's rows shows nothing.
+    sorted_by_age: bool = False
 
 
 def meter_signs(asset: Indices, age: Times, failed: Mask) -> MeterSigns:
@@ -149,9 +166,11 @@ def meter_signs(asset: Indices, age: Times, failed: Mask) -> MeterSigns:
     astray = (direction * steps <= 0).sum()
     in_order = astray <= 0.15 * len(steps) and (len(steps) >= 3 or 4 * len(steps) >= len(age))
     against_order = 0.0
-    if in_order and astray < (direction * np.diff(age) < 0).sum():  # or the whole file is sorted by age
+    sorted_by_age = astray >= (direction * np.diff(age) < 0).sum()
+    if in_order and not sorted_by_age:
         against_order = sum(lgamma(rows + 1) for rows in size[repeated].tolist())
 
     likely = (mostly_topped and against_topped > _UNLIKELY) or against_order > _BEYOND_CHANCE
     certain = (working == 1).all() and topped[repeated].all() and max(against_topped, against_order) > _BEYOND_CHANCE
-    return MeterSigns(bool(mostly_topped or in_order), bool(likely), bool(certain))
+    contrary = (~failed).any() and not mostly_topped
+    return MeterSigns(*map(bool, (mostly_topped or in_order, likely, certain, contrary, sorted_by_age)))

@@ -9,13 +9,13 @@ from .words import UNITS, heading, tokens
 
 #: Each idea that a header may hold, and its words as `tokens` gives them.
 _WORDS = {
-    "": "of the in at is was since actual act total utc local gmt as per by de du des der am um flag indicator "
+    "": "of the in at is was since actual act total again utc local gmt as per by de du des der am um flag indicator "
     "t value bound limit hh mm ss dd yyyy yy hhmm",
     "date": "date datetime timestamp dt ts stamp datum zeitpunkt fecha data when",
     "time": "time times zeit uhrzeit heure hora tijd",
     "unit": " ".join([*UNITS, *USAGE, "kilometres", "kilometers", "distance"]),
-    "start": "start started starting begin began beginning onset beginn anfang debut inicio",
-    "end": "end ended ending finish finished ende fin einde",
+    "start": "start started starting begin began beginning onset beginn anfang debut inicio inizio",
+    "end": "end ended ending finish finished ende fin fine einde",
     "from": "from von",
     "to": "to until till bis",
     "on": "on",
@@ -31,22 +31,22 @@ _WORDS = {
     "event": "event outage alarm incident stoppage interruption notification",
     "work": "work order wo job maintenance maint activity",
     "repair": "repair reparatur",
-    "downtime": "downtime ttr stillstand stillstands ausfallzeit lost",
+    "downtime": "downtime ttr mttr stillstand stillstands ausfallzeit lost",
     "duration": "duration length elapsed dur dauer duree duracion",
     "running": "running run operating operated operation operational op service engine usage use betriebs lauf",
-    "age": "age life lifetime lifespan ttf tbf mileage uptime survival alter lebensdauer laufzeit наработка",
+    "age": "age life lifetime lifespan ttf tbf tsn tso mileage uptime survival alter lebensdauer laufzeit наработка",
     "between": "between",
     "meter": "meter odometer odo cumulative cumul cum accumulated counter smr smu zahler zahlerstand compteur",
     "reading": "reading",
     "asset": "asset equipment equip eqpt eq machine node server tag pump component item device turbine wtg vehicle "
-    "truck motor compressor generator system functional floc serial sn part bearing host maschine anlage equipement "
-    "equipo maquina",
+    "truck motor compressor generator functional floc host inverter equnr maschine anlage equipement equipo maquina",
+    "piece": "serial sn bearing system",  # these may be the asset, or only what was mended in it
     "one": "unit",
     "many": "units items parts bearings pumps",
     "id": "id name ref key",
     "code": "code",
     "number": "no nr num number",
-    "location": "location loc",
+    "location": "location loc site plant line station building position source standort werk",
     "status": "status state outcome result disposition zustand etat estado",
     "censored": "censored censor censoring cens suspended suspension zensiert survived",
     "planned": "planned plan scheduled sched preventive preventative pm geplant preventif preventivo",
@@ -55,7 +55,7 @@ _WORDS = {
     "mode": "mode cause mechanism root ursache causa",
     "reason": "reason grund motif motivo",  # for a stop or a removal, which need not be a failure
     "class": "class family group model",
-    "count": "count quantity qty frequency freq anzahl menge",
+    "count": "count quantity qty frequency freq occurrences pcs pieces anzahl menge stuck cantidad quantite pocet",
     "weight": "n weight weights",  # these may be counts, or a speed and a mass
     "entry": "entry truncation truncated",
     "lower": "after lower left low lo",
@@ -72,9 +72,14 @@ _WORDS = {
     # The rest name no role.
     "intended": "target due shift warranty required basic estimated expected next",
     "exclusion": "exclude excluded include included valid invalid ignore duplicate cancelled",
-    "remark": "remark remarks comment comments note notes description desc text details bemerkung kommentar",
-    "context": "site plant area crew team operator technician user priority severity level manufacturer make maker "
-    "supplier vendor cost costs price currency department region country batch lot position side weekday",
+    "remark": "remark remarks comment comments note notes description desc text details action remedy solution "
+    "bemerkung kommentar",
+    "context": "area crew team operator technician user priority severity level manufacturer make maker "
+    "supplier vendor cost costs price currency department region country batch lot side weekday part brand oem "
+    "material size diameter mechanic engineer inspector supervisor author owner person contractor customer client "
+    "trade craft critical criticality spare spares lubricant fluid medium temperature "
+    "temp load speed rpm pressure voltage power stress flow humidity kg kw city room floor zone project labour labor "
+    "production updated modified quarter season hersteller lieferant kosten techniker fabricant fabricante",
 }
 _IDEAS = {word: idea for idea, words in reversed(_WORDS.items()) for word in words.split()}
 _SHORT_PARTS = {"at", "on", "to", "of", "in", "is", "id", "no", "up", "dt", "ts"}  # that run-together words may hold
@@ -103,7 +108,9 @@ class _Rule(NamedTuple):
 _WHEN = "date time unit on "
 _OUTAGE = _WHEN + "event failure down downtime work stop asset"
 _RULES = (
-    _Rule("time", "age | time | unit | running", "age time unit running failure to removed between asset", _AMOUNT),
+    _Rule(
+        "time", "age | time | unit | running", "age time unit running failure to removed between asset piece", _AMOUNT
+    ),
     _Rule("meter", "meter | unit reading", "meter reading unit running time age failure asset", _AMOUNT),
     _Rule("duration", "downtime | duration", _OUTAGE + " duration repair", _AMOUNT),
     _Rule("duration", "down time | down unit | repair time | repair unit", _OUTAGE + " repair to", _AMOUNT),
@@ -111,7 +118,7 @@ _RULES = (
     _Rule("entry", "entry | age start | age installed", "age time unit lower running", _AMOUNT),
     _Rule("after", "lower | last good | last visit | interval start", "age time unit failure interval good", _AMOUNT),
     _Rule("before", "upper | found failure | interval end", "age time unit failure interval", _AMOUNT),
-    _Rule("count", "count | number many", "count number many status", (NUMBERS,)),
+    _Rule("count", "count | number many | number status", "count number many status", (NUMBERS,)),
     _Rule("start", "start | from", _OUTAGE, _MOMENT),
     _Rule("start", "down | failure date", "date on event asset", _MOMENT, 1),
     _Rule("start", "down | failure | event", _OUTAGE, _CALENDAR, 1),
@@ -124,21 +131,22 @@ _RULES = (
     _Rule("end", "off time | off date | off event | up running", "date time event", _MOMENT, 1),
     _Rule("end", "stop", _OUTAGE, _MOMENT, 2),
     _Rule("end", "end repair | repair date", _OUTAGE, _MOMENT, 3),
-    _Rule("installed", "installed", _WHEN + "asset running", (DATES, CLOCKS)),
+    _Rule("installed", "installed", _WHEN + "asset piece running", (DATES, CLOCKS)),
     _Rule("installed", "running date | running start", _WHEN, (DATES,), 1),
-    _Rule("removed", "removed | renewed", _WHEN + "asset running off", (DATES, CLOCKS, EMPTY)),
+    _Rule("removed", "removed | renewed", _WHEN + "asset piece running off", (DATES, CLOCKS, EMPTY)),
     _Rule("date", "date | visit", "date time on unit", _MOMENT),
     _Rule("date", "time | unit", "time", _CALENDAR),
     _Rule("failed", "failure | censored | unplanned", "failure event status type code stop", _NAMES),
     _Rule("failed", "status | event", "event asset code", _NAMES, 1),
     _Rule("planned", "planned", "event work stop down downtime", _NAMES),
-    _Rule("asset", "asset | one", "asset one id code number location", _NAMES),
-    _Rule("asset", "id", "", _NAMES, 1),
+    _Rule("asset", "asset | one", "asset one piece id code number location", _NAMES),
+    _Rule("asset", "piece", "id code number", _NAMES, 1),
+    _Rule("asset", "id", "", _NAMES, 2),
     _Rule("stage", "stage", "found asset", _NAMES),
     _Rule("renewed", "renewed", "", _NAMES),
     _Rule("mode", "mode | failure reason", "failure code event", _NAMES),
     _Rule("mode", "failure", "type class code", _NAMES, 1),
-    _Rule("class", "class | asset type | one type", "asset one type id code", _NAMES),
+    _Rule("class", "class | asset type | one type | piece type", "asset one piece type id code", _NAMES),
 )
 
 
@@ -149,6 +157,8 @@ def ideas(header: str) -> frozenset[str]:
         return frozenset(["status"])
     words = [part for word in tokens(_YES_OR_NO.sub(" ", header[:200])) for part in _parts(word) or [word]]
     found = {_IDEAS.get(word, UNKNOWN) for word in words} - {""}
+    if words[1:][-1:] == ["by"] and found.isdisjoint(["failure", "stop"]):  # "Scheduled by" names a person
+        found.add("context")
     if words == ["failed", "at"]:
         found.add("date")
     if len(heading(header)) == 1 and "unit" in found:

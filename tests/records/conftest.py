@@ -1,8 +1,11 @@
+from pathlib import Path
+
 import pytest
 from openpyxl import Workbook
 
 from availopt.studies.errors import InputError
 from availopt.studies.records.entry import fit_entry
+from availopt.studies.records.options import entry_from_options
 
 
 @pytest.fixture
@@ -45,5 +48,18 @@ def refusal(fitted):
         with pytest.raises(InputError) as caught:
             fitted(content, **keys)
         return str(caught.value)
+
+    return run
+
+
+@pytest.fixture
+def guess(tmp_path):
+    """The columns and the exponential fits of a table, whose rows are separated by bars."""
+
+    def run(content, *keys, columns=()):
+        path = tmp_path / "table.csv"
+        path.write_text(content.replace("|", "\n"), encoding="utf-8")
+        entry, _ = entry_from_options(path, "exponential", list(columns), None, list(keys))
+        return entry["columns"], fit_entry("x", entry, Path(), 1.0, guessed=True)
 
     return run

@@ -1,28 +1,11 @@
 """`availopt fit` reads a table rightly, or names the doubt and the key that settles it."""
 
-from pathlib import Path
-
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from availopt.studies.errors import InputError
-from availopt.studies.records.entry import fit_entry
-from availopt.studies.records.options import entry_from_options
 from availopt.studies.records.vocabulary import DATES, roles_for
-
-
-@pytest.fixture
-def guess(tmp_path):
-    """The columns and the exponential fits of a table, whose rows are separated by bars."""
-
-    def run(content, *keys, columns=()):
-        path = tmp_path / "table.csv"
-        path.write_text(content.replace("|", "\n"), encoding="utf-8")
-        entry, _ = entry_from_options(path, "exponential", list(columns), None, list(keys))
-        return entry["columns"], fit_entry("x", entry, Path(), 1.0, guessed=True)
-
-    return run
 
 
 def mean(fits):
@@ -142,7 +125,7 @@ LOG = "|0,1,{0}|11,12,{1}|22,23,{0}|33,34,{1}"
         ("Start,End,Order type" + LOG.format("ZM01", "ZM02"), '"Order type" .* may tell failures'),
         ("Start,End,Description" + LOG.format("seal leak", "Annual inspection"), "says annual inspection"),
         ("Start,End,Reason" + LOG.format("seal leak", "Preventive work"), "says preventive work"),
-        ("Start,End,Stop reason" + LOG.format("jam", "no material"), '"Stop reason" .* may tell failures'),
+        ("Start,End,Stop reason" + LOG.format("jam", "no boxes"), '"Stop reason" .* may tell failures'),
         ("Hours,Cause" + LIVES.format("failed", "swapped"), '"Cause" .* may tell failures'),
         ("Date,Start,End|45000,8:30,9:00|45001,14:00,14:30", "holds only times of day"),
         ("Hours,Number of failures|900,2|700,1|800,2", "several failures within one running time"),
