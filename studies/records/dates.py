@@ -119,7 +119,7 @@ def has_time_of_day(word: str) -> bool:
 def likely_orders(words: Iterable[str]) -> list[str]:
     """The orders that read the most of `words`, one for each different reading."""
     # Rows share their days, so the commonest form of time is cut off before the slower search for any other.
-    words = {word[:-9] if _has_plain_time(word) else word for word in words}
+    words = set(map(_without_plain_time, words))
     days = list({_halves(word)[0] for word in words if word[4:5] != "-" or not word[:4].isdecimal()})
     readings = {order: tuple(_day(day, order) for day in days) for order in ORDERS}
     fewest = min(reading.count(None) for reading in readings.values())
@@ -140,9 +140,13 @@ def seconds(moment: datetime, zone: tzinfo | None) -> float:
     return on_the_clock
 
 
-def _has_plain_time(word: str) -> bool:
-    """Whether `word` seems to end in " hh:mm:ss"."""
-    return word[-9::3] == " ::"
+def _without_plain_time(word: str) -> str:
+    """`word` without what seems to be " hh:mm:ss" or " hh:mm" at its end."""
+    if word[-9::3] == " ::":
+        return word[:-9]
+    if word[-6::3] == " :":
+        return word[:-6]
+    return word
 
 
 def _halves(word: str) -> tuple[str, re.Match[str] | None]:

@@ -128,7 +128,10 @@ def _runs(
                 table.flag([visit.row], "stage", message)
                 run = _Run(visit.time, from_new=False, first=visit.stage)
             elif visit.stage > run.stage and age == run.seen:
-                table.flag([visit.row], "stage", "{cell} contradicts another row for this asset and date. Mend one.")
+                message = "{cell} contradicts another row for this asset and date. Mend one."
+                if "asset" not in table.cells:
+                    message += ' If they are of several assets, name the role "asset".'
+                table.flag([visit.row], "stage", message)
             else:
                 run.exits += [(run.seen, age)] * (visit.stage - run.stage)
                 if exact and visit.stage == failed and age > run.seen:

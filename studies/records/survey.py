@@ -55,7 +55,9 @@ class Column:
     @cached_property
     def content(self) -> str:
         """What most of its cells are."""
-        words = [text(cell) for cell in self.cells if label(cell) not in BLANKS and not isinstance(cell, Unsaved)]
+        words = _words(self.cells[:: len(self.cells) // (10 * _SAMPLE) + 1])
+        if len(words) < _SAMPLE:  # the column is short, or mostly empty
+            words = _words(self.cells)
         kinds = [_kind(word) for word in words[:: len(words) // _SAMPLE + 1]]
         if not kinds:
             return EMPTY
@@ -82,7 +84,7 @@ class Column:
             "remark", "context", "intended", "location", "class", "mode", "asset", "piece", "one", "date", "duration"
         )
 
-    @property
+    @cached_property
     def is_background(self) -> bool:
         """Whether its header names a circumstance, such as a cost, a place, a year or who did the work."""
         if self.holds("failure", "censored", "status", "event", "running", "good", "type", "reason"):
@@ -114,11 +116,17 @@ class Column:
     def is_workflow(self) -> bool:
         return bool(self.filled) and {*self.filled} <= _WORKFLOW
 
-    @property
+    @cached_property
     def is_status(self) -> bool:
         """Whether its cells alone show it to tell failures from other rows. Left and right may be sides."""
+        if self.content != WORDS or any(status.usual_meaning(word) < 0 for word in self.filled):
+            return False
         meanings = {status.usual_meaning(word) for word in self.filled}
-        return -1 not in meanings and {status.WORKING, status.FAILED} <= meanings
+        return {status.WORKING, status.FAILED} <= meanings
+
+
+def _words(cells: list[Cell]) -> list[str]:
+    return [text(cell) for cell in cells if cell != "" and label(cell) not in BLANKS and not isinstance(cell, Unsaved)]
 
 
 def _kind(word: str) -> str:

@@ -58,9 +58,8 @@ def says_no_failure(word: str, column: Column, told: bool, in_log: bool) -> Sign
     remark = column.holds("remark")
     if _DENIAL.search(phrase):
         return Sign.WEAK if told and remark else Sign.STRONG
-    of_failure = _DAMAGE.search(phrase) or _SETTING.search(phrase)
     if _NO_FAILURE.search(phrase):
-        return Sign.WEAK if remark and (told or of_failure) else Sign.STRONG
+        return Sign.WEAK if remark and (told or _tells_of_failure(phrase)) else Sign.STRONG
     working = status.usual_meaning(word) == status.WORKING
     if told:
         return Sign.STRONG if working and column.is_status else Sign.NONE
@@ -74,7 +73,7 @@ def says_no_failure(word: str, column: Column, told: bool, in_log: bool) -> Sign
         return Sign.STRONG
     if not _OTHER_WORK.search(phrase):
         return Sign.NONE
-    if of_failure or any(status.usual_meaning(part) == status.FAILED for part in phrase.split()):
+    if _tells_of_failure(phrase) or any(status.usual_meaning(part) == status.FAILED for part in phrase.split()):
         return Sign.WEAK if _OTHER_WORK.match(phrase) else Sign.NONE
     return Sign.STRONG
 
@@ -122,6 +121,10 @@ def may_sort_rows(column: Column, values: list[str], told: bool, in_log: bool, g
     if not others:
         return Sign.NONE
     return Sign.WEAK if 2 * others < len(values) and not codes else Sign.STRONG
+
+
+def _tells_of_failure(phrase: str) -> bool:
+    return bool(_DAMAGE.search(phrase) or _SETTING.search(phrase))
 
 
 def _names_a_fault(word: str) -> bool:

@@ -39,7 +39,8 @@ _WORDS = {
     "meter": "meter odometer odo cumulative cumul cum accumulated counter smr smu zahler zahlerstand compteur",
     "reading": "reading",
     "asset": "asset equipment equip eqpt eq machine node server tag pump component item device turbine wtg vehicle "
-    "truck motor compressor generator functional floc host inverter equnr maschine anlage equipement equipo maquina",
+    "truck motor compressor generator functional floc host inverter equnr "
+    "mill crusher conveyor boiler transformer crane maschine anlage equipement equipo maquina",
     "piece": "serial sn bearing system",  # these may be the asset, or only what was mended in it
     "one": "unit",
     "many": "units items parts bearings pumps",
