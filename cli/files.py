@@ -10,9 +10,9 @@ import typer
 
 from ..studies.errors import InputError, Mistake, suggest
 from ..studies.memory import collector_paused
+from ..studies.phrases import listed_in_full
 from ..studies.results.disk import write_whole, writing_to
 from ..studies.terminal import printable
-from ..studies.wording import listed_in_full
 
 if TYPE_CHECKING:
     from ..studies import StudyFile

@@ -9,10 +9,10 @@ import typer
 
 from ..studies import Result
 from ..studies.catalogue import VIEWS
+from ..studies.phrases import listed_in_full
 from ..studies.report.cautions import own_warnings, shared_warnings
 from ..studies.report.tables import Table
 from ..studies.terminal import SPELL_OUT, printable
-from ..studies.wording import listed_in_full
 
 _MOST_ROWS = 25
 _WIDEST, _NARROWEST = 110, 40

@@ -9,9 +9,10 @@ from ..models.drift import Beat, telling_drifts
 from ..models.numbers import Numbers
 from ..models.plant import Component, Diagram, Plant
 from ..models.values import NONE
+from .phrases import amount, listed
 from .reading.binding import Binding
 from .units import HOURS_PER_YEAR
-from .wording import Wording, amount, listed
+from .wording import Wording
 
 #: A warning's code and message.
 Caution = tuple[str, str]

@@ -15,8 +15,8 @@ from ..models.solvers.chain import Chain, diagram_chain
 from ..models.solvers.statespace import small_chain
 from ..models.values import NONE, Choice, Time
 from .cautions import in_step, odd_life, slips
+from .phrases import amount, listed, percent
 from .reading.source import Source
-from .wording import amount, listed, percent
 
 _MOST_STATES_DRAWN = 24
 #: Of a diagram with more states and transitions than the first number, the second number of each kind is told.

@@ -1,4 +1,4 @@
-"""Numbers and settings as they read in a sentence or a table."""
+"""Metrics and parameters as they read in a sentence or a table, with their units, currency and labels."""
 
 import math
 import re
@@ -6,10 +6,19 @@ import unicodedata
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from enum import Enum, auto
-from typing import Any, NamedTuple, TypeGuard
+from typing import Any, NamedTuple
 
 from ..models.metrics import CHANCES as CHANCES
 from ..models.metrics import COURSE, DRIFT, LIFE_CYCLE, LONG_RUN
+from .phrases import (
+    amount,
+    chance,
+    is_number,
+    is_round,
+    listed,
+    value_text,
+    with_error,
+)
 from .units import HOURS, HOURS_PER_YEAR, natural_unit, plainest_unit
 
 #: The mean or a percentile of a metric over the uncertainty in the data.
@@ -49,55 +58,6 @@ SORTS = {
 _OF_SAME_SORT = re.compile(r"(?:mean|[pq][0-9]+)\((.+)\)")
 
 
-def amount(value: float, digits: int = 4) -> str:
-    """So many significant digits, and all those before the point."""
-    if not (value == 0 or 1e-4 <= abs(value) < 1e12):
-        return f"{value:.{digits}g}".replace("e-0", "e-").replace("e+", "e")
-    places = max(0, digits - 1 - math.floor(math.log10(abs(value)))) if value else 0
-    text = f"{value + 0.0:,.{places}f}"
-    return text.rstrip("0").rstrip(".") if places else text
-
-
-def with_error(value: float, error: float | None = None, digits: int = 4) -> str:
-    """A number, with its standard error if it has one."""
-    if not error:
-        return amount(value, digits)
-    return f"{amount(value, digits)} ± {amount(error, 2)}"
-
-
-def rough(value: float, error: float | None = None) -> str:
-    """The size of a change, with its standard error if it has one."""
-    return with_error(abs(value), error, 3)
-
-
-def is_number(value: Any) -> TypeGuard[float]:
-    return isinstance(value, int | float) and not isinstance(value, bool)
-
-
-def is_round(value: float) -> bool:
-    """Whether `amount` gives the whole of it."""
-    return math.isclose(value, float(amount(value).replace(",", "")), rel_tol=1e-9)
-
-
-def chance(value: float, complement: float | None = None) -> str:
-    """A probability, with enough digits to show three of what it lacks of 1."""
-    lack = 1 - value if complement is None else complement
-    if 0 < lack < 1e-7:
-        return f"1 - {amount(lack, 3)}"
-    return f"{value:.{max(4, 2 - math.floor(math.log10(lack)))}f}" if 0 < lack < 0.9 else amount(value)
-
-
-def percent(share: float) -> str:
-    return "under 0.01%" if 0 < abs(share) < 1e-4 else f"{amount(100 * share, 2)}%"
-
-
-def gap_in_words(gap: float, settled: bool) -> str:
-    """What a search may have left. One that had not settled cannot bound it."""
-    if not settled:
-        return f"perhaps {percent(max(gap, 1e-4))}"
-    return "under 0.01%" if gap < 1e-4 else f"up to about {percent(gap)}"
-
-
 def is_parameter(quantity: str) -> bool:
     return re.fullmatch(r"\$\w+", quantity) is not None
 
@@ -123,28 +83,6 @@ def label(metric: str) -> str:
             else f"chance of {luck[2].replace('_', ' ')}"
         )
     return metric[1:] if is_parameter(metric) else _LABELS.get(metric, metric.replace("_", " "))
-
-
-def listed(items: Iterable[str], most: int = 8) -> str:
-    words = list(items)
-    words = words if len(words) <= most else [*words[: most - 1], f"{len(words) - most + 1} more"]
-    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
-
-
-def listed_in_full(items: Iterable[str]) -> str:
-    words = list(items)
-    return listed(words, len(words))
-
-
-def value_text(value: Any, digits: int = 4) -> str:
-    """Any value of a parameter."""
-    if isinstance(value, dict):
-        return "{" + ", ".join(f"{key}: {value_text(item, digits)}" for key, item in value.items()) + "}"
-    if isinstance(value, list):
-        return "[" + ", ".join(value_text(item, digits) for item in value) + "]"
-    if value is None or isinstance(value, bool):
-        return str(value).lower()
-    return amount(value, digits) if isinstance(value, int | float) else str(value)
 
 
 class Scale(NamedTuple):

@@ -20,7 +20,7 @@ FLOORS = [
     "models.solvers models.simulation",
     "models.exact models.solve models.workload",
     "optim",
-    "studies.errors studies.units studies.terminal studies.code_pages studies.decoding studies.wording studies.memory",
+    "studies.errors studies.units studies.terminal studies.code_pages studies.decoding studies.phrases studies.wording studies.memory",
     "studies.records",
     "studies.reading",
     "studies.cautions studies.describe",

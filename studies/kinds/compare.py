@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..evaluation.points import Points
-from ..wording import listed_in_full, percent
+from ..phrases import listed_in_full, percent
 from . import period
 from .differences import add_spreads, difference, in_words, is_clear, saving
 from .findings import Findings

@@ -9,9 +9,10 @@ from ...models.methods import FAILED
 from ...models.metrics import HORIZON, LIFE_CYCLE, LONG_RUN
 from ...models.request import SPREAD, Effort, Request
 from ..evaluation.points import Points
+from ..phrases import listed, rough
 from ..results.rows import Rows
 from ..units import HOURS_PER_YEAR
-from ..wording import LUCK, Wording, is_formula, label, listed, metric_of, rough
+from ..wording import LUCK, Wording, is_formula, label, metric_of
 from .findings import Findings
 
 #: Student's t for a 95% interval, with the 63 degrees of freedom of the simulator's blocks.

@@ -4,8 +4,9 @@ import re
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
+from ..phrases import amount, listed, listed_in_full, percent
 from ..units import HOURS_PER_YEAR
-from ..wording import Wording, amount, label, listed, listed_in_full, percent
+from ..wording import Wording, label
 
 _NUMBER = r"[0-9]+(?:[.,][0-9]+)*(?:e[-+]?[0-9]+)?"
 _ADVICE = re.compile(r" (?:Raise max_events|Use a horizon).*")

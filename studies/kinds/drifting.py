@@ -14,10 +14,11 @@ from ...models.numbers import Array
 from ...optim import Outcome, Scores
 from ..evaluation.evaluator import Evaluator
 from ..evaluation.points import Points
+from ..phrases import amount
 from ..reading.expressions import number
 from ..reading.study import Limit
 from ..results.rows import Rows, evenly
-from ..wording import Wording, amount
+from ..wording import Wording
 from .findings import NoAnswer
 from .scoring import Scorer
 from .searching import find

@@ -11,7 +11,8 @@ import numpy as np
 from ...models.numbers import Array
 from ...models.request import Effort
 from ..evaluation.points import Points
-from ..wording import amount, label, listed, percent
+from ..phrases import amount, listed, percent
+from ..wording import label
 from .differences import T_95, difference
 from .findings import Findings, NoAnswer
 from .methods_told import method_of

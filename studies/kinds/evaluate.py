@@ -4,7 +4,8 @@ from collections.abc import Iterator
 from typing import Any
 
 from ..evaluation.points import Points
-from ..wording import Wording, amount, percent
+from ..phrases import amount, percent
+from ..wording import Wording
 from . import period
 from .findings import Findings
 from .uncertainty import spread_over_draws

@@ -12,11 +12,11 @@ from ...models.request import Request
 from ..cautions import Caution, in_step, odd_life, slips
 from ..evaluation.evaluator import Evaluator
 from ..evaluation.points import Points
+from ..phrases import listed_in_full
 from ..reading.study import Study
 from ..results.export import dumps
 from ..results.outputs import StudyOutput
 from ..results.rows import Rows, evenly
-from ..wording import listed_in_full
 from .doubts import simulation_warnings
 from .methods_told import methods_told
 

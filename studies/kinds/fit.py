@@ -1,6 +1,6 @@
 """`kind: fit`: the distributions fitted under `data`."""
 
-from ..wording import amount, listed
+from ..phrases import amount, listed
 from .findings import Findings
 
 

@@ -12,9 +12,10 @@ from ...optim.pareto import nondominated
 from ...optim.problem import Batch
 from ...optim.profiles import inspect_optimum
 from ..evaluation.points import Points
+from ..phrases import listed
 from ..results.rows import Rows, evenly
 from ..units import HOURS_PER_YEAR
-from ..wording import FEW_VARIABLES, label, listed
+from ..wording import FEW_VARIABLES, label
 from .findings import NoAnswer, first_failure
 from .knee import choose_knee
 from .left_alone import as_today, without_effect

@@ -9,7 +9,8 @@ import numpy as np
 from ...models.methods import EXACT_METHODS, METHODS, SIMULATED
 from ...models.metrics import LONG_RUN
 from ...models.request import Solved
-from ..wording import label, listed, listed_in_full
+from ..phrases import listed, listed_in_full
+from ..wording import label
 
 _ERRORS = "± is one standard error."
 

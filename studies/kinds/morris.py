@@ -8,7 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from ..wording import label, listed
+from ..phrases import listed
+from ..wording import label
 from .findings import Findings
 from .responses import Response
 from .uncertainty import even_shares

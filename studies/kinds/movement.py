@@ -6,7 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...models.numbers import Indices
-from ..wording import Wording, listed
+from ..phrases import listed
+from ..wording import Wording
 from .findings import Findings
 
 #: Two best values differ if they are this many standard errors apart, and by at least this share.

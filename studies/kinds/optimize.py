@@ -4,8 +4,9 @@ from ...models.methods import FAILED
 from ...optim import Outcome
 from ..errors import Interrupted
 from ..evaluation.points import Points
+from ..phrases import listed
 from ..results.rows import Rows
-from ..wording import FEW_VARIABLES, is_parameter, listed
+from ..wording import FEW_VARIABLES, is_parameter
 from . import period
 from .differences import add_spreads, difference, in_words, is_clear, saving, side_by_side
 from .drifting import find_in_good_time

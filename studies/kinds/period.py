@@ -4,7 +4,8 @@ from collections.abc import Iterator
 from typing import Any
 
 from ...models.metrics import LIFE_CYCLE
-from ..wording import LUCK, Wording, amount, listed, percent, with_error
+from ..phrases import amount, listed, percent, with_error
+from ..wording import LUCK, Wording
 
 _Row = dict[str, Any]
 #: If none was seen, the mean count is 95% likely to be below this.

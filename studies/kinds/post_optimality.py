@@ -11,7 +11,8 @@ from ...optim.noisy_profiles import inspect_noisy_optimum
 from ...optim.profiles import Profile, inspect_optimum
 from ...optim.rivalry import Rivalry
 from ..evaluation.points import Points
-from ..wording import FEW_VARIABLES, amount, is_parameter, listed, listed_in_full, percent
+from ..phrases import amount, listed, listed_in_full, percent
+from ..wording import FEW_VARIABLES, is_parameter
 from .aims import minimised, shown
 from .cliffs import back_from_cliffs
 from .left_alone import hardly_mattering

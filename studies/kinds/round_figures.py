@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 
 from ...optim.rounding import best_rounded, nearest_rounded
+from ..phrases import listed, percent
 from ..units import HOURS_PER_YEAR
-from ..wording import FEW_VARIABLES, Wording, is_parameter, listed, percent
+from ..wording import FEW_VARIABLES, Wording, is_parameter
 from .scoring import Scorer
 
 #: Each unit with its hours, and the least number of it that is worth rounding to.

@@ -13,9 +13,9 @@ from ...optim.gaps import with_gap
 from ...optim.plan import planned_budget
 from ...optim.strategies import STRATEGIES
 from ..errors import Interrupted
+from ..phrases import gap_in_words, listed, percent
 from ..reading.study import Limit
 from ..results.rows import Rows
-from ..wording import gap_in_words, listed, percent
 from .aims import excess, shown, sides
 from .findings import NoAnswer, first_failure
 from .scoring import Scorer

@@ -12,7 +12,8 @@ from typing import Any
 import numpy as np
 
 from ...models.numbers import Array
-from ..wording import amount, label, listed, percent
+from ..phrases import amount, listed, percent
+from ..wording import label
 from .findings import Findings
 from .responses import Response
 from .uncertainty import even_shares

@@ -8,9 +8,9 @@ from ...models.methods import FAILED
 from ...models.metrics import LIFE_CYCLE
 from ...optim.problem import TOP_LEVEL
 from ..evaluation.points import Points
+from ..phrases import gap_in_words
 from ..reading.study import Goal
 from ..results.rows import Rows
-from ..wording import gap_in_words
 from .drifting import find_in_good_time
 from .effort import for_many
 from .findings import Findings, NoAnswer, first_failure

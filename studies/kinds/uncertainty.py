@@ -9,7 +9,8 @@ from ...models.metrics import LIFE_CYCLE
 from ...models.numbers import Array
 from ..evaluation.evaluator import Evaluator
 from ..evaluation.points import Points
-from ..wording import CHANCES, STATISTIC, amount, chance, label
+from ..phrases import amount, chance
+from ..wording import CHANCES, STATISTIC, label
 from .effort import ROUGH_ACCURACY, Pace
 from .findings import Findings
 

@@ -7,7 +7,8 @@ from ...models.methods import SIMULATED
 from ...models.plant import Plant
 from ...models.request import ACCURACY
 from ..evaluation.points import Points
-from ..wording import label, listed, percent
+from ..phrases import listed, percent
+from ..wording import label
 from .findings import Findings
 
 #: Standard errors. Chance alone passes this about once in 10,000 comparisons.

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ..wording import amount
+from ..phrases import amount
 from .markup import Html, tag
 
 _MOST_COPIES = 4

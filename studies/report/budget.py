@@ -4,7 +4,8 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
-from ..wording import Wording, amount, percent, with_error
+from ..phrases import amount, percent, with_error
+from ..wording import Wording
 from .tables import Table, table_of
 
 _Row = dict[str, Any]

@@ -2,8 +2,8 @@
 
 from collections.abc import Collection, Iterable
 
+from ..phrases import listed_in_full
 from ..results.outputs import StudyOutput
-from ..wording import listed_in_full
 from .markup import Html, tag
 
 

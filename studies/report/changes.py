@@ -4,9 +4,10 @@ from typing import Any
 
 from ..kinds.differences import T_95
 from ..kinds.round_figures import round_figure
+from ..phrases import amount, is_number
 from ..results.outputs import StudyOutput
 from ..units import HOURS_PER_YEAR
-from ..wording import FEW_VARIABLES, Sort, Wording, amount, is_number, metric_of
+from ..wording import FEW_VARIABLES, Sort, Wording, metric_of
 from .tables import Table, table_of, words_of
 
 _Row = dict[str, Any]

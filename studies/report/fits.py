@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ...models.numbers import Array
-from ..wording import percent
+from ..phrases import percent
 from .plotting import BLUE, RED, Chart, axis, extent, figure_text, hover, numbers, scatter, ticks
 from .tables import Table
 

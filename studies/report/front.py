@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
+from ..phrases import listed
 from ..results.outputs import StudyOutput
 from ..results.rows import evenly
-from ..wording import listed
 from .measures import Measure
 from .plotting import (
     BLUE,

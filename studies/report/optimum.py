@@ -7,9 +7,10 @@ import numpy as np
 
 from ...models.numbers import Array
 from ..kinds.differences import T_95
+from ..phrases import amount
 from ..results.outputs import StudyOutput
 from ..results.rows import evenly
-from ..wording import FEW_VARIABLES, amount
+from ..wording import FEW_VARIABLES
 from .measures import Measure, capital, parameter_axis
 from .plotting import (
     BLUE,

@@ -7,9 +7,9 @@ from importlib.util import find_spec
 from itertools import groupby
 from pathlib import Path
 
+from ..phrases import listed
 from ..results.export import dumps
 from ..results.outputs import RunOutput, StudyOutput
-from ..wording import listed
 from .cautions import cautions, shared_cautions, shared_warnings
 from .fits import fit_charts, fit_tables
 from .markup import Html, table, tag

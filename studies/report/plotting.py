@@ -14,9 +14,9 @@ from typing import Any
 import numpy as np
 
 from ...models.numbers import Array
+from ..phrases import amount
 from ..results.rows import evenly
 from ..terminal import printable
-from ..wording import amount
 
 Spec = dict[str, Any]
 

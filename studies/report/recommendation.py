@@ -6,8 +6,9 @@ from typing import Any
 
 from ...models.metrics import HORIZON, LIFE_CYCLE
 from ..kinds.differences import T_95
+from ..phrases import amount, gap_in_words, listed, percent, rough, with_error
 from ..results.outputs import StudyOutput
-from ..wording import FEW_VARIABLES, Wording, amount, gap_in_words, is_parameter, listed, percent, rough, with_error
+from ..wording import FEW_VARIABLES, Wording, is_parameter
 from .cautions import cautions
 from .changes import between, changed
 from .markup import Html, table, tag

@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 
 from ...models.methods import METHODS
+from ..phrases import percent, value_text
 from ..results.outputs import RunOutput, StudyOutput
-from ..wording import label, percent, value_text
+from ..wording import label
 from .blocks import block_diagram
 from .markup import Html, folded, table, tag
 from .states import state_diagram

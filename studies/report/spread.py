@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from ..wording import Wording, percent
+from ..phrases import percent
+from ..wording import Wording
 from .budget import LEVELS, SUBJECTS, repairs_of, subjects
 from .measures import capital
 from .plotting import (

@@ -4,7 +4,7 @@ import math
 from collections import Counter
 from typing import Any
 
-from ..wording import percent
+from ..phrases import percent
 from .markup import Html, folded, table, tag
 from .tables import Table
 

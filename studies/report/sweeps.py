@@ -10,9 +10,10 @@ from numpy.typing import NDArray
 from ...models.methods import FAILED
 from ...models.numbers import Array, Indices
 from ..kinds.differences import T_95
+from ..phrases import amount
 from ..results.outputs import StudyOutput
 from ..results.rows import evenly
-from ..wording import Wording, amount
+from ..wording import Wording
 from .measures import Measure, capital, parameter_axis, telling_measures
 from .plotting import (
     COLOURS,

@@ -5,21 +5,10 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from ...models.metrics import LIFE_CYCLE, LONG_RUN
+from ..phrases import amount, chance, is_number, is_round, percent, value_text, with_error
 from ..results.outputs import StudyOutput
 from ..results.rows import evenly
-from ..wording import (
-    CHANCES,
-    LUCK,
-    Scale,
-    Wording,
-    amount,
-    chance,
-    is_number,
-    is_round,
-    percent,
-    value_text,
-    with_error,
-)
+from ..wording import CHANCES, LUCK, Scale, Wording
 from .plotting import typical
 
 _Row = dict[str, Any]

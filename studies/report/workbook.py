@@ -11,11 +11,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ..phrases import value_text
 from ..results.disk import slug
 from ..results.export import tables
 from ..results.outputs import RunOutput
 from ..terminal import printable
-from ..wording import value_text
 
 #: Excel's limits. One more row holds the header.
 MOST_ROWS, _MOST_COLUMNS, _MOST_LETTERS = 1_048_575, 16_384, 32_767

@@ -9,7 +9,7 @@ import numpy as np
 import orjson
 from numpy.typing import NDArray
 
-from ..wording import value_text
+from ..phrases import value_text
 from .outputs import RunOutput, StudyOutput, flat_columns
 from .rows import Rows
 

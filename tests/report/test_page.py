@@ -12,9 +12,9 @@ from report.samples import HOSTILE, swept
 
 from availopt.studies import Result
 from availopt.studies.catalogue import VIEWS
+from availopt.studies.phrases import amount
 from availopt.studies.report.page import _lead, notebook_html, page_pieces
 from availopt.studies.running.results import write_report
-from availopt.studies.wording import amount
 
 
 class Parsed(HTMLParser):
