@@ -73,6 +73,21 @@ def metric_of(name: str) -> str:
     return statistic[2] if (statistic := STATISTIC.fullmatch(name)) else name
 
 
+def is_chance(name: str) -> bool:
+    """Whether it is a chance of being up, or a statistic or a quantile of one. What matters is what it lacks of 1."""
+    bare = metric_of(name)
+    if (luck := LUCK.fullmatch(bare)) and luck[1] != "chance":
+        bare = luck[2].strip()
+    return bare in CHANCES
+
+
+def more_is_better(name: str) -> bool:
+    """The chance of an outcome is good if that outcome is: more availability, or less downtime or cost."""
+    if name.startswith("chance("):
+        return ("availability" in re.split("[<>≤≥]", name)[0]) == bool(re.search("[>≥]", name))
+    return is_chance(name) or name in ("mean_up_time", "mttf")
+
+
 def label(metric: str) -> str:
     if is_formula(metric):
         return metric
@@ -296,7 +311,7 @@ class Wording:
         if value is None:
             return "none"
         error = row["errors"].get(metric)
-        if metric not in CHANCES:
+        if not is_chance(metric):
             return self.number(metric, value, error)
         lack = row["metrics"].get("unavailability") if metric == "availability" else None
         text = chance(value, lack)

@@ -123,7 +123,9 @@ class _Histories:
             trial.growth(request, ["mean_availability"], lambda value: min(value, 1 - value)),
             trial.growth(request, ["total_downtime"]),
         )
-        quantiles = [luck.name for luck in self.luck if not luck.sign]
+        quantiles = [luck.name for luck in self.luck if not luck.sign and luck.metric != "mean_availability"]
+        shares = [luck.name for luck in self.luck if not luck.sign and luck.name not in quantiles]
+        trial.needs = max(trial.needs, trial.growth(request, shares, lambda value: min(value, 1 - value)))
         chances = ["point_availability", "reliability", *(luck.name for luck in self.luck if luck.sign)]
         trial.needs = max(trial.needs, trial.growth(request, ["total_cost", LIFE_CYCLE, *quantiles]))
         trial.wishes = max(

@@ -74,6 +74,8 @@ def integrals(part: Part, numbers: Numbers, period: Period, until_stop: bool = F
     if in_order and any(map(_stops_by_plan, part.plant.components)):
         raise NotExact(_ON_DATES)
     profile = profile_of(part, numbers, Span(float(period.times[-1]), until_stop))
+    if profile.sharper and period.quick:
+        raise NotExact("so many points are quicker to simulate than to solve")
     if in_order and profile.sudden:
         raise NotExact(_ON_DATES)
     needed = np.array([until_stop, period.time_down, period.stops])

@@ -85,7 +85,7 @@ class _Tested:
     @cached_property
     def _mends(self) -> list[tuple[Repair, float]]:
         """The repairs of a failure, each with its chance. Two ways to fail are both exponential."""
-        rates = [self._numbers.first(life.slots[0]) for life in self._lives]
+        rates = [self._numbers.first(life.slots[0]) if self._ageless else 1.0 for life in self._lives]
         return [
             (repair, chance * rate / sum(rates))
             for choice, rate in zip(self._component.failure_choices, rates, strict=True)

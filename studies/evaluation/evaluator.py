@@ -81,11 +81,16 @@ class Evaluator:
         """Of a horizon or a life: None if there is none, and NaN if the study varies it."""
         if not slot:
             return None
-        study, base = self.study, self.bind()
-        varied = [*(study.goal.vary if study.goal else ()), *(name for it in study.policies.values() for name in it)]
-        varied += list(study.vary) if not study.factors else []
-        moved = base.parameters.affected_by(varied).intersection(names_in(base.reader.formulas[slot]))
-        return math.nan if moved else base.value(slot)
+        return (
+            math.nan
+            if self.follows(slot, [*self.study.choices, *self.study.vary, *self.study.factors])
+            else self.bind().value(slot)
+        )
+
+    def follows(self, slot: Slot, parameters: list[str]) -> bool:
+        """Whether a number of the model depends on any of these parameters."""
+        base = self.bind()
+        return not base.parameters.affected_by(parameters).isdisjoint(names_in(base.reader.formulas[slot]))
 
     def rows(self, points: Points, request: Request, *, keep_clocks: bool = False) -> Rows:
         """The results, with the value of every parameter. `keep_clocks` overrides `clocks: restart`."""

@@ -14,7 +14,7 @@ from ..evaluation.points import Points
 from ..reading.expressions import evaluate
 from ..reading.study import Goal, Limit, Objective
 from ..results.rows import Rows
-from ..wording import CHANCES, LUCK, label, metric_of
+from ..wording import LUCK, is_chance, label, metric_of
 from .derived import derive
 from .findings import Findings
 
@@ -81,13 +81,13 @@ def minimised(objective: Objective, rows: Rows) -> Array:
     if maximize and name == "availability":
         return rows.solved.metric("unavailability")
     value = rows.quantity(name).clip(-_LARGEST, _LARGEST)
-    return value if not maximize else 1 - value if metric_of(name) in CHANCES else -value
+    return value if not maximize else 1 - value if is_chance(name) else -value
 
 
 def shown(objective: Objective) -> tuple[str, int]:
     """The name of what `minimised` gives, and the sign that makes it so."""
     name, maximize = objective
-    if maximize and metric_of(name) in CHANCES:
+    if maximize and is_chance(name):
         return "unavailability" if name == "availability" else f"1 - {label(name)}", 1
     return name, -1 if maximize else 1
 
@@ -108,7 +108,7 @@ def excess(limit: Limit, rows: Rows, side: int = 0) -> Array:
     For an equality, a `side` of 1 or -1 counts only a miss that way.
     """
     left, right = sides(limit, rows)
-    if any(side[0] == "metric" and metric_of(side[1]) in CHANCES for side in (limit.left, limit.right)):
+    if any(side[0] == "metric" and is_chance(side[1]) for side in (limit.left, limit.right)):
         left, right = (
             rows.solved.metric("unavailability") if side == ("metric", "availability") else 1 - value
             for side, value in ((limit.right, right), (limit.left, left))

@@ -4,7 +4,7 @@ Over a life of 20 years, planned work every 10 years is done twice, and every 10
 such an edge, where the policy as it is printed could fall on the wrong side.
 """
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,11 +15,18 @@ from .scoring import Scorer
 _STEP, _CLIFF = 2e-3, 2e-3
 
 
-def back_from_cliffs(scorer: Scorer, point: dict[str, Any]) -> tuple[dict[str, Any], float, list[str]]:
-    """The point, the share of the objective that the move loses, and a sentence for each cliff."""
-    words, loss, sentences = scorer.evaluator.wording, 0.0, list[str]()
+class Cliff(NamedTuple):
+    """Its `side` is 0 if it lies below the optimum, and 1 if above."""
+
+    side: int
+    sentence: str
+
+
+def back_from_cliffs(scorer: Scorer, point: dict[str, Any]) -> tuple[dict[str, Any], float, dict[str, Cliff]]:
+    """The point, the share of the objective that the move loses, and the cliff of each variable that has one."""
+    words, loss, cliffs = scorer.evaluator.wording, 0.0, dict[str, Cliff]()
     if scorer.pace.noisy or not scorer.wanted.intersection([*HORIZON, LIFE_CYCLE]):
-        return point, loss, sentences
+        return point, loss, cliffs
     for name, span in scorer.goal.vary.items():
         if span.listed is not None or name not in words.durations:
             continue
@@ -32,8 +39,10 @@ def back_from_cliffs(scorer: Scorer, point: dict[str, Any]) -> tuple[dict[str, A
         steep = losses[1 - safe] > max(_CLIFF, 5 * abs(losses[safe]), 0.75 * losses[3 - safe])
         if steep and (scores.constraints is None or (scores.constraints[1 + safe] <= 0).all()):
             point, loss = point | {name: float(values[1 + safe])}, loss + max(losses[safe], 0.0)
-            sentences.append(
-                f"Do not round {words.name(name)} {('up', 'down')[safe]}: just {('above', 'below')[safe]} "
-                f"{words.duration(values[0])}, work moves across the end of the period and the {scorer.subject} jumps."
+            way, where = ("down", "at or just below") if safe else ("up", "just above")
+            sentence = (
+                f"Do not round {words.name(name)} {way}: {where} {words.duration(values[0])}, work moves across the "
+                f"end of the period and the {scorer.subject} jumps."
             )
-    return point, loss, sentences
+            cliffs[name] = Cliff(1 - safe, sentence)
+    return point, loss, cliffs

@@ -18,6 +18,8 @@ from .findings import Findings
 #: Student's t for a 95% interval, with the 63 degrees of freedom of the simulator's blocks.
 T_95 = 1.998
 _LIKE_SIZE = 8
+#: A smaller difference, relatively, is mere rounding.
+_ROUNDING = 1e-14
 _SAVED = ("total_downtime", "total_cost", LIFE_CYCLE)
 
 
@@ -56,6 +58,7 @@ def difference(rows: Rows, row: int, base: int) -> dict[str, dict[str, Any]]:
     with np.errstate(invalid="ignore"):
         values = {name: float(column[row] - column[base]) for name, column in solved.metrics.items()}
     values = {name: value for name, value in values.items() if np.isfinite(value)}
+    values |= {name: 0.0 for name in values if abs(values[name]) < _ROUNDING * abs(solved.metrics[name][base])}
     if "unavailability" in values:
         values["availability"] = 0.0 - values["unavailability"]
     errors = {}

@@ -10,7 +10,7 @@ from ...models.methods import FAILED, METHODS, SIMULATED, SLOW
 from ...models.request import ACCURACY, Effort, Request
 from ..evaluation.evaluator import Evaluator
 from ..evaluation.points import Points
-from ..wording import CHANCES
+from ..wording import is_chance
 
 #: At level L, a point gets 4**L of this many parts of the effort that `precision` asks for.
 _PARTS = 128
@@ -98,7 +98,7 @@ class Pace:
                 errors = [1e-3 * request.precision]
                 for name in (name for name in request.wanted or () if name in solved.errors):
                     value = float(solved.metrics[name][0])
-                    size = min(value, 1 - value) if name in CHANCES else abs(value)
+                    size = min(value, 1 - value) if is_chance(name) else abs(value)
                     size = max(size, _SMALL_CHANCE) if name.startswith("chance(") else size
                     errors.append(
                         solved.errors[name][0] / size if size > 0 else math.inf if solved.errors[name][0] else 0

@@ -12,7 +12,7 @@ from ...models.request import Request
 from ..cautions import Caution, in_step, odd_life, slips
 from ..evaluation.evaluator import Evaluator
 from ..evaluation.points import Points
-from ..phrases import listed_in_full
+from ..phrases import listed, listed_in_full
 from ..reading.study import Study
 from ..results.export import dumps
 from ..results.outputs import StudyOutput
@@ -123,14 +123,36 @@ class Findings:
 
     def _caution(self) -> None:
         binding = self.evaluator.bind()
-        for caution in odd_life(binding, self.evaluator.wording):
-            self.warn(*caution)
+        self._caution_of_period()
         if not isinstance(form := binding.model.form, Plant) or not len(self.rows):
             return
         for caution in slips(form):
             self.warn(*caution)
         if any(block.kind != "series" for block in form.root.blocks()):
             self._warn_of_drift(self.some_rows(min(_SOME_ROWS, 1 + _MOST_PARTS // len(form.components))))
+
+    def _caution_of_period(self) -> None:
+        evaluator, study, binding = self.evaluator, self.study, self.evaluator.bind()
+        # A range whose values have no unit has no samples, so its ends are plain numbers too.
+        ranges = {
+            name: span for name, span in study.vary.items() if not (span.samples or span.options or study.factors)
+        }
+        ends = [
+            {name: it.node.holding(end)}
+            for name, it in ranges.items()
+            for end in ((it.low, it.high) if it.values is None else (float(it.values.min()), float(it.values.max())))
+            if 0 < end < np.inf and binding.model.life and evaluator.follows(binding.model.life, [name])
+        ]
+        for settings in [*(study.policies.values() or [{}]), *ends][:_SOME_ROWS]:
+            for caution in odd_life(evaluator.bind(settings), evaluator.wording):
+                self.warn(*caution)
+        slots = {"horizon": binding.horizon, "life": binding.model.life, "discount_rate": binding.model.decay}
+        if unlike := [key for key, slot in slots.items() if slot and evaluator.follows(slot, study.choices)]:
+            self.warn(
+                "unlike_periods",
+                f"The policies need not have the same {listed(unlike)}. A shorter or more discounted period costs less "
+                "for that reason alone, so their totals do not show which is the better policy.",
+            )
 
     def _warn_of_drift(self, indices: list[int]) -> None:
         """Names every policy that a warning holds for. Of a sweep's or a front's rows, the first will do."""

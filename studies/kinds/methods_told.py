@@ -27,18 +27,18 @@ def methods_told(solved: Solved) -> Iterator[str]:
     reasons = Counter(note["reason"] for note in solved.notes.values() if "reason" in note)
     because = f", because {reasons.most_common(1)[0][0]}" if reasons else ""
     mixed = [methods for methods in by_metric if "simulation" in methods.values() and len(set(methods.values())) > 1]
+    spread = " The spread is simulated." * any("spread" in note for note in solved.notes.values())
     if mixed:
         simulated = _named(name for methods in mixed for name, method in methods.items() if method == "simulation")
         some = "" if len(mixed) == len(solved) else "In some rows, "
         yield f"{some}{'s' if some else 'S'}imulation gave the {simulated}{because}. {_ERRORS}"
-        yield f"Figures with no ± were solved exactly, by {exact}."
+        yield f"The other metrics were solved exactly, by {exact}.{spread}"
     elif (solved.method == SIMULATED).any():
         if exact:
             yield f"Some rows were solved exactly, by {exact}."
         yield f"{'The others were simulated' if exact else 'Simulated'}{because}. {_ERRORS}"
     elif exact:
-        spread = any("spread" in note for note in solved.notes.values())
-        yield f"Solved exactly, by {exact}." + " The spread is simulated." * spread
+        yield f"Solved exactly, by {exact}.{spread}"
 
 
 def _named(metrics: Iterator[str]) -> str:

@@ -14,7 +14,7 @@ from .findings import Findings, NoAnswer, first_failure
 from .fronts import describe_front
 from .post_optimality import PostOptimality
 from .scoring import Scorer
-from .searching import account, broken_limits, final_request, follow, may_go_on, so_far
+from .searching import account, broken_limits, doubtful_limits, final_request, follow, may_go_on, so_far
 from .uncertainty import spread_over_draws
 from .worth import ranked_changes
 
@@ -90,8 +90,11 @@ def _best(scorer: Scorer, outcome: Outcome) -> Outcome:
         _against_today(scorer, today)
         findings.details["changes"] = ranked_changes(scorer, around.point)
     if broken := broken_limits(scorer, findings.rows, 0):
-        message = f"In the fresh simulation the policy just breaks {listed(broken)}. Tighten that limit for a margin."
+        message = f"In the fresh simulation the policy breaks {listed(broken)}. Tighten that limit for a margin."
         findings.warn("limit_in_doubt", message)
+    elif doubtful := doubtful_limits(scorer, findings.rows):
+        message = f"The simulation is too rough to tell whether the policy meets {listed(doubtful)}."
+        findings.warn("limit_in_doubt", f"{message} Raise max_events, or ask for a smaller precision.")
     findings.summary += period.luck(words, best, "with this policy, ", tuple(told))
     around.describe()
     spread_over_draws(findings, policies[:1], [0])
@@ -109,7 +112,9 @@ def _against_today(scorer: Scorer, today: Rows) -> None:
     if len(scorer.goal.vary) == 1:
         present += f", {words.policy(row['parameters'], scorer.goal.vary)}"
     if row["parameters"] == findings.rows.row(0)["parameters"]:
-        findings.summary.append("That is today's policy, so nothing need change.")
+        findings.summary.append(
+            "That is today's policy." if broken else "That is today's policy, so nothing need change."
+        )
     elif row["metrics"]["availability"] == 0 and not words.end:
         findings.summary.append(f"With {present}, the plant has {words.metric(row, objective)}.")
     else:

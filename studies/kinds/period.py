@@ -71,7 +71,7 @@ def _sentence(text: str) -> str:
 
 
 def _range(words: Wording, metric: str, spread: _Row) -> str:
-    low, high = (words.number(metric, float(f"{spread[key]:.3g}")) for key in ("q10", "q90"))
+    low, high = (words.number(metric, spread[key], digits=3) for key in ("q10", "q90"))
     return low if low == high else f"{low} to {high}"
 
 
@@ -93,9 +93,8 @@ def _bad_year(words: Wording, year: _Row, lead: str) -> Iterator[str]:
     else:
         count = down["years_simulated"]
         odds = amount(float(f"{count / _NONE_SEEN:.1g}"))
-        yield _sentence(
-            f"{lead}none of {count:,} simulated years had any downtime, so under 1 year in {odds} is likely to"
-        )
+        seen = f"none of {count:,} simulated years had any, so the odds are under 1 in {odds}"
+        yield _sentence(f"{lead}even a bad year has no downtime: {seen}")
     if year["total_cost"]["q99"] > year["total_cost"]["q10"]:
         bad, worse = (figure("total_cost", level) for level in ("q90", "q99"))
         yield f"1 year in 10 costs at least {bad}, and 1 in 100 at least {worse}."

@@ -87,6 +87,10 @@ class PostOptimality:
         self.point = self.point | {name: scorer.today[name] for name in self._idle}
         if self.point != found and not scorer.pace.noisy:
             self._profiles = self._inspect()
+        for name, cliff in self._cliffs.items():  # or its range would reach the very edge
+            if near := self._profiles[name].near:
+                ends = (near[0], self.point[name]) if cliff.side else (self.point[name], near[1])
+                self._profiles[name] = replace(self._profiles[name], near=ends)
 
     def _inspect(self) -> dict[str, Profile]:
         problem, request = self._scorer.problem, self._scorer.findings.study.request
@@ -154,7 +158,7 @@ class PostOptimality:
             self._warn_of_bounds(side)
         if not is_parameter(scorer.goal.objectives[0].name):
             self._tell_ranges(objective)
-        findings.summary += self._cliffs
+        findings.summary += [cliff.sentence for cliff in self._cliffs.values()]
         self._tell_idle(objective)
         if scorer.pace.noisy and (precision := findings.study.request.precision) > _NEAR:
             findings.summary.append(

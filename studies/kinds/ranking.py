@@ -12,11 +12,10 @@ from ...models.numbers import Array
 from ...models.simulation.steady import SHORT_WARM_UP
 from ..evaluation.points import Points
 from ..results.rows import Rows
-from ..wording import CHANCES
+from ..wording import is_chance, more_is_better
 from .differences import difference, side_by_side
 from .findings import Findings, NoAnswer, first_failure
 
-_MORE_IS_BETTER = (*CHANCES, "mean_up_time", "mttf")
 #: The early stages have these fractions of `max_events`, unless that is fewer than the least.
 _STAGES, _LEAST_EVENTS = (16, 4), 2_000_000
 #: In standard errors. It is above the usual 2, since the ranking is looked at more than once.
@@ -28,7 +27,7 @@ _YOUNG = 10
 def compared(by: str) -> tuple[str, int]:
     """The metric that is compared, and the sign that makes less better."""
     measure = "unavailability" if by == "availability" else by
-    return measure, -1 if measure in _MORE_IS_BETTER else 1
+    return measure, -1 if more_is_better(measure) else 1
 
 
 def scores_of(rows: Rows, by: str) -> Array:
@@ -100,7 +99,7 @@ def _is_settled(rows: Rows, by: str, precision: float) -> bool:
     )
     if (simulated & np.isnan(values)).any():
         return False
-    sizes = np.minimum(values, 1 - values) if measure in CHANCES else np.abs(values)
+    sizes = np.minimum(values, 1 - values) if is_chance(measure) else np.abs(values)
     biases = np.array([_possible_bias(rows, row, measure) for row in range(len(rows))])
     own = np.nan_to_num(rows.solved.errors.get(measure, np.zeros(len(rows))))
     if not (own + biases > precision * sizes).any():

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ...models.methods import SIMULATED
-from ...models.metrics import COURSE, LIFE_CYCLE
+from ...models.metrics import COURSE, DRIFT, LIFE_CYCLE
 from ...models.request import Request
 from ...optim import Options, Outcome, search
 from ...optim.gaps import with_gap
@@ -16,12 +16,15 @@ from ..errors import Interrupted
 from ..phrases import gap_in_words, listed, percent
 from ..reading.study import Limit
 from ..results.rows import Rows
+from ..wording import is_chance
 from .aims import excess, shown, sides
 from .findings import NoAnswer, first_failure
 from .scoring import Scorer
 from .separable import allocation
 
 _SEARCH_WORDS = {name: it.words for name, it in STRATEGIES.items()} | {"allocation": "A search block by block"}
+#: An error of this share of a limit is too large to say whether a figure near it meets it.
+_LARGE_ERROR = 0.05
 
 
 def find(scorer: Scorer) -> Outcome:
@@ -103,10 +106,22 @@ def final_request(scorer: Scorer) -> Request:
 
 def broken_limits(scorer: Scorer, rows: Rows, row: int, always: bool = False) -> list[str]:
     """The limits that a row breaks, each with its two sides. With `always`, at least the one nearest to breaking."""
-    one, limits = rows.take([row]), scorer.goal.limits
+    one, limits = rows.take([row]), [limit for limit in scorer.goal.limits if limit.text != DRIFT]
     over = np.array([excess(limit, one)[0] for limit in limits])
     broken = ~(over <= 1e-9) | (always & (over == over.max(initial=-np.inf)))
     return [_with_sides(scorer, limit, one) for limit, is_broken in zip(limits, broken, strict=True) if is_broken]
+
+
+def doubtful_limits(scorer: Scorer, rows: Rows) -> list[str]:
+    """The limits on a simulated figure that the first row meets only within two errors, where those are large."""
+    found = []
+    for limit in scorer.goal.limits:
+        errors = [float(rows.solved.errors[name][0]) for name in limit.names("metric") if name in rows.solved.errors]
+        left, right = (float(side[0]) for side in sides(limit, rows))
+        size = 1 - right if is_chance(str(limit.left[1])) else abs(right)
+        if limit.left[0] == "metric" and errors and max(abs(left - right) / 2, _LARGE_ERROR * size) < errors[0]:
+            found.append(limit.text)
+    return found
 
 
 def _with_sides(scorer: Scorer, limit: Limit, row: Rows) -> str:

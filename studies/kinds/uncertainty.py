@@ -117,5 +117,6 @@ def _summarise(findings: Findings, spread: dict[str, dict[str, float]]) -> None:
         else:
             low, high = (amount(end, 3) for end in ends)
             span = words.span(name, *ends, digits=3, joint="and")
+            span = span.removesuffix(f" {words.over(name)}")  # the length of the period may be in doubt too
         if low != high:
             findings.summary.append(f"Given the uncertain data, the {label(name)} is 90% likely to lie between {span}.")

@@ -95,3 +95,8 @@ class Study:
     goal: Goal | None = None
     of_model: bool = True
     bounds: dict[str, Formula] = field(default_factory=dict)
+
+    @property
+    def choices(self) -> list[str]:
+        """The parameters that its policies set, or that its search varies."""
+        return [*(self.goal.vary if self.goal else ()), *(name for it in self.policies.values() for name in it)]

@@ -11,7 +11,7 @@ from ...models.numbers import Array
 from ..kinds.differences import T_95
 from ..results.outputs import StudyOutput
 from ..results.rows import Rows
-from ..wording import CHANCES, Scale, Sort, Wording, is_parameter, label, metric_of
+from ..wording import Scale, Sort, Wording, is_chance, is_parameter, label
 from .plotting import extent, numbers, typical
 from .tables import words_of
 
@@ -53,7 +53,7 @@ class Measure:
         if metric == "cost_rate" and yearly:
             title = Scale(words.currency).title(words.long_run("cost a year"))
             return cls(words.long_run("cost"), title, metric, yearly["cost_per_year"])
-        if metric_of(metric) in CHANCES and extent(values)[0] > _NEAR_ONE:
+        if is_chance(metric) and extent(values)[0] > _NEAR_ONE:
             return cls(f"1 − {label(metric)}", f"1 − {label(metric)}", metric, lack=True)
         scale = words.scale(metric, typical(values))
         subject = words.label(metric)

@@ -218,7 +218,7 @@ def _grounds(study: StudyOutput, rows: list[_Row], of_choice: list[str]) -> Iter
     if methods == {"simulation"}:
         yield "The figures are simulated; ± is one standard error."
     elif "simulation" in methods or "spread" in best:
-        yield "Figures with ±, one standard error, are simulated. The others are exact for the model."
+        yield "Some figures are simulated and some exact, as the study's section says; ± is one standard error."
     else:
         yield "The figures are exact for the model."
     yield from of_choice
@@ -226,7 +226,7 @@ def _grounds(study: StudyOutput, rows: list[_Row], of_choice: list[str]) -> Iter
         yield f"Given the uncertain data, its chance of being the best is {percent(best['chance_best'])}."
     for metric in ("total_downtime", _money(best)) if words.end else ():
         if (spread := best.get("percentiles", {}).get(metric)) and spread["p5"] < spread["p95"]:
-            span = words.span(metric, spread["p5"], spread["p95"], 3)
+            span = words.span(metric, spread["p5"], spread["p95"], 3).removesuffix(f" {words.per(metric)}")
             yield f"{capital(words.label(metric))}: 90% likely to be {span}."
     for metric in ("availability", "cost_rate") if not words.end else ():
         measure = Measure.of(words, metric)
@@ -239,5 +239,5 @@ def _grounds(study: StudyOutput, rows: list[_Row], of_choice: list[str]) -> Iter
     yield from (
         sentence
         for sentence in study.summary
-        if sentence.startswith(("With clocks:", "With ages kept", "At a precision"))
+        if sentence.startswith(("With clocks:", "With ages kept", "At a precision", "Do not round"))
     )

@@ -142,7 +142,9 @@ def _figures(words: Wording, rows: list[_Row], metrics: list[str]) -> dict[str, 
     lasts = any(row["metrics"].get("availability") for row in rows)
     columns = {}
     for metric in metrics:
-        if (lasts or metric not in LONG_RUN) and any(row["metrics"].get(metric) or metric in CHANCES for row in rows):
+        if (lasts or metric not in LONG_RUN) and any(
+            row["metrics"].get(metric) or metric in CHANCES or LUCK.fullmatch(metric) for row in rows
+        ):
             yearly = {"unavailability": "downtime_hours_per_year", "cost_rate": "cost_per_year"}.get(metric)
             columns[_heading(words, metric)] = [words.figure(row, metric) for row in rows]
             if yearly and words.hours:
@@ -190,7 +192,7 @@ def _listing(study: StudyOutput, rows: list[_Row], leading: list[_Column]) -> Ta
     columns = [*leading, *figures.items()]
     for metric in ("total_downtime", "total_cost") if "by" not in details else ():
         bad = [row.get("spread", {}).get(metric, {}).get("q90") for row in rows]
-        if any(bad):
+        if any(bad) and f"q90({metric})" not in known:
             cells = ["" if value is None else words.number(metric, value, digits=3) for value in bad]
             columns.append((words.label(f"q90({metric})"), cells))
     notes: dict[str, tuple[str, Any]] = {

@@ -57,6 +57,9 @@ def test_a_search_does_not_win_by_the_drift():
 def test_a_winner_that_cannot_avoid_the_drift_is_judged_from_new():
     goal = {"maximize": "$T", "vary": {"T": ["6 months", "1 y", "16 months"]}, "subject_to": "unavailability <= 0.001"}
     study = ask(valves("$T", "$T", "relative", exponential(8)), {"kind": "optimize"} | goal, {"T": 8760})
+    assert study.rows[0]["parameters"] == {"T": 8760} and "slow_drift_avoided" in codes(study)  # (λT)²/3, not /4
+    goal["vary"] = {"T": ["16 months", "17 months"]}
+    study = ask(valves("$T", "$T", "relative", exponential(8)), {"kind": "optimize"} | goal, {"T": 8760})
     assert any(
         "In the first 20 years, while redundant units keep in step, it breaks a limit" in it["message"]
         for it in study.warnings

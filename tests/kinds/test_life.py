@@ -49,7 +49,8 @@ def test_an_optimum_keeps_back_from_the_age_at_which_a_second_job_falls_due():
     goal = {"kind": "optimize", "minimize": "life_cycle_cost", "vary": {"age": {"min": "1 y", "max": "30 y"}}}
     study = ask(gearbox("14 y", life_cycle=LIFE), goal, {"age": "never"})
     assert 10.01 < study.rows[0]["parameters"]["age"] / 8760 < 10.1
-    assert any(sentence.startswith("Do not round age down: just below 10 years") for sentence in study.summary)
+    assert any(sentence.startswith("Do not round age down: at or just below 10 years") for sentence in study.summary)
+    assert study.details["profiles"]["age"]["near"][0] > 10.01 * 8760
 
 
 def test_a_simulated_search_over_a_life_finds_the_exact_optimum():
@@ -160,3 +161,39 @@ def test_a_life_that_is_too_long_to_simulate_is_left_out_and_cannot_rank():
     assert "left_out" in codes(study) and study.details["by"] == "unavailability"
     with pytest.raises(InputError, match="cannot be ranked"):
         ask(model, keys | {"by": "life_cycle_cost"})
+
+
+@pytest.mark.parametrize(
+    "by",
+    [
+        "q10(mean_availability)",
+        "chance(mean_availability > 0.98)",
+        "chance(mean_availability <= 0.98)",
+        "chance(total_downtime < 175)",
+        "chance(total_downtime >= 175)",
+    ],
+)
+def test_the_better_luck_ranks_first(by):
+    policies = {"slow": {}, "quick": {"mend": 8}}
+    study = {"kind": "compare", "policies": policies, "horizon": "1 y", "by": by, "precision": 0.05}
+    assert ask({"components": {"x": markov_unit(500, "$mend")}}, study, {"mend": 12}).details["best"] == "quick"
+
+
+def test_policies_with_lives_of_their_own_are_warned_of():
+    model = {"components": {"x": markov_unit(500, 20)}, "life_cycle": {"life": "$life"}}
+    study = ask(model, {"kind": "compare", "policies": {"a": {}, "b": {"life": 25}}}, {"life": "20 y"})
+    assert codes(study) == {"unlike_periods", "odd_life"}
+    assert codes(ask(model, {"kind": "sweep", "vary": {"life": [10, 25]}}, {"life": "20 y"})) == {"odd_life"}
+    assert codes(ask(model, {"kind": "sweep", "vary": {"life": ["10 y", "25 y"]}}, {"life": "20 y"})) == set()
+
+
+def test_a_policy_that_drifts_slowly_may_still_win_by_its_first_years():
+    """At the younger age both pumps stop together four times. The older seldom comes before a failure."""
+    pump = unit(weibull(5, "10 y"), 48, 9000, count=2, preventive={"age": "$age", "do": "planned"})
+    pump["repairs"]["planned"] = {"takes": 20, "cost": 500}
+    model = {"components": {"x": pump}, "structure": {"parallel": ["x"]}, "downtime_cost": 5000}
+    study = ask(
+        model, {"kind": "optimize", "minimize": "cost_rate", "vary": {"age": ["4.381 y", "15 y"]}}, {"age": 8760}
+    )
+    assert study.rows[0]["parameters"]["age"] == 15 * 8760
+    assert "slow_drift_avoided" in codes(study) and not study.proven

@@ -184,7 +184,7 @@ def test_each_metric_has_its_own_method():
     assert (row["methods"]["availability"], row["methods"]["total_cost"]) == ("markov_renewal", "simulation")
     assert row["metrics"]["cost_rate"] == exact["metrics"]["cost_rate"]
     assert row["method"] == "simulation" and row["errors"]["cost_rate"] == 0 < row["errors"]["total_cost"]
-    assert "Figures with no ± were solved exactly" in study.summary[-1]
+    assert "The other metrics were solved exactly" in study.summary[-1]
 
 
 @settings(max_examples=15, deadline=None, derandomize=True)
