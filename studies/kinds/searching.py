@@ -152,7 +152,8 @@ def account(scorer: Scorer, outcome: Outcome) -> None:
     }
     evaluations = sum(map(len, findings.candidates))
     findings.details |= {"search": record, "proven": outcome.proven, "evaluations": evaluations}
-    how = f"{_SEARCH_WORDS[outcome.search]} evaluated {evaluations:,} policies"
+    work = f"made {evaluations:,} evaluations" if scorer.pace.noisy else f"evaluated {evaluations:,} policies"
+    how = f"{_SEARCH_WORDS[outcome.search]} {work}"
     if outcome.proven:
         findings.summary.append(f"{how}, which proves that none in these ranges is better.")
     else:
