@@ -199,12 +199,12 @@ def test_a_policy_that_drifts_slowly_may_still_win_by_its_first_years():
     assert "slow_drift_avoided" in codes(study) and not study.proven
 
 
-@pytest.mark.parametrize(("limit", "warned"), [(0.0001, True), (0.5, False)])
+@pytest.mark.parametrize(("limit", "warned"), [(0.000001, True), (0.5, False)])
 def test_a_chance_too_rough_to_judge_is_warned_of(limit, warned):
     part = unit(weibull(3, "4 y"), exponential(48), 9000, preventive={"age": "$age", "do": "planned"})
     part["repairs"]["planned"] = {"takes": "20 h", "cost": 500}
     model = {"components": {"x": part}, "downtime_cost": 100, "life_cycle": LIFE}
-    goal = {"minimize": "life_cycle_cost", "subject_to": f"chance(total_downtime > 700 h) <= {limit}"}
+    goal = {"minimize": "life_cycle_cost", "subject_to": f"chance(total_downtime > 2000 h) <= {limit}"}
     effort = {"vary": {"age": ["1 y", "1.5 y", "2 y", "3 y"]}, "precision": 0.02, "max_events": 5e6, "seed": 2}
     study = ask(model, {"kind": "optimize"} | goal | effort, {"age": "2 y"})
     assert ("limit_in_doubt" in codes(study)) == warned
