@@ -133,6 +133,9 @@ def _with_sides(scorer: Scorer, limit: Limit, row: Rows) -> str:
         elif kind == "parameter":
             measured = f"${name}"
     left, right = (scorer.evaluator.wording.number(measured, side[0], digits=6) for side in sides(limit, row))
+    errors = row.solved.errors.get(limit.left[1]) if limit.left[0] == "metric" else None
+    if errors is not None and errors[0] > 0:
+        left += f" ± {scorer.evaluator.wording.number(measured, errors[0], digits=2)}"
     return f"{limit.text} ({left} against {right})"
 
 
