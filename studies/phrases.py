@@ -47,6 +47,15 @@ def percent(share: float) -> str:
     return "under 0.01%" if 0 < abs(share) < 1e-4 else f"{amount(100 * share, 2)}%"
 
 
+def one_in(share: float) -> str:
+    """The 17 of "1 in 17", to two digits."""
+    return amount(float(f"{1 / share:.2g}"))
+
+
+def capital(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
 def gap_in_words(gap: float, settled: bool) -> str:
     """What a search may have left. One that had not settled cannot bound it."""
     if not settled:

@@ -14,7 +14,7 @@ from ..evaluation.points import Points
 from ..reading.expressions import evaluate
 from ..reading.study import Goal, Limit, Objective
 from ..results.rows import Rows
-from ..wording import LUCK, is_chance, label, metric_of
+from ..wording import FEW_VARIABLES, LUCK, is_chance, label, metric_of
 from .derived import derive
 from .findings import Findings
 
@@ -39,6 +39,12 @@ class Aim:
         """What a sentence calls the first objective."""
         objective = self.goal.objectives[0]
         return "objective" if objective.name in self.goal.derived else self.evaluator.wording.label(shown(objective)[0])
+
+    def policy(self, row: Mapping[str, Any]) -> str:
+        """What a sentence calls a row's policy."""
+        if len(self.goal.vary) > FEW_VARIABLES:
+            return "in the table"
+        return self.evaluator.wording.policy(row["parameters"], self.goal.vary)
 
     def points(self, batch: Mapping[str, Any]) -> Points:
         return self.fixed.crossed(Points.within(self.goal.vary, batch))

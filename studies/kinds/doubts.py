@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
-from ..phrases import amount, listed, listed_in_full, percent
+from ..phrases import amount, listed, listed_in_full, one_in, percent
 from ..units import HOURS_PER_YEAR
 from ..wording import Wording, label
 
@@ -123,7 +123,7 @@ def _retold(message: str, words: Wording) -> _Doubt:
 
 def _share(share: float) -> str:
     if share < 1e-4:
-        return f"1 part in {amount(float(f'{1 / max(share, 1e-300):.2g}'))}"
+        return f"1 part in {one_in(max(share, 1e-300))}"
     return percent(share)
 
 

@@ -43,8 +43,7 @@ def find_in_good_time(scorer: Scorer) -> tuple[Scorer, Outcome]:
     if (score := _flattered(scorer, outcome)) is None:
         return scorer, outcome
     first_years = scorer.evaluator.wording.duration(window)
-    count = math.prod(math.inf if it.listed is None else len(it.listed) for it in scorer.goal.vary.values())
-    for make in (_limited, _from_new) if count > _MOST_SEARCHED else (_from_new,):
+    for make in (_limited, _from_new) if scorer.goal.combinations > _MOST_SEARCHED else (_from_new,):
         other = make(scorer)
         found = _feasible_outcome(other)
         if found and _better(scorer, found, score):
@@ -131,11 +130,9 @@ class _FromNew(Scorer):
 
 def _from_new(scorer: Scorer) -> Scorer:
     options = scorer.goal.options
-    budget = min(options.budget or _MOST_SEARCHED, _MOST_SEARCHED)
-    if options.search == "exhaustive":
-        budget = options.budget or 0
-    goal = replace(scorer.goal, options=replace(options, budget=budget or None))
-    return _FromNew(scorer.findings, goal, scorer.fixed)
+    if options.search != "exhaustive":
+        options = replace(options, budget=min(options.budget or _MOST_SEARCHED, _MOST_SEARCHED))
+    return _FromNew(scorer.findings, replace(scorer.goal, options=options), scorer.fixed)
 
 
 def _limited(scorer: Scorer) -> Scorer:

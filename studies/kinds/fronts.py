@@ -15,7 +15,7 @@ from ..evaluation.points import Points
 from ..phrases import listed
 from ..results.rows import Rows, evenly
 from ..units import HOURS_PER_YEAR
-from ..wording import FEW_VARIABLES, label
+from ..wording import label
 from .findings import NoAnswer, first_failure
 from .knee import choose_knee
 from .left_alone import as_today, without_effect
@@ -61,10 +61,7 @@ def describe_front(scorer: Scorer, outcome: Outcome) -> None:
     )
     lead = "The best compromise (the knee) is" if len(front) > 1 else "It is"
     figures = listed(words.metric(compromise, name) for name in names)
-    policy = "in the table"
-    if len(goal.vary) <= FEW_VARIABLES:
-        policy = words.policy(compromise["parameters"], goal.vary)
-    findings.summary.append(f"{lead} {policy}: {figures}.")
+    findings.summary.append(f"{lead} {scorer.policy(compromise)}: {figures}.")
     if len(front) > 1:
         findings.summary.append(reason)
     _price_steps(scorer, names)

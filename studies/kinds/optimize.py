@@ -4,7 +4,7 @@ from ...models.methods import FAILED
 from ...optim import Outcome
 from ..errors import Interrupted
 from ..evaluation.points import Points
-from ..phrases import listed
+from ..phrases import capital, listed
 from ..results.rows import Rows
 from ..wording import FEW_VARIABLES, is_parameter
 from . import period
@@ -52,14 +52,12 @@ def _nearest(scorer: Scorer, outcome: Outcome) -> None:
     findings.rows = findings.in_detail(point, final_request(scorer))
     scorer.complete(findings.rows, point, _FINAL_LEVEL)
     findings.rows.note(0, name="nearest", feasible=False)
-    policy = "in the table"
-    if len(scorer.goal.vary) <= FEW_VARIABLES:
-        policy = findings.evaluator.wording.policy(findings.rows.row(0)["parameters"], scorer.goal.vary)
+    policy = scorer.policy(findings.rows.row(0))
     message = (
         f"no policy {'meets' if outcome.proven else 'was found that meets'} every limit. The nearest, {policy}, breaks "
         f"{listed(broken_limits(scorer, findings.rows, 0, always=True))}. Ease that limit, or widen the ranges."
     )
-    findings.warn("infeasible", message[0].upper() + message[1:])
+    findings.warn("infeasible", capital(message))
     raise NoAnswer(message)
 
 

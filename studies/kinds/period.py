@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from ...models.metrics import LIFE_CYCLE
-from ..phrases import amount, listed, percent, with_error
+from ..phrases import amount, capital, listed, one_in, percent, with_error
 from ..wording import LUCK, Wording
 
 _Row = dict[str, Any]
@@ -67,7 +67,7 @@ def luck(words: Wording, row: _Row, lead: str = "", told: tuple[str, ...] = ()) 
 
 
 def _sentence(text: str) -> str:
-    return f"{text[0].upper()}{text[1:]}."
+    return f"{capital(text)}."
 
 
 def _range(words: Wording, metric: str, spread: _Row) -> str:
@@ -84,7 +84,7 @@ def _bad_year(words: Wording, year: _Row, lead: str) -> Iterator[str]:
         worst = f"{figure('total_downtime', 'q90')} of downtime, and 1 in 100 has {figure('total_downtime', 'q99')}"
         yield _sentence(f"{lead}a bad year, 1 in 10, has at least {worst} or more")
     elif share := down["chance_of_any"]:
-        seldom = f"1 year in {amount(float(f'{1 / share:.2g}'))} has any downtime"
+        seldom = f"1 year in {one_in(share)} has any downtime"
         length = words.number("total_downtime", down["mean_if_any"], digits=2)
         text = f"{lead}only about {seldom}, and then {length} on average"
         if down["q99"]:

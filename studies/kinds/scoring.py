@@ -45,9 +45,8 @@ class Scorer(Aim):
         rng = np.random.default_rng(goal.options.seed)
         shares = {name: (rng.permutation(_SAMPLE) + 0.5) / _SAMPLE for name in goal.vary}
         sample = self.points({name: span.quantile(shares[name]) for name, span in goal.vary.items()})
-        count = math.prod(math.inf if span.listed is None else len(span.listed) for span in goal.vary.values())
-        accuracy = ROUGH_ACCURACY if count == math.inf else ACCURACY
-        self.pace = Pace(self.evaluator, sample, self.wanted, self._likely_points, accuracy, count)
+        accuracy = ROUGH_ACCURACY if goal.combinations == math.inf else ACCURACY
+        self.pace = Pace(self.evaluator, sample, self.wanted, self._likely_points, accuracy, goal.combinations)
         if self.pace.noisy:  # an equality becomes two limits, since each is smooth
             self.sides = [(limit, side) for limit in goal.limits for side in ((1, -1) if limit.sign == "==" else (0,))]
         usual = 32 if self.pace.noisy else 64 if self.pace.slow else 256

@@ -1,5 +1,6 @@
 """A study, read and checked."""
 
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
@@ -58,6 +59,11 @@ class Goal:
             names += self.derived[name].inputs if name in self.derived else [name]
         names += [name for limit in self.limits for name in limit.names("metric")]
         return [name for name in dict.fromkeys(names) if not is_parameter(name)]
+
+    @property
+    def combinations(self) -> float:
+        """How many policies there are; infinite if a variable is continuous."""
+        return math.prod(math.inf if span.listed is None else len(span.listed) for span in self.vary.values())
 
     @property
     def variables(self) -> list[Variable]:

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..errors import InputError, suggest
+from ..phrases import capital
 from ..units import HOURS
 from . import status
 from .dates import has_time_of_day
@@ -59,13 +60,13 @@ def raise_doubts(
     lesser = [(code, message) for code, message, sign in found if sign == Sign.WEAK]
     # A stated window shows that the user takes the rows for outages.
     if "window" in entry:
-        table.warnings += [(code, _sentence(message)) for code, message in reading.mostly_down()]
+        table.warnings += [(code, capital(message)) for code, message in reading.mostly_down()]
     else:
         doubts += reading.mostly_down()
     if as_errors and doubts:
         raise InputError(*(table.error(message, table.header.row).mistakes[0] for _, message in doubts))
     doubts += lesser
-    table.warnings += [(code, _sentence(message)) for code, message in doubts]
+    table.warnings += [(code, capital(message)) for code, message in doubts]
     if reading.kind in (LIFE_TABLE, SERVICE_DATES):
         _mention_lesser_doubts(table, columns, {code for code, _ in doubts})
 
@@ -73,10 +74,6 @@ def raise_doubts(
 def _typed(name: str) -> str:
     """A header without its punctuation, which is ignored and which a shell may act on."""
     return " ".join(re.findall(r"\w+", shown(name))) or shown(name)
-
-
-def _sentence(message: str) -> str:
-    return message[0].upper() + message[1:]
 
 
 def _mention_lesser_doubts(table: Table, columns: list[Column], codes: set[str]) -> None:
@@ -163,11 +160,7 @@ class _Reading:
 
     def _failures(self, column: Column) -> Mask:
         """Which of the surveyed rows count as failures."""
-        failed = np.zeros(len(self.table.rows), dtype=bool)
-        if self.records:
-            failed[self.records.up.row[self.records.up.failed]] = True
-            if down := self.records.down:
-                failed[down.row[down.usable]] = True
+        failed = self.records.failures if self.records else np.zeros(len(self.table.rows), dtype=bool)
         return failed[: len(column.cells)]
 
     def _repeated(self, column: Column) -> _Doubt | None:

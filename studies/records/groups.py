@@ -58,12 +58,9 @@ def _coded(cells: list[Cell]) -> tuple[list[str], Indices]:
 
 def _modes(table: Table, records: Records) -> tuple[list[str], Indices]:
     """The modes in which something failed, and the mode of each row."""
-    failed = np.zeros(len(table.rows), dtype=bool)
     if "mode" not in table.cells:
-        return [], np.full(len(failed), -1)
-    failed[records.up.row[records.up.failed]] = True
-    if records.down:
-        failed[records.down.row[records.down.usable]] = True
+        return [], np.full(len(table.rows), -1)
+    failed = records.failures
     names, mode_of = _coded(
         [cell if failure else "" for cell, failure in zip(table.cells["mode"], failed, strict=True)]
     )

@@ -69,6 +69,15 @@ class Records:
     #: The class of each asset, if a list of assets gives it.
     classes: list[str] = field(default_factory=list)
 
+    @property
+    def failures(self) -> Mask:
+        """Which rows of the table count as failures."""
+        failed = np.zeros(len(self.owner), dtype=bool)
+        failed[self.up.row[self.up.failed]] = True
+        if self.down:
+            failed[self.down.row[self.down.usable]] = True
+        return failed
+
 
 def running_ages(asset: Indices, length: Times) -> Times:
     """For spells in order of asset and time, the total length of the same asset's earlier ones."""

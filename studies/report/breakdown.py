@@ -7,8 +7,9 @@ import numpy as np
 
 from ...models.numbers import Array
 from ...models.plant import CAUSES
+from ..phrases import capital
 from ..wording import Wording
-from .measures import Measure, capital
+from .measures import Measure
 from .plotting import (
     BLUE,
     COLOURS,

@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 
 from ..kinds.differences import T_95
+from ..phrases import capital
 from ..wording import Wording
-from .measures import Measure, capital
+from .measures import Measure
 from .plotting import COLOURS, Chart, axis, curve, numbers, readout, scatter, wrapped
 
 _CURVES = {

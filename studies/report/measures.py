@@ -99,7 +99,3 @@ def telling_measures(study: StudyOutput, first: str | None) -> list[Measure]:
     measures = (Measure.over(words, metric, rows) for metric in dict.fromkeys(metrics()))
     present = [measure for measure in measures if np.nan_to_num(measure.column(rows)).any()]
     return [it for it in present if not np.isclose(*extent(it.column(rows)), rtol=1e-9, atol=0)] or present[:1]
-
-
-def capital(text: str) -> str:
-    return text[:1].upper() + text[1:]

@@ -7,11 +7,11 @@ import numpy as np
 
 from ...models.numbers import Array
 from ..kinds.differences import T_95
-from ..phrases import amount
+from ..phrases import amount, capital
 from ..results.outputs import StudyOutput
 from ..results.rows import evenly
 from ..wording import FEW_VARIABLES
-from .measures import Measure, capital, parameter_axis
+from .measures import Measure, parameter_axis
 from .plotting import (
     BLUE,
     GREEN,

@@ -5,9 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from ..phrases import capital
 from ..results.outputs import StudyOutput
 from ..wording import label
-from .measures import Measure, capital, telling_measures
+from .measures import Measure, telling_measures
 from .plotting import (
     BLUE,
     GREY,

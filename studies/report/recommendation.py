@@ -6,13 +6,13 @@ from typing import Any
 
 from ...models.metrics import HORIZON, LIFE_CYCLE
 from ..kinds.differences import T_95
-from ..phrases import amount, gap_in_words, listed, percent, rough, with_error
+from ..phrases import amount, capital, gap_in_words, listed, one_in, percent, rough, with_error
 from ..results.outputs import StudyOutput
 from ..wording import FEW_VARIABLES, Wording, is_parameter
 from .cautions import cautions
 from .changes import between, changed
 from .markup import Html, table, tag
-from .measures import Measure, capital
+from .measures import Measure
 from .tables import first_and_best, today_and_best, words_of
 from .view import Decision, View
 
@@ -113,7 +113,7 @@ def _bad_year(words: Wording, row: _Row) -> Iterator[Html]:
             return
     if share := down.get("chance_of_any"):
         figure = words.number("total_downtime", down["mean_if_any"], digits=2)
-        yield _tile(figure, "downtime in a bad year", f"1 year in {amount(float(f'{1 / share:.2g}'))} has any")
+        yield _tile(figure, "downtime in a bad year", f"1 year in {one_in(share)} has any")
     elif down:
         seen = f"none in {down['years_simulated']:,} simulated years"
         yield _tile(words.number("total_downtime", 0.0), "downtime in a bad year", seen)

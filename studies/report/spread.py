@@ -6,10 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from ..phrases import percent
+from ..phrases import capital, percent
 from ..wording import Wording
 from .budget import LEVELS, SUBJECTS, repairs_of, subjects
-from .measures import capital
 from .plotting import (
     BLUE,
     COLOURS,

@@ -10,11 +10,11 @@ from numpy.typing import NDArray
 from ...models.methods import FAILED
 from ...models.numbers import Array, Indices
 from ..kinds.differences import T_95
-from ..phrases import amount
+from ..phrases import amount, capital
 from ..results.outputs import StudyOutput
 from ..results.rows import evenly
 from ..wording import Wording
-from .measures import Measure, capital, parameter_axis, telling_measures
+from .measures import Measure, parameter_axis, telling_measures
 from .plotting import (
     COLOURS,
     MOST_CHARTS,

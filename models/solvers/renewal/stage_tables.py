@@ -14,7 +14,7 @@ import numpy as np
 from ...distributions import FAMILIES
 from ...errors import NotExactForSome
 from ...numbers import Array
-from .clocks import time_at
+from .clocks import spread_of, time_at
 
 #: The last axis but one of a table of exits. A stage without shocks has only the first.
 WORN, SHOCKED = range(2)
@@ -38,7 +38,7 @@ class Wear(NamedTuple):
     @property
     def spread(self) -> float:
         """The shortest span over which its chance of leaving changes much."""
-        middle = self._time_at(1.4) - self._time_at(0.3) if self.family else math.inf
+        middle = spread_of((self.family, self.values)) if self.family else math.inf
         return min(middle, 1 / self.shock if self.shock else math.inf)
 
     def visits(self, reach: float) -> int:
