@@ -12,7 +12,7 @@ from .outcome import NO, Chances, LongRun, add_to
 
 #: Each member's result, and its number of copies.
 Members = Sequence[tuple[LongRun, Array]]
-#: Downtime is not broken down if the square of the copies, times the candidates, is above this.
+#: Downtime is not broken down if the copies, times the most that are down, times the candidates, are above this.
 _MOST_SHARES = 3e7
 
 
@@ -100,26 +100,34 @@ def _blame(block: Block, numbers: Numbers, members: Members) -> dict[Account, Ar
     _, fatal = _sizes(block, numbers, [count for _, count in members])
     copies = [(result, count > copy) for result, count in members for copy in range(int(count.max()))]
     size = max([len(fatal), *(max(len(result.up), len(present)) for result, present in copies)])
-    if any(result.downtime is None for result, _ in copies) or len(copies) ** 2 * size > _MOST_SHARES:
-        return None
     chances = [(np.where(present, result.up, 1.0), present * result.down) for result, present in copies]
+    most = min(_most_down([down for _, down in chances], fatal), len(copies))
+    if any(result.downtime is None for result, _ in copies) or len(copies) * most * size > _MOST_SHARES:
+        return None
 
     # shares[i][j]: the expected share of member i when it is down, if j members before it are down too.
-    number_down = np.arange(1, len(copies) + 1)[:, None]
+    number_down = np.arange(1, most + 1)[:, None]
     shares = [(number_down >= fatal) / number_down]
     for up, down in reversed(chances[1:]):
-        later = shares[-1]
+        later = np.concatenate([shares[-1], shares[-1][-1:]])
         shares.append(later[:-1] * up + later[1:] * down)
     shares.reverse()
 
     downtime: dict[Account, Array] = {}
-    down_before = np.ones((1, size))  # the chance of each number down among the members so far
+    down_before = np.zeros((most, size))  # the chance of each number down among the members so far
+    down_before[0] = 1
     for (result, present), (up, down), share in zip(copies, chances, shares, strict=False):
         add_to(downtime, result.downtime or {}, present * (down_before * share).sum(axis=0))
-        same_number = np.pad(down_before * up, ((0, 1), (0, 0)))
-        one_more = np.pad(down_before * down, ((1, 0), (0, 0)))
-        down_before = same_number + one_more
+        one_more = down_before[:-1] * down
+        down_before *= up
+        down_before[1:] += one_more
     return downtime
+
+
+def _most_down(downs: list[Array], fatal: Array) -> int:
+    """A number of members down that is as good as never passed, even when the block is down."""
+    mean = float(sum(downs, np.zeros(1)).max())
+    return int(fatal.max() + mean + 10 * np.sqrt(mean)) + 30
 
 
 def halting(members: Members, detail: bool) -> LongRun | None:

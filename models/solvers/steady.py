@@ -6,6 +6,7 @@ from ..errors import NotExact, NotExactForSome
 from ..numbers import Numbers
 from ..plant import Diagram, Plant
 from . import combine, periodic
+from .alike import MANY_MEMBERS, of_many_members
 from .batches import joined, of_members
 from .dispatch import dispatch, tested_units
 from .outcome import LongRun
@@ -38,7 +39,10 @@ def _part(part: Part, numbers: Numbers, detail: bool) -> LongRun:
     """From the results of its members, if it is divided."""
     if part.how == "whole":
         return _whole(part.plant, numbers, detail)
-    members = of_members(part, numbers, lambda member: _distinct(member, numbers, detail))
+    if len(part.members) >= MANY_MEMBERS:
+        members = of_many_members(part, numbers, lambda member, own: _part(member, own, detail))
+    else:
+        members = of_members(part, numbers, lambda member: _distinct(member, numbers, detail))
     if part.how == "independent":
         return combine.independent(part.plant.root, numbers, members, detail)
     return combine.halting(members, detail) or _whole(part.plant, numbers, detail)
