@@ -25,7 +25,7 @@ def _long_run(case: Case) -> Solved:
     model, numbers = case.model, case.numbers
     result = steady.long_run(case.form, numbers, case.request.detail)
     work = sum(result.work.values(), np.zeros(1))
-    found = metrics.long_run(model, numbers, result.up, result.down, result.stops, work)
+    found = metrics.long_run(model, numbers, result.up, result.down, result.stops, work, numbers[ZERO], numbers[ZERO])
     solved = Solved.of(numbers.size, result.method, found)
     if case.request.detail:
         solved.notes = {row: {"breakdown": _breakdown(case, result, row)} for row in range(numbers.size)}
@@ -39,7 +39,7 @@ def _breakdown(case: Case, result: LongRun, row: int) -> list[dict[str, Any]]:
     downtime, down = own(result.downtime or {}), float(result.down[row % len(result.down)])
     if (rest := down - sum(downtime.values())) > 1e-6 * down:
         downtime["plant", "not attributed"] = rest
-    return breakdown(case.model, case.numbers.take(np.array([row])), own(result.work), downtime)
+    return breakdown(case.model, case.numbers.take(np.array([row])), own(result.work), downtime, {})
 
 
 def _is_priced(case: Case) -> bool:
@@ -51,7 +51,7 @@ def _life_cycle(case: Case) -> Solved:
     period = Period(np.array([case.life]), numbers[model.decay], case.request.accuracy, quick=case.request.quick)
     course = horizon.course(case.form, numbers, replace(period, stops=False, time_down=_is_priced(case), chance=False))
     time_down = course.spent[1][-1] if course.spent else numbers[ZERO]
-    cost = metrics.life_cycle_cost(model, numbers, case.life, course.work[-1], time_down)
+    cost = metrics.life_cycle_cost(model, numbers, case.life, course.work[-1], time_down, numbers[ZERO])
     return Solved.of(numbers.size, course.method, {metrics.LIFE_CYCLE: cost})
 
 
@@ -71,7 +71,7 @@ def _course(case: Case, stops: bool = False) -> Solved:
     course = horizon.course(case.form, numbers, period)
     nothing = np.zeros((len(times), 1))
     time_up, time_down = course.spent or (nothing, nothing)
-    found = metrics.totals(model, numbers, case.end, time_up[-1], time_down[-1], course.work[-1])
+    found = metrics.totals(model, numbers, case.end, time_up[-1], time_down[-1], course.work[-1], numbers[ZERO])
     found["point_availability"] = course.up[-1].clip(0, 1)
     if stops:
         found["stops"] = course.stops[-1]
@@ -86,7 +86,7 @@ def _by_year(case: Case) -> Solved:
     years = year_ends(case.end, case.request.year)
     course = horizon.course(case.form, case.numbers, replace(Period(years), stops=False, chance=False))
     assert course.spent
-    costs = metrics.cost(case.model, case.numbers, course.work, course.spent[1], years[:, None])
+    costs = metrics.cost(case.model, case.numbers, course.work, course.spent[1], case.numbers[ZERO], years[:, None])
     solved = Solved.of(case.numbers.size, course.method, {})
     _note(solved, "year_ends", {"total_cost": costs, "total_downtime": course.spent[1]})
     return solved

@@ -21,16 +21,23 @@ HIDDEN = Feature("hidden", "fails unseen")
 CORRECTIVE = Feature("corrective", "is repaired when it fails")
 AFTER_SHOCK = Feature("after_shock", "is repaired after a shock")
 COUNT = Feature("count", "has copies")
+MODES = Feature("modes", "has several modes of failure")
+START_STAGE = Feature("start.stage", "does not start in its first stage")
+START_AGE = Feature("start.age", "does not start new")
 
 # A repair
 REPAIR_TIME = Feature("repairs.takes", "has repairs that take time")
 REPAIR_COST = Feature("repairs.cost", "has repairs that cost money")
 REPAIR_TO = Feature("repairs.to", "has repairs that do not make it new")
 REPAIR_AGE = Feature("repairs.age", "has repairs that change its age")
+REPAIR_RENEWS = Feature("repairs.renews", "has repairs that renew other modes")
 
 # Planned work
 PREVENTIVE = Feature("preventive", "has planned work")
 PREVENTIVE_CALENDAR = Feature("preventive.every", "has work on calendar dates")
+PREVENTIVE_FIRST = Feature("preventive.first", "has a first date for its planned work")
+PREVENTIVE_BOTH = Feature("preventive.age with every", "has work that is due both by age and by date")
+PREVENTIVE_DEFER = Feature("preventive.defer", "has planned work that waits for the plant")
 OPPORTUNISTIC = Feature("opportunistic", "has opportunistic work")
 OPPORTUNISTIC_AGE = Feature("opportunistic.min_age", "has opportunistic work that depends on its age")
 
@@ -46,12 +53,30 @@ INSPECTION_CALENDAR = Feature("inspection.schedule", "has inspections on calenda
 PARALLEL = Feature("structure.parallel", "has a parallel block")
 STANDBY = Feature("structure.standby", "has a standby block")
 NEED = Feature("structure.need", "has a block that needs several members")
+ROTATE = Feature("structure.rotate", "has a standby block that rotates")
 CREWS = Feature("crews", "has repairs that wait for a crew")
 CREW_PRIORITY = Feature("crews.order", "has a crew that works by priority")
 WEAR_WHILE_DOWN = Feature("while_down.wear", "wears during a stop")
 CAUSE_ONLY = Feature("while_down.repairs", "holds up other repairs during a stop")
 OVERRUN_WAITS = Feature("while_down.overrun", "waits for opportunistic work")
 RESTART = Feature("clocks", "restarts its clocks at each event")
+SETUP_COST = Feature("setup_cost", "has a set-up cost")
+
+# Shutdowns
+SHUTDOWNS = Feature("shutdowns", "has shutdowns")
+SHUTDOWN_FIRST = Feature("shutdowns.first", "has a first date for its shutdowns")
+SHUTDOWN_TIME = Feature("shutdowns.takes", "has shutdowns that take time")
+SHUTDOWN_COST = Feature("shutdowns.cost", "has shutdowns that cost money")
+SHUTDOWN_WORK = Feature("shutdowns.work", "is worked on in shutdowns")
+SHUTDOWN_NTH = Feature("shutdowns.work.nth", "is worked on in only some shutdowns")
+SHUTDOWN_AGE = Feature("shutdowns.work.min_age", "has work in shutdowns that depends on its age")
+
+# Output
+CAPACITY = Feature("capacity", "has a capacity")
+STAGE_CAPACITY = Feature("stages.capacity", "has a capacity that depends on its stage")
+STATE_CAPACITY = Feature("states.capacity", "has states with capacities")
+DEMAND = Feature("demand", "has a demand")
+SHORTFALL_COST = Feature("shortfall_cost", "has a price on lost output")
 
 # A model as states
 STATES = Feature("states", "is written as states")
@@ -71,6 +96,7 @@ LIVES: Features = frozenset({WEAR, SHOCK, HIDDEN})
 REPAIRS: Features = frozenset({CORRECTIVE, AFTER_SHOCK, REPAIR_TIME, REPAIR_COST, REPAIR_TO, REPAIR_AGE})
 INSPECTIONS: Features = frozenset({INSPECTION, INSPECTION_TIME, INSPECTION_COST, INSPECTION_THEN, INSPECTION_ONLINE})
 BLOCKS: Features = frozenset({COUNT, PARALLEL, STANDBY, NEED, CREWS, CREW_PRIORITY})
+CAPACITIES: Features = frozenset({CAPACITY, STAGE_CAPACITY, STATE_CAPACITY})
 #: What changes nothing for a plant of one unit, which is never working while the plant is down.
 IDLE_WHEN_ALONE: Features = frozenset(
     {PARALLEL, STANDBY, WEAR_WHILE_DOWN, CAUSE_ONLY, OVERRUN_WAITS, OPPORTUNISTIC, OPPORTUNISTIC_AGE}

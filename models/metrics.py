@@ -2,24 +2,37 @@
 
 from typing import NamedTuple
 
-from . import features
+from . import features, output
 from .discounting import annuity
 from .numbers import ZERO, Array, Numbers, Slot
 from .plant import Account, Model
 
-LONG_RUN = ("availability", "unavailability", "cost_rate", "stop_rate", "mean_up_time", "mean_down_time")
-CHANCES = ("availability", "point_availability", "mean_availability", "reliability")
+MEAN_PRODUCTION = "mean_production_availability"
+#: Of the long run, in a model that has output.
+OUTPUT = ("production_availability", "shortfall_probability", "shortfall_rate")
+LONG_RUN = ("availability", "unavailability", "cost_rate", "stop_rate", "mean_up_time", "mean_down_time", *OUTPUT)
+CHANCES = (
+    "availability",
+    "point_availability",
+    "mean_availability",
+    "reliability",
+    "production_availability",
+    MEAN_PRODUCTION,
+)
 LIFE_CYCLE = "life_cycle_cost"
 #: Over the period, which is the horizon, or failing that the life.
-TOTALS = ("mean_availability", "total_cost", "total_downtime")
+TOTALS = ("mean_availability", "total_cost", "total_downtime", MEAN_PRODUCTION)
 COURSE = ("point_availability", *TOTALS, "stops")
 HORIZON = (*COURSE, "reliability", "mttf")
 #: How long redundant units take to come out of step. Only a search that must limit it asks for it.
 DRIFT = "drift_time"
 #: Attributes had these names before metrics did, so an attribute may take their place.
-YIELDING = ("total_downtime", "stops")
+YIELDING = ("total_downtime", "stops", *OUTPUT, MEAN_PRODUCTION)
 #: The money that is worked out here from an exact method's results.
 SUPPORTS = frozenset({features.DOWNTIME_COST, features.WAGES, features.LIFE_CYCLE, features.DISCOUNT})
+
+#: An amount for each account.
+Accounts = dict[Account, float]
 
 
 class Luck(NamedTuple):
@@ -37,9 +50,10 @@ class Luck(NamedTuple):
 
 def solved_for(model: Model, horizon: bool) -> list[str]:
     """The metrics that take a solver, in the order shown."""
-    if model.life is None:
-        return [*LONG_RUN, *(HORIZON if horizon else ())]
-    return [*LONG_RUN, *(HORIZON if horizon else TOTALS), LIFE_CYCLE]
+    found = [*LONG_RUN, *(HORIZON if horizon else ())]
+    if model.life is not None:
+        found = [*LONG_RUN, *(HORIZON if horizon else TOTALS), LIFE_CYCLE]
+    return [name for name in found if model.has_output or name not in (*OUTPUT, MEAN_PRODUCTION)]
 
 
 def names(model: Model, horizon: bool) -> list[str]:
@@ -54,34 +68,57 @@ def attributes(model: Model, numbers: Numbers) -> dict[str, Array]:
     }
 
 
-def cost(model: Model, numbers: Numbers, work: Array, down: Array, span: Array | float) -> Array:
-    """Of this work, of this time down, and of the wages over this span."""
-    return work + numbers[model.downtime_cost] * down + span * sum(numbers[slot] for _, slot in model.wages)
+def cost(model: Model, numbers: Numbers, work: Array, down: Array, short: Array, span: Array | float) -> Array:
+    """Of this work, of this time down, of this demand not met, and of the wages over this span."""
+    lost = numbers[model.downtime_cost] * down + numbers[model.shortfall_cost] * short
+    return work + lost + span * sum(numbers[slot] for _, slot in model.wages)
 
 
-def long_run(model: Model, numbers: Numbers, up: Array, down: Array, stops: Array, work: Array) -> dict[str, Array]:
-    rate = cost(model, numbers, work, down, 1.0)
-    return dict(zip(LONG_RUN, (up.clip(0, 1), down.clip(0, 1), rate, stops, up / stops, down / stops), strict=True))
+def long_run(
+    model: Model, numbers: Numbers, up: Array, down: Array, stops: Array, work: Array, short: Array, time_short: Array
+) -> dict[str, Array]:
+    """`short` is the mean demand not met, and `time_short` the share of time with any."""
+    found = {
+        "availability": up.clip(0, 1),
+        "unavailability": down.clip(0, 1),
+        "cost_rate": cost(model, numbers, work, down, short, 1.0),
+        "stop_rate": stops,
+        "mean_up_time": up / stops,
+        "mean_down_time": down / stops,
+    }
+    if model.has_output:
+        found["production_availability"] = output.share_met(short, output.demand(model, numbers))
+        found["shortfall_probability"] = time_short.clip(0, 1)
+        found["shortfall_rate"] = short
+    return found
 
 
 def totals(
-    model: Model, numbers: Numbers, end: float, time_up: Array, time_down: Array, work: Array
+    model: Model, numbers: Numbers, end: float, time_up: Array, time_down: Array, work: Array, short: Array
 ) -> dict[str, Array]:
-    values = (time_up / (time_up + time_down), cost(model, numbers, work, time_down, end), time_down)
-    return dict(zip(TOTALS, values, strict=True))
+    """`short` is the demand not met until the end."""
+    found = {
+        "mean_availability": time_up / (time_up + time_down),
+        "total_cost": cost(model, numbers, work, time_down, short, end),
+        "total_downtime": time_down,
+    }
+    if model.has_output:
+        found[MEAN_PRODUCTION] = output.share_met(short / end, output.demand(model, numbers))
+    return found
 
 
-def life_cycle_cost(model: Model, numbers: Numbers, life: float, work: Array, time_down: Array) -> Array:
-    """The price, and all costs until the end of the life. `work` and `time_down` are already discounted."""
-    running = cost(model, numbers, work, time_down, annuity(life, numbers[model.decay]))
+def life_cycle_cost(model: Model, numbers: Numbers, life: float, work: Array, time_down: Array, short: Array) -> Array:
+    """The price, and all costs until the end of the life. `work`, `time_down` and `short` are already discounted."""
+    running = cost(model, numbers, work, time_down, short, annuity(life, numbers[model.decay]))
     return attributes(model, numbers).get("price", 0.0) + running
 
 
 def costs(
-    model: Model, numbers: Numbers, work: dict[Account, float], downtime: dict[Account, float]
+    model: Model, numbers: Numbers, work: Accounts, downtime: Accounts, shortfall: Accounts
 ) -> dict[Account, float]:
-    """One candidate's whole cost rate by account: work, the downtime it is blamed for, and wages."""
+    """One candidate's whole cost rate by account: work, the downtime and lost output it is blamed for, and wages."""
     found = dict(work) | {(crew, "wages"): numbers.first(slot) for crew, slot in model.wages}
-    for account, share in downtime.items():
-        found[account] = found.get(account, 0.0) + numbers.first(model.downtime_cost) * share
+    for amounts, price in ((downtime, model.downtime_cost), (shortfall, model.shortfall_cost)):
+        for account, amount in amounts.items():
+            found[account] = found.get(account, 0.0) + numbers.first(price) * amount
     return found

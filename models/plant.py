@@ -32,27 +32,34 @@ from .declarations import (
     survey_into,
 )
 from .numbers import ONE, ZERO, Slot
-from .values import INSTANT, NONE, NOTHING, Choice, Time
+from .values import INSTANT, NONE, NOTHING, Choice, Option, Time
 
 SAME = -1  #: as a repair's `to`: stage and age are kept
 
 #: Why a unit is out, or money is spent. A unit's state holds one of these.
 UNIT_CAUSES = ("breakdown", "shock", "inspection", "planned")
-#: Downtime is also put down to what follows from the states of all units.
-CAUSES = (*UNIT_CAUSES, "waiting")
-BREAKDOWN, SUDDEN_FAILURE, INSPECTION, PLANNED, WAITING = range(len(CAUSES))
+#: Downtime and cost are also put down to what follows from the states of all units.
+CAUSES = (*UNIT_CAUSES, "waiting", "shutdown", "set-up")
+BREAKDOWN, SUDDEN_FAILURE, INSPECTION, PLANNED, WAITING, SHUTDOWN, SETUP = range(len(CAUSES))
 
-#: Who is charged, and why: a component and one of `CAUSES`, or a state.
+#: Who is charged, and why: a component, a mode or a shutdown and one of `CAUSES`; or a state.
 Account = tuple[str, str]
+#: Of the demand that even a new plant could not meet.
+DESIGN: Account = ("plant", "design")
+
+FIRST_STAGE: Choice = (Option(0, ONE),)
 
 
 @dataclass(frozen=True)
 class Repair:
+    """`renews` holds the places of the modes that it makes new."""
+
     name: Annotated[str, Label()]
     to: Annotated[int, Setting(f.REPAIR_TO, 0)]
     takes: Annotated[Time, Duration(f.REPAIR_TIME)]
     cost: Annotated[Slot, Amount(f.REPAIR_COST)]
     age_factor: Annotated[Slot, Number(f.REPAIR_AGE, ONE, special=(ONE, ZERO))]
+    renews: Annotated[tuple[int, ...], Setting(f.REPAIR_RENEWS, ())] = ()
 
 
 @dataclass(frozen=True)
@@ -78,6 +85,7 @@ class Stage:
     inspection: Annotated[Inspection, Pieces()]
     opportunistic: Annotated[int, OneRepair(f.OPPORTUNISTIC)]
     min_age: Annotated[Slot, Number(f.OPPORTUNISTIC_AGE, live=_live_min_age)]
+    capacity: Annotated[Slot | None, Amount(f.STAGE_CAPACITY, None)] = None
 
 
 @dataclass(frozen=True)
@@ -85,6 +93,30 @@ class Preventive:
     after: Annotated[Time, Clock(f.PREVENTIVE, essential=True)]
     calendar: Annotated[bool, Setting(f.PREVENTIVE_CALENDAR)]
     do: Annotated[Choice, Repairs(f.PREVENTIVE)]
+    first: Annotated[Slot | None, Amount(f.PREVENTIVE_FIRST, None)] = None
+    defer: Annotated[bool, Setting(f.PREVENTIVE_DEFER)] = False
+
+
+@dataclass(frozen=True)
+class Start:
+    """The condition at time 0. `known` is the stage that it is taken to be in."""
+
+    stage: Annotated[Choice, Outcomes(f.START_STAGE, FIRST_STAGE)] = FIRST_STAGE
+    known: Annotated[int, Setting(f.START_STAGE, 0)] = 0
+    age: Annotated[Slot, Number(f.START_AGE)] = ZERO
+
+
+NEW = Start()
+
+
+@dataclass(frozen=True)
+class ShutdownWork:
+    """A repair that is done at every `nth` of the shutdowns that have this place among the plant's."""
+
+    shutdown: Annotated[int, Setting(f.SHUTDOWN_WORK, NONE)]
+    do: Annotated[int, OneRepair(f.SHUTDOWN_WORK)]
+    nth: Annotated[Slot, Number(f.SHUTDOWN_NTH, ONE, special=(ONE,))] = ONE
+    min_age: Annotated[Slot, Number(f.SHUTDOWN_AGE)] = ZERO
 
 
 def _live_stages(component: "Component") -> tuple[Stage, ...]:
@@ -105,9 +137,17 @@ def _live_after_shock(component: "Component") -> Choice:
     return component.after_shock if any(stage.shock for stage in component.stages) else NOTHING
 
 
+def _live_start(component: "Component") -> Start:
+    return component.start if component.minds_age else replace(component.start, age=ZERO)
+
+
 @dataclass(frozen=True, eq=False)
 class Component(Surveyed):
-    """`first_inspection` is set only for inspections on a calendar.
+    """`first_inspection` is set only for inspections on a calendar. Work that is due by both age and date is
+    `preventive` and `also_by_date`.
+
+    A component with `modes` has one stage that never wears, and its own work acts on them all. Each mode is a component
+    too, named by `mode_name`. It has the same repairs in the same order, each leading `to` a stage of its own.
 
     A `count` stays a number even where it is one, so that a search over counts keeps its candidates in one batch.
     """
@@ -122,10 +162,32 @@ class Component(Surveyed):
     hidden: Annotated[bool, Setting(f.HIDDEN)]
     count: Annotated[Slot, Size(f.COUNT)]
     attributes: Annotated[tuple[tuple[str, Slot], ...], Label()]
+    also_by_date: Annotated[Preventive | None, Pieces(f.PREVENTIVE_BOTH)] = None
+    start: Annotated[Start, Pieces(live=_live_start)] = NEW
+    shutdown_work: Annotated[tuple[ShutdownWork, ...], Pieces()] = ()
+    capacity: Annotated[Slot | None, Amount(f.CAPACITY, None)] = None
+    modes: Annotated[tuple["Component", ...], Pieces(f.MODES)] = ()
 
     @property
     def title(self) -> str:
         return f'"{self.name}"'
+
+    @property
+    def with_modes(self) -> tuple["Component", ...]:
+        return (self, *self.modes)
+
+    @property
+    def planned(self) -> list[Preventive]:
+        """Its planned work, by age and by date."""
+        return [work for work in (self.preventive, self.also_by_date) if work]
+
+    @cached_property
+    def minds_age(self) -> bool:
+        """Whether anything that happens to it depends on how long it has run."""
+        times = [time for stage in self.stages for time in (stage.wear, stage.shock) if time]
+        times += [work.after for work in self.planned if not work.calendar]
+        least_ages = [*map(_live_min_age, self.stages), *(work.min_age for work in self.shutdown_work)]
+        return any(not time.memoryless for time in times) or any(age != ZERO for age in least_ages)
 
     @cached_property
     def inspected(self) -> bool:
@@ -133,7 +195,7 @@ class Component(Surveyed):
 
     @cached_property
     def on_calendar(self) -> bool:
-        return self.first_inspection is not None or (self.preventive is not None and self.preventive.calendar)
+        return self.first_inspection is not None or any(work.calendar for work in self.planned)
 
     @cached_property
     def opportunistic(self) -> bool:
@@ -148,13 +210,22 @@ class Component(Surveyed):
     @cached_property
     def used_repairs(self) -> list[Repair]:
         """The repairs that something can order."""
-        ordered = survey_into(Survey(), self, self.title, skip=["repairs"]).repairs
+        ordered = survey_into(Survey(), self, self.title, skip=["repairs", "modes"]).repairs
         return [self.repairs[place] for place in sorted(ordered)]
 
     @cached_property
     def left_alone(self) -> bool:
         """Whether nothing is ever done to it."""
-        return not (self.used_repairs or self.inspected)
+        return not any(part.used_repairs or part.inspected for part in self.with_modes)
+
+
+def mode_name(component: str, mode: str) -> str:
+    return f"{component} ({mode})"
+
+
+def own_name(component: Component, mode: Component) -> str:
+    """A mode's name as it is written: the reverse of `mode_name`."""
+    return mode.name[len(component.name) + 2 : -1]
 
 
 _KINDS_OF_BLOCK = {"series": None, "parallel": f.PARALLEL, "standby": f.STANDBY}
@@ -162,11 +233,15 @@ _KINDS_OF_BLOCK = {"series": None, "parallel": f.PARALLEL, "standby": f.STANDBY}
 
 @dataclass(frozen=True, eq=False)
 class Block:
-    """A series needs all its members, and has no use for `need`. A block with no members is down."""
+    """A series needs all its members, and has no use for `need`. A block with no members is down.
+
+    Only a standby block may `rotate`.
+    """
 
     kind: Annotated[Literal["series", "parallel", "standby"], Word(words=_KINDS_OF_BLOCK)]
     members: Annotated[tuple["Block | Component", ...], Pieces()]
     need: Annotated[Slot, Size(f.NEED, special=(ONE,))] = ONE
+    rotate: Annotated[Slot | None, Amount(f.ROTATE, None)] = None
 
     def blocks(self) -> Iterator["Block"]:
         """This block and all below it, parents first."""
@@ -191,6 +266,17 @@ class Crew:
     priority: Annotated[bool, Setting(f.CREW_PRIORITY)]
 
 
+@dataclass(frozen=True)
+class Shutdown:
+    """A stop of the whole plant on calendar dates. Each component holds its own `shutdown_work`."""
+
+    name: Annotated[str, Label()]
+    every: Annotated[Slot, Amount(f.SHUTDOWNS)]
+    first: Annotated[Slot | None, Amount(f.SHUTDOWN_FIRST, None)] = None
+    takes: Annotated[Time, Duration(f.SHUTDOWN_TIME)] = INSTANT
+    cost: Annotated[Slot, Amount(f.SHUTDOWN_COST)] = ZERO
+
+
 def members_of(thing: Any) -> set[str]:
     """The names of the components that share this piece of the model; none if it is not a shared thing."""
     kind: type = type(thing)
@@ -208,10 +294,21 @@ class Plant(Surveyed):
     cause_only: Annotated[bool, Setting(f.CAUSE_ONLY)] = False
     overrun_waits: Annotated[bool, Setting(f.OVERRUN_WAITS)] = False
     restart: Annotated[bool, Setting(f.RESTART)] = False
+    shutdowns: Annotated[tuple[Shutdown, ...], Pieces(f.SHUTDOWNS)] = ()
+    setup_cost: Annotated[Slot, Number(f.SETUP_COST)] = ZERO
 
     @cached_property
     def components(self) -> list[Component]:
         return components_of(self.root)
+
+    @cached_property
+    def components_and_modes(self) -> list[Component]:
+        return [part for component in self.components for part in component.with_modes]
+
+    @cached_property
+    def owners(self) -> dict[str, tuple[str, str]]:
+        """For the full name of each mode, its component's name and its own."""
+        return {mode.name: (it.name, own_name(it, mode)) for it in self.components for mode in it.modes}
 
     @cached_property
     def sizes(self) -> list[Slot]:
@@ -230,7 +327,7 @@ class Plant(Surveyed):
     @property
     def ages(self) -> bool:
         """Whether some part's chance of wearing or failing depends on its age."""
-        stages = [stage for component in self.components for stage in component.stages]
+        stages = [stage for component in self.components_and_modes for stage in component.stages]
         return any(time and not time.memoryless for stage in stages for time in (stage.wear, stage.shock))
 
     @cached_property
@@ -240,10 +337,10 @@ class Plant(Surveyed):
 
     @cached_property
     def lone(self) -> Component | None:
-        """The plant's one unit, if it has no other and never waits for a crew."""
+        """The plant's one unit, if it has no other, has no modes and never waits for a crew."""
         root, only = self.root, self.root.members[0]
         simple = len(root.members) == 1 and root.need == ONE and not self.crews
-        return only if simple and isinstance(only, Component) and only.count == ONE else None
+        return only if simple and isinstance(only, Component) and only.count == ONE and not only.modes else None
 
 
 @dataclass(frozen=True)
@@ -251,6 +348,7 @@ class State:
     name: Annotated[str, Label()]
     up: Annotated[bool, Setting(f.STATES)]
     cost_rate: Annotated[Slot, Amount(f.STATE_COST)]
+    capacity: Annotated[Slot | None, Amount(f.STATE_CAPACITY, None)] = None
 
     @property
     def accounts(self) -> tuple[Account, Account]:
@@ -287,6 +385,15 @@ class Model(Surveyed):
     wages: Annotated[tuple[tuple[str, Slot], ...], Setting(f.WAGES, ())] = ()
     life: Annotated[Slot | None, Amount(f.LIFE_CYCLE, None)] = None
     decay: Annotated[Slot, Amount(f.DISCOUNT)] = ZERO
+    demand: Annotated[Slot | None, Amount(f.DEMAND, None)] = None
+    shortfall_cost: Annotated[Slot, Amount(f.SHORTFALL_COST)] = ZERO
+
+    @cached_property
+    def has_output(self) -> bool:
+        """Whether it says what the plant delivers, and not only whether it is up."""
+        if self.demand is not None or self.shortfall_cost != ZERO:
+            return True
+        return not f.CAPACITIES.isdisjoint(self.form.survey.features)
 
     @cached_property
     def attributes(self) -> dict[str, list[tuple[Slot, Slot]]]:

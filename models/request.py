@@ -9,7 +9,7 @@ import numpy as np
 from . import metrics
 from .methods import FAILED, METHODS
 from .numbers import ZERO, Array, Indices, Numbers
-from .plant import Account, Diagram, Model, Plant
+from .plant import Diagram, Model, Plant
 
 MAX_EVENTS = 200_000_000
 #: The relative error that renewal equations keep within.
@@ -167,16 +167,24 @@ class Solved:
 def breakdown(
     model: Model,
     numbers: Numbers,
-    work: dict[Account, float],
-    downtime: dict[Account, float],
-    errors: tuple[dict[Account, float], dict[Account, float]] | None = None,
+    work: metrics.Accounts,
+    downtime: metrics.Accounts,
+    shortfall: metrics.Accounts,
+    errors: dict[str, metrics.Accounts] | None = None,
 ) -> list[dict[str, Any]]:
-    """One candidate's unavailability and cost rate by part and cause. `errors` are those of the same two."""
+    """One candidate's unavailability, cost rate and lost output by part, mode and cause. `errors` are by metric."""
+    owners = model.form.owners if isinstance(model.form, Plant) else {}
     rows = []
-    for account, cost in metrics.costs(model, numbers, work, downtime).items():
-        row: dict[str, Any] = {"part": account[0], "cause": account[1]}
-        row |= {"unavailability": downtime.get(account, 0.0), "cost_rate": cost, "work": work.get(account, 0.0)}
+    for account, cost in metrics.costs(model, numbers, work, downtime, shortfall).items():
+        row: dict[str, Any] = {"part": account[0]}
+        if account[0] in owners:
+            row["part"], row["mode"] = owners[account[0]]
+        row |= {"cause": account[1], "unavailability": downtime.get(account, 0.0)}
+        row |= {"cost_rate": cost, "work": work.get(account, 0.0)}
+        if model.has_output:
+            row["shortfall_rate"] = shortfall.get(account, 0.0)
         if errors:
-            row["errors"] = {"unavailability": errors[0].get(account, 0.0), "cost_rate": errors[1].get(account, 0.0)}
-        rows += [row] if row["unavailability"] or cost else []
+            row["errors"] = {name: amounts.get(account, 0.0) for name, amounts in errors.items() if name in row}
+        if row["unavailability"] or cost or row.get("shortfall_rate"):
+            rows.append(row)
     return rows

@@ -67,10 +67,12 @@ class _Histories:
     def _metrics(self, *means: Array) -> dict[str, Array]:
         """Those that are wanted, from the means of the kernel's totals."""
         model, numbers, end = self.case.model, self.case.numbers, self.case.end
-        found = metrics.totals(model, numbers, end, end - means[DOWN_TIME], means[DOWN_TIME], means[WORK])
+        found = metrics.totals(model, numbers, end, end - means[DOWN_TIME], means[DOWN_TIME], means[WORK], numbers[0])
         found |= {"point_availability": means[IS_UP], "stops": means[STOPS], "reliability": means[NEVER_STOPPED]}
         if self._of_life:
-            found[LIFE_CYCLE] = metrics.life_cycle_cost(model, numbers, end, means[PRESENT_WORK], means[PRESENT_DOWN])
+            found[LIFE_CYCLE] = metrics.life_cycle_cost(
+                model, numbers, end, means[PRESENT_WORK], means[PRESENT_DOWN], numbers[0]
+            )
         return {name: column for name, column in found.items() if self.case.request.wants(name)}
 
     def trial(self, blocks: int, histories: int, events: float) -> Trial | None:
@@ -98,7 +100,7 @@ class _Histories:
         case = self.case
         for luck in self.luck:
             down, work = run.outcomes[:, :, -1].transpose(2, 0, 1)
-            each = metrics.totals(case.model, case.numbers, case.end, case.end - down, down, work)
+            each = metrics.totals(case.model, case.numbers, case.end, case.end - down, down, work, case.numbers[0])
             outcomes.measure(trial, luck, each[luck.metric], case.numbers.first(luck.bound))
 
     def _shares(self, run: Run) -> dict[str, dict[str, float]]:

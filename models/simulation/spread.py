@@ -82,7 +82,10 @@ def _precise_run(case: Case, runner: Runner, marks: Array) -> Run:
 def _outcomes(case: Case, run: Run) -> dict[str, Array]:
     """Each history's totals up to each mark, as (block, history, mark)."""
     down, work = np.moveaxis(run.outcomes, -1, 0)
-    return {"total_downtime": down, "total_cost": metrics.cost(case.model, case.numbers, work, down, run.marks)}
+    return {
+        "total_downtime": down,
+        "total_cost": metrics.cost(case.model, case.numbers, work, down, case.numbers[0], run.marks),
+    }
 
 
 def _quantiles(outcomes: Array) -> dict[str, Any]:

@@ -88,7 +88,8 @@ class _Measure:
         down = np.where(down > 1 - _RESOLUTION, 1.0, down)
         trial = Trial(run.counts[:, EVENTS].sum(), notes={"length": length, "runs": blocks * histories})
         trial.measure(
-            np.array([1 - down, down, stops, work]), lambda *means: metrics.long_run(self.model, numbers, *means)
+            np.array([1 - down, down, stops, work, 0 * work, 0 * work]),
+            lambda *means: metrics.long_run(self.model, numbers, *means),
         )
         if request.rough:
             trial.notes["span"] = length * blocks * histories
@@ -178,5 +179,6 @@ class _Measure:
         def named(values: Array) -> dict[Account, float]:
             return dict(zip(self.runner.prototype.accounts, values.tolist(), strict=True))
 
-        errors = named(error_of(downtime)), named(error_of(work + numbers.first(self.model.downtime_cost) * downtime))
-        return breakdown(self.model, numbers, named(work.mean(axis=1)), named(downtime.mean(axis=1)), errors)
+        cost = work + numbers.first(self.model.downtime_cost) * downtime
+        errors = {"unavailability": named(error_of(downtime)), "cost_rate": named(error_of(cost))}
+        return breakdown(self.model, numbers, named(work.mean(axis=1)), named(downtime.mean(axis=1)), {}, errors)

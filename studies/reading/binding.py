@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ...models import output
 from ...models.errors import ModelError
 from ...models.numbers import ZERO, Array, Numbers, Slot
 from ...models.plant import Diagram, Model, Plant
@@ -78,6 +79,11 @@ class Binding:
                         diagram_chain(form)
                 except ModelError as error:
                     self._faults.append(self.reader.resolve(self.node).value["transitions"].mistake(f"{error}."))
+            if not self._faults and self.model.has_output:
+                try:
+                    output.demand(self.model, self.numbers({}, 1)[0])
+                except ModelError as error:
+                    self._faults.append(self.node.mistake(f"{error}."))
         return self._faults
 
     def _column(self, slot: Slot, values: Mapping[str, Array]) -> Array:
@@ -157,8 +163,11 @@ def bind(
     until = ZERO
     if not reader.is_off(horizon):
         until = reader.slot(horizon, q.SPAN)
+    demand = reader.optional(fields.get("demand"), q.POSITIVE_RATE)
+    shortfall_cost = reader.slot(fields.get("shortfall_cost"), q.COST)
     touches = plants.touches | {name: {EVERYTHING} for name in reader.used}
-    return Binding(Model(form, price, tuple(plants.wages), life, decay), until, reader, touches, model)
+    found = Model(form, price, tuple(plants.wages), life, decay, demand, shortfall_cost)
+    return Binding(found, until, reader, touches, model)
 
 
 def _life_cycle(reader: SlotReader, node: Node | None) -> tuple[Slot | None, Slot]:

@@ -1,25 +1,48 @@
-"""Reads one component."""
+"""Reads one component, and its modes."""
+
+from collections.abc import Collection, Iterable
+from dataclasses import replace
 
 from ...models import metrics
 from ...models.numbers import ONE, ZERO, Slot
-from ...models.plant import SAME, Component, Inspection, Preventive, Repair, Stage
-from ...models.values import NONE
+from ...models.plant import NEW, SAME, Component, Inspection, Preventive, Repair, Stage, Start, mode_name
+from ...models.values import NONE, Option
 from . import limits
 from . import quantities as q
 from .nodes import Node
+from .shutdowns import Job, read_work
 from .slots import SlotReader
 
 _Fields = dict[str, Node]
 #: The keys of a component that stand for those of its only stage.
 _ON_A_STAGE = {"life": "wear", "wear": "wear", "shock": "shock", "opportunistic": "opportunistic"}
+#: Of a component with modes: the keys that are the default of each mode, and those that only a mode may have.
+_FOR_EACH_MODE = ("corrective", "after_shock", "hidden", "start")
+_ONLY_ON_A_MODE = ("life", "wear", "stages", "shock", "inspection")
 
 
-def read_component(reader: SlotReader, name: str, node: Node) -> Component:
+def read_component(reader: SlotReader, name: str, node: Node, jobs: Iterable[Job] = ()) -> Component:
+    """`jobs` are its entries in the shutdowns."""
     fields = reader.fields(node, "component")
+    if "modes" in fields:
+        return _with_modes(reader, name, node, fields, jobs)
     stage_fields = _stage_fields(reader, node, fields)
     written = reader.entries(fields.get("repairs"), "repairs by name", defines="repair")
-    repairs = tuple(_repair(reader, title, at, list(stage_fields)) for title, at in written.items())
-    targets = {title: index for index, title in enumerate(written)} | {"none": NONE}
+    repairs = tuple(_repair(reader, title, at, list(stage_fields), ()) for title, at in written.items())
+    return _part(reader, name, node, fields, stage_fields, repairs, jobs)
+
+
+def _part(
+    reader: SlotReader,
+    name: str,
+    node: Node,
+    fields: _Fields,
+    stage_fields: dict[str, _Fields],
+    repairs: tuple[Repair, ...],
+    jobs: Iterable[Job] = (),
+) -> Component:
+    """A component or a mode."""
+    targets = {repair.name: index for index, repair in enumerate(repairs)} | {"none": NONE}
     common = _inspection_fields(reader, fields.get("inspection"), {})
     visits = [_inspection_fields(reader, stage.get("inspection"), common) for stage in stage_fields.values()]
     stages = tuple(
@@ -29,6 +52,7 @@ def read_component(reader: SlotReader, name: str, node: Node) -> Component:
             reader.clock(stage.get("shock")),
             _inspection(reader, visit, targets),
             *_opportunity(reader, stage.get("opportunistic"), targets),
+            reader.optional(stage.get("capacity"), q.RATE),
         )
         for (title, stage), visit in zip(stage_fields.items(), visits, strict=True)
     )
@@ -42,18 +66,65 @@ def read_component(reader: SlotReader, name: str, node: Node) -> Component:
     after_shock = corrective
     if "after_shock" in fields:
         after_shock = reader.choice(fields["after_shock"], targets, "repair")
+    planned = iter(_planned(reader, fields.get("preventive"), targets))
     return Component(
         name=name,
         stages=stages,
         repairs=repairs,
         corrective=corrective,
         after_shock=after_shock,
-        preventive=_preventive(reader, fields.get("preventive"), targets),
+        preventive=next(planned, None),
         first_inspection=_first_inspection(reader, visits, stages),
         hidden=reader.flag(fields.get("hidden")),
         count=reader.slot(fields.get("count"), q.COUNT, ONE),
         attributes=_attributes(reader, fields.get("attributes")),
+        also_by_date=next(planned, None),
+        start=_start(reader, fields.get("start"), list(stage_fields)),
+        shutdown_work=read_work(reader, jobs, targets),
+        capacity=reader.optional(fields.get("capacity"), q.RATE),
     )
+
+
+def _with_modes(reader: SlotReader, name: str, node: Node, fields: _Fields, jobs: Iterable[Job]) -> Component:
+    nodes = _mode_nodes(reader, fields)
+    defaults = {key: fields[key] for key in _FOR_EACH_MODE if key in fields}
+    mode_fields = {title: defaults | reader.fields(at, "mode") for title, at in nodes.items()}
+    stage_fields = {title: _stage_fields(reader, nodes[title], own) for title, own in mode_fields.items()}
+    all_stages = list(dict.fromkeys(["new", *(stage for own in stage_fields.values() for stage in own)]))
+    written = reader.entries(fields.get("repairs"), "repairs by name", defines="repair")
+    repairs = [_repair(reader, title, at, all_stages, nodes) for title, at in written.items()]
+
+    def leading_to(stages: Collection[str]) -> tuple[Repair, ...]:
+        places = {all_stages.index(stage): place for place, stage in enumerate(stages)} | {SAME: SAME}
+        return tuple(replace(repair, to=places.get(repair.to, 0)) for repair in repairs)
+
+    modes = tuple(
+        _part(reader, mode_name(name, title), nodes[title], mode_fields[title], stages, leading_to(stages))
+        for title, stages in stage_fields.items()
+    )
+    own = {key: at for key, at in fields.items() if key not in (*_FOR_EACH_MODE, *_ONLY_ON_A_MODE)}
+    stage = {key: at for key, at in own.items() if key == "opportunistic"}
+    whole = _part(reader, name, node, own, {"working": stage}, leading_to(()), jobs)
+    for (title, stages), mode in zip(stage_fields.items(), modes, strict=True):
+        acting = {repair.name for repair in (*mode.used_repairs, *whole.used_repairs)}
+        for repair in (it for it in repairs if it.name in acting and it.to > 0 and all_stages[it.to] not in stages):
+            problem = f'it acts on the mode "{title}", which has no stage "{all_stages[repair.to]}".'
+            reader.fail(written[repair.name], f"{problem} Give that mode the stage, or a repair of its own.")
+    return replace(whole, modes=modes, start=_start(reader, fields.get("start"), None))
+
+
+def _mode_nodes(reader: SlotReader, fields: _Fields) -> dict[str, Node]:
+    for key in _ONLY_ON_A_MODE:
+        if key in fields:
+            reader.fail(fields[key], f'with "modes", put {key} on each mode that it applies to.')
+    nodes = reader.entries(fields["modes"], "modes by name", defines="mode")
+    if not 0 < len(nodes) <= limits.MODES:
+        if not reader.has_failed_under(fields["modes"]):
+            reader.fail(fields["modes"], f"give from 1 up to the limit of {limits.MODES} modes, not {len(nodes)}.")
+        return {}
+    for title in nodes.keys() & {"all", "none"}:
+        reader.fail(nodes[title], f'"renews: {title}" has a meaning of its own. Give this mode another name.')
+    return nodes
 
 
 def _stage_fields(reader: SlotReader, node: Node, fields: _Fields) -> dict[str, _Fields]:
@@ -77,7 +148,7 @@ def _stage_fields(reader: SlotReader, node: Node, fields: _Fields) -> dict[str, 
     return {title: reader.fields(at, "stage") for title, at in stages.items()}
 
 
-def _repair(reader: SlotReader, name: str, node: Node, stages: list[str]) -> Repair:
+def _repair(reader: SlotReader, name: str, node: Node, stages: list[str], modes: Collection[str]) -> Repair:
     if name == "none":
         reader.fail(node, '"none" means no repair. Give this one another name.')
     fields = reader.fields(node, "repair")
@@ -91,7 +162,35 @@ def _repair(reader: SlotReader, name: str, node: Node, stages: list[str]) -> Rep
         reader.fail(fields["age"], 'this applies only with "to: same". Add that, or remove it.')
     cost = reader.slot(fields.get("cost"), q.COST)
     factor = reader.slot(fields.get("age"), q.AGE_FACTOR, ONE)
-    return Repair(name, places[to], reader.time(fields.get("takes")), cost, factor)
+    takes = reader.time(fields.get("takes"))
+    return Repair(name, places[to], takes, cost, factor, _renews(reader, fields.get("renews"), list(modes)))
+
+
+def _renews(reader: SlotReader, node: Node | None, modes: list[str]) -> tuple[int, ...]:
+    if node is None or reader.is_off(node):
+        return ()
+    if not modes:
+        reader.fail(node, 'this applies only to a component with "modes". Add those, or remove it.')
+        return ()
+    known = [*modes, "all"]
+    names = {reader.one_of(at, known, "mode") for at in reader.items(node)}
+    return tuple(place for place, mode in enumerate(modes) if names & {mode, "all"})
+
+
+def _start(reader: SlotReader, node: Node | None, stages: list[str] | None) -> Start:
+    """Without `stages`, only the age is read."""
+    if node is None or reader.is_off(node) or reader.resolve(node).value == "new":
+        return NEW
+    fields = reader.fields(node, "start")
+    age = reader.slot(fields.get("age"), q.DURATION)
+    if stages is None or "stage" not in fields:
+        return Start(age=age)
+    places = {"new": 0} | {title: index for index, title in enumerate(stages)}
+    choice = reader.choice(fields["stage"], places, "stage")
+    if isinstance(reader.resolve(fields["stage"]).value, dict):
+        return Start(tuple(Option(max(stage, 0), chance) for stage, chance in choice), 0, age)
+    known = max(choice[0].target, 0)  # a stage that is not there has been reported
+    return Start((Option(known, ONE),), known, age)
 
 
 def _inspection_fields(reader: SlotReader, node: Node | None, common: _Fields) -> _Fields:
@@ -146,20 +245,26 @@ def _opportunity(reader: SlotReader, node: Node | None, targets: dict[str, int])
     return repair, reader.slot(fields.get("min_age"), q.DURATION)
 
 
-def _preventive(reader: SlotReader, node: Node | None, targets: dict[str, int]) -> Preventive | None:
+def _planned(reader: SlotReader, node: Node | None, targets: dict[str, int]) -> list[Preventive]:
+    """The work by age and then that by date, as far as each is switched on."""
     if node is None or reader.is_off(node):
-        return None
+        return []
     fields = reader.fields(node, "preventive", "do")
-    if ("age" in fields) == ("every" in fields) and not reader.has_failed_under(node):
-        reader.fail(node, 'give either "age" (running time) or "every" (calendar time).')
-    after = reader.clock(fields.get("age") or fields.get("every"), q.SPAN, interval_of="doing the planned work")
+    if not fields.keys() & {"age", "every"} and not reader.has_failed_under(node):
+        reader.fail(node, 'give "age" (running time), "every" (calendar time) or both.')
+    if "first" in fields and "every" not in fields:
+        reader.fail(fields["first"], 'this is the first date of "every". Add that, or give the part\'s age in "start".')
+    age = reader.clock(fields.get("age"), q.SPAN, interval_of="doing the planned work")
+    every = reader.calendar(fields.get("every"), interval_of="doing the planned work")
     do = reader.choice(fields.get("do"), targets, "repair")
-    calendar = "age" not in fields
-    if calendar and after and not after.fixed:
-        reader.fail(fields["every"], "a calendar needs a fixed interval, not a distribution.")
-    if after and any(option.target != NONE for option in do):
-        return Preventive(after, calendar, do)
-    return None
+    first = reader.optional(fields.get("first"), q.DURATION)
+    defer = reader.flag(fields.get("defer"))
+    found = []
+    if age:
+        found.append(Preventive(age, False, do, None, defer))
+    if every:
+        found.append(Preventive(every, True, do, first, defer))
+    return found if any(option.target != NONE for option in do) else []
 
 
 def _attributes(reader: SlotReader, node: Node | None) -> tuple[tuple[str, Slot], ...]:

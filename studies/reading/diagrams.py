@@ -61,7 +61,12 @@ class _Rows:
     def state(self, name: str, node: Node) -> State:
         reader = self._reader
         own = reader.fields(node, "state", "up")
-        return State(name, reader.flag(own.get("up")), reader.slot(own.get("cost_rate"), q.COST_RATE))
+        up = reader.flag(own.get("up"))
+        cost_rate = reader.slot(own.get("cost_rate"), q.COST_RATE)
+        capacity = reader.optional(own.get("capacity"), q.RATE)
+        if capacity not in (None, ZERO) and "up" in own and own["up"].value is False:
+            reader.fail(own["capacity"], 'a state that is down delivers nothing. Remove this, or write "up: true".')
+        return State(name, up, cost_rate, capacity)
 
     def transition(self, node: Node) -> Transition:
         reader = self._reader

@@ -40,6 +40,20 @@ _STAGE = {
     "inspection": Key("inspection?", "How it is inspected. A stage's keys override the component's."),
     "opportunistic": Key("opportunity", "A repair, or none, begun on a working unit whenever the system is down."),
 }
+_MODE = {
+    "life": Key("time?", "Running time until failure. Short for one stage with this wear."),
+    "corrective": Key("choice", "The repair after a failure. Without it a failed component stays failed."),
+    "stages": Key("*stage", "The working stages, best first."),
+    **_STAGE,
+    "after_shock": Key("choice", "The repair after a shock. Default: corrective."),
+    "preventive": Key("preventive?", "Planned work, by age or by the calendar."),
+    "hidden": Key("flag", "Whether a failure stays unrepaired until the next inspection ends."),
+    "start": Key("start?", "Its condition today. Default: new."),
+}
+_OUTPUT = _numbers(
+    demand="The output wanted, per unit of time. Default: the flow with everything new.",
+    shortfall_cost="The cost of each unit of demand that is not met.",
+)
 _RANGE = _BOUNDS | {
     "log": Key("flag", "Spread the values by ratio, not by difference."),
     "step": Key("number", "Take only whole steps of this size from min."),
@@ -103,30 +117,51 @@ SECTIONS: dict[str, dict[str, Key]] = {
             "keep is physical; restart makes every clock start afresh at each event.", "keep", "restart"
         ),
         "life_cycle": Key("life_cycle", "The life over which studies are told. Adds life_cycle_cost."),
+        "shutdowns": Key("*shutdown", "Stops of the whole plant on calendar dates, by name."),
+        "setup_cost": Key("number", "Paid once at each moment at which any repair or inspection is ordered."),
+        **_OUTPUT,
     },
     "component": {
-        "life": Key("time?", "Running time until failure. Short for one stage with this wear."),
-        "corrective": Key("choice", "The repair after a failure. Without it a failed component stays failed."),
+        "life": _MODE["life"],
+        "corrective": _MODE["corrective"],
         "repairs": Key("*repair", "The kinds of repair."),
-        "stages": Key("*stage", "The working stages, best first."),
-        **_STAGE,
-        "after_shock": Key("choice", "The repair after a shock. Default: corrective."),
-        "preventive": Key("preventive?", "Planned work, by age or by the calendar."),
-        "hidden": Key("flag", "Whether a failure stays unrepaired until the next inspection ends."),
+        **_MODE,
+        "modes": Key("*mode", "The ways in which it fails, in place of life or stages."),
+        "capacity": Key("number?", "What it delivers while it works, per unit of time. Default: it limits nothing."),
         "count": Key("number", "How many copies there are. Default: 1."),
         "attributes": Key("*number", "Numbers such as price and weight, each summed into a metric."),
     },
-    "stage": _STAGE,
+    "mode": _MODE,
+    "stage": _STAGE | {"capacity": Key("number?", "What it delivers in this stage, in place of the component's.")},
+    "start": {
+        "stage": Key("choice", "The stage that it is known to be in, or a map of stages to probabilities."),
+        "age": Key("number", "How long it has run in that stage. Default: 0."),
+    },
     "repair": {
         "takes": Key("time", "How long it takes. Default: 0."),
         "cost": Key("number", "Charged when the repair is ordered."),
         "to": Key("text", "new (default), a stage, or same: stage and age are kept."),
         "age": Key("number", "With to: same, the age is multiplied by this."),
+        "renews": Key("[text]", "all, or a list of the modes that it makes new too."),
     },
     "preventive": {
         "age": Key("time?", "Running time since the last repair that was not to: same."),
-        "every": Key("number?", "The calendar interval, in place of age."),
+        "every": Key("number?", "The calendar interval. With age too, whichever comes first."),
         "do": Key("choice", "The repair to do."),
+        "first": Key("number", "The first date of every. Default: one interval."),
+        "defer": Key("flag", "Whether work that would take the plant down waits until it would not."),
+    },
+    "shutdown": {
+        "every": Key("number?", "The calendar interval."),
+        "takes": Key("time", "How long the whole plant is down. Default: 0."),
+        "work": Key("*job", "For each component or type, the repair that is done in it."),
+        "first": Key("number", "The first date. Default: one interval."),
+        "cost": Key("number", "Charged when it begins."),
+    },
+    "shutdown_work": {
+        "do": Key("text", "The repair to do, or none."),
+        "nth": Key("number", "2 is at the 2nd, 4th, ... shutdown. Default: 1."),
+        "min_age": Key("number", "Only after this much running since the last repair that was not to: same."),
     },
     "inspection": {
         "every": Key("time?", "The interval, while this is the stage last known."),
@@ -148,6 +183,7 @@ SECTIONS: dict[str, dict[str, Key]] = {
         "need": Key("number", "How many members must work. Default: 1."),
         "kind": Key("word", "With members, lets a parameter choose the kind.", ("series", "parallel", "standby")),
         "members": Key("[block]", "The members of a block that has kind."),
+        "rotate": Key("number?", "In a standby block, the interval at which the first member goes to the end."),
     },
     "crew": {
         "size": Key("number", "How many repairs it can do at once. Default: 1."),
@@ -169,10 +205,12 @@ SECTIONS: dict[str, dict[str, Key]] = {
         "start": Key("text", "The state at time zero. Default: the first."),
         "downtime_cost": Key("number", "Cost per unit of time in a state that is not up."),
         "life_cycle": Key("life_cycle", "The life over which studies are told. Adds life_cycle_cost."),
+        **_OUTPUT,
     },
     "state": {
         "up": Key("flag", "Whether the plant works in this state: true or false."),
         "cost_rate": Key("number", "Cost per unit of time in this state."),
+        "capacity": Key("number?", "What the plant delivers in this state, if it is up. Default: all the demand."),
     },
     "transition": {
         "from": Key("text", "The state it leaves."),

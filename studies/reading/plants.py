@@ -1,6 +1,7 @@
 """Reads a model as components: their structure, crews and rules."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any, TypeVar
 
 from ...models.numbers import ONE, ZERO, Slot
@@ -10,6 +11,7 @@ from . import quantities as q
 from .components import read_component
 from .expressions import names_in, number
 from .nodes import Node
+from .shutdowns import Shutdowns
 from .slots import SlotReader, total
 
 _KINDS = ("series", "parallel", "standby")
@@ -45,8 +47,13 @@ class PlantReader:
             reader.fail(fields.get("components", node), 'give "components", or else "states" and "transitions".')
         if not written:
             fields = {}  # every name in the rest would be unknown
+        shutdowns = Shutdowns(reader, fields.get("shutdowns"), written)
         for name, at in written.items():
-            self._components[name] = self._bearing_on(lambda: read_component(reader, name, at), lambda c: [c.name])  # noqa: B023
+            read = partial(read_component, reader, name, at, shutdowns.jobs_of(name))
+            self._components[name] = self._bearing_on(read, lambda component: [component.name])
+        for mode in (mode for component in self._components.values() for mode in component.modes):
+            if mode.name in written:
+                reader.fail(written[mode.name], "results give this name to a mode. Give the component another.")
         counts = total([reader.formulas[component.count] for component in self._components.values()])
         reader.check(("-", number(limits.UNITS), counts), _UNITS, fields.get("components", node))
         rules = reader.fields(fields.get("while_down"), "while_down")
@@ -63,6 +70,8 @@ class PlantReader:
             cause_only=reader.setting(rules, "while_down", "repairs") == "cause",
             overrun_waits=reader.setting(rules, "while_down", "overrun") == "wait",
             restart=reader.setting(fields, "plant", "clocks") == "restart",
+            shutdowns=tuple(shutdowns.held),
+            setup_cost=reader.slot(fields.get("setup_cost"), q.COST),
         )
 
     def _root(self, node: Node | None, written: dict[str, Node]) -> Block:
@@ -132,7 +141,17 @@ class PlantReader:
             reader.check(("-", size, reader.formulas[need]), rule, fields["need"])
         if kind == "series":
             need = ONE
-        return Block(kind, tuple(members), need)
+        return Block(kind, tuple(members), need, self._rotation(fields, kind))
+
+    def _rotation(self, fields: dict[str, Node], kind: str) -> Slot | None:
+        """Where a parameter chooses the kind of block, it applies only if that is standby."""
+        reader = self._reader
+        every = reader.calendar(fields.get("rotate"), interval_of="changing over")
+        if every and kind == "standby":
+            return every.slots[0]
+        if every and not reader.is_parameter(fields.get("kind")):
+            reader.fail(fields["rotate"], "only a standby block has members that take turns. Remove this.")
+        return None
 
     def _crew(self, name: str, node: Node, served: dict[str, str]) -> Crew:
         reader = self._reader

@@ -71,3 +71,4 @@ PROBABILITY = between(0, 1)._replace(rule="must be from 0 to 1, not {}. Write 8%
 AGE_FACTOR = between(0, 10)._replace(rule="must be a factor from 0 to 10, not {}. Write 40% as 0.4.")
 COUNT, SIZE = whole(0, limits.COUNT), whole(1, limits.UNITS)
 TOTAL = Quantity("the probabilities sum to {}. Make them sum to 1.", lambda x: np.abs(x - 1) <= 2e-6, joint=True)
+NTH = whole(1, limits.NTH)

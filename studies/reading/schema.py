@@ -67,6 +67,7 @@ def schema(questions: Mapping[str, Question]) -> _Schema:
         "time": _or(_NAME, _section("time")),
         "choice": _or(_NAME, {"type": ["object", "null"], "additionalProperties": _NAME}),
         "opportunity": _or(_NAME, _ref("opportunistic")),
+        "job": _or(_NAME, _ref("shutdown_work")),
         "block": _or(_NAME, _ref("structure")),
         "range": _or(values, _section("range")),
         "spread": _or(values, _section("spread")),

@@ -72,6 +72,19 @@ class SlotReader(Reader):
             self.whole.add(slot)
         return slot
 
+    def optional(self, node: Node | None, quantity: Quantity) -> Slot | None:
+        """A number that may be left out, or switched off."""
+        if self.is_off(node):
+            return None
+        return self.slot(node, quantity)
+
+    def calendar(self, node: Node | None, interval_of: str) -> Time | None:
+        """A fixed interval that may be left out."""
+        every = self.clock(node, q.SPAN, interval_of)
+        if node and every and not every.fixed:
+            self.fail(node, "a calendar needs a fixed interval, not a distribution.")
+        return every
+
     def time(self, node: Node | None, fixed: Quantity = q.DURATION, *, ends: bool = True) -> Time:
         if node is None:
             return INSTANT

@@ -12,7 +12,7 @@ from availopt.studies.reading import limits
 from availopt.studies.reading.keys import SECTIONS
 
 DOCS = Path(__file__).parents[2] / "docs"
-PAGE = (DOCS / "study-file.md").read_text(encoding="utf-8")
+PAGE = "".join((ROOT / "docs" / page).read_text(encoding="utf-8") for page in ("study-file.md", "equipment.md"))
 
 
 def test_every_key_word_and_metric_is_in_the_reference():
