@@ -12,7 +12,8 @@ from availopt.studies.reading import limits
 from availopt.studies.reading.keys import SECTIONS
 
 DOCS = Path(__file__).parents[2] / "docs"
-PAGE = "".join((ROOT / "docs" / page).read_text(encoding="utf-8") for page in ("study-file.md", "equipment.md"))
+PAGE = (DOCS / "study-file.md").read_text(encoding="utf-8")
+REFERENCE = PAGE + (DOCS / "equipment.md").read_text(encoding="utf-8")
 
 
 def test_every_key_word_and_metric_is_in_the_reference():
@@ -22,7 +23,7 @@ def test_every_key_word_and_metric_is_in_the_reference():
         for name, key in keys.items()
         for word in (name, *key.words)
     }
-    assert {word for word in (*words, *QUESTIONS, *LONG_RUN, *HORIZON, LIFE_CYCLE) if f"`{word}`" not in PAGE} == set()
+    assert {word for word in (*words, *QUESTIONS, *LONG_RUN, *HORIZON, LIFE_CYCLE) if f"`{word}`" not in REFERENCE} == set()
 
 
 def test_every_limit_is_listed():
