@@ -59,7 +59,7 @@ _OF_SAME_SORT = re.compile(r"(?:mean|[pq][0-9]+)\((.+)\)")
 
 
 def is_parameter(quantity: str) -> bool:
-    return re.fullmatch(r"\$\w+", quantity) is not None
+    return re.fullmatch(r"\$(\w+|[^$]+\.[^\W\d]\w*)", quantity) is not None
 
 
 def is_formula(quantity: str) -> bool:

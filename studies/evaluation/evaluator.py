@@ -16,6 +16,7 @@ from ...models.workload import rows_per_task
 from ..reading.binding import Binding
 from ..reading.expressions import evaluate, names_in
 from ..reading.nodes import Node
+from ..reading.parameters import BY_ROW
 from ..reading.source import Source
 from ..reading.study import Study
 from ..results.journal import Journal
@@ -69,13 +70,20 @@ class Evaluator:
         So is one that only an option of the search uses.
         """
         base = self.bind()
-        unset = [(name, node) for name, node in base.parameters.nodes.items() if node.value in ("never", "none")]
+        unset = [(name, node) for name, node in base.parameters.shared.items() if node.value in ("never", "none")]
         settings = [{name: node.holding(1.0)} for name, node in unset[:20]]
         varied = self.study.goal.vary if self.study.goal else {}
         maps = [{name: it} for name, span in varied.items() for it in span.options if isinstance(it.value, dict)]
         others = map(self.bind, settings + maps[:50])
         life = self._length(base.model.life)
-        return replace(self.source.wording(base, *others), end=self._length(base.horizon) or life, life=life)
+        words = self.source.wording(base, *others, rows=self._of_rows)
+        return replace(words, end=self._length(base.horizon) or life, life=life)
+
+    @cached_property
+    def _of_rows(self) -> list[str]:
+        """The names TAG.parameter that the file or the study mentions. Results give these, not those of every row."""
+        names = dict.fromkeys([*self.source.parameters, *self.study.mentioned])
+        return list(filter(self.source.is_of_a_row, names))
 
     def _length(self, slot: Slot | None) -> float | None:
         """Of a horizon or a life: None if there is none, and NaN if the study varies it."""
@@ -126,7 +134,7 @@ class Evaluator:
                 }
                 free = {name: column[own] for name, column in points.columns.items() if name not in chosen}
                 binding = self.bind(chosen)
-                if missing := [name for name in free if name not in binding.parameters.formulas]:
+                if missing := [name for name in free if not binding.parameters.takes_numbers(name)]:
                     binding = self.bind(chosen := chosen | {name: self._node(points, name, 1.0) for name in missing})
                 # A number that serves as a name, such as a stage called 2, changes the structure too.
                 if naming := [name for name in free if binding.names_with(name)]:
@@ -140,7 +148,7 @@ class Evaluator:
     def _node(self, points: Points, name: str, value: float) -> Node:
         if name in points.options:
             return points.options[name][int(value)]
-        return self._numbers_as_nodes.setdefault((name, value), self.source.parameters[name].holding(value))
+        return self._numbers_as_nodes.setdefault((name, value), self.source.definition(name).holding(value))
 
     def _tasks(self, group: _Group, request: Request, keep_clocks: bool) -> Iterator[tuple[Indices, Task]]:
         binding, size = group.binding, len(group.rows)
@@ -182,11 +190,19 @@ class Evaluator:
     def _as_rows(self, group: _Group) -> Rows:
         size, binding = len(group.rows), group.binding
         values = binding.parameters.base | group.columns if binding.mistakes else binding.values(group.columns)
+        nodes = binding.parameters.nodes
+        names = [name for name in binding.parameters.shared if "." not in name or name in group.columns]
+        names += [name for name in (*self._of_rows, *group.columns) if name in nodes]
         parameters = {
-            name: np.broadcast_to(values[name], size) if name in values else as_column(node.plain(), size)
-            for name, node in binding.parameters.nodes.items()
-            if "." not in name or name in group.columns
+            name: np.broadcast_to(values[name], size) if name in values else as_column(nodes[name].plain(), size)
+            for name in dict.fromkeys(names)
         }
+        settings = self.study.settings | group.settings
+        for name in binding.parameters.by_row(group.columns).difference(group.columns):
+            if name not in settings:
+                parameters[name] = as_column(BY_ROW, size)
+            elif isinstance(text := settings[name].value, str) and "$" in text:  # each row works it out for itself
+                parameters[name] = as_column(text, size)
         return Rows(parameters, group.parts[0][1] if len(group.parts) == 1 else Solved.gather(size, group.parts))
 
 

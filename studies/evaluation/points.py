@@ -8,6 +8,7 @@ import numpy as np
 
 from ...models.numbers import Array, Indices
 from ..reading.nodes import Node, as_node
+from ..reading.parameters import BY_ROW
 from ..reading.ranges import Range
 
 
@@ -32,8 +33,9 @@ class Points:
 
     @classmethod
     def at(cls, parameters: Mapping[str, Any]) -> "Points":
-        """The point of a row of results."""
-        return cls(settings={name: as_node(value, "", name) for name, value in parameters.items()})
+        """The point of a row of results. A parameter that goes by the register's rows is left to them."""
+        given = {name: value for name, value in parameters.items() if value != BY_ROW}
+        return cls(settings={name: as_node(value, "", name) for name, value in given.items()})
 
     def take(self, rows: Indices) -> "Points":
         columns = {name: column[rows] for name, column in self.columns.items()}
@@ -42,11 +44,8 @@ class Points:
 
     def crossed(self, inner: "Points") -> "Points":
         """Each of these points with each `inner` one, which change fastest. Where both set a value, these win."""
-        free = {
-            name: np.tile(c, self.size)
-            for name, c in inner.columns.items()
-            if name not in {*self.columns, *self.settings}
-        }
+        taken = {*self.columns, *self.settings}
+        free = {name: np.tile(column, self.size) for name, column in inner.columns.items() if name not in taken}
         columns = {name: np.repeat(column, inner.size) for name, column in self.columns.items()} | free
         options = {name: choices for name, choices in inner.options.items() if name in free} | dict(self.options)
         streams = None if self.streams is None else np.repeat(self.streams, inner.size)

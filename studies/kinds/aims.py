@@ -53,7 +53,10 @@ class Aim:
     def today(self) -> dict[str, Any]:
         """The variables' present values, for those that have one among their options."""
         parameters, found = self.evaluator.bind(self.fixed.settings).parameters, dict[str, Any]()
+        by_row = parameters.by_row()
         for name, span in self.goal.vary.items():
+            if name in by_row or name not in parameters.nodes:
+                continue
             options = [option.plain() for option in span.options]
             if (present := parameters.nodes[name].plain()) in options:
                 found[name] = options.index(present)

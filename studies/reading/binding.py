@@ -1,8 +1,8 @@
 """A model read under one setting of its names and distributions. Only its numbers then change from batch to batch."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from functools import cached_property
 
 import numpy as np
 
@@ -16,15 +16,12 @@ from ..units import HOURS_PER_YEAR
 from . import quantities as q
 from .diagrams import read_diagram
 from .dimensions import powers_of_time
-from .expressions import evaluate, names_in, number
+from .expressions import Formula, evaluate, names_in, number
 from .nodes import Node
 from .parameters import Parameters
 from .plants import PlantReader
 from .reader import UNKNOWN, Check
 from .slots import SlotReader
-
-if TYPE_CHECKING:
-    from ...models.fitting import Fit
 
 #: In `Binding.touches`: the parameter bears on the plant as a whole.
 EVERYTHING = ""
@@ -32,15 +29,18 @@ EVERYTHING = ""
 
 @dataclass(eq=False)
 class Binding:
-    """`touches` tells which components each parameter bears on. `model` is unsound if there are `mistakes`."""
+    """`touches` tells which components each parameter bears on. `model` is unsound if there are `mistakes`.
+
+    `types` gives the type of each component that has one, in the order of the register.
+    """
 
     model: Model
     horizon: Slot
     reader: SlotReader
     touches: dict[str, set[str]]
     node: Node
+    types: dict[str, str] = field(default_factory=dict)
     _faults: list[Mistake] | None = None
-    _base: list[Array] = field(default_factory=list)
     _plans: dict[frozenset[str], tuple[set[str], list[Slot], list[Check], Mistake | None]] = field(default_factory=dict)
 
     @property
@@ -57,7 +57,12 @@ class Binding:
 
     def counts(self, name: str) -> bool:
         """Whether the parameter must be a whole number."""
-        return any(name in names_in(self.reader.formulas[slot]) for slot in self.reader.whole)
+        return name in self._counting
+
+    @cached_property
+    def _counting(self) -> set[str]:
+        names = {name for slot in self.reader.whole for name in names_in(self.reader.formulas[slot])}
+        return names | set(map(self.parameters.parameter_of, names))
 
     def names_with(self, name: str) -> bool:
         """Whether a numeric parameter serves as a name, by itself or through others."""
@@ -92,24 +97,36 @@ class Binding:
             return np.rint(column)
         return column
 
+    @cached_property
+    def _base(self) -> list[Array]:
+        return [self._column(slot, self.parameters.base) for slot in range(len(self.reader.formulas))]
+
+    @cached_property
+    def _slots_with(self) -> dict[str, list[int]]:
+        return _by_parameter(self.reader.formulas)
+
+    @cached_property
+    def _checks_with(self) -> dict[str, list[int]]:
+        return _by_parameter(check.formula for check in self.reader.checks)
+
+    @cached_property
+    def _broken(self) -> list[tuple[Check, float]]:
+        return self.reader.broken_checks()
+
     def _plan(self, varied: frozenset[str]) -> tuple[set[str], list[Slot], list[Check], Mistake | None]:
         """The parameters, slots and checks that follow these, and the fault in what does not follow them."""
         if varied not in self._plans:
             reader = self.reader
             affected = self.parameters.affected_by(varied)
-            self._base = self._base or [
-                self._column(slot, self.parameters.base) for slot in range(len(reader.formulas))
-            ]
-            slots = [slot for slot, formula in enumerate(reader.formulas) if affected.intersection(names_in(formula))]
-            checks = {}
+            slots, places = (
+                sorted({place for name in affected for place in index.get(name, ())})
+                for index in (self._slots_with, self._checks_with)
+            )
+            checks = {reader.checks[place][:2]: reader.checks[place] for place in places}
             fault = None
-            for check in reader.checks:
-                if affected.intersection(names_in(check.formula)):
-                    checks[check[:2]] = check
-                    continue
-                value = evaluate(check.formula, self.parameters.base)
-                if not check.quantity.allows(value)[0]:
-                    fault = check.node.mistake(check.quantity.complaint(value[0]))
+            for check, value in self._broken:
+                if affected.isdisjoint(names_in(check.formula)):
+                    fault = reader.blamed(check).mistake(check.quantity.complaint(value))
             self._plans[varied] = affected, slots, list(checks.values()), fault
         return self._plans[varied]
 
@@ -141,18 +158,23 @@ class Binding:
         return Numbers(table, size), faults
 
 
-def bind(
-    model: Node, horizon: Node | None, nodes: Mapping[str, Node], hours: float | None, fits: Mapping[str, "Fit | None"]
-) -> Binding:
+def _by_parameter(formulas: Iterable[Formula]) -> dict[str, list[int]]:
+    """For each parameter, the places of the formulas that use it."""
+    places: dict[str, list[int]] = {}
+    for place, formula in enumerate(formulas):
+        for name in names_in(formula):
+            places.setdefault(name, []).append(place)
+    return places
+
+
+def bind(model: Node, horizon: Node | None, reader: SlotReader) -> Binding:
     """Rules that depend on numeric parameters are left to `Binding.numbers`, or to `Binding.faults`."""
-    mistakes: list[Mistake] = []
-    reader = SlotReader(Parameters(nodes, hours, mistakes), fits, mistakes)
     if reader.parameters.multiplies:
         reader.parameters.model_size(model)
     written = reader.map_in(model)
     plants = PlantReader(reader)
     form: Plant | Diagram
-    if "components" not in written and ("states" in written or "transitions" in written):
+    if written.keys().isdisjoint(("components", "register")) and ("states" in written or "transitions" in written):
         fields = reader.fields(model, "diagram")
         form = read_diagram(reader, model, fields)
     else:
@@ -167,7 +189,7 @@ def bind(
     shortfall_cost = reader.slot(fields.get("shortfall_cost"), q.COST)
     touches = plants.touches | {name: {EVERYTHING} for name in reader.used}
     found = Model(form, price, tuple(plants.wages), life, decay, demand, shortfall_cost)
-    return Binding(found, until, reader, touches, model)
+    return Binding(found, until, reader, touches, model, plants.types)
 
 
 def _life_cycle(reader: SlotReader, node: Node | None) -> tuple[Slot | None, Slot]:

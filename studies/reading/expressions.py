@@ -5,8 +5,8 @@ function followed by its operands.
 """
 
 import re
-from collections.abc import Callable, Iterator, Mapping
-from functools import reduce
+from collections.abc import Callable, Container, Iterator, Mapping
+from functools import lru_cache, reduce
 from typing import Any
 
 import numpy as np
@@ -63,6 +63,7 @@ def number(value: float) -> Formula:
     return ("number", float(value))
 
 
+@lru_cache(maxsize=4096)
 def parse(text: str, hours_per_unit: float | None) -> Formula:
     for pattern, message in _LOOK_ALIKES.items():
         if re.fullmatch(pattern, text.strip()):
@@ -71,18 +72,20 @@ def parse(text: str, hours_per_unit: float | None) -> Formula:
     return parser.finish(parser.sum())
 
 
-def parse_objective(text: str, hours_per_unit: float | None) -> Formula:
-    """Bare names are metrics."""
-    parser = _Parser(text, hours_per_unit, metrics=True)
+def parse_objective(text: str, hours_per_unit: float | None, tags: Container[str] = ()) -> Formula:
+    """Bare names are metrics. One of the `tags` may stand before a parameter, as in `$P-101.age`."""
+    parser = _Parser(text, hours_per_unit, metrics=True, tags=tags)
     formula = parser.sum()
     if parser.take(*COMPARISONS):
         raise ExpressionError('an objective has no comparison. Write a limit under "subject_to".')
     return parser.finish(formula)
 
 
-def parse_comparisons(text: str, hours_per_unit: float | None) -> list[tuple[Formula, str, Formula]]:
+def parse_comparisons(
+    text: str, hours_per_unit: float | None, tags: Container[str] = ()
+) -> list[tuple[Formula, str, Formula]]:
     """Each link of a chain such as `24 <= $T <= 1 y`. Bare names are metrics."""
-    parser = _Parser(text.replace("≤", "<=").replace("≥", ">="), hours_per_unit, metrics=True)
+    parser = _Parser(text.replace("≤", "<=").replace("≥", ">="), hours_per_unit, metrics=True, tags=tags)
     left, links = parser.sum(), []
     while sign := parser.take(*COMPARISONS):
         links.append((left, sign, left := parser.sum()))
@@ -92,10 +95,22 @@ def parse_comparisons(text: str, hours_per_unit: float | None) -> list[tuple[For
     return links
 
 
+def _tokens(text: str, tags: Container[str]) -> list[str]:
+    """A tag may hold signs and spaces, so `$P-101.age` is one token only if P-101 is known as a tag."""
+    tokens = []
+    for piece in re.split(r"(?=\$)", text.strip()):
+        ends = [it.end() for it in re.finditer(rf"\.{NAME}", piece) if piece[1 : it.start()] in tags]
+        if ends and piece[0] == "$":
+            tokens.append(piece[: ends[-1]])
+            piece = piece[ends[-1] :]
+        tokens += ["".join(groups) for groups in _TOKEN.findall(piece.strip())]
+    return tokens
+
+
 class _Parser:
-    def __init__(self, text: str, hours_per_unit: float | None, metrics: bool) -> None:
+    def __init__(self, text: str, hours_per_unit: float | None, metrics: bool, tags: Container[str] = ()) -> None:
         self._hours, self._metrics, self._depth = hours_per_unit, metrics, 0
-        self._tokens = ["".join(groups) for groups in _TOKEN.findall(text.strip())][::-1]
+        self._tokens = _tokens(text, tags)[::-1]
         if len(self._tokens) > limits.EXPRESSION_TOKENS:
             raise ExpressionError(f"longer than the limit of {limits.EXPRESSION_TOKENS} numbers, names and signs")
 
@@ -177,7 +192,7 @@ class _Parser:
         if self.take("("):
             return self._closed(self.sum())
         token = self._peek()
-        if not re.match(rf"\.?[0-9]|\$?{NAME}", token):
+        if not re.match(rf"\.?[0-9]|\$.|{NAME}", token):
             raise self._unexpected()
         self._tokens.pop()
         if token[0] == "$":

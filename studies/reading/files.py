@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, cast
 
 from ..errors import InputError, Mistake
+from ..records.register import RegisterTable
 from ..units import HOURS, USAGE
 from . import limits
 from .derived import Function
@@ -18,6 +19,7 @@ from .mistakes import distinct, note, refusal
 from .nodes import Node, as_node
 from .parameters import Parameters
 from .reader import Reader
+from .register import Register, read_register, register_of
 from .source import Source
 from .study import Study
 from .study_reader import Question, read_study
@@ -25,6 +27,9 @@ from .terms import read_currency, read_labels
 
 if TYPE_CHECKING:
     from ...models.fitting import Fit
+
+_Nodes = dict[str, Node]
+_BAD_NAME = "a parameter's name has only letters, digits and _, and does not start with a digit."
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -51,13 +56,14 @@ def read_file(
     mistakes: list[Mistake],
     fits: Mapping[str, "Fit"] | None = None,
     functions: Mapping[str, Function] | None = None,
+    table: RegisterTable | None = None,
 ) -> StudyFile:
-    """`questions` says how to read each kind of study. Given `fits`, no other file is opened."""
+    """`questions` says how to read each kind of study. Given `fits` and any register's `table`, no file is opened."""
     reader = Reader(Parameters({}, None, mistakes), mistakes)
     if not isinstance(root.value, dict) or not root.value:
         raise InputError(root.mistake('this is not a study file, which has keys such as "model" and "studies".'))
     fields = reader.fields(root, "file")
-    parameters = _parameters(reader, fields.get("parameters"), settings)
+    parameters, of_rows = _parameters(reader, fields.get("parameters"), settings)
     if reader.is_parameter(fields.get("time_unit")):
         # Only to look the unit up. Their mistakes are noted below, once the unit is known.
         reader.parameters = Parameters(parameters, 1.0, [])
@@ -76,24 +82,30 @@ def read_file(
         f"{key}.{part}": root.holding(x) for key, fit in found.items() if fit for part, x in fit.parameters.items()
     }
     currency = read_currency(reader, fields.get("currency"))
-    labels = read_labels(reader, fields.get("labels"), parameters | fitted)
     settled = set(reader.used)
     model = fields.get("model")
+    home = folder
     if model is not None:
-        model = _model(reader, model, folder if fits is None else None, unit)
+        model, home = _model(reader, model, folder if fits is None else None, unit)
     if model is not fields.get("model"):
         settled |= reader.used
+    reader.used = set()
+    register, register_keys = _register(reader, model, home, settings, table)
+    of_rows = _of_rows(reader, of_rows, register, fitted)
+    labels = read_labels(reader, fields.get("labels"), parameters | fitted, register)
+    settled |= reader.used
+    parameters |= of_rows
     source = Source(unit, hours, parameters | fitted, model, found, settled=settled, functions=functions or {})
-    source.currency, source.labels = currency, labels
+    source.currency, source.labels, source.register = currency, labels, register
     if fitted:
         reader.parameters = Parameters(source.parameters, hours, [])
     written = reader.entries(fields.get("studies"), "studies by name")
-    check_effort(reader, root, model, list(written.values()), fields.get("uncertain"))
+    check_effort(reader, root, model, list(written.values()), fields.get("uncertain"), register)
     source.uncertain = source.ranges(reader, fields.get("uncertain"), "spread")
     if model is None and not data and not mistakes:
         reader.fail(root, 'the key "model" is missing.')
     elif model is not None:
-        _check_model(source, mistakes)
+        _check_model(source, reader)
     if not written and model:
         written = as_node({"today": {"kind": "evaluate"}}, root.file).value
     elif not written and data:
@@ -112,6 +124,8 @@ def read_file(
     resolved = {"parameters": root.holding(parameters), "model": model, "data": root.holding(data)}
     parts = root.value | {key: at for key, at in resolved.items() if at and at.value}
     document: dict[str, Any] = {"name": name} | root.holding(parts).plain()
+    if register_keys and model:
+        document["model"] = model.holding(reader.map_in(model)).plain() | {"register": register_keys}
     if data and fits is None:
         for entry in document["data"].values():
             for table in (entry, entry.get("assets")):
@@ -127,18 +141,54 @@ def _unit(reader: Reader, node: Node | None) -> str:
     return reader.known(unit, node, [*HOURS, *USAGE], "unit") or "h"
 
 
-def _parameters(reader: Reader, node: Node | None, settings: dict[str, Node]) -> dict[str, Node]:
+def _parameters(reader: Reader, node: Node | None, settings: dict[str, Node]) -> tuple[_Nodes, _Nodes]:
+    """The parameters, and those names with a dot in them, which may be TAG.parameter."""
     written = reader.entries(node, "values by name")
     if node and not isinstance(node.value, dict | None):
         raise refusal(reader.mistakes, node.file)  # every $name would be unknown
     if node and len(written) > limits.PARAMETERS:
         raise InputError(node.mistake(f"more than the limit of {limits.PARAMETERS:,} parameters"))
+    dotted = {name: at for name, at in (written | settings).items() if "." in name}
+    written = {name: at for name, at in written.items() if name not in dotted}
     for name, at in written.items():
         if not re.fullmatch(NAME, name):
-            reader.fail(at, "a parameter's name has only letters, digits and _, and does not start with a digit.")
+            reader.fail(at, _BAD_NAME)
     for name, at in settings.items():
-        reader.known(name, at, written, "parameter")
-    return written | {name: at for name, at in settings.items() if name in written}
+        if name not in dotted:
+            reader.known(name, at, written, "parameter")
+    return written | {name: at for name, at in settings.items() if name in written}, dotted
+
+
+def _register(
+    reader: Reader, model: Node | None, folder: Path, settings: _Nodes, table: RegisterTable | None
+) -> tuple[Register | None, dict[str, Any]]:
+    """The model's register, if it has one; and if it was read from its file, the keys that would read it again."""
+    if model is None or "register" not in Reader(reader.parameters, []).map_in(model):
+        return None, {}
+    keys = _entry(reader, reader.map_in(model)["register"])
+    if table:
+        return register_of(table, reader.mistakes), {}
+    return read_register(reader, keys, folder, settings)
+
+
+def _of_rows(reader: Reader, dotted: _Nodes, register: Register | None, fitted: _Nodes) -> _Nodes:
+    """Those names that are TAG.parameter. For any other, the mistake is noted."""
+    parameters = reader.parameters.shared
+    found = {}
+    for name, at in dotted.items():
+        if register and register.has(name, parameters):
+            found[name] = at
+        elif register:
+            reader.fail(at, register.unknown(name, parameters))
+        elif at.place.startswith("parameters."):
+            reader.fail(at, _BAD_NAME)
+        else:
+            reader.known(name, at, parameters, "parameter")
+    clashes = [name for name in fitted if register and register.has(name, parameters)]
+    if register and clashes:
+        message = f'{clashes[0]} would be both this row\'s and that of a fit. Rename the entry under "data".'
+        raise InputError(*reader.mistakes, register.rows[clashes[0].rpartition(".")[0]].node.mistake(message))
+    return found
 
 
 def _entry(reader: Reader, node: Node, depth: int = 0) -> Node:
@@ -160,11 +210,7 @@ def _fit(reader: Reader, data: dict[str, Node], folder: Path, hours: float | Non
         entry = node.plain()
         faults = check_entry(entry)
         for path, message in faults:
-            at = node
-            for step in path:
-                if isinstance(at.value, dict):
-                    at = at.value.get(step, at)
-            reader.fail(at, message)
+            reader.fail(node.at(path), message)
         if faults:
             fits[name] = None
             continue
@@ -179,34 +225,40 @@ def _fit(reader: Reader, data: dict[str, Node], folder: Path, hours: float | Non
     return fits
 
 
-def _model(reader: Reader, node: Node, folder: Path | None, unit: str) -> Node:
-    """The model itself, if the node gives the path of its file."""
+def _model(reader: Reader, node: Node, folder: Path | None, unit: str) -> tuple[Node, Path]:
+    """The model itself, if the node gives the path of its file; and the folder that it was written in."""
     path = reader.resolve(node).value
     if not isinstance(path, str) or path.startswith("$") or folder is None:
-        return node
+        return node, folder or Path()
     file = folder / path.replace("\\", "/")
     if not os.path.isfile(file):
         message = f'no file "{file}". Give the model itself, or its path relative to this file.'
         raise InputError(*reader.mistakes, node.mistake(message))
     found = read_document(file, reader.mistakes)
     if not isinstance(found.value, dict) or "model" not in found.value:
-        return found
+        return found, file.parent
     theirs = unit
     if len(found.value) > 1:
         theirs = _unit(reader, found.value.get("time_unit"))
     if HOURS.get(theirs.lower(), theirs.lower()) != HOURS.get(unit.lower(), unit.lower()):
         reader.fail(node, f'"{path}" counts time in {theirs}, but this file in {unit}. Give both the same time_unit.')
-    return cast(Node, found.value["model"])
+    return cast(Node, found.value["model"]), file.parent
 
 
-def _check_model(source: Source, mistakes: list[Mistake]) -> None:
-    binding = source.bind({})
+def _check_model(source: Source, reader: Reader) -> None:
+    binding, mistakes = source.bind({}), reader.mistakes
     note(mistakes, *binding.faults())
     for name, span in source.uncertain.items():
         note(mistakes, *source.sample_faults(name, span, {}, None))
         for option in span.options:
             note(mistakes, *source.bind({name: option}).mistakes)
+        if name not in binding.parameters.nodes:
+            continue
         if not span.options and name not in binding.parameters.formulas and name not in binding.parameters.broken:
             note(mistakes, span.node.mistake(f"{name} is not a number. List the values it may have instead."))
         elif span.listed is None and binding.counts(name):
             note(mistakes, span.node.mistake(f"{name} must be a whole number. Add step: 1, or list its values."))
+    source.refuse_unused(
+        reader, source.parameters | {name: it.node for name, it in source.uncertain.items()}, [binding]
+    )
+    source.uncertain = source.for_each_row(reader, source.uncertain, [binding])

@@ -45,7 +45,7 @@ def read_goal(
     variables = reader.entries(fields.get("vary"), "parameters, each with a list of values or {min, max}")
     for key in (key for key in fields if key in ("minimize", "maximize")):
         for at in reader.items(fields[key]):
-            name = at.value if reader.is_parameter(at) and at.value[1:] in variables else ""
+            name = at.value if reader.is_parameter(at) and (at.value[1:] in variables or at.value[1:] in vary) else ""
             if not name and reader.is_parameter(at) and at.value[1:] in reader.parameters.formulas:
                 reader.fail(at, f'{at.value} is not under "vary", so no search can change it. Add it there.')
                 continue
@@ -64,7 +64,7 @@ def read_goal(
         reader.fail(node, 'give "minimize" or "maximize", such as minimize: cost_rate.')
     subject_to = [limit for at in reader.items(fields.get("subject_to")) for limit in _limits(reader, at, metric)]
     counts = {key: int(reader.constant(fields.get(key), q.whole(*ends), 0)) or None for key, ends in _COUNTS.items()}
-    timed = reader.parameters.nodes if "time_limit" in fields else {}
+    timed = reader.parameters.shared if "time_limit" in fields else {}
     in_seconds = Reader(Parameters(timed, 1 / 3600, []), reader.mistakes)
     in_seconds.parameters.broken |= reader.parameters.broken
     options = Options(
@@ -75,7 +75,7 @@ def read_goal(
         **counts,  # type: ignore[arg-type]
     )
     goal = Goal(vary, tuple(objectives.values()), tuple(subject_to), options, derived)
-    if len(vary) == len(variables) and not reader.has_failed_under(node):
+    if vary and not reader.has_failed_under(node):
         try:
             check_options(goal.variables, len(objectives), options)
         except ValueError as error:
@@ -93,7 +93,7 @@ def _derived(reader: Reader, node: Node, text: str, vary: dict[str, Range], know
                 "or resume from Python with resume(folder, functions=[...])."
             )
         else:
-            derived = of_formula(parse_objective(text, reader.parameters.hours_per_unit))
+            derived = of_formula(parse_objective(text, reader.parameters.hours_per_unit, reader.parameters.tags))
         for name in derived.inputs:
             if not is_parameter(name):
                 known.check(name, node)
@@ -117,7 +117,7 @@ def _limits(reader: Reader, node: Node, metric: Callable[[str, Node], str]) -> l
     if not (text := reader.text(node)):
         return []
     try:
-        links = parse_comparisons(text, reader.parameters.hours_per_unit)
+        links = parse_comparisons(text, reader.parameters.hours_per_unit, reader.parameters.tags)
         for side in (side for left, _, right in links for side in (left, right)):
             if not reader.parameters.broken:
                 reader.parameters.check_names(side)

@@ -58,6 +58,9 @@ _RANGE = _BOUNDS | {
     "log": Key("flag", "Spread the values by ratio, not by difference."),
     "step": Key("number", "Take only whole steps of this size from min."),
     "points": Key("number", "In a sweep: how many values, from min to max."),
+    "values": Key("[any]", "The values, in place of min and max."),
+    "each": Key("flag", "Give every row of the register that uses the parameter its own variable."),
+    "standard": Key("[number]", "In a search with each: the intervals on which to offer the plan too."),
 }
 _STUDY = {
     "kind": Key("text", "The question asked."),
@@ -108,7 +111,7 @@ SECTIONS: dict[str, dict[str, Key]] = {
     "normal": _numbers(mean="The mean.", sd="The standard deviation."),
     "range": _RANGE,
     "plant": {
-        "components": Key("*component", "The parts of the plant."),
+        "components": Key("*typed", "The parts of the plant."),
         "structure": Key("block", "How the components connect. Default: all in series."),
         "crews": Key("*crew", "Who repairs them. A component that no crew serves never waits."),
         "while_down": Key("while_down", "What goes on while the system is down."),
@@ -117,6 +120,8 @@ SECTIONS: dict[str, dict[str, Key]] = {
             "keep is physical; restart makes every clock start afresh at each event.", "keep", "restart"
         ),
         "life_cycle": Key("life_cycle", "The life over which studies are told. Adds life_cycle_cost."),
+        "types": Key("*component", "Descriptions of components, which the rows of the register name."),
+        "register": Key("register", "A CSV or XLSX table with one component a row."),
         "shutdowns": Key("*shutdown", "Stops of the whole plant on calendar dates, by name."),
         "setup_cost": Key("number", "Paid once at each moment at which any repair or inspection is ordered."),
         **_OUTPUT,
@@ -187,7 +192,7 @@ SECTIONS: dict[str, dict[str, Key]] = {
     },
     "crew": {
         "size": Key("number", "How many repairs it can do at once. Default: 1."),
-        "serves": Key("[text]", "The components it repairs. Default: all."),
+        "serves": Key("[text]", "The components, groups or types that it repairs. Default: all."),
         "order": word_key("priority follows the order of serves, and interrupts.", "fifo", "priority"),
         "cost_rate": Key("number", "The cost of each member per unit of time, busy or not."),
     },
@@ -220,4 +225,7 @@ SECTIONS: dict[str, dict[str, Key]] = {
     },
     "study": _STUDY,
     "search": _SEARCH,
+}
+SECTIONS["typed"] = SECTIONS["component"] | {
+    "type": Key("text", "One of the types, whose keys it has unless it gives its own.")
 }

@@ -2,7 +2,7 @@
 
 import datetime
 import os
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from numbers import Integral, Real
 from typing import Any
@@ -33,6 +33,20 @@ class Node:
 
     def holding(self, value: Any) -> "Node":
         return Node(value, self.file, self.line, self.place, self.column)
+
+    def used_at(self, use: "Node") -> "Node":
+        """A definition, with the place that refers to it."""
+        return Node(
+            self.value, self.file, self.line, f"{self.place} (used at {use.place})"[:400], self.column, self.blank
+        )
+
+    def at(self, path: Iterable[str | int]) -> "Node":
+        """What these keys lead to, as far as they lead."""
+        node = self
+        for step in path:
+            if isinstance(node.value, dict):
+                node = node.value.get(step, node)
+        return node
 
     def without_line(self) -> "Node":
         return replace(self, line=None, column=None)

@@ -1,6 +1,6 @@
 """Reads a model as components: their structure, crews and rules."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any, TypeVar
 
@@ -8,9 +8,11 @@ from ...models.numbers import ONE, ZERO, Slot
 from ...models.plant import Block, Component, Crew, Plant, components_of
 from . import limits
 from . import quantities as q
-from .components import read_component
+from .crews import Claims
+from .equipment import OTHERS, Equipment
 from .expressions import names_in, number
 from .nodes import Node
+from .reader import Reader
 from .shutdowns import Shutdowns
 from .slots import SlotReader, total
 
@@ -22,12 +24,17 @@ _Read = TypeVar("_Read")
 class PlantReader:
     """`touches` tells which components each parameter bears on. What is left in `reader.used` bears on all."""
 
+    _listed: Equipment
+
     def __init__(self, reader: SlotReader) -> None:
         self._reader = reader
         self._components: dict[str, Component] = {}
         self._placed: set[str] = set()
         self._blocks = 0
         self._chosen = False
+        self._names: dict[str, Node] = {}
+        self._structure: Node | None = None
+        self.types: dict[str, str] = {}
         self.touches: dict[str, set[str]] = {}
         self.wages: list[tuple[str, Slot]] = []
 
@@ -42,27 +49,28 @@ class PlantReader:
 
     def plant(self, node: Node, fields: dict[str, Node]) -> Plant:
         reader = self._reader
-        written = reader.entries(fields.get("components"), "components by name")
+        listed = self._listed = Equipment(reader, fields)
+        written, self.types = listed.places, listed.types
         if not written and not reader.has_failed_under(node):
-            reader.fail(fields.get("components", node), 'give "components", or else "states" and "transitions".')
+            message = 'give "components" or a "register", or else "states" and "transitions".'
+            reader.fail(fields.get("components", node), message)
         if not written:
             fields = {}  # every name in the rest would be unknown
-        shutdowns = Shutdowns(reader, fields.get("shutdowns"), written)
-        for name, at in written.items():
-            read = partial(read_component, reader, name, at, shutdowns.jobs_of(name))
+        shutdowns = Shutdowns(reader, fields.get("shutdowns"), written | listed.described)
+        for name in written:
+            read = partial(listed.read, name, shutdowns)
             self._components[name] = self._bearing_on(read, lambda component: [component.name])
+        listed.finish()
+        self._names = written | listed.groups
         for mode in (mode for component in self._components.values() for mode in component.modes):
             if mode.name in written:
                 reader.fail(written[mode.name], "results give this name to a mode. Give the component another.")
         counts = total([reader.formulas[component.count] for component in self._components.values()])
         reader.check(("-", number(limits.UNITS), counts), _UNITS, fields.get("components", node))
         rules = reader.fields(fields.get("while_down"), "while_down")
-        served: dict[str, str] = {}
         root = self._root(fields.get("structure"), written)
-        crews = [
-            self._bearing_on(lambda: self._crew(name, at, served), lambda crew: crew.serves)  # noqa: B023
-            for name, at in reader.entries(fields.get("crews"), "crews by name").items()
-        ]
+        claims = Claims(reader, reader.entries(fields.get("crews"), "crews by name"), listed)
+        crews = [self._bearing_on(partial(self._crew, name, claims), lambda crew: crew.serves) for name in claims.crews]
         return Plant(
             root=root,
             crews=tuple(crews),
@@ -76,14 +84,13 @@ class PlantReader:
 
     def _root(self, node: Node | None, written: dict[str, Node]) -> Block:
         if node is None:
-            self._placed = set(written)
-            return Block("series", tuple(self._components.values()))
+            return Block("series", tuple(filter(None, map(self._named, self._listed.outermost()))))
+        self._structure = node
         before = len(self._reader.mistakes)
         root = self._member(node, 0)
         # A parameter that chooses between layouts may leave a component out on purpose.
         if len(self._reader.mistakes) == before and not (self._chosen or self._reader.has_failed_under(node)):
-            for name in (name for name in written if name not in self._placed):
-                self._reader.fail(written[name], f'"{name}" is not in the structure. Add it there, or remove it.')
+            self._listed.refuse_left_out([name for name in written if name not in self._placed])
         if isinstance(root, Block):
             return root
         if root is None:
@@ -103,12 +110,42 @@ class PlantReader:
         if isinstance(node.value, list):
             reader.fail(node, "say how these connect: {series: [...]}, {parallel: [...]} or {standby: [...]}.")
             return None
-        if (name := reader.one_of(node, self._components, "component")) in self._placed:
+        name = reader.one_of(node, self._names, "component")
+        if name in self._placed:
             reader.fail(node, f'"{name}" stands in the structure twice. For several copies, give it a count.')
             return None
+        return self._named(name)
+
+    def _named(self, name: str) -> Block | Component | None:
+        """Places a component, or a group of the register."""
         if name:
             self._placed.add(name)
+        if name in self._listed.groups:
+            return self._member(self._listed.block(name), 0)
         return self._components.get(name)
+
+    def _with_the_rest(self, written: list[Node]) -> list[Node]:
+        """Among a block's members, `others` stands for each group and row that the structure does not name."""
+        if not self._listed.rows or OTHERS in self._names:
+            return written
+        members = []
+        for at in written:
+            if at.value == OTHERS and self._structure:
+                named = set(self._names_under(self._structure))
+                members += [at.holding(name) for name in self._listed.outermost() if name not in named]
+            else:
+                members.append(at)
+        return members
+
+    def _names_under(self, node: Node) -> Iterator[str]:
+        node = self._reader.resolve(node)
+        inside = node.children()
+        if isinstance(node.value, dict):
+            inside = [at for key, at in node.value.items() if key in (*_KINDS, "members")]
+        elif not inside:
+            yield Reader(self._reader.parameters, []).one_of(node, self._names, "component")
+        for at in inside:
+            yield from self._names_under(at)
 
     def _block(self, node: Node, depth: int) -> Block:
         reader = self._reader
@@ -125,7 +162,7 @@ class PlantReader:
         self._chosen |= reader.is_parameter(fields[lists[0]])
         written = reader.items(fields[lists[0]])
         members = []
-        for at in written:
+        for at in self._with_the_rest(written):
             if self._blocks > limits.UNITS:
                 break
             if member := self._member(at, depth + 1):
@@ -153,24 +190,10 @@ class PlantReader:
             reader.fail(fields["rotate"], "only a standby block has members that take turns. Remove this.")
         return None
 
-    def _crew(self, name: str, node: Node, served: dict[str, str]) -> Crew:
+    def _crew(self, name: str, claims: Claims) -> Crew:
         reader = self._reader
-        fields = reader.fields(node, "crew")
-        if "serves" in fields:
-            written = reader.items(fields["serves"])
-        else:
-            written = [node.holding(component) for component in self._components]
-        serves = []
-        for at in written:
-            if (component := reader.one_of(at, self._components, "component")) in served:
-                message = (
-                    f'"{component}" is already served by "{served[component]}". Name it in one "serves" list only.'
-                )
-                reader.fail(at, message)
-            elif component:
-                served[component] = name
-                if component in self._placed:
-                    serves.append(component)
+        fields = reader.fields(claims.crews[name], "crew")
+        serves = [component for component in claims.served_by(name, fields) if component in self._placed]
         size = reader.slot(fields.get("size"), q.SIZE, ONE)
         wage = reader.slot(fields.get("cost_rate"), q.COST_RATE)
         if wage != ZERO:

@@ -37,7 +37,7 @@ def _read_compare(own: StudyReader) -> None:
     reader, fields, study = own.reader, own.fields, own.study
     for name, at in reader.entries(fields.get("policies"), "policies by name", blanks=True).items():
         study.policies[name] = own.settings(at)
-        own.try_model(study.policies[name])
+        own.source.refuse_unused(reader, study.policies[name], [own.binding, own.try_model(study.policies[name])])
     if "policies" in fields and not study.policies and not reader.has_failed_under(fields["policies"]):
         reader.fail(fields["policies"], "name at least one policy, such as today: {}.")
     if "by" in fields:
@@ -73,13 +73,16 @@ def _read_sweep(own: StudyReader) -> None:
     sizes = [len(listed) for span in study.vary.values() if (listed := span.listed) is not None]
     points = math.prod(sizes) if study.style == "grid" else sum(sizes)
     if points > limits.SWEEP_POINTS:
-        reader.fail(fields["vary"], f"more than the limit of {limits.SWEEP_POINTS:,} points. Take fewer values.")
+        advice = "Take fewer values."
+        if any(span.each for span in study.vary.values()):
+            advice = 'With "each", every row multiplies the grid. Remove it to move all rows together, or optimize.'
+        reader.fail(fields["vary"], f"more than the limit of {limits.SWEEP_POINTS:,} points. {advice}")
     if node := fields.get("optimize"):
         study.goal = own.goal(node, reader.fields(node, "search", "vary"))
         if len(study.goal.objectives) > 1:
             reader.fail(node, "a sweep re-optimises one objective. Keep one, and make the other a limit.")
         for name, span in study.vary.items():
-            if name in study.goal.vary:
+            if name in study.goal.vary or name in study.goal.each:
                 reader.fail(span.node, f"{name} is both swept and optimised. Remove it from one.")
 
 
@@ -111,7 +114,7 @@ def _factors(own: StudyReader) -> Fields:
     if node is None:
         usual = set(own.source.uncertain)
         if study.style == "local":
-            usual = {name for name in parameters.formulas if own.binding.bears(name)}
+            usual = {name for name in parameters.shared if name in parameters.formulas and own.binding.bears(name)}
         return {name: study.node for name in parameters.nodes if name in usual}
     if not isinstance(reader.resolve(node).value, dict):
         return {reader.one_of(at, parameters.nodes, "parameter"): at for at in reader.items(node)}

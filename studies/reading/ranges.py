@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,12 +18,22 @@ from .nodes import Node
 from .reader import Reader
 
 
+class Standard(NamedTuple):
+    """A value, and how it was written: "3 months"."""
+
+    value: float
+    text: str
+
+
 @dataclass(frozen=True, eq=False)
 class Range:
     """One of: `options` that are not all numbers; numeric `values`; a distribution; or all from `low` to `high`.
 
     A column of a parameter that has options holds their places in the list. `samples` are values written with units,
     one for each power of time, to try in the model.
+
+    `each` is the parameter's name if every row of the register has its own variable, and else empty. `standard` are
+    the values, least first, on which a plan is to be offered too.
     """
 
     node: Node
@@ -34,6 +45,8 @@ class Range:
     high: float = 0.0
     log: bool = False
     samples: tuple[Node, ...] = ()
+    each: str = ""
+    standard: tuple[Standard, ...] = ()
 
     @property
     def listed(self) -> Array | None:
@@ -59,15 +72,46 @@ class Range:
         return self.low + (self.high - self.low) * shares
 
 
-def read_range(reader: Reader, node: Node, use: str) -> Range | None:
-    """`use` is "sweep", "search" or "spread"."""
+def read_range(reader: Reader, name: str, node: Node, use: str) -> Range | None:
+    """`name` is the parameter's. `use` is "sweep", "search" or "spread"."""
     node = reader.resolve(node)
-    found = _range(reader, node, use)
+    written = reader.map_in(node)
+    extras = {key: written[key] for key in ("each", "standard") if key in written}
+    bare = node
+    if extras:
+        bare = node.holding({key: at for key, at in written.items() if key not in extras})
+    found = _range(reader, bare, use)
+    if found and reader.flag(extras.get("each")):
+        found = replace(found, each=name)
+    if found and "standard" in extras:
+        found = replace(found, standard=_standard(reader, extras["standard"], found, use))
     if found is None or reader.has_failed_under(node):
         return None
     if found.options:
-        return found
-    return replace(found, samples=_samples(reader, node))
+        return replace(found, node=node)
+    return replace(found, node=node, samples=_samples(reader, node))
+
+
+def _standard(reader: Reader, node: Node, span: Range, use: str) -> tuple[Standard, ...]:
+    items = reader.items(node)
+    if use != "search" or not span.each or span.options:
+        reader.fail(node, 'this is for a range of numbers in a search, with "each: true". Add that, or remove it.')
+        return ()
+    if not 0 < len(items) <= limits.STANDARD_VALUES:
+        reader.fail(node, f"list from 1 up to the limit of {limits.STANDARD_VALUES} values, such as [1 month, 1 y].")
+        return ()
+    low, high = span.low, span.high
+    if span.values is not None:
+        low, high = span.values.min(), span.values.max()
+    found: dict[float, Standard] = {}
+    for at in items:
+        value = reader.constant(at, q.ANY)
+        text = str(Reader(reader.parameters, []).text(at)).strip()
+        slack = 1e-12 * abs(value)
+        if value + slack < low or value - slack > high:
+            reader.fail(at, f"{text} lies outside the range. Widen the range, or remove this value.")
+        found.setdefault(value, Standard(float(np.clip(value, low, high)), text))
+    return tuple(sorted(found.values()))
 
 
 def _samples(reader: Reader, node: Node) -> tuple[Node, ...]:
@@ -85,6 +129,10 @@ def _range(reader: Reader, node: Node, use: str) -> Range | None:
     if not isinstance(node.value, dict):
         reader.expected(node, "a list of one or more values, or {min, max}")
         return None
+    if "values" in node.value:
+        if len(node.value) > 1:
+            reader.fail(node, 'give either "values" or {min, max}.')
+        return _range(reader, node.value["values"].holding(reader.items(node.value["values"])), use)
     if use == "spread" and (families := [key for key in node.value if SECTIONS["spread"].get(key, ("",))[0] == key]):
         if len(node.value) > 1:
             reader.fail(node, "give either one distribution or {min, max}.")

@@ -2,8 +2,7 @@
 
 import re
 from collections.abc import Collection, Mapping
-from dataclasses import replace
-from itertools import islice
+from itertools import compress, islice
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +13,7 @@ from .expressions import ExpressionError, Formula, evaluate, names_in, number
 from .keys import SECTIONS, Key
 from .mistakes import note
 from .nodes import NO_VALUE, Node
-from .parameters import REFERENCE, Parameters
+from .parameters import REFERENCE, NoNumber, Parameters, meant, mentioned
 from .quantities import Quantity
 
 #: What stands in for a number whose fault has been reported.
@@ -89,7 +88,7 @@ class Reader:
     def resolve(self, node: Node, numbers: bool = False) -> Node:
         """The value that `$name` stands for. Numeric parameters stay as they are, unless `numbers`."""
         while isinstance(node.value, str) and (alias := REFERENCE.fullmatch(node.value.strip())):
-            name = alias[1]
+            name = meant(node.value, alias[1])
             parameters = self.parameters
             if name not in parameters.nodes or name in parameters.broken:
                 if name not in parameters.nodes:
@@ -101,7 +100,7 @@ class Reader:
                 if not numbers:
                     break
                 self.named.add(name)
-            node = _used_at(parameters.nodes[name], node)
+            node = parameters.nodes[name].used_at(node)
         return node
 
     def map_in(self, node: Node) -> dict[str, Node]:
@@ -238,19 +237,36 @@ class Reader:
             elif not isinstance(resolved.value, str):
                 self.expected(resolved, "a number")
                 return UNKNOWN
-            elif resolved in self._excused or self.parameters.broken.intersection(REFERENCE.findall(resolved.value)):
+            elif resolved in self._excused or not self.parameters.broken.isdisjoint(mentioned(resolved.value)):
                 self._excused[node] = None
                 return UNKNOWN
             else:
                 formula = self.parameters.formula(resolved.value)
             require_power(powers_of_time(formula, self.parameters.powers), quantity.power)
         except ExpressionError as error:
-            self.fail(resolved, f"{resolved.shown()}: {error}")
+            self._refuse_formula(resolved, error)
             return UNKNOWN
         self.used.update(names_in(formula))
         if self.check(formula, quantity, node):
             return formula
         return UNKNOWN
+
+    def _refuse_formula(self, node: Node, error: ExpressionError) -> None:
+        """If a register's cell may be the cause, the mistake is the cell's."""
+        names = mentioned(node.value)
+        if isinstance(error, NoNumber):
+            names = [error.name]
+        if cell := self.parameters.cell_behind(names):
+            self._excused[node] = None
+            self.fail(cell.used_at(node), f"{cell.shown()} does not suit {node.shown()}: {error}")
+        else:
+            self.fail(node, f"{node.shown()}: {error}")
+
+    def blamed(self, check: Check) -> Node:
+        """Where a broken rule is reported: at a register's cell if it follows from one."""
+        if cell := self.parameters.cell_behind(names_in(check.formula)):
+            return cell.used_at(check.node)
+        return check.node
 
     def check(self, formula: Formula, quantity: Quantity, node: Node) -> bool:
         if any(names_in(formula)):
@@ -287,22 +303,41 @@ class Reader:
         """
         faults: list[Mistake] = []
         blamed: set[str] = set()
-        order = {name: rank for rank, name in enumerate(self.parameters.formulas)}
-        broken = []
-        for check in self.checks:
-            value = self.value(check.formula)
-            if not check.quantity.accepts(value) and not _holds_unknown(check.formula):
-                broken.append((check, value))
-        broken.sort(key=lambda it: order.get(it[0].formula[1], len(order)) + it[0].quantity.joint)
-        for (formula, quantity, node), value in broken:
+        parameters = self.parameters
+        broken = sorted(self.broken_checks(), key=lambda it: parameters.rank(it[0].formula[1]) + it[0].quantity.joint)
+        for check, value in broken:
+            formula, quantity, _ = check
             names = set(names_in(formula))
-            if blamed.isdisjoint(names):
-                if formula[0] == "parameter" and "." not in formula[1]:
-                    node = _used_at(self.parameters.nodes[formula[1]], node)
+            if blamed.isdisjoint(names) and not _holds_unknown(formula):
+                node = self.blamed(check)
+                name = parameters.parameter_of(formula[1])
+                if node is check.node and formula[0] == "parameter" and "." not in name:
+                    node = parameters.nodes[name].used_at(node)
+                    names = {name}
                 if not quantity.joint:
-                    blamed |= self.parameters.affected_by(names)
+                    blamed |= self._following(names)
                 note(faults, node.mistake(quantity.complaint(value)))
         return faults
+
+    def _following(self, names: set[str]) -> set[str]:
+        """What follows from these wrong values. Another row's own cell does not."""
+        parameters = self.parameters
+        cell = parameters.cell_behind(names)
+        return names | {
+            name for name in parameters.affected_by(names) if parameters.cell_behind([name]) in (cell, None)
+        }
+
+    def broken_checks(self) -> list[tuple[Check, float]]:
+        """The rules that the parameters' present values break, each with its value."""
+        by_quantity: dict[Quantity, list[int]] = {}
+        for index, check in enumerate(self.checks):
+            by_quantity.setdefault(check.quantity, []).append(index)
+        broken: list[int] = []
+        with np.errstate(all="ignore"):
+            values = np.array([evaluate(check.formula, self.parameters.base)[0] for check in self.checks])
+            for quantity, indices in by_quantity.items():
+                broken += compress(indices, ~quantity.allows(values[indices]))
+        return [(self.checks[index], float(values[index])) for index in sorted(broken)]
 
 
 def numerals(names: Collection[str]) -> dict[float, list[str]]:
@@ -328,10 +363,6 @@ def _hint(key: str, known: Mapping[str, Key]) -> str:
     if homes := _homes(key):
         return f"It belongs {' or '.join(homes[:3])}; check the indentation. {advice}"
     return advice
-
-
-def _used_at(definition: Node, use: Node) -> Node:
-    return replace(definition, place=f"{definition.place} (used at {use.place})"[:400])
 
 
 def _holds_unknown(formula: Formula) -> bool:

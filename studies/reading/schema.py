@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from ..records.keys import DATA_SCHEMA
+from ..records.keys import DATA_SCHEMA, REGISTER_SCHEMA
 from .keys import SECTIONS, Key
 from .study_reader import Question
 
@@ -76,6 +76,7 @@ def schema(questions: Mapping[str, Question]) -> _Schema:
         "search_or_name": _or(_NAME, _ref("search")),
         "model": _or({"type": "string"}, _ref("plant"), _ref("diagram")),
         "data": DATA_SCHEMA,
+        "register": _or(REGISTER_SCHEMA, _PARAMETER),
         "study": {"required": ["kind"], "properties": {"kind": _property(kind_key)}, "allOf": by_kind},
     }
     top = {"$schema": "http://json-schema.org/draft-07/schema#", "title": "availopt study file", "type": "object"}

@@ -35,7 +35,7 @@ class SlotReader(Reader):
 
     def __init__(self, parameters: Parameters, fits: Mapping[str, "Fit | None"], mistakes: list[Mistake]) -> None:
         super().__init__(parameters, mistakes)
-        self._fits = fits
+        self.fits = fits
         self._slots: dict[Formula, Slot] = {number(0): ZERO, number(1): ONE}
         self.formulas = list(self._slots)
         self.whole: set[Slot] = set()
@@ -56,12 +56,13 @@ class SlotReader(Reader):
         formula = super().formula(node, quantity)
         if formula[0] != "parameter":
             return formula
+        names = formula[1], self.parameters.parameter_of(formula[1])
         if quantity.power == 1:
-            self.durations.add(formula[1])
+            self.durations.update(names)
         elif quantity.money and quantity.power == -1:
-            self.cost_rates.add(formula[1])
+            self.cost_rates.update(names)
         elif quantity.money:
-            self.costs.add(formula[1])
+            self.costs.update(names)
         return formula
 
     def slot(self, node: Node | None, quantity: Quantity, default: Slot = ZERO) -> Slot:
@@ -115,15 +116,15 @@ class SlotReader(Reader):
         time = self.time(node, fixed, ends=False)
         formula = self.formulas[time.slots[0]]
         if interval_of and time.fixed and formula[0] == "parameter":
-            self.intervals[formula[1]] = interval_of
+            self.intervals[formula[1]] = self.intervals[self.parameters.parameter_of(formula[1])] = interval_of
         return time
 
     def _fitted(self, node: Node) -> tuple[str, list[Formula]]:
         name = self.text(node)
         entry = name.rpartition(".")[0]
-        if entry in self._fits and self._fits[entry] is None:  # its fault has been told
+        if entry in self.fits and self.fits[entry] is None:  # its fault has been told
             return "fixed", [UNKNOWN]
-        fit = self._fits.get(self.known(name, node, self._fits, "fitted distribution"))
+        fit = self.fits.get(self.known(name, node, self.fits, "fitted distribution"))
         if not fit:
             return "fixed", [UNKNOWN]
         found: dict[str, Formula] = {key: ("parameter", f"{name}.{key}") for key in fit.parameters}

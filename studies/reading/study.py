@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -51,6 +52,15 @@ class Goal:
     options: Options
     derived: dict[str, Derived] = field(default_factory=dict)
 
+    @cached_property
+    def each(self) -> dict[str, list[str]]:
+        """For each parameter that has `each: true`, its variables TAG.parameter, in the order of the register."""
+        found: dict[str, list[str]] = {}
+        for name, span in self.vary.items():
+            if span.each:
+                found.setdefault(span.each, []).append(name)
+        return found
+
     @property
     def quantities(self) -> list[str]:
         """The metrics and statistics that it reads."""
@@ -63,7 +73,10 @@ class Goal:
     @property
     def combinations(self) -> float:
         """How many policies there are; infinite if a variable is continuous."""
-        return math.prod(math.inf if span.listed is None else len(span.listed) for span in self.vary.values())
+        sizes = [math.inf if span.listed is None else len(span.listed) for span in self.vary.values()]
+        if sum(map(math.log10, sizes)) > 300:  # more than a float can hold
+            return math.inf
+        return math.prod(sizes)
 
     @property
     def variables(self) -> list[Variable]:
@@ -106,3 +119,12 @@ class Study:
     def choices(self) -> list[str]:
         """The parameters that its policies set, or that its search varies."""
         return [*(self.goal.vary if self.goal else ()), *(name for it in self.policies.values() for name in it)]
+
+    @property
+    def mentioned(self) -> list[str]:
+        """All the parameters that it sets, varies, looks at or limits."""
+        names = [*self.settings, *self.choices, *self.vary, *self.factors]
+        if self.goal:
+            names += [name for limit in self.goal.limits for name in limit.names("parameter")]
+            names += [name[1:] for it in self.goal.derived.values() for name in it.inputs if is_parameter(name)]
+        return list(dict.fromkeys(names))

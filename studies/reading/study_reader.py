@@ -9,7 +9,7 @@ from ...models.numbers import Array
 from ...models.request import MAX_EVENTS, Request
 from ..errors import nearest
 from ..units import HOURS_PER_YEAR
-from ..wording import LUCK, metric_of
+from ..wording import LUCK, is_parameter, metric_of
 from . import limits
 from . import quantities as q
 from .binding import Binding
@@ -95,6 +95,9 @@ class StudyReader:
 
     def bind_model(self) -> None:
         self.binding = self.try_model({})
+        if self.source.register:
+            self.reader.parameters = self.binding.parameters
+            self.source.refuse_unused(self.reader, self.study.settings, [self.binding])
         self._metrics = metrics.names(self.binding.model, True)
         for node in self.reader.items(self.fields.get("show")):
             if name := self.reader.text(node).strip():
@@ -176,9 +179,12 @@ class StudyReader:
         reader, ranges = self.reader, self.source.ranges(self.reader, node, use)
         if node is not None and not ranges and not reader.has_failed_under(node):
             reader.fail(node, "name at least one parameter to vary.")
+        bindings = [self.binding]
         for name, span in ranges.items():
             for option in span.options:
                 tried = self.try_model({name: option}, numbers=False)
+                if self.source.register:
+                    bindings.append(tried)
                 self._metrics = list(dict.fromkeys(self._metrics + metrics.names(tried.model, True)))
                 if name in tried.parameters.base and not tried.mistakes:
                     self._try_values(tried, name, option, tried.parameters.base[name])
@@ -186,7 +192,7 @@ class StudyReader:
                 continue
             binding = self.binding
             note(reader.mistakes, *self.source.sample_faults(name, span, self.study.settings, self.study.horizon))
-            if name not in binding.parameters.formulas:
+            if not binding.parameters.takes_numbers(name):
                 binding = self.try_model({name: span.node.holding(1)}, numbers=False)
             if span.values is None and binding.counts(name):
                 reader.fail(span.node, f"{name} must be a whole number. Add step: 1, or list its values.")
@@ -194,7 +200,8 @@ class StudyReader:
                 self._try_values(
                     binding, name, span.node, span.values if len(span.values) <= 1000 else span.values[[0, 1, -1]]
                 )
-        return ranges
+        self.source.refuse_unused(self.reader, {name: span.node for name, span in ranges.items()}, bindings)
+        return self.source.for_each_row(reader, ranges, bindings)
 
     def _try_values(self, binding: Binding, name: str, node: Node, values: Array) -> None:
         """Refuses a value that the parameter cannot have, whatever the others are."""
@@ -209,4 +216,16 @@ class StudyReader:
         for name in (name for limit in goal.limits for name in limit.names("parameter")):
             if name in vary and vary[name].options:
                 self.reader.fail(fields["subject_to"], f"${name} is not always a number, so no limit can use it.")
+        if self.source.register:
+            self._refuse_by_row(goal, fields.get("subject_to", node))
         return goal
+
+    def _refuse_by_row(self, goal: Goal, node: Node) -> None:
+        """A limit or an objective needs one value of each parameter that it uses."""
+        used = [name for limit in goal.limits for name in limit.names("parameter")]
+        used += [name[1:] for derived in goal.derived.values() for name in derived.inputs if is_parameter(name)]
+        used += [objective.name[1:] for objective in goal.objectives if is_parameter(objective.name)]
+        by_row = self.binding.parameters.by_row([*goal.vary, *self.study.vary])
+        for name in (name for name in used if name in by_row and name not in goal.vary):
+            tag = next(iter(self.binding.parameters.tags))
+            self.reader.fail(node, f"${name} differs from row to row. Name one row's, such as ${tag}.{name}.")

@@ -7,6 +7,7 @@ from ..terminal import printable
 from . import limits
 from .nodes import Node
 from .reader import Reader
+from .register import Register
 
 
 def read_currency(reader: Reader, node: Node | None) -> str:
@@ -18,11 +19,13 @@ def read_currency(reader: Reader, node: Node | None) -> str:
     return currency
 
 
-def read_labels(reader: Reader, node: Node | None, parameters: Collection[str]) -> dict[str, str]:
+def read_labels(
+    reader: Reader, node: Node | None, parameters: Collection[str], register: Register | None
+) -> dict[str, str]:
     """A label that could stand for two parameters gets its own parameter's name after it."""
     labels = {}
     for name, at in reader.entries(node, "words by parameter, such as {T1: Inspection interval}").items():
-        if reader.known(name, at, parameters, "parameter"):
+        if (register and register.has(name, parameters)) or reader.known(name, at, parameters, "parameter"):
             labels[name] = _words(reader, at, limits.LABEL_LENGTH, "a few words, such as Inspection interval")
     uses = Counter(words.casefold() for words in labels.values())
     for name, words in labels.items():

@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import zip_longest
 from pathlib import Path
 from typing import Any
@@ -26,30 +26,46 @@ _SURVEYED_CELLS = 1_000_000
 
 def read_table(entry: Mapping[str, Any], folder: Path) -> Table:
     """Reads the columns that `entry` names, from the rows that pass its filters."""
+    table = open_table(entry, folder)
+    fill_table(table, entry)
+    _check_saved(table, list(table.cells))
+    for role, names in entry["columns"].items():
+        if len(listed(names)) == 2:
+            _join_moment(table, role, shares_date(entry["columns"], role))
+    return table
+
+
+def _wanted(entry: Mapping[str, Any]) -> dict[str, object]:
+    """The header of each role, and of each filter."""
     wanted = {f"{key}.{name}": name for key in ("where", "unless") for name in entry.get(key, {})}
     for role, names in entry["columns"].items():
         wanted |= dict(zip((role, f"{role}.time"), listed(names), strict=False))
+    return wanted
+
+
+def open_table(entry: Mapping[str, Any], folder: Path, likely: Iterable[str] = ()) -> Table:
+    """A table with only its header. That is the row with most of the entry's headers, and of the `likely` ones."""
     path = folder / str(entry["file"]).replace("\\", "/")
     file = printable(str(path))
-    headings = set(map(heading, wanted.values()))
+    headings = set(map(heading, [*_wanted(entry).values(), *likely]))
     grids = open_grids(path, file, entry.get("sheet"), entry.get("encoding"), own_words(entry))
     table = Table(file, find_header(grids, file, lambda names: len(headings.intersection(map(heading, names)))))
     if table.header.grid.guess:
         table.notes.append(table.header.grid.guess)
+    return table
+
+
+def fill_table(table: Table, entry: Mapping[str, Any]) -> None:
+    wanted = _wanted(entry)
     _collect(table, _positions(table, wanted))
     _check_saved(table, [role for role in wanted if role.startswith(("where.", "unless."))])
     apply_filters(table, entry)
-    _check_saved(table, list(wanted))
     if hidden := sorted(table.header.grid.hidden().intersection(table.rows)):
         message = (
             f"{len(hidden):,} row(s) that the sheet hides are used like the others: row {some(hidden)}. "
             'If they do not count, leave them out with "where" or "unless".'
         )
         table.warnings.append(("hidden_rows", message))
-    for role, names in entry["columns"].items():
-        if len(listed(names)) == 2:
-            _join_moment(table, role, shares_date(entry["columns"], role))
-    return table
 
 
 def survey(header: Header, file: str) -> Table:
@@ -84,12 +100,15 @@ def _check_saved(table: Table, roles: list[str]) -> None:
     for role in roles:
         unsaved = [index for index, cell in enumerate(table.cells[role]) if isinstance(cell, Unsaved)]
         for index in unsaved[: limits.MISTAKES_SHOWN]:
-            message = (
-                f"the formula in cell {text(table.cells[role][index])[1:]} has no saved value. "
-                "Open the workbook in a spreadsheet, let it calculate, and save it."
-            )
-            table.flag([index], role, message)
+            table.flag([index], role, not_saved(table.cells[role][index]))
     table.check()
+
+
+def not_saved(cell: Cell) -> str:
+    return (
+        f"the formula in cell {text(cell)[1:]} has no saved value. "
+        "Open the workbook in a spreadsheet, let it calculate, and save it."
+    )
 
 
 def _positions(table: Table, wanted: Mapping[str, object]) -> dict[str, int]:

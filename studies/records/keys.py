@@ -160,6 +160,38 @@ DATA_SCHEMA: dict[str, Any] = _map(
     required=["file", "columns"],
 )
 
+REGISTER_ROLES = {
+    "name": 'Each row\'s tag. Default: the column headed "Tag" or "Name".',
+    "type": 'Its type, from those under "types". Default: the column headed "Type".',
+    "group": "Rows with one group form a block, in row order.",
+    "need": "How many members of the group must work. Default: 1.",
+    "arrangement": "Of the group: parallel (default), standby or series.",
+    "rotate": "Of a standby group: the interval at which its first member goes to the end of the order.",
+}
+REGISTER_SCHEMA: dict[str, Any] = _map(
+    "A table with one component a row.",
+    {
+        "file": _key("A CSV, TSV or XLSX file, relative to the file that holds the model.", "string"),
+        "columns": _key(
+            "The header of each role's column, and of each parameter's that is not headed by its name.",
+            "object",
+            properties={role: _header(text) for role, text in REGISTER_ROLES.items()},
+            additionalProperties=_header("The column whose cells replace this parameter, row by row."),
+        ),
+        "ignore": _words("Headers of columns that are not to be used."),
+        **{key: DATA_SCHEMA["properties"][key] for key in ("sheet", "where", "unless", "encoding", "decimal")},
+    },
+    required=["file"],
+)
+
+
+def check_register(entry: object) -> list[Fault]:
+    """The faults of `model.register`, in the same form as those of a `data` entry."""
+    faults = list(against(REGISTER_SCHEMA, entry, ()))
+    if faults or not isinstance(entry, Mapping):
+        return faults
+    return list(_named_things(entry))
+
 
 def check_entry(entry: object) -> list[Fault]:
     """Every fault in a `data` entry, as (key path within the entry, message)."""

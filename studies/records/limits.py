@@ -25,6 +25,7 @@ HEADER_ROWS = 100
 #: No time or count may be larger, nor, unless it is zero, smaller than the inverse.
 NUMBER = 1e15
 MISTAKES_SHOWN = 20
+REGISTER_ROWS = 20_000
 
 
 def exceeded(file: str, limit: int, what: str, mend: str = "Split it, or remove what is not needed.") -> InputError:

@@ -39,7 +39,7 @@ class Numbers:
         self._table = table
         self._hours_per_unit = hours_per_unit
         self._unit: str = entry.get("unit", "").lower()
-        self._decimal = entry.get("decimal") or _decimal_mark(table, [role for role in roles if role in table.cells])
+        self._decimal = entry.get("decimal") or decimal_mark(table, [role for role in roles if role in table.cells])
         #: The file's unit, in the study's.
         self.scale = 1.0
         if self._unit:
@@ -180,15 +180,20 @@ class Numbers:
             return cell * scale
         if self._decimal == "point" and cell.replace(".", "", 1).isdecimal():
             return float(cell) * scale
-        word = text(cell)
-        if match := _SPELLINGS[self._decimal].fullmatch(word):
-            value = float(match[1].translate(_TO_PYTHON[self._decimal]))
-            unit = match[2].lower()
+        if found := number_and_word(text(cell), self._decimal):
+            value, unit = found
             if not unit:
                 return value * scale
             if hours_per_unit and unit in UNITS:
                 return value * HOURS[UNITS[unit]] / hours_per_unit
         return nan
+
+
+def number_and_word(word: str, decimal: str) -> tuple[float, str] | None:
+    """The number in a cell such as "1.200,5 Std", and the word after it in lower case, if any."""
+    if match := _SPELLINGS[decimal].fullmatch(word):
+        return float(match[1].translate(_TO_PYTHON[decimal])), match[2].lower()
+    return None
 
 
 @lru_cache(maxsize=64)
@@ -200,7 +205,7 @@ def _hours_in(unit: str) -> float | None:
     return HOURS[UNITS[words[0]]]
 
 
-def _decimal_mark(table: Table, roles: list[str]) -> str:
+def decimal_mark(table: Table, roles: list[str]) -> str:
     """The mark that the cells show. Raises if they read differently with each and nothing tells which is meant."""
     votes = dict.fromkeys(_SPELLINGS, 0)
     doubtful = []

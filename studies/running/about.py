@@ -15,6 +15,7 @@ from ..memory import collector_paused
 from ..reading.derived import Function
 from ..reading.files import StudyFile, read_file
 from ..reading.nodes import Node, as_node
+from ..records.register import RegisterTable
 from ..results.export import as_stored
 from ..results.outputs import FORMAT
 from .origins import origins_of, placed
@@ -57,6 +58,8 @@ def about_run(file: StudyFile, studies: list[str], **options: bool) -> dict[str,
         "origins": origins_of(root.holding(nodes)),
         "studies": studies,
     }
+    if source.register:
+        about["register"] = vars(source.register.table)
     return dict(as_stored(about | options))
 
 
@@ -69,4 +72,7 @@ def study_file(about: dict[str, Any], functions: Mapping[str, Function] | None =
         _LOG.warning("The run was begun by availopt %s, so it may not end just as it would have then.", made_by)
     root = placed(as_node(about["document"], str(about["file"])), about["origins"])
     fits = {name: Fit.from_json(fit) for name, fit in about["fits"].items()}
-    return read_file(root, QUESTIONS, Path(), "", {}, [], fits, functions)
+    table = None
+    if "register" in about:
+        table = RegisterTable(**about["register"])
+    return read_file(root, QUESTIONS, Path(), "", {}, [], fits, functions, table)
