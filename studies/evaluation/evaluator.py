@@ -1,5 +1,6 @@
 """Turns a study's points into rows: binds each distinct structure once, and solves its numbers in batches."""
 
+import datetime
 import hashlib
 import math
 from collections.abc import Iterator, Mapping
@@ -9,7 +10,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from ...models.metrics import DRIFT
-from ...models.numbers import Array, Indices, Numbers, Slot, alike
+from ...models.numbers import ZERO, Array, Indices, Numbers, Slot, alike
 from ...models.plant import Model, Plant
 from ...models.request import Request, Solved
 from ...models.workload import rows_per_task
@@ -57,6 +58,8 @@ class Evaluator:
     engine: Engine = field(default_factory=Engine)
     journal: Journal | None = None
     progress: Progress = field(default_factory=Progress)
+    #: The day on which the run began.
+    date: datetime.date | None = None
     _task_sizes: dict[tuple[object, ...], int] = field(default_factory=dict)
     _numbers_as_nodes: dict[tuple[str, float], Node] = field(default_factory=dict)
 
@@ -106,24 +109,45 @@ class Evaluator:
             slabs = (np.arange(start, min(start + _SLAB, points.size)) for start in range(0, points.size, _SLAB))
             return Rows.chain([self.rows(points.take(slab), request, keep_clocks=keep_clocks) for slab in slabs])
         groups = list(self._groups(points))
-        waiting = []
-        for group in groups:
-            for places, task in self._tasks(group, request, keep_clocks):
-                key = _key(group, task, keep_clocks) if self.journal else b""
-                if self.journal and (known := self.journal.get(key)) is not None:
-                    group.parts.append((places, known))
-                    self.progress.advance(len(places))
-                else:
-                    waiting.append((group, places, key, task))
-        for (group, places, key, _), solved in zip(
-            waiting, self.engine.solve([task for *_, task in waiting]), strict=True
-        ):
-            if self.journal:
-                self.journal.put(key, solved)
+        jobs = [(group, *job) for group in groups for job in self._tasks(group, request, keep_clocks)]
+        keys = [_key(group, task, keep_clocks) if self.journal else b"" for group, _, task in jobs]
+        for (group, places, _), solved in zip(jobs, self._solve([task for *_, task in jobs], keys), strict=True):
             group.parts.append((places, solved))
-            self.progress.advance(len(places))
         found = [(group.rows, self._as_rows(group)) for group in groups]
         return found[0][1] if len(found) == 1 else Rows.gather(points.size, found)
+
+    def _solve(self, tasks: list[Task], keys: list[bytes]) -> list[Solved]:
+        """Each is looked up in the journal by its key, or else solved and noted there."""
+        found = {}
+        for place, key in enumerate(keys):
+            if self.journal and (known := self.journal.get(key)) is not None:
+                found[place] = known
+                self.progress.advance(len(known))
+        waiting = [place for place in range(len(tasks)) if place not in found]
+        for place, solved in zip(waiting, self.engine.solve([tasks[place] for place in waiting]), strict=True):
+            if self.journal:
+                self.journal.put(keys[place], solved)
+            found[place] = solved
+            self.progress.advance(len(solved))
+        return [found[place] for place in range(len(tasks))]
+
+    def of_template(self, label: object, model: Model, numbers: Numbers, request: Request) -> Solved:
+        """Solves a piece of the study's model. With the numbers, its `label` must tell it from every other piece."""
+        pieces = numbers.pieces(self._task_size(model, numbers, request, ZERO))
+        tasks = [Task(model, piece, request, ZERO) for piece in pieces]
+        keys = [_digest((label, request.method, task.numbers.size), task.numbers) for task in tasks]
+        return Solved.chain(self._solve(tasks, keys))
+
+    def numbers_at(self, point: Points) -> tuple[Binding, Numbers]:
+        """The model as one point has it."""
+        (group,) = self._groups(point)
+        return group.binding, group.binding.numbers(group.columns, 1)[0]
+
+    def settings_at(self, point: Points) -> dict[str, Node]:
+        """Settings that would give that one point."""
+        return dict(point.settings) | {
+            name: self._node(point, name, float(it[0])) for name, it in point.columns.items()
+        }
 
     def _groups(self, points: Points) -> Iterator[_Group]:
         def split(rows: Indices, names: list[str], settings: dict[str, Node]) -> Iterator[_Group]:
@@ -224,6 +248,10 @@ def _key(group: _Group, task: Task, keep_clocks: bool) -> bytes:
     if asked.drift:
         request += (DRIFT,)
     settings = [(name, node.plain()) for name, node in group.settings.items()]
-    digest = hashlib.blake2b(ascii((request, settings, keep_clocks, task.numbers.size)).encode(), digest_size=16)
-    digest.update(np.concatenate(task.numbers.columns).astype("<f8").tobytes())
+    return _digest((request, settings, keep_clocks, task.numbers.size), task.numbers)
+
+
+def _digest(about: object, numbers: Numbers) -> bytes:
+    digest = hashlib.blake2b(ascii(about).encode(), digest_size=16)
+    digest.update(np.concatenate(numbers.columns).astype("<f8").tobytes())
     return digest.digest()

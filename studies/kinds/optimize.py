@@ -1,6 +1,10 @@
 """`kind: optimize`: the best policy beside today's, or the Pareto front."""
 
+from collections.abc import Callable
+from functools import partial
+
 from ...models.methods import FAILED
+from ...models.request import Request
 from ...optim import Outcome
 from ..errors import Interrupted
 from ..evaluation.points import Points
@@ -8,10 +12,13 @@ from ..phrases import capital, listed
 from ..results.rows import Rows
 from ..wording import FEW_VARIABLES, is_parameter
 from . import period
+from .aims import Aim
 from .differences import add_spreads, difference, in_words, is_clear, saving, side_by_side
 from .drifting import find_in_good_time
 from .findings import Findings, NoAnswer, first_failure
 from .fronts import describe_front
+from .plans.divided import confirm, describe, search_by_rows, wants_plan
+from .plans.sheets import NotDivided
 from .post_optimality import PostOptimality
 from .scoring import Scorer
 from .searching import account, broken_limits, doubtful_limits, final_request, follow, may_go_on, so_far
@@ -32,6 +39,8 @@ def run(findings: Findings) -> None:
         "objectives": [objective._asdict() for objective in goal.objectives],
         "limits": list(dict.fromkeys(limit.text for limit in goal.limits)),
     }
+    if wants_plan(goal) and _by_rows(Aim(findings, goal, Points())):
+        return
     scorer, outcome = find_in_good_time(Scorer(findings, goal, Points()))
     try:
         findings.warn_of_failures(Rows.chain(findings.candidates) if outcome.failed else Rows.none(), "candidates")
@@ -44,6 +53,20 @@ def run(findings: Findings) -> None:
     except KeyboardInterrupt:
         raise Interrupted(so_far(scorer, outcome)) from None
     account(scorer, outcome)
+
+
+def _by_rows(aim: Aim) -> bool:
+    """Whether the plant divides, in which case the findings get its plan."""
+    try:
+        search = search_by_rows(aim)
+        confirm(search)
+    except NotDivided:
+        return False
+    policy = aim.points(search.point)
+    _beside_today(aim, policy, aim.findings.study.request, lambda rows, points: None)
+    describe(search)
+    spread_over_draws(aim.findings, [policy], [0])
+    return True
 
 
 def _nearest(scorer: Scorer, outcome: Outcome) -> None:
@@ -63,29 +86,15 @@ def _nearest(scorer: Scorer, outcome: Outcome) -> None:
 
 def _best(scorer: Scorer, outcome: Outcome) -> Outcome:
     """Gives the outcome with the gap of the policy that is reported."""
-    findings, words, objective = scorer.findings, scorer.evaluator.wording, scorer.goal.objectives[0].name
+    findings, words = scorer.findings, scorer.evaluator.wording
     around = PostOptimality(scorer, outcome)
     for _ in range(_MOST_LEADS if may_go_on(scorer) else 0):
         if not around.leads or (further := follow(scorer, outcome, around.leads)) is None:
             break
         outcome, around = further, PostOptimality(scorer, further)
-    policies = [scorer.points(around.point), Points()]
-    both = side_by_side(findings, policies, final_request(scorer))
-    add_spreads(findings, both, policies, final_request(scorer))
-    findings.rows, today = both.take([0]), both.take([1])
-    if failure := first_failure(findings.rows):
-        raise failure
-    scorer.complete(findings.rows, policies[0], _FINAL_LEVEL)
-    findings.rows.note(0, name="best")
-    best = findings.rows.row(0)
-    told = (scorer.goal.quantities or ["availability"]) if is_parameter(objective) else [objective]
-    figures = listed(words.metric(best, name) for name in told)
-    if len(scorer.goal.vary) <= FEW_VARIABLES:
-        findings.summary.append(f"The best policy is {words.policy(best['parameters'], scorer.goal.vary)}: {figures}.")
-    else:
-        findings.summary.append(f"The best policy over {len(scorer.goal.vary)} variables has {figures}.")
-    if today.solved.method[0] != FAILED:
-        _against_today(scorer, today)
+    policy = scorer.points(around.point)
+    _beside_today(scorer, policy, final_request(scorer), partial(scorer.complete, level=_FINAL_LEVEL))
+    if "today" in findings.details:
         findings.details["changes"] = ranked_changes(scorer, around.point)
     if broken := broken_limits(scorer, findings.rows, 0):
         message = f"In the fresh simulation the policy breaks {listed(broken)}. Tighten that limit for a margin."
@@ -93,22 +102,48 @@ def _best(scorer: Scorer, outcome: Outcome) -> Outcome:
     elif doubtful := doubtful_limits(scorer, findings.rows):
         message = f"The simulation is too rough to tell whether the policy meets {listed(doubtful)}."
         findings.warn("limit_in_doubt", f"{message} Raise max_events, or ask for a smaller precision.")
-    findings.summary += period.luck(words, best, "with this policy, ", tuple(told))
+    findings.summary += period.luck(words, findings.rows.row(0), "with this policy, ", tuple(_told(scorer)))
     around.describe()
-    spread_over_draws(findings, policies[:1], [0])
+    spread_over_draws(findings, [policy], [0])
     return around.outcome
 
 
-def _against_today(scorer: Scorer, today: Rows) -> None:
-    findings, words, objective = scorer.findings, scorer.evaluator.wording, scorer.goal.objectives[0].name
-    scorer.complete(today, Points(), _FINAL_LEVEL)
+def _told(aim: Aim) -> list[str]:
+    """The metrics by which the best policy is told."""
+    objective = aim.goal.objectives[0].name
+    return (aim.goal.quantities or ["availability"]) if is_parameter(objective) else [objective]
+
+
+def _beside_today(aim: Aim, policy: Points, request: Request, complete: Callable[[Rows, Points], None]) -> None:
+    """Gives the findings the row of this policy, and today's. `complete` adds to a row what the goal reads."""
+    findings, words, vary = aim.findings, aim.evaluator.wording, aim.goal.vary
+    both = side_by_side(findings, [policy, Points()], request)
+    add_spreads(findings, both, [policy, Points()], request)
+    findings.rows, today = both.take([0]), both.take([1])
+    if failure := first_failure(findings.rows):
+        raise failure
+    complete(findings.rows, policy)
+    findings.rows.note(0, name="best")
+    best = findings.rows.row(0)
+    figures = listed(words.metric(best, name) for name in _told(aim))
+    if len(vary) <= FEW_VARIABLES:
+        findings.summary.append(f"The best policy is {words.policy(best['parameters'], vary)}: {figures}.")
+    else:
+        findings.summary.append(f"The best policy over {len(vary):,} variables has {figures}.")
+    if today.solved.method[0] != FAILED:
+        complete(today, Points())
+        _against_today(aim, today)
+
+
+def _against_today(aim: Aim, today: Rows) -> None:
+    findings, words, objective = aim.findings, aim.evaluator.wording, aim.goal.objectives[0].name
     change = difference(Rows.chain([findings.rows, today]), 0, 1)
     today.note(0, name="today")
-    row, broken = today.row(0), broken_limits(scorer, today, 0)
+    row, broken = today.row(0), broken_limits(aim, today, 0)
     findings.details |= {"today": row | {"feasible": not broken}, "difference": change, "saving": saving(words, change)}
     present = "today's policy"
-    if len(scorer.goal.vary) == 1:
-        present += f", {words.policy(row['parameters'], scorer.goal.vary)}"
+    if len(aim.goal.vary) == 1:
+        present += f", {words.policy(row['parameters'], aim.goal.vary)}"
     if row["parameters"] == findings.rows.row(0)["parameters"]:
         findings.summary.append(
             "That is today's policy." if broken else "That is today's policy, so nothing need change."

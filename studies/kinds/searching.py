@@ -17,7 +17,7 @@ from ..phrases import gap_in_words, listed, percent
 from ..reading.study import Limit
 from ..results.rows import Rows
 from ..wording import is_chance
-from .aims import excess, shown, sides
+from .aims import Aim, excess, shown, sides
 from .findings import NoAnswer, first_failure
 from .scoring import Scorer
 from .separable import allocation
@@ -104,7 +104,7 @@ def final_request(scorer: Scorer) -> Request:
     return replace(request, seed=request.seed + 2**54) if scorer.pace.noisy else request
 
 
-def broken_limits(scorer: Scorer, rows: Rows, row: int, always: bool = False) -> list[str]:
+def broken_limits(scorer: Aim, rows: Rows, row: int, always: bool = False) -> list[str]:
     """The limits that a row breaks, each with its two sides. With `always`, at least the one nearest to breaking."""
     one, limits = rows.take([row]), [limit for limit in scorer.goal.limits if limit.text != DRIFT]
     over = np.array([excess(limit, one)[0] for limit in limits])
@@ -124,7 +124,7 @@ def doubtful_limits(scorer: Scorer, rows: Rows) -> list[str]:
     return found
 
 
-def _with_sides(scorer: Scorer, limit: Limit, row: Rows) -> str:
+def _with_sides(scorer: Aim, limit: Limit, row: Rows) -> str:
     """Both sides are money or durations if one of them is just such a metric or parameter."""
     measured = ""
     for kind, name, *_ in (limit.right, limit.left):

@@ -1,5 +1,6 @@
 """The keys of each kind of study, and how they are read."""
 
+import datetime
 import math
 from collections.abc import Mapping
 
@@ -15,6 +16,7 @@ _COMPARE = _DRAWS | {
     "policies": Key("*policy", "Named policies, each a map of parameter values."),
     "by": Key("text", "The metric to rank by. Default: cost if downtime has a price, else downtime."),
 }
+_OPTIMIZE = _DRAWS | {"today": Key("text", "The date from which a plan counts. Default: that of the run.")}
 _SWEEP = {
     "vary": Key("*range", "The parameters to sweep, each with a list of values or {min, max, points}."),
     "design": word_key("Every combination, or one parameter at a time.", "grid", "one_at_a_time"),
@@ -46,6 +48,11 @@ def _read_compare(own: StudyReader) -> None:
 
 def _read_optimize(own: StudyReader) -> None:
     own.study.goal = own.goal(own.study.node, own.fields)
+    if (node := own.fields.get("today")) and (text := own.reader.text(node)):
+        try:
+            own.study.date = datetime.datetime.strptime(text, "%Y-%m-%d").date()
+        except ValueError:
+            own.reader.expected(node, "a date written as year-month-day, such as 2027-01-31")
 
 
 def _is_search(node: Node) -> bool:
@@ -127,6 +134,6 @@ def _factors(own: StudyReader) -> Fields:
 EVALUATE = Question(_DRAWS)
 COMPARE = Question(_COMPARE, ("policies",), _read_compare)
 SWEEP = Question(_SWEEP, ("vary",), _read_sweep, borrow=_borrow_search)
-OPTIMIZE = Question(_DRAWS | SECTIONS["search"], ("vary",), _read_optimize)
+OPTIMIZE = Question(_OPTIMIZE | SECTIONS["search"], ("vary",), _read_optimize)
 SENSITIVITY = Question(_SENSITIVITY, ("of",), _read_sensitivity)
 FIT = Question(read=_read_fit, of_model=False)

@@ -1,5 +1,6 @@
 """A study, read and checked."""
 
+import datetime
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
@@ -94,7 +95,8 @@ class Goal:
 class Study:
     """`metric` is what a comparison ranks by, or what a sensitivity study explains.
 
-    `bounds` has, for each figure of the request's luck, the formula that it is compared with.
+    `bounds` has, for each figure of the request's luck, the formula that it is compared with. `date` is the day from
+    which a plan counts.
     """
 
     name: str
@@ -113,6 +115,7 @@ class Study:
     budget: int | None = None
     goal: Goal | None = None
     of_model: bool = True
+    date: datetime.date | None = None
     bounds: dict[str, Formula] = field(default_factory=dict)
 
     @property

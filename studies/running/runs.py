@@ -1,9 +1,10 @@
 """Runs the studies of a file, and resumes a run that was cut short."""
 
+import datetime
 import logging
 import os
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -145,7 +146,7 @@ def _finish(
             if folder:
                 stack.enter_context(folder.writing())
             for name in about["studies"]:
-                evaluator = Evaluator(file.source, file.studies[name], engine, None, progress)
+                evaluator = Evaluator(file.source, file.studies[name], engine, None, progress, _day_of(about))
                 output = (folder and folder.load(name)) or _study(evaluator, folder, about)
                 result.studies[name] = StudyResult._of(output)
             with reading(result.folder or Path()):
@@ -165,6 +166,13 @@ def _finish(
         error.result = result
         raise error
     return result
+
+
+def _day_of(about: dict[str, Any]) -> datetime.date | None:
+    """On which the run began, so that resuming it later does not move a plan's dates."""
+    with suppress(ValueError):
+        return datetime.date.fromisoformat(str(about.get("created"))[:10])
+    return None
 
 
 def _study(evaluator: Evaluator, folder: Folder | None, about: dict[str, Any]) -> StudyOutput:

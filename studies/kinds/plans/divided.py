@@ -1,0 +1,141 @@
+"""The plan of a plant that divides: every row is optimised exactly, and the whole plant confirms the result."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from ....models.methods import SIMULATED
+from ....models.request import Solved
+from ...phrases import gap_in_words
+from ...reading.ranges import Range
+from ...reading.study import Goal
+from ...results.rows import Rows
+from ..aims import Aim, shown
+from .by_rows import RowSearch, objective_weights
+from .division import Division
+from .lines import Standards
+from .margins import Margin, losses_at, margins_of
+from .sheets import NotDivided
+from .telling import counted
+from .writing import own_shares, write_plan, write_standard
+
+#: A goal with more variables than this is planned even without `each`.
+MANY_VARIABLES = 60
+#: The whole plant's figures must be those of its pieces to this share, which is the least accurate method's.
+_AGREEMENT = 1e-5
+EXACT = "exact"
+
+
+def wants_plan(goal: Goal) -> bool:
+    return len(goal.objectives) == 1 and (bool(goal.each) or len(goal.vary) > MANY_VARIABLES)
+
+
+def search_by_rows(aim: Aim) -> RowSearch:
+    """Raises `NotDivided` where the search for whole plants must do it."""
+    options, request = aim.goal.options, aim.findings.study.request
+    if options.search != "auto" or options.budget or options.patience or not options.polish:
+        raise NotDivided("the study sets how to search")
+    if request.method == "simulate":
+        raise NotDivided("the study asks for simulation")
+    if aim.goal.limits and aim.goal.combinations < math.inf and len(aim.goal.vary) <= MANY_VARIABLES:
+        raise NotDivided("it has limits")  # those searches can close the gap that a price leaves between listed values
+    division = Division(aim, held=aim.evaluator.settings_at(aim.fixed))
+    search = RowSearch(division, aim.goal.vary, objective_weights(division))
+    search.run(options.time_limit)
+    return search
+
+
+def confirm(search: RowSearch) -> Rows:
+    """The best plan's row, in detail. Raises `NotDivided` unless the whole plant gives just what its pieces did."""
+    aim = search.division.aim
+    request = replace(aim.findings.study.request, method="exact", wanted=frozenset(search.metrics()), spread=False)
+    rows = aim.evaluator.rows(aim.points(search.point), request)
+    if rows.solved.method[0] <= SIMULATED:
+        reason = rows.solved.notes[0]["failure"].removeprefix("no exact method applies, because ")
+        raise NotDivided(reason.partition(". Use method")[0])
+    for name, value in search.metrics().items():
+        if not math.isclose(value, rows.solved.metric(name)[0], rel_tol=_AGREEMENT, abs_tol=1e-14):
+            raise NotDivided("its parts affect each other")
+    return rows
+
+
+def describe(search: RowSearch) -> None:
+    """Once the findings have the best row, and today's."""
+    division, aim = search.division, search.division.aim
+    bearing = {
+        name: division.binding.bears(name) or set(it.components) for it in division.pieces for name in it.variables
+    }
+    margins = margins_of(search, own_shares(aim, bearing))
+    standard = _on_standard_intervals(search, margins)
+    standards = Standards(standard.point, losses_at(search, standard.point)) if standard else None
+    point = search.point
+    write_plan(aim, {name: point[name] for name in aim.goal.vary}, margins, standards, EXACT)
+    if standard:
+        figures = [standard.metrics(), search.metrics()]
+        if today := aim.findings.details.get("today"):
+            figures.append(today["metrics"])
+        columns = {name: np.array([it.get(name, np.nan) for it in figures]) for name in figures[0]}
+        write_standard(aim, Rows({}, Solved(aim.findings.rows.solved.method.repeat(len(figures)), columns)))
+    if search.binding_limit:
+        aim.findings.details["planning"]["limit"] = search.binding_limit.text
+    _account(search)
+
+
+def _on_standard_intervals(search: RowSearch, margins: dict[str, Margin]) -> RowSearch | None:
+    """Work that does not pay stays as it is, and variables without standard values are optimised afresh."""
+    aim, point = search.division.aim, search.point
+    spans = {
+        span: replace(span, values=np.array([it.value for it in span.standard]))
+        for span in aim.goal.vary.values()
+        if span.standard
+    }
+    if not spans:
+        return None
+    vary: dict[str, Range] = {name: spans.get(span, span) for name, span in aim.goal.vary.items()}
+    vary |= {name: replace(vary[name], values=np.array([point[name]])) for name, it in margins.items() if not it.pays}
+    standard = RowSearch(search.division, vary, search.objective)
+    try:
+        standard.run(aim.goal.options.time_limit)
+    except NotDivided as refusal:
+        aim.findings.warn("no_standard_plan", f"There is no plan on the standard intervals, because {refusal}.")
+        return None
+    return standard
+
+
+def record(search: RowSearch) -> dict[str, object]:
+    """The `search` of the study's JSON."""
+    settled = math.isfinite(search.gap)
+    return {
+        "name": "rows",
+        "stopped": search.stopped,
+        "failed": search.refusals,
+        "objective": shown(search.division.aim.goal.objectives[0])[0],
+        "history": [],
+        "runs": [],
+        "gap": 0.0 if search.proven else search.gap if settled else None,
+        "settled": settled,
+    }
+
+
+def _account(search: RowSearch) -> None:
+    division, findings = search.division, search.division.aim.findings
+    findings.details |= {"search": record(search), "proven": search.proven, "evaluations": division.evaluations}
+    pieces = counted(sum(bool(piece.variables) for piece in division.pieces), "part")
+    how = f"The plant divides, so each of {pieces} was optimised by itself"
+    if search.binding_limit:
+        how += f", with a price on {search.binding_limit.text} that just meets it"
+    if search.proven:
+        findings.summary.append(f"{how}. Every value was tried, which proves that no plan in these ranges is better.")
+    elif math.isfinite(search.gap):
+        gap = gap_in_words(search.gap, settled=True)
+        findings.summary.append(f"{how}, over its whole range. Near this plan, {gap} may still be gained.")
+    elif search.stopped == "time_limit":
+        findings.summary.append(f"{how}. How much may still be gained is unknown.")
+        findings.warn("time_limit", "The search stopped at its time limit, so a better plan may exist.")
+    else:
+        findings.summary.append(f"{how}. How much may still be gained is unknown.")
+        findings.warn("search_not_settled", "The search had not settled for some part, so a better plan may exist.")
+    if search.refusals:
+        message = f"{search.refusals:,} values were passed over, because they could not be solved exactly."
+        findings.warn("failed_candidates", f"{message} For example: {division.refusal.rstrip('.')}.")
