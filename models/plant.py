@@ -38,9 +38,9 @@ SAME = -1  #: as a repair's `to`: stage and age are kept
 
 #: Why a unit is out, or money is spent. A unit's state holds one of these.
 UNIT_CAUSES = ("breakdown", "shock", "inspection", "planned")
-#: Downtime and cost are also put down to what follows from the states of all units.
-CAUSES = (*UNIT_CAUSES, "waiting", "shutdown", "set-up")
-BREAKDOWN, SUDDEN_FAILURE, INSPECTION, PLANNED, WAITING, SHUTDOWN, SETUP = range(len(CAUSES))
+#: Downtime, cost and lost output are also put down to what follows from the states of all units.
+CAUSES = (*UNIT_CAUSES, "waiting", "shutdown", "set-up", "wear")
+BREAKDOWN, SUDDEN_FAILURE, INSPECTION, PLANNED, WAITING, SHUTDOWN, SETUP, WORN = range(len(CAUSES))
 
 #: Who is charged, and why: a component, a mode or a shutdown and one of `CAUSES`; or a state.
 Account = tuple[str, str]

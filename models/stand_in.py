@@ -6,24 +6,49 @@ It is wrong by whatever the couplings do, so it only tells a search where to sta
 from dataclasses import replace
 from functools import lru_cache
 
-from .plant import Block, Component, Diagram, Plant
-from .values import NONE
+from .numbers import ONE
+from .plant import NEW, Block, Component, Diagram, Plant, Preventive
+from .values import NONE, Option, Time
 
 
 @lru_cache(maxsize=64)
 def uncoupled(form: Plant | Diagram) -> Plant | Diagram:
-    """Nobody waits for a crew, uses a stop, stands by or keeps to shared dates, and all wear all the time."""
+    """Nobody waits for a crew, uses a stop, stands by or keeps to shared dates, and all wear all the time.
+
+    All start new, and each mode has only its own work. A part with no planned work of its own takes that of its
+    component or of a shutdown, by age.
+    """
     if isinstance(form, Diagram):
         return form
-    return Plant(_block(form.root), wear_while_down=True)
+    return Plant(_block(form.root, form), wear_while_down=True)
 
 
-def _block(block: Block) -> Block:
-    members = [_block(member) if isinstance(member, Block) else _component(member) for member in block.members]
-    return replace(block, kind="parallel" if block.kind == "standby" else block.kind, members=tuple(members))
+def _block(block: Block, plant: Plant) -> Block:
+    members = [_block(it, plant) if isinstance(it, Block) else _component(it, plant) for it in block.members]
+    kind = "parallel" if block.kind == "standby" else block.kind
+    return replace(block, kind=kind, members=tuple(members), rotate=None)
 
 
-def _component(component: Component) -> Component:
-    stages = tuple(replace(stage, opportunistic=NONE) for stage in component.stages)
-    preventive = component.preventive and replace(component.preventive, calendar=False)
-    return replace(component, stages=stages, preventive=preventive, first_inspection=None)
+def _component(whole: Component, plant: Plant) -> Component:
+    shared = whole.planned + [
+        Preventive(Time("fixed", (plant.shutdowns[work.shutdown].every,)), False, (Option(work.do, ONE),))
+        for work in whole.shutdown_work
+        if work.nth == ONE
+    ]
+    if not whole.modes:
+        return _alone(whole, shared)
+    modes = tuple(_alone(mode, mode.planned + shared) for mode in whole.modes)
+    return replace(_alone(whole, []), modes=modes)
+
+
+def _alone(part: Component, planned: list[Preventive]) -> Component:
+    return replace(
+        part,
+        stages=tuple(replace(stage, opportunistic=NONE) for stage in part.stages),
+        repairs=tuple(replace(repair, renews=()) for repair in part.repairs),
+        preventive=Preventive(planned[0].after, False, planned[0].do) if planned else None,
+        also_by_date=None,
+        first_inspection=None,
+        start=NEW,
+        shutdown_work=(),
+    )

@@ -13,7 +13,7 @@ from availopt import optim, studies
 FLOORS = [
     "models.numbers models.errors models.compiled models.kernel_cache models.methods",
     "models.distributions",
-    "models.fitting models.features models.values",
+    "models.fitting models.features models.values models.ranks",
     "models.declarations",
     "models.plant",
     "models",

@@ -37,7 +37,8 @@ def _each(case: Case, work: Callable[[int, Case, Runner], Result]) -> list[Resul
         own = case.take(np.array([row]))
         try:
             with np.errstate(all="ignore"):
-                runner = Runner(prototype(case.form, own.numbers), own.numbers, _seed(own), threads // across, halt)
+                tables = prototype(case.form, own.numbers)
+                runner = Runner(case.model, tables, own.numbers, _seed(own), threads // across, halt)
                 return work(row, own, runner)
         except (ModelError, SolverError) as error:
             return Solved.failure(1, str(error), invalid=isinstance(error, ModelError))

@@ -4,7 +4,7 @@ import math
 
 from .. import rules
 from ..compiled import helper, inline
-from ..layout import CLOCKS, INSPECT, PREVENTIVE, SHOCK, WEAR, WORK, Tables, Unit, bits_for
+from ..tables import CLOCKS, DATE, INSPECT, SHOCK, WEAR, WORK, Tables, Unit, bits_for
 from ..values import NONE
 from .draws import duration, uniform
 from .workspace import Timer, Workspace
@@ -46,10 +46,7 @@ def reset(tables: Tables, workspace: Workspace) -> None:
             timer.step = 0.0
             timer.turns = 0
             if rules.on_calendar(unit, clock):
-                if clock == INSPECT:
-                    timer.due = tables.values[unit.first_inspection]
-                else:
-                    timer.due = workspace.laws[unit.preventive].a
+                timer.due = tables.values[unit.first_inspection if clock == INSPECT else unit.first_date]
                 timer.anchor = timer.due
 
 
@@ -66,7 +63,8 @@ def _plan_dates(tables: Tables, workspace: Workspace, unit: Unit, clock: int, ti
     step = math.inf
     if time != NONE:
         step = workspace.laws[time].a
-    if step == timer.step or (clock == INSPECT and unit.mode == rules.REPAIRING):
+    under_repair = unit.status == rules.REPAIRING or unit.status == rules.IN_SHUTDOWN
+    if step == timer.step or (clock == INSPECT and under_repair):
         return
     if timer.turns > 0:
         if timer.turns > 1:
@@ -83,7 +81,7 @@ def _wind(tables: Tables, workspace: Workspace, u: int, clock: int, due: float, 
     now = tables.system[0].now
     timer = workspace.timers[u * CLOCKS + clock]
     ends, left = timer.due, timer.left
-    if clock >= PREVENTIVE and rules.on_calendar(unit, clock):
+    if clock >= DATE and rules.on_calendar(unit, clock):
         _plan_dates(tables, workspace, unit, clock, timer)
         ends = timer.due
     else:
@@ -98,11 +96,8 @@ def _wind(tables: Tables, workspace: Workspace, u: int, clock: int, due: float, 
         if ends == math.inf:  # start it, or let it go on
             if left < 0:
                 time = rules.time_of(tables, unit, clock)
-                age = 0.0
-                if (clock == WEAR or clock == SHOCK) and not tables.system[0].restart:
-                    age = unit.age
                 stream = (unit.stream0 + time - unit.time0) & _UNSIGNED
-                left = duration(workspace, time, age, stream)
+                left = duration(workspace, time, rules.age_of(unit, clock), stream)
             timer.due = ends = now + left
             timer.left = left
     mine = rules.rank(unit, clock) << _RANK | u << _UNIT | clock

@@ -4,8 +4,8 @@ from typing import Any
 
 from .. import rules
 from ..compiled import helper, inline
-from ..layout import WORK, Tables, Unit
 from ..plant import SUDDEN_FAILURE
+from ..tables import WORK, Tables, Unit
 from .workspace import Workspace
 
 ACTIVITIES = ("running", "standing by", "failed", "waiting", "repair", "planned work", "inspection")
@@ -21,25 +21,33 @@ PLANT = -1
 def forget(workspace: Workspace) -> None:
     for u in range(len(workspace.doings)):
         doing = workspace.doings[u]
-        doing.since, doing.activity, doing.mode, doing.done, doing.failed = 0.0, RUNNING, rules.RUNNING, 0, False
+        doing.since, doing.activity, doing.status, doing.done, doing.failed = 0.0, RUNNING, rules.RUNNING, 0, False
 
 
 @inline
 def _has_failed(unit: Unit) -> bool:
-    return unit.mode != rules.RUNNING and unit.cause <= SUDDEN_FAILURE
+    return unit.status != rules.RUNNING and unit.status != rules.STARTING and unit.cause <= SUDDEN_FAILURE
+
+
+@inline
+def _whole_is_up(tables: Tables, unit: Unit) -> bool:
+    """A mode that stands still only because another keeps their component out is not on standby."""
+    return not unit.has_peers or tables.blocks[unit.block].up
 
 
 @inline
 def _activity(tables: Tables, unit: Unit, before: int) -> int:
     """A unit that stands still only because the plant is down goes on as it was."""
-    if unit.mode == rules.REPAIRING and not (unit.live >> WORK) & 1:
+    if unit.status == rules.REPAIRING and not (unit.live >> WORK) & 1:
         return WAITING
-    if unit.mode == rules.REPAIRING or unit.mode == rules.OPPORTUNISTIC:
+    if unit.status == rules.IN_SHUTDOWN:
+        return PLANNED_WORK
+    if unit.status == rules.REPAIRING or unit.status == rules.OPPORTUNISTIC:
         return REPAIR if _has_failed(unit) else PLANNED_WORK
     if not unit.able:
         return FAILED if _has_failed(unit) else INSPECTION
     if tables.system[0].up:
-        return RUNNING if unit.may_wear else STANDING_BY
+        return RUNNING if unit.may_wear or not _whole_is_up(tables, unit) else STANDING_BY
     return STANDING_BY if before == STANDING_BY else RUNNING
 
 
@@ -57,15 +65,16 @@ def note(tables: Tables, workspace: Workspace, u: int, tally: Any, log: Any) -> 
     """Brings the record of a unit up to now."""
     unit, doing, now = tables.units[u], workspace.doings[u], tables.system[0].now
     own = COLUMNS * unit.component
-    if doing.mode == rules.REPAIRING:
+    if doing.status == rules.REPAIRING:
         tally[own + (TIME_WAITING if doing.activity == WAITING else TIME_IN_REPAIR)] += now - doing.since
     failed = _has_failed(unit)
-    ordered = unit.mode == rules.REPAIRING and doing.mode != rules.REPAIRING
+    ordered = unit.status == rules.REPAIRING and doing.status != rules.REPAIRING
     tally[own + FAILURES] += failed and not doing.failed
     tally[own + ORDERS] += ordered
-    if ordered or (unit.mode == rules.OPPORTUNISTIC and unit.done != doing.done):
+    shut_down = unit.status == rules.IN_SHUTDOWN and doing.status != rules.IN_SHUTDOWN and u == unit.peer0
+    if ordered or shut_down or (unit.status == rules.OPPORTUNISTIC and unit.done != doing.done):
         tally[len(tally) - len(tables.repairs) + unit.repair0 + unit.job] += 1
     activity = _activity(tables, unit, doing.activity)
     if activity != doing.activity:
         write(log, now, u, activity)
-    doing.since, doing.activity, doing.mode, doing.done, doing.failed = now, activity, unit.mode, unit.done, failed
+    doing.since, doing.activity, doing.status, doing.done, doing.failed = now, activity, unit.status, unit.done, failed

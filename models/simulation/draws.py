@@ -14,7 +14,7 @@ import numpy as np
 from ..compiled import helper, inline
 from ..distributions.family import Law
 from ..distributions.scalar import EXPONENTIAL, FIXED, hazards, time_at
-from ..layout import OptionRow
+from ..tables import OptionRow
 from .quantiles import look_up
 from .workspace import AHEAD, Workspace
 

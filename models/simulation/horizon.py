@@ -9,10 +9,10 @@ import numpy as np
 from .. import metrics
 from ..discounting import annuity
 from ..errors import SolverError
-from ..metrics import LIFE_CYCLE, Luck
+from ..metrics import LIFE_CYCLE, MEAN_PRODUCTION, Luck
 from ..numbers import Array
 from ..request import Case, curve_times
-from . import outcomes
+from . import kernel, outcomes
 from .kernel import DOWN_TIME, EVENTS, IS_UP, NEVER_STOPPED, OUTAGES, PRESENT_DOWN, PRESENT_WORK, STOPS, WORK, Run
 from .runner import Runner
 from .scales import Scales
@@ -23,6 +23,8 @@ from .trials import BLOCKS, Trial, by_count, error_of
 _LEAST, _LEAST_FOR_LUCK, _MOST_FOR_LUCK = 1024, 128, 4_000_000
 #: A chance need not be more precise than one of this size.
 _SMALL_CHANCE = 0.02
+#: Their precision is judged against the smaller of the share and the rest.
+_SHARES = ("mean_availability", MEAN_PRODUCTION)
 
 
 def course(case: Case, runner: Runner, scales: Scales) -> Trial:
@@ -60,19 +62,16 @@ class _Histories:
     def _decay(self) -> float:
         return self.case.numbers.first(self.case.model.decay) * self._of_life
 
-    @cached_property
-    def _price(self) -> float:
-        return self.case.numbers.first(self.case.model.downtime_cost)
-
     def _metrics(self, *means: Array) -> dict[str, Array]:
         """Those that are wanted, from the means of the kernel's totals."""
         model, numbers, end = self.case.model, self.case.numbers, self.case.end
-        found = metrics.totals(model, numbers, end, end - means[DOWN_TIME], means[DOWN_TIME], means[WORK], numbers[0])
+        found = metrics.totals(
+            model, numbers, end, end - means[DOWN_TIME], means[DOWN_TIME], means[WORK], means[kernel.SHORTFALL]
+        )
         found |= {"point_availability": means[IS_UP], "stops": means[STOPS], "reliability": means[NEVER_STOPPED]}
         if self._of_life:
-            found[LIFE_CYCLE] = metrics.life_cycle_cost(
-                model, numbers, end, means[PRESENT_WORK], means[PRESENT_DOWN], numbers[0]
-            )
+            present = means[PRESENT_WORK], means[PRESENT_DOWN], means[kernel.PRESENT_SHORTFALL]
+            found[LIFE_CYCLE] = metrics.life_cycle_cost(model, numbers, end, *present)
         return {name: column for name, column in found.items() if self.case.request.wants(name)}
 
     def trial(self, blocks: int, histories: int, events: float) -> Trial | None:
@@ -99,18 +98,21 @@ class _Histories:
     def _measure_luck(self, trial: Trial, run: Run) -> None:
         case = self.case
         for luck in self.luck:
-            down, work = run.outcomes[:, :, -1].transpose(2, 0, 1)
-            each = metrics.totals(case.model, case.numbers, case.end, case.end - down, down, work, case.numbers[0])
+            work, down, short = run.outcomes[:, :, -1].transpose(2, 0, 1)
+            each = metrics.totals(case.model, case.numbers, case.end, case.end - down, down, work, short)
             outcomes.measure(trial, luck, each[luck.metric], case.numbers.first(luck.bound))
 
     def _shares(self, run: Run) -> dict[str, dict[str, float]]:
         """Each component's part of the metrics that are sums over them. The accounts are discounted if any cost is."""
-        shares = self.runner.shares(run, run.histories, self._price)
+        shares = self.runner.shares(run, run.histories)
         costs, downtimes = ({name: both[place] for name, both in shares.items()} for place in range(2))
         found = {LIFE_CYCLE: costs} if self._of_life else {}
         if not self._decay:
             availability = {name: -down / self.case.end for name, down in downtimes.items()}
             found |= {"total_cost": costs, "total_downtime": downtimes, "mean_availability": availability}
+        if self.runner.demand and not self._decay:
+            wanted = self.runner.demand * self.case.end
+            found[MEAN_PRODUCTION] = {name: -short / wanted for name, (_, _, short) in shares.items()}
         return {name: parts for name, parts in found.items() if self.case.request.wants(name)}
 
     def _judge(self, trial: Trial, totals: Array, exposure: Exposure) -> None:
@@ -118,14 +120,18 @@ class _Histories:
         request = self.case.request
         up = 1 - totals[DOWN_TIME] / exposure.time
         self._allow_for_few_histories(trial, totals, exposure.histories)
-        if request.wants("mean_availability", "total_downtime") or self._price:
+        if request.wants("mean_availability", "total_downtime") or self.case.numbers.first(
+            self.case.model.downtime_cost
+        ):
             self._allow_for_few_periods(trial, totals, up, exposure)
+        if self.runner.demand:
+            self._allow_for_few_shortfalls(trial, totals, up, exposure)
         self._allow_for_rare_events(trial, up, exposure)
         for_downtime = max(
-            trial.growth(request, ["mean_availability"], lambda value: min(value, 1 - value)),
+            trial.growth(request, _SHARES, lambda value: min(value, 1 - value)),
             trial.growth(request, ["total_downtime"]),
         )
-        quantiles = [luck.name for luck in self.luck if not luck.sign and luck.metric != "mean_availability"]
+        quantiles = [luck.name for luck in self.luck if not luck.sign and luck.metric not in _SHARES]
         shares = [luck.name for luck in self.luck if not luck.sign and luck.name not in quantiles]
         trial.needs = max(trial.needs, trial.growth(request, shares, lambda value: min(value, 1 - value)))
         chances = ["point_availability", "reliability", *(luck.name for luck in self.luck if luck.sign)]
@@ -141,10 +147,11 @@ class _Histories:
     def _effects(self, downtime: float, work: float = 0.0) -> dict[str, float]:
         """What this much more downtime and work in a history adds to each metric."""
         end = self.case.end
-        cost = abs(work) + self._price * downtime
+        cost = abs(work) + self.runner.price_of_stop * downtime
         present = cost * float(annuity(end, self._decay)) / end
         return {
             "mean_availability": downtime / end,
+            MEAN_PRODUCTION: downtime / end,
             "total_downtime": downtime,
             "total_cost": cost,
             LIFE_CYCLE: present,
@@ -184,11 +191,29 @@ class _Histories:
                     f"an estimate. The share of the time spent {side} is likely below {bound:.2g}. Raise max_events."
                 )
 
+    def _allow_for_few_shortfalls(self, trial: Trial, totals: Array, up: float, exposure: Exposure) -> None:
+        """A spell that was not seen may have lost the whole demand."""
+        spells, typical = round(totals[kernel.SHORT_SPELLS]), self.scales.shortfall
+        if spells >= ENOUGH or typical == 0:
+            return
+        bound = share_bound(totals[kernel.TIME_SHORT] / exposure.time, spells, typical, exposure)
+        moved = [MEAN_PRODUCTION, "total_cost", LIFE_CYCLE] if self.runner.price_of_output else [MEAN_PRODUCTION]
+        floors = {name: self._effects(exposure.length * bound / 2)[name] for name in moved}
+        widen(trial, floors)
+        sizes = self._sizes(trial, up)
+        if any(floors[name] > self.case.request.precision * sizes[name] for name in floors.keys() & sizes):
+            trial.too_few(
+                f"Only {spells} shortfalls were seen in {exposure.histories:,} simulated histories, too few for an "
+                f"estimate. The share of the time spent short is likely below {bound:.2g}. Raise max_events."
+            )
+
     def _sizes(self, trial: Trial, up: float) -> dict[str, float]:
         """Against which the precision of each total is judged."""
         sizes = {name: abs(trial.values[name]) for name in self._effects(0.0) if name in trial.values}
         if "mean_availability" in sizes:
             sizes["mean_availability"] = min(up, 1 - up)
+        if MEAN_PRODUCTION in sizes:
+            sizes[MEAN_PRODUCTION] = min(sizes[MEAN_PRODUCTION], 1 - sizes[MEAN_PRODUCTION])
         return sizes
 
     def _allow_for_rare_events(self, trial: Trial, up: float, exposure: Exposure) -> None:

@@ -5,31 +5,42 @@ from typing import Any, NamedTuple
 
 from .. import rules
 from ..compiled import helper, inline
-from ..layout import ALL_CLOCKS, CLOCKS, Tables
 from ..numbers import ZERO
+from ..plant import SETUP
+from ..rules import flows
+from ..tables import ALL_CLOCKS, CLOCKS, PART, Tables
+from ..values import NONE
 from . import clocks, diary, luck
 from .draws import choose, duration, open_streams, uniform
 from .workspace import Workspace
 
 DONE, TOO_LONG, STUCK = range(3)
 #: The last axis of `Run.totals`. An outage is a stop that lasts. The present values are discounted.
-TOTALS = 8
-DOWN_TIME, STOPS, OUTAGES, WORK, IS_UP, NEVER_STOPPED, PRESENT_DOWN, PRESENT_WORK = range(TOTALS)
+TOTALS = 12
+DOWN_TIME, STOPS, OUTAGES, WORK, IS_UP, NEVER_STOPPED, PRESENT_DOWN, PRESENT_WORK = range(8)
+#: Then the demand not met, its present value, the time with any, and the number of spells of that.
+SHORTFALL, PRESENT_SHORTFALL, TIME_SHORT, SHORT_SPELLS = range(8, TOTALS)
+#: What `Run.accounts` and `Run.outcomes` hold.
+LOSSES = 3
+OF_WORK, OF_DOWNTIME, OF_OUTPUT = range(LOSSES)
 #: The last axis of `Run.counts`.
 EVENTS, FIRST_STOP, REACHED = range(3)
 #: What beginning a history costs, in events.
 _SETTING_OUT = 10
+#: Orders this close in time, relatively, share a set-up.
+_ONE_MOMENT = 1 + 1e-12
 
 
 class Run(NamedTuple):
     """Each block is `histories` histories, whose `totals` up to each mark are added up as (block, mark, total).
 
-    A history's marks are all put off by a random share of `jitter`. If `accounts` has room, it takes the work and
-    the downtime of each account after the first mark, or `from_start`; if `luck` has, that of each time. These and the
-    present values are discounted at the rate `decay`.
+    A history's marks are all put off by a random share of `jitter`. If `accounts` has room, it takes the losses
+    of each account after the first mark, or `from_start`; if `luck` has, that of each time. These and the present
+    values are discounted at the rate `decay`. Output is followed only if there is a `demand`, of which a new plant
+    lacks `by_design`.
 
-    Where they have room, `outcomes` takes each history's downtime and work up to the last marks, as (block, history,
-    mark, those), and `tally` and `log` take its diary. Setting `halt[0]` ends the run.
+    Where they have room, `outcomes` takes each history's losses up to the last marks, as (block, history, mark, loss),
+    and `tally` and `log` take its diary. Setting `halt[0]` ends the run.
     """
 
     seed: int
@@ -40,6 +51,8 @@ class Run(NamedTuple):
     until_stop: bool
     from_start: bool
     decay: float
+    demand: float
+    by_design: float
     most_events: int
     totals: Any
     accounts: Any
@@ -66,13 +79,22 @@ def _fire(m: Tables, w: Workspace, who: int) -> None:
     u, clock = clocks.unit_and_clock(who)
     if rules.on_calendar(m.units[u], clock):
         clocks.date_passed(w.timers[u * CLOCKS + clock])
+    starting = m.units[u].status == rules.STARTING
     choice = rules.fire(m, u, clock)
     if choice >= 0:
         rules.decide(m, u, choose(m.options, m.values, choice, w.streams, len(w.streams) - 1 - len(m.units) + u))
-    if m.system[0].restart and choice != rules.SKIPPED:
-        for other in range(len(m.units)):
-            rules.touch(m, other)
-            m.units[other].fresh = ALL_CLOCKS
+    if m.system[0].restart and choice != rules.SKIPPED and not starting:
+        _restart_clocks(m)
+
+
+@helper
+def _restart_clocks(m: Tables) -> None:
+    """A shutdown keeps to its length."""
+    for u in range(len(m.units)):
+        unit = m.units[u]
+        if unit.role == PART:
+            rules.touch(m, u)
+            unit.fresh, unit.age, unit.head_start = ALL_CLOCKS, 0.0, 0.0
 
 
 @helper
@@ -84,12 +106,31 @@ def _worth(decay: float, now: float, lasting: float) -> float:
 
 
 @inline
-def _settle(m: Tables, w: Workspace, run: Run, block: int, mark: int, itemise: bool) -> tuple[float, float]:
-    """Finishes an event, and returns what it cost and the present value of that."""
+def _pay(m: Tables, run: Run, block: int, itemise: bool, cost: int, account: int) -> tuple[float, float]:
+    """The cost in this slot, and its present value."""
+    bill = present = m.values[cost]
+    if run.decay:
+        present *= _worth(run.decay, m.system[0].now, 0.0)
+    if itemise:
+        run.accounts[block, OF_WORK, account] += present
+    return bill, present
+
+
+@inline
+def _settle(m: Tables, w: Workspace, run: Run, block: int, mark: int, itemise: bool) -> tuple[float, float, float]:
+    """Finishes an event. Returns what it cost, the present value of that, and the demand that is now not met."""
+    system = m.system[0]
     rules.settle(m)
-    cost = present = 0.0
+    cost = present = short = 0.0
+    if run.demand:
+        short = flows.shortfall(m, run.demand)
+    if system.setup_cost != ZERO and system.orderer != NONE:
+        if system.now > system.last_setup * _ONE_MOMENT:
+            payer = rules.account(m.units[system.orderer], SETUP)
+            cost, present = _pay(m, run, block, itemise, system.setup_cost, payer)
+        system.last_setup, system.orderer = system.now, NONE
     watched = run.luck.shape[1] > 0
-    for i in range(m.system[0].touched):
+    for i in range(system.touched):
         u = m.touched[i]
         unit = m.units[u]
         if watched:
@@ -100,27 +141,41 @@ def _settle(m: Tables, w: Workspace, run: Run, block: int, mark: int, itemise: b
         if run.tally.shape[2]:
             diary.note(m, w, u, run.tally[block, mark], run.log[block])
         if unit.bill != ZERO:
-            bill = m.values[unit.bill]
-            cost += bill
-            if run.decay:
-                bill *= _worth(run.decay, m.system[0].now, 0.0)
-            present += bill
-            if itemise:
-                run.accounts[block, 0, rules.account(unit, unit.bill_cause)] += bill
+            bill, worth = _pay(m, run, block, itemise, unit.bill, rules.account(unit, unit.bill_cause))
+            cost, present = cost + bill, present + worth
         rules.clear(unit)
-    m.system[0].touched = 0
-    return cost, present
+    system.touched = 0
+    return cost, present, short
 
 
 @helper
 def _itemise(m: Tables, w: Workspace, accounts: Any, state: int, up: bool, passed: float) -> None:
     if len(w.states):
-        accounts[0, 2 * state] += passed * m.values[w.states[state].cost_rate]
-        accounts[1, 2 * state] += 0.0 if up else passed
+        accounts[OF_WORK, 2 * state] += passed * m.values[w.states[state].cost_rate]
+        accounts[OF_DOWNTIME, 2 * state] += 0.0 if up else passed
     elif not up:
         for i in range(rules.share_blame(m, w.culprits, w.shares)):
             unit = m.units[w.culprits[i]]
-            accounts[1, rules.account(unit, rules.cause_of(unit))] += passed * w.shares[i]
+            accounts[OF_DOWNTIME, rules.account(unit, rules.cause_of(unit))] += passed * w.shares[i]
+
+
+@helper
+def _itemise_output(m: Tables, w: Workspace, accounts: Any, state: int, demand: float, lost: float) -> None:
+    """Of the output lost beyond what a new plant would lose."""
+    if len(w.states):
+        accounts[OF_OUTPUT, 2 * state] += lost
+        return
+    for i in range(flows.share_loss(m, demand, w.culprits, w.shares)):
+        unit = m.units[w.culprits[i]]
+        accounts[OF_OUTPUT, rules.account(unit, rules.cause_of(unit))] += lost * w.shares[i]
+
+
+@inline
+def _state_shortfall(m: Tables, w: Workspace, state: int, demand: float) -> float:
+    row = w.states[state]
+    if not row.up:
+        return demand
+    return 0.0 if row.capacity == NONE else flows.lacking(m.values[row.capacity], demand)
 
 
 @helper
@@ -129,8 +184,9 @@ def _add(run: Run, block: int, history: int, mark: int, amounts: tuple[float, ..
         run.totals[block, mark, total] += amounts[total]
     kept = mark - len(run.marks) + run.outcomes.shape[2]
     if kept >= 0:
-        run.outcomes[block, history, kept, 0] = amounts[DOWN_TIME]
-        run.outcomes[block, history, kept, 1] = amounts[WORK]
+        outcome = run.outcomes[block, history, kept]
+        outcome[OF_WORK], outcome[OF_DOWNTIME] = amounts[WORK], amounts[DOWN_TIME]
+        outcome[OF_OUTPUT] = amounts[SHORTFALL]
 
 
 @helper
@@ -151,20 +207,25 @@ def _history(m: Tables, w: Workspace, run: Run, block: int, history: int) -> int
     if not diagram:
         rules.begin(m)
         clocks.reset(m, w)
+        system.last_setup = -1.0
+        if run.demand:
+            flows.begin(m)
         if run.luck.shape[1]:
             luck.forget(w)
         if run.tally.shape[2]:
             diary.forget(w)
     now = down_time = work = present_down = present_work = rent = 0.0
-    stops = outages = mark = still = 0
+    shortfall = present_shortfall = time_short = short = 0.0
+    stops = outages = short_spells = mark = still = 0
     events, limit = int(counts[EVENTS]) + _SETTING_OUT, run.marks[0] + delay
-    up, lasting, itemise = True, False, run.from_start and accounts.shape[1] > 0
+    up, lasting, was_short, itemise = True, False, False, run.from_start and accounts.shape[1] > 0
     while True:
         if diagram:
             due, who = _next_exit(w, state, now)
             is_up, rent = w.states[state].up, m.values[w.states[state].cost_rate]
+            short = _state_shortfall(m, w, state, run.demand)
         else:
-            cost, present = _settle(m, w, run, block, mark, itemise)
+            cost, present, short = _settle(m, w, run, block, mark, itemise)
             work, present_work = work + cost, present_work + present
             due, who, is_up = w.tree[1].due, w.tree[1].who, system.up
             if system.wake < due:
@@ -183,7 +244,7 @@ def _history(m: Tables, w: Workspace, run: Run, block: int, history: int) -> int
             marked = due > limit * clocks.TIE
             passed = (limit if marked else due) - now
             if passed > 0:
-                if rent or not up:
+                if rent or short or not up:
                     worth = _worth(run.decay, now, passed) if run.decay else passed
                     work, present_work = work + rent * passed, present_work + rent * worth
                     if not up:
@@ -191,6 +252,12 @@ def _history(m: Tables, w: Workspace, run: Run, block: int, history: int) -> int
                         outages, lasting = outages + (not lasting), True
                     if itemise:
                         _itemise(m, w, accounts, state, up, worth)
+                    if short:
+                        shortfall, present_shortfall = shortfall + short * passed, present_shortfall + short * worth
+                        time_short, short_spells = time_short + passed, short_spells + (not was_short)
+                        if itemise and short > run.by_design:
+                            _itemise_output(m, w, accounts, state, run.demand, (short - run.by_design) * worth)
+                was_short = short > 0
                 now, still = limit if marked else due, 0
             if not marked:
                 break
@@ -203,6 +270,10 @@ def _history(m: Tables, w: Workspace, run: Run, block: int, history: int) -> int
                 1.0 * (not stops),
                 present_down,
                 present_work,
+                shortfall,
+                present_shortfall,
+                time_short,
+                1.0 * short_spells,
             )
             _add(run, block, history, mark, amounts)
             mark, itemise = mark + 1, accounts.shape[1] > 0
@@ -221,7 +292,7 @@ def _history(m: Tables, w: Workspace, run: Run, block: int, history: int) -> int
             present = cost * _worth(run.decay, now, 0.0) if run.decay and cost else cost
             work, present_work = work + cost, present_work + present
             if itemise:
-                accounts[0, 2 * state + 1] += present
+                accounts[OF_WORK, 2 * state + 1] += present
             state = m.options[choose(m.options, m.values, taken.to, w.streams, len(w.exits) + state)].target
         elif who >= 0:
             _fire(m, w, who)

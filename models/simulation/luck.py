@@ -11,7 +11,7 @@ from typing import Any
 from .. import rules
 from ..compiled import helper
 from ..distributions.scalar import FIXED, hazards
-from ..layout import CLOCKS, SHOCK, WEAR, Tables
+from ..tables import CLOCKS, Tables
 from .clocks import TIE
 from .workspace import Workspace
 
@@ -55,7 +55,5 @@ def open_spells(tables: Tables, workspace: Workspace, u: int, decay: float) -> N
             continue
         spell.time = rules.time_of(tables, unit, clock)
         if workspace.laws[spell.time].code != FIXED and timer.left < math.inf:
-            spell.length, spell.age = timer.left, 0.0
+            spell.length, spell.age = timer.left, rules.age_of(unit, clock)
             spell.worth = math.exp(-decay * tables.system[0].now) if decay else 1.0
-            if (clock == WEAR or clock == SHOCK) and not tables.system[0].restart:
-                spell.age = unit.age

@@ -4,15 +4,18 @@ import os
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 from typing import Any, TypeVar
 
 import numpy as np
 
+from .. import output
 from ..compiled import compiled
 from ..errors import TIME_STANDS_STILL, ModelError
-from ..layout import AGEING
 from ..numbers import Array, Numbers
+from ..plant import DESIGN, Account, Model
+from ..tables import AGEING
 from . import kernel
 from .kernel import Run
 from .workspace import Prototype
@@ -48,11 +51,32 @@ def machine_code() -> Callable[..., int]:
 
 @dataclass(frozen=True)
 class Runner:
+    model: Model
     prototype: Prototype
     numbers: Numbers
     seed: int
     threads: int
     halt: Any
+
+    @cached_property
+    def demand(self) -> float:
+        """Zero if the model has no output."""
+        return float(output.demand(self.model, self.numbers)[0]) if self.model.has_output else 0.0
+
+    @cached_property
+    def _by_design(self) -> float:
+        if not self.demand:
+            return 0.0
+        return max(self.demand - float(output.new_flow(self.model.form, self.numbers)[0]), 0.0)
+
+    @cached_property
+    def price_of_stop(self) -> float:
+        """What each unit of time down costs at most, lost output included."""
+        return self.numbers.first(self.model.downtime_cost) + self.price_of_output * self.demand
+
+    @cached_property
+    def price_of_output(self) -> float:
+        return self.numbers.first(self.model.shortfall_cost)
 
     def _blank(self, blocks: int, histories: int, marks: Array, events: float, itemise: bool) -> Run:
         return Run(
@@ -64,11 +88,13 @@ class Runner:
             until_stop=False,
             from_start=False,
             decay=0.0,
+            demand=self.demand,
+            by_design=self._by_design,
             most_events=int(events),
             totals=np.zeros((blocks, len(marks), kernel.TOTALS)),
-            accounts=np.zeros((blocks, 2, len(self.prototype.accounts) * itemise)),
+            accounts=np.zeros((blocks, kernel.LOSSES, len(self.prototype.accounts) * itemise)),
             luck=np.zeros((blocks, 0)),
-            outcomes=np.zeros((blocks, 0, 0, 2)),
+            outcomes=np.zeros((blocks, 0, 0, kernel.LOSSES)),
             tally=np.zeros((blocks, 0, 0)),
             log=np.zeros((blocks, 0, 3)),
             counts=np.zeros((blocks, 16)),
@@ -106,19 +132,41 @@ class Runner:
         running = units["run"] + (units["live"] & AGEING > 0) * (reached - units["since"])
         return events / reached, running / reached
 
-    def shares(self, run: Run, span: float, price: float) -> dict[str, list[float]]:
-        """Each component's cost, with its share of the downtime at this price, and that downtime, by `span`."""
+    def losses(self, run: Run, span: float) -> tuple[list[Account], Array]:
+        """The accounts, and their losses by `span` as (loss, account, block). Output that none lost is the design's."""
+        losses = run.accounts.transpose(1, 2, 0) / span
+        if not self.demand:
+            return self.prototype.accounts, losses
+        lost = run.totals[..., kernel.PRESENT_SHORTFALL]
+        whole = (lost[:, -1] if run.from_start else lost[:, -1] - lost[:, 0]) / span
+        rest = whole - losses[kernel.OF_OUTPUT].sum(axis=0)
+        design = np.zeros((kernel.LOSSES, 1, len(whole)))
+        design[kernel.OF_OUTPUT] = np.where(rest > 1e-9 * whole, rest, 0.0)
+        return [*self.prototype.accounts, DESIGN], np.concatenate([losses, design], axis=1)
+
+    def cost_of(self, losses: Array) -> Array:
+        """Of losses on the first axis."""
+        downtime = self.numbers.first(self.model.downtime_cost) * losses[kernel.OF_DOWNTIME]
+        return np.asarray(losses[kernel.OF_WORK] + downtime + self.price_of_output * losses[kernel.OF_OUTPUT])
+
+    def shares(self, run: Run, span: float) -> dict[str, list[float]]:
+        """Each component's or shutdown's cost, its downtime, and if the model has output its lost output, by `span`."""
         if (layout := self.prototype.layout) is None:
             return {}
-        work, downtime = run.accounts.mean(axis=0).reshape(2, len(layout.components), -1).sum(axis=2) / span
-        names = (component.name for component in layout.components)
-        return dict(zip(names, np.column_stack([work + price * downtime, downtime]).tolist(), strict=True))
+        losses = run.accounts.mean(axis=0).reshape(kernel.LOSSES, len(layout.names), -1).sum(axis=2) / span
+        columns = [self.cost_of(losses), losses[kernel.OF_DOWNTIME]]
+        if self.demand:
+            columns.append(losses[kernel.OF_OUTPUT])
+        found: dict[str, Array] = {}
+        for owner, own in zip(layout.owners, np.transpose(columns), strict=True):
+            found[owner] = found.get(owner, 0.0) + own
+        return {owner: own.tolist() for owner, own in found.items()}
 
     def luck_by_time(self, run: Run, span: float) -> dict[str, float]:
         """For each random time of each component, by `span`."""
         if (layout := self.prototype.layout) is None:
             return {}
-        owners = zip(layout.components, layout.time_names, strict=True)
-        names = [f"{component.name}: {time}" for component, times in owners for time in times]
+        owners = zip(layout.owners, layout.names, layout.time_names, strict=True)
+        names = [f"{owner}: {time}{name.removeprefix(owner)}" for owner, name, times in owners for time in times]
         rates = (run.luck.mean(axis=0) / span).tolist()
         return {name: rate for name, rate in zip(names, rates, strict=True) if rate}

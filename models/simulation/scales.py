@@ -1,14 +1,16 @@
 """The time scales of one candidate, which set how long a simulation must warm up and how far it may run."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+from .. import features as f
 from ..numbers import Numbers
 from ..plant import Block, Component, Diagram, Plant
 from ..values import NONE
 from . import outline
+from .likeness import Likeness, likenesses
 from .outline import Event, Outline, mean_of
 
 
@@ -16,7 +18,7 @@ from .outline import Event, Outline, mean_of
 class Scales:
     """`memory` is about how long the state at one moment still matters; `ageing` is the running time over which each
     component's age does. `outage` and `up_period` are the means of the longest kind of each, and `finest` is that of
-    the shortest time.
+    the shortest time. A plant's `parts` are the likenesses of its components and modes.
     """
 
     form: Plant | Diagram
@@ -26,12 +28,21 @@ class Scales:
     outage: float
     up_period: float
     finest: float
+    parts: Sequence[Likeness] = ()
 
     @cached_property
     def _outlines(self) -> dict[str, Outline]:
         if isinstance(self.form, Diagram):
             return {"": outline.of_diagram(self.form, self.numbers)}
-        return {part.name: _outline(self.form, part, self.numbers) for part in _present(self.form, self.numbers)}
+        vital = set(_vital(self.form.root, self.numbers))
+        return {it.part.name: _outline(self.form, it, self.numbers, it.whole in vital) for it in self.parts}
+
+    @property
+    def shortfall(self) -> float:
+        """The mean of the longest kind of spell in which output may be lost."""
+        if self.form.survey.features.keys() & {f.STAGE_CAPACITY, f.STATE_CAPACITY}:
+            return max(self.outage, self.up_period)
+        return self.outage
 
     @property
     def events(self) -> list[Event]:
@@ -43,7 +54,8 @@ class Scales:
         """Whether the plant is sure to end down for good."""
         if isinstance(self.form, Diagram):
             return self._outlines[""].doomed
-        return not _can_work(self.form.root, self.numbers, lambda part: not self._outlines[part.name].doomed)
+        lost = {it.whole for it in self.parts if self._outlines[it.part.name].doomed and not it.rescued}
+        return not _can_work(self.form.root, self.numbers, lambda component: component not in lost)
 
     @property
     def starts_down(self) -> bool:
@@ -72,34 +84,49 @@ def _of_diagram(diagram: Diagram, numbers: Numbers) -> Scales:
 
 
 def _of_plant(plant: Plant, numbers: Numbers) -> Scales:
-    parts = _present(plant, numbers)
+    alike, numbers = likenesses(plant, numbers)
+    parts = [it.part for it in alike]
     ageing = {part.name: _ageing(part, numbers) for part in parts}
     outages = [_outage(part, numbers) for part in parts]
-    dates = [numbers.first(part.first_inspection) for part in parts if part.first_inspection]
+    outages += [mean_of(shutdown.takes, numbers) for shutdown in plant.shutdowns]
+    dates = _dates(plant, numbers)
     dates += [mean_of(stage.inspection.every, numbers) for part in parts for stage in part.stages]
     memory = max([0.0, *ageing.values(), *_finite(dates)]) + max([0.0, *_finite(outages)])
-    for part in parts:
-        if not _always_renewed(part):
-            found = _outline(plant, part, numbers)
+    for it in alike:
+        if not _always_renewed(it.part):
+            found = _outline(plant, it, numbers, vital=False)
             memory = max(memory, found.memory)
-            ageing[part.name] = max(ageing[part.name], found.running)
-        if _renewed_by_date(part):
-            ageing[part.name] = 0.0
+            ageing[it.part.name] = max(ageing[it.part.name], found.running)
+        if _renewed_by_date(it.part):
+            ageing[it.part.name] = 0.0
     up_period = 0.0
     if _can_work(plant.root, numbers, lambda part: True):
         up_period = max(sum(_stays(part, numbers)) for part in parts)
-    means = (mean_of(time, numbers) for part in parts for time in part.survey.times)
-    finest = min(filter(None, means), default=1.0)
-    return Scales(plant, numbers, memory or finest, ageing, max(outages, default=0.0), up_period, finest)
+    times = [time for whole in dict.fromkeys(it.whole for it in alike) for time in whole.survey.times]
+    times += [shutdown.takes for shutdown in plant.shutdowns]
+    finest = min(filter(None, (mean_of(time, numbers) for time in times)), default=1.0)
+    return Scales(plant, numbers, memory or finest, ageing, max(outages, default=0.0), up_period, finest, alike)
 
 
-def _present(plant: Plant, numbers: Numbers) -> list[Component]:
-    return [part for part in plant.components if numbers.first(part.count)]
+def _dates(plant: Plant, numbers: Numbers) -> list[float]:
+    """When each calendar begins, and how long it takes to come round."""
+    present = [part for whole in plant.components if numbers.first(whole.count) for part in whole.with_modes]
+    slots = [part.first_inspection for part in present]
+    slots += [work.first for part in present for work in part.planned]
+    slots += [slot for shutdown in plant.shutdowns for slot in (shutdown.every, shutdown.first)]
+    dates = [numbers.first(slot) for slot in slots if slot is not None]
+    dates += [mean_of(work.after, numbers) for part in present for work in part.planned]
+    for work in (work for part in present for work in part.shutdown_work):
+        dates.append(numbers.first(plant.shutdowns[work.shutdown].every) * numbers.first(work.nth))
+    for block in plant.root.blocks():
+        if block.rotate is not None:
+            dates.append(numbers.first(block.rotate) * sum(_copies(member, numbers) for member in block.members))
+    return dates
 
 
-def _outline(plant: Plant, part: Component, numbers: Numbers) -> Outline:
-    mended = all(numbers.first(crew.size) for crew in plant.crews if part.name in crew.serves)
-    return outline.of_component(part, numbers, mended, vital=part in _vital(plant.root, numbers))
+def _outline(plant: Plant, it: Likeness, numbers: Numbers, vital: bool) -> Outline:
+    mended = all(numbers.first(crew.size) for crew in plant.crews if it.whole.name in crew.serves)
+    return outline.of_component(it.part, numbers, mended, vital)
 
 
 def _stays(part: Component, numbers: Numbers) -> list[float]:
@@ -142,7 +169,7 @@ def _always_renewed(part: Component) -> bool:
 def _renewed_by_date(part: Component) -> bool:
     """Such a part forgets its age however seldom it runs."""
     planned = part.preventive
-    if planned is None or not planned.calendar or _may_be_lost(part):
+    if planned is None or not planned.calendar or planned.defer or _may_be_lost(part):
         return False
     return all(option.target != NONE and part.repairs[option.target].to == 0 for option in planned.do)
 

@@ -7,11 +7,13 @@ import numpy as np
 
 from .. import metrics
 from ..errors import SolverError
+from ..layout import Layout
 from ..numbers import Array
 from ..plant import Plant
 from ..request import Case, year_ends
+from ..tables import ROTATION
 from . import diary
-from .kernel import DOWN_TIME, EVENTS, STOPS, WORK, Run
+from .kernel import DOWN_TIME, EVENTS, LOSSES, STOPS, WORK, Run
 from .outcomes import quantile
 from .runner import Runner
 from .trials import BLOCKS, error_of
@@ -46,13 +48,13 @@ def spread(case: Case, runner: Runner, exact: dict[str, list[float]]) -> dict[st
 
 def _run(runner: Runner, histories: int, marks: Array, events: float, logged: int = 0) -> Run | None:
     tables, layout = runner.prototype.tables, runner.prototype.layout
-    columns = diary.COLUMNS * len(layout.components if layout else ()) + len(tables.repairs)
+    columns = diary.COLUMNS * len(layout.names if layout else ()) + len(tables.repairs)
     return runner.run(
         BLOCKS,
         histories,
         marks,
         events,
-        outcomes=np.zeros((BLOCKS, histories, len(marks), 2)),
+        outcomes=np.zeros((BLOCKS, histories, len(marks), LOSSES)),
         tally=np.zeros((BLOCKS, len(marks), max(columns, 1))),
         log=np.zeros((BLOCKS, logged, 3)),
     )
@@ -81,10 +83,10 @@ def _precise_run(case: Case, runner: Runner, marks: Array) -> Run:
 
 def _outcomes(case: Case, run: Run) -> dict[str, Array]:
     """Each history's totals up to each mark, as (block, history, mark)."""
-    down, work = np.moveaxis(run.outcomes, -1, 0)
+    work, down, short = np.moveaxis(run.outcomes, -1, 0)
     return {
         "total_downtime": down,
-        "total_cost": metrics.cost(case.model, case.numbers, work, down, case.numbers[0], run.marks),
+        "total_cost": metrics.cost(case.model, case.numbers, work, down, short, run.marks),
     }
 
 
@@ -118,17 +120,27 @@ def _years(runner: Runner, run: Run, by_year: dict[str, Array], exact: dict[str,
             year[name] = own
         year["stops"] = float(stops[index])
         if layout:
-            parts, tally = layout.components, tallies[index].tolist()
-            counts = iter(tally[diary.COLUMNS * len(parts) :])
-            year["failures"] = {it.name: tally[diary.COLUMNS * i + diary.FAILURES] for i, it in enumerate(parts)}
-            year["repairs"] = {it.name: {repair.name: next(counts) for repair in it.repairs} for it in parts}
+            year |= _counts(layout, tallies[index].tolist())
         years.append(year)
     return years
 
 
+def _counts(layout: Layout, tally: list[float]) -> dict[str, Any]:
+    """The failures of each component or mode, and how often each component gets each repair."""
+    failures, repairs = {}, dict[str, dict[str, float]]()
+    counts = iter(tally[diary.COLUMNS * len(layout.names) :])
+    for place, part in enumerate(layout.components):
+        if not part.modes:
+            failures[part.name] = tally[diary.COLUMNS * place + diary.FAILURES]
+        own = repairs.setdefault(layout.owners[place], {})
+        for repair in part.repairs:
+            own[repair.name] = own.get(repair.name, 0.0) + next(counts)
+    return {"failures": failures, "repairs": repairs}
+
+
 def _crews(case: Case, plant: Plant, runner: Runner, run: Run) -> dict[str, Any]:
     """Each crew's share of its time at work, and the mean time for which a repair stands waiting."""
-    names = [component.name for component in runner.prototype.layout.components] if runner.prototype.layout else []
+    names = runner.prototype.layout.owners if runner.prototype.layout else []
     tallies = run.tally.sum(axis=1)[:, : diary.COLUMNS * len(names)].reshape(BLOCKS, len(names), diary.COLUMNS)
     found = {}
     for crew in plant.crews:
@@ -163,7 +175,7 @@ def _timeline(case: Case, runner: Runner) -> dict[str, Any]:
         return [[start, end, name] for start, end, name in found if name != usual]
 
     if isinstance(case.form, Plant):
-        units = {name: spells(u, list(diary.ACTIVITIES), "running") for u, name in enumerate(_unit_names(runner))}
+        units = {name: spells(u, list(diary.ACTIVITIES), "running") for u, name in _unit_names(runner).items()}
         return {"until": until, "plant": spells(diary.PLANT, ["up", "down"], "up"), "units": units}
     states = case.form.states
     visits = spells(diary.PLANT, [state.name for state in states], "")
@@ -171,15 +183,12 @@ def _timeline(case: Case, runner: Runner) -> dict[str, Any]:
     return {"until": until, "plant": stops, "units": {}, "states": visits}
 
 
-def _unit_names(runner: Runner) -> list[str]:
-    """Copies are numbered."""
+def _unit_names(runner: Runner) -> dict[int, str]:
+    """Of the parts and the shutdowns, by their places. Copies are numbered."""
     layout = runner.prototype.layout
     assert layout
-    places = [unit.component for unit in layout.tables.units]
-    names = [layout.components[place].name for place in places]
-    first = {place: u for u, place in reversed(list(enumerate(places)))}
-    several = {place for u, place in enumerate(places) if u > first[place]}
-    return [
-        f"{name} #{u - first[place] + 1}" if place in several else name
-        for u, (name, place) in enumerate(zip(names, places, strict=True))
-    ]
+    copies = layout.copies
+    several = {name for name, copy in copies if copy}
+    shown = [u for u, unit in enumerate(layout.tables.units) if unit.role != ROTATION]
+    names = [f"{name} #{copy + 1}" if name in several else name for name, copy in copies]
+    return {u: names[u] for u in shown}

@@ -11,7 +11,8 @@ from ..errors import SolverError
 from ..numbers import Array
 from ..plant import Account, Diagram, Model, Plant
 from ..request import Request, breakdown
-from .kernel import DOWN_TIME, EVENTS, OUTAGES, STOPS, WORK, Run
+from . import kernel
+from .kernel import DOWN_TIME, EVENTS, OUTAGES, SHORT_SPELLS, SHORTFALL, STOPS, TIME_SHORT, WORK, Run
 from .runner import Runner
 from .scales import Scales
 from .scarcity import ENOUGH, Effect, Exposure, allow_for, count_bound, share_bound, widen
@@ -36,7 +37,7 @@ def long_run(model: Model, form: Plant | Diagram, runner: Runner, scales: Scales
     rate, running = runner.pilot(_power_of_2((10 if request.rough else 400) * scales.memory))
     memory = scales.memory
     if (layout := runner.prototype.layout) and not request.rough:  # a standby unit ages only while it runs
-        ages = [scales.ageing[layout.components[unit.component].name] for unit in layout.tables.units]
+        ages = [scales.ageing.get(layout.names[unit.component], 0.0) for unit in layout.tables.units]
         stretched = [age / share for age, share in zip(ages, running, strict=True) if share > 0]
         drifting = [min(it.time, 1e100) / 4 for it in drifts(form, runner.numbers) if math.isfinite(it.time)]
         memory = max([memory, *stretched, *drifting])
@@ -84,18 +85,18 @@ class _Measure:
         if run is None:
             return None
         halves = np.diff(run.totals, axis=1).T / (length * histories)
-        down, stops, work = halves[[DOWN_TIME, STOPS, WORK]].sum(axis=1)
+        down, stops, work, short, time_short = halves[[DOWN_TIME, STOPS, WORK, SHORTFALL, TIME_SHORT]].sum(axis=1)
         down = np.where(down > 1 - _RESOLUTION, 1.0, down)
+        time_short = np.where(time_short > 1 - _RESOLUTION, 1.0, time_short)
         trial = Trial(run.counts[:, EVENTS].sum(), notes={"length": length, "runs": blocks * histories})
         trial.measure(
-            np.array([1 - down, down, stops, work, 0 * work, 0 * work]),
+            np.array([1 - down, down, stops, work, short, time_short]),
             lambda *means: metrics.long_run(self.model, numbers, *means),
         )
         if request.rough:
             trial.notes["span"] = length * blocks * histories
             if request.streamed:
-                price = numbers.first(self.model.downtime_cost)
-                trial.notes["shares"] = self.runner.shares(run, length * histories, price)
+                trial.notes["shares"] = self.runner.shares(run, length * histories)
                 trial.notes["luck"] = self.runner.luck_by_time(run, length * histories)
             return trial
         # Histories that keep a fixed beat may all agree, yet be off by the odd event at the ends of their window.
@@ -103,14 +104,17 @@ class _Measure:
             trial.errors[name] = max(trial.errors[name], 10 * abs(trial.values[name]) / trial.events * stops.any())
         exposure = Exposure(blocks * histories, length)
         self._allow_for_few_periods(trial, round(halves[OUTAGES].sum() * length * histories), exposure)
+        if self.runner.demand:
+            self._allow_for_few_shortfalls(trial, round(halves[SHORT_SPELLS].sum() * length * histories), exposure)
         self._allow_for_rare_events(trial, exposure)
-        main = ("availability", "unavailability", "cost_rate")
+        main = ("availability", "unavailability", "cost_rate", *metrics.OUTPUT)
         trial.needs = max(trial.needs, trial.growth(request, main))
         trial.wishes = trial.growth(request, metrics.LONG_RUN)
         # If a history's two halves are alike, chance has settled its fate, and only more histories will help.
-        trial.notes["persistent"] = any(np.corrcoef(halves[total])[0, 1] > 0.6 for total in (DOWN_TIME, WORK))
-        change = halves[[DOWN_TIME, WORK], 1] - halves[[DOWN_TIME, WORK], 0]
-        noise = 4.5 * error_of(change) + 1e-9 * np.array([down.mean(), work.mean()])
+        losses = halves[[DOWN_TIME, WORK, SHORTFALL]]
+        trial.notes["persistent"] = any(np.corrcoef(loss)[0, 1] > 0.6 for loss in losses)
+        change = losses[:, 1] - losses[:, 0]
+        noise = 4.5 * error_of(change) + 1e-9 * np.array([down.mean(), work.mean(), short.mean()])
         drifting = (np.abs(change.mean(axis=1)) > noise).any()
         if drifting or warm_up < self.wanted_warm_up / 4:
             trial.needs = max(trial.needs, 4)
@@ -135,10 +139,8 @@ class _Measure:
             return
         bound = share_bound(share, periods, typical, exposure)
         error = (bound - share) / 2
-        price = self.runner.numbers.first(self.model.downtime_cost)
         stop_error = (count_bound(outages) - outages) / 2 / exposure.time
-        widen(trial, {"availability": error, "unavailability": error})
-        widen(trial, {"cost_rate": price * error, "stop_rate": stop_error})
+        widen(trial, self._effects(error) | {"stop_rate": stop_error})
         self._pass_on_errors(trial)
         trial.too_few(
             f"Only {periods} {periods_of} were seen in {exposure.time:.3g} units of simulated time, too few to go by. "
@@ -146,21 +148,39 @@ class _Measure:
             "so that an exact method applies."
         )
 
+    def _allow_for_few_shortfalls(self, trial: Trial, spells: int, exposure: Exposure) -> None:
+        """A spell that was not seen may have lost the whole demand."""
+        share, typical = trial.values["shortfall_probability"], self.scales.shortfall
+        spells += math.floor(share * exposure.histories)
+        if typical == 0 or spells >= ENOUGH:
+            return
+        bound = share_bound(share, spells, typical, exposure)
+        floors = self._effects((bound - share) / 2)
+        widen(trial, {name: floors[name] for name in metrics.OUTPUT})
+        widen(trial, {"cost_rate": self.runner.price_of_output * floors["shortfall_rate"]})
+        trial.too_few(
+            f"Only {spells} shortfalls were seen in {exposure.time:.3g} units of simulated time, too few to go by. "
+            f"The shortfall_probability is likely below {bound:.2g}. Raise max_events, or make the times exponential "
+            "so that an exact method applies."
+        )
+
+    def _effects(self, down: float) -> dict[str, float]:
+        """How far this much more of the time down moves each metric, at most."""
+        shares = ("unavailability", "availability", "production_availability", "shortfall_probability")
+        rates = {"cost_rate": self.runner.price_of_stop * down, "shortfall_rate": self.runner.demand * down}
+        return dict.fromkeys(shares, down) | rates
+
     def _allow_for_rare_events(self, trial: Trial, exposure: Exposure) -> None:
         if self.scales.doomed:
             return
         values = trial.values
-        price = self.runner.numbers.first(self.model.downtime_cost)
         before = dict(trial.errors)
         for event in self.scales.events:
             displaced = values["availability" if event.down else "unavailability"]
-            shift = event.lasts * displaced / exposure.time
-            effects = [
-                Effect("unavailability", shift, values["unavailability"]),
-                Effect("availability", shift, values["availability"]),
-                Effect("cost_rate", abs(event.cost) / exposure.time + price * shift, abs(values["cost_rate"])),
-                Effect("stop_rate", float(event.stops) / exposure.time, values["stop_rate"]),
-            ]
+            steps = self._effects(event.lasts * displaced / exposure.time)
+            steps["cost_rate"] += abs(event.cost) / exposure.time
+            steps["stop_rate"] = float(event.stops) / exposure.time
+            effects = [Effect(name, step, abs(values[name])) for name, step in steps.items() if name in values]
             allow_for(trial, event, effects, exposure, self.request)
         if trial.errors != before:
             self._pass_on_errors(trial)
@@ -173,12 +193,15 @@ class _Measure:
                 widen(trial, {name: max(errors["unavailability"], values[name] * errors["stop_rate"]) / stop_rate})
 
     def _breakdown(self, run: Run, span: float) -> list[dict[str, object]]:
-        numbers = self.runner.numbers
-        work, downtime = run.accounts.transpose(1, 2, 0) / span
+        accounts, losses = self.runner.losses(run, span)
 
         def named(values: Array) -> dict[Account, float]:
-            return dict(zip(self.runner.prototype.accounts, values.tolist(), strict=True))
+            return dict(zip(accounts, values.tolist(), strict=True))
 
-        cost = work + numbers.first(self.model.downtime_cost) * downtime
-        errors = {"unavailability": named(error_of(downtime)), "cost_rate": named(error_of(cost))}
-        return breakdown(self.model, numbers, named(work.mean(axis=1)), named(downtime.mean(axis=1)), {}, errors)
+        errors = {
+            "unavailability": named(error_of(losses[kernel.OF_DOWNTIME])),
+            "cost_rate": named(error_of(self.runner.cost_of(losses))),
+            "shortfall_rate": named(error_of(losses[kernel.OF_OUTPUT])),
+        }
+        work, downtime, shortfall = map(named, losses.mean(axis=2))
+        return breakdown(self.model, self.runner.numbers, work, downtime, shortfall, errors)

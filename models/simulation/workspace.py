@@ -8,10 +8,11 @@ from typing import Any, NamedTuple, cast
 import numpy as np
 
 from ..distributions.scalar import CODES
-from ..layout import CLOCKS, Index, Layout, System, Tables, add_choice, lay_out, packed, records
+from ..layout import Layout, add_choice, lay_out
 from ..numbers import Numbers
 from ..plant import Account, Diagram, Plant
-from ..values import Time
+from ..tables import CLOCKS, Index, System, Tables, packed, records
+from ..values import NONE, Time
 from .quantiles import EMPTY, tabulate
 
 #: How many times a stream draws at once; a power of two.
@@ -57,7 +58,7 @@ class Doing:
 
     since: float = 0.0
     activity: int = 0
-    mode: int = 0
+    status: int = 0
     done: int = 0
     failed: bool = False
 
@@ -76,6 +77,7 @@ class StateRow:
 
     up: bool
     cost_rate: int
+    capacity: int
     exit0: int
     exit1: int
 
@@ -144,7 +146,10 @@ def _apart(array: Any) -> Any:
 def prototype(form: Plant | Diagram, numbers: Numbers) -> Prototype:
     if isinstance(form, Diagram):
         return _of_diagram(form).bound(numbers)
-    return _of_plant(form, tuple(int(numbers.first(slot)) for slot in form.sizes)).bound(numbers)
+    sizes = tuple(int(numbers.first(slot)) for slot in form.sizes)
+    intervals = [numbers.first(shutdown.every) for shutdown in form.shutdowns]
+    longest_first = tuple(sorted(range(len(intervals)), key=lambda place: -intervals[place]))
+    return _of_plant(form, sizes, longest_first).bound(numbers)
 
 
 def _workspace(names: list[Any], units: int, states: list[StateRow], exits: list[ExitRow]) -> Workspace:
@@ -166,10 +171,10 @@ def _workspace(names: list[Any], units: int, states: list[StateRow], exits: list
 
 
 @lru_cache(maxsize=64)
-def _of_plant(plant: Plant, sizes: tuple[int, ...]) -> Prototype:
-    layout = lay_out(plant, dict(zip(plant.sizes, sizes, strict=True)))
-    units, first = layout.tables.units, dict[int, int]()
-    copies = [(layout.components[x.component].name, u - first.setdefault(x.component, u)) for u, x in enumerate(units)]
+def _of_plant(plant: Plant, sizes: tuple[int, ...], precedence: tuple[int, ...]) -> Prototype:
+    layout = lay_out(plant, dict(zip(plant.sizes, sizes, strict=True)), precedence)
+    units = layout.tables.units
+    copies = layout.copies
     names = [
         (copy, time) for copy, unit in zip(copies, units, strict=True) for time in layout.time_names[unit.component]
     ]
@@ -182,7 +187,10 @@ def _of_diagram(diagram: Diagram) -> Prototype:
     tables = Tables.of(System())
     ordered = sorted(diagram.transitions, key=lambda transition: transition.source)
     bounds = np.searchsorted([transition.source for transition in ordered], range(len(diagram.states) + 1)).tolist()
-    states = [StateRow(state.up, state.cost_rate, *bounds[i : i + 2]) for i, state in enumerate(diagram.states)]
+    states = [
+        StateRow(state.up, state.cost_rate, NONE if state.capacity is None else state.capacity, *bounds[i : i + 2])
+        for i, state in enumerate(diagram.states)
+    ]
     exits = [ExitRow(add_choice(tables.options, transition.to), transition.cost) for transition in ordered]
     names = [(diagram.states[t.source].name, i - bounds[t.source]) for i, t in enumerate(ordered)]
     workspace = _workspace([*names, *(state.name for state in diagram.states)], 0, states, exits)

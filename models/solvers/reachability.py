@@ -7,10 +7,11 @@ codes sorted, which lumps them.
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from .. import rules
+from .. import ranks, rules
 from ..compiled import helper, inline
-from ..layout import ALL_CLOCKS, CLOCKS, Tables
 from ..numbers import ONE, ZERO
+from ..plant import SETUP
+from ..tables import ALL_CLOCKS, CLOCKS, Tables
 from ..values import NONE
 
 DONE, FULL, AGE_CARRIED = range(3)
@@ -20,7 +21,7 @@ STATES, NEXT, EDGES, CHARGES, BLAMES, CULPRIT = range(6)
 
 @dataclass(slots=True)
 class Packing:
-    """Where a unit's code lies in the key, and where each field lies in the code. The mode comes first."""
+    """Where a unit's code lies in the key, and where each field lies in the code. The status comes first."""
 
     word: int = 0
     shift: int = 0
@@ -29,6 +30,7 @@ class Packing:
     known: int = 0
     job: int = 0
     done: int = 0
+    waiting: int = 0
     place: int = 0
     end: int = 0
     # The first of the copies that it is lumped with; `alone` if there are none and its code has no place in a queue.
@@ -67,8 +69,8 @@ class Walk(NamedTuple):
 @inline
 def _encode(tables: Tables, walk: Walk, u: int) -> int:
     unit, bits = tables.units[u], walk.packing[u]
-    code = unit.mode | unit.cause << bits.cause | unit.stage << bits.stage | unit.known << bits.known
-    return code | unit.job << bits.job | unit.done << bits.done
+    code = unit.status | unit.cause << bits.cause | unit.stage << bits.stage | unit.known << bits.known
+    return code | unit.job << bits.job | unit.done << bits.done | int(unit.waiting) << bits.waiting
 
 
 @inline
@@ -80,15 +82,16 @@ def _field(code: int, start: int, end: int) -> int:
 def _load(tables: Tables, walk: Walk, u: int, code: int) -> None:
     rules.touch(tables, u)
     unit, bits = tables.units[u], walk.packing[u]
-    if unit.mode == rules.OPPORTUNISTIC:
+    if unit.status == rules.OPPORTUNISTIC:
         tables.system[0].working -= 1
-    unit.mode = _field(code, 0, bits.cause)
+    unit.status = _field(code, 0, bits.cause)
     unit.cause = _field(code, bits.cause, bits.stage)
     unit.stage = _field(code, bits.stage, bits.known)
     unit.known = _field(code, bits.known, bits.job)
     unit.job = _field(code, bits.job, bits.done)
-    unit.done = _field(code, bits.done, bits.place)
-    if unit.mode == rules.OPPORTUNISTIC:
+    unit.done = _field(code, bits.done, bits.waiting)
+    unit.waiting = bool(_field(code, bits.waiting, bits.place))
+    if unit.status == rules.OPPORTUNISTIC:
         tables.system[0].working += 1
     unit.served = False
 
@@ -109,7 +112,7 @@ def enter(tables: Tables, walk: Walk, state: int) -> None:
         bits.base = bits.held & ((1 << bits.place) - 1)
         if bits.base != _encode(tables, walk, u):
             _load(tables, walk, u, bits.base)
-        if unit.mode == rules.REPAIRING and unit.crew != NONE:
+        if unit.status == rules.REPAIRING and unit.crew != NONE:
             crew = tables.crews[unit.crew]
             place = crew.queue0 + crew.length
             while place > crew.queue0:
@@ -230,7 +233,7 @@ def _index(tables: Tables, walk: Walk) -> int:
 def _survey(tables: Tables, walk: Walk) -> tuple[int, int, int]:
     """The unit and clock of the first instant event, if any, and how many running clocks have a memory."""
     first = first_clock = NONE
-    first_rank = CLOCKS + 1
+    first_rank = ranks.COUNT
     aged = 0
     for u in range(len(tables.units)):
         unit, bits = tables.units[u], walk.packing[u]
@@ -257,6 +260,14 @@ def _carried(tables: Tables, walk: Walk) -> int:
 
 
 @inline
+def _charge(walk: Walk, slot: int, account: int) -> None:
+    """On the edge being made."""
+    charge = walk.charges[walk.cursor[CHARGES]]
+    charge["at"], charge["slot"], charge["account"] = walk.cursor[EDGES], slot, account
+    walk.cursor[CHARGES] += 1
+
+
+@inline
 def _follow(tables: Tables, walk: Walk, u: int, clock: int, copies: int, check_ages: bool) -> int:
     """Adds an edge for each outcome of a clock running out."""
     time = rules.time_of(tables, tables.units[u], clock)
@@ -265,7 +276,7 @@ def _follow(tables: Tables, walk: Walk, u: int, clock: int, copies: int, check_a
     while True:
         if walk.cursor[STATES] == len(walk.keys) or walk.cursor[EDGES] == len(walk.edges):
             return FULL
-        if walk.cursor[CHARGES] + len(tables.units) > len(walk.charges):
+        if walk.cursor[CHARGES] + len(tables.units) >= len(walk.charges):
             return FULL
         choice = rules.fire(tables, u, clock)
         if choice >= 0:
@@ -283,10 +294,10 @@ def _follow(tables: Tables, walk: Walk, u: int, clock: int, copies: int, check_a
         for i in range(tables.system[0].touched):
             unit = tables.units[tables.touched[i]]
             if unit.bill != ZERO:
-                charge = walk.charges[walk.cursor[CHARGES]]
-                charge["at"], charge["slot"] = walk.cursor[EDGES], unit.bill
-                charge["account"] = rules.account(unit, unit.bill_cause)
-                walk.cursor[CHARGES] += 1
+                _charge(walk, unit.bill, rules.account(unit, unit.bill_cause))
+        system = tables.system[0]
+        if system.setup_cost != ZERO and system.orderer != NONE:  # `setup_cost.py` drops those that a moment repeats
+            _charge(walk, system.setup_cost, rules.account(tables.units[system.orderer], SETUP))
         walk.cursor[EDGES] += 1
         carried = _carried(tables, walk) if check_ages else NONE
         _return(tables, walk)

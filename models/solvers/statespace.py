@@ -9,11 +9,12 @@ import numpy as np
 from .. import rules
 from ..compiled import compiled
 from ..errors import TIME_STANDS_STILL, ModelError, NotExact
-from ..layout import Layout, bits_for, lay_out, packed
+from ..layout import Layout, lay_out
 from ..numbers import ZERO, Numbers
 from ..plant import SAME, UNIT_CAUSES, Component, Plant
+from ..tables import bits_for, packed
 from ..values import INSTANT, NONE
-from . import reachability
+from . import reachability, setup_cost
 from .chain import BLAME, CHARGE, EDGE, Chain
 from .reachability import AGE_CARRIED, BLAMES, CHARGES, CULPRIT, DONE, EDGES, STATES, Packing, Walk
 
@@ -26,11 +27,12 @@ _WORD_BITS = 62
 _SMALL = 3000
 
 _STATE = np.dtype([("edge0", "i4"), ("up", "?"), ("instant", "?")], align=True)
-_MODES = {
+_STATUSES = {
     rules.REPAIRING: "repair",
     rules.FAILED: "failed",
     rules.INSPECTING: "inspection",
     rules.OPPORTUNISTIC: "work",
+    rules.STARTING: "start",
 }
 
 
@@ -48,7 +50,7 @@ def _built(plant: Plant, sizes: tuple[int, ...], until_stop: bool) -> Chain | Ex
         _check_memory(plant)
         layout = lay_out(plant, dict(zip(plant.sizes, sizes, strict=True)))
         walk = _walk_small(plant, layout, until_stop) or _walk_large(plant, sizes, until_stop)
-        return _as_chain(layout, walk)
+        return setup_cost.once_a_moment(_as_chain(layout, walk))
     except (NotExact, ModelError) as refusal:
         return refusal.with_traceback(None)
 
@@ -56,7 +58,7 @@ def _built(plant: Plant, sizes: tuple[int, ...], until_stop: bool) -> Chain | Ex
 def small_chain(plant: Plant, numbers: Numbers, most: int) -> tuple[Chain, list[str]] | None:
     """The chain and a name for each state, if it has at most this many. It shows the states whatever the clocks."""
     layout = lay_out(plant, {slot: int(numbers.first(slot)) for slot in plant.sizes})
-    if len(layout.tables.units) > most or any(component.on_calendar for component in plant.components):
+    if len(layout.tables.units) > most or any(unit.dated for unit in layout.tables.units):
         return None
     walk = _prepare(layout, False, most + 1, check_ages=False)
     if reachability.explore(layout.tables, walk) != DONE:
@@ -69,13 +71,17 @@ def _label(layout: Layout, walk: Walk, state: int) -> str:
     parts = []
     for unit in layout.tables.units:
         component = layout.components[unit.component]
+        if component.modes and unit.status == rules.RUNNING:
+            continue
         text = component.stages[unit.stage].name
-        if unit.mode in (rules.REPAIRING, rules.OPPORTUNISTIC):
+        if unit.status in (rules.REPAIRING, rules.OPPORTUNISTIC):
             text = component.repairs[unit.job].name
-        elif unit.mode != rules.RUNNING:
-            text = _MODES[unit.mode]
+        elif unit.status != rules.RUNNING:
+            text = _STATUSES[unit.status]
             if len(component.stages) > 1:
                 text = f"{component.stages[unit.stage].name} {text}"
+        if unit.waiting:
+            text += ", work due"
         if len(layout.components) > 1:
             text = f"{component.name}: {text}"
         parts.append(text)
@@ -84,11 +90,12 @@ def _label(layout: Layout, walk: Walk, state: int) -> str:
 
 def _check_memory(plant: Plant) -> None:
     """Refuses ages that pass through a repair, since no state of the walk records them."""
-    for component in plant.components:
-        ages = any(time and not time.memoryless for s in component.stages for time in (s.wear, s.shock))
-        for repair in component.used_repairs:
-            if ages and not plant.restart and repair.to == SAME and repair.age_factor != ZERO:
-                raise NotExact(f'"{component.name}" keeps its age through the repair "{repair.name}"')
+    for whole in plant.components if not plant.restart else ():
+        for part in whole.modes or (whole,):
+            ages = any(time and not time.memoryless for s in part.stages for time in (s.wear, s.shock))
+            for repair in (*part.used_repairs, *whole.used_repairs) if ages else ():
+                if repair.to == SAME and repair.age_factor != ZERO:
+                    raise NotExact(f'"{part.name}" keeps its age through the repair "{repair.name}"')
 
 
 def _walk_small(plant: Plant, layout: Layout, until_stop: bool) -> Walk | None:
@@ -113,8 +120,8 @@ def _walk_large(plant: Plant, sizes: tuple[int, ...], until_stop: bool) -> Walk:
 
 def _finished(layout: Layout, walk: Walk, status: int) -> bool:
     if status == AGE_CARRIED:
-        owners = zip(layout.components, layout.time_names, strict=True)
-        names = [f'the {name} of "{component.name}"' for component, times in owners for name in times]
+        owners = zip(layout.names, layout.time_names, strict=True)
+        names = [f'the {name} of "{owner}"' for owner, times in owners for name in times]
         raise NotExact(f"{names[walk.cursor[CULPRIT]]} is not exponential and keeps its age through other events")
     return status == DONE
 
@@ -153,7 +160,8 @@ def _hash_table(states: int) -> Any:
 
 def _interchangeable(component: Component, standby: bool) -> bool:
     """A standby block starts its members in order, which tells copies apart unless all that work are alike."""
-    return not standby or (len(component.stages) == 1 and not component.stages[0].inspection.online)
+    alike = len(component.stages) == 1 and not component.stages[0].inspection.online
+    return not standby or (alike and not any(work.defer for work in component.planned))
 
 
 def _pack(layout: Layout) -> list[Packing]:
@@ -165,16 +173,17 @@ def _pack(layout: Layout) -> list[Packing]:
     for u, unit in enumerate(tables.units):
         component = layout.components[unit.component]
         bits = Packing(lump0=u)
-        bits.cause = bits_for(rules.MODES)
+        bits.cause = bits_for(rules.STATUSES)
         bits.stage = bits.cause + bits_for(len(UNIT_CAUSES))
         bits.known = bits.stage + bits_for(unit.stages)
         bits.job = bits.known
         if component.inspected:
             bits.job += bits_for(unit.stages)
         bits.done = bits.job + bits_for(max(unit.stages, len(component.repairs)))
-        bits.place = bits.done
+        bits.waiting = bits.done
         if component.opportunistic:
-            bits.place += unit.stages
+            bits.waiting += unit.stages
+        bits.place = bits.waiting + unit.defers
         bits.end = bits.place
         if unit.crew != NONE:
             bits.end += bits_for(peers[unit.crew, unit.priority])
@@ -201,6 +210,8 @@ def _prepare(layout: Layout, until_stop: bool, states: int, *, check_ages: bool)
     units = len(packing)
     # The walk takes no ages, so any number serves for an age factor; a least age of zero is always reached.
     slots = [row.age_factor for row in tables.repairs] + [row.min_age for row in tables.stages]
+    for unit in tables.units:
+        unit.start_age = ZERO
     tables.values[:] = [0.0] * (max(slots, default=0) + 1)
     return Walk(
         packing=packing,

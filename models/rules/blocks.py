@@ -1,0 +1,125 @@
+"""The structure: which blocks are up, which units may wear, and who is to blame for a stop."""
+
+from ..compiled import helper, inline
+from ..tables import Tables, Unit
+from ..values import NONE
+from .units import INSPECTING, OPPORTUNISTIC, REPAIRING, RUNNING, runs_through, touch
+
+
+@inline
+def is_stopped(m: Tables) -> bool:
+    """Whether the plant could not run even if no opportunistic work held it up."""
+    return not m.blocks[0].up or m.system[0].shutdown != NONE
+
+
+@inline
+def report_up(m: Tables, unit: Unit) -> None:
+    """Passes a change in whether the unit can work up through its blocks."""
+    status = unit.status
+    able = status == RUNNING or status >= OPPORTUNISTIC or (status == INSPECTING and runs_through(m, unit))
+    if able == unit.able:
+        return
+    unit.able = able
+    system, b = m.system[0], unit.block
+    while b != NONE:
+        block = m.blocks[b]
+        block.able += 1 if able else -1
+        if block.standby:
+            system.stale = True
+        if (block.able >= block.need) == block.up:
+            return
+        block.up = able
+        system.stale |= system.cause_only or not system.wear_while_down or block.of_modes
+        b = block.parent
+
+
+@helper
+def hand_down(m: Tables) -> None:
+    """Works out, from the top, which units may wear and which blocks lie wholly in what is down."""
+    system = m.system[0]
+    for b in range(len(m.blocks)):
+        block = m.blocks[b]
+        if b == 0:
+            block.may_wear = system.up or (system.wear_while_down and system.shutdown == NONE)
+            block.all_down = not system.up
+        wanted = block.need
+        for i in range(block.member0, block.member1):
+            member = m.members[i]
+            able = m.units[member].able if member >= 0 else m.blocks[-1 - member].up
+            may_wear = block.may_wear and (not block.standby or (able and wanted > 0))
+            wanted -= 1 if able else 0
+            if member < 0:
+                inner = m.blocks[-1 - member]
+                inner.may_wear = may_wear and (able or (system.wear_while_down and not inner.of_modes))
+                inner.may_wear &= not inner.worked_on
+                inner.all_down = block.all_down and not able
+            else:
+                unit = m.units[member]
+                if may_wear != unit.may_wear or (system.cause_only and unit.status == REPAIRING):
+                    touch(m, member)
+                    unit.may_wear = may_wear
+    for c in range(len(m.crews) if system.cause_only else 0):
+        m.crews[c].changed = True
+
+
+@inline
+def would_stop(m: Tables, unit: Unit) -> bool:
+    """Whether taking this working unit out would take the plant down."""
+    b = unit.block
+    while b != NONE and m.blocks[b].able == m.blocks[b].need:
+        b = m.blocks[b].parent
+    return b == NONE and m.system[0].up
+
+
+@helper
+def rotate(m: Tables, b: int) -> None:
+    """Moves a block's first member to the end."""
+    block = m.blocks[b]
+    first = m.members[block.member0]
+    for i in range(block.member0, block.member1 - 1):
+        m.members[i] = m.members[i + 1]
+    m.members[block.member1 - 1] = first
+    block.turns = (block.turns + 1) % (block.member1 - block.member0)
+    block.flow_stale = m.system[0].stale = True
+
+
+@inline
+def begin_blocks(m: Tables) -> None:
+    """With every unit able, and every block in the order written."""
+    for b in range(len(m.blocks) - 1, -1, -1):
+        block = m.blocks[b]
+        while block.turns:
+            rotate(m, b)
+        block.able, block.worked_on = 0, False
+        for i in range(block.member0, block.member1):
+            block.able += 1 if m.members[i] >= 0 or m.blocks[-1 - m.members[i]].up else 0
+        block.up = block.able >= block.need
+
+
+@inline
+def share_blame(m: Tables, units: list[int], shares: list[float]) -> int:
+    """Lists who holds the system down, and returns how many. A block's members that are down share equally."""
+    count = 0
+    if m.system[0].shutdown != NONE:
+        units[0], shares[0] = m.system[0].shutdown, 1.0
+        return 1
+    if m.blocks[0].up:
+        for u in range(len(m.units)):
+            if m.units[u].status == OPPORTUNISTIC:
+                units[count], shares[count] = u, 1 / m.system[0].working
+                count += 1
+        return count
+    m.blocks[0].share = 1.0
+    for b in range(len(m.blocks)):
+        block = m.blocks[b]
+        if block.share == 0:
+            continue
+        share, block.share = block.share / max(1, block.member1 - block.member0 - block.able), 0.0
+        for i in range(block.member0, block.member1):
+            member = m.members[i]
+            if member < 0:
+                m.blocks[-1 - member].share = 0.0 if m.blocks[-1 - member].up else share
+            elif not m.units[member].able:
+                units[count], shares[count] = member, share
+                count += 1
+    return count

@@ -1,0 +1,209 @@
+"""An event from end to end: `fire`, `decide` and `settle`; and the state at time 0."""
+
+import math
+
+from ..compiled import helper, inline
+from ..numbers import ZERO
+from ..plant import BREAKDOWN, INSPECTION, PLANNED, SAME, SUDDEN_FAILURE
+from ..tables import ALL_CLOCKS, DUE, INSPECT, PART, SHOCK, WEAR, WORK, Tables, Unit
+from ..values import NONE
+from . import blocks, calendars, crews, modes, planned_work
+from .units import (
+    DECIDED,
+    FAILED,
+    IN_SHUTDOWN,
+    INSPECTING,
+    OPPORTUNISTIC,
+    REPAIRING,
+    RUNNING,
+    SKIPPED,
+    STARTING,
+    WEARING,
+    finish_repair,
+    learn,
+    on_calendar,
+    order,
+    touch,
+    write_off,
+)
+
+
+@inline
+def _fail(unit: Unit, cause: int) -> int:
+    if unit.status == INSPECTING:
+        unit.fresh |= 1 << INSPECT | 1 << WORK
+    unit.status, unit.cause, unit.job = FAILED, cause, 0
+    unit.fresh |= WEARING
+    return DECIDED if unit.hidden else _remedy(unit)
+
+
+@inline
+def _remedy(unit: Unit) -> int:
+    return unit.corrective if unit.cause == BREAKDOWN else unit.after_shock
+
+
+@inline
+def _end_work(m: Tables, u: int) -> int:
+    unit = m.units[u]
+    job = unit.job
+    if unit.status == INSPECTING:
+        unit.job = 0
+        learn(m, unit, job)
+        if unit.cause != INSPECTION:
+            unit.status = FAILED
+            return _remedy(unit)
+        unit.status, unit.cause = RUNNING, 0
+        return m.stages[unit.stage0 + job].then
+    if unit.status == STARTING:
+        return unit.start
+    if unit.status == IN_SHUTDOWN:
+        calendars.start_up(m, u)
+        return DECIDED
+    if unit.status == OPPORTUNISTIC:
+        m.system[0].working -= 1
+    elif unit.crew != NONE:
+        crews.leave_queue(m, u)
+    finish_repair(m, unit)
+    if unit.has_peers:
+        modes.pass_on(m, u, job, True)
+    return DECIDED
+
+
+@inline
+def _inspect(m: Tables, u: int) -> int:
+    unit = m.units[u]
+    if unit.covered or not (unit.status == RUNNING or (unit.status == FAILED and unit.hidden)):
+        return SKIPPED
+    if m.system[0].shutdown != NONE and on_calendar(unit, INSPECT):
+        return SKIPPED
+    if unit.status == RUNNING:
+        unit.cause = INSPECTION
+    unit.status, unit.job = INSPECTING, unit.stage
+    order(m, u, m.stages[unit.stage0 + unit.stage].cost, INSPECTION)
+    unit.fresh |= 1 << WORK
+    return DECIDED
+
+
+@inline
+def fire(m: Tables, u: int, clock: int) -> int:
+    """Lets a clock run out. Returns the choice now to be made, or `DECIDED`, or `SKIPPED`."""
+    touch(m, u)
+    unit = m.units[u]
+    unit.fresh |= 1 << clock
+    if clock == WORK:
+        return _end_work(m, u)
+    if clock == WEAR and unit.stage + 1 < unit.stages:
+        unit.stage, unit.age = unit.stage + 1, 0.0
+        unit.fresh |= WEARING
+        if m.system[0].restart:
+            learn(m, unit, unit.stage)
+        return DECIDED
+    if clock == WEAR or clock == SHOCK:
+        return _fail(unit, BREAKDOWN if clock == WEAR else SUDDEN_FAILURE)
+    if clock == INSPECT:
+        return _inspect(m, u)
+    if unit.role != PART:
+        return calendars.keep_date(m, u)
+    return planned_work.fall_due(m, u, clock)
+
+
+@inline
+def decide(m: Tables, u: int, option: int) -> None:
+    """Orders the repair that this option names, if it names one. At the start, it names a stage."""
+    unit, job = m.units[u], m.options[option].target
+    if job == NONE:
+        return
+    if unit.status == STARTING:
+        unit.status, unit.stage = RUNNING, job
+        learn(m, unit, job if m.system[0].restart else 0)
+        return
+    repair = m.repairs[unit.repair0 + job]
+    if unit.status != FAILED:
+        unit.cause = PLANNED
+    unit.status, unit.job, unit.known = REPAIRING, job, 0
+    order(m, u, repair.cost, unit.cause)
+    unit.fresh |= 1 << WORK | 1 << INSPECT
+    if repair.to != SAME:
+        write_off(m, unit)
+    if unit.crew != NONE:
+        crews.join_queue(m, u)
+    if unit.has_peers:
+        modes.pass_on(m, u, job, False)
+
+
+@inline
+def _live_clocks(m: Tables, unit: Unit) -> int:
+    status, live = unit.status, 0
+    if status == REPAIRING:
+        if unit.served if unit.crew != NONE else crews.may_advance(m, unit):
+            live = 1 << WORK
+    elif status == IN_SHUTDOWN:
+        live = 0 if unit.role == PART else 1 << WORK
+    elif status >= INSPECTING:
+        live = 1 << WORK
+    elif (unit.clocks >> INSPECT) & 1 and (status == RUNNING or unit.hidden) and not unit.covered:
+        live = 1 << INSPECT if m.stages[unit.stage0 + unit.known].every != NONE else 0
+    if unit.may_wear and (status == RUNNING or (status == INSPECTING and unit.able and not m.system[0].restart)):
+        live |= m.stages[unit.stage0 + unit.stage].running
+    if unit.waiting and planned_work.may_begin(m, unit):
+        live |= 1 << DUE
+    return live | unit.dated
+
+
+@inline
+def settle(m: Tables) -> None:
+    """Works out what follows from the changes to the touched units."""
+    system = m.system[0]
+    for i in range(system.touched):
+        unit = m.units[m.touched[i]]
+        blocks.report_up(m, unit)
+        if unit.has_peers:
+            modes.cover(m, m.touched[i])
+    if system.opportunistic and (blocks.is_stopped(m) or not system.up):
+        planned_work.take_opportunities(m)
+    up = not blocks.is_stopped(m) and not (system.overrun_waits and system.working > 0)
+    if up != system.up:
+        system.up = up
+        system.stale |= system.cause_only or not system.wear_while_down
+    if system.stale:
+        system.stale = False
+        blocks.hand_down(m)
+    for c in range(len(m.crews)):
+        if m.crews[c].changed:
+            crews.assign(m, c)
+    if system.work_may_wait:
+        planned_work.review_waiting(m)
+    for i in range(system.touched):
+        unit = m.units[m.touched[i]]
+        unit.live = _live_clocks(m, unit)
+
+
+@inline
+def _begin_unit(m: Tables, unit: Unit) -> None:
+    unit.status = unit.job = unit.cause = unit.done = unit.live = unit.held = 0
+    unit.run = unit.since = 0.0
+    unit.able, unit.served, unit.covered, unit.fresh = True, False, False, ALL_CLOCKS
+    unit.age = unit.life_age = unit.head_start = m.values[unit.start_age]
+    unit.waiting = unit.start_age != ZERO and unit.due_age != NONE and unit.age >= m.values[unit.due_age]
+    if unit.waiting:
+        unit.head_start = 0.0
+    first = m.options[unit.start]
+    unit.stage = first.target
+    learn(m, unit, first.target if m.system[0].restart else unit.start_known)
+    if not first.last:
+        unit.status = STARTING
+
+
+@helper
+def begin(m: Tables) -> None:
+    """Puts every unit in its condition at time zero. `settle` must follow."""
+    system = m.system[0]
+    system.now, system.working, system.wake, system.stale = 0.0, 0, math.inf, True
+    system.shutdown = system.orderer = NONE
+    for u in range(len(m.units)):
+        touch(m, u)
+        _begin_unit(m, m.units[u])
+    for c in range(len(m.crews)):
+        m.crews[c].length = 0
+    blocks.begin_blocks(m)
+    system.up = m.blocks[0].up

@@ -1,0 +1,78 @@
+"""A component with modes: one block that holds a unit for the component's own work, and then one for each mode.
+
+A repair's `reach` has a bit for each other unit of the block that it acts on or renews. While the repair is on order,
+those are `covered`.
+"""
+
+from ..compiled import helper, inline
+from ..numbers import ONE
+from ..plant import INSPECTION, SAME
+from ..tables import INSPECT, WORK, Tables, Unit
+from .units import FAILED, INSPECTING, OPPORTUNISTIC, REPAIRING, RUNNING, restore, touch, write_off
+
+
+@inline
+def _effect(m: Tables, u: int, job: int, v: int) -> tuple[int, int]:
+    """The `to` and the age factor with which a repair that unit u ordered reaches unit v."""
+    if u != m.units[u].peer0:
+        return 0, ONE
+    own = m.repairs[m.units[v].repair0 + job]
+    return own.to, own.age_factor
+
+
+@inline
+def _call_off_inspection(unit: Unit) -> None:
+    if unit.status == INSPECTING:
+        unit.status, unit.job = FAILED, 0
+        if unit.cause == INSPECTION:
+            unit.status, unit.cause = RUNNING, 0
+        unit.fresh |= 1 << WORK | 1 << INSPECT
+
+
+@helper
+def pass_on(m: Tables, u: int, job: int, finished: bool) -> None:
+    """Takes a repair of unit u, just ordered or just finished, to the other units that it reaches."""
+    lead = m.units[u]
+    reach = m.repairs[lead.repair0 + job].reach
+    for v in range(lead.peer0, lead.peer1):
+        if not (reach >> (v - lead.peer0)) & 1:
+            continue
+        touch(m, v)
+        unit = m.units[v]
+        to, age_factor = _effect(m, u, job, v)
+        _call_off_inspection(unit)
+        if finished:
+            restore(m, unit, to, age_factor)
+            if unit.status == FAILED:
+                unit.status, unit.cause = RUNNING, 0
+        elif unit.status != OPPORTUNISTIC and lead.status == REPAIRING:
+            unit.fresh |= 1 << INSPECT
+            if to != SAME:
+                write_off(m, unit)
+
+
+@helper
+def cover(m: Tables, u: int) -> None:
+    """Works out which peers of a unit are covered, and whether opportunistic work keeps them all from wearing."""
+    first, end, block = m.units[u].peer0, m.units[u].peer1, m.blocks[m.units[u].block]
+    reach, worked_on = 0, False
+    for v in range(first, end):
+        unit = m.units[v]
+        if unit.status == REPAIRING or unit.status == OPPORTUNISTIC:
+            reach |= m.repairs[unit.repair0 + unit.job].reach
+            worked_on |= unit.status == OPPORTUNISTIC
+    for v in range(first, end):
+        covered = bool((reach >> (v - first)) & 1)
+        if covered != m.units[v].covered:
+            touch(m, v)
+            m.units[v].covered = covered
+    if worked_on != block.worked_on:
+        block.worked_on = worked_on
+        m.system[0].stale = True
+
+
+@inline
+def is_whole_and_out(m: Tables, u: int) -> bool:
+    """Whether this is a component's own unit, and one of its modes keeps it out."""
+    unit = m.units[u]
+    return unit.has_peers and u == unit.peer0 and not m.blocks[unit.block].up

@@ -1,0 +1,180 @@
+"""One unit: its status, its clocks, and what a repair does to it."""
+
+from .. import ranks
+from ..compiled import inline
+from ..numbers import ZERO
+from ..plant import CAUSES, INSPECTION, SAME, SHUTDOWN, WAITING, WORN
+from ..tables import AGEING, DATE, DUE, INSPECT, PREVENTIVE, SHOCK, WEAR, WORK, Tables, Unit
+from ..values import NONE
+
+# FAILED is a failure that nobody is mending: hidden, or without a corrective repair. A unit is STARTING, for no time,
+# until chance has settled its stage. IN_SHUTDOWN are a shutdown that is going on, and the units that it works on.
+STATUSES = 7
+RUNNING, REPAIRING, FAILED, INSPECTING, OPPORTUNISTIC, STARTING, IN_SHUTDOWN = range(STATUSES)
+
+WEARING = 1 << WEAR | 1 << SHOCK
+
+#: What `fire` returns when there is nothing to choose, or when a calendar date passed with nothing done.
+DECIDED, SKIPPED = -1, -2
+
+
+@inline
+def rank(unit: Unit, clock: int) -> int:
+    """Orders the events of one moment."""
+    if clock == WORK:
+        if unit.status == OPPORTUNISTIC:
+            return ranks.OPPORTUNITY_ENDS
+        return ranks.START if unit.status == STARTING else unit.work_rank
+    if clock == WEAR:
+        return ranks.WEAR
+    if clock == SHOCK:
+        return ranks.SHOCK
+    if clock == DATE:
+        return unit.date_rank
+    return ranks.INSPECTION if clock == INSPECT else ranks.PLANNED
+
+
+@inline
+def time_of(m: Tables, unit: Unit, clock: int) -> int:
+    """The time that a clock of this unit counts down."""
+    if clock == WORK:
+        if unit.status == INSPECTING:
+            return m.stages[unit.stage0 + unit.job].takes
+        if unit.status == STARTING:
+            return unit.at_once
+        return m.repairs[unit.repair0 + unit.job].takes
+    if clock == WEAR:
+        return m.stages[unit.stage0 + unit.stage].wear
+    if clock == SHOCK:
+        return m.stages[unit.stage0 + unit.stage].shock
+    if clock == DATE:
+        return unit.date
+    if clock == PREVENTIVE:
+        return unit.preventive
+    if clock == DUE:
+        return unit.at_once
+    return m.stages[unit.stage0 + unit.known].every
+
+
+@inline
+def age_of(unit: Unit, clock: int) -> float:
+    """How much of a clock's time has passed when it is started."""
+    if clock == WEAR or clock == SHOCK:
+        return unit.age
+    return unit.head_start if clock == PREVENTIVE else 0.0
+
+
+@inline
+def on_calendar(unit: Unit, clock: int) -> bool:
+    return bool((unit.dated >> clock) & 1)
+
+
+@inline
+def touch(m: Tables, u: int) -> None:
+    """Brings the unit's ages up to now, before anything about it changes."""
+    unit, system = m.units[u], m.system[0]
+    if not unit.touched:
+        unit.touched = True
+        m.touched[system.touched] = u
+        system.touched += 1
+        if unit.live & AGEING:
+            passed = system.now - unit.since
+            unit.age += passed
+            unit.life_age += passed
+            unit.run += passed
+        unit.since = system.now
+
+
+@inline
+def clear(unit: Unit) -> None:
+    unit.touched, unit.fresh, unit.bill = False, 0, ZERO
+
+
+@inline
+def forget(m: Tables) -> None:
+    """Clears the record of what the last event did."""
+    for i in range(m.system[0].touched):
+        clear(m.units[m.touched[i]])
+    m.system[0].touched = 0
+    m.system[0].orderer = NONE
+
+
+@inline
+def order(m: Tables, u: int, cost: int, cause: int) -> None:
+    """Charges for a repair or an inspection. The first unit to order one at a moment pays the set-up cost."""
+    unit, system = m.units[u], m.system[0]
+    unit.bill, unit.bill_cause = cost, cause
+    if system.orderer == NONE:
+        system.orderer = u
+
+
+@inline
+def learn(m: Tables, unit: Unit, stage: int) -> None:
+    unit.known = m.stages[unit.stage0 + stage].known_as
+    unit.fresh |= 1 << INSPECT
+
+
+@inline
+def runs_through(m: Tables, unit: Unit) -> bool:
+    """Whether the unit goes on running through the inspection it is under."""
+    found = m.stages[unit.stage0 + unit.job]
+    return unit.cause == INSPECTION and (found.online or found.instant)
+
+
+@inline
+def is_working(m: Tables, unit: Unit) -> bool:
+    return unit.status == RUNNING or (unit.status == INSPECTING and runs_through(m, unit))
+
+
+@inline
+def is_younger(m: Tables, unit: Unit, min_age: int) -> bool:
+    """Ages are sums of differences of times, so one that falls short only by their rounding has been reached."""
+    return m.values[min_age] - unit.life_age > 1e-13 * m.system[0].now
+
+
+@inline
+def restore(m: Tables, unit: Unit, to: int, age_factor: int) -> None:
+    """What a repair does to a unit's stage and ages."""
+    if to == SAME:
+        unit.age *= m.values[age_factor]
+        unit.life_age *= m.values[age_factor]
+    else:
+        unit.stage, unit.age, unit.life_age, unit.head_start = to, 0.0, 0.0, 0.0
+        unit.waiting = False
+        unit.fresh |= 1 << PREVENTIVE
+    unit.fresh |= WEARING
+    learn(m, unit, unit.stage)
+
+
+@inline
+def finish_repair(m: Tables, unit: Unit) -> None:
+    repair = m.repairs[unit.repair0 + unit.job]
+    restore(m, unit, repair.to, repair.age_factor)
+    unit.status, unit.job, unit.cause = RUNNING, 0, 0
+
+
+@inline
+def write_off(m: Tables, unit: Unit) -> None:
+    """Drops at once what a repair on order will renew, so that states which differ only in that are one.
+
+    A shutdown may put another repair in its place, and then all must still be there.
+    """
+    if not m.system[0].has_shutdowns:
+        unit.stage, unit.waiting = 0, False
+        unit.fresh |= WEARING | 1 << PREVENTIVE
+
+
+@inline
+def cause_of(unit: Unit) -> int:
+    """Why a unit is out, or delivers less than when new."""
+    if unit.status == IN_SHUTDOWN:
+        return SHUTDOWN
+    if unit.able and unit.status != OPPORTUNISTIC:
+        return WORN
+    return WAITING if unit.status == REPAIRING and unit.crew != NONE and not unit.served else unit.cause
+
+
+@inline
+def account(unit: Unit, cause: int) -> int:
+    """The place in `Layout.accounts` of this unit's component and a cause."""
+    return unit.component * len(CAUSES) + cause

@@ -1,0 +1,63 @@
+"""Charges a chain's set-up cost once a moment. A moment is an event, and the run of instant states that follows it."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..numbers import Flags, Indices
+from ..plant import CAUSES, SETUP
+from .chain import Chain
+
+
+def setup_charges(chain: Chain) -> Flags:
+    """Which of its charges are for a set-up."""
+    accounts = [place for place, (_, cause) in enumerate(chain.accounts) if cause == CAUSES[SETUP]]
+    return np.isin(chain.charges["account"], accounts)
+
+
+def once_a_moment(chain: Chain) -> Chain:
+    """Of a chain that charges every order. An instant state gets a second copy, for when the set-up has been paid."""
+    of_setup = setup_charges(chain)
+    if not (of_setup.any() and chain.instant.any()):
+        return chain
+    size = len(chain.up)
+    orders = np.zeros(len(chain.edges), dtype=bool)
+    orders[chain.charges["at"][of_setup]] = True
+    # State s + size is the paid copy of s, and likewise for the edges that leave it.
+    source = np.concatenate([chain.source, chain.source + size])
+    target = np.tile(chain.edges["target"], 2)
+    paid = np.concatenate([orders, np.ones_like(orders)])
+    target = target + size * (paid & chain.instant[target])
+    reached = _reached(source, target, 2 * size)
+    kept = reached[source]
+    state_number, edge_number = np.cumsum(reached) - 1, np.cumsum(kept) - 1
+
+    edges = np.tile(chain.edges, 2)[kept]
+    edges["target"] = state_number[target[kept]]
+    again = chain.charges[~of_setup]
+    again["at"] += len(chain.edges)
+    charges = np.concatenate([chain.charges, again])
+    charges = charges[kept[charges["at"]]]
+    charges["at"] = edge_number[charges["at"]]
+    blames = chain.blames[reached[chain.blames["at"]]]  # an instant copy has no time to share out
+    blames["at"] = state_number[blames["at"]]
+    originals = np.flatnonzero(reached) % size
+    return replace(
+        chain,
+        up=chain.up[originals],
+        instant=chain.instant[originals],
+        source=state_number[source[kept]].astype(np.int32),
+        edges=edges,
+        charges=charges,
+        blames=blames,
+    )
+
+
+def _reached(source: Indices, target: Indices, size: int) -> Flags:
+    from scipy.sparse import csr_array
+    from scipy.sparse.csgraph import breadth_first_order
+
+    moves = csr_array((np.ones(len(source), dtype=bool), (source, target)), shape=(size, size))
+    reached = np.zeros(size, dtype=bool)
+    reached[breadth_first_order(moves, 0, return_predecessors=False)] = True
+    return reached

@@ -1,0 +1,271 @@
+"""A plant as flat tables, one row for each copy of a component or mode: the form that the compiled kernels run on.
+
+The rows are dataclasses, which `packed` turns into record arrays with the same fields.
+"""
+
+from dataclasses import dataclass, fields
+from functools import cache
+from operator import attrgetter
+from typing import Annotated, Any, NamedTuple, TypeVar, get_args, get_origin, get_type_hints
+
+import numpy as np
+
+from . import ranks
+from .numbers import ZERO
+from .values import NONE
+
+Packable = TypeVar("Packable", bound=NamedTuple)
+#: Stored without a sign, which spares a kernel the test for a negative index.
+Index = Annotated[int, "unsigned"]
+
+#: A number of either sign that needs only half the room.
+Small = Annotated[int, "small"]
+
+# A unit's clocks. A set of clocks has a bit for each. Planned work has three: its DATE, its age, and one that runs out
+# at once when work that is DUE has waited and may now begin.
+CLOCKS = 7
+WORK, WEAR, SHOCK, DATE, PREVENTIVE, DUE, INSPECT = range(CLOCKS)
+ALL_CLOCKS = (1 << CLOCKS) - 1
+#: Not a clock: set in `live` while the unit runs and ages.
+AGEING = 1 << CLOCKS
+#: What a unit stands for.
+PART, SHUTDOWN_DATES, ROTATION = range(3)
+
+
+def bits_for(values: int) -> int:
+    """The width of a bit field that tells this many values apart."""
+    return (values - 1).bit_length()
+
+
+@dataclass(slots=True)
+class Unit:
+    """One copy of a component or mode, or one of the plant's calendars.
+
+    Its stages, repairs and times are the rows from `stage0`, `repair0` and `time0` on.
+    """
+
+    role: Small = PART
+    component: Index = 0
+    block: Index = 0
+    stage0: Index = 0
+    stages: Index = 0
+    repair0: Index = 0
+    time0: Index = 0
+    stream0: Index = 0
+    corrective: Index = 0
+    after_shock: Index = 0
+    first_inspection: Small = NONE
+    hidden: bool = False
+    crew: Small = NONE
+    priority: Small = 0
+    # Planned work: the times of its age and of its dates; the slots of a fixed age and of the first date.
+    preventive: Small = NONE
+    date: Small = NONE
+    due_age: Small = NONE
+    first_date: Index = ZERO
+    preventive_do: Index = 0
+    defers: bool = False
+    # Its choice of stages at time 0, the stage then known, the slot of its age, and a time of zero.
+    start: Index = 0
+    start_known: Index = 0
+    start_age: Index = ZERO
+    at_once: Small = NONE
+    # The units of the same copy of a component, itself included.
+    peer0: Index = 0
+    peer1: Index = 0
+    has_peers: bool = False
+    # A shutdown's rows of work.
+    work0: Index = 0
+    work1: Index = 0
+    # The clocks that it has, those of them that follow a calendar, and the ranks of two.
+    clocks: Small = 0
+    dated: Small = 0
+    work_rank: Small = ranks.WORK_ENDS
+    date_rank: Small = ranks.PLANNED
+    # Its state. `head_start` is the age that its preventive clock had at time 0, until that starts again. Work is
+    # `waiting` if it is deferred or overdue. `held` counts a shutdown's times.
+    status: Small = 0
+    stage: Index = 0
+    known: Index = 0
+    job: Index = 0
+    cause: Small = 0
+    done: int = 0
+    waiting: bool = False
+    held: int = 0
+    age: float = 0.0
+    life_age: float = 0.0
+    head_start: float = 0.0
+    run: float = 0.0
+    since: float = 0.0
+    # What follows from the states of all units.
+    able: bool = True
+    may_wear: bool = True
+    served: bool = False
+    covered: bool = False
+    live: Small = 0
+    flow: float = 0.0
+    new_flow: float = 0.0
+    # What the last event did to it.
+    touched: bool = False
+    fresh: Small = 0
+    bill: Index = ZERO
+    bill_cause: Small = 0
+
+
+@dataclass(slots=True)
+class BlockRow:
+    """Its members are `members[member0:member1]`: a unit's index, or -1 minus a block's.
+
+    A block `of_modes` is one copy of a component, whose `capacity` holds unless a mode's stage has one.
+    """
+
+    parent: Small = NONE
+    need: Small = 1
+    series: bool = False
+    standby: bool = False
+    of_modes: bool = False
+    capacity: Small = NONE
+    member0: Index = 0
+    member1: Index = 0
+    able: Small = 0
+    up: bool = False
+    may_wear: bool = True
+    all_down: bool = False
+    worked_on: bool = False
+    turns: Small = 0
+    share: float = 0.0
+    flow: float = 0.0
+    new_flow: float = 0.0
+    flow_stale: bool = False
+
+
+@dataclass(slots=True)
+class StageRow:
+    """`running` is the set of clocks that run while a unit wears in this stage."""
+
+    running: int = 0
+    wear: int = NONE
+    shock: int = NONE
+    every: int = NONE
+    takes: Index = 0
+    cost: Index = ZERO
+    then: Index = 0
+    online: bool = False
+    instant: bool = True
+    opportunistic: int = NONE
+    min_age: Index = ZERO
+    known_as: Index = 0
+    capacity: Small = NONE
+
+
+@dataclass(slots=True)
+class RepairRow:
+    to: int = 0
+    takes: Index = 0
+    cost: Index = ZERO
+    age_factor: Index = ZERO
+    reach: int = 0
+
+
+@dataclass(slots=True)
+class WorkRow:
+    """A repair that a shutdown does on a unit and its peers."""
+
+    unit: Index
+    job: Index
+    nth: Index
+    min_age: Index
+
+
+@dataclass(slots=True)
+class OptionRow:
+    """A choice is the index of its first option."""
+
+    target: int = NONE
+    probability: Index = ZERO
+    last: bool = True
+
+
+@dataclass(slots=True)
+class CrewRow:
+    """Its queue is `queue[queue0:queue0 + length]`."""
+
+    size: int = 1
+    queue0: Index = 0
+    length: int = 0
+    pre_empts: bool = False
+    changed: bool = False
+
+
+@dataclass(slots=True)
+class System:
+    """`shutdown` is the unit of the one that is going on, and `orderer` the first unit that ordered work."""
+
+    wear_while_down: bool = False
+    cause_only: bool = False
+    overrun_waits: bool = False
+    restart: bool = False
+    opportunistic: bool = False
+    has_shutdowns: bool = False
+    work_may_wait: bool = False
+    setup_cost: Index = ZERO
+    shutdown: Small = NONE
+    orderer: Small = NONE
+    last_setup: float = 0.0
+    now: float = 0.0
+    up: bool = True
+    working: int = 0
+    wake: float = np.inf
+    stale: bool = False
+    touched: Index = 0
+
+
+class Tables(NamedTuple):
+    """Everything the rules read and write. `system` has one row; `values` holds each slot's number."""
+
+    system: list[System]
+    units: list[Unit]
+    blocks: list[BlockRow]
+    stages: list[StageRow]
+    repairs: list[RepairRow]
+    options: list[OptionRow]
+    crews: list[CrewRow]
+    works: list[WorkRow]
+    members: list[int]
+    queue: list[Index]
+    touched: list[Index]
+    values: list[float]
+
+    @classmethod
+    def of(cls, system: System) -> "Tables":
+        """With no other rows yet."""
+        return cls._make([] for _ in cls._fields)._replace(system=[system])
+
+
+_TYPES: dict[Any, str] = {int: "i8", Index: "u4", Small: "i4", float: "f8", bool: "?"}
+
+
+@cache
+def _record(kind: type) -> np.dtype[Any]:
+    parts = [(part.name, np.dtype(_TYPES[part.type])) for part in fields(kind)]
+    names, formats = zip(*sorted(parts, key=lambda part: -part[1].itemsize), strict=True)
+    size = 1 << (sum(part.itemsize for part in formats) - 1).bit_length()  # so that a row is found by a shift
+    return np.dtype({"names": names, "formats": formats, "itemsize": size, "aligned": True})
+
+
+def records(rows: list[Any], kind: type) -> Any:
+    """Rows of a dataclass as a record array."""
+    record = _record(kind)
+    return np.array(list(map(attrgetter(*record.names or ()), rows)), dtype=record)
+
+
+def packed(tables: Packable) -> Packable:
+    """A copy for a compiled kernel, in which each field declared as a list is an array of its declared rows."""
+    declared: dict[str, Any] = get_type_hints(type(tables), include_extras=True)
+    arrays = {}
+    for name, rows in tables._asdict().items():
+        container: object = get_origin(declared[name])
+        if container is list:
+            (kind,) = get_args(declared[name])
+            arrays[name] = np.array(rows, _TYPES[kind]) if kind in _TYPES else records(rows, kind)
+    return tables._replace(**arrays)
