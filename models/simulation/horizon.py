@@ -81,7 +81,7 @@ class _Histories:
         marks = curve_times(case.end, request.detail and bool(case.horizon))
         options: dict[str, Any] = {"decay": self._decay, "from_start": True, "itemise": request.streamed}
         options["luck"] = np.zeros((blocks, len(self.runner.prototype.times) * request.streamed))
-        options["outcomes"] = np.zeros((blocks, histories, len(self.luck[:1]), 2))
+        options["outcomes"] = np.zeros((blocks, histories, len(self.luck[:1]), kernel.LOSSES))
         if (run := self.runner.run(blocks, histories, marks, events, **options)) is None:
             return None
         trial = Trial(run.counts[:, EVENTS].sum(), notes={"span": blocks * histories})
