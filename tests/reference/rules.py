@@ -39,6 +39,30 @@ def inspect(**keys):
     return {"every": 3, "takes": uniform(0.5, 1.5), "cost": 2, **keys}
 
 
+def machine(x, y, repairs=None, **keys):
+    """A component with two modes, and the repairs of `unit`."""
+    component = unit(repairs=repairs, **keys)
+    del component["life"]
+    return component | {"modes": {"x": x, "y": y}}
+
+
+def mode(scale, **keys):
+    return {"life": weibull(scale), **keys}
+
+
+def due(**keys):
+    return {"preventive": {"do": "service", **keys}}
+
+
+def shut(work=None, **keys):
+    """The keys of a model with one shutdown."""
+    return {"shutdowns": {"stop": {"every": 12, "takes": 2, "cost": 5, "work": work or {}, **keys}}}
+
+
+def sized(capacity, *arguments, **keys):
+    return unit(*arguments, capacity=capacity, **keys)
+
+
 ACT = {"inspection": {"then": "service"}}
 CHANCE = {"opportunistic": "service"}
 SLOW = {"service": {"takes": uniform(2, 12), "cost": 4}}
@@ -53,6 +77,12 @@ THREE_STAGES = {
     "fair": {"wear": weibull(3), **CHANCE},
     "poor": {"wear": weibull(9), "opportunistic": "step"},
 }
+TWO_STAGES = {"stages": staged()["stages"]}
+BIG = {"big": {"takes": uniform(2, 8), "cost": 10, "renews": "all"}}
+SPARED = {"standby": ["a", "b"]}
+ONE_CREW = {"x": {"size": 1}}
+ON_DATES = {"inspection": inspect(every=4, schedule="calendar", cost=20)}
+STURDY = weibull(60)
 
 RULES = {
     # Times and choices
@@ -168,4 +198,155 @@ RULES = {
     "restart halts wear in an online inspection": plant(
         unit(weibull(4), inspection=inspect(takes=uniform(2, 6), online=True)), clocks="restart"
     ),
+    # Failure modes
+    "a repair acts on its own mode": plant(machine(mode(4), mode(12))),
+    "no mode wears while one is out": plant(machine(mode(4), mode(6)), while_down={"wear": True}),
+    "a mode's corrective overrides": plant(machine(mode(4, corrective="service"), mode(12))),
+    "renews all": plant(machine(mode(6, corrective="big"), mode(8), BIG)),
+    "renews a list, whatever its to": plant(
+        machine(mode(5, corrective={"patch": 0.7, "fix": 0.3}), mode(4), patch(renews=["y"]))
+    ),
+    "a mode keeps its preventive clock": plant(machine(mode(4), mode(30, **due(age=7)))),
+    "renewal restarts a mode's preventive clock": plant(
+        machine(mode(6, corrective="big"), mode(30, **due(age=7)), BIG)
+    ),
+    "the component's own work acts on every mode": plant(machine(mode(8), mode(9), **due(age=5))),
+    "one mode's repair spares the component's clock": plant(machine(mode(4), mode(30), **due(age=7))),
+    "renewing every mode restarts the component's clock": plant(
+        machine(mode(6, corrective="big"), mode(30), BIG, **due(age=7))
+    ),
+    "renewal mends a failure for good": plant(
+        machine(mode(6, corrective="none"), {"life": STURDY, **due(every=9, do="big")}, BIG)
+    ),
+    "a mode keeps its dates while another is out": plant(machine(mode(3), mode(60, **due(every=4)))),
+    "a mode skips its dates while it is being renewed": plant(
+        machine(mode(3, corrective="big"), mode(60, **due(every=4)), BIG)
+    ),
+    "the component skips its dates while a mode is out": plant(machine(mode(2), mode(60), **due(every=7))),
+    "each mode takes a member of the crew": plant(machine(mode(3), mode(60, **due(every=4))), crews=ONE_CREW),
+    "an inspection finds only its own mode": plant(
+        machine(mode(5, inspection=inspect(every=9)), mode(30, inspection=inspect(every=2, takes=0.1)), hidden=True)
+    ),
+    "renewal calls off an inspection": plant(
+        machine(
+            mode(4, corrective="big"),
+            mode(60, inspection=inspect(every=0.5, takes=uniform(3, 6), online=True, then="service")),
+            BIG,
+        )
+    ),
+    "a shock belongs to its mode": plant(machine(mode(5), mode(60, shock=exp(3), after_shock="service"))),
+    "opportunistic work on one mode": plant(machine(mode(6, **CHANCE), mode(7)), STOPPER),
+    "opportunistic work on every mode": plant(machine(mode(6), mode(7), **CHANCE), STOPPER),
+    # Planned work
+    "first staggers planned work": plant(
+        unit(STURDY, **due(every=8)), unit(STURDY, **due(every=8, first=4)), structure=PAIR
+    ),
+    "age or date, whichever is first": plant(unit(STURDY, **due(age=5, every=11))),
+    "a date restarts the age clock": plant(
+        unit(exp(60), repairs=patch(), preventive={"age": 5, "every": 9, "do": "patch"})
+    ),
+    "deferred work waits for the spare": plant(unit(**due(age=3, defer=True)), unit(weibull(4)), structure=PAIR),
+    "deferred work waits for a stop": plant(unit(**due(age=3, defer=True)), STOPPER),
+    "further dates add nothing to deferred work": plant(unit(STURDY, **due(every=1.5, defer=True)), STOPPER),
+    "a repair takes the place of deferred work": plant(unit(weibull(4), **due(age=3, defer=True)), unit(exp(12))),
+    "a patch leaves deferred work due": plant(
+        unit(weibull(4), repairs=patch(), corrective="patch", **due(age=3, defer=True)), unit(exp(8))
+    ),
+    "deferred work on a mode waits for another to fail": plant(machine(mode(4), mode(9, **due(age=2, defer=True)))),
+    "rotation shares the running": plant(*UNLIKE[:2], structure=SPARED | {"rotate": 3}),
+    "rotation sends the first to the end": plant(
+        unit(exp(30), capacity=1),
+        unit(exp(30), capacity=5, **due(every=9, first=3)),
+        unit(exp(30), capacity=2),
+        structure={"standby": ["a", "b", "c"], "rotate": 3},
+        demand=5,
+    ),
+    "work at one moment shares its set-up": plant(
+        unit(STURDY, **due(every=8)), unit(STURDY, **ON_DATES), structure=PAIR, setup_cost=100
+    ),
+    "opportunistic work shares the failure's set-up": plant(unit(**CHANCE), STOPPER, setup_cost=30),
+    "a repair after an inspection has its own set-up": plant(staged(worn=ACT, inspection=inspect()), setup_cost=30),
+    # Shutdowns
+    "nothing wears in a shutdown": plant(unit(weibull(2), 0), while_down={"wear": True}, **shut(takes=6)),
+    "a shutdown may last a random time": plant(unit(), **shut({"a": "service"}, takes=exp(7))),
+    "a shutdown of no length is a stop": plant(unit(), **shut({"a": "service"}, takes=0, every=6)),
+    "shutdown work ends with the shutdown": plant(unit(repairs=SLOW), **shut({"a": "service"})),
+    "shutdown work needs no crew": plant(unit(weibull(3)), unit(), crews=ONE_CREW, **shut({"b": "service"}, takes=6)),
+    "shutdown work replaces a repair": plant(unit(takes=uniform(10, 30)), **shut({"a": "service"})),
+    "shutdown work mends a hidden failure": plant(unit(hidden=True), **shut({"a": "service"})),
+    "shutdown work acts on every mode": plant(machine(mode(10), mode(11)), **shut({"a": "service"})),
+    "nth": plant(unit(), **shut({"a": {"do": "fix", "nth": 3}}, every=4, takes=1)),
+    "nth counts the shutdowns that take place": plant(
+        unit(STURDY), **shut({"a": {"do": "fix", "nth": 2}}, every=2, takes=3, cost=0)
+    ),
+    "shutdown work has a least age": plant(unit(), **shut({"a": {"do": "fix", "min_age": 5}}, every=4, takes=1)),
+    "repairs go on in a shutdown": plant(
+        unit(weibull(3)), unit(weibull(3)), structure=PAIR, while_down={"repairs": "cause"}, **shut(takes=6)
+    ),
+    "opportunistic work begins in a shutdown": plant(unit(**CHANCE), **shut(every=9, takes=3)),
+    "deferred work begins in a shutdown": plant(unit(**due(age=3, defer=True)), **shut(every=9, takes=3)),
+    "a shutdown skips dates from its first instant": plant(unit(STURDY, **ON_DATES), **shut(takes=5)),
+    "a shutdown keeps a date on its last instant": plant(unit(STURDY, **ON_DATES), **shut(takes=4)),
+    "a shutdown of no length skips its date": plant(unit(STURDY, **due(every=6)), **shut(takes=0)),
+    "a shutdown skips a rotation": plant(
+        sized(1, exp(60)), sized(3, exp(60)), structure=SPARED | {"rotate": 4}, demand=3, **shut(first=4, every=16)
+    ),
+    "a relative inspection goes on in a shutdown": plant(unit(STURDY, inspection=inspect(cost=20)), **shut(takes=7)),
+    "the longest interval takes a shared date": plant(
+        unit(),
+        shutdowns={
+            "minor": {"every": 6, "takes": 1, "cost": 1},
+            "major": {"every": 12, "takes": 3, "cost": 9, "work": {"a": "service"}},
+        },
+    ),
+    "a shutdown's work shares one set-up": plant(
+        unit(STURDY), unit(STURDY), setup_cost=50, **shut({"a": {"do": "fix", "nth": 2}, "b": {"do": "fix", "nth": 4}})
+    ),
+    # Output
+    "a parallel block adds its flows": plant(sized(3), sized(1, weibull(4)), structure=PAIR, shortfall_cost=2),
+    "a series gives its least flow": plant(sized(3), sized(2), sized(4), structure=PAIR_THEN_C),
+    "a standby block gives those that run": plant(sized(2), sized(5), structure=SPARED, demand=4),
+    "a block that is down gives nothing": plant(sized(1), sized(2), sized(4), structure=TWO_OF_THREE),
+    "no capacity limits nothing": plant(sized(3), unit(), unit(), structure=PAIR_THEN_C, demand=5),
+    "a stage's capacity overrides": plant(staged(worn={"capacity": 1}, capacity=4), shortfall_cost=2),
+    "the least capacity among modes": plant(
+        machine(
+            {"stages": staged(worn={"capacity": 1})["stages"]},
+            {"stages": staged(worn={"capacity": 3})["stages"]},
+            capacity=4,
+        )
+    ),
+    "output is at most the demand": plant(sized(3, count=3), structure={"parallel": ["a"]}, demand=5),
+    "a shutdown gives no output": plant(sized(3, STURDY), shortfall_cost=2, **shut()),
+}
+
+#: Rules that show only soon after the start.
+EARLY_RULES = {
+    "start age": plant(unit(start={"age": 7})),
+    "start stage": plant(staged(start={"stage": "worn", "age": 2})),
+    "start age counts for a shock": plant(unit(STURDY, shock=weibull(10), start={"age": 7})),
+    "the start stage is known": plant(
+        staged(worn={"inspection": {"every": 1}}, inspection=inspect(every=9), start={"stage": "worn"})
+    ),
+    "a choice of start stages is unknown": plant(
+        staged(worn={"inspection": {"every": 1}}, inspection=inspect(), start={"stage": {"good": 0.3, "worn": 0.7}})
+    ),
+    "start age counts for preventive age": plant(unit(weibull(20), start={"age": 5}, **due(age=9))),
+    "start age counts for min_age": plant(
+        unit(start={"age": 4}), **shut({"a": {"do": "fix", "min_age": 5}}, first=2, takes=1)
+    ),
+    "overdue work is ordered on an idle unit": plant(
+        unit(), unit(weibull(20), start={"age": 12}, **due(age=9)), structure=SPARED
+    ),
+    "overdue work is ordered on a stopped unit": plant(
+        unit(weibull(20), count=2, repairs={"service": {"takes": 4, "cost": 4}}, start={"age": 12}, **due(age=9))
+    ),
+    "the component's start is each mode's default": plant(
+        machine(mode(10), mode(6, start={"age": 0}), start={"age": 7})
+    ),
+    "a mode starts in its own stage": plant(machine(TWO_STAGES | {"start": {"stage": "worn"}}, TWO_STAGES)),
+    "the first date of planned work": plant(unit(**due(every=9, first=2))),
+    "the first date of a shutdown": plant(sized(2), **shut({"a": "service"}, first=1)),
+    "nth begins at the nth": plant(unit(), **shut({"a": {"do": "fix", "nth": 2}}, every=4, takes=1)),
+    "the first rotation": plant(sized(1), sized(3), structure=SPARED | {"rotate": 4}, demand=3),
 }

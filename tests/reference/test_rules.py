@@ -8,8 +8,8 @@ import math
 import pytest
 
 from availopt.studies import run
+from reference.estimates import long_run, over_horizon
 from reference.rules import RULES, exp, plant, unit
-from reference.simulator import long_run, over_horizon
 
 STANDARD_ERRORS = 4.5
 
@@ -31,6 +31,7 @@ def test_the_reference_meets_closed_forms():
     known = {"unavailability": 1 / 3, "stop_rate": 1 / 15, "cost_rate": 1, "mttf": 10}
     known |= {"reliability": math.exp(-0.6), "point_availability": (2 + math.exp(-1.8)) / 3}
     known["mean_availability"] = 2 / 3 + (1 - math.exp(-1.8)) / 5.4
+    known["stops"] = 0.6 * known["mean_availability"]
     known["total_cost"] = 6  # breakdowns cost 1 per unit of time up, and downtime 1 per unit of time down
     assert_agrees({"metrics": known, "errors": {}}, long_run(model, 50_000) | over_horizon(model, 6, 3000))
 

@@ -1,0 +1,140 @@
+"""What a mode and a whole component have in common: they order repairs, by plan or when the plant is down anyway."""
+
+from reference.times import INSTANT, NEVER, choose, draw
+
+
+class Part:
+    """Each clock in `left` has a method of its name, for its end."""
+
+    def __init__(self, spec, unit):
+        self.spec, self.unit, self.plant, self.rng = spec, unit, unit.plant, unit.plant.rng
+        self.preventive = spec.get("preventive", {})
+        self.repair = None  # the repair ordered
+        self.ordered = 0  # its place in the queue
+        self.has_crew = True
+        self.with_shutdown = False  # whether that repair is a shutdown's work
+        self.chance = None  # the opportunistic repair under way
+        self.tried = set()  # stages whose opportunistic work has begun in this stop
+        self.deferred = False
+        self.stage = 0
+        self.run_time = spec.get("start", {}).get("age", 0.0)
+        self.left = {"age_due": self.preventive.get("age", NEVER) - self.run_time}
+        self.left["date_due"] = self.preventive.get("first", self.preventive.get("every", NEVER))
+        self.left["old_enough"] = NEVER  # until min_age is reached, if a stop finds the part too young
+        self.overdue = self.left["age_due"] <= 0
+
+    def running_clocks(self, runs):
+        plant, clocks = self.plant, ["date_due"]
+        if self.repair:
+            goes_on = plant.up or plant.shutdown or self.unit.all_down or not plant.only_causes
+            if self.has_crew and goes_on and not self.with_shutdown:
+                clocks.append("repaired")
+        elif self.chance:
+            clocks.append("chance_done")
+        if runs:
+            clocks.append("old_enough")
+        if (runs or (self.overdue and self.free())) and not self.deferred:
+            clocks.append("age_due")
+        return clocks
+
+    def run(self, span):
+        self.run_time += span
+
+    def start_afresh(self):
+        self.restart_age_clock()
+        if self.repair:
+            self.left["repaired"] = draw(self.repair.get("takes", 0), self.rng)
+        if self.chance:
+            self.left["chance_done"] = draw(self.chance.get("takes", 0), self.rng)
+
+    def restart_age_clock(self):
+        self.left["age_due"] = self.preventive.get("age", NEVER)
+        self.overdue = False
+
+    def renew(self):
+        self.run_time = 0.0
+        self.deferred = False
+        self.restart_age_clock()
+
+    def drop_work(self):
+        self.repair = self.chance = None
+
+    def pay_for(self, name):
+        repair = self.unit.spec["repairs"][name]
+        self.plant.pay(repair)
+        for mode in self.unit.reached_by(self, repair):
+            mode.call_off()
+        return repair
+
+    def order(self, choice):
+        name = choose(choice, self.rng)
+        if name is None:
+            return
+        self.repair, self.chance = self.pay_for(name), None
+        self.left["repaired"] = draw(self.repair.get("takes", 0), self.rng)
+        self.plant.orders += 1
+        self.ordered = self.plant.orders
+
+    def plan(self):
+        """Begin the preventive work that is due, unless it must wait."""
+        self.deferred = self.preventive.get("defer", False) and self.plant.would_stop_without(self.unit)
+        if not self.deferred:
+            self.restart_age_clock()  # Reading: after `none` or `to: same` it is due again in T.
+            self.order(self.preventive["do"])  # Reading: deferred work is chosen when it begins.
+
+    def take_chance(self):
+        """Begin the stage's opportunistic work if it is due."""
+        work = self.opportunistic()
+        if isinstance(work, str):
+            work = {"do": work}
+        if work["do"] == "none" or self.stage in self.tried or not self.free() or self.inspecting():
+            return
+        # Reading: min_age is the age over all stages, which `to: same` keeps or multiplies.
+        if self.run_time < work.get("min_age", 0) - INSTANT:
+            self.left["old_enough"] = work["min_age"] - self.run_time
+            return
+        self.tried.add(self.stage)
+        self.chance = self.pay_for(work["do"])
+        self.left["chance_done"] = draw(self.chance.get("takes", 0), self.rng)
+
+    def age_due(self):
+        self.plan()
+
+    def date_due(self):
+        self.left["date_due"] = self.preventive["every"]
+        if self.free() and not self.deferred and not self.plant.skips_dates():
+            self.plan()
+
+    def old_enough(self):
+        self.left["old_enough"] = NEVER
+
+    def repaired(self):
+        repair, self.repair, self.with_shutdown = self.repair, None, False
+        self.unit.restore(self, repair)
+
+    def chance_done(self):
+        repair, self.chance = self.chance, None
+        before = self.stage
+        self.unit.restore(self, repair)
+        if self.stage < before:
+            self.take_chance()
+
+
+class Whole(Part):
+    """The keys that a component with modes has of its own."""
+
+    def state(self):
+        return self.repair, self.chance
+
+    def out(self):
+        return self.repair is not None
+
+    def free(self):
+        """Whether planned work could begin."""
+        return not any(part.out() or part.chance for part in self.unit.parts)
+
+    def inspecting(self):
+        return any(mode.inspecting() for mode in self.unit.modes)
+
+    def opportunistic(self):
+        return self.spec.get("opportunistic", "none")
