@@ -8,10 +8,11 @@ import numpy as np
 
 from . import metrics
 from .numbers import ZERO, Array
-from .plant import Account
+from .plant import Account, Plant
 from .request import Case, Solved, breakdown, curve_times, year_ends
 from .solvers import first_stop, horizon, steady
-from .solvers.outcome import LongRun, Period
+from .solvers.outcome import UNKNOWN, LongRun, Period
+from .solvers.shutdowns import steady as with_shutdowns
 
 
 class Question(NamedTuple):
@@ -21,9 +22,17 @@ class Question(NamedTuple):
     answer: Callable[[Case], Solved]
 
 
+def _steady(case: Case) -> LongRun:
+    form, request = case.form, case.request
+    if isinstance(form, Plant) and form.shutdowns:
+        asked = Period(np.empty(0), accuracy=request.accuracy, quick=request.quick)
+        return with_shutdowns.long_run(form, case.numbers, request.detail, asked)
+    return steady.long_run(form, case.numbers, request.detail)
+
+
 def _long_run(case: Case) -> Solved:
     model, numbers = case.model, case.numbers
-    result = steady.long_run(case.form, numbers, case.request.detail)
+    result = _steady(case)
     work = sum(result.work.values(), np.zeros(1))
     found = metrics.long_run(model, numbers, result.up, result.down, result.stops, work, numbers[ZERO], numbers[ZERO])
     solved = Solved.of(numbers.size, result.method, found)
@@ -38,7 +47,7 @@ def _breakdown(case: Case, result: LongRun, row: int) -> list[dict[str, Any]]:
 
     downtime, down = own(result.downtime or {}), float(result.down[row % len(result.down)])
     if (rest := down - sum(downtime.values())) > 1e-6 * down:
-        downtime["plant", "not attributed"] = rest
+        downtime[UNKNOWN] = rest
     return breakdown(case.model, case.numbers.take(np.array([row])), own(result.work), downtime, {})
 
 

@@ -22,7 +22,7 @@ def course(form: Plant | Diagram, numbers: Numbers, period: Period) -> Course:
     """With all that the period needs."""
     if isinstance(form, Diagram):
         return dispatch(lambda solver: solver.course, form, numbers, period)
-    part = _divided(form)
+    part = divided(form)
     found = _course(part, numbers, period)
     if found.spent or not (period.time_down or period.stops):
         return found
@@ -34,14 +34,14 @@ def course(form: Plant | Diagram, numbers: Numbers, period: Period) -> Course:
 
 
 @lru_cache(maxsize=512)
-def _divided(plant: Plant) -> Part:
+def divided(plant: Plant) -> Part:
     """Where no stop takes any time, it makes no difference what goes on during one."""
-    if _never_out(plant) and plant.lies_within(INDEPENDENT - {f.CREWS, f.RESTART}):
+    if never_out(plant) and plant.lies_within(INDEPENDENT - {f.CREWS, f.RESTART}):
         return divide(replace(plant, wear_while_down=True, cause_only=False))
     return divide(plant)
 
 
-def _never_out(plant: Plant) -> bool:
+def never_out(plant: Plant) -> bool:
     return not plant.crews and all(map(_is_never_out, plant.components))
 
 
@@ -59,7 +59,7 @@ def _course(part: Part, numbers: Numbers, period: Period) -> Course:
     """Where it has no `spent`, its `stops` are only those that the integral of its profile leaves out."""
     if part.how != "independent":
         return dispatch(lambda solver: solver.course, part.plant, numbers, period)
-    instant = _never_out(part.plant)
+    instant = never_out(part.plant)
     of_each = replace(period, time_down=False, stops=period.stops and instant)
     members = of_members(part, numbers, lambda member: _distinct(member, numbers, of_each))
     nothing = np.zeros((len(period.times), 1))

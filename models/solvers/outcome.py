@@ -11,6 +11,8 @@ from ..plant import Account
 from ..request import ACCURACY
 
 NO: Flags = np.zeros(1, dtype=bool)
+#: The account of what a solver cannot put down to any part.
+UNKNOWN: Account = ("plant", "not attributed")
 
 
 @dataclass(frozen=True)

@@ -89,7 +89,7 @@ def _closed(part: Part, numbers: Numbers, beats: list[list[Part]]) -> list[Part]
     return found
 
 
-def _turns(longer: float, shorter: float) -> Fraction | None:
+def turns_of(longer: float, shorter: float) -> Fraction | None:
     """The ratio of two intervals, if it is simple enough for their dates to keep in step."""
     ratio = Fraction(longer / shorter).limit_denominator(_MOST_TURNS)
     return ratio if math.isclose(ratio, longer / shorter, rel_tol=SAME_RATIO) else None
@@ -103,7 +103,7 @@ def _beats(units: dict[Part, TestedUnit]) -> list[list[Part]]:
 
     beats: list[list[Part]] = []
     for leaf in sorted(units, key=interval):
-        related = [beat for beat in beats if any(_turns(interval(leaf), interval(other)) for other in beat)]
+        related = [beat for beat in beats if any(turns_of(interval(leaf), interval(other)) for other in beat)]
         merged = [leaf, *(other for beat in related for other in beat)]
         beats = [beat for beat in beats if beat not in related]
         beats.append(sorted(merged, key=interval))
@@ -112,7 +112,7 @@ def _beats(units: dict[Part, TestedUnit]) -> list[list[Part]]:
 
 def _grid(units: list[TestedUnit]) -> _Grid:
     """The nodes of the common period of these units; then the moments at which tests stop them, twice over."""
-    ratios = [_turns(unit.interval, units[0].interval) for unit in units]
+    ratios = [turns_of(unit.interval, units[0].interval) for unit in units]
     turns = math.lcm(*(ratio.numerator for ratio in ratios if ratio))
     period = turns * units[0].interval
     if not all(ratios) or turns * sum(len(unit.marks) for unit in units) * _ORDER > _MOST_NODES:

@@ -1,0 +1,1 @@
+"""The exact long run of a plant with shutdowns."""
