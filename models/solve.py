@@ -11,9 +11,10 @@ from .errors import ModelError, NotExact, SolverError
 from .exact import BY_YEAR, QUESTIONS, Question
 from .methods import FAILED
 from .numbers import ZERO, Indices, Numbers, Slot, alike
-from .plant import Model
+from .plant import Model, Plant
 from .request import SPREAD, Case, Request, Solved, year_ends
 from .simplify import simplified
+from .solvers.outcome import UNKNOWN
 from .stand_in import uncoupled
 
 # Once glibc has freed a block this large, it keeps smaller ones for reuse. Otherwise it hands each batch's
@@ -55,9 +56,22 @@ def _solve(case: Case) -> Solved:
     elif len(lacking):
         _simulate(case, answers, lacking)
     solved = answers.solved(_main(case, wanted), request.detail)
+    if request.detail and request.method == "auto" and isinstance(case.form, Plant) and case.form.shutdowns:
+        _add_breakdown(case, solved)
     if request.spread and request.wants(SPREAD) and case.end:
         _add_spread(case, solved)
     return solved
+
+
+def _add_breakdown(case: Case, solved: Solved) -> None:
+    """Renewal equations give the totals between shutdowns, but not who is to blame. Only that is then simulated."""
+    request = replace(case.request, wanted=frozenset(metrics.LONG_RUN))
+    for row, note in solved.notes.items():
+        if any((it["part"], it["cause"]) == UNKNOWN for it in note.get("breakdown", ())):
+            from .simulation.batch import simulate
+
+            simulated = simulate(replace(case.take(np.array([row])), request=request)).notes[0]
+            note["breakdown"] = simulated.get("breakdown", note["breakdown"])
 
 
 def _add_spread(case: Case, solved: Solved) -> None:

@@ -1,9 +1,11 @@
 """The exact long run of any model that has one: solves each part, and combines the parts."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from ..errors import NotExact, NotExactForSome
-from ..numbers import Numbers
+from ..numbers import Array, Numbers
 from ..plant import Diagram, Plant
 from . import combine, periodic
 from .alike import MANY_MEMBERS, of_many_members
@@ -39,19 +41,24 @@ def _part(part: Part, numbers: Numbers, detail: bool) -> LongRun:
     """From the results of its members, if it is divided."""
     if part.how == "whole":
         return _whole(part.plant, numbers, detail)
-    if len(part.members) >= MANY_MEMBERS:
-        members = of_many_members(part, numbers, lambda member, own: _part(member, own, detail))
-    else:
-        members = of_members(part, numbers, lambda member: _distinct(member, numbers, detail))
+    members = of_each_member(part, numbers, lambda member, own: _part(member, own, detail))
     if part.how == "independent":
         return combine.independent(part.plant.root, numbers, members, detail)
     return combine.halting(members, detail) or _whole(part.plant, numbers, detail)
 
 
-def _distinct(part: Part, numbers: Numbers, detail: bool) -> LongRun:
-    """Solves a member once for each set of numbers that it has in the batch."""
-    fewer, back = numbers.distinct(part.plant.slots)
-    return _part(part, fewer, detail).take(back)
+def of_each_member(
+    part: Part, numbers: Numbers, solve: Callable[[Part, Numbers], LongRun]
+) -> list[tuple[LongRun, Array]]:
+    """Each member's result and count. It is solved once for each set of numbers that it has in the batch."""
+
+    def of_distinct(member: Part) -> LongRun:
+        fewer, back = numbers.distinct(member.plant.slots)
+        return solve(member, fewer).take(back)
+
+    if len(part.members) >= MANY_MEMBERS:
+        return of_many_members(part, numbers, solve)
+    return of_members(part, numbers, of_distinct)
 
 
 def _whole(form: Plant | Diagram, numbers: Numbers, detail: bool) -> LongRun:

@@ -31,8 +31,8 @@ def long_run(model, length, seed=0, batches=40):
     return estimates(samples)
 
 
-def over_horizon(model, horizon, histories, seed=0):
-    """The system must stop sooner or later."""
+def over_horizon(model, horizon, histories, seed=0, mttf=True):
+    """For the `mttf`, the system must stop sooner or later."""
     rng = random.Random(seed)
     samples = []
     for _ in range(histories):
@@ -42,7 +42,9 @@ def over_horizon(model, horizon, histories, seed=0):
         sample |= {"reliability": plant.stops == 0, "total_cost": plant.cost, "stops": plant.stops}
         if plant.demand < NEVER:
             sample["mean_production_availability"] = 1 - plant.shortfall / (plant.demand * horizon)
-        while not plant.stops:
+        while mttf and not plant.stops:
             plant.step(plant.now + horizon)
-        samples.append(sample | {"mttf": plant.first_stop})
+        if mttf:
+            sample["mttf"] = plant.first_stop
+        samples.append(sample)
     return estimates(samples)

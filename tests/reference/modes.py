@@ -46,7 +46,7 @@ class Mode(Part):
         return self.stages[self.stage].get("opportunistic", "none")
 
     def interval(self):
-        return self.inspections[self.stage if self.plant.restart else self.known].get("every", NEVER)
+        return draw(self.inspections[self.stage if self.plant.restart else self.known].get("every"), self.rng)
 
     def enter(self, stage, age=0.0):
         self.stage, self.age = stage, age

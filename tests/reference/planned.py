@@ -18,7 +18,7 @@ class Part:
         self.deferred = False
         self.stage = 0
         self.run_time = spec.get("start", {}).get("age", 0.0)
-        self.left = {"age_due": self.preventive.get("age", NEVER) - self.run_time}
+        self.left = {"age_due": draw(self.preventive.get("age"), self.rng, self.run_time)}
         self.left["date_due"] = self.preventive.get("first", self.preventive.get("every", NEVER))
         self.left["old_enough"] = NEVER  # until min_age is reached, if a stop finds the part too young
         self.overdue = self.left["age_due"] <= 0
@@ -48,7 +48,7 @@ class Part:
             self.left["chance_done"] = draw(self.chance.get("takes", 0), self.rng)
 
     def restart_age_clock(self):
-        self.left["age_due"] = self.preventive.get("age", NEVER)
+        self.left["age_due"] = draw(self.preventive.get("age"), self.rng)
         self.overdue = False
 
     def renew(self):

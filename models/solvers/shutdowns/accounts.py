@@ -1,26 +1,12 @@
 """A course gives one total of work. This puts it down to accounts, by solving the plant with one account's prices."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from functools import lru_cache
 
 from ...numbers import ZERO
-from ...plant import BREAKDOWN, CAUSES, INSPECTION, PLANNED, SUDDEN_FAILURE, Account, Block, Component, Plant, Stage
+from ...plant import BREAKDOWN, CAUSES, INSPECTION, PLANNED, SUDDEN_FAILURE, Account, Component, Plant, Stage
 from ...values import NONE, NOTHING, Choice, Option
-
-
-def with_components(plant: Plant, change: Callable[[Component], Component]) -> Plant:
-    """The plant with this change made to each component, and to each mode."""
-
-    def changed(node: Block | Component) -> Block | Component:
-        if isinstance(node, Block):
-            return block(node)
-        return change(replace(node, modes=tuple(map(change, node.modes))))
-
-    def block(node: Block) -> Block:
-        return replace(node, members=tuple(map(changed, node.members)))
-
-    return replace(plant, root=block(plant.root))
+from .forms import with_components
 
 
 @lru_cache(maxsize=4096)

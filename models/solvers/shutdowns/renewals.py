@@ -9,7 +9,7 @@ The running time is known only if nothing else takes time from it. So where any 
 plant is one part, and each shutdown must renew all of it.
 """
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
@@ -17,15 +17,15 @@ import numpy as np
 from ... import features as f
 from ...errors import NotExact, NotExactForSome
 from ...numbers import ONE, ZERO, Array, Numbers, alike
-from ...plant import NEW, SAME, Account, Component, Plant, ShutdownWork
+from ...plant import SAME, Account, Component, Plant
 from ...values import INSTANT
 from .. import horizon, steady
-from ..batches import joined, of_members
+from ..batches import joined
 from ..combine import method_of, structure
 from ..outcome import NO, UNKNOWN, Chances, Course, LongRun, Period, add_to
-from ..parts import Part
-from .accounts import accounts_of, priced_for, with_components
+from .accounts import accounts_of, priced_for
 from .dates import Calendar, Due
+from .forms import between_shutdowns, divided, from_new, never_out
 
 #: The features under which a part that is never out stands still through a shutdown that does not renew it.
 _STANDS_STILL = (
@@ -42,28 +42,27 @@ _JUMP = 1e-6
 _MOST_INTERVALS = 50
 
 
+@dataclass(frozen=True)
 class Renewals:
-    """For candidates that share a calendar. Of `asked`, only its `accuracy` and `quick` count."""
+    """For candidates that share a `calendar`. Of what is `asked`, only the accuracy and `quick` count."""
 
-    def __init__(self, plant: Plant, calendar: Calendar, detail: bool, asked: Period) -> None:
-        self._calendar, self._detail, self._asked = calendar, detail, asked
-        self._work = _renewing_work(plant)
-        self._whole = _between_shutdowns(plant)
-        self._never_out = horizon.never_out(self._whole)
+    calendar: Calendar
+    detail: bool
+    asked: Period
 
-    def long_run(self, numbers: Numbers) -> LongRun:
+    def long_run(self, plant: Plant, numbers: Numbers) -> LongRun:
         """Its shares and rates are of all time, but leave out the shutdowns. Its stops count them."""
-        if not self._never_out:
-            return self._leaf(self._whole, numbers)
-        found = self._part(horizon.divided(self._whole), numbers)
-        return replace(found, stops=found.stops + len(self._calendar.held) / self._calendar.period)
+        found = self._part(plant, numbers)
+        if not never_out(plant):
+            return found
+        return replace(found, stops=found.stops + len(self.calendar.held) / self.calendar.period)
 
-    def _part(self, part: Part, numbers: Numbers) -> LongRun:
-        """Of parts that are never out. A member's failure is a stop if the block cannot do without it."""
-        if part.how != "independent":
-            fewer, back = numbers.distinct([*part.plant.slots, *(it.nth for it in self._work_on(part.plant))])
-            return self._leaf(part.plant, fewer).take(back)
-        members = of_members(part, numbers, lambda member: self._part(member, numbers))
+    def _part(self, plant: Plant, numbers: Numbers) -> LongRun:
+        """Of members that are never out, a failure is a stop if the block cannot do without that member."""
+        part = divided(plant)
+        if not part.members:
+            return self._whole(plant, numbers)
+        members = steady.of_each_member(part, numbers, lambda member, own: self._part(member.plant, own))
         always_up = [(Chances(numbers[ONE], numbers[ZERO], result.stops), count) for result, count in members]
         work: dict[Account, Array] = {}
         for result, count in members:
@@ -72,27 +71,25 @@ class Renewals:
         return self._running(method_of([result for result, _ in members]), stops, work)
 
     def _running(self, method: str, stops: Array, work: dict[Account, Array]) -> LongRun:
-        return LongRun(method, np.full(1, self._calendar.running), np.zeros(1), stops, work, {}, ~NO, NO)
+        return LongRun(method, np.full(1, self.calendar.running), np.zeros(1), stops, work, {}, ~NO, NO)
 
-    def _work_on(self, plant: Plant) -> list[ShutdownWork]:
-        return [work for component in plant.components for work in self._work[component.name]]
-
-    def _leaf(self, plant: Plant, numbers: Numbers) -> LongRun:
-        groups = alike([numbers[work.nth] for work in self._work_on(plant)], numbers.size)
+    def _whole(self, plant: Plant, numbers: Numbers) -> LongRun:
+        nths = [numbers[work.nth] for component in plant.components for work in component.shutdown_work]
+        groups = alike(nths, numbers.size)
         return joined([(rows, self._renewed_alike(plant, numbers.take(rows))) for rows in groups], numbers.size)
 
-    def _renewed_alike(self, plant: Plant, numbers: Numbers) -> LongRun:
-        due = self._due(plant, numbers)
-        if not self._calendar.is_always(due):
+    def _renewed_alike(self, worked_on: Plant, numbers: Numbers) -> LongRun:
+        due, plant = _due(worked_on, numbers), between_shutdowns(worked_on)
+        if not self.calendar.is_always(due):
             _require_standing_still(plant)
-        runs = self._calendar.runs_between(due)
+        runs = self.calendar.runs_between(due)
         if not runs:
             return self._never_renewed(plant, numbers)
         if len(runs) > _MOST_INTERVALS:
             raise NotExactForSome("its shutdowns come at too many different intervals")
-        new = _from_new(plant)
+        new = from_new(plant)
         rates = self._rates(new, numbers, runs)
-        if self._never_out:
+        if never_out(new):
             return self._running(rates.method, rates.stops, self._by_account(new, numbers, runs, rates.work))
         assert rates.spent
         up, down = rates.spent
@@ -107,20 +104,8 @@ class Renewals:
         sums = (np.dot(list(runs.values()), [column[0] for column in columns]) for columns in each)
         return Course.of(courses[0].method, sums)
 
-    def _due(self, plant: Plant, numbers: Numbers) -> list[Due]:
-        """The work that renews the part, which must be the same for all its components."""
-        own = {
-            component.title: [Due(work.shutdown, int(numbers.first(work.nth))) for work in self._work[component.name]]
-            for component in plant.components
-        }
-        (title, due), *others = own.items()
-        for other, its in others:
-            if its != due:
-                raise NotExactForSome(f"{title} and {other} affect each other, but no shutdown renews both (shutdowns)")
-        return due
-
     def _never_renewed(self, plant: Plant, numbers: Numbers) -> LongRun:
-        found, share = steady.long_run(plant, numbers, detail=False), self._calendar.running
+        found, share = steady.long_run(plant, numbers, detail=False), self.calendar.running
         return self._running(found.method, found.stops * share, {it: rate * share for it, rate in found.work.items()})
 
     def _course(self, plant: Plant, numbers: Numbers, run: float) -> Course:
@@ -128,9 +113,9 @@ class Renewals:
         times = [run * (1 - _MOMENT)]
         if _may_end_on_a_date(plant):
             times.append(run * (1 + _MOMENT))
-        timed = not self._never_out
+        timed = not never_out(plant)
         found = horizon.course(
-            plant, numbers, replace(self._asked, times=np.array(times), time_down=timed, chance=timed)
+            plant, numbers, replace(self.asked, times=np.array(times), time_down=timed, chance=timed)
         )
         for column in (found.up, found.work, found.stops):
             if not np.allclose(column[0], column[-1], rtol=_JUMP, atol=0):
@@ -141,7 +126,7 @@ class Renewals:
         self, plant: Plant, numbers: Numbers, runs: dict[float, float], work: Array
     ) -> dict[Account, Array]:
         """Only in `detail`, since each account takes another solution. What is left is the set-up cost."""
-        if not self._detail or _only_account(plant) != UNKNOWN:
+        if not self.detail or _only_account(plant) != UNKNOWN:
             return {_only_account(plant): work}
         return {it: self._rates(priced_for(plant, it), numbers, runs).work for it in accounts_of(plant)}
 
@@ -156,7 +141,7 @@ def _only_account(plant: Plant) -> Account:
 def _require_standing_still(plant: Plant) -> None:
     """A set-up could be shared with a shutdown by work that comes after fixed times."""
     title = plant.components[0].title
-    if not horizon.never_out(plant):
+    if not never_out(plant):
         raise NotExactForSome(f"{title} can be out, and not every shutdown renews the whole plant (shutdowns)")
     if plant.setup_cost != ZERO and any(time.fixed and time != INSTANT for time in plant.survey.times):
         raise NotExactForSome(f"work on {title} may share the set-up of a shutdown (setup_cost)")
@@ -176,26 +161,23 @@ def _may_end_on_a_date(plant: Plant) -> bool:
     return any(time.fixed and time != INSTANT for time in times)
 
 
-@lru_cache(maxsize=64)
-def _between_shutdowns(plant: Plant) -> Plant:
-    """Nobody waits for a crew whose repairs take no time."""
-    bare = with_components(replace(plant, shutdowns=()), lambda part: replace(part, shutdown_work=()))
-    crewless = replace(bare, crews=())
-    return crewless if horizon.never_out(crewless) else bare
-
-
-@lru_cache(maxsize=4096)
-def _from_new(plant: Plant) -> Plant:
-    return with_components(plant, lambda part: replace(part, start=NEW))
-
-
-@lru_cache(maxsize=64)
-def _renewing_work(plant: Plant) -> dict[str, list[ShutdownWork]]:
-    """By component. Its other work must leave it as it was."""
-    return {it.name: [work for work in it.shutdown_work if _renews(it, work.do)] for it in plant.components}
+def _due(plant: Plant, numbers: Numbers) -> list[Due]:
+    """The work that renews a part, which must be the same for all its components."""
+    own = {
+        it.title: [
+            Due(work.shutdown, int(numbers.first(work.nth))) for work in it.shutdown_work if _renews(it, work.do)
+        ]
+        for it in plant.components
+    }
+    (title, due), *others = own.items()
+    for other, its in others:
+        if its != due:
+            raise NotExactForSome(f"{title} and {other} affect each other, and are not renewed together (shutdowns)")
+    return due
 
 
 def _renews(component: Component, place: int) -> bool:
+    """Work that does not make a component new must leave it as it was."""
     repair = component.repairs[place]
     ends = {0 if at in repair.renews else mode.repairs[place].to for at, mode in enumerate(component.modes)}
     ends = ends or {repair.to}

@@ -39,7 +39,7 @@ def long_run(plant: Plant, numbers: Numbers, detail: bool, asked: Period) -> Lon
     for rows in alike([numbers[slot] for slot in slots_of(plant)], numbers.size):
         own = numbers.take(rows)
         calendar = calendar_of(plant, own)
-        between = Renewals(plant, calendar, detail, asked).long_run(own)
+        between = Renewals(calendar, detail, asked).long_run(plant, own)
         found.append((rows, _with_shutdowns(between, plant, own, calendar)))
     return joined(found, numbers.size)
 

@@ -1,0 +1,60 @@
+"""A plant with shutdowns as the other solvers see it: what runs between them, and the parts into which that divides."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import lru_cache
+
+from ...plant import NEW, Block, Component, Plant
+from .. import horizon
+from ..parts import Part
+
+
+def with_components(plant: Plant, change: Callable[[Component], Component]) -> Plant:
+    """The plant with this change made to each component, and to each mode."""
+
+    def changed(node: Block | Component) -> Block | Component:
+        if isinstance(node, Block):
+            return block(node)
+        return change(replace(node, modes=tuple(map(change, node.modes))))
+
+    def block(node: Block) -> Block:
+        return replace(node, members=tuple(map(changed, node.members)))
+
+    return replace(plant, root=block(plant.root))
+
+
+@lru_cache(maxsize=512)
+def between_shutdowns(plant: Plant) -> Plant:
+    """Nobody waits for a crew whose repairs take no time."""
+    bare = with_components(replace(plant, shutdowns=()), lambda part: replace(part, shutdown_work=()))
+    crewless = replace(bare, crews=())
+    if horizon.never_out(crewless):
+        return crewless
+    return bare
+
+
+@lru_cache(maxsize=512)
+def never_out(plant: Plant) -> bool:
+    """Whether it is down only in shutdowns, but for stops that take no time."""
+    return horizon.never_out(between_shutdowns(plant))
+
+
+@lru_cache(maxsize=512)
+def from_new(plant: Plant) -> Plant:
+    return with_components(plant, lambda part: replace(part, start=NEW))
+
+
+@lru_cache(maxsize=512)
+def divided(plant: Plant) -> Part:
+    """Into members that keep their work in shutdowns. It stays whole unless it is never out."""
+    if not never_out(plant):
+        return Part(plant)
+    part = horizon.divided(between_shutdowns(plant))
+    if part.how != "independent":
+        return Part(plant)
+    work = {it.name: it.shutdown_work for it in plant.components_and_modes}
+
+    def worked_on(member: Part) -> Part:
+        return Part(with_components(member.plant, lambda it: replace(it, shutdown_work=work[it.name])))
+
+    return replace(part, members=tuple((worked_on(member), count) for member, count in part.members))

@@ -1,0 +1,121 @@
+"""Random plants that mix all the keys. Lives are short, repairs long, and dates often tie."""
+
+from reference.rules import exp, uniform, weibull
+
+
+class Mixer:
+    """With `markov`, every time is exponential or zero, and nothing goes by age or by date."""
+
+    def __init__(self, rng, markov=False):
+        self.rng, self.markov = rng, markov
+
+    def maybe(self, chance, **keys):
+        return keys if self.rng.random() < chance else {}
+
+    def unless_markov(self, chance, **keys):
+        return self.maybe(chance * (not self.markov), **keys)
+
+    def pick(self, *options):
+        return self.rng.choice(options)
+
+    def time(self, mean):
+        mean = round(mean * self.rng.uniform(0.6, 1.6), 3)
+        return exp(mean) if self.markov else self.pick(exp(mean), weibull(mean), uniform(mean / 4, 2 * mean))
+
+    def length(self, mean):
+        """Of some work."""
+        return self.pick(0, self.time(mean), self.time(mean), self.time(mean) if self.markov else mean)
+
+    def interval(self):
+        return self.time(8) if self.markov else self.pick(4, 6, 8, 12)
+
+    def choice(self, *names):
+        return self.pick(*names, dict(zip(self.rng.sample(names, 2), (0.3, 0.7), strict=True)))
+
+    def repairs(self, modes, staged):
+        found = {
+            "fix": {"takes": self.length(3), "cost": 10},
+            "service": {"takes": self.length(2), "cost": 4} | self.maybe(0.3 * staged, to="worn"),
+            "patch": {"takes": self.time(1), "cost": 2, "to": "same"} | self.unless_markov(0.5, age=0.5),
+        }
+        for repair in found.values() if modes else ():
+            repair |= self.maybe(0.4, renews=self.pick("all", [self.pick(*modes)]))
+        return found
+
+    def preventive(self):
+        by_age, by_date = (
+            {"age": self.interval()},
+            {"every": self.interval()} | self.maybe(0.5, first=self.pick(0, 2, 4)),
+        )
+        when = by_age if self.markov else self.pick(by_age, by_date, by_age | by_date)
+        return when | {"do": self.choice("service", "fix", "patch")} | self.maybe(0.4, defer=True)
+
+    def opportunistic(self):
+        return {"do": self.pick("service", "fix")} | self.unless_markov(0.4, min_age=2.7)
+
+    def inspection(self):
+        dates = {"schedule": "calendar"} | self.maybe(0.5, first=self.pick(0, 2, 4))
+        found = {"every": self.interval(), "takes": self.length(1), "cost": 1}
+        return found | self.maybe(0.3, online=True) | self.unless_markov(0.5, **dates)
+
+    def start(self, staged):
+        stage = self.pick("worn", {"good": 0.4, "worn": 0.6})
+        return {"age": 0} | self.unless_markov(0.7, age=self.pick(1.5, 5)) | self.maybe(0.7 * staged, stage=stage)
+
+    def life(self, mean):
+        """Without an end, so that any age can be reached."""
+        mean = round(mean * self.rng.uniform(0.6, 1.6), 3)
+        return exp(mean) if self.markov else self.pick(exp(mean), weibull(mean, 2), weibull(mean))
+
+    def mode(self, staged):
+        """The keys that a mode shares with a plain component."""
+        found = {"corrective": self.choice("fix", "service", "fix" if self.rng.random() < 0.6 else "patch")}
+        if len(found["corrective"]) == 1:
+            found["corrective"] = "fix"
+        last = self.maybe(0.2, shock=exp(25)) | self.maybe(0.2, opportunistic=self.opportunistic())
+        if inspection := self.maybe(0.35, inspection=self.inspection()):
+            found |= inspection | self.maybe(0.4, hidden=True)
+            inspection["inspection"] |= self.maybe(0.4, then=self.choice("none", "service"))
+        if staged:
+            last |= self.maybe(0.5, capacity=self.pick(1, 2))
+            last |= self.maybe(0.6 * len(inspection), inspection={"then": self.choice("service", "fix")})
+            found["stages"] = {"good": {"wear": self.life(8)}, "worn": {"wear": self.life(8)} | last}
+        else:
+            found |= {"life": self.life(15)} | last
+        found |= self.maybe(0.2 * ("shock" in last), after_shock="service")
+        return found | self.maybe(0.35, preventive=self.preventive()) | self.maybe(0.3, start=self.start(staged))
+
+    def component(self):
+        staged = self.rng.random() < 0.4
+        modes = self.pick("", "xy")
+        found = {"repairs": self.repairs(modes, staged)} | self.maybe(0.15, count=2)
+        found |= self.maybe(0.6, capacity=self.pick(2, 3, 5))
+        if not modes:
+            return found | self.mode(staged)
+        found |= self.maybe(0.3, preventive=self.preventive()) | self.maybe(0.2, opportunistic=self.opportunistic())
+        return found | self.maybe(0.3, start=self.start(staged)) | {"modes": {it: self.mode(staged) for it in modes}}
+
+    def block(self, names):
+        members = list(names)
+        if len(names) > 2 and self.rng.random() < 0.6:
+            members = [self.block(names[:2]), *names[2:]]
+        kind = self.pick("series", "parallel", "standby")
+        found = {kind: members} | self.maybe(0.5 * (kind != "series" and len(members) > 2), need=2)
+        return found | self.unless_markov(0.5 * (kind == "standby"), rotate=self.pick(3, 4))
+
+    def shutdown(self, names, every):
+        found = {"every": every, "takes": self.pick(0, 2, 4, self.time(2)), "cost": 5, "work": {}}
+        for name in names:
+            work = {"do": self.pick("fix", "service", "patch")} | self.maybe(0.4, nth=2)
+            found["work"] |= self.maybe(0.6, **{name: work | self.unless_markov(0.3, min_age=3.7)})
+        return found | self.maybe(0.4, first=self.pick(0, 2, 4))
+
+    def plant(self, sizes=(1, 2, 2, 3)):
+        names = "abc"[: self.pick(*sizes)]
+        found = {"components": {name: self.component() for name in names}, "structure": self.block(names)}
+        found["while_down"] = self.maybe(0.3, wear=True) | self.maybe(0.2, repairs="cause")
+        found["while_down"] |= self.maybe(0.4, overrun="wait")
+        found |= self.maybe(0.4, crews={"fitters": {"size": 1, "order": self.pick("fifo", "priority")}})
+        shutdowns = {"major": self.shutdown(names, 12)} | self.maybe(0.3, minor=self.shutdown(names, self.pick(6, 8)))
+        found |= self.unless_markov(0.5, shutdowns=shutdowns) | self.maybe(0.5, setup_cost=8)
+        return found | {"downtime_cost": 1, "demand": self.pick(2, 4), "shortfall_cost": 0.5}
