@@ -23,6 +23,7 @@ Settings = Annotated[
     list[str] | None, typer.Option("--set", metavar="NAME=VALUE", help="Give a parameter another value. Repeatable.")
 ]
 _EXAMPLES = Path(__file__).resolve().parent.parent / "configs"
+_USUAL_EXAMPLE = "pump-ageing"
 _SCHEMA_FILE = "availopt.schema.json"
 
 
@@ -55,13 +56,15 @@ def read(file: Path, settings: list[str] | None) -> "StudyFile":
 def check(file: File, settings: Settings = None) -> None:
     """Check a study file without solving it, and describe it in words."""
     from ..studies.describe import Description
+    from ..studies.register_words import register_cautions, register_lines, replaced_cells
 
     found = read(file, settings)
     lines = [f"{found.name}: no mistakes found.", ""]
     if found.source.model:
         model = Description(found.source)
         cautions = model.cautions(horizon=any(study.horizon for study in found.studies.values()))
-        lines += [*model.lines(), *(f"Warning: {message}" for message in cautions), ""]
+        cautions += [message for _, message in (*register_cautions(found.source), *replaced_cells(found.source))]
+        lines += [*register_lines(found.source), *model.lines(), *(f"Warning: {message}" for message in cautions), ""]
     if found.source.currency:
         lines.append(f"Money is in {found.source.currency}.")
     lines += [f'{name} is shown as "{words}".' for name, words in found.source.labels.items()]
@@ -102,27 +105,47 @@ def _schema_text() -> str:
 
 def new(
     name: Annotated[Path, typer.Argument(help="The new file; .yaml is added if it lacks it.", show_default=False)],
-    example: Annotated[str, typer.Option("--from", metavar="EXAMPLE", help="The example to copy.")] = "pump-ageing",
+    example: Annotated[
+        str | None, typer.Option("--from", metavar="EXAMPLE", help=f"The example to copy. Default: {_USUAL_EXAMPLE}.")
+    ] = None,
+    register: Annotated[
+        bool, typer.Option("--register", help="Start a workbook with one machine a row, and its study file.")
+    ] = False,
 ) -> None:
     """Start a study file from an example, with the schema that lets editors complete its keys."""
-    known = _examples()
-    example = example.removesuffix(".yaml")
-    if example not in known:
-        raise InputError(Mistake("--from", None, "", f'no example named "{example}". {suggest(example, known)}'))
+    if register and example:
+        raise InputError(Mistake("--register", None, "", "it starts a study file of its own. Leave out --from."))
     target = name
     if name.suffix.lower() not in (".yaml", ".yml"):
         target = Path(f"{name}.yaml")
+    if register:
+        from .starter import register_workbook, study_text
+
+        workbook = target.with_suffix(".xlsx")
+        text, files = study_text(target.stem, workbook.name), {workbook.name: register_workbook()}
+        told = f"Wrote {target} and {workbook}. Edit them"
+    else:
+        text, files = _example(example or _USUAL_EXAMPLE)
+        told = f"Wrote {target}. Edit it"
     with writing_to(target):
-        _copy_example(known[example], target)
-    typer.echo(printable(f'Wrote {target}. Edit it, then run: availopt run "{target}"'))
+        _write_study(target, text, {target.parent / file: content for file, content in files.items()})
+    typer.echo(printable(f'{told}, then run: availopt run "{target}"'))
 
 
-def _copy_example(example: Path, target: Path) -> None:
+def _example(name: str) -> tuple[str, dict[str, bytes]]:
+    """Its text, and the files of records and registers that it names."""
+    known = _examples()
+    name = name.removesuffix(".yaml")
+    if name not in known:
+        raise InputError(Mistake("--from", None, "", f'no example named "{name}". {suggest(name, known)}'))
+    text = known[name].read_text(encoding="utf-8")
+    return text, {file: (_EXAMPLES / file).read_bytes() for file in re.findall(r"\bfile: ([\w.-]+)", text)}
+
+
+def _write_study(target: Path, text: str, files: dict[Path, bytes]) -> None:
     """Each file is whole or absent, and the study file comes last, so that a failed attempt can be repeated."""
     if target.exists() or target.is_symlink():
         raise InputError(Mistake(str(target), None, "", "already exists, and is left as it is. Choose another name."))
-    text = example.read_text(encoding="utf-8")
-    files = {target.parent / file: (_EXAMPLES / file).read_bytes() for file in re.findall(r"\bfile: ([\w.-]+)", text)}
     for path, content in files.items():
         if path.exists() and path.read_bytes() != content:
             message = "already exists, and the example needs that name. Use another folder."

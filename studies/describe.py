@@ -17,6 +17,7 @@ from ..models.values import NONE, Choice, Time
 from .cautions import in_step, odd_life, slips
 from .phrases import amount, listed, percent
 from .reading.source import Source
+from .register_words import component_lines, member_list
 
 _MOST_STATES_DRAWN = 24
 #: Of a diagram with more states and transitions than the first number, the second number of each kind is told.
@@ -140,8 +141,7 @@ class Description:
     def _plant(self, plant: Plant) -> Iterator[str]:
         if not plant.lone:
             yield f"The plant needs {self._block(plant.root)}."
-        for component in plant.components:
-            yield from self._component(component)
+        yield from component_lines(self._binding, self._words, self._component)
         for crew in plant.crews:
             order = "by priority, in that order" if crew.priority else "first come, first served"
             yield f"Crew {crew.name}, of {self._number(crew.size):g}, repairs {listed(crew.serves, 20)}: {order}."
@@ -163,7 +163,7 @@ class Description:
             if node.count == ONE:
                 return node.name
             return f"{self._number(node.count):g} × {node.name}"
-        members = ", ".join(map(self._block, node.members))
+        members = member_list(self._binding, node.members, self._block)
         if node.kind == "series":
             return f"all of ({members})"
         if node.kind == "standby":

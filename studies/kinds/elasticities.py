@@ -1,6 +1,7 @@
 """Local sensitivity: the percentage change in a metric for each percent of a parameter, and a tornado table.
 
-The elasticity of y at x is (x / y) dy/dx, with the derivative by a central difference.
+The elasticity of y at x is (x / y) dy/dx, with the derivative by a central difference. Where the rows of a
+register have their own values of a parameter, all of them move by one percentage, and x is their mean.
 """
 
 from dataclasses import replace
@@ -12,6 +13,7 @@ from ...models.numbers import Array
 from ...models.request import Effort
 from ..evaluation.points import Points
 from ..phrases import amount, listed, percent
+from ..reading.binding import Binding
 from ..wording import label
 from .differences import T_95, difference
 from .findings import Findings, NoAnswer
@@ -55,6 +57,8 @@ def _in_words(name: str, index: dict[str, Any]) -> str:
     if index.get("whole"):
         more = "1"
         change = 100 * change / index["value"]
+    if index.get("by_row"):
+        name += " in every row"
     verb = "raises" if change > 0 else "lowers"
     return f"{more} more of {name} {verb} it by {amount(abs(change), 2)}%"
 
@@ -70,25 +74,50 @@ def _trial_values(findings: Findings, name: str, value: float, whole: bool, meth
         step = value + sides * _STEPS.get(method, _STEP) * abs(value)
         swing = value + sides * _SWING * abs(value)
     span = findings.study.vary.get(name)
-    if span and not span.options:
+    if span and not span.options and name not in findings.evaluator.bind().parameters.by_row():
         shares = [0.05, 0.95] if span.family else [0, 1 - 1e-15]
         swing = span.quantile(np.array(shares))
     return step, swing
 
 
+class _Factor:
+    """A parameter, and the values that move with it: its own, or those of each row."""
+
+    def __init__(self, binding: Binding, name: str) -> None:
+        parameters = binding.parameters
+        self.whole = binding.counts(name)
+        self.by_row = name in parameters.by_row()
+        names = [name]
+        if self.by_row:
+            names = [f"{tag}.{name}" for tag in parameters.tags if f"{tag}.{name}" in parameters.nodes]
+        self._present = {it: float(parameters.base[it][0]) for it in names if it in parameters.base}
+        self._kept = {it: parameters.nodes[it] for it in names if it not in parameters.base}  # such as "never"
+        self.value = float(np.mean([*self._present.values()] or [0.0]))
+        if name in parameters.base:  # the rest of the model may use it too
+            self._present[name] = float(parameters.base[name][0])
+
+    def points(self, values: Array) -> Points:
+        if not self.by_row:
+            return Points.within({}, dict.fromkeys(self._present, values))
+        if self.whole or not self.value:
+            steps = np.rint(values - self.value)
+            columns = {name: present + steps for name, present in self._present.items()}
+        else:
+            columns = {name: present * values / self.value for name, present in self._present.items()}
+        return Points(len(values), columns, settings=self._kept)
+
+
 def _index(findings: Findings, name: str, method: str) -> dict[str, Any]:
     study, simulated = findings.study, method == "simulation"
-    binding = findings.evaluator.bind()
-    value = float(binding.parameters.base[name][0])
-    whole = binding.counts(name)
+    factor = _Factor(findings.evaluator.bind(), name)
+    value, whole = factor.value, factor.whole
     step, swing = _trial_values(findings, name, value, whole, method)
     values, places = np.unique([value, *step, *swing], return_inverse=True)
     request = replace(study.request, wanted=frozenset([study.metric]), detail=simulated)
     if simulated:
         request = replace(request, effort=Effort(*findings.rows.solved.notes[0]["effort"]))
-    points = Points.within({}, {name: values})
-    rows = findings.evaluator.rows(points, request)
-    record(findings, rows, points)
+    rows = findings.evaluator.rows(factor.points(values), request)
+    record(findings, replace(rows, parameters={name: values}), Points.within({}, {name: values}))
     metric = rows.solved.metric(study.metric)
     scale = float(findings.rows.solved.metric(study.metric)[0])
     centre = places[0]
@@ -97,6 +126,8 @@ def _index(findings: Findings, name: str, method: str) -> dict[str, Any]:
     index: dict[str, Any] = {"value": value, "swing": values[swung].tolist(), "metric": metric[swung].tolist()}
     if whole:
         index["whole"] = True
+    if factor.by_row:
+        index["by_row"] = True
     words = findings.evaluator.wording
     called = words.full_name(name)
     if low == high and value == 0:

@@ -14,6 +14,7 @@ from ..evaluation.evaluator import Evaluator
 from ..evaluation.points import Points
 from ..phrases import listed, listed_in_full
 from ..reading.study import Study
+from ..register_words import register_cautions, replaced_cells
 from ..results.export import dumps
 from ..results.outputs import StudyOutput
 from ..results.rows import Rows, evenly
@@ -172,8 +173,11 @@ class Findings:
             self.warn(code, lead + message)
 
     def _tell_of_data(self) -> None:
+        source = self.evaluator.source
+        for caution in (*register_cautions(source), *replaced_cells(source, self.study)):
+            self.warn(*caution)
         touched = self.evaluator.bind().touches
-        fits = self.evaluator.source.fits
+        fits = source.fits
         self.show_fits(
             [name for name, fit in fits.items() if fit and any(f"{name}.{key}" in touched for key in fit.parameters)]
         )

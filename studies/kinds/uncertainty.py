@@ -36,7 +36,9 @@ def draws(evaluator: Evaluator, usual: int, policies: Iterable[Points] = ()) -> 
         return None
     settings = [{name: option} for points in policies for name, options in points.options.items() for option in options]
     bindings = [evaluator.bind(chosen) for chosen in ({}, *settings, *(points.settings for points in policies))]
-    ranges = {name: span for name, span in source.uncertain.items() if name not in study.settings}
+    ranges = {
+        name: span for name, span in source.uncertain.items() if study.settings.keys().isdisjoint((name, span.each))
+    }
     fits = {
         name: fit
         for name, fit in source.fits.items()

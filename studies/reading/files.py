@@ -254,7 +254,7 @@ def _check_model(source: Source, reader: Reader) -> None:
             note(mistakes, *source.bind({name: option}).mistakes)
         if name not in binding.parameters.nodes:
             continue
-        if not span.options and name not in binding.parameters.formulas and name not in binding.parameters.broken:
+        if not span.options and not binding.parameters.has_number(name) and name not in binding.parameters.broken:
             note(mistakes, span.node.mistake(f"{name} is not a number. List the values it may have instead."))
         elif span.listed is None and binding.counts(name):
             note(mistakes, span.node.mistake(f"{name} must be a whole number. Add step: 1, or list its values."))
@@ -262,3 +262,6 @@ def _check_model(source: Source, reader: Reader) -> None:
         reader, source.parameters | {name: it.node for name, it in source.uncertain.items()}, [binding]
     )
     source.uncertain = source.for_each_row(reader, source.uncertain, [binding])
+    if len(source.uncertain) > limits.PARAMETERS:
+        last = [*source.uncertain.values()][-1].node
+        reader.fail(last, f'more than the limit of {limits.PARAMETERS:,} uncertain parameters. Use "each" on fewer.')

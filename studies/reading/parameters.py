@@ -223,6 +223,10 @@ class Parameters:
         """The shared parameters that need not be the same in every row, when these are varied."""
         return set()
 
+    def has_number(self, name: str) -> bool:
+        """Whether the parameter is a number, at least in some row."""
+        return name in self.formulas or any(copy in self.formulas for copy in self.copies(name))
+
     def takes_numbers(self, name: str) -> bool:
         """Whether a column of numbers can stand for the parameter, without the model being read again."""
         return name in self.formulas and all(copy in self.formulas for copy in self.copies(name))

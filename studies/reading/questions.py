@@ -96,10 +96,12 @@ def _read_sensitivity(own: StudyReader) -> None:
     study.factors = [name for name in written if name]
     study.vary = {name: span for name, span in (own.source.uncertain | study.vary).items() if name in written}
     for name in study.factors:
-        if study.style == "local" and name not in parameters.formulas and name not in parameters.broken:
+        if study.style == "local" and not parameters.has_number(name) and name not in parameters.broken:
             reader.fail(written[name], f"{name} is not a number, so it has no elasticity. Sweep it instead.")
         elif study.style != "local" and name not in study.vary:
             reader.fail(written[name], f"{study.style} needs a range for {name}, such as {name}: {{min: 1, max: 2}}.")
+    if len(written) > limits.PARAMETERS:
+        reader.fail(study.node, f"it looks at more than the limit of {limits.PARAMETERS:,} parameters. Take fewer.")
     if not written and not reader.has_failed_under(study.node):
         reader.fail(study.node, 'name the parameters to look at under "vary".')
     least = (len(written) + 2) * (128 if study.style == "sobol" else 4)
@@ -114,7 +116,7 @@ def _factors(own: StudyReader) -> Fields:
     if node is None:
         usual = set(own.source.uncertain)
         if study.style == "local":
-            usual = {name for name in parameters.shared if name in parameters.formulas and own.binding.bears(name)}
+            usual = {name for name in parameters.shared if parameters.has_number(name) and own.binding.bears(name)}
         return {name: study.node for name in parameters.nodes if name in usual}
     if not isinstance(reader.resolve(node).value, dict):
         return {reader.one_of(at, parameters.nodes, "parameter"): at for at in reader.items(node)}

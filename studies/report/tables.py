@@ -243,7 +243,7 @@ def _indices(words: Wording, details: _Row, indices: dict[str, _Row], most: int)
             amount(it["elasticity"], 3) + (f" ± {amount(it['error'], 2)}" if it.get("error") else "")
             if "elasticity" in it
             else "",
-            words.span(f"${name}", *it["swing"]),
+            words.span(f"${name}", *it["swing"]) + " (mean of rows)" * ("by_row" in it),
             " to ".join(map(figure, it["metric"])),
         ]
         for name, it in ranked

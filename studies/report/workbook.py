@@ -39,7 +39,12 @@ _STYLES = (
 
 
 def workbook(result: RunOutput) -> bytes:
-    sheets, file = _sheets(result), io.BytesIO()
+    return packed(_sheets(result))
+
+
+def packed(sheets: dict[str, _Columns]) -> bytes:
+    """A workbook of these sheets, each with its columns by header."""
+    file = io.BytesIO()
     with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         for path, text in _frame(list(sheets)).items():
             archive.writestr(path, text)

@@ -60,7 +60,7 @@ PAST = {
         limits.REREAD_VALUES,
     ),
     "count": (plant({"a": {"life": 1, "count": 10**9}}), "", limits.COUNT),
-    "units": (plant({i: {"life": 1, "count": 1000} for i in range(11)}), "", limits.UNITS),
+    "units": (plant({i: {"life": 1, "count": 1000} for i in range(51)}), "", limits.UNITS),
     "stages": (plant({"a": {"stages": {i: {} for i in range(51)}}}), "", limits.STAGES),
     "outcomes": (plant({"a": {"life": 1, "corrective": dict.fromkeys(range(201), 0)}}), "", limits.OUTCOMES),
     "steps": (study(kind="sweep", vary={"x": {"min": 1, "max": 2, "step": 1e-90}}), "", limits.SWEEP_POINTS),
