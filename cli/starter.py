@@ -44,6 +44,11 @@ model:
       repairs:
         overhaul: {{takes: 24 h, cost: $overhaul_cost}}
         rebuild: {{takes: {{lognormal: {{mean: $repair_time, sd: $repair_time / 2}}}}, cost: $breakdown_cost}}
+    fan:  # fails at random, so it is run until it does
+      life: {{exponential: {{mean: $life}}}}
+      corrective: mend
+      repairs:
+        mend: {{takes: {{exponential: {{mean: $repair_time}}}}, cost: $breakdown_cost}}
   register:
     file: {file}
     sheet: Register
@@ -67,7 +72,7 @@ _COLUMNS = {
     "Group": "Rows with one group back each other up. The plant needs every group, and every row that has none.",
     "Need": "How many members of the group must work. One row of the group is enough to say it. Default: 1.",
     "Arrangement": "parallel if all members of the group run, or standby if the later rows wait. Default: parallel.",
-    "Life": "The Weibull scale: the age by which 63% have failed. Write it like 8 y: a plain number is hours.",
+    "Life": "The age by which 63% have failed (the Weibull scale). Write it like 8 y: a plain number is hours.",
     "Shape": "The Weibull shape: 1 if failures come at random, and more if the machine wears out.",
     "Repair time": "The mean time to repair a breakdown, such as 36 h or 3 d.",
     "Breakdown cost": "The cost of repairing a breakdown, without the cost of downtime.",
@@ -76,12 +81,13 @@ _COLUMNS = {
     "Age today": "The running time since the last overhaul or rebuild.",
 }
 _ROWS = [
-    ("P-101A", "Feed pump", "pump", "Feed pumps", 1, "parallel", "5 y", 2.2, "36 h", 12000, 2500, "1 y", "8 months"),
-    ("P-101B", "Feed pump", "pump", "Feed pumps", None, None, "5 y", 2.2, "36 h", 12000, 2500, "18 months", "1 y"),
+    ("P-101", "Feed pump", "pump", None, None, None, "5 y", 2.2, "36 h", 12000, 2500, "1 y", "8 months"),
+    ("P-102", "Product pump", "pump", None, None, None, "7 y", 2.5, "2 d", 18000, None, "never", "4 y"),
+    ("P-103", "Cooling pump", "pump", None, None, None, None, None, None, None, None, None, "6 months"),
     ("K-201", "Air compressor", "compressor", None, None, None, "9 y", 3, "5 d", 60000, 9000, "2 y", "20 months"),
     ("K-202", "Gas compressor", "compressor", None, None, None, "6 y", 2.8, "8 d", 90000, 12000, "4 y", "3 y"),
-    ("P-301", "Product pump", "pump", None, None, None, "7 y", 2.5, "2 d", 18000, None, "never", "4 y"),
-    ("P-401", "Cooling pump", "pump", None, None, None, None, None, None, None, None, None, "6 months"),
+    ("F-301A", "Duty fan", "fan", "Fans", 1, "standby", "3 y", None, "3 d", 4000, None, None, None),
+    ("F-301B", "Spare fan", "fan", "Fans", None, None, "3 y", None, "3 d", 4000, None, None, None),
 ]
 
 

@@ -160,11 +160,26 @@ class Parameters:
             if not np.isfinite(value[0]):
                 raise ExpressionError(ANY.complaint(value[0]))
         except ExpressionError as error:
-            note(mistakes, node.mistake(f"{node.shown()}: {error}"))
+            note(mistakes, self.mistake_in(node, error, name))
             self.broken.add(name)
         else:
             self.formulas[name] = formula
             self.base[name] = value
+
+    def mistake_in(self, node: Node, error: ExpressionError, defined: str = "") -> Mistake:
+        """For a formula that cannot be worked out. If a register's cell may be the cause, the mistake is the cell's.
+
+        `defined` is the parameter that the formula defines, if any.
+        """
+        names = [defined]
+        if isinstance(error, NoNumber):
+            names = [error.name]
+        elif isinstance(node.value, str):
+            names += mentioned(node.value)
+        cell = self.cell_behind(names)
+        if cell is None or cell.place == node.place:
+            return node.mistake(f"{node.shown()}: {error}")
+        return cell.used_at(node).mistake(f"{cell.shown()} does not suit {node.shown()}: {error}")
 
     def numeric(self, node: Node) -> Formula | None:
         """The formula of a value that could be of any kind, or None if it is no number."""

@@ -13,7 +13,7 @@ from .expressions import ExpressionError, Formula, evaluate, names_in, number
 from .keys import SECTIONS, Key
 from .mistakes import note
 from .nodes import NO_VALUE, Node
-from .parameters import REFERENCE, NoNumber, Parameters, meant, mentioned
+from .parameters import REFERENCE, Parameters, meant, mentioned
 from .quantities import Quantity
 
 #: What stands in for a number whose fault has been reported.
@@ -252,15 +252,12 @@ class Reader:
         return UNKNOWN
 
     def _refuse_formula(self, node: Node, error: ExpressionError) -> None:
-        """If a register's cell may be the cause, the mistake is the cell's."""
-        names = mentioned(node.value)
-        if isinstance(error, NoNumber):
-            names = [error.name]
-        if cell := self.parameters.cell_behind(names):
+        if node in self._excused:
+            return
+        mistake = self.parameters.mistake_in(node, error)
+        note(self.mistakes, mistake)
+        if mistake.place != node.place:  # it is told at a cell
             self._excused[node] = None
-            self.fail(cell.used_at(node), f"{cell.shown()} does not suit {node.shown()}: {error}")
-        else:
-            self.fail(node, f"{node.shown()}: {error}")
 
     def blamed(self, check: Check) -> Node:
         """Where a broken rule is reported: at a register's cell if it follows from one."""

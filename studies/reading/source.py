@@ -60,20 +60,28 @@ class Source:
 
         Of the names TAG.parameter, it knows those among `rows`.
         """
-        known = {*self.parameters, *rows}
         readers = [binding.reader for binding in bindings]
-        labels = {}
-        for name in known.difference(self.labels):
+        labels = dict(self.labels)
+        # A row's parameter that is no number today, such as "never", is of the sort that it has in the other rows.
+        used_as = {name: name for name in self.parameters}
+        for name in rows:
             tag, _, parameter = name.rpartition(".")
-            if self.is_of_a_row(name) and parameter in self.labels:
-                labels[name] = f"{self.labels[parameter]} of {tag}"
+            used_as[name] = name
+            if not any(name in reader.parameters.formulas for reader in readers):
+                used_as[name] = parameter
+            if parameter in self.labels:
+                labels.setdefault(name, f"{self.labels[parameter]} of {tag}")
+
+        def among(uses: list[set[str]]) -> set[str]:
+            return {name for names in uses for name, other in used_as.items() if other in names}
+
         return Wording(
             self.unit,
-            {name for reader in readers for name in known & reader.durations},
+            among([reader.durations for reader in readers]),
             self.currency,
-            self.labels | dict(sorted(labels.items())),
-            {name for reader in readers for name in known & reader.costs},
-            {name for reader in readers for name in known & reader.cost_rates},
+            labels,
+            among([reader.costs for reader in readers]),
+            among([reader.cost_rates for reader in readers]),
         )
 
     def is_of_a_row(self, name: str) -> bool:
