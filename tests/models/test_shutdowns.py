@@ -1,12 +1,14 @@
 """The exact long run of plants with shutdowns, against closed forms and a renewal function found another way."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
+from base_plants import Slots, answer
 from plants import CONFIGS, ask, exponential, solve, unit, weibull
 
-from availopt.studies import InputError, run
+from availopt.studies import InputError, load, run
 
 PATCH = {"patch": {"to": "same", "cost": 7}, "overhaul": {"takes": 500, "cost": 40}}
 #: By the running time t it has had (t / 50)² failures.
@@ -69,6 +71,18 @@ def test_a_batch_may_vary_the_interval_and_the_nth():
         every, nth = row["parameters"]["every"], row["parameters"]["nth"]
         failures = 2 * (nth * (every - 10) / 50) ** 2 / nth
         assert_metrics(row, cost_rate=(30 + 80 / nth + 7 * failures) / every, stop_rate=(1 + failures) / every)
+
+
+@pytest.mark.parametrize(
+    "life", [weibull(0.7, 60), weibull(3, 60), weibull(12, 60), {"uniform": {"min": 40, "max": 70}}]
+)
+def test_a_search_gets_the_totals_to_its_own_accuracy(life):
+    binding = load({"model": model({"x": overhauled(life)})}).source.bind({}, None)
+    slots = Slots(binding.numbers({}, 1)[0])
+    shutdown = replace(binding.model.form.shutdowns[0], every=slots(*np.geomspace(45, 400, 25)))
+    plant = replace(binding.model, form=replace(binding.model.form, shutdowns=(shutdown,)))
+    rough, fine = (answer(plant, slots, "long run", "exact", accuracy=it).metrics["stop_rate"] for it in (1e-3, 1e-4))
+    assert rough == pytest.approx(fine, rel=1e-3)
 
 
 def test_many_alike_parts_keep_their_own_numbers():

@@ -26,6 +26,7 @@ from ..outcome import NO, UNKNOWN, Chances, Course, LongRun, Period, add_to
 from .accounts import accounts_of, priced_for
 from .dates import Calendar, Due
 from .forms import between_shutdowns, divided, from_new, never_out
+from .smooth import interpolated
 
 #: The features under which a part that is never out stands still through a shutdown that does not renew it.
 _STANDS_STILL = (
@@ -110,6 +111,8 @@ class Renewals:
 
     def _course(self, plant: Plant, numbers: Numbers, run: float) -> Course:
         """Until just before the shutdown, which comes before planned work and inspections of the same moment."""
+        if never_out(plant) and (near_enough := interpolated(plant, numbers, run, self.asked.accuracy)):
+            return near_enough
         times = [run * (1 - _MOMENT)]
         if _may_end_on_a_date(plant):
             times.append(run * (1 + _MOMENT))
