@@ -13,7 +13,7 @@ from availopt import optim, studies
 FLOORS = [
     "models.numbers models.errors models.compiled models.kernel_cache models.methods",
     "models.distributions",
-    "models.fitting models.features models.values",
+    "models.fitting models.features models.values models.ranks",
     "models.declarations",
     "models.plant",
     "models",
@@ -24,7 +24,7 @@ FLOORS = [
     "studies.phrases studies.wording",
     "studies.records",
     "studies.reading",
-    "studies.cautions studies.describe",
+    "studies.cautions studies.describe studies.register_words",
     "studies.results",
     "studies.evaluation",
     "studies.kinds",
