@@ -9,7 +9,7 @@ import pytest
 
 from availopt.studies import run
 from reference.estimates import long_run, over_horizon
-from reference.rules import RULES, exp, plant, unit
+from reference.rules import EARLY_RULES, RULES, exp, plant, unit
 
 STANDARD_ERRORS = 4.5
 
@@ -44,3 +44,9 @@ def test_long_run_metrics_follow_the_rule(rule):
 @pytest.mark.parametrize("rule", ["first staggers proof tests", "calendar work is skipped when out", "overrun waits"])
 def test_horizon_metrics_follow_the_rule(rule):
     assert_agrees(evaluate(RULES[rule], horizon=6.3), over_horizon(RULES[rule], 6.3, 1500))
+
+
+@pytest.mark.parametrize("rule", EARLY_RULES)
+def test_the_start_follows_the_rule(rule):
+    reference = over_horizon(EARLY_RULES[rule], 6.3, 600, mttf=False)
+    assert_agrees(evaluate(EARLY_RULES[rule], horizon=6.3), reference)
