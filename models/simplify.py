@@ -57,10 +57,12 @@ def _rewritten(form: Plant | Diagram, holds: Callable[[_Question], bool]) -> Pla
     simple: Plant | Diagram = simplest(form, equals)
     if isinstance(simple, Diagram):
         return simple
-    counts = {component.name: component.count for component in simple.components}
-    crews = [
-        crew for crew in simple.crews if not holds(("covers", crew.size, tuple(map(counts.__getitem__, crew.serves))))
-    ]
+    # A component and each of its modes may have a repair on order at once.
+    jobs = {component.name: [component.count] * len(component.with_modes) for component in simple.components}
+    crews = []
+    for crew in simple.crews:
+        if not holds(("covers", crew.size, tuple(count for name in crew.serves for count in jobs[name]))):
+            crews.append(crew)
     root, only = simple.root, simple.root.members[0]
     if len(root.members) == 1 and isinstance(only, Component) and equals(only.count, ONE):
         root = replace(root, members=(replace(only, count=ONE),))

@@ -238,9 +238,7 @@ RULES = {
     "opportunistic work on one mode": plant(machine(mode(6, **CHANCE), mode(7)), STOPPER),
     "opportunistic work on every mode": plant(machine(mode(6), mode(7), **CHANCE), STOPPER),
     # Planned work
-    "first staggers planned work": plant(
-        unit(STURDY, **due(every=8)), unit(STURDY, **due(every=8, first=4)), structure=PAIR
-    ),
+    "first staggers planned work": plant(unit(**due(every=8)), unit(**due(every=8, first=4)), structure=PAIR),
     "age or date, whichever is first": plant(unit(STURDY, **due(age=5, every=11))),
     "a date restarts the age clock": plant(
         unit(exp(60), repairs=patch(), preventive={"age": 5, "every": 9, "do": "patch"})

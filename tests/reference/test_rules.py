@@ -7,23 +7,9 @@ import math
 
 import pytest
 
-from availopt.studies import run
+from reference.agreement import assert_agrees, evaluate
 from reference.estimates import long_run, over_horizon
 from reference.rules import EARLY_RULES, RULES, exp, plant, unit
-
-STANDARD_ERRORS = 4.5
-
-
-def evaluate(model, **keys):
-    return run({"model": model, "studies": {"study": {"kind": "evaluate", "seed": 0, "precision": 0.007, **keys}}})[
-        "study"
-    ].rows[0]
-
-
-def assert_agrees(row, reference):
-    for metric, (value, error) in reference.items():
-        noise = math.hypot(error, row["errors"].get(metric, 0))
-        assert row["metrics"][metric] == pytest.approx(value, abs=STANDARD_ERRORS * noise), metric
 
 
 def test_the_reference_meets_closed_forms():
@@ -49,4 +35,4 @@ def test_horizon_metrics_follow_the_rule(rule):
 @pytest.mark.parametrize("rule", EARLY_RULES)
 def test_the_start_follows_the_rule(rule):
     reference = over_horizon(EARLY_RULES[rule], 6.3, 600, mttf=False)
-    assert_agrees(evaluate(EARLY_RULES[rule], horizon=6.3), reference)
+    assert_agrees(evaluate(EARLY_RULES[rule], horizon=6.3), reference, 600)

@@ -1,0 +1,26 @@
+"""Sets availopt's figures beside those of the reference simulator."""
+
+import math
+
+from availopt.studies import run
+
+STANDARD_ERRORS = 4.5
+
+
+def evaluate(model, **keys):
+    study = {"kind": "evaluate", "seed": 0, "precision": 0.007, "max_events": 1e6} | keys
+    return run({"model": model, "studies": {"study": study}})["study"].rows[0]
+
+
+def differences(row, reference, samples=math.inf):
+    """The metrics that disagree. An outcome that none of so many `samples` met leaves no trace in an error."""
+    apart = {}
+    for metric, (value, error) in reference.items():
+        noise = math.hypot(error, row["errors"].get(metric, 0), max(value, 1) / samples)
+        if not abs(row["metrics"][metric] - value) <= STANDARD_ERRORS * noise + 1e-6 * value:
+            apart[metric] = row["metrics"][metric], value, noise
+    return apart
+
+
+def assert_agrees(row, reference, samples=math.inf):
+    assert differences(row, reference, samples) == {}
