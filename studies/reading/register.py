@@ -1,5 +1,6 @@
 """`model.register`: its rows and groups, each value with the cell that it came from."""
 
+import unicodedata
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -9,8 +10,7 @@ from ..errors import InputError, Mistake, suggest
 from ..records.keys import REGISTER_ROLES, check_register, listed
 from ..records.register import RegisterTable, Usual, read_register_table
 from ..records.register_cells import PLACEHOLDERS, Value
-from ..records.words import heading, label, shown
-from ..terminal import printable
+from ..records.words import heading, label, shown, text
 from . import limits
 from .mistakes import note
 from .nodes import Node
@@ -150,7 +150,7 @@ class _Builder:
                 kind = self._node(index, "type")
             found.rows[tag] = Row(tag, kind, self._group(index, tag), cells, named)
         for name, group in found.groups.items():
-            if tagged := self._tags.get(name.casefold()):
+            if tagged := self._tags.get(_folded(name)):
                 self._fail(group.node, f'"{shown(name)}" is also the tag in row {tagged.line}. Rename one of them.')
         return found
 
@@ -172,7 +172,7 @@ class _Builder:
         name = node.value
         if len(name) > limits.TAG_LENGTH:
             self._fail(node, f"longer than the limit of {limits.TAG_LENGTH} characters. Shorten it.")
-        elif "$" in name or printable(name) != name:
+        elif "$" in name or any(unicodedata.category(char) == "Cc" for char in name):
             self._fail(node, f'"{shown(name)}" cannot be a name, as it has a $ or a control character. Remove that.')
         else:
             return True
@@ -181,7 +181,7 @@ class _Builder:
     def _tag(self, node: Node) -> str:
         if node.value is None:
             self._fail(node, 'this row has no tag. Give it one, or leave the row out with "unless".')
-        elif (first := self._tags.setdefault(node.value.casefold(), node)) is not node:
+        elif (first := self._tags.setdefault(_folded(node.value), node)) is not node:
             self._fail(node, f'the tag "{shown(node.value)}" is already in row {first.line}. Give each row its own.')
         elif self._is_name(node):
             return str(node.value)
@@ -190,24 +190,24 @@ class _Builder:
     def _value(self, index: int, key: str) -> Node:
         """A cell that opens with a bracket holds YAML, such as a distribution."""
         node = self._node(index, key)
-        text = node.value
-        if isinstance(text, str) and len(text) > limits.TEXT_LENGTH:
+        typed = node.value
+        if isinstance(typed, str) and len(typed) > limits.TEXT_LENGTH:
             self._fail(node, f"longer than the limit of {limits.TEXT_LENGTH:,} characters")
             return replace(node, value=None, blank=True)
-        if not (isinstance(text, str) and text[0] in "{["):
+        if not (isinstance(typed, str) and typed[0] in "{["):
             return node
-        if text not in self._maps:
+        if typed not in self._maps:
             faults: list[Mistake] = []
             try:
-                written = read_yaml(text, node.file, faults, "cell")
+                written = read_yaml(typed, node.file, faults, "cell")
             except InputError as error:
                 faults = list(error.mistakes)
             if faults:
                 example = "Write a distribution like {weibull: {shape: 2, scale: 3 y}}."
-                self._fail(node, f'"{shown(text)}": {faults[0].message.partition(". ")[0].rstrip(".")}. {example}')
+                self._fail(node, f'"{shown(typed)}": {faults[0].message.partition(". ")[0].rstrip(".")}. {example}')
                 return replace(node, value=None, blank=True)
-            self._maps[text] = written
-        return _in_cell(self._maps[text], node)
+            self._maps[typed] = written
+        return _in_cell(self._maps[typed], node)
 
     def _group(self, index: int, tag: str) -> str:
         settings = {key: self._node(index, key) for key in _OF_A_GROUP if _is_given(self._cell(index, key))}
@@ -217,7 +217,7 @@ class _Builder:
                     self._fail(node, f"this row is in no group, so it has no {key}. Give it one, or empty this cell.")
             return ""
         node = self._node(index, "group")
-        name = self._groups.setdefault(node.value.casefold(), node.value)
+        name = self._groups.setdefault(_folded(node.value), node.value)
         if name not in self._register.groups and not self._is_name(node):
             return ""
         group = self._register.groups.setdefault(name, Group(node))
@@ -230,6 +230,11 @@ class _Builder:
                 message = f'the group "{shown(name)}" has the {key} {shown(first.value)} in row {first.line}'
                 self._fail(at, f"{message}, but {shown(at.value)} here. Give it one.")
         return name
+
+
+def _folded(name: str) -> str:
+    """What two spellings of a tag or a group share. Unlike a `label`, it keeps 1.0 apart from 1."""
+    return text(name).casefold()
 
 
 def _is_given(value: Value) -> bool:

@@ -20,7 +20,7 @@ from .words import UNITS, Cell, Echo, Unsaved, heading, label, shown, some, text
 
 _TOTAL = re.compile(r"((grand |sub)?totals?|sum|summe|gesamt|average|mean)\s*:?", re.IGNORECASE)
 _RULE = re.compile(r"(?=.*[-=_]{3})[-=_+:| ]++|```\w*")
-_UNIT = re.compile(r"[(\[].*[)\]]|-|units?|km|cycles|text")
+_UNIT = re.compile(r"[(\[].*[)\]]|-|units?|km|cycles|text|[$€£¥%]|eur|usd|gbp")
 _SURVEYED_CELLS = 1_000_000
 
 

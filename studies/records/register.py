@@ -1,6 +1,7 @@
 """Reads the table of `model.register`: which column plays which role, and the value of each cell."""
 
 import re
+import unicodedata
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -18,6 +19,9 @@ from .words import Cell, heading, label, shown, some, text, tokens
 _USUAL_HEADERS = {"name": ("tag", "name"), "type": ("type",)}
 _TEXT_ROLES = ("name", "type", "group", "arrangement")
 _BRACKETS = re.compile(r"\s*[(\[][^()\[\]]*[)\]]\s*$")
+_SCALED = re.compile(
+    r"(?i:thousand|million|tausend|\bmio\b|\b[kmt](eur|usd|gbp)\b)|\b[kKMT] ?[$€£]|[$€£] ?[kKmM]\b|000s?\b"
+)
 #: A plain number this many times below the file's own duration has probably lost its unit.
 _FAR_BELOW = 200
 
@@ -77,6 +81,7 @@ def read_register_table(
         if key[0] == "$":
             mistakes += _apply_unit(found, key, parameters[key[1:]], hours_per_unit)
             _warn_of_placeholders(table, key)
+            _warn_of_scale(found, key)
             _warn_of_lost_units(found, key, parameters[key[1:]])
     _warn_of_unused(found, [name for name in parameters if f"${name}" not in columns])
     return found, mistakes
@@ -154,8 +159,11 @@ def _read_cells(
 
 
 def _name(cell: Cell) -> str | None:
+    """As it is written, so that results can be matched with the sheet; a study file's text is read likewise."""
     check_cell(cell)
-    return " ".join(text(cell).split()) or None
+    if isinstance(cell, float):
+        return text(cell)
+    return " ".join(re.sub("[\u200b\ufeff]", "", unicodedata.normalize("NFC", cell)).split()) or None
 
 
 def _apply_unit(found: RegisterTable, key: str, usual: Usual, hours_per_unit: float | None) -> list[Mistake]:
@@ -187,6 +195,15 @@ def _warn_of_placeholders(table: Table, key: str) -> None:
             f'the file\'s {key[1:]} holds in row {some(marked)}. For what never happens, write "never".'
         )
         table.warnings.append(("placeholder_cells", message))
+
+
+def _warn_of_scale(found: RegisterTable, key: str) -> None:
+    if scale := _SCALED.search(found.titles[key]):
+        message = (
+            f'The header "{shown(found.titles[key])}" has "{scale[0]}", yet its numbers are taken as they stand. '
+            f"If they are thousands, say, write 1000 * {key} in the types."
+        )
+        found.warnings.append(("unit_in_header", message))
 
 
 def _warn_of_lost_units(found: RegisterTable, key: str, usual: Usual) -> None:

@@ -149,6 +149,15 @@ def test_new_overwrites_nothing(command, name):
     assert Path(name).read_text() == "mine"
 
 
+def test_new_starts_a_workbook_with_its_study_file(command):
+    assert command("new", "my works", "--register")[0] == 0
+    checked = command("check", "my works.yaml")[1]
+    assert "no mistakes found" in checked and "7 row(s) read" in checked and "Warning" not in checked
+    VALIDATOR.validate(YAML(typ="safe").load(Path("my works.yaml")))
+    Path("other.xlsx").write_text("mine")
+    assert command("new", "other", "--register")[0] == 2 and Path("other.xlsx").read_text() == "mine"
+
+
 def test_the_schema_is_valid_and_describes_every_key():
     Draft7Validator.check_schema(found := schema(QUESTIONS))
     sections = [found, *found["definitions"].values()]
