@@ -28,6 +28,8 @@ LUCK = re.compile(r"(q[1-9][0-9]?|chance)\(((?:[^()]|\([^()]*\))+)\)")
 _LABELS = {"mttf": "mean time to first stop", LIFE_CYCLE: "life-cycle cost"}
 #: A policy of more variables than this is told in a table, not in a sentence.
 FEW_VARIABLES = 4
+#: The advice of a plan for work that does not pay: where nothing else guards against that failure, and otherwise.
+RUN_TO_FAILURE, DROP = UNPAID = ("run to failure", "drop the task")
 
 
 class Sort(Enum):

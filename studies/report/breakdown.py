@@ -1,13 +1,13 @@
 """Charts of where the downtime and the money go."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
 
 from ...models.numbers import Array
-from ...models.plant import CAUSES
-from ..phrases import capital
+from ...models.plant import CAUSES, mode_name
+from ..phrases import capital, percent
 from ..wording import Wording
 from .measures import Measure
 from .plotting import (
@@ -21,47 +21,81 @@ from .plotting import (
     figure_text,
     hover,
     names_axis,
-    numbers,
     wrapped,
 )
 
 _Row = dict[str, Any]
 _PATTERNS = ("", "/", "", "\\", "", ".", "", "x")
+#: A bar for all the rest is left out if it would be this many times as long as the first.
+_DWARFING = 3
 
 
 def breakdown_charts(words: Wording, rows: list[_Row]) -> Iterator[Chart]:
     """The last row is the one recommended. A row before it is what that is set against."""
     rows = [row for row in rows if row.get("breakdown") and row["metrics"].get("availability")]
     items = [item for row in rows for item in row["breakdown"]]
-    parts = list(dict.fromkeys(item["part"] for item in items))
-    causes = list(dict.fromkeys(item["cause"] for item in items))
-    if len(parts) * len(causes) <= 1:
+    parts, causes = (list(dict.fromkeys(map(key, items))) for key in (_part, _cause))
+    modes = list(dict.fromkeys(map(_mode, items)))
+    if len(modes) * len(causes) <= 1:
         return
-    place_of = {part: index for index, part in enumerate(parts)}
-    for metric in ("availability", "cost_rate"):
-        measure = Measure.of(words, metric)
-        values = np.zeros((len(rows), len(parts), len(causes)))
-        for index, row in enumerate(rows):
-            for item in row["breakdown"]:
-                values[index, place_of[item["part"]], causes.index(item["cause"])] += numbers(item[measure.source])
-        values = np.nan_to_num(measure.scaled(values))
-        if len(parts) == 1 and values.any():
+    for measure in _measures(words, items):
+        values = _amounts(measure, rows, _part, parts, causes)
+        if len(modes) == 1 and values.any():
             yield _by_cause(measure, rows, causes, values[:, 0])
-        elif values[-1].any():
-            yield _by_part(measure, rows[-1], parts, causes, values[-1])
+        elif len(parts) > 1 and values[-1].any():
+            yield _by_part(measure, rows[-1], "part", parts, causes, values[-1])
+        if any("mode" in item for item in items) and len(modes) > 1 and values[-1].any():
+            by_mode = _amounts(measure, rows[-1:], _mode, modes, causes)[0]
+            yield _by_part(measure, rows[-1], "failure mode", modes, causes, by_mode)
 
 
-def _largest(names: list[str], values: Array) -> tuple[list[str], Array]:
-    """Ranks the rows of `values`, leaves out the empty ones, and sums the smallest into one."""
+def _part(item: _Row) -> str:
+    return str(item["part"])
+
+
+def _mode(item: _Row) -> str:
+    return mode_name(item["part"], item["mode"]) if "mode" in item else _part(item)
+
+
+def _cause(item: _Row) -> str:
+    return str(item["cause"])
+
+
+def _measures(words: Wording, items: list[_Row]) -> list[Measure]:
+    """Where the model has output, what is lost of that takes the place of downtime."""
+    loss = Measure.of(words, "availability")
+    if any(item.get("shortfall_rate") for item in items):
+        period, length = words.period
+        loss = Measure(words.long_run("lost output"), words.long_run(f"lost output {period}"), "shortfall_rate", length)
+    return [loss, Measure.of(words, "cost_rate")]
+
+
+def _amounts(
+    measure: Measure, rows: list[_Row], name_of: Callable[[_Row], str], names: list[str], causes: list[str]
+) -> Array:
+    """As (row, name, cause)."""
+    place_of = {name: index for index, name in enumerate(names)}
+    values = np.zeros((len(rows), len(names), len(causes)))
+    for index, row in enumerate(rows):
+        for item in row["breakdown"]:
+            values[index, place_of[name_of(item)], causes.index(item["cause"])] += item.get(measure.source) or 0.0
+    return np.nan_to_num(measure.scaled(values))
+
+
+def _largest(names: list[str], values: Array) -> tuple[list[str], Array, list[str]]:
+    """Ranks the rows of `values`, and leaves out the empty ones. The smallest are summed into one, or into a note."""
     order = [i for i in np.argsort(-values.sum(axis=1), kind="stable").tolist() if values[i].any()]
     if len(order) <= MOST_BARS:
-        return [names[i] for i in order], values[order]
-    kept, rest = order[: MOST_BARS - 1], order[MOST_BARS - 1 :]
-    return [*(names[i] for i in kept), f"{len(rest)} others"], np.vstack([values[kept], values[rest].sum(axis=0)])
+        return [names[i] for i in order], values[order], []
+    kept, rest = order[: MOST_BARS - 1], values[order[MOST_BARS - 1 :]]
+    if rest.sum() > _DWARFING * values[order[0]].sum():
+        note = f"The other {len(rest):,} have {percent(rest.sum() / values.sum())} of it between them."
+        return [names[i] for i in kept], values[kept], [note]
+    return [*(names[i] for i in kept), f"{len(rest):,} others"], np.vstack([values[kept], rest.sum(axis=0)]), []
 
 
 def _by_cause(measure: Measure, rows: list[_Row], causes: list[str], values: Array) -> Chart:
-    names, ranked = _largest(causes, values.T)
+    names, ranked, notes = _largest(causes, values.T)
     data = []
     for row, lengths in zip(rows, ranked.T, strict=True):
         texts = ([name, f"{measure.title}: {figure_text(x)}"] for name, x in zip(names, lengths, strict=True))
@@ -69,11 +103,13 @@ def _by_cause(measure: Measure, rows: list[_Row], causes: list[str], values: Arr
         if len(rows) > 1:
             trace["name"] = wrapped(row["name"], 30, 1)
         data.append(trace)
-    return Chart(f"{capital(measure.name)} by cause", data, axis(measure.title, values, False), names_axis(names))
+    return Chart(
+        f"{capital(measure.name)} by cause", data, axis(measure.title, values, False), names_axis(names), notes
+    )
 
 
-def _by_part(measure: Measure, row: _Row, parts: list[str], causes: list[str], values: Array) -> Chart:
-    names, ranked = _largest(parts, values)
+def _by_part(measure: Measure, row: _Row, noun: str, parts: list[str], causes: list[str], values: Array) -> Chart:
+    names, ranked, notes = _largest(parts, values)
     styles = causes
     if set(causes) & set(CAUSES):
         styles = list(dict.fromkeys([*CAUSES, *causes]))
@@ -86,8 +122,7 @@ def _by_part(measure: Measure, row: _Row, parts: list[str], causes: list[str], v
             )
             data.append(bars(lengths, COLOURS[index % 8], name=wrapped(cause, 30, 1), **hover(texts)))
             data[-1]["marker"]["pattern"] = {"shape": _PATTERNS[index % 8], "fillmode": "overlay", "solidity": 0.15}
-    notes = []
     if "name" in row:
         notes.append(f"With the policy “{row['name']}”.")
-    title = f"{capital(measure.name)} by part and cause"
+    title = f"{capital(measure.name)} by {noun} and cause"
     return Chart(title, data, axis(measure.title, values, False), names_axis(names), notes, "stack")

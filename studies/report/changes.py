@@ -8,6 +8,7 @@ from ..phrases import amount, is_number
 from ..results.outputs import StudyOutput
 from ..units import HOURS_PER_YEAR
 from ..wording import FEW_VARIABLES, Sort, Wording, metric_of
+from .plan import plan_table
 from .tables import Table, table_of, words_of
 
 _Row = dict[str, Any]
@@ -31,6 +32,8 @@ def of_search(study: StudyOutput) -> Table | None:
     details = study.details
     if study.error or not len(study._rows):
         return None
+    if "plan" in details:
+        return plan_table(study)
     if "knee" in details and len(details["varied"]) > FEW_VARIABLES:
         today = details.get("today", {"name": "today", "parameters": {}})
         return between(study, today, study._rows.row(details["knee"]) | {"name": "best compromise"})
@@ -40,7 +43,9 @@ def of_search(study: StudyOutput) -> Table | None:
 
 
 def between(study: StudyOutput, base: _Row, best: _Row) -> Table | None:
-    """Every change has a line, however many there are."""
+    """Every change has a line, however many there are. A plan takes their place."""
+    if "plan" in study.details:
+        return plan_table(study)
     words, details, names = words_of(study), study.details, changed(study, base, best)
     if not names:
         return None

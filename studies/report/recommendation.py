@@ -38,6 +38,8 @@ def of_optimum(study: StudyOutput) -> Decision | None:
     measure = Measure.of(words, aim)
     gap, settled = _gap(study), details.get("search", {}).get("settled", True)
     grounds = [f"This is the best of {amount(details['evaluations'])} policies tried, which is no proof."]
+    if details.get("search", {}).get("name") == "rows":
+        grounds = ["Each part was optimised by itself, over its whole range."]
     if study.proven:
         grounds = ["No policy in the ranges given is better."]
     elif details.get("search", {}).get("gap") is not None:

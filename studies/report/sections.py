@@ -4,12 +4,15 @@ from collections.abc import Iterator
 
 from ..results.outputs import StudyOutput
 from .fits import fit_tables
-from .markup import Html, bullets, table, tag
+from .markup import Html, bullets, folded, table, tag
+from .plan import FEW_LINES, plan_table
 from .tables import Table, words_of
 from .view import View
 
 #: A table with more rows than the first number shows the second number of them.
 _MOST_ROWS, _SAMPLE = 40, 20
+#: The most lines of a plan that a report holds, and the most that it shows before they are asked for.
+_MOST_TASKS, _TASKS_UNFOLDED = 1000, 60
 
 
 def findings(study: StudyOutput) -> list[Html | None]:
@@ -27,7 +30,15 @@ def study_tables(study: StudyOutput, view: View, *, with_changes: bool) -> Html:
     if view.shows_fits:
         found += fit_tables(study.details.get("fits", {}))
     found += _second_opinions(study)
-    return tag("div", (table(it) for it in found if it.rows and it.header), class_="tables")
+    tables = tag("div", (table(it) for it in found if it.rows and it.header), class_="tables")
+    return Html(tables + (_whole_plan(study) or ""))
+
+
+def _whole_plan(study: StudyOutput) -> Html | None:
+    if len(study.details.get("plan", ())) <= FEW_LINES:
+        return None
+    whole = plan_table(study, _MOST_TASKS)
+    return folded(whole.title, table(whole._replace(title="")), shown=len(whole.rows) <= _TASKS_UNFOLDED)
 
 
 def _second_opinions(study: StudyOutput) -> Iterator[Table]:

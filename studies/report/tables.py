@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
 from ...models.metrics import LIFE_CYCLE, LONG_RUN
 from ..phrases import amount, chance, is_number, is_round, percent, value_text, with_error
@@ -10,21 +10,13 @@ from ..results.outputs import StudyOutput
 from ..results.rows import evenly
 from ..wording import CHANCES, LUCK, Scale, Wording
 from .plotting import typical
+from .rankings import rankings
+from .table import Table as Table
 
 _Row = dict[str, Any]
 #: A heading and its cells.
 _Column = tuple[str, list[str]]
 _MOST_PARAMETERS = 8
-
-
-class Table(NamedTuple):
-    """The first `labels` columns hold names; the rest hold figures. The `note` stands below."""
-
-    title: str
-    header: list[str]
-    rows: list[list[str]]
-    labels: int = 1
-    note: str = ""
 
 
 def words_of(study: StudyOutput) -> Wording:
@@ -53,13 +45,11 @@ def of_one_policy(study: StudyOutput, most: int) -> Iterator[Table]:
         return
     rows = today_and_best(study)
     # Beside today's policy, the variables are in the table of changes.
-    varied = [] if "today" in study.details else study.details.get("varied", [])
+    varied = [] if {"today", "plan"} & study.details.keys() else study.details.get("varied", [])
     yield _side_by_side(words_of(study), rows, varied)
     breakdown = rows[-1].get("breakdown", [])
     if len(breakdown) > 1 and rows[-1]["metrics"].get("availability"):
-        yield _breakdown(breakdown, most)._replace(
-            title="Where it goes" + " in the long run" * bool(words_of(study).end)
-        )
+        yield from rankings(breakdown, most, " in the long run" * bool(words_of(study).end))
 
 
 def of_points(study: StudyOutput, most: int) -> Iterator[Table]:
@@ -160,22 +150,6 @@ def _side_by_side(words: Wording, rows: list[_Row], varied: list[str]) -> Table:
     metrics = sorted(rows[-1]["metrics"], key=lambda name: bool(words.end) and name in LONG_RUN)
     lines += [[heading, *cells] for heading, cells in _figures(words, rows, metrics).items()]
     return Table("", ["", *(row.get("name", "value") for row in rows)], lines)
-
-
-def _breakdown(items: list[_Row], most: int) -> Table:
-    down, cost = (sum(item[key] for item in items) for key in ("unavailability", "cost_rate"))
-    ranked = sorted(items, key=lambda item: -item["unavailability"] / (down or 1) - item["cost_rate"] / (cost or 1))[
-        :most
-    ]
-    shares = [
-        (heading, key, whole)
-        for heading, key, whole in (("downtime", "unavailability", down), ("cost", "cost_rate", cost))
-        if whole
-    ]
-    lines = [
-        [item["part"], item["cause"], *(percent(item[key] / whole) for _, key, whole in shares)] for item in ranked
-    ]
-    return Table("", ["part", "cause", *(f"share of {heading}" for heading, _, _ in shares)], lines, 2)
 
 
 def _listing(study: StudyOutput, rows: list[_Row], leading: list[_Column]) -> Table:

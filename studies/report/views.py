@@ -10,6 +10,7 @@ from .course import course_charts
 from .fits import fit_charts
 from .front import front_chart
 from .optimum import convergence_charts, profile_charts
+from .plan import saving_charts
 from .plotting import Chart
 from .policies import policy_charts
 from .sensitivity import sensitivity_chart
@@ -63,7 +64,7 @@ def _optimum_charts(study: StudyOutput) -> Iterator[Chart]:
         yield front_chart(study)
         return
     shown = tables.today_and_best(study)
-    yield from profile_charts(study)
+    yield from saving_charts(study) if "plan" in study.details else profile_charts(study)
     yield from spread_charts(words_of(study), shown, shown[-1])
     yield from breakdown_charts(words_of(study), shown)
     yield from course_charts(words_of(study), shown)

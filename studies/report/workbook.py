@@ -1,5 +1,6 @@
 """results.xlsx. The XML is written directly: that is fast for millions of cells, and has no way to make a formula."""
 
+import datetime
 import html
 import io
 import math
@@ -26,14 +27,16 @@ _SCHEMAS = "http://schemas.openxmlformats.org"
 _MAIN = f'xmlns="{_SCHEMAS}/spreadsheetml/2006/main"'
 _LINKS = f"{_SCHEMAS}/officeDocument/2006/relationships"
 _TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml"
-#: Style 1 is text that stays text when someone edits the cell, and style 2 the same in bold.
-_TEXT, _BOLD = 1, 2
+#: Style 1 is text that stays text when someone edits the cell, and style 2 the same in bold. Style 3 is a date.
+_TEXT, _BOLD, _DATE = 1, 2, 3
+_DAY_ZERO = datetime.date(1899, 12, 30)
 _STYLES = (
     f'<styleSheet {_MAIN}><fonts count="2"><font><sz val="11"/><name val="Calibri"/></font>'
     '<font><b/><sz val="11"/><name val="Calibri"/></font></fonts><fills count="2">'
     '<fill><patternFill patternType="none"/></fill><fill><patternFill patternType="gray125"/></fill></fills>'
-    '<borders count="1"><border/></borders><cellStyleXfs count="1"><xf/></cellStyleXfs><cellXfs count="3">'
-    '<xf xfId="0"/><xf xfId="0" quotePrefix="1"/><xf xfId="0" fontId="1" applyFont="1" quotePrefix="1"/></cellXfs>'
+    '<borders count="1"><border/></borders><cellStyleXfs count="1"><xf/></cellStyleXfs><cellXfs count="4">'
+    '<xf xfId="0"/><xf xfId="0" quotePrefix="1"/><xf xfId="0" fontId="1" applyFont="1" quotePrefix="1"/>'
+    '<xf xfId="0" numFmtId="14" applyNumberFormat="1"/></cellXfs>'
     '<cellStyles count="1"><cellStyle name="Normal" xfId="0" builtinId="0"/></cellStyles></styleSheet>'
 )
 
@@ -85,6 +88,8 @@ def _cell(value: Any, style: int = _TEXT) -> str:
         return f'<c t="b"><v>{value:d}</v></c>'
     if isinstance(value, int | float) and math.isfinite(value):
         return f"<c><v>{value}</v></c>"
+    if isinstance(value, datetime.date):
+        return f'<c s="{_DATE}"><v>{(value - _DAY_ZERO).days}</v></c>'
     if value is None or isinstance(value, float):
         return "<c/>"
     text = html.escape(printable(value_text(value, 15))[:_MOST_LETTERS], quote=False)

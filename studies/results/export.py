@@ -1,5 +1,6 @@
 """Results as JSON and CSV, written a slab at a time."""
 
+import datetime
 import json
 import re
 from collections.abc import Iterator
@@ -9,11 +10,14 @@ import numpy as np
 import orjson
 from numpy.typing import NDArray
 
-from ..phrases import value_text
+from ..phrases import is_number, value_text
+from ..wording import UNPAID, Wording
 from .outputs import RunOutput, StudyOutput, flat_columns
 from .rows import Rows
 
 _SLAB = 20_000
+#: The columns of a plan that are left out where they are empty.
+_OPTIONAL = ("type", "group", "mode")
 
 
 def dumps(data: Any) -> bytes:
@@ -75,11 +79,15 @@ def tables(study: StudyOutput) -> dict[str, dict[str, NDArray[Any]]]:
     details, rows = study.details, study._rows
     notes = [(row, rows.solved.notes[row]) for row in sorted(rows.solved.notes)]
     fits = details.get("fits", {})
+    has_modes = any("mode" in item for _, note in notes for item in note.get("breakdown", []))
+    mode = {"mode": None} if has_modes else {}
     records: dict[str, list[dict[str, Any]]] = {
         "indices": [{"parameter": name, **found} for name, found in details.get("indices", {}).items()],
         "changes": [it | {key: _flat_value(it[key]) for key in ("today", "best")} for it in details.get("changes", [])],
         "breakdown": [
-            {"row": note.get("name", row + 1), **item} for row, note in notes for item in note.get("breakdown", [])
+            {"row": note.get("name", row + 1), "part": item["part"], **mode, **item}
+            for row, note in notes
+            for item in note.get("breakdown", [])
         ],
         "curves": [
             {"row": note.get("name", row + 1)}
@@ -105,9 +113,25 @@ def tables(study: StudyOutput) -> dict[str, dict[str, NDArray[Any]]]:
             for key, value in fit["parameters"].items()
         ],
     }
-    found = {"rows": flat_columns(rows), "candidates": flat_columns(study._candidates)}
+    found = {"plan": _plan(details)}
+    found |= {"rows": flat_columns(rows), "candidates": flat_columns(study._candidates)}
     found |= {title: _as_columns(items) for title, items in records.items()}
     return {title: columns for title, columns in found.items() if columns}
+
+
+def _plan(details: dict[str, Any]) -> dict[str, NDArray[Any]]:
+    """Beside each interval, which is in the file's unit, it is given in words."""
+    words, lines = Wording.from_json(details), []
+    for line in details.get("plan", []):
+        cells = {}
+        for key, value in line.items():
+            cells[key] = datetime.date.fromisoformat(value) if key.endswith("_date") and value else _flat_value(value)
+            if key in ("today", "best") and line["parameter"] in words.durations:
+                cells[f"{key}_in_words"] = words.duration(value, digits=3) if is_number(value) else cells[key]
+        if line["advice"] in UNPAID:
+            cells["best_in_words"] = line["advice"]
+        lines.append(cells)
+    return {key: cells for key, cells in _as_columns(lines).items() if key not in _OPTIONAL or any(cells)}
 
 
 def _flat_value(value: Any) -> Any:

@@ -83,9 +83,9 @@ def charts_of(study: StudyOutput) -> list[Chart]:
 
 
 def write_report(result: RunOutput, folder: Path, *, xlsx: bool = False) -> None:
-    """Writes report.html, and with `xlsx` results.xlsx."""
+    """Writes report.html, and with `xlsx` or a plan results.xlsx."""
     write_whole(folder / "report.html", page_pieces(result, VIEWS))
-    if xlsx:
+    if xlsx or any("plan" in study.details for study in result.studies.values()):
         from ..report.workbook import workbook
 
         write_whole(folder / "results.xlsx", [workbook(result)])

@@ -8,14 +8,14 @@ from typing import Any
 
 from ...phrases import is_number
 from ...units import HOURS_PER_YEAR
+from ...wording import DROP, RUN_TO_FAILURE
 from ..aims import Aim
 from .margins import Margin
 from .tasks import IDLE, Task, tasks_of
 
 Line = dict[str, Any]
 
-RUN_TO_FAILURE, DROP, KEEP = "run to failure", "drop the task", "keep"
-SHORTEN, LENGTHEN, START, CHANGE = "shorten", "lengthen", "start the task", "change"
+KEEP, SHORTEN, LENGTHEN, START, CHANGE = "keep", "shorten", "lengthen", "start the task", "change"
 _OFF = ("never", "none")
 #: The metric by whose saving the lines are ranked, for objectives other than cost.
 _RANKED_BY = {

@@ -4,9 +4,9 @@ from collections import Counter
 from typing import Any
 
 from ...phrases import capital, listed, percent
-from ...wording import Wording
+from ...wording import DROP, RUN_TO_FAILURE, Wording
 from ..findings import Findings
-from .lines import CHANGE, DROP, KEEP, LENGTHEN, RUN_TO_FAILURE, SHORTEN, START, Line
+from .lines import CHANGE, KEEP, LENGTHEN, SHORTEN, START, Line
 
 _NAMED = 4
 #: The lines whose share of the saving is told, in a plan of at least twice as many.
@@ -44,7 +44,7 @@ def tell_plan(findings: Findings, lines: list[Line], key: str, dropped: float) -
         steps[0] = steps[0].replace("that of", "the interval of")
         findings.summary.append(f"Of {counted(len(lines), 'task')}, {listed(steps)}.")
     savings: list[float] = [max(line.get(key) or 0.0, 0.0) for line in lines]
-    if len(lines) >= 2 * _LEADERS and sum(savings):
+    if len(lines) >= 2 * _LEADERS and any(savings):
         share = percent(sum(savings[:_LEADERS]) / sum(savings))
         findings.summary.append(f"The first {_LEADERS} of the plan bring {share} of the saving.")
     _tell_unpaid(findings, lines, dropped)
