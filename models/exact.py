@@ -2,16 +2,19 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from . import metrics
 from .numbers import ZERO, Array
+from .output import demand
 from .plant import Account
 from .request import Case, Solved, breakdown, curve_times, year_ends
-from .solvers import first_stop, horizon, steady
-from .solvers.outcome import LongRun, Period
+from .solvers import first_stop, horizon, horizon_output, steady, steady_output
+from .solvers.flow_tree import Shortfall
+from .solvers.outcome import Course, LongRun, Period
 
 
 class Question(NamedTuple):
@@ -22,40 +25,83 @@ class Question(NamedTuple):
 
 
 def _long_run(case: Case) -> Solved:
+    """Without the metrics that need the output."""
+    result = steady.long_run(case.form, case.numbers, case.request.detail)
+    nothing = case.numbers[ZERO]
+    solved = _of_long_run(case, result, Shortfall(nothing, nothing), None)
+    return _without_output(case, solved)
+
+
+def _long_run_with_output(case: Case) -> Solved:
+    numbers, detail = case.numbers, case.request.detail
+    if detail and numbers.size > 1:
+        return Solved.chain([_long_run_with_output(replace(case, numbers=one)) for one in numbers.pieces(1)])
+    return _of_long_run(case, *steady_output.long_run(case.form, numbers, demand(case.model, numbers), detail))
+
+
+def _of_long_run(case: Case, result: LongRun, short: Shortfall, lost: metrics.Accounts | None) -> Solved:
     model, numbers = case.model, case.numbers
-    result = steady.long_run(case.form, numbers, case.request.detail)
     work = sum(result.work.values(), np.zeros(1))
-    found = metrics.long_run(model, numbers, result.up, result.down, result.stops, work, numbers[ZERO], numbers[ZERO])
+    found = metrics.long_run(model, numbers, result.up, result.down, result.stops, work, *short)
     solved = Solved.of(numbers.size, result.method, found)
     if case.request.detail:
-        solved.notes = {row: {"breakdown": _breakdown(case, result, row)} for row in range(numbers.size)}
+        if lost is not None:
+            lost = _with_rest(lost, float(short.rate[0]))
+        solved.notes = {row: {"breakdown": _breakdown(case, result, lost, row)} for row in range(numbers.size)}
     return solved
 
 
-def _breakdown(case: Case, result: LongRun, row: int) -> list[dict[str, Any]]:
-    def own(columns: dict[Account, Array]) -> dict[Account, float]:
+def _without_output(case: Case, solved: Solved) -> Solved:
+    lacking = metrics.needing_output(case.model, case.numbers)
+    return replace(solved, metrics={name: it for name, it in solved.metrics.items() if name not in lacking})
+
+
+def _breakdown(case: Case, result: LongRun, lost: metrics.Accounts | None, row: int) -> list[dict[str, Any]]:
+    def own(columns: dict[Account, Array]) -> metrics.Accounts:
         return {account: float(column[row % len(column)]) for account, column in columns.items()}
 
-    downtime, down = own(result.downtime or {}), float(result.down[row % len(result.down)])
-    if (rest := down - sum(downtime.values())) > 1e-6 * down:
-        downtime["plant", "not attributed"] = rest
-    return breakdown(case.model, case.numbers.take(np.array([row])), own(result.work), downtime, {})
+    downtime = _with_rest(own(result.downtime or {}), float(result.down[row % len(result.down)]))
+    rows = breakdown(case.model, case.numbers.take(np.array([row])), own(result.work), downtime, lost or {})
+    if lost is None:
+        return [{key: value for key, value in item.items() if key != "shortfall_rate"} for item in rows]
+    return rows
+
+
+def _with_rest(amounts: metrics.Accounts, whole: float) -> metrics.Accounts:
+    rest = whole - sum(amounts.values())
+    if rest > 1e-6 * whole:
+        return amounts | {("plant", "not attributed"): rest}
+    return amounts
 
 
 def _is_priced(case: Case) -> bool:
     return bool(case.numbers[case.model.downtime_cost].any())
 
 
+def _needs_output(case: Case, *names: str) -> bool:
+    """Whether one of these metrics is wanted, and depends on the output."""
+    needing = set(names).intersection(metrics.needing_output(case.model, case.numbers))
+    return bool(needing) and case.request.wants(*needing)
+
+
+def _followed(case: Case, period: Period, output: bool) -> tuple[Course, Array]:
+    """The course, and with `output` the demand not met, as (time, candidate)."""
+    if not output:
+        return horizon.course(case.form, case.numbers, period), np.zeros((len(period.times), 1))
+    return horizon_output.course(case.form, case.numbers, demand(case.model, case.numbers), period)
+
+
 def _life_cycle(case: Case) -> Solved:
     model, numbers = case.model, case.numbers
     period = Period(np.array([case.life]), numbers[model.decay], case.request.accuracy, quick=case.request.quick)
-    course = horizon.course(case.form, numbers, replace(period, stops=False, time_down=_is_priced(case), chance=False))
+    period = replace(period, stops=False, time_down=_is_priced(case), chance=False)
+    course, short = _followed(case, period, _needs_output(case, metrics.LIFE_CYCLE))
     time_down = course.spent[1][-1] if course.spent else numbers[ZERO]
-    cost = metrics.life_cycle_cost(model, numbers, case.life, course.work[-1], time_down, numbers[ZERO])
+    cost = metrics.life_cycle_cost(model, numbers, case.life, course.work[-1], time_down, short[-1])
     return Solved.of(numbers.size, course.method, {metrics.LIFE_CYCLE: cost})
 
 
-def _course(case: Case, stops: bool = False) -> Solved:
+def _course(case: Case, stops: bool = False, output: bool = False) -> Solved:
     model, numbers, request = case.model, case.numbers, case.request
     times = curve_times(case.end, request.detail and bool(case.horizon))
     period = Period(
@@ -68,25 +114,26 @@ def _course(case: Case, stops: bool = False) -> Solved:
         or (request.wants("total_cost") and _is_priced(case)),
         chance=request.wants("point_availability") or not request.wants(*metrics.TOTALS),
     )
-    course = horizon.course(case.form, numbers, period)
+    course, short = _followed(case, period, output)
     nothing = np.zeros((len(times), 1))
     time_up, time_down = course.spent or (nothing, nothing)
-    found = metrics.totals(model, numbers, case.end, time_up[-1], time_down[-1], course.work[-1], numbers[ZERO])
+    found = metrics.totals(model, numbers, case.end, time_up[-1], time_down[-1], course.work[-1], short[-1])
     found["point_availability"] = course.up[-1].clip(0, 1)
     if stops:
         found["stops"] = course.stops[-1]
     solved = Solved.of(numbers.size, course.method, found)
     if len(times) > 1:
         _note(solved, "curves", {"time": times[:, None], "availability": course.up, "unavailability": course.down})
-    return solved
+    return solved if output else _without_output(case, solved)
 
 
 def _by_year(case: Case) -> Solved:
     """Notes the mean totals up to the end of each year."""
     years = year_ends(case.end, case.request.year)
-    course = horizon.course(case.form, case.numbers, replace(Period(years), stops=False, chance=False))
+    period = replace(Period(years), stops=False, chance=False)
+    course, short = _followed(case, period, "total_cost" in metrics.needing_output(case.model, case.numbers))
     assert course.spent
-    costs = metrics.cost(case.model, case.numbers, course.work, course.spent[1], case.numbers[ZERO], years[:, None])
+    costs = metrics.cost(case.model, case.numbers, course.work, course.spent[1], short, years[:, None])
     solved = Solved.of(case.numbers.size, course.method, {})
     _note(solved, "year_ends", {"total_cost": costs, "total_downtime": course.spent[1]})
     return solved
@@ -113,13 +160,23 @@ def _time_to_stop(case: Case) -> Solved:
     return Solved.of(case.numbers.size, method, {"mttf": mean})
 
 
-#: In the order asked. The stops bring the rest of the course with them, but it can often be had without.
-QUESTIONS = (
-    Question(metrics.LONG_RUN, _long_run),
-    Question((metrics.LIFE_CYCLE,), _life_cycle),
-    Question(("stops",), lambda case: _course(case, stops=True)),
-    Question(("point_availability", *metrics.TOTALS), _course),
-    Question(("reliability",), _reliability),
-    Question(("mttf",), _time_to_stop),
-)
+def questions(case: Case) -> list[Question]:
+    """In the order asked. The output and the stops bring other metrics with them, which can often be had without."""
+    needing = metrics.needing_output(case.model, case.numbers)
+
+    def of(names: tuple[str, ...], output: bool) -> tuple[str, ...]:
+        return tuple(name for name in names if (name in needing) == output)
+
+    return [
+        Question(of(metrics.LONG_RUN, output=True), _long_run_with_output),
+        Question(of(metrics.LONG_RUN, output=False), _long_run),
+        Question((metrics.LIFE_CYCLE,), _life_cycle),
+        Question(("stops",), partial(_course, stops=True)),
+        Question(of(metrics.TOTALS, output=True), partial(_course, output=True)),
+        Question(of(("point_availability", *metrics.TOTALS), output=False), _course),
+        Question(("reliability",), _reliability),
+        Question(("mttf",), _time_to_stop),
+    ]
+
+
 BY_YEAR = Question((), _by_year)

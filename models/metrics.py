@@ -2,7 +2,8 @@
 
 from typing import NamedTuple
 
-from . import features, output
+from . import features as f
+from . import output
 from .discounting import annuity
 from .numbers import ZERO, Array, Numbers, Slot
 from .plant import Account, Model
@@ -28,8 +29,8 @@ HORIZON = (*COURSE, "reliability", "mttf")
 DRIFT = "drift_time"
 #: Attributes had these names before metrics did, so an attribute may take their place.
 YIELDING = ("total_downtime", "stops", *OUTPUT, MEAN_PRODUCTION)
-#: The money that is worked out here from an exact method's results.
-SUPPORTS = frozenset({features.DOWNTIME_COST, features.WAGES, features.LIFE_CYCLE, features.DISCOUNT})
+#: The money and the demand that are worked out here from an exact method's results.
+SUPPORTS = frozenset({f.DOWNTIME_COST, f.WAGES, f.LIFE_CYCLE, f.DISCOUNT, f.DEMAND, f.SHORTFALL_COST})
 
 #: An amount for each account.
 Accounts = dict[Account, float]
@@ -54,6 +55,12 @@ def solved_for(model: Model, horizon: bool) -> list[str]:
     if model.life is not None:
         found = [*LONG_RUN, *(HORIZON if horizon else TOTALS), LIFE_CYCLE]
     return [name for name in found if model.has_output or name not in (*OUTPUT, MEAN_PRODUCTION)]
+
+
+def needing_output(model: Model, numbers: Numbers) -> tuple[str, ...]:
+    """The metrics that cannot be had without the plant's output."""
+    costs = ("cost_rate", "total_cost", LIFE_CYCLE) if numbers[model.shortfall_cost].any() else ()
+    return (*OUTPUT, MEAN_PRODUCTION, *costs) if model.has_output else ()
 
 
 def names(model: Model, horizon: bool) -> list[str]:

@@ -11,12 +11,20 @@ from .plant import Block, Component, Diagram, Model, Plant
 #: Flows are sums, so one that lacks less than this share of the demand meets it.
 ROUNDING = 1e-12
 NO_DEMAND = 'nothing limits the flow of the new plant, so there is no demand to meet. Give "demand"'
+#: The cause of the output that a working unit loses in a stage of lower capacity.
+DEGRADED = "degraded"
 
 _UNLIMITED: Array = np.full(1, np.inf)
 
 
 def capacity(slot: Slot | None, numbers: Numbers) -> Array:
     return _UNLIMITED if slot is None else numbers[slot]
+
+
+def stage_capacities(component: Component, numbers: Numbers) -> list[Array]:
+    """What one copy may deliver while it works: one for each stage, of its own and of each mode."""
+    slots = [stage.capacity for part in component.with_modes for stage in part.stages]
+    return [capacity(component.capacity if slot is None else slot, numbers) for slot in slots]
 
 
 def new_capacity(component: Component, numbers: Numbers) -> Array:

@@ -8,7 +8,7 @@ from . import metrics
 from .answers import Answers
 from .drift import slowest_drift
 from .errors import ModelError, NotExact, SolverError
-from .exact import BY_YEAR, QUESTIONS, Question
+from .exact import BY_YEAR, Question, questions
 from .methods import FAILED
 from .numbers import ZERO, Indices, Numbers, Slot, alike
 from .plant import Model
@@ -46,7 +46,7 @@ def _solve(case: Case) -> Solved:
     request, wanted = case.request, _wanted(case)
     answers = Answers(wanted, case.numbers.size)
     exact = replace(case, request=replace(request, wanted=frozenset(wanted)))
-    for question in QUESTIONS if request.method != "simulate" else ():
+    for question in questions(case) if request.method != "simulate" else ():
         if len(rows := np.flatnonzero(answers.lacking(*question.metrics))):
             answers.take(rows, _exactly(question, exact.take(rows)), question.metrics)
     lacking = np.flatnonzero(answers.lacking(*wanted))
@@ -71,15 +71,14 @@ def _add_spread(case: Case, solved: Solved) -> None:
 
 
 def _wanted(case: Case) -> list[str]:
-    """The long-run metrics come as one, since all cost the same as any."""
+    """The long-run metrics come as one, since all cost the same as any. But the output costs more."""
     request = case.request
     names = [*metrics.solved_for(case.model, bool(case.horizon)), *(luck.name for luck in request.luck if case.end)]
-    return [
-        name
-        for name in names
-        if request.wants(*(metrics.LONG_RUN if name in metrics.LONG_RUN else [name]))
-        and name not in case.model.attributes
-    ]
+    names = [name for name in names if name not in case.model.attributes]
+    long_run = [name for name in names if name in metrics.LONG_RUN]
+    of_output = [name for name in long_run if name in metrics.needing_output(case.model, case.numbers)]
+    brought_by = dict.fromkeys(long_run, long_run) | dict.fromkeys(of_output, of_output)
+    return [name for name in names if request.wants(*brought_by.get(name, [name]))]
 
 
 def _main(case: Case, wanted: list[str]) -> list[str]:
@@ -125,7 +124,9 @@ def _refuse(case: Case, answers: Answers, rows: list[int]) -> None:
         lacked = answers.lacked_by(row)
         needed = _main(case, lacked)
         if case.request.wanted is None:
-            needed = [name for name in needed if name != metrics.LIFE_CYCLE]
+            needed = [
+                name for name in needed if name not in (metrics.LIFE_CYCLE, *metrics.OUTPUT, metrics.MEAN_PRODUCTION)
+            ]
         if needed:
             reason = _reason(answers, row, needed[0])
             answers.fail(row, f"no exact method applies, because {reason}. Use method: auto or simulate", invalid=True)

@@ -1,10 +1,10 @@
 """Solves a plant or a diagram through its Markov or semi-Markov chain."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from ..numbers import Array, Numbers, Slot
+from ..numbers import Array, Indices, Numbers, Slot
 from ..plant import Diagram, Plant
 from . import semimarkov, transient
 from .batches import by_size, joined
@@ -24,10 +24,15 @@ def long_run(form: Plant | Diagram, numbers: Numbers, detail: bool) -> LongRun:
 
 
 def _long_run(chain: Chain, numbers: Numbers, detail: bool) -> LongRun:
+    results = [(rows, semimarkov.long_run(chain, piece, detail)[0]) for rows, piece in pieces_for(chain, numbers)]
+    return joined(results, numbers.size)
+
+
+def pieces_for(chain: Chain, numbers: Numbers) -> Iterator[tuple[Indices, Numbers]]:
+    """The batch in pieces whose weights can be held at once, each with its rows."""
     most = max(1, _MOST_WEIGHTS // max(len(chain.edges), 1))
     rows = [np.arange(start, min(start + most, numbers.size)) for start in range(0, numbers.size, most)]
-    results = (semimarkov.long_run(chain, piece, detail) for piece in numbers.pieces(most))
-    return joined(list(zip(rows, results, strict=True)), numbers.size)
+    return zip(rows, numbers.pieces(most), strict=True)
 
 
 def course(form: Plant | Diagram, numbers: Numbers, period: Period) -> Course:

@@ -18,6 +18,7 @@ EDGE = np.dtype(
 )
 CHARGE = np.dtype([("at", "i4"), ("account", "i4"), ("slot", "i4")])
 BLAME = np.dtype([("at", "i4"), ("account", "i4"), ("share", "f8")])
+CONDITION = np.dtype([("able", "?"), ("stage", "i1"), ("cause", "i1")])
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +27,7 @@ class Chain:
 
     An `instant` state has one clock, of length zero. Of fixed times that tie, those of the lowest `rank` share the
     win. `charges` are paid on an edge, `rents` for time in a state, and `blames` share out a down state's time.
+    A plant with capacities has `conditions`, as (state, unit).
     """
 
     up: Flags
@@ -37,6 +39,7 @@ class Chain:
     charges: NDArray[Any]
     rents: NDArray[Any]
     blames: NDArray[Any]
+    conditions: NDArray[Any] | None = None
 
     @cached_property
     def graph(self) -> Graph:

@@ -8,7 +8,9 @@ from .. import features as f
 from ..errors import NotExact, NotExactForSome
 from ..numbers import Array, Numbers
 from ..plant import Component, Diagram, Plant
-from . import by_chain, lifetime, markov_renewal, minimal_repair, proof_tests, rounds, tested_course
+from . import by_chain, lifetime, markov_renewal, minimal_repair, proof_tests, rounds, tested_course, whole_flows
+from .flow_tree import Leaf
+from .flows import Flow
 from .outcome import Chances, Course, LongRun, Period, Profile, Span
 from .parts import HALTING, Part
 from .periodic import Tested
@@ -23,7 +25,8 @@ class Solver:
 
     A solver for a lone unit has `unit`, which says whether the unit is its sort at all. Any job may still raise
     `NotExact`, over the values of features that it supports. `by_phase` gives the class that solves a unit at each
-    phase of a calendar, since units on related dates must be averaged together.
+    phase of a calendar, since units on related dates must be averaged together. The last three jobs are for a
+    form whose flow varies while it is up: in the long run, at some times, and up to them.
     """
 
     name: str
@@ -36,6 +39,9 @@ class Solver:
     survival_profile: Callable[[Any, Numbers, Span], Profile] | None = None
     time_to_stop: Callable[[Any, Numbers], tuple[str, Array]] | None = None
     by_phase: Callable[[Component], type[proof_tests.TestedUnit] | None] | None = None
+    flow: Callable[[Any, Numbers, bool], tuple[LongRun, Leaf]] | None = None
+    flow_at: Callable[[Any, Numbers, Array], Flow] | None = None
+    shortfall: Callable[[Any, Numbers, Array, Array, Array], Array] | None = None
 
     def suits(self, form: Plant | Diagram) -> bool:
         if self.unit is None:
@@ -50,11 +56,12 @@ def _any(unit: Component) -> bool:
     return True
 
 
-_ALONE = f.IDLE_WHEN_ALONE
+# A capacity changes neither when a plant is up nor what its work costs.
+_ALONE = f.IDLE_WHEN_ALONE | f.CAPACITIES
 _STOPS = {f.WEAR_WHILE_DOWN, f.CAUSE_ONLY, f.OVERRUN_WAITS, f.RESTART}
 _DIAGRAMS = {f.STATES, f.STATE_COST, f.TRANSITION_COST}
 
-_CHAINS = (
+_CHAINS = f.CAPACITIES | (
     f.LIVES | f.REPAIRS | f.INSPECTIONS | f.BLOCKS | _STOPS | _DIAGRAMS | {f.STAGES, f.PREVENTIVE, f.OPPORTUNISTIC}
 )
 _PATCHED = _ALONE | f.REPAIRS | {f.WEAR, f.SHOCK, f.PREVENTIVE, f.PREVENTIVE_CALENDAR}
@@ -99,9 +106,18 @@ SOLVERS = (
         survival=by_chain.survival,
         survival_profile=by_chain.profile,
         time_to_stop=by_chain.time_to_stop,
+        flow=whole_flows.of_chain,
+        flow_at=whole_flows.chain_at,
+        shortfall=whole_flows.chain_shortfall,
     ),
     Solver("minimal repair", _PATCHED, minimal_repair.applies, long_run=minimal_repair.long_run),
-    Solver("a Markov renewal process", _STAGED, markov_renewal.applies, long_run=markov_renewal.long_run),
+    Solver(
+        "a Markov renewal process",
+        _STAGED,
+        markov_renewal.applies,
+        long_run=markov_renewal.long_run,
+        flow=whole_flows.of_stages,
+    ),
     Solver(
         "inspection rounds",
         _ALONE | f.LIVES | f.REPAIRS | f.INSPECTIONS | {f.STAGES, f.INSPECTION_CALENDAR},

@@ -22,7 +22,7 @@ def course(form: Plant | Diagram, numbers: Numbers, period: Period) -> Course:
     """With all that the period needs."""
     if isinstance(form, Diagram):
         return dispatch(lambda solver: solver.course, form, numbers, period)
-    part = _divided(form)
+    part = divided(form)
     found = _course(part, numbers, period)
     if found.spent or not (period.time_down or period.stops):
         return found
@@ -34,7 +34,7 @@ def course(form: Plant | Diagram, numbers: Numbers, period: Period) -> Course:
 
 
 @lru_cache(maxsize=512)
-def _divided(plant: Plant) -> Part:
+def divided(plant: Plant) -> Part:
     """Where no stop takes any time, it makes no difference what goes on during one."""
     if _never_out(plant) and plant.lies_within(INDEPENDENT - {f.CREWS, f.RESTART}):
         return divide(replace(plant, wear_while_down=True, cause_only=False))

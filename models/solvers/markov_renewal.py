@@ -160,6 +160,11 @@ def applies(component: Component) -> bool:
 
 
 def long_run(plant: Plant, numbers: Numbers, detail: bool) -> LongRun:
+    return by_stage(plant, numbers)[0]
+
+
+def by_stage(plant: Plant, numbers: Numbers) -> tuple[LongRun, Array]:
+    """The long run, and the share of time for which the unit runs in each stage, as (stage, candidate)."""
     component = plant.components[0]
     check(component)
     stages = len(component.stages)
@@ -180,7 +185,8 @@ def long_run(plant: Plant, numbers: Numbers, detail: bool) -> LongRun:
     per_unit_time = (counts * rates[:stages]).sum(axis=1)
     cycle, _ = _tally(component, per_unit_time, numbers)
     cycle.lose(BREAKDOWN, rates[lost])
-    return cycle.long_run("markov_renewal", split)
+    running = per_unit_time[_FIRST_OF_STAGES + _RUNNING :: _PER_STAGE][::-1]
+    return cycle.long_run("markov_renewal", split), running / (cycle.up + cycle.down)
 
 
 def _wear(stage: Stage, numbers: Numbers) -> tuple[list[Array], Array, Array]:

@@ -11,7 +11,9 @@ from ..plant import Block, Component, Plant, components_of, members_of
 _Node = Block | Component
 
 #: The features under which one member's stop freezes the others of a series.
-HALTING = f.LIVES | f.REPAIRS | f.BLOCKS | {f.STAGES, f.PREVENTIVE, f.CAUSE_ONLY, f.OVERRUN_WAITS, f.RESTART}
+HALTING = (
+    f.LIVES | f.REPAIRS | f.BLOCKS | f.CAPACITIES | {f.STAGES, f.PREVENTIVE, f.CAUSE_ONLY, f.OVERRUN_WAITS, f.RESTART}
+)
 #: Those under which members that share nothing can leave each other alone.
 INDEPENDENT = HALTING | f.INSPECTIONS | {f.INSPECTION_CALENDAR, f.PREVENTIVE_CALENDAR, f.WEAR_WHILE_DOWN}
 #: Those under which they do so until the plant first stops.

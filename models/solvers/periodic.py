@@ -75,6 +75,15 @@ def long_run(part: Part, tested: Tested, numbers: Numbers, detail: bool, solve: 
     return averaged(part)
 
 
+def phase_by_phase(tested: Tested, numbers: Numbers) -> tuple[dict[Part, LongRun], Array]:
+    """For one candidate: each unit at the same times, which stand in the place of candidates, and their weights."""
+    units = {leaf: kind(leaf.plant.components[0], numbers) for leaf, kind in tested.items()}
+    beats = _beats(units)
+    grids = _crossed([_grid([units[leaf] for leaf in beat]) for beat in beats])
+    found = {leaf: _at(units[leaf], grid) for beat, grid in zip(beats, grids, strict=True) for leaf in beat}
+    return found, grids[0].weights
+
+
 def _closed(part: Part, numbers: Numbers, beats: list[list[Part]]) -> list[Part]:
     """The largest pieces inside a part that can be averaged by themselves."""
     found = []

@@ -3,6 +3,8 @@
 At any one moment independent parts combine by `combine.structure`. Their totals do not, since outages may overlap.
 """
 
+from collections.abc import Callable
+from functools import partial
 from operator import attrgetter
 
 import numpy as np
@@ -31,21 +33,25 @@ def profile_of(part: Part, numbers: Numbers, span: Span) -> Profile:
         job = attrgetter("survival_profile" if span.until_stop else "profile")
         whole: Profile = dispatch(job, part.plant, numbers, span)
         return whole
-    return _combined(part, numbers, of_members(part, numbers, lambda member: profile_of(member, numbers, span)))
+    members = of_members(part, numbers, lambda member: profile_of(member, numbers, span))
 
-
-def _combined(part: Part, numbers: Numbers, members: list[tuple[Profile, Array]]) -> Profile:
-    def at(times: Array) -> Chances:
-        found = structure(part.plant.root, numbers, [(member.at(times), count) for member, count in members])
+    def at(profiles: list[Profile], times: Array) -> Chances:
+        chances = [(profile.at(times), count) for profile, (_, count) in zip(profiles, members, strict=True)]
+        found = structure(part.plant.root, numbers, chances)
         return Chances._make(column + np.zeros((len(times), 1)) for column in found)
 
-    def sharper() -> Profile:
-        return _combined(part, numbers, [(it.sharper() if it.sharper else it, count) for it, count in members])
+    return combined([profile for profile, _ in members], at)
 
-    profiles = [member for member, _ in members]
+
+def combined(profiles: list[Profile], at: Callable[[list[Profile], Array], Chances]) -> Profile:
+    """One whose chances follow from those of these at the same times."""
+
+    def sharper() -> Profile:
+        return combined([it.sharper() if it.sharper else it for it in profiles], at)
+
     return Profile(
         method=most_general(it.method for it in profiles),
-        at=at,
+        at=partial(at, profiles),
         marks=np.concatenate([np.empty(0), *(it.marks for it in profiles)]),
         sudden=any(it.sudden for it in profiles),
         sharper=sharper if any(it.sharper for it in profiles) else None,
@@ -60,20 +66,27 @@ def is_plain(part: Part) -> bool:
     )
 
 
-def integrals(part: Part, numbers: Numbers, period: Period, until_stop: bool = False) -> tuple[str, Array]:
+def integrals(
+    part: Part,
+    numbers: Numbers,
+    period: Period,
+    until_stop: bool = False,
+    make: Callable[[Part, Numbers, Span], Profile] = profile_of,
+) -> tuple[str, Array]:
     """The method, and the discounted time up, time down and stops, as (time, those, candidate).
 
     The stops leave out any that come on fixed dates, so they are refused if there are such and the part is divided.
     """
     if numbers.size > 1 and not is_plain(part):
         each = [
-            integrals(part, one, period.take(np.array([row])), until_stop) for row, one in enumerate(numbers.pieces(1))
+            integrals(part, one, period.take(np.array([row])), until_stop, make)
+            for row, one in enumerate(numbers.pieces(1))
         ]
         return most_general(method for method, _ in each), np.concatenate([found for _, found in each], axis=-1)
     in_order = period.stops and part.how == "independent"
     if in_order and any(map(_stops_by_plan, part.plant.components)):
         raise NotExact(_ON_DATES)
-    profile = profile_of(part, numbers, Span(float(period.times[-1]), until_stop))
+    profile = make(part, numbers, Span(float(period.times[-1]), until_stop))
     if profile.sharper and period.quick:
         raise NotExact("so many points are quicker to simulate than to solve")
     if in_order and profile.sudden:

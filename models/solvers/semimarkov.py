@@ -35,7 +35,8 @@ class Races(NamedTuple):
     of_edge: Indices
 
 
-def long_run(chain: Chain, numbers: Numbers, detail: bool) -> LongRun:
+def long_run(chain: Chain, numbers: Numbers, detail: bool) -> tuple[LongRun, Array]:
+    """With the share of time in each state, as (state, candidate)."""
     weights, holding = markov_weights(chain, numbers) if chain.markov else embedded_chain(chain, numbers)
     visits, split = chain.graph.visits(weights, holding)
     time = visits * holding
@@ -60,7 +61,7 @@ def long_run(chain: Chain, numbers: Numbers, detail: bool) -> LongRun:
     if not chain.markov:
         only_fixed_times = (traffic(_random(chain)) == 0).all(axis=0)
         rhythmic = (stops > 0) & (split | only_fixed_times)
-    return LongRun(
+    result = LongRun(
         method="markov" if chain.markov else "semi_markov",
         up=time[chain.up].sum(axis=0),
         down=time[~chain.up].sum(axis=0),
@@ -70,6 +71,7 @@ def long_run(chain: Chain, numbers: Numbers, detail: bool) -> LongRun:
         rhythmic=rhythmic,
         split=split,
     )
+    return result, time
 
 
 def _by_account(chain: Chain, used: Indices, sums: Array) -> dict[Account, Array]:

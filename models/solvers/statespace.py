@@ -1,6 +1,7 @@
 """Builds the chain of a plant of components, once for each distinct set of counts."""
 
 from collections import Counter
+from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
@@ -9,12 +10,14 @@ import numpy as np
 from .. import rules
 from ..compiled import compiled
 from ..errors import TIME_STANDS_STILL, ModelError, NotExact
+from ..features import CAPACITIES
 from ..layout import Layout, bits_for, lay_out, packed
 from ..numbers import ZERO, Numbers
 from ..plant import SAME, UNIT_CAUSES, Component, Plant
 from ..values import INSTANT, NONE
 from . import reachability
 from .chain import BLAME, CHARGE, EDGE, Chain
+from .conditions import conditions_of
 from .reachability import AGE_CARRIED, BLAMES, CHARGES, CULPRIT, DONE, EDGES, STATES, Packing, Walk
 
 MAX_STATES = 2_500_000
@@ -48,7 +51,10 @@ def _built(plant: Plant, sizes: tuple[int, ...], until_stop: bool) -> Chain | Ex
         _check_memory(plant)
         layout = lay_out(plant, dict(zip(plant.sizes, sizes, strict=True)))
         walk = _walk_small(plant, layout, until_stop) or _walk_large(plant, sizes, until_stop)
-        return _as_chain(layout, walk)
+        chain = _as_chain(layout, walk)
+        if until_stop or CAPACITIES.isdisjoint(plant.survey.features):
+            return chain
+        return replace(chain, conditions=conditions_of(layout, walk))
     except (NotExact, ModelError) as refusal:
         return refusal.with_traceback(None)
 

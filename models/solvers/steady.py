@@ -39,13 +39,17 @@ def _part(part: Part, numbers: Numbers, detail: bool) -> LongRun:
     """From the results of its members, if it is divided."""
     if part.how == "whole":
         return _whole(part.plant, numbers, detail)
-    if len(part.members) >= MANY_MEMBERS:
-        members = of_many_members(part, numbers, lambda member, own: _part(member, own, detail))
-    else:
-        members = of_members(part, numbers, lambda member: _distinct(member, numbers, detail))
+    results = members(part, numbers, detail)
     if part.how == "independent":
-        return combine.independent(part.plant.root, numbers, members, detail)
-    return combine.halting(members, detail) or _whole(part.plant, numbers, detail)
+        return combine.independent(part.plant.root, numbers, results, detail)
+    return combine.halting(results, detail) or _whole(part.plant, numbers, detail)
+
+
+def members(part: Part, numbers: Numbers, detail: bool) -> combine.Members:
+    """The result and count of each member that some candidate has."""
+    if len(part.members) >= MANY_MEMBERS:
+        return of_many_members(part, numbers, lambda member, own: _part(member, own, detail))
+    return of_members(part, numbers, lambda member: _distinct(member, numbers, detail))
 
 
 def _distinct(part: Part, numbers: Numbers, detail: bool) -> LongRun:

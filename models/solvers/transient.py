@@ -67,27 +67,41 @@ def _jumps(chain: Chain, numbers: Numbers) -> tuple[_Jumps, _Jumps]:
 def course(chain: Chain, numbers: Numbers, times: Array, decay: Array) -> Array:
     """The columns of a `Course`, and then the rate of stops, as (column, time, candidate)."""
     entries, moves = _jumps(chain, numbers)
-    lasting = ~chain.instant
-    discounted = bool(decay.any())
-    number: Indices = np.cumsum(lasting) - int(not discounted)  # what is discounted away goes to a state 0 of its own
-    size = int(lasting.sum()) + discounted
-    source, target, rates = number[moves.source], number[moves.target], moves.weight
-    rewards = np.zeros((size, 4, numbers.size))
-    rewards[number[lasting], 0] = chain.up[lasting, None]
-    rewards[number[lasting], 1] = ~chain.up[lasting, None]
-    rewards[number[lasting], 2] = add_up(chain.rents["at"], gather(numbers, chain.rents["slot"]), len(lasting))[lasting]
-    rewards[:, 2] += add_up(source, rates * moves.cost, size)
-    rewards[:, 3] = add_up(source, rates * moves.stops[:, None], size)
-    if discounted:
-        source, target = np.append(source, np.arange(1, size)), np.append(target, np.zeros(size - 1, int))
-        rates = np.vstack([rates, np.broadcast_to(decay, (size - 1, numbers.size))])
-    start = add_up(number[entries.target], entries.weight, size)
-    at, until = propagate(source, target, rates, start, rewards, times, sink=discounted)
+    states = len(chain.up)
+    rewards = np.zeros((states, 4, numbers.size))
+    rewards[:, 0] = chain.up[:, None]
+    rewards[:, 1] = ~chain.up[:, None]
+    rewards[:, 2] = add_up(chain.rents["at"], gather(numbers, chain.rents["slot"]), states)
+    rewards[:, 2] += add_up(moves.source, moves.weight * moves.cost, states)
+    rewards[:, 3] = add_up(moves.source, moves.weight * moves.stops[:, None], states)
+    at, until = _followed(chain, entries, moves, rewards, times, decay)
     up, down, _, stop_rate = at.swapaxes(0, 1) * np.exp(decay * times[:, None])
     time_up, time_down, work, stops = until.swapaxes(0, 1)
     work = work + (entries.weight * entries.cost).sum(axis=0)
     stops = stops + (entries.weight * entries.stops[:, None]).sum(axis=0)
     return np.array([up, down, work, stops, time_up, time_down, stop_rate])
+
+
+def earned(chain: Chain, numbers: Numbers, rewards: Array, times: Array, decay: Array) -> tuple[Array, Array]:
+    """Of `rewards`, which are (state, reward, candidate): their discounted means at the times, and totals to then."""
+    return _followed(chain, *_jumps(chain, numbers), rewards, times, decay)
+
+
+def _followed(
+    chain: Chain, entries: _Jumps, moves: _Jumps, rewards: Array, times: Array, decay: Array
+) -> tuple[Array, Array]:
+    lasting, batch = ~chain.instant, entries.weight.shape[1]
+    discounted = bool(decay.any())
+    number: Indices = np.cumsum(lasting) - int(not discounted)  # what is discounted away goes to a state 0 of its own
+    size = int(lasting.sum()) + discounted
+    source, target, rates = number[moves.source], number[moves.target], moves.weight
+    kept = np.zeros((size, rewards.shape[1], batch))
+    kept[number[lasting]] = rewards[lasting]
+    if discounted:
+        source, target = np.append(source, np.arange(1, size)), np.append(target, np.zeros(size - 1, int))
+        rates = np.vstack([rates, np.broadcast_to(decay, (size - 1, batch))])
+    start = add_up(number[entries.target], entries.weight, size)
+    return propagate(source, target, rates, start, kept, times, sink=discounted)
 
 
 def _until_stop(chain: Chain, numbers: Numbers) -> tuple[Indices, Indices, Array, Array]:

@@ -7,7 +7,7 @@ from typing import Annotated, get_args, get_type_hints
 import numpy as np
 import pytest
 from base_plants import BASES, CLASSES, QUESTIONS, Slots, answer, bound, edited, methods_of, model_of
-from plants import weibull
+from plants import ask, exponential, weibull
 
 from availopt.models.declarations import Amount, Duration, Label, Members, Number, Pieces, Size, declarations
 from availopt.models.errors import NotExact
@@ -22,6 +22,7 @@ from availopt.studies.kinds import separable
 
 NOVELTY = Feature("made.up", "has something new")
 JOBS = ("long_run", "course", "profile", "survival", "survival_profile", "time_to_stop", "by_phase")
+JOBS += ("flow", "flow_at", "shortfall")
 
 
 @dataclass(frozen=True)
@@ -109,6 +110,14 @@ DOUBLED = [
     {"components": {"x": {"stages": {"a": {"wear": weibull(2, 60)}, "b": {"wear": weibull(2, 9)}}, "count": 2}}},
     {"components": _SERIES | {"z": _SERIES["x"]}, "structure": {"parallel": [{"series": ["x", "y"]}, "z"]}},
 ]
+_FOULS = {"stages": {"a": {"wear": exponential(60), "capacity": 2}, "b": {"wear": exponential(9), "capacity": 1}}}
+_FOULS |= {"corrective": "fix", "repairs": {"fix": {"takes": exponential(3)}}}
+_AGES = {"stages": _FOULS["stages"] | {"a": {"wear": weibull(2, 60), "capacity": 2}}}
+WITH_OUTPUT = [
+    {"components": {"x": _FOULS}},
+    {"components": {"x": _FOULS | {"count": 2}}, "while_down": {"wear": True}},
+    {"components": {"x": _FOULS | _AGES | {"preventive": {"age": 50, "do": "fix"}}}},
+]
 
 
 @pytest.fixture(scope="module")
@@ -135,6 +144,8 @@ def answered():
             binding = load({"model": model}).source.bind({}, None)
             for question in QUESTIONS:
                 answer(binding.model, Slots(binding.numbers({}, 1)[0]), question, "exact")
+        for model in WITH_OUTPUT:
+            ask(model, {"kind": "evaluate", "horizon": 100, "method": "exact", "spread": False})
     return calls
 
 

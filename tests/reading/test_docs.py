@@ -23,7 +23,9 @@ def test_every_key_word_and_metric_is_in_the_reference():
         for name, key in keys.items()
         for word in (name, *key.words)
     }
-    assert {word for word in (*words, *QUESTIONS, *LONG_RUN, *HORIZON, LIFE_CYCLE) if f"`{word}`" not in REFERENCE} == set()
+    assert {
+        word for word in (*words, *QUESTIONS, *LONG_RUN, *HORIZON, LIFE_CYCLE) if f"`{word}`" not in REFERENCE
+    } == set()
 
 
 def test_every_limit_is_listed():

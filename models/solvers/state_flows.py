@@ -1,0 +1,111 @@
+"""The flow in each state of a chain, and whom its lost output is put down to."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from functools import reduce
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..numbers import Array, Numbers, stack
+from ..output import DEGRADED, ROUNDING, capacity, stage_capacities, when_new
+from ..plant import CAUSES, Account, Block, Component, Diagram, Plant
+from .chain import Chain, diagram_chain
+from .flows import TRICKLE, narrowed
+
+
+class _Node(NamedTuple):
+    """A block and its `members`, or one copy of a component and its `condition`. Its `flow` is (state, candidate)."""
+
+    of: Block | Component
+    flow: Array
+    members: list["_Node"]
+    condition: NDArray[Any] | None = None
+
+
+def flow_by_state(form: Plant | Diagram, chain: Chain, numbers: Numbers) -> Array:
+    """As (state, candidate), with one column if all have the same capacities."""
+    if isinstance(form, Plant):
+        return np.where(chain.up[:, None], _tree(form, chain, numbers).flow, 0.0)
+    slots = {state.name: state.capacity for state in form.states}
+    places = {slot: place for place, slot in enumerate(set(slots.values()))}
+    levels = _levels([capacity(slot, numbers) for slot in places])
+    return np.where(chain.up[:, None], levels[[places[slots[name]] for name in diagram_chain(form)[1]]], 0.0)
+
+
+def _levels(capacities: list[Array]) -> Array:
+    return narrowed(np.maximum(stack(capacities, max(map(len, capacities))), TRICKLE))
+
+
+def _tree(plant: Plant, chain: Chain, numbers: Numbers) -> _Node:
+    assert chain.conditions is not None
+    return _block(plant.root, iter(chain.conditions.T), numbers, len(chain.up))
+
+
+def _block(block: Block, units: Iterator[NDArray[Any]], numbers: Numbers, states: int) -> _Node:
+    """`units` gives their conditions in the order written."""
+    members = []
+    for member in block.members:
+        if isinstance(member, Block):
+            members.append(_block(member, units, numbers, states))
+        else:
+            members += [_unit(member, units, numbers) for _ in range(int(numbers.first(member.count)))]
+    if block.kind == "series" and members:
+        return _Node(block, reduce(np.minimum, [member.flow for member in members]), members)
+    need = numbers.first(block.need)
+    total, working = np.zeros((2, states, 1))
+    for node in members:
+        runs = block.kind != "standby" or working < need
+        total = total + np.where(runs, node.flow, 0.0)
+        working = working + (node.flow[:, :1] > 0)
+    return _Node(block, np.where(working >= need, total, 0.0), members)
+
+
+def _unit(component: Component, units: Iterator[NDArray[Any]], numbers: Numbers) -> _Node:
+    condition = next(units)
+    levels = _levels(stage_capacities(component, numbers))
+    return _Node(component, np.where(condition["able"][:, None], levels[condition["stage"]], 0.0), [], condition)
+
+
+def blame_states(form: Plant | Diagram, chain: Chain, numbers: Numbers, lost: Array) -> dict[Account, float]:
+    """For one candidate, which loses this much output in each state."""
+    if isinstance(form, Diagram):
+        return dict(zip(chain.accounts[::2], lost.tolist(), strict=True))
+    root = _tree(form, chain, numbers)
+    held_up = ~chain.up & (root.flow[:, 0] > 0)  # by opportunistic work that overruns
+    found: dict[Account, float] = defaultdict(float)
+    blames = chain.blames
+    overruns = np.bincount(blames["account"], (lost * held_up)[blames["at"]] * blames["share"])
+    for place in np.flatnonzero(overruns):
+        found[chain.accounts[place]] += overruns[place]
+    for account, amount in _passed_down(root, numbers, lost * ~held_up):
+        found[account] += amount
+    return found
+
+
+def _passed_down(node: _Node, numbers: Numbers, lost: Array) -> Iterator[tuple[Account, float]]:
+    if isinstance(node.of, Component):
+        assert node.condition is not None
+        causes = np.where(node.condition["able"], len(CAUSES), node.condition["cause"])
+        amounts = np.bincount(causes, lost, len(CAUSES) + 1).tolist()
+        yield from (((node.of.name, cause), it) for cause, it in zip((*CAUSES, DEGRADED), amounts, strict=True))
+        return
+    if not node.members:
+        return
+    weights = _weights(node, numbers)
+    whole = weights.sum(axis=0)
+    for member, weight in zip(node.members, weights, strict=True):
+        yield from _passed_down(member, numbers, np.where(weight > 0, lost * weight / whole, 0.0))
+
+
+def _weights(node: _Node, numbers: Numbers) -> Array:
+    """In proportion to which a block passes its loss to its members, as (member, state)."""
+    assert isinstance(node.of, Block)
+    flows = np.array([member.flow[:, 0] for member in node.members])
+    if node.of.kind == "series":
+        return np.asarray(1.0 * (flows <= node.flow[:, 0] * (1 + ROUNDING) + np.sqrt(TRICKLE)))
+    new = np.array([when_new(member.of, numbers)[1] for member in node.members])
+    below = np.where(flows < new * (1 - ROUNDING), new - flows, 0.0)
+    unlimited = np.isinf(below)
+    return np.where(unlimited.any(axis=0), unlimited, below)
