@@ -10,11 +10,12 @@ import numpy as np
 from . import metrics
 from .numbers import ZERO, Array
 from .output import demand
-from .plant import Account
+from .plant import Account, Plant
 from .request import Case, Solved, breakdown, curve_times, year_ends
 from .solvers import first_stop, horizon, horizon_output, steady, steady_output
 from .solvers.flow_tree import Shortfall
-from .solvers.outcome import Course, LongRun, Period
+from .solvers.outcome import UNKNOWN, Course, LongRun, Period
+from .solvers.shutdowns import steady as with_shutdowns
 
 
 class Question(NamedTuple):
@@ -24,11 +25,18 @@ class Question(NamedTuple):
     answer: Callable[[Case], Solved]
 
 
+def _steady(case: Case) -> LongRun:
+    form, request = case.form, case.request
+    if isinstance(form, Plant) and form.shutdowns:
+        asked = Period(np.empty(0), accuracy=request.accuracy, quick=request.quick)
+        return with_shutdowns.long_run(form, case.numbers, request.detail, asked)
+    return steady.long_run(form, case.numbers, request.detail)
+
+
 def _long_run(case: Case) -> Solved:
     """Without the metrics that need the output."""
-    result = steady.long_run(case.form, case.numbers, case.request.detail)
     nothing = case.numbers[ZERO]
-    solved = _of_long_run(case, result, Shortfall(nothing, nothing), None)
+    solved = _of_long_run(case, _steady(case), Shortfall(nothing, nothing), None)
     return _without_output(case, solved)
 
 
@@ -36,7 +44,8 @@ def _long_run_with_output(case: Case) -> Solved:
     numbers, detail = case.numbers, case.request.detail
     if detail and numbers.size > 1:
         return Solved.chain([_long_run_with_output(replace(case, numbers=one)) for one in numbers.pieces(1)])
-    return _of_long_run(case, *steady_output.long_run(case.form, numbers, demand(case.model, numbers), detail))
+    found = steady_output.long_run(case.form, numbers, demand(case.model, numbers), detail, partial(_steady, case))
+    return _of_long_run(case, *found)
 
 
 def _of_long_run(case: Case, result: LongRun, short: Shortfall, lost: metrics.Accounts | None) -> Solved:
@@ -70,7 +79,7 @@ def _breakdown(case: Case, result: LongRun, lost: metrics.Accounts | None, row: 
 def _with_rest(amounts: metrics.Accounts, whole: float) -> metrics.Accounts:
     rest = whole - sum(amounts.values())
     if rest > 1e-6 * whole:
-        return amounts | {("plant", "not attributed"): rest}
+        return amounts | {UNKNOWN: amounts.get(UNKNOWN, 0.0) + rest}
     return amounts
 
 

@@ -11,8 +11,6 @@ from .plant import Block, Component, Diagram, Model, Plant
 #: Flows are sums, so one that lacks less than this share of the demand meets it.
 ROUNDING = 1e-12
 NO_DEMAND = 'nothing limits the flow of the new plant, so there is no demand to meet. Give "demand"'
-#: The cause of the output that a working unit loses in a stage of lower capacity.
-DEGRADED = "degraded"
 
 _UNLIMITED: Array = np.full(1, np.inf)
 

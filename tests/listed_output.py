@@ -87,20 +87,18 @@ def wearing(seen, wear):
     return [place for member in members for place in wearing(member, wear)]
 
 
-def blame(seen, new, lost, found):
+def blame(seen, new, lost, demand, found):
     if isinstance(seen.node, Unit):
-        found[seen.node.name, "degraded" if seen.up else "breakdown"] += lost
+        found[seen.node.name, "wear" if seen.up else "breakdown"] += lost
         return
     if seen.node.kind == "series":
         weights = [float(math.isclose(member.flow, seen.flow)) for member in seen.members]
     else:
-        pairs = zip(seen.members, new.members, strict=True)
-        weights = [fresh.flow - it.flow if it.flow < fresh.flow * (1 - 1e-12) else 0.0 for it, fresh in pairs]
-        if math.inf in weights:
-            weights = [float(weight == math.inf) for weight in weights]
+        full = [demand if fresh.flow == math.inf else fresh.flow for fresh in new.members]
+        weights = [max(own - member.flow, 0.0) for member, own in zip(seen.members, full, strict=True)]
     for member, fresh, weight in zip(seen.members, new.members, weights, strict=True):
         if weight:
-            blame(member, fresh, lost * weight / sum(weights), found)
+            blame(member, fresh, lost * weight / sum(weights), demand, found)
 
 
 class Listed:
@@ -130,7 +128,7 @@ class Listed:
         by_design = max(self.demand - self.seen[0].flow, 0.0)
         for chance, seen, lack in zip(chances, self.seen, self.lack, strict=True):
             found["plant", "design"] += chance * min(lack, by_design)
-            blame(seen, self.seen[0], chance * max(lack - by_design, 0.0), found)
+            blame(seen, self.seen[0], chance * max(lack - by_design, 0.0), self.demand, found)
         return chances @ self.lack, chances @ (self.lack > 0), found
 
     def until(self, end, decay=0.0):

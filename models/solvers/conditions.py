@@ -7,7 +7,8 @@ from numpy.typing import NDArray
 
 from .. import rules
 from ..compiled import compiled
-from ..layout import Layout, Tables, packed
+from ..layout import Layout
+from ..tables import Tables, packed
 from .chain import CONDITION
 from .reachability import STATES, Walk, enter
 

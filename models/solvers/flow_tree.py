@@ -34,8 +34,8 @@ FLOWING = (
 #: In grains. Rounding each of the most units that a plant can have loses no more than this.
 _SLACK = 5000
 
-#: Takes the output lost at each level of a flow, as (level, candidate), and puts all of it down to accounts.
-Blame = Callable[[Array], dict[Account, float]]
+#: Takes the output lost at each level of a flow, as (level, candidate), and the demand. Puts it down to accounts.
+Blame = Callable[[Array, float], dict[Account, float]]
 
 
 class Leaf(NamedTuple):

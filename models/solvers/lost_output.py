@@ -24,7 +24,7 @@ _ORDER = 12
 #: The most pairs of levels that are kept for one block's way back.
 _MOST_PAIRS = 20_000_000
 #: What a block that adds its members' flows keeps a tally of.
-_FLOW, _BELOW_NEW, _UNLIMITED_BELOW, _UP = range(4)
+_FLOW, _BELOW_NEW, _UP = range(3)
 
 
 class _Traced(NamedTuple):
@@ -44,7 +44,7 @@ def lost_output(tree: Tree, numbers: Numbers, demand: Array, new: Array, weights
     by_design = lack_at(flows.in_grains(new, per_unit), wanted)
 
     def of_piece(columns: slice) -> dict[Account, float]:
-        tracer = _Tracer(numbers, per_unit, columns, len(weights), defaultdict(float))
+        tracer = _Tracer(numbers, float(demand[0]), per_unit, columns, len(weights), defaultdict(float))
         (levels, chances), pass_on = tracer.traced(tree)
         lacking = lack_at(levels, wanted)
         weighted = chances * weights[columns] / per_unit
@@ -63,6 +63,7 @@ class _Tracer(NamedTuple):
     """For some `columns` of all `width`. What reaches the leaves is added to `found`."""
 
     numbers: Numbers
+    demand: float
     per_unit: Array
     columns: slice
     width: int
@@ -79,14 +80,15 @@ class _Tracer(NamedTuple):
         return _parallel(members, self._when_new(tree), float(tree.need[0]))
 
     def _when_new(self, branch: Branch) -> list[Array]:
+        """A member that limits nothing is counted from the demand."""
         new = [when_new(part.plant.root, self.numbers)[1] for part, _, _ in branch.members]
-        return [flows.in_grains(flow, self.per_unit) for flow in new]
+        return [flows.in_grains(np.where(np.isinf(flow), self.demand, flow), self.per_unit) for flow in new]
 
     def _leaf(self, leaf: Leaf) -> _Traced:
         def pass_on(lost: Array) -> None:
             whole = np.zeros((len(lost), self.width))
             whole[:, self.columns] = lost
-            for account, amount in (leaf.blame(whole) if leaf.blame else {}).items():
+            for account, amount in (leaf.blame(whole, self.demand) if leaf.blame else {}).items():
                 self.found[account] += amount
 
         levels, chances = leaf.flow.take(self.columns)
@@ -173,7 +175,7 @@ class _Step(NamedTuple):
 
 
 def _parallel(members: _Members, new: list[Array], need: float) -> _Traced:
-    """The members share in proportion to how far each is below its flow when new. Unlimited ones take all.
+    """The members share in proportion to how far each is below its flow when new.
 
     With L the loss, dᵢ a member's lack and D that of all, a member gets E[dᵢ · L / D]. The mean of L / D over the other
     members comes from going back through the convolution.
@@ -186,12 +188,9 @@ def _parallel(members: _Members, new: list[Array], need: float) -> _Traced:
     tally, steps = _forward(adder, ones, [count for _, count in members])
 
     def pass_on(lost: Array) -> None:
-        per_moment = _ratio(lost, tally.chances)
-        below, unlimited = tally.sums[_BELOW_NEW], tally.sums[_UNLIMITED_BELOW]
-        means = np.array([_ratio(per_moment * (unlimited == 0), below), _ratio(per_moment, unlimited)])
-        for (member, count), one, given in zip(members[::-1], ones[::-1], _backward(steps, means), strict=True):
-            lacks = one.sums[_BELOW_NEW : _UNLIMITED_BELOW + 1]
-            member.pass_on(count * one.chances * (lacks * given).sum(axis=0))
+        per_lack = _ratio(_ratio(lost, tally.chances), tally.sums[_BELOW_NEW])
+        for (member, count), one, mean in zip(members[::-1], ones[::-1], _backward(steps, per_lack), strict=True):
+            member.pass_on(count * one.chances * one.sums[_BELOW_NEW] * mean)
 
     levels = tally.sums[_FLOW]
     whole = _Traced(Flow(levels, tally.chances), pass_on)
@@ -202,10 +201,7 @@ def _parallel(members: _Members, new: list[Array], need: float) -> _Traced:
 
 def _tally_of(flow: Flow, new: Array, sums: int) -> Tally:
     below = np.where(lack_at(flow.levels, new) > 0, new - flow.levels, 0.0)
-    unlimited = np.isinf(below)
-    return Tally(
-        np.array([flow.levels, np.where(unlimited, 0.0, below), unlimited, flow.levels > 0][:sums]), flow.chances
-    )
+    return Tally(np.array([flow.levels, below, flow.levels > 0][:sums]), flow.chances)
 
 
 def _forward(adder: Adder, ones: list[Tally], counts: list[Array]) -> tuple[Tally, list[_Step]]:
@@ -223,9 +219,9 @@ def _forward(adder: Adder, ones: list[Tally], counts: list[Array]) -> tuple[Tall
 
 
 def _backward(steps: list[_Step], means: Array) -> Iterator[Array]:
-    """Of quantities that are (quantity, row, column): their means given one copy's level, from the last member on."""
+    """Of a quantity that each row of the last tally has: its mean given one copy's level, from the last member on."""
     for place, (before, added, places) in enumerate(reversed(steps)):
-        by_pair = means[:, places]
+        by_pair = means[places]
         if place % 2 == 0:
-            yield (by_pair * before).sum(axis=2)
-        means = (by_pair * added[:, None]).sum(axis=1)
+            yield (by_pair * before).sum(axis=1)
+        means = (by_pair * added[:, None]).sum(axis=0)

@@ -9,14 +9,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..numbers import Array, Numbers, stack
-from ..output import DEGRADED, ROUNDING, capacity, stage_capacities, when_new
-from ..plant import CAUSES, Account, Block, Component, Diagram, Plant
+from ..output import ROUNDING, capacity, stage_capacities, when_new
+from ..plant import CAUSES, WORN, Account, Block, Component, Diagram, Plant
 from .chain import Chain, diagram_chain
 from .flows import TRICKLE, narrowed
 
 
 class _Node(NamedTuple):
-    """A block and its `members`, or one copy of a component and its `condition`. Its `flow` is (state, candidate)."""
+    """A block, or one copy of a component or mode. Its `flow` is (state, candidate).
+
+    A copy with modes has them as its `members`, after its own unit. Any other has a `condition`.
+    """
 
     of: Block | Component
     flow: Array
@@ -50,7 +53,7 @@ def _block(block: Block, units: Iterator[NDArray[Any]], numbers: Numbers, states
         if isinstance(member, Block):
             members.append(_block(member, units, numbers, states))
         else:
-            members += [_unit(member, units, numbers) for _ in range(int(numbers.first(member.count)))]
+            members += [_copy(member, units, numbers) for _ in range(int(numbers.first(member.count)))]
     if block.kind == "series" and members:
         return _Node(block, reduce(np.minimum, [member.flow for member in members]), members)
     need = numbers.first(block.need)
@@ -62,13 +65,26 @@ def _block(block: Block, units: Iterator[NDArray[Any]], numbers: Numbers, states
     return _Node(block, np.where(working >= need, total, 0.0), members)
 
 
-def _unit(component: Component, units: Iterator[NDArray[Any]], numbers: Numbers) -> _Node:
-    condition = next(units)
-    levels = _levels(stage_capacities(component, numbers))
-    return _Node(component, np.where(condition["able"][:, None], levels[condition["stage"]], 0.0), [], condition)
+def _copy(component: Component, units: Iterator[NDArray[Any]], numbers: Numbers) -> _Node:
+    if not component.modes:
+        return _unit(component, next(units), stage_capacities(component, numbers))
+    members = [
+        _unit(part, next(units), [capacity(stage.capacity, numbers) for stage in part.stages])
+        for part in component.with_modes
+    ]
+    least = reduce(np.minimum, [member.flow for member in members])
+    usual = _levels([capacity(component.capacity, numbers)])
+    return _Node(component, np.where(np.isinf(least), usual, least), members)
 
 
-def blame_states(form: Plant | Diagram, chain: Chain, numbers: Numbers, lost: Array) -> dict[Account, float]:
+def _unit(part: Component, condition: NDArray[Any], capacities: list[Array]) -> _Node:
+    flow = np.where(condition["able"][:, None], _levels(capacities)[condition["stage"]], 0.0)
+    return _Node(part, flow, [], condition)
+
+
+def blame_states(
+    form: Plant | Diagram, chain: Chain, numbers: Numbers, lost: Array, demand: float
+) -> dict[Account, float]:
     """For one candidate, which loses this much output in each state."""
     if isinstance(form, Diagram):
         return dict(zip(chain.accounts[::2], lost.tolist(), strict=True))
@@ -79,33 +95,28 @@ def blame_states(form: Plant | Diagram, chain: Chain, numbers: Numbers, lost: Ar
     overruns = np.bincount(blames["account"], (lost * held_up)[blames["at"]] * blames["share"])
     for place in np.flatnonzero(overruns):
         found[chain.accounts[place]] += overruns[place]
-    for account, amount in _passed_down(root, numbers, lost * ~held_up):
+    for account, amount in _passed_down(root, numbers, lost * ~held_up, demand):
         found[account] += amount
     return found
 
 
-def _passed_down(node: _Node, numbers: Numbers, lost: Array) -> Iterator[tuple[Account, float]]:
-    if isinstance(node.of, Component):
-        assert node.condition is not None
-        causes = np.where(node.condition["able"], len(CAUSES), node.condition["cause"])
-        amounts = np.bincount(causes, lost, len(CAUSES) + 1).tolist()
-        yield from (((node.of.name, cause), it) for cause, it in zip((*CAUSES, DEGRADED), amounts, strict=True))
-        return
-    if not node.members:
-        return
-    weights = _weights(node, numbers)
-    whole = weights.sum(axis=0)
-    for member, weight in zip(node.members, weights, strict=True):
-        yield from _passed_down(member, numbers, np.where(weight > 0, lost * weight / whole, 0.0))
+def _passed_down(node: _Node, numbers: Numbers, lost: Array, demand: float) -> Iterator[tuple[Account, float]]:
+    if isinstance(node.of, Component) and node.condition is not None:
+        causes = np.where(node.condition["able"], WORN, node.condition["cause"])
+        for cause, amount in zip(CAUSES, np.bincount(causes, lost, len(CAUSES)).tolist(), strict=True):
+            yield (node.of.name, cause), amount
+    elif node.members:
+        weights = _weights(node, numbers, demand)
+        whole = weights.sum(axis=0)
+        for member, weight in zip(node.members, weights, strict=True):
+            yield from _passed_down(member, numbers, np.where(weight > 0, lost * weight / whole, 0.0), demand)
 
 
-def _weights(node: _Node, numbers: Numbers) -> Array:
-    """In proportion to which a block passes its loss to its members, as (member, state)."""
-    assert isinstance(node.of, Block)
+def _weights(node: _Node, numbers: Numbers, demand: float) -> Array:
+    """In proportion to which a node passes its loss to its members, as (member, state)."""
     flows = np.array([member.flow[:, 0] for member in node.members])
-    if node.of.kind == "series":
+    if isinstance(node.of, Component) or node.of.kind == "series":
         return np.asarray(1.0 * (flows <= node.flow[:, 0] * (1 + ROUNDING) + np.sqrt(TRICKLE)))
     new = np.array([when_new(member.of, numbers)[1] for member in node.members])
-    below = np.where(flows < new * (1 - ROUNDING), new - flows, 0.0)
-    unlimited = np.isinf(below)
-    return np.where(unlimited.any(axis=0), unlimited, below)
+    new = np.where(np.isinf(new), demand, new)
+    return np.where(flows < new * (1 - ROUNDING), new - flows, 0.0)

@@ -1,5 +1,6 @@
 """The exact long run of a model with its output: finds the flow of each part, and convolves those."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from typing import NamedTuple
@@ -37,36 +38,38 @@ class _Solved(NamedTuple):
     tree: Tree
 
 
-def long_run(form: Plant | Diagram, numbers: Numbers, demand: Array, detail: bool) -> Output:
-    """`detail` is for one candidate, and shares out its losses. Raises `NotExact` if no method is valid."""
+def long_run(
+    form: Plant | Diagram, numbers: Numbers, demand: Array, detail: bool, plain: Callable[[], LongRun]
+) -> Output:
+    """`detail` is for one candidate, and shares out its losses. `plain` gives the long run without the output."""
     form.require_within(FLOWING)
     if detail:
         try:
-            return _found(form, _Builder(numbers, demand, detail, blames=True))
+            return _found(form, _Builder(numbers, demand, detail, blames=True), plain)
         except NotExact:
             pass
-    return _found(form, _Builder(numbers, demand, detail))
+    return _found(form, _Builder(numbers, demand, detail), plain)
 
 
-def _found(form: Plant | Diagram, builder: "_Builder") -> Output:
+def _found(form: Plant | Diagram, builder: "_Builder", plain: Callable[[], LongRun]) -> Output:
     numbers, demand = builder.numbers, builder.demand
     bounds, weights = bounds_of(form, numbers), _ONE_COLUMN
     if builder.has_one_level(bounds):
-        result = steady.long_run(form, numbers, builder.detail)
+        result = plain()
         tree: Tree = of_one_level(result, bounds.most)
         short = bounds.shortfall(demand, result.up, result.down)
         return Output(result, short, builder.lost(form, tree, weights))
     with only_for_some(any(len(column) > 1 for column in (demand, *bounds))):
         if isinstance(form, Plant) and tested_units(divide(form)):
-            return _with_proof_tests(form, builder)
+            return Output(plain(), *_with_proof_tests(form, builder))
         result, tree = builder.whole(form) if isinstance(form, Diagram) else builder.part(divide(form))
         return Output(result, shortfall(tree, demand, numbers.size), builder.lost(form, tree, weights))
 
 
-def _with_proof_tests(plant: Plant, builder: "_Builder") -> Output:
+def _with_proof_tests(plant: Plant, builder: "_Builder") -> tuple[Shortfall, dict[Account, float]]:
     """One candidate at a time: phase by phase, or failing that as any other plant."""
     numbers, part = builder.numbers, divide(plant)
-    result, shorts, lost = steady.long_run(plant, numbers, builder.detail), [], {}
+    shorts, lost = [], {}
     for one, demand in zip(numbers.pieces(1), np.broadcast_to(builder.demand, numbers.size)[:, None], strict=True):
         own = replace(builder, numbers=one, demand=demand)
         try:
@@ -76,7 +79,7 @@ def _with_proof_tests(plant: Plant, builder: "_Builder") -> Output:
             weights, tree = _ONE_COLUMN, _unless_refused(own, part, refusal)
         shorts.append(np.array(shortfall(tree, demand, len(weights))) @ weights)
         lost = own.lost(plant, tree, weights)
-    return Output(result, Shortfall(*np.transpose(shorts)), lost)
+    return Shortfall(*np.transpose(shorts)), lost
 
 
 def _unless_refused(builder: "_Builder", part: Part, refusal: NotExact) -> Tree:

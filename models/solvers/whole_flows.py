@@ -1,19 +1,19 @@
 """The flow of a part that is solved whole: from its time in each state of its chain, or in each of its stages."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
 
 from ..errors import NotExact
 from ..numbers import Array, Indices, Numbers, stack
-from ..output import DEGRADED, ROUNDING, stage_capacities
-from ..plant import Account, Diagram, Plant
+from ..output import ROUNDING, stage_capacities
+from ..plant import CAUSES, WORN, Account, Diagram, Plant
 from . import flows, markov_renewal, semimarkov, transient
 from .batches import by_size, joined
 from .by_chain import pieces_for
 from .chain import Chain, diagram_chain
-from .flow_tree import Leaf
+from .flow_tree import Blame, Leaf
 from .flows import TRICKLE, Flow
 from .outcome import LongRun
 from .state_flows import blame_states, flow_by_state
@@ -34,13 +34,13 @@ def _chains(form: Plant | Diagram, numbers: Numbers) -> Iterator[tuple[Indices, 
             yield rows[inner], chain, piece
 
 
-def _leaf(levels: Array, chances: Array, blame: Callable[[Array], dict[Account, float]] | None) -> Leaf:
+def _leaf(levels: Array, chances: Array, blame: Blame | None) -> Leaf:
     """From rows whose levels may repeat. `blame` takes the output lost in each of those rows."""
     keys, sums, places = flows.merged(levels[None], chances)
     if blame is None:
         return Leaf(Flow(keys[0], sums))
     shares = np.where(chances > 0, chances / sums[places[:, 0]], 0.0)
-    return Leaf(Flow(keys[0], sums), lambda lost: blame((lost[places[:, 0]] * shares).sum(axis=1)))
+    return Leaf(Flow(keys[0], sums), lambda lost, demand: blame((lost[places[:, 0]] * shares).sum(axis=1), demand))
 
 
 def of_chain(form: Plant | Diagram, numbers: Numbers, detail: bool) -> tuple[LongRun, Leaf]:
@@ -62,12 +62,12 @@ def of_stages(plant: Plant, numbers: Numbers, detail: bool) -> tuple[LongRun, Le
     unit = plant.components[0]
     result, running = markov_renewal.by_stage(plant, numbers)
     outages = result.downtime or {}
-    accounts = [*outages, *[(unit.name, DEGRADED)] * len(running)]
+    accounts = [*outages, *[(unit.name, CAUSES[WORN])] * len(running)]
     working = np.maximum(stack(stage_capacities(unit, numbers), numbers.size), TRICKLE)
     levels = flows.narrowed(flows.stacked([np.zeros((len(outages), 1)), working]))
     chances = stack([*outages.values(), *running], numbers.size)
 
-    def blame(lost: Array) -> dict[Account, float]:
+    def blame(lost: Array, demand: float) -> dict[Account, float]:
         found = dict.fromkeys(accounts, 0.0)
         for account, amount in zip(accounts, lost.tolist(), strict=True):
             found[account] += amount
@@ -79,7 +79,7 @@ def of_stages(plant: Plant, numbers: Numbers, detail: bool) -> tuple[LongRun, Le
 def of_one_level(result: LongRun, level: Array) -> Leaf:
     """Of a part that has this flow whenever it is up. What it loses while down is shared as its downtime is."""
 
-    def blame(lost: Array) -> dict[Account, float]:
+    def blame(lost: Array, demand: float) -> dict[Account, float]:
         per_down = np.where(result.down > 0, lost[0] / result.down, 0.0)
         return {account: float((share * per_down).sum()) for account, share in (result.downtime or {}).items()}
 

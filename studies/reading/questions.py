@@ -37,7 +37,7 @@ def _read_compare(own: StudyReader) -> None:
     reader, fields, study = own.reader, own.fields, own.study
     for name, at in reader.entries(fields.get("policies"), "policies by name", blanks=True).items():
         study.policies[name] = own.settings(at)
-        own.try_model(study.policies[name])
+        own.source.refuse_unused(reader, study.policies[name], [own.binding, own.try_model(study.policies[name])])
     if "policies" in fields and not study.policies and not reader.has_failed_under(fields["policies"]):
         reader.fail(fields["policies"], "name at least one policy, such as today: {}.")
     if "by" in fields:
@@ -73,13 +73,16 @@ def _read_sweep(own: StudyReader) -> None:
     sizes = [len(listed) for span in study.vary.values() if (listed := span.listed) is not None]
     points = math.prod(sizes) if study.style == "grid" else sum(sizes)
     if points > limits.SWEEP_POINTS:
-        reader.fail(fields["vary"], f"more than the limit of {limits.SWEEP_POINTS:,} points. Take fewer values.")
+        advice = "Take fewer values."
+        if any(span.each for span in study.vary.values()):
+            advice = 'With "each", every row multiplies the grid. Remove it to move all rows together, or optimize.'
+        reader.fail(fields["vary"], f"more than the limit of {limits.SWEEP_POINTS:,} points. {advice}")
     if node := fields.get("optimize"):
         study.goal = own.goal(node, reader.fields(node, "search", "vary"))
         if len(study.goal.objectives) > 1:
             reader.fail(node, "a sweep re-optimises one objective. Keep one, and make the other a limit.")
         for name, span in study.vary.items():
-            if name in study.goal.vary:
+            if name in study.goal.vary or name in study.goal.each:
                 reader.fail(span.node, f"{name} is both swept and optimised. Remove it from one.")
 
 
@@ -93,10 +96,12 @@ def _read_sensitivity(own: StudyReader) -> None:
     study.factors = [name for name in written if name]
     study.vary = {name: span for name, span in (own.source.uncertain | study.vary).items() if name in written}
     for name in study.factors:
-        if study.style == "local" and name not in parameters.formulas and name not in parameters.broken:
+        if study.style == "local" and not parameters.has_number(name) and name not in parameters.broken:
             reader.fail(written[name], f"{name} is not a number, so it has no elasticity. Sweep it instead.")
         elif study.style != "local" and name not in study.vary:
             reader.fail(written[name], f"{study.style} needs a range for {name}, such as {name}: {{min: 1, max: 2}}.")
+    if len(written) > limits.PARAMETERS:
+        reader.fail(study.node, f"it looks at more than the limit of {limits.PARAMETERS:,} parameters. Take fewer.")
     if not written and not reader.has_failed_under(study.node):
         reader.fail(study.node, 'name the parameters to look at under "vary".')
     least = (len(written) + 2) * (128 if study.style == "sobol" else 4)
@@ -111,7 +116,7 @@ def _factors(own: StudyReader) -> Fields:
     if node is None:
         usual = set(own.source.uncertain)
         if study.style == "local":
-            usual = {name for name in parameters.formulas if own.binding.bears(name)}
+            usual = {name for name in parameters.shared if parameters.has_number(name) and own.binding.bears(name)}
         return {name: study.node for name in parameters.nodes if name in usual}
     if not isinstance(reader.resolve(node).value, dict):
         return {reader.one_of(at, parameters.nodes, "parameter"): at for at in reader.items(node)}

@@ -144,7 +144,7 @@ def test_stages_that_age_and_planned_work_give_the_renewal_reward_formula():
     fouled = quad(fouls_then_lasts, 0, 120)[0]
     row = solve({"components": {"x": model}})
     assert row["method"] == "markov_renewal"
-    assert lost_in(row)["x", "degraded"] == pytest.approx(10 * fouled / (clean + fouled + 4), rel=1e-5)
+    assert lost_in(row)["x", "wear"] == pytest.approx(10 * fouled / (clean + fouled + 4), rel=1e-5)
     assert row["metrics"]["shortfall_rate"] == pytest.approx((10 * fouled + 200) / (clean + fouled + 4), rel=1e-5)
 
 
@@ -228,3 +228,36 @@ def test_units_that_foul_in_step_are_not_taken_as_independent():
     row = solve(model)
     assert row["metrics"]["unavailability"] == pytest.approx(10 / 160)
     assert "shortfall_rate" not in row["metrics"]
+
+
+_MODES = {
+    "fouling": {"stages": fouling(exponential(30), exponential(20), 0)["stages"], "corrective": "wash"},
+    "seal": {"life": exponential(50), "corrective": "rebuild"},
+}
+_REPAIRS = {"wash": {"takes": exponential(2)}, "rebuild": {"takes": exponential(6), "renews": "all"}}
+_FOULS = fouling(exponential(30), exponential(15), exponential(4))
+_USES_STOPS = _FOULS | {"opportunistic": {"do": "fix"}}
+COUPLED = {
+    "modes": bank({"x": {"modes": _MODES, "repairs": _REPAIRS, "capacity": 50, "count": 2}}, crews={"one": {}}),
+    "overrun": {"components": {"x": _USES_STOPS, "y": markov_unit(25, 1)}, "while_down": {"overrun": "wait"}},
+    "set-up": bank({"x": fouling(exponential(30), exponential(15), 0, count=2), "y": _FOULS}, setup_cost=4),
+}
+
+
+@pytest.mark.parametrize("name", COUPLED)
+def test_the_simulator_loses_the_same_output_to_the_same_causes(name):
+    model = COUPLED[name] | {"shortfall_cost": 2}
+    exact, simulated = solve(model), solve(model, "simulate", precision=0.004)
+    for metric in (*OUTPUT, "cost_rate"):
+        assert abs(exact["metrics"][metric] - simulated["metrics"][metric]) < 4.5 * simulated["errors"][metric]
+    lost = {(it["part"], it.get("mode"), it["cause"]): it["shortfall_rate"] for it in exact["breakdown"]}
+    for item in simulated["breakdown"]:
+        expected = lost.get((item["part"], item.get("mode"), item["cause"]), 0.0)
+        assert abs(item["shortfall_rate"] - expected) <= 4.5 * item["errors"]["shortfall_rate"], item
+
+
+def test_all_the_demand_is_lost_in_a_shutdown():
+    unit_with_stops = unit(weibull(2, 300), 0, capacity=8)
+    turnaround = {"every": 100, "takes": 5, "work": {"x": "fix"}}
+    row = solve({"components": {"x": unit_with_stops}, "shutdowns": {"turnaround": turnaround}, "demand": 10})
+    assert lost_in(row) == pytest.approx({("turnaround", "shutdown"): 0.4, ("plant", "design"): 2})
