@@ -58,8 +58,14 @@ class Mixer:
         found = {"every": self.interval(), "takes": self.length(1), "cost": 1}
         return found | self.maybe(0.3, online=True) | self.unless_markov(0.5, **dates)
 
+    def failure_choice(self):
+        return self.pick("fix", "service", {"fix": 0.3, "service": 0.7}, {"fix": 0.5, "patch": 0.5})
+
+    def start_stage(self):
+        return self.pick("worn", {"good": 0.4, "worn": 0.6})
+
     def start(self, staged):
-        stage = self.pick("worn", {"good": 0.4, "worn": 0.6})
+        stage = self.start_stage()
         return {"age": 0} | self.unless_markov(0.7, age=self.pick(1.5, 5)) | self.maybe(0.7 * staged, stage=stage)
 
     def life(self, mean):
@@ -69,10 +75,8 @@ class Mixer:
 
     def mode(self, staged):
         """The keys that a mode shares with a plain component."""
-        found = {"corrective": self.choice("fix", "service", "fix" if self.rng.random() < 0.6 else "patch")}
-        if len(found["corrective"]) == 1:
-            found["corrective"] = "fix"
-        last = self.maybe(0.2, shock=exp(25)) | self.maybe(0.2, opportunistic=self.opportunistic())
+        found = {"corrective": self.failure_choice()}
+        last = self.maybe(0.2, shock=self.life(20)) | self.maybe(0.2, opportunistic=self.opportunistic())
         if inspection := self.maybe(0.35, inspection=self.inspection()):
             found |= inspection | self.maybe(0.4, hidden=True)
             inspection["inspection"] |= self.maybe(0.4, then=self.choice("none", "service"))
@@ -119,3 +123,24 @@ class Mixer:
         shutdowns = {"major": self.shutdown(names, 12)} | self.maybe(0.3, minor=self.shutdown(names, self.pick(6, 8)))
         found |= self.unless_markov(0.5, shutdowns=shutdowns) | self.maybe(0.5, setup_cost=8)
         return found | {"downtime_cost": 1, "demand": self.pick(2, 4), "shortfall_cost": 0.5}
+
+
+class Clockwork(Mixer):
+    """Nothing is left to chance, so one history is the answer, and the order of tied events shows in it."""
+
+    def time(self, mean):
+        return round(mean * self.rng.uniform(0.6, 1.6), 3)
+
+    def life(self, mean):
+        """Later than any age at the start."""
+        return max(self.time(mean), 5.5)
+
+    def choice(self, *names):
+        return self.pick(*names)
+
+    def failure_choice(self):
+        """A patch would fail again at once."""
+        return self.pick("fix", "service")
+
+    def start_stage(self):
+        return "worn"
