@@ -73,6 +73,19 @@ def cover(m: Tables, u: int) -> None:
 
 @inline
 def is_whole_and_out(m: Tables, u: int) -> bool:
-    """Whether this is a component's own unit, and one of its modes keeps it out."""
+    """Whether this is a component's own unit, and one of its modes is out or under opportunistic work."""
     unit = m.units[u]
-    return unit.has_peers and u == unit.peer0 and not m.blocks[unit.block].up
+    block = m.blocks[unit.block]
+    return unit.has_peers and u == unit.peer0 and (block.worked_on or not block.up)
+
+
+@inline
+def would_end_a_stop(m: Tables, u: int, job: int) -> bool:
+    """Whether this repair would call off an inspection that keeps a working mode out."""
+    lead = m.units[u]
+    reach = m.repairs[lead.repair0 + job].reach
+    for v in range(lead.peer0, lead.peer1):
+        unit = m.units[v]
+        if (reach >> (v - lead.peer0)) & 1 and unit.status == INSPECTING and unit.cause == INSPECTION and not unit.able:
+            return True
+    return False

@@ -55,7 +55,7 @@ def take_opportunities(m: Tables) -> None:
             continue
         if not down and not (unit.touched and unit.done):
             continue
-        if unit.covered or modes.is_whole_and_out(m, u):
+        if unit.covered or modes.is_whole_and_out(m, u) or modes.would_end_a_stop(m, u, stage.opportunistic):
             continue
         touch(m, u)
         if not is_younger(m, unit, stage.min_age):

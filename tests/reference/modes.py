@@ -118,7 +118,7 @@ class Mode(Part):
 
     def inspection_due(self):
         abandoned = self.failure and not self.spec.get("hidden")  # Reading: one known to stay failed is left alone.
-        skipped = self.on_calendar and self.plant.skips_dates()
+        skipped = self.on_calendar and self.plant.shutdown
         if not (self.under_work() or self.found is not None or abandoned or skipped):
             self.found = self.known = self.stage
             inspection = self.inspections[self.found]

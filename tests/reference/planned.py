@@ -15,13 +15,13 @@ class Part:
         self.with_shutdown = False  # whether that repair is a shutdown's work
         self.chance = None  # the opportunistic repair under way
         self.tried = set()  # stages whose opportunistic work has begun in this stop
-        self.deferred = False
         self.stage = 0
         self.run_time = spec.get("start", {}).get("age", 0.0)
         self.left = {"age_due": draw(self.preventive.get("age"), self.rng, self.run_time)}
         self.left["date_due"] = self.preventive.get("first", self.preventive.get("every", NEVER))
         self.left["old_enough"] = NEVER  # until min_age is reached, if a stop finds the part too young
-        self.overdue = self.left["age_due"] <= 0
+        self.left["caught_up"] = 0.0
+        self.waiting = self.left["age_due"] <= 0  # whether preventive work is overdue or deferred
 
     def running_clocks(self, runs):
         plant, clocks = self.plant, ["date_due"]
@@ -33,8 +33,10 @@ class Part:
             clocks.append("chance_done")
         if runs:
             clocks.append("old_enough")
-        if (runs or (self.overdue and self.free())) and not self.deferred:
+        if runs and not self.waiting:
             clocks.append("age_due")
+        if self.waiting and self.may_catch_up() and not self.must_wait():
+            clocks.append("caught_up")
         return clocks
 
     def run(self, span):
@@ -49,11 +51,10 @@ class Part:
 
     def restart_age_clock(self):
         self.left["age_due"] = draw(self.preventive.get("age"), self.rng)
-        self.overdue = False
 
     def renew(self):
         self.run_time = 0.0
-        self.deferred = False
+        self.waiting = False
         self.restart_age_clock()
 
     def drop_work(self):
@@ -75,10 +76,16 @@ class Part:
         self.plant.orders += 1
         self.ordered = self.plant.orders
 
+    def must_wait(self):
+        return self.preventive.get("defer", False) and self.plant.would_stop_without(self.unit)
+
+    def may_catch_up(self):
+        return self.free()
+
     def plan(self):
         """Begin the preventive work that is due, unless it must wait."""
-        self.deferred = self.preventive.get("defer", False) and self.plant.would_stop_without(self.unit)
-        if not self.deferred:
+        self.waiting = self.must_wait()
+        if not self.waiting:
             self.restart_age_clock()  # Reading: after `none` or `to: same` it is due again in T.
             self.order(self.preventive["do"])  # Reading: deferred work is chosen when it begins.
 
@@ -88,6 +95,9 @@ class Part:
         if isinstance(work, str):
             work = {"do": work}
         if work["do"] == "none" or self.stage in self.tried or not self.free() or self.inspecting():
+            return
+        reached = self.unit.reached_by(self, self.unit.spec["repairs"][work["do"]])
+        if any(mode.inspecting() and mode.out() and not mode.failure for mode in reached):
             return
         # Reading: min_age is the age over all stages, which `to: same` keeps or multiplies.
         if self.run_time < work.get("min_age", 0) - INSTANT:
@@ -100,9 +110,12 @@ class Part:
     def age_due(self):
         self.plan()
 
+    def caught_up(self):
+        self.plan()
+
     def date_due(self):
         self.left["date_due"] = self.preventive["every"]
-        if self.free() and not self.deferred and not self.plant.skips_dates():
+        if self.free() and not self.waiting and not self.plant.shutdown:
             self.plan()
 
     def old_enough(self):
@@ -133,8 +146,16 @@ class Whole(Part):
         """Whether planned work could begin."""
         return not any(part.out() or part.chance for part in self.unit.parts)
 
+    def may_catch_up(self):
+        """A mode that is out is a chance for the component's own work."""
+        return not (self.repair or self.chance or any(self.is_renewed_by(mode) for mode in self.unit.modes))
+
+    def is_renewed_by(self, mode):
+        work = mode.repair or mode.chance
+        return work is not None and self.unit.renews_whole(mode, work)
+
     def inspecting(self):
-        return any(mode.inspecting() for mode in self.unit.modes)
+        return False
 
     def opportunistic(self):
         return self.spec.get("opportunistic", "none")

@@ -237,6 +237,12 @@ RULES = {
     "a shock belongs to its mode": plant(machine(mode(5), mode(60, shock=exp(3), after_shock="service"))),
     "opportunistic work on one mode": plant(machine(mode(6, **CHANCE), mode(7)), STOPPER),
     "opportunistic work on every mode": plant(machine(mode(6), mode(7), **CHANCE), STOPPER),
+    "opportunistic work waits for the inspection of a mode that it renews": plant(
+        machine(mode(8, opportunistic="big"), mode(9, inspection=inspect()), BIG), unit(exp(20))
+    ),
+    "the component skips its dates during opportunistic work on a mode": plant(
+        machine(mode(20, **CHANCE), mode(20), SLOW | patch(cost=30), **due(every=4, do="patch")), STOPPER
+    ),
     # Planned work
     "first staggers planned work": plant(unit(**due(every=8)), unit(**due(every=8, first=4)), structure=PAIR),
     "age or date, whichever is first": plant(unit(STURDY, **due(age=5, every=11))),

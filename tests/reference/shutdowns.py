@@ -8,17 +8,19 @@ class Shutdown:
         self.spec, self.plant = spec, plant
         self.every = spec["every"]
         self.left = {"shutdown_due": spec.get("first", self.every), "shutdown_over": NEVER}
+        self.left["brief_shutdown_over"] = NEVER  # one of no length takes in all the events of its moment
         self.times_held = 0
 
     def shutdown_due(self):
         plant = self.plant
         self.left["shutdown_due"] = self.every
-        if plant.skips_dates():
+        if plant.shutdown:
             return
-        plant.shutdown, plant.shut_at = self, plant.now
+        plant.shutdown = self
         plant.cost += self.spec.get("cost", 0)
         self.times_held += 1
-        self.left["shutdown_over"] = draw(self.spec.get("takes", 0), plant.rng)
+        length = draw(self.spec.get("takes", 0), plant.rng)
+        self.left["shutdown_over" if length else "brief_shutdown_over"] = length
         for unit in plant.units:
             self.begin_work(unit)
 
@@ -33,6 +35,10 @@ class Shutdown:
             part.drop_work()
         unit.whole.order(work["do"])
         unit.whole.with_shutdown = True
+
+    def brief_shutdown_over(self):
+        self.left["brief_shutdown_over"] = NEVER
+        self.shutdown_over()
 
     def shutdown_over(self):
         self.left["shutdown_over"] = NEVER

@@ -19,10 +19,11 @@ ORDER = (
     ["wear"],
     ["shock"],
     ["shutdown_due"],
-    ["date_due", "age_due"],
+    ["date_due", "age_due", "caught_up"],
     ["inspection_due"],
     ["rotation_due"],
     ["old_enough"],
+    ["brief_shutdown_over"],
 )
 RANKS = {clock: rank for rank, clocks in enumerate(ORDER) for clock in clocks}
 
@@ -45,7 +46,7 @@ class Plant:
         shutdowns = [Shutdown(spec, self) for spec in model.get("shutdowns", {}).values()]
         self.shutdowns = sorted(shutdowns, key=lambda shutdown: -shutdown.every)
         self.shutdown = None  # the one under way
-        self.shut_at = self.set_up_at = -NEVER
+        self.set_up_at = -NEVER
         self.demand = model.get("demand", self.root.flow(new=True))  # infinite if nothing has a capacity
         self.now = 0.0
         self.clear_totals()
@@ -78,9 +79,6 @@ class Plant:
             self.cost += self.model.get("setup_cost", 0)
             self.set_up_at = self.now
 
-    def skips_dates(self):
-        return self.shutdown is not None or self.now <= self.shut_at + INSTANT
-
     def would_stop_without(self, unit):
         return self.up and not self.root.works_without(unit)
 
@@ -88,16 +86,13 @@ class Plant:
         """Work out what follows from the units' states: what is up, what runs, and who has a crew."""
         self.look()
         for part in self.parts:
-            if part.deferred and part.free():
-                part.plan()
-                self.look()
-        for part in self.parts:
             if self.up:
                 part.chance = None
                 part.tried.clear()
             else:
                 part.take_chance()
-        self.root.tell(True, self.up, True)
+        self.root.able = self.up  # Reading: the top block is down whenever the plant is, as in an overrun.
+        self.root.tell(True, True, True)
         for crew, served in self.crews:
             self.assign(crew, served)
 

@@ -39,7 +39,7 @@ class Block:
 
     def rotation_due(self):
         self.left["rotation_due"] = self.rotate
-        if not self.plant.skips_dates():
+        if not self.plant.shutdown:
             self.members.append(self.members.pop(0))
 
 
@@ -94,9 +94,14 @@ class Unit:
         reached, renewed = self.reached_by(part, repair), self.renewed_by(repair)
         for mode in reached:
             mode.restore({} if mode in renewed else repair)
-        if self.whole in self.modes or reached != self.modes:
+        if self.whole in self.modes:
             return
-        if repair.get("to") != "same" or renewed == self.modes:
+        if self.renews_whole(part, repair):
             self.whole.renew()
-        else:
+        elif part is self.whole:  # Reading: a mode's age factor is for that mode alone.
             self.whole.run_time *= repair.get("age", 1)
+
+    def renews_whole(self, part, repair):
+        if repair.get("to") == "same":
+            return self.renewed_by(repair) == self.modes
+        return self.reached_by(part, repair) == self.modes

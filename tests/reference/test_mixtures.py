@@ -1,0 +1,28 @@
+"""Holds availopt's simulator to the reference simulator, on random plants that mix all the keys."""
+
+from random import Random
+
+from reference.agreement import differences, evaluate
+from reference.estimates import over_horizon
+from reference.mixtures import Clockwork, Mixer
+
+#: On no calendar's date.
+HORIZON = 41.3
+
+
+def test_plants_that_leave_nothing_to_chance_have_the_same_history():
+    apart = {}
+    for seed in range(100):
+        model = Clockwork(Random(seed)).plant()
+        row = evaluate(model, horizon=HORIZON, method="simulate", precision=0.1, max_events=2e4)
+        apart[seed] = differences(row | {"errors": {}}, over_horizon(model, HORIZON, 2, mttf=False))
+    assert {seed: it for seed, it in apart.items() if it} == {}
+
+
+def test_plants_with_random_times_have_the_same_means():
+    apart, histories = {}, 200
+    for seed in range(8):
+        model = Mixer(Random(seed), markov=seed % 4 == 0).plant()
+        row = evaluate(model, horizon=HORIZON, method="simulate", precision=0.02, max_events=1e5)
+        apart[seed] = differences(row, over_horizon(model, HORIZON, histories, mttf=False), histories)
+    assert {seed: it for seed, it in apart.items() if it} == {}
