@@ -31,7 +31,8 @@ EVERYTHING = ""
 class Binding:
     """`touches` tells which components each parameter bears on. `model` is unsound if there are `mistakes`.
 
-    `types` gives the type of each component that has one, in the order of the register.
+    `types` gives the type of each component that has one, in the order of the register. `units_tried` is
+    kept by `Source.sample_faults`.
     """
 
     model: Model
@@ -40,6 +41,7 @@ class Binding:
     touches: dict[str, set[str]]
     node: Node
     types: dict[str, str] = field(default_factory=dict)
+    units_tried: set[tuple[object, ...]] = field(default_factory=set)
     _faults: list[Mistake] | None = None
     _plans: dict[frozenset[str], tuple[set[str], list[Slot], list[Check], Mistake | None]] = field(default_factory=dict)
 

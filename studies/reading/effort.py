@@ -73,5 +73,10 @@ def _inside(reader: Reader, node: Node | None) -> dict[str, Node]:
 
 
 def _options(reader: Reader, node: Node | None) -> int:
-    lists = (reader.items(_inside(reader, at).get("values", at)) for at in _inside(reader, node).values())
+    ranges = [
+        _inside(reader, at).get("values", at)
+        for name, at in _inside(reader, node).items()
+        if "." not in name or "min" not in _inside(reader, at)  # the rows' own ranges are tried together
+    ]
+    lists = map(reader.items, ranges)
     return sum(len(items) for items in lists if not all(map(reader.parameters.is_meant_as_number, items)))

@@ -131,21 +131,21 @@ class PlantReader:
         members = []
         for at in written:
             if at.value == OTHERS and self._structure:
-                named = set(self._names_under(self._structure))
+                named = set(self._names_under(self._structure, Reader(self._reader.parameters, [])))
                 members += [at.holding(name) for name in self._listed.outermost() if name not in named]
             else:
                 members.append(at)
         return members
 
-    def _names_under(self, node: Node) -> Iterator[str]:
+    def _names_under(self, node: Node, quiet: Reader) -> Iterator[str]:
         node = self._reader.resolve(node)
         inside = node.children()
         if isinstance(node.value, dict):
             inside = [at for key, at in node.value.items() if key in (*_KINDS, "members")]
-        elif not inside:
-            yield Reader(self._reader.parameters, []).one_of(node, self._names, "component")
+        elif not inside and node.value != OTHERS:
+            yield quiet.one_of(node, self._names, "component")
         for at in inside:
-            yield from self._names_under(at)
+            yield from self._names_under(at, quiet)
 
     def _block(self, node: Node, depth: int) -> Block:
         reader = self._reader

@@ -52,7 +52,6 @@ class Source:
     currency: str = ""
     labels: dict[str, str] = field(default_factory=dict)
     register: Register | None = None
-    _samples_tried: set[tuple[object, ...]] = field(default_factory=set)
     _bindings: dict[tuple[object, ...], Binding] = field(default_factory=dict)
 
     def wording(self, *bindings: Binding, rows: Collection[str] = ()) -> Wording:
@@ -174,16 +173,19 @@ class Source:
         return []
 
     def _is_worth_trying(self, binding: Binding, name: str, sample: Node) -> bool:
-        """Reading a register again takes long. Units that its rows have, or that their type has met, need no trial."""
+        """Reading a register again takes long. A unit that a type has met, in a row or a trial, needs no trial."""
         parameters = binding.parameters
         powers = powers_of_time(parameters.numeric(sample) or number(0), parameters.powers)
-        if all(parameters.powers.get(it) == powers for it in [name, *parameters.copies(name)]):
-            return False
         tag, _, parameter = name.rpartition(".")
-        trial = (binding, binding.types.get(tag), parameter, powers)
-        is_new = trial not in self._samples_tried
-        self._samples_tried.add(trial)
-        return is_new
+        trial = (binding.types.get(tag, tag), parameter, powers)
+        if trial in binding.units_tried:
+            return False
+        binding.units_tried.add(trial)
+        type_of = {copy: binding.types.get(copy.rpartition(".")[0]) for copy in parameters.copies(parameter)}
+        met = {kind for copy, kind in type_of.items() if parameters.powers.get(copy) == powers}
+        if tag:
+            return binding.types.get(tag) not in met
+        return parameters.powers.get(name) != powers or not met.issuperset(type_of.values())
 
     def bind(self, settings: Mapping[str, Node], horizon: Node | None = None) -> Binding:
         key = (horizon, *settings.items())

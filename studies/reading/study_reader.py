@@ -180,6 +180,9 @@ class StudyReader:
         if node is not None and not ranges and not reader.has_failed_under(node):
             reader.fail(node, "name at least one parameter to vary.")
         bindings = [self.binding]
+        # The rows whose present value is no number are tried together, since each trial reads the whole register.
+        of_rows = [name for name, span in ranges.items() if self.source.is_of_a_row(name) and not span.options]
+        ones = {name: ranges[name].node.holding(1) for name in of_rows if name not in self.binding.parameters.formulas}
         for name, span in ranges.items():
             for option in span.options:
                 tried = self.try_model({name: option}, numbers=False)
@@ -192,7 +195,9 @@ class StudyReader:
                 continue
             binding = self.binding
             note(reader.mistakes, *self.source.sample_faults(name, span, self.study.settings, self.study.horizon))
-            if not binding.parameters.takes_numbers(name):
+            if name in ones:
+                binding = self.try_model(ones, numbers=False)
+            elif not binding.parameters.takes_numbers(name):
                 binding = self.try_model({name: span.node.holding(1)}, numbers=False)
             if span.values is None and binding.counts(name):
                 reader.fail(span.node, f"{name} must be a whole number. Add step: 1, or list its values.")

@@ -158,7 +158,7 @@ def _collect(table: Table, positions: Mapping[str, int]) -> None:
             plain = _opens_a_record(cells[0], header)
             if len(leads) < 100_000:
                 leads[cells[0]] = plain
-        if not (plain and table.rows) and (what := _not_a_record(cells, header, first=not table.rows)):
+        if not (plain and table.rows) and (what := _not_a_record(cells, header, not table.rows, positions.get("name"))):
             skipped[what].append(number)
             if what == "units":
                 _add_units(table, positions, cells)
@@ -203,12 +203,15 @@ def _opens_a_record(cell: Cell, header: Header) -> bool:
     return word[:1].isalnum() and word != header.names[0] and not _TOTAL.fullmatch(word)
 
 
-def _not_a_record(cells: Sequence[Cell], header: Header, first: bool) -> str | None:
-    """What a row is, if it is not a record."""
+def _not_a_record(cells: Sequence[Cell], header: Header, first: bool, tag_at: int | None) -> str | None:
+    """What a row is, if it is not a record. In a register, a row with a tag is no total, whatever stands before it."""
     words = [word for word in (text(cell) for cell in cells if cell != "" and not isinstance(cell, Echo)) if word]
     if not words:
         return "empty"
-    if _TOTAL.fullmatch(words[0]):
+    lead = words[0]
+    if tag_at is not None:
+        lead = text(cells[tag_at]) or lead
+    if _TOTAL.fullmatch(lead):
         return "a total"
     if words == list(filter(None, header.names)):
         return "a repeated header"

@@ -78,6 +78,10 @@ def test_a_rate_in_a_header(works):
     assert values(document, "life") == [pytest.approx(2190)]
 
 
+def test_a_row_with_a_tag_is_no_total(works):
+    assert values(works("Risk,Tag,Life\nHigh,A,1\nAverage,B,2\nTotal,,3\n"), "life") == [1, 2]
+
+
 def workbook(path, rows, merge=""):
     book = openpyxl.Workbook()
     book.active.append(["Read me"])
