@@ -236,7 +236,9 @@ _MODES = {
 }
 _REPAIRS = {"wash": {"takes": exponential(2)}, "rebuild": {"takes": exponential(6), "renews": "all"}}
 _FOULS = fouling(exponential(30), exponential(15), exponential(4))
-_USES_STOPS = _FOULS | {"opportunistic": {"do": "fix"}}
+_USES_STOPS = _FOULS | {
+    "stages": {name: it | {"opportunistic": {"do": "fix"}} for name, it in _FOULS["stages"].items()}
+}
 COUPLED = {
     "modes": bank({"x": {"modes": _MODES, "repairs": _REPAIRS, "capacity": 50, "count": 2}}, crews={"one": {}}),
     "overrun": {"components": {"x": _USES_STOPS, "y": markov_unit(25, 1)}, "while_down": {"overrun": "wait"}},
@@ -247,7 +249,7 @@ COUPLED = {
 @pytest.mark.parametrize("name", COUPLED)
 def test_the_simulator_loses_the_same_output_to_the_same_causes(name):
     model = COUPLED[name] | {"shortfall_cost": 2}
-    exact, simulated = solve(model), solve(model, "simulate", precision=0.004)
+    exact, simulated = solve(model), solve(model, "simulate", max_events=1_000_000)
     for metric in (*OUTPUT, "cost_rate"):
         assert abs(exact["metrics"][metric] - simulated["metrics"][metric]) < 4.5 * simulated["errors"][metric]
     lost = {(it["part"], it.get("mode"), it["cause"]): it["shortfall_rate"] for it in exact["breakdown"]}
