@@ -97,6 +97,10 @@ REPAIRS: Features = frozenset({CORRECTIVE, AFTER_SHOCK, REPAIR_TIME, REPAIR_COST
 INSPECTIONS: Features = frozenset({INSPECTION, INSPECTION_TIME, INSPECTION_COST, INSPECTION_THEN, INSPECTION_ONLINE})
 BLOCKS: Features = frozenset({COUNT, PARALLEL, STANDBY, NEED, CREWS, CREW_PRIORITY})
 CAPACITIES: Features = frozenset({CAPACITY, STAGE_CAPACITY, STATE_CAPACITY})
+#: Shutdowns whose work goes by their dates alone.
+SHUTDOWN_DATES: Features = frozenset(
+    {SHUTDOWNS, SHUTDOWN_FIRST, SHUTDOWN_TIME, SHUTDOWN_COST, SHUTDOWN_WORK, SHUTDOWN_NTH}
+)
 #: What changes nothing for a plant of one unit, which is never working while the plant is down.
 IDLE_WHEN_ALONE: Features = frozenset(
     {PARALLEL, STANDBY, WEAR_WHILE_DOWN, CAUSE_ONLY, OVERRUN_WAITS, OPPORTUNISTIC, OPPORTUNISTIC_AGE}

@@ -15,6 +15,7 @@ from .outcome import Chances, Course, LongRun, Period, Profile, Span
 from .parts import HALTING, Part
 from .periodic import Tested
 from .renewal import jobs, of_patches
+from .shutdowns import at_dates
 
 Result = TypeVar("Result")
 
@@ -97,6 +98,12 @@ SOLVERS = (
         _ALONE | {f.WEAR, f.HIDDEN, f.RESTART},
         lambda unit: unit.stages[0].wear,
         long_run=lifetime.long_run,
+    ),
+    Solver(
+        "a chain at the dates of shutdowns",
+        (_CHAINS - _DIAGRAMS - {f.RESTART}) | f.SHUTDOWN_DATES,
+        long_run=at_dates.long_run,
+        flow=at_dates.flow,
     ),
     Solver(
         "a chain",

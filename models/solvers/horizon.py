@@ -42,7 +42,7 @@ def divided(plant: Plant) -> Part:
 
 
 def never_out(plant: Plant) -> bool:
-    return not plant.crews and all(map(_is_never_out, plant.components))
+    return not plant.crews and all(map(_is_never_out, plant.components_and_modes))
 
 
 def _is_never_out(component: Component) -> bool:

@@ -11,7 +11,7 @@ from .. import ranks, rules
 from ..compiled import helper, inline
 from ..numbers import ONE, ZERO
 from ..plant import SETUP
-from ..tables import ALL_CLOCKS, CLOCKS, Tables
+from ..tables import ALL_CLOCKS, CLOCKS, PART, Tables
 from ..values import NONE
 
 DONE, FULL, AGE_CARRIED = range(3)
@@ -94,6 +94,13 @@ def _load(tables: Tables, walk: Walk, u: int, code: int) -> None:
     if unit.status == rules.OPPORTUNISTIC:
         tables.system[0].working += 1
     unit.served = False
+    if unit.role != PART:
+        system = tables.system[0]
+        system.stale = True
+        if unit.status == rules.IN_SHUTDOWN:
+            system.shutdown = u
+        elif system.shutdown == u:
+            system.shutdown = NONE
 
 
 @helper

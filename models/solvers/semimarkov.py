@@ -16,7 +16,7 @@ from ..plant import Account
 from ..values import INSTANT, Time
 from .chain import Chain
 from .competing_risks import Clock, race
-from .outcome import LongRun
+from .outcome import LongRun, add_to
 
 MAX_RACES = 20_000
 
@@ -38,6 +38,11 @@ class Races(NamedTuple):
 def long_run(chain: Chain, numbers: Numbers, detail: bool) -> tuple[LongRun, Array]:
     """With the share of time in each state, as (state, candidate)."""
     weights, holding = markov_weights(chain, numbers) if chain.markov else embedded_chain(chain, numbers)
+    return with_weights(chain, numbers, weights, holding, detail)
+
+
+def with_weights(chain: Chain, numbers: Numbers, weights: Array, holding: Array, detail: bool) -> tuple[LongRun, Array]:
+    """The same, from each edge's rate or probability and each state's holding time."""
     visits, split = chain.graph.visits(weights, holding)
     time = visits * holding
 
@@ -75,7 +80,11 @@ def long_run(chain: Chain, numbers: Numbers, detail: bool) -> tuple[LongRun, Arr
 
 
 def _by_account(chain: Chain, used: Indices, sums: Array) -> dict[Account, Array]:
-    return {chain.accounts[account]: sums[account] for account in np.flatnonzero(np.bincount(used))}
+    """Several of a chain's accounts may have one name."""
+    found: dict[Account, Array] = {}
+    for account in np.flatnonzero(np.bincount(used)):
+        add_to(found, {chain.accounts[account]: sums[account]})
+    return found
 
 
 @lru_cache(maxsize=64)

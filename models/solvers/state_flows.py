@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from ..numbers import Array, Numbers, stack
 from ..output import ROUNDING, capacity, stage_capacities, when_new
-from ..plant import CAUSES, WORN, Account, Block, Component, Diagram, Plant
+from ..plant import CAUSES, SHUTDOWN, WORN, Account, Block, Component, Diagram, Plant
 from .chain import Chain, diagram_chain
 from .flows import TRICKLE, narrowed
 
@@ -89,7 +89,10 @@ def blame_states(
     if isinstance(form, Diagram):
         return dict(zip(chain.accounts[::2], lost.tolist(), strict=True))
     root = _tree(form, chain, numbers)
-    held_up = ~chain.up & (root.flow[:, 0] > 0)  # by opportunistic work that overruns
+    held_up = ~chain.up & (root.flow[:, 0] > 0)  # by opportunistic work that overruns, or by a shutdown
+    if form.shutdowns:
+        of_shutdowns = [place for place, (_, cause) in enumerate(chain.accounts) if cause == CAUSES[SHUTDOWN]]
+        held_up[chain.blames["at"][np.isin(chain.blames["account"], of_shutdowns)]] = True
     found: dict[Account, float] = defaultdict(float)
     blames = chain.blames
     overruns = np.bincount(blames["account"], (lost * held_up)[blames["at"]] * blames["share"])

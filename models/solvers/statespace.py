@@ -12,9 +12,9 @@ from ..compiled import compiled
 from ..errors import TIME_STANDS_STILL, ModelError, NotExact
 from ..features import CAPACITIES
 from ..layout import Layout, lay_out
-from ..numbers import ZERO, Numbers
+from ..numbers import ONE, ZERO, Numbers
 from ..plant import SAME, UNIT_CAUSES, Component, Plant
-from ..tables import bits_for, packed
+from ..tables import PART, bits_for, packed
 from ..values import INSTANT, NONE
 from . import reachability, setup_cost
 from .chain import BLAME, CHARGE, EDGE, Chain
@@ -177,6 +177,11 @@ def _pack(layout: Layout) -> list[Packing]:
     peers = Counter((unit.crew, unit.priority) for unit in tables.units)
     word = shift = 0
     for u, unit in enumerate(tables.units):
+        if unit.role != PART:  # a shutdown, whose status is all its state
+            word += 1
+            shift = end = bits_for(rules.STATUSES)
+            packing.append(Packing(word, 0, end, end, end, end, end, end, end, end, lump0=u))
+            continue
         component = layout.components[unit.component]
         bits = Packing(lump0=u)
         bits.cause = bits_for(rules.STATUSES)
@@ -218,11 +223,14 @@ def _prepare(layout: Layout, until_stop: bool, states: int, *, check_ages: bool)
     slots = [row.age_factor for row in tables.repairs] + [row.min_age for row in tables.stages]
     for unit in tables.units:
         unit.start_age = ZERO
-    tables.values[:] = [0.0] * (max(slots, default=0) + 1)
+    tables.values[:] = [0.0] * (max([ONE, *slots]) + 1)
+    tables.values[ONE] = 1.0
+    # The times of shutdowns come last. Whoever solves a chain that has them follows their dates.
+    of_parts = sum(map(len, layout.time_names[: len(layout.components)]))
     return Walk(
         packing=packing,
         instant=[time == INSTANT for time in layout.times],
-        aged=[check_ages and not time.memoryless for time in layout.times],
+        aged=[check_ages and not time.memoryless and i < of_parts for i, time in enumerate(layout.times)],
         until_stop=until_stop,
         cursor=[0] * 6,
         key=[0] * words,

@@ -16,8 +16,9 @@ from .batches import only_for_some
 from .dispatch import dispatch, tested_units
 from .flow_tree import FLOWING, Bounds, Branch, Leaf, Shortfall, Tree, bounds_of, shortfall
 from .lost_output import lost_output
-from .outcome import LongRun
+from .outcome import NO, LongRun
 from .parts import Part, divide
+from .shutdowns.forms import runs_as_new
 from .whole_flows import of_one_level
 
 _ONE_COLUMN = np.ones(1)
@@ -54,6 +55,9 @@ def long_run(
 def _found(form: Plant | Diagram, builder: "_Builder", plain: Callable[[], LongRun]) -> Output:
     numbers, demand = builder.numbers, builder.demand
     bounds, weights = bounds_of(form, numbers), _ONE_COLUMN
+    if isinstance(form, Plant) and form.shutdowns and runs_as_new(form):
+        flow = new_flow(form, numbers)
+        bounds = Bounds(flow, flow, ~NO)
     if builder.has_one_level(bounds):
         result = plain()
         tree: Tree = of_one_level(result, bounds.most)

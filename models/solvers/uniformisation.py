@@ -48,18 +48,31 @@ def propagate(
     return at, until
 
 
+def transitions(source: Indices, target: Indices, rates: Array, size: int, time: float) -> tuple[Array, Array]:
+    """exp(Qt) and its integral up to t, for one candidate: from each state, the chance of each and the time in each."""
+    moving, each = source != target, np.eye(size)[None]
+    at, until = _squared(source[moving], target[moving], rates[moving, None], each, each, np.full(size, time))
+    return at[..., 0], until[..., 0]
+
+
 def _by_squaring(
     source: Indices, target: Indices, rates: Array, start: Array, rewards: Array, times: Array
 ) -> tuple[Array, Array]:
+    return _squared(source, target, rates, start.T[:, None], rewards.transpose(2, 0, 1), times)
+
+
+def _squared(
+    source: Indices, target: Indices, rates: Array, starts: Array, reward: Array, times: Array
+) -> tuple[Array, Array]:
+    """`starts` is (candidate, time or one for all, state), and `reward` is (candidate, state, reward)."""
     from scipy.special import gammainc
 
-    size = len(start)
+    size = starts.shape[-1]
     leaving = add_up(source, rates, size)
     fastest = max(float(leaving.max()), 1e-3 / float(times.max()))
     jump = np.ascontiguousarray(add_up(source * size + target, rates, size * size).T).reshape(-1, size, size)
     jump[:, range(size), range(size)] = fastest - leaving.T
     jump /= fastest
-    reward = rewards.transpose(2, 0, 1)
     step = 2.0 ** math.floor(math.log2(min(0.5 / fastest, times.max() / 16)))  # a power of 2 divides without rounding
     steps = np.floor(times / step)
 
@@ -72,7 +85,7 @@ def _by_squaring(
             rows, chance = rows @ jump, chance * mean / (k + 1)
         return after, earned
 
-    state, total = series(start.T[:, None], np.maximum(times - steps * step, 0))
+    state, total = series(starts, np.maximum(times - steps * step, 0))
     matrix, gain = series(np.eye(size), np.array([step]))
     while True:
         odd = steps % 2 == 1

@@ -1,6 +1,6 @@
 """The flow of a part that is solved whole: from its time in each state of its chain, or in each of its stages."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import partial
 
 import numpy as np
@@ -21,6 +21,8 @@ from .statespace import chain_of
 
 #: The most states times levels of flow that are followed over time.
 MAX_STATE_LEVELS = 20_000_000
+#: Some rows of a batch: their long run, their chain, their share of time in each state, and their numbers.
+Shares = tuple[Indices, LongRun, Chain, Array, Numbers]
 
 
 def _chains(form: Plant | Diagram, numbers: Numbers) -> Iterator[tuple[Indices, Chain, Numbers]]:
@@ -45,16 +47,25 @@ def _leaf(levels: Array, chances: Array, blame: Blame | None) -> Leaf:
 
 def of_chain(form: Plant | Diagram, numbers: Numbers, detail: bool) -> tuple[LongRun, Leaf]:
     """In the long run."""
+
+    def solved() -> Iterator[Shares]:
+        for rows, chain, own in _chains(form, numbers):
+            result, time = semimarkov.long_run(chain, own, detail)
+            yield rows, result, chain, time, own
+
+    return of_shares(form, solved(), numbers.size, detail)
+
+
+def of_shares(form: Plant | Diagram, pieces: Iterable[Shares], size: int, detail: bool) -> tuple[LongRun, Leaf]:
     results, leaves = [], []
-    for rows, chain, own in _chains(form, numbers):
-        result, time = semimarkov.long_run(chain, own, detail)
+    for rows, result, chain, time, own in pieces:
         blame = partial(blame_states, form, chain, own) if detail else None
         results.append((rows, result))
         leaves.append((rows, _leaf(flow_by_state(form, chain, own), time, blame)))
     if len(leaves) == 1:
         return results[0][1], leaves[0][1]
-    flow = flows.joined_flows([(rows, leaf.flow) for rows, leaf in leaves], numbers.size)
-    return joined(results, numbers.size), Leaf(flow)
+    flow = flows.joined_flows([(rows, leaf.flow) for rows, leaf in leaves], size)
+    return joined(results, size), Leaf(flow)
 
 
 def of_stages(plant: Plant, numbers: Numbers, detail: bool) -> tuple[LongRun, Leaf]:

@@ -6,6 +6,7 @@ from random import Random
 
 import pytest
 from plants import ask, codes, exponential, solve, weibull
+from reference.mixtures import Mixer
 
 from availopt.models.methods import EXACT_METHODS
 from availopt.studies import InputError, load
@@ -170,6 +171,47 @@ def halting(rng):
     return {"components": {name: patched(rng)["components"]["x"] for name in "xy"}, "downtime_cost": 0.5}
 
 
+def with_shutdowns(rng, model, nths):
+    """Each component is renewed at every nth shutdown, for one of these; or never, for 0."""
+    shutdowns = {"major": {"every": rng.choice([120, 180]), "takes": rng.choice([0, 17]), "cost": 5, "work": {}}}
+    if rng.random() < 0.4:
+        shutdowns["minor"] = {"every": rng.choice([60, 90]), "first": rng.choice([0, 10, 50]), "takes": 3, "work": {}}
+    for shutdown in shutdowns.values():
+        for name in model["components"]:
+            if nth := rng.choice(nths):
+                shutdown["work"][name] = {"do": "renew", "nth": nth}
+    return model | {"shutdowns": shutdowns, "setup_cost": rng.choice([0, 0, 6])}
+
+
+def mended_at_once(rng):
+    """Only its shutdowns take any time."""
+    parts = {}
+    for name in "xyz"[: rng.randint(1, 3)]:
+        repairs = {"renew": {"cost": 9}, "patch": {"to": "same", "cost": 1}}
+        parts[name] = {"life": weibull(rng.uniform(0.7, 3.5), rng.uniform(30, 90)), "repairs": repairs}
+        parts[name] |= {"corrective": rng.choice(["renew", {"patch": 0.75, "renew": 0.25}]), "capacity": 2}
+        parts[name] |= rng.choice([{}, {"count": 2}, {"preventive": {"age": rng.choice([40, 60]), "do": "renew"}}])
+    model = {"components": parts, "structure": block(rng, list(parts)), "downtime_cost": 0.5, "shortfall_cost": 1}
+    return with_shutdowns(rng, model, [0, 1, 2, 3])
+
+
+def renewed_whole(rng):
+    return with_shutdowns(rng, rng.choice([patched, inspected])(rng), [1])
+
+
+def equipped(rng):
+    """A Markov plant with modes, start stages, deferred work, a set-up cost and capacities."""
+    return Mixer(rng, markov=True).plant(sizes=(1, 1, 2))
+
+
+def equipped_with_shutdowns(rng):
+    mixer = Mixer(rng, markov=True)
+    model = mixer.plant(sizes=(1, 1, 2))
+    shutdowns = {"major": mixer.shutdown(model["components"], 12)}
+    shutdowns |= mixer.maybe(0.3, minor=mixer.shutdown(model["components"], 8))
+    return model | {"shutdowns": {name: it | {"takes": rng.choice([0, 2, 3])} for name, it in shutdowns.items()}}
+
+
 LIFE = {"life_cycle": {"life": "400 h", "discount_rate": 1}}
 #: How each sort of model is made, and the keys of its study.
 SORTS = {
@@ -185,6 +227,10 @@ SORTS = {
     "diagram": (diagram, {}),
     "tested from new": (voted, {"horizon": 170}),
     "tested alone from new": (lambda rng: lone(component(rng, "tested")), {"horizon": 170}),
+    "equipped": (equipped, {"horizon": 15}),
+    "equipped, with shutdowns": (equipped_with_shutdowns, {}),
+    "mended at once": (mended_at_once, {}),
+    "renewed whole": (renewed_whole, {}),
     "lives": (lambda rng: rng.choice([patched, inspected, diagram, halting])(rng) | LIFE, {}),
 }
 

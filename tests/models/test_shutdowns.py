@@ -147,6 +147,38 @@ def test_a_repairable_unit_renewed_by_each_shutdown_meets_its_closed_form():
     )
 
 
+def test_a_repair_goes_on_through_a_shutdown_that_has_no_work():
+    """Up at the shutdown's end with the chance p, the unit tends to 2/3 at the rate 1/20, and is then only mended."""
+    running, mending = math.exp(-4.5), math.exp(-1 / 3)
+    after = (1 - mending + mending * 2 / 3 * (1 - running)) / (1 - mending * running)
+    before, time_up = 2 / 3 + (after - 2 / 3) * running, 60 + (after - 2 / 3) * (1 - running) * 20
+    row = solve(model({"x": overhauled(exponential(60), exponential(30))}, {}))
+    assert row["method"] == "markov_renewal"
+    assert_metrics(row, 1e-8, availability=time_up / 100, stop_rate=(time_up / 60 + before) / 100)
+    downtime = {("x", "breakdown"): 0.9 - time_up / 100, ("stop", "shutdown"): 0.1}
+    assert accounts(row, "unavailability") == pytest.approx(downtime, rel=1e-8)
+
+
+def test_a_tiny_unavailability_keeps_its_digits():
+    """Two hidden units are both down for λ²T²/3 of the time between renewals."""
+    part = {"life": exponential(1e12), "hidden": True, "count": 2, "repairs": PATCH}
+    row = solve(model({"x": part}, {"x": {"do": "overhaul", "nth": 3}}, {"structure": {"parallel": ["x"]}}, takes=0))
+    assert row["metrics"]["unavailability"] == pytest.approx(300**2 / 3e24, rel=1e-8, abs=0)
+
+
+def test_a_mode_whose_repair_takes_time_takes_it_from_the_plant():
+    part = overhauled(exponential(60), exponential(30))
+    plain = solve(model({"x": part}))["metrics"]
+    with_modes = part | {"modes": {"only": {"life": part.pop("life")}}}
+    assert solve(model({"x": with_modes}))["metrics"] == pytest.approx(plain, rel=1e-8)
+
+
+def test_a_plant_that_is_never_out_loses_output_only_in_its_shutdowns():
+    keys = {"structure": {"parallel": ["x"]}, "demand": 8}
+    row = solve(model({"x": PATCHED | {"count": 2, "capacity": 3}}, None, keys))
+    assert_metrics(row, 1e-12, shortfall_rate=0.1 * 8 + 0.9 * 2, shortfall_probability=1)
+
+
 _SLOW = overhauled(weibull(2, 60), 8)
 _LOOKED_AT = PATCHED | {"inspection": {"every": 25, "cost": 1}}
 _SECOND = {"x": {"do": "overhaul", "nth": 2}}

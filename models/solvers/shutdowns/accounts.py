@@ -6,7 +6,7 @@ from functools import lru_cache
 from ...numbers import ZERO
 from ...plant import BREAKDOWN, CAUSES, INSPECTION, PLANNED, SUDDEN_FAILURE, Account, Component, Plant, Stage
 from ...values import NONE, NOTHING, Choice, Option
-from .forms import with_components
+from .edits import with_components
 
 
 @lru_cache(maxsize=4096)

@@ -2,14 +2,14 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from ...errors import NotExactForSome
+from ...errors import NotExact, NotExactForSome
 from ...numbers import Numbers, Slot
 from ...plant import Plant
 from ..periodic import turns_of
@@ -62,17 +62,22 @@ class Calendar:
             due[::nth] = True
         return self.rate(shutdown) * float(due.mean())
 
+    def whole_cycle(self, nths: Iterable[int]) -> tuple[int, Iterator[Held]]:
+        """The periods after which work at these nths repeats, and the shutdowns in them."""
+        periods = math.lcm(*nths)
+        if periods * len(self.held) > _MOST_DATES:
+            raise NotExactForSome(_TOO_LONG)
+        return periods, self._through(periods)
+
     def is_always(self, work: Sequence[Due]) -> bool:
         """Whether some of this work is due at every shutdown."""
         return all(Due(held.shutdown, 1) in work for held in self.held)
 
     def runs_between(self, work: Sequence[Due]) -> dict[float, float]:
         """Each running time from one of these jobs to the next, and its rate. It is empty if none is ever due."""
-        periods = math.lcm(*(due.nth for due in work))
-        if periods * len(self.held) > _MOST_DATES:
-            raise NotExactForSome(_TOO_LONG)
+        periods, shutdowns = self.whole_cycle(due.nth for due in work)
         runs = [0.0]
-        for held in self._through(periods):
+        for held in shutdowns:
             if any(due.shutdown == held.shutdown and held.number % due.nth == 0 for due in work):
                 runs.append(0.0)
             runs[-1] += held.runs
@@ -101,6 +106,9 @@ def calendar_of(plant: Plant, numbers: Numbers) -> Calendar:
     Once every shutdown has had its first date, the dates repeat with the intervals' common multiple. What takes place
     repeats from the first shutdown that falls on the same point of that period as an earlier one.
     """
+    for it in plant.shutdowns:
+        if not it.takes.fixed:
+            raise NotExact(f'the length of the shutdown "{it.name}" is not fixed (shutdowns.takes)')
     intervals = [numbers.first(it.every) for it in plant.shutdowns]
     firsts = [numbers.first(it.every if it.first is None else it.first) for it in plant.shutdowns]
     lengths = [numbers.first(it.takes.slots[0]) for it in plant.shutdowns]

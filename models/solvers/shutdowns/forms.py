@@ -1,26 +1,13 @@
 """A plant with shutdowns as the other solvers see it: what runs between them, and the parts into which that divides."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from functools import lru_cache
 
-from ...plant import NEW, Block, Component, Plant
+from ... import features as f
+from ...plant import NEW, Plant
 from .. import horizon
 from ..parts import Part
-
-
-def with_components(plant: Plant, change: Callable[[Component], Component]) -> Plant:
-    """The plant with this change made to each component, and to each mode."""
-
-    def changed(node: Block | Component) -> Block | Component:
-        if isinstance(node, Block):
-            return block(node)
-        return change(replace(node, modes=tuple(map(change, node.modes))))
-
-    def block(node: Block) -> Block:
-        return replace(node, members=tuple(map(changed, node.members)))
-
-    return replace(plant, root=block(plant.root))
+from .edits import with_components
 
 
 @lru_cache(maxsize=512)
@@ -37,6 +24,11 @@ def between_shutdowns(plant: Plant) -> Plant:
 def never_out(plant: Plant) -> bool:
     """Whether it is down only in shutdowns, but for stops that take no time."""
     return horizon.never_out(between_shutdowns(plant))
+
+
+def runs_as_new(plant: Plant) -> bool:
+    """Whether it has the flow of a new plant at all times outside its shutdowns."""
+    return never_out(plant) and {f.STAGE_CAPACITY, f.ROTATE}.isdisjoint(plant.survey.features)
 
 
 @lru_cache(maxsize=512)

@@ -17,7 +17,7 @@ import numpy as np
 from ... import features as f
 from ...errors import NotExact, NotExactForSome
 from ...numbers import ONE, ZERO, Array, Numbers, alike
-from ...plant import SAME, Account, Component, Plant
+from ...plant import CAUSES, SAME, SETUP, Account, Component, Plant
 from ...values import INSTANT
 from .. import horizon, steady
 from ..batches import joined
@@ -132,7 +132,11 @@ class Renewals:
         """Only in `detail`, since each account takes another solution. What is left is the set-up cost."""
         if not self.detail or _only_account(plant) != UNKNOWN:
             return {_only_account(plant): work}
-        return {it: self._rates(priced_for(plant, it), numbers, runs).work for it in accounts_of(plant)}
+        found = {it: self._rates(priced_for(plant, it), numbers, runs).work for it in accounts_of(plant)}
+        if plant.setup_cost != ZERO:
+            payer = (plant.lone.name, CAUSES[SETUP]) if plant.lone else UNKNOWN
+            found[payer] = np.maximum(work - sum(found.values()), 0.0)
+        return found
 
 
 def _only_account(plant: Plant) -> Account:

@@ -1,5 +1,6 @@
 """The long run of a plant with shutdowns: their own time and cost, and what happens between them."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -10,8 +11,10 @@ from ...numbers import ZERO, Array, Numbers, alike
 from ...output import when_new
 from ...plant import CAUSES, SETUP, SHUTDOWN, Account, Plant
 from ..batches import joined
+from ..dispatch import dispatch
 from ..outcome import LongRun, Period, add_to
 from .dates import Calendar, calendar_of, slots_of
+from .forms import never_out
 from .renewals import Renewals
 
 #: The solvers of what happens between shutdowns have their own lists, which apply too.
@@ -21,19 +24,29 @@ SUPPORTS = (
     | f.INSPECTIONS
     | f.BLOCKS
     | f.CAPACITIES
+    | f.SHUTDOWN_DATES
     | {f.STAGES, f.PREVENTIVE, f.PREVENTIVE_DEFER, f.OPPORTUNISTIC, f.OPPORTUNISTIC_AGE}
     | {f.MODES, f.REPAIR_RENEWS, f.START_STAGE, f.START_AGE}
     | {f.WEAR_WHILE_DOWN, f.CAUSE_ONLY, f.OVERRUN_WAITS, f.SETUP_COST}
-    | {f.SHUTDOWNS, f.SHUTDOWN_FIRST, f.SHUTDOWN_TIME, f.SHUTDOWN_COST, f.SHUTDOWN_WORK, f.SHUTDOWN_NTH}
 )
 
 
 def long_run(plant: Plant, numbers: Numbers, detail: bool, asked: Period) -> LongRun:
     """`asked` gives the accuracy of renewal equations, and whether only the quick ones may be used."""
     plant.require_within(SUPPORTS)
-    for shutdown in plant.shutdowns:
-        if not shutdown.takes.fixed:
-            raise NotExact(f'the length of the shutdown "{shutdown.name}" is not fixed (shutdowns.takes)')
+    if not never_out(plant):  # a chain says who is to blame, which a course does not
+        with suppress(NotExact):
+            return dispatch(lambda solver: solver.long_run, plant, numbers, detail)
+        return _by_renewals(plant, numbers, detail, asked)
+    try:
+        return _by_renewals(plant, numbers, detail, asked)
+    except NotExact:
+        with suppress(NotExact):
+            return dispatch(lambda solver: solver.long_run, plant, numbers, detail)
+        raise
+
+
+def _by_renewals(plant: Plant, numbers: Numbers, detail: bool, asked: Period) -> LongRun:
     if not all(when_new(block, numbers)[0].all() for block in plant.root.blocks()):
         raise NotExactForSome("one of its blocks has too few members to work")
     found = []
@@ -54,9 +67,7 @@ def _with_shutdowns(between: LongRun, plant: Plant, numbers: Numbers, calendar: 
         down = down + downtime[account]
         work[account] = rate * numbers[shutdown.cost]
         if plant.setup_cost != ZERO:
-            add_to(
-                work, {("plant", CAUSES[SETUP]): numbers[plant.setup_cost]}, _set_ups(plant, numbers, calendar, place)
-            )
+            add_to(work, _set_ups(plant, numbers, calendar, place), numbers[plant.setup_cost])
     add_to(work, _shutdown_work(plant, numbers, calendar))
     return replace(between, down=down, work=work, downtime=downtime)
 
@@ -70,16 +81,21 @@ def _shutdown_work(plant: Plant, numbers: Numbers, calendar: Calendar) -> dict[A
     return costs
 
 
-def _set_ups(plant: Plant, numbers: Numbers, calendar: Calendar, shutdown: int) -> Array:
-    """The rate at which this shutdown takes place with some work in it."""
-    nths = [
-        numbers[work.nth] * (numbers[component.count] > 0)
+def _set_ups(plant: Plant, numbers: Numbers, calendar: Calendar, shutdown: int) -> dict[Account, Array]:
+    """The rate at which each component is the first with work in this shutdown, and so pays for the set-up."""
+    nths = {
+        (component.name, CAUSES[SETUP]): numbers[work.nth] * (numbers[component.count] > 0)
         for component in plant.components
         for work in component.shutdown_work
         if work.shutdown == shutdown
-    ]
-    rates = np.empty(numbers.size)
-    for rows in alike(nths, numbers.size):
-        own = {int(column[rows[0] % len(column)]) for column in nths}
-        rates[rows] = calendar.rate_of_any(shutdown, own - {0})
+    }
+    rates = {account: np.zeros(numbers.size) for account in nths}
+    for rows in alike(list(nths.values()), numbers.size):
+        earlier, paid = set[int](), 0.0
+        for account, column in nths.items():
+            nth = int(column[rows[0] % len(column)])
+            if nth and nth not in earlier:
+                earlier.add(nth)
+                before, paid = paid, calendar.rate_of_any(shutdown, earlier)
+                rates[account][rows] = paid - before
     return rates
