@@ -19,6 +19,12 @@ def capacity(slot: Slot | None, numbers: Numbers) -> Array:
     return _UNLIMITED if slot is None else numbers[slot]
 
 
+def stage_capacities(component: Component, numbers: Numbers) -> list[Array]:
+    """What one copy may deliver while it works: one for each stage, of its own and of each mode."""
+    slots = [stage.capacity for part in component.with_modes for stage in part.stages]
+    return [capacity(component.capacity if slot is None else slot, numbers) for slot in slots]
+
+
 def new_capacity(component: Component, numbers: Numbers) -> Array:
     """Of one copy. A stage's capacity overrides the component's, and among modes the least does."""
     firsts = [part.stages[0].capacity for part in component.with_modes]

@@ -50,6 +50,7 @@ def once_a_moment(chain: Chain) -> Chain:
         edges=edges,
         charges=charges,
         blames=blames,
+        conditions=None if chain.conditions is None else chain.conditions[originals],
     )
 
 

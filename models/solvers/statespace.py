@@ -1,6 +1,7 @@
 """Builds the chain of a plant of components, once for each distinct set of counts."""
 
 from collections import Counter
+from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
@@ -9,13 +10,15 @@ import numpy as np
 from .. import rules
 from ..compiled import compiled
 from ..errors import TIME_STANDS_STILL, ModelError, NotExact
+from ..features import CAPACITIES
 from ..layout import Layout, lay_out
-from ..numbers import ZERO, Numbers
+from ..numbers import ONE, ZERO, Numbers
 from ..plant import SAME, UNIT_CAUSES, Component, Plant
-from ..tables import bits_for, packed
+from ..tables import PART, bits_for, packed
 from ..values import INSTANT, NONE
 from . import reachability, setup_cost
 from .chain import BLAME, CHARGE, EDGE, Chain
+from .conditions import conditions_of
 from .reachability import AGE_CARRIED, BLAMES, CHARGES, CULPRIT, DONE, EDGES, STATES, Packing, Walk
 
 MAX_STATES = 2_500_000
@@ -50,7 +53,10 @@ def _built(plant: Plant, sizes: tuple[int, ...], until_stop: bool) -> Chain | Ex
         _check_memory(plant)
         layout = lay_out(plant, dict(zip(plant.sizes, sizes, strict=True)))
         walk = _walk_small(plant, layout, until_stop) or _walk_large(plant, sizes, until_stop)
-        return setup_cost.once_a_moment(_as_chain(layout, walk))
+        chain = _as_chain(layout, walk)
+        if not (until_stop or CAPACITIES.isdisjoint(plant.survey.features)):
+            chain = replace(chain, conditions=conditions_of(layout, walk))
+        return setup_cost.once_a_moment(chain)
     except (NotExact, ModelError) as refusal:
         return refusal.with_traceback(None)
 
@@ -171,6 +177,11 @@ def _pack(layout: Layout) -> list[Packing]:
     peers = Counter((unit.crew, unit.priority) for unit in tables.units)
     word = shift = 0
     for u, unit in enumerate(tables.units):
+        if unit.role != PART:  # a shutdown, whose status is all its state
+            word += 1
+            shift = end = bits_for(rules.STATUSES)
+            packing.append(Packing(word, 0, end, end, end, end, end, end, end, end, lump0=u))
+            continue
         component = layout.components[unit.component]
         bits = Packing(lump0=u)
         bits.cause = bits_for(rules.STATUSES)
@@ -212,11 +223,14 @@ def _prepare(layout: Layout, until_stop: bool, states: int, *, check_ages: bool)
     slots = [row.age_factor for row in tables.repairs] + [row.min_age for row in tables.stages]
     for unit in tables.units:
         unit.start_age = ZERO
-    tables.values[:] = [0.0] * (max(slots, default=0) + 1)
+    tables.values[:] = [0.0] * (max([ONE, *slots]) + 1)
+    tables.values[ONE] = 1.0
+    # The times of shutdowns come last. Whoever solves a chain that has them follows their dates.
+    of_parts = sum(map(len, layout.time_names[: len(layout.components)]))
     return Walk(
         packing=packing,
         instant=[time == INSTANT for time in layout.times],
-        aged=[check_ages and not time.memoryless for time in layout.times],
+        aged=[check_ages and not time.memoryless and i < of_parts for i, time in enumerate(layout.times)],
         until_stop=until_stop,
         cursor=[0] * 6,
         key=[0] * words,

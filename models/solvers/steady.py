@@ -41,10 +41,15 @@ def _part(part: Part, numbers: Numbers, detail: bool) -> LongRun:
     """From the results of its members, if it is divided."""
     if part.how == "whole":
         return _whole(part.plant, numbers, detail)
-    members = of_each_member(part, numbers, lambda member, own: _part(member, own, detail))
+    results = members(part, numbers, detail)
     if part.how == "independent":
-        return combine.independent(part.plant.root, numbers, members, detail)
-    return combine.halting(members, detail) or _whole(part.plant, numbers, detail)
+        return combine.independent(part.plant.root, numbers, results, detail)
+    return combine.halting(results, detail) or _whole(part.plant, numbers, detail)
+
+
+def members(part: Part, numbers: Numbers, detail: bool) -> combine.Members:
+    """The result and count of each member that some candidate has."""
+    return of_each_member(part, numbers, lambda member, own: _part(member, own, detail))
 
 
 def of_each_member(
