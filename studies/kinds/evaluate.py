@@ -35,8 +35,14 @@ def _long_run(words: Wording, row: dict[str, Any]) -> Iterator[str]:
                 a_year = f", or {words.money(yearly['cost_per_year'], digits=3)} a year"
             subject = "In the long run it" if words.end else "It"
             yield f"{subject} costs {words.figure(row, 'cost_rate')} per {words.unit}{a_year}."
-        worst = max(row.get("breakdown", []), key=lambda item: item["unavailability"], default=None)
-        if worst and len(row["breakdown"]) > 1 and worst["unavailability"]:
-            share = percent(worst["unavailability"] / found["unavailability"])
-            cause = f"{worst['part']} ({worst['cause']})"
-            yield f"The largest cause of {words.long_run('downtime')} is {cause}, with {share} of it."
+        yield from _largest_cause(words, row, "unavailability", "downtime")
+        yield from _largest_cause(words, row, "shortfall_rate", "lost output")
+
+
+def _largest_cause(words: Wording, row: dict[str, Any], metric: str, loss: str) -> Iterator[str]:
+    items = row.get("breakdown", [])
+    worst: dict[str, Any] = max(items, key=lambda item: item.get(metric, 0.0), default={})
+    if len(items) > 1 and worst.get(metric):
+        cause = f"{worst['part']} ({', '.join(worst[key] for key in ('mode', 'cause') if key in worst)})"
+        share = percent(worst[metric] / row["metrics"][metric])
+        yield f"The largest cause of {words.long_run(loss)} is {cause}, with {share} of it."

@@ -17,11 +17,12 @@ from .differences import add_spreads, difference, in_words, is_clear, saving, si
 from .drifting import find_in_good_time
 from .findings import Findings, NoAnswer, first_failure
 from .fronts import describe_front
-from .plans.divided import confirm, describe, search_by_rows, wants_plan
+from .plans import coupled, divided
 from .plans.sheets import NotDivided
 from .post_optimality import PostOptimality
 from .scoring import Scorer
 from .searching import account, broken_limits, doubtful_limits, final_request, follow, may_go_on, so_far
+from .starts import Point
 from .uncertainty import spread_over_draws
 from .worth import ranked_changes
 
@@ -39,7 +40,16 @@ def run(findings: Findings) -> None:
         "objectives": [objective._asdict() for objective in goal.objectives],
         "limits": list(dict.fromkeys(limit.text for limit in goal.limits)),
     }
-    if wants_plan(goal) and _by_rows(Aim(findings, goal, Points())):
+    aim, estimate, reason = Aim(findings, goal, Points()), None, ""
+    if divided.wants_plan(goal):
+        try:
+            _by_rows(aim)
+            return
+        except NotDivided as refusal:
+            reason = str(refusal)
+        estimate = coupled.Estimate(aim) if goal.each else None
+    if estimate and len(goal.vary) > coupled.FEW_TASKS:
+        _of_many(estimate, reason)
         return
     scorer, outcome = find_in_good_time(Scorer(findings, goal, Points()))
     try:
@@ -49,24 +59,35 @@ def run(findings: Findings) -> None:
         if len(goal.objectives) > 1:
             describe_front(scorer, outcome)
         else:
-            outcome = _best(scorer, outcome)
+            outcome, point = _best(scorer, outcome)
+            if estimate:
+                coupled.describe(estimate, scorer, point, reason)
     except KeyboardInterrupt:
         raise Interrupted(so_far(scorer, outcome)) from None
     account(scorer, outcome)
 
 
-def _by_rows(aim: Aim) -> bool:
-    """Whether the plant divides, in which case the findings get its plan."""
-    try:
-        search = search_by_rows(aim)
-        confirm(search)
-    except NotDivided:
-        return False
+def _by_rows(aim: Aim) -> None:
+    """Raises `NotDivided`, before the findings have changed, unless the plant divides."""
+    search = divided.search_by_rows(aim)
     policy = aim.points(search.point)
     _beside_today(aim, policy, aim.findings.study.request, lambda rows, points: None)
-    describe(search)
+    divided.describe(search)
     spread_over_draws(aim.findings, [policy], [0])
-    return True
+
+
+def _of_many(estimate: coupled.Estimate, reason: str) -> None:
+    """A plant that does not divide, with too many variables to look around each."""
+    aim = estimate.aim
+    scorer, outcome, point = coupled.search_many(estimate)
+    if not outcome.feasible:
+        _nearest(scorer, outcome)
+    policy = aim.points(point)
+    _beside_today(aim, policy, final_request(scorer), partial(scorer.complete, level=_FINAL_LEVEL))
+    _warn_of_limits(scorer)
+    coupled.describe(estimate, scorer, point, reason)
+    spread_over_draws(aim.findings, [policy], [0])
+    account(scorer, outcome)
 
 
 def _nearest(scorer: Scorer, outcome: Outcome) -> None:
@@ -84,8 +105,8 @@ def _nearest(scorer: Scorer, outcome: Outcome) -> None:
     raise NoAnswer(message)
 
 
-def _best(scorer: Scorer, outcome: Outcome) -> Outcome:
-    """Gives the outcome with the gap of the policy that is reported."""
+def _best(scorer: Scorer, outcome: Outcome) -> tuple[Outcome, Point]:
+    """Gives the policy that is reported, after the outcome with its gap."""
     findings, words = scorer.findings, scorer.evaluator.wording
     around = PostOptimality(scorer, outcome)
     for _ in range(_MOST_LEADS if may_go_on(scorer) else 0):
@@ -96,16 +117,21 @@ def _best(scorer: Scorer, outcome: Outcome) -> Outcome:
     _beside_today(scorer, policy, final_request(scorer), partial(scorer.complete, level=_FINAL_LEVEL))
     if "today" in findings.details:
         findings.details["changes"] = ranked_changes(scorer, around.point)
+    _warn_of_limits(scorer)
+    findings.summary += period.luck(words, findings.rows.row(0), "with this policy, ", tuple(_told(scorer)))
+    around.describe()
+    spread_over_draws(findings, [policy], [0])
+    return around.outcome, around.point
+
+
+def _warn_of_limits(scorer: Scorer) -> None:
+    findings = scorer.findings
     if broken := broken_limits(scorer, findings.rows, 0):
         message = f"In the fresh simulation the policy breaks {listed(broken)}. Tighten that limit for a margin."
         findings.warn("limit_in_doubt", message)
     elif doubtful := doubtful_limits(scorer, findings.rows):
         message = f"The simulation is too rough to tell whether the policy meets {listed(doubtful)}."
         findings.warn("limit_in_doubt", f"{message} Raise max_events, or ask for a smaller precision.")
-    findings.summary += period.luck(words, findings.rows.row(0), "with this policy, ", tuple(_told(scorer)))
-    around.describe()
-    spread_over_draws(findings, [policy], [0])
-    return around.outcome
 
 
 def _told(aim: Aim) -> list[str]:

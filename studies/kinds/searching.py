@@ -22,7 +22,10 @@ from .findings import NoAnswer, first_failure
 from .scoring import Scorer
 from .separable import allocation
 
-_SEARCH_WORDS = {name: it.words for name, it in STRATEGIES.items()} | {"allocation": "A search block by block"}
+_SEARCH_WORDS = {name: it.words for name, it in STRATEGIES.items()} | {
+    "allocation": "A search block by block",
+    "along_each": "A search along each variable",
+}
 #: An error of this share of a limit is too large to say whether a figure near it meets it.
 _LARGE_ERROR = 0.05
 
@@ -34,7 +37,7 @@ def find(scorer: Scorer) -> Outcome:
     if (outcome := allocation(scorer)) is None:
         spent = sum(map(len, candidates[earlier:]))
         options = replace(options, budget=options.budget and max(options.budget - spent, 1))
-        if scorer.pace.noisy:
+        if scorer.pace.noisy or scorer.goal.each:
             options = replace(options, hints=scorer.hints)
         each = 1 + (scorer.draws.size if scorer.draws else 0)
         scorer.evaluator.progress.expect(planned_budget(scorer.problem, options) * each)
@@ -153,7 +156,7 @@ def account(scorer: Scorer, outcome: Outcome) -> None:
         "gap": 0.0 if outcome.proven else outcome.gap,
         "settled": outcome.settled,
     }
-    evaluations = sum(map(len, findings.candidates))
+    evaluations = sum(map(len, findings.candidates)) or outcome.evaluations
     findings.details |= {"search": record, "proven": outcome.proven, "evaluations": evaluations}
     work = f"made {evaluations:,} evaluations" if scorer.pace.noisy else f"evaluated {evaluations:,} policies"
     how = f"{_SEARCH_WORDS[outcome.search]} {work}"

@@ -33,7 +33,7 @@ def hints(aim: Aim) -> list[Point]:
     of_period = aim.wanted & {*COURSE, LIFE_CYCLE, *aim.findings.study.bounds}
     wanted = aim.wanted - of_period | frozenset(LONG_RUN[:1] if of_period else ())
     request = replace(aim.findings.study.request, method="exact", wanted=wanted, uncoupled=True)
-    today, crews = _today_in_range(aim), _crew_sizes(aim)
+    today, crews = today_in_range(aim), _crew_sizes(aim)
     free = [variable for variable in aim.goal.variables if variable.name not in crews]
 
     def stand_in(batch: Batch) -> Scores:
@@ -83,7 +83,7 @@ def _crew_sizes(aim: Aim) -> set[str]:
     return {name for crew in form.crews for name in names_in(binding.reader.formulas[crew.size])}
 
 
-def _today_in_range(aim: Aim) -> Point:
+def today_in_range(aim: Aim) -> Point:
     point = {}
     for name, span in aim.goal.vary.items():
         point[name] = _nearest(aim, name, aim.today.get(name, span.quantile(np.array([0.5]))[0]))

@@ -17,8 +17,13 @@ from .findings import Findings, NoAnswer, first_failure
 from .left_alone import as_today, without_effect
 from .movement import how_optima_move
 from .post_optimality import warn_at_bound
+from .aims import Aim
+from .plans import coupled, divided
+from .plans.sheets import NotDivided
 from .scoring import Scorer
 from .searching import final_request, warn_unsettled
+
+_INFEASIBLE = "At some points no policy meets every limit; their rows show the nearest."
 
 
 def run(findings: Findings) -> None:
@@ -61,11 +66,32 @@ def _reoptimise(findings: Findings, goal: Goal, points: list[Points]) -> None:
         sure += f" Near them, {gap_in_words(max(gaps), settled)} may still be gained."
     aim = findings.evaluator.wording.label(goal.objectives[0].name)
     findings.summary.append(f"Each row holds the best policy for {aim} at its point. {sure}")
-    findings.summary += how_optima_move(findings, list(goal.vary))
+    findings.summary += how_optima_move(findings, [name for name, span in goal.vary.items() if not span.each])
+
+
+def _planned_at(aim: Aim) -> Rows | None:
+    """None if the goal is one for the usual search."""
+    try:
+        search = divided.search_by_rows(aim)
+    except NotDivided:
+        if not aim.goal.each or len(aim.goal.vary) <= coupled.FEW_TASKS:
+            return None
+        scorer, outcome, point = coupled.search_many(coupled.Estimate(aim))
+        rows = aim.evaluator.rows(aim.points(point), final_request(scorer))
+        scorer.complete(rows, aim.points(point), TOP_LEVEL)
+        rows.note(0, proven=False, feasible=outcome.feasible, gap=outcome.gap, settled=outcome.settled)
+        if not outcome.feasible:
+            aim.findings.warn("infeasible", _INFEASIBLE)
+        return rows
+    rows, record = aim.evaluator.rows(aim.points(search.point), aim.findings.study.request), divided.record(search)
+    rows.note(0, proven=search.proven, feasible=True, gap=record["gap"], settled=record["settled"])
+    return rows
 
 
 def _best_at(findings: Findings, goal: Goal, point: Points) -> Rows:
     try:
+        if divided.wants_plan(goal) and (planned := _planned_at(Aim(findings, goal, point))) is not None:
+            return planned
         scorer, outcome = find_in_good_time(Scorer(findings, goal, point))
     except NoAnswer as refusal:
         rows = findings.evaluator.rows(point, findings.study.request)
@@ -82,7 +108,7 @@ def _best_at(findings: Findings, goal: Goal, point: Points) -> Rows:
     scorer.complete(rows, best, TOP_LEVEL)
     rows.note(0, proven=outcome.proven and outcome.feasible, feasible=outcome.feasible)
     if not outcome.feasible:
-        findings.warn("infeasible", "At some points no policy meets every limit; their rows show the nearest.")
+        findings.warn("infeasible", _INFEASIBLE)
     else:
         rows.note(0, gap=0.0 if outcome.proven else outcome.gap, settled=outcome.settled)
         if not outcome.settled:

@@ -28,7 +28,6 @@ _ONE_BY_ONE = "A saving is what is lost if that one task goes back to today's, s
 _RANGE = "Within its range, a task alone adds under 1% of its own tag's share of the objective."
 _NOTES = {
     "exact": f"{_RANGE} {_ONE_BY_ONE}",
-    "one_by_one": f"{_RANGE} Ranges are estimates, from each tag by itself. {_ONE_BY_ONE}",
     "accounts": f"{_RANGE} Ranges are estimates, from each tag by itself. A saving is the fall in what is put down to "
     "that tag or mode.",
     "none": "Today's policy could not be evaluated, so there are no savings.",
@@ -98,9 +97,8 @@ def _due(words: Wording, line: Line) -> str:
 def _saving(words: Wording, line: Line, key: str) -> str:
     if line.get(key) is None:
         return ""
-    if key in _MONEY:
-        return words.money(line[key], line.get(f"{key}_error"), 3)
-    return with_error(line[key], line.get(f"{key}_error"), 3)
+    value, error = float(line[key]), float(line.get(f"{key}_error") or 0)
+    return words.money(value, error, 3) if key in _MONEY else with_error(value, error, 3)
 
 
 def saving_charts(study: StudyOutput) -> Iterator[Chart]:

@@ -43,11 +43,12 @@ def search_by_rows(aim: Aim) -> RowSearch:
     division = Division(aim, held=aim.evaluator.settings_at(aim.fixed))
     search = RowSearch(division, aim.goal.vary, objective_weights(division))
     search.run(options.time_limit)
+    _confirm(search)
     return search
 
 
-def confirm(search: RowSearch) -> Rows:
-    """The best plan's row, in detail. Raises `NotDivided` unless the whole plant gives just what its pieces did."""
+def _confirm(search: RowSearch) -> None:
+    """Raises `NotDivided` unless the whole plant gives just what its pieces did."""
     aim = search.division.aim
     request = replace(aim.findings.study.request, method="exact", wanted=frozenset(search.metrics()), spread=False)
     rows = aim.evaluator.rows(aim.points(search.point), request)
@@ -57,7 +58,6 @@ def confirm(search: RowSearch) -> Rows:
     for name, value in search.metrics().items():
         if not math.isclose(value, rows.solved.metric(name)[0], rel_tol=_AGREEMENT, abs_tol=1e-14):
             raise NotDivided("its parts affect each other")
-    return rows
 
 
 def describe(search: RowSearch) -> None:

@@ -15,12 +15,13 @@ from .telling import tell_plan, tell_standard
 Accounts = dict[tuple[str, str], float]
 
 
-def accounts(row: Mapping[str, Any], metric: str) -> Accounts:
+def accounts(row: Mapping[str, Any], metric: str, squared_errors: bool = False) -> Accounts:
     """A metric of a row's breakdown, by tag and mode. The mode "" holds the whole of its tag."""
     sums: Accounts = defaultdict(float)
     for item in row.get("breakdown", []):
+        amount = item.get("errors", {}).get(metric, 0.0) ** 2 if squared_errors else item.get(metric, 0.0)
         for mode in {"", item.get("mode", "")}:
-            sums[item["part"], mode] += item.get(metric, 0.0)
+            sums[item["part"], mode] += amount
     return sums
 
 

@@ -1,0 +1,239 @@
+"""The plan of a plant that does not divide. Its stand-in gives a start, and the whole plant has the last word."""
+
+import math
+import time
+from collections import Counter
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from ....models.metrics import LONG_RUN
+from ....models.numbers import Array
+from ....optim import Outcome, Problem, Scores
+from ....optim.coordinates import coordinate_search
+from ....optim.problem import Batch
+from ...evaluation.points import Points
+from ...phrases import listed
+from ...reading.ranges import Range
+from ...results.rows import Rows
+from ..aims import Aim
+from ..differences import side_by_side
+from ..scoring import Scorer
+from ..searching import broken_limits, final_request, find
+from ..starts import Point, today_in_range
+from .by_rows import RowSearch
+from .cohorts import OutOfTime
+from .division import Division
+from .lines import Standards, ranked_by
+from .margins import SAVED, Margin, margins_of
+from .sheets import NotDivided
+from .tasks import tasks_of
+from .writing import accounts, own_shares, write_plan, write_standard
+
+#: Up to so many variables, a goal gets all that any other does: several starts, and a curve through each variable.
+FEW_TASKS = 16
+#: The whole plant's search takes at most so many of the rows' variables, and so many that change the model's shape.
+#: Its time grows with their square.
+MOST_SEARCHED, _MOST_OPTIONS = 300, 30
+#: About how many evaluations `coordinate_search` makes for each variable.
+_ALONG_EACH = 31
+ESTIMATED = "accounts"
+
+
+class Estimate:
+    """The best plan of the plant with its couplings cut. Its `point` has today's value for what that cannot tell."""
+
+    def __init__(self, aim: Aim) -> None:
+        self.aim, self.point = aim, today_in_range(aim)
+        self.search: RowSearch | None = None
+        self._solved: set[str] = set()
+        try:
+            self._find()
+        except NotDivided:
+            self.search = None
+
+    def _find(self) -> None:
+        aim = self.aim
+        division = Division(aim, stand_in=True, held=aim.evaluator.settings_at(aim.fixed))
+        weights = division.series.weights(aim.goal.objectives[0].name) or division.series.weights(ranked_by(aim))
+        if weights is None:
+            return
+        self.search = RowSearch(division, aim.goal.vary, weights)
+        self.search.run(aim.goal.options.time_limit)
+        unsolved = {name for piece in self.search.unsolved for name in division.pieces[piece].variables}
+        found = {name: value for name, value in self.search.point.items() if name not in unsolved}
+        self._solved = set(found)
+        self.point |= found
+
+    def margins(self, point: Point) -> dict[str, Margin]:
+        """A range is kept only where it holds the value that the whole plant chose, and is not simply all there is."""
+        found = {name: Margin() for name in point}
+        if self.search is None:
+            return found
+        binding = self.search.division.binding
+        own = own_shares(self.aim, {name: binding.bears(name) for name in self._solved})
+        for name, margin in margins_of(self.search, own).items():
+            if name in self._solved and name in binding.reader.intervals and margin.near:
+                low, high = margin.near
+                if low <= point[name] <= high and (low, high) != _ends(self.aim.goal.vary[name]):
+                    found[name] = Margin(margin.near, margin.pays)
+        return found
+
+
+def _ends(span: Range) -> tuple[float, float]:
+    if span.values is None:
+        return span.low, span.high
+    return float(span.values.min()), float(span.values.max())
+
+
+class _Started(Scorer):
+    """Scores the `free` variables, with the rest held at the estimate. Its candidates are too wide to keep."""
+
+    def __init__(self, estimate: Estimate, free: list[str]) -> None:
+        aim = estimate.aim
+        self._starts = [{name: point[name] for name in free} for point in (estimate.point, today_in_range(aim))]
+        goal = replace(aim.goal, vary={name: aim.goal.vary[name] for name in free})
+        held = {name: value for name, value in estimate.point.items() if name not in goal.vary}
+        self.count = 0
+        super().__init__(aim.findings, goal, aim.points(held))
+        self.recording = False
+
+    @cached_property
+    def hints(self) -> list[Point]:
+        return self._starts
+
+    def judge(self, rows: Rows) -> Scores:
+        self.count += len(rows)
+        return super().judge(rows)
+
+
+def search_many(estimate: Estimate) -> tuple[Scorer, Outcome, Point]:
+    """For a goal with many variables. Gives the point in full, since the outcome has only those searched."""
+    goal = estimate.aim.goal
+    scorer = _Started(estimate, _searched(estimate))
+    if scorer.pace.noisy or goal.options.search != "auto" or goal.options.budget:
+        outcome = find(scorer)
+    else:
+        outcome = _along_each(scorer)
+    found = {name: column.tolist()[0] for name, column in outcome.points.items()}
+    return scorer, replace(outcome, evaluations=scorer.count), estimate.point | found
+
+
+def _searched(estimate: Estimate) -> list[str]:
+    """All the variables, or if they are too many, the plant's own and those of the tags that weigh most."""
+    aim, vary = estimate.aim, estimate.aim.goal.vary
+    shared = [name for name, span in vary.items() if not span.each]
+    rows = [name for name, span in vary.items() if span.each]
+    if len(rows) > MOST_SEARCHED or sum(bool(vary[name].options) for name in rows) > _MOST_OPTIONS:
+        request = replace(aim.findings.study.request, detail=True, spread=False, wanted=frozenset(LONG_RUN[:1]))
+        own = accounts(aim.evaluator.rows(aim.points(estimate.point), request).row(0), ranked_by(aim))
+        rows.sort(key=lambda name: -own[name.rpartition(".")[0], ""])
+    options = [name for name in rows if vary[name].options][:_MOST_OPTIONS]
+    numeric = [name for name in rows if not vary[name].options]
+    chosen = {*shared, *[*options, *numeric][:MOST_SEARCHED]}
+    return [name for name in vary if name in chosen]
+
+
+def _along_each(scorer: _Started) -> Outcome:
+    """An exact model: each variable is moved along its range with the others held, from the better of the starts."""
+    deadline, stopped = time.monotonic() + (scorer.goal.options.time_limit or math.inf), "done"
+
+    def in_time(batch: Batch) -> Scores:
+        if time.monotonic() > deadline:
+            raise OutOfTime
+        return scorer.scores(batch)
+
+    points, problem = list(scorer.hints), scorer.problem
+    scorer.evaluator.progress.expect(_ALONG_EACH * len(problem.variables))
+    try:
+        timed = Problem(problem.variables, in_time, problem.objectives, problem.constraints)
+        points += filter(None, [coordinate_search(timed, _best_of(scorer, points)[0])])
+    except OutOfTime:
+        stopped = "time_limit"
+    point, objectives, excesses = _best_of(scorer, points)
+    batch = {name: np.array([value]) for name, value in point.items()}
+    feasible = bool((excesses <= 0).all() and np.isfinite(objectives).all())
+    return Outcome("along_each", batch, objectives, excesses, feasible, False, 0, 0, stopped, [], [], None)
+
+
+def _best_of(scorer: Scorer, points: list[Point]) -> tuple[Point, Array, Array]:
+    """With its objective and its excess over each limit. The least breach of the limits counts first."""
+    scores = scorer.scores({name: np.array([point[name] for point in points]) for name in points[0]})
+    excesses = np.empty((len(points), 0)) if scores.constraints is None else scores.constraints
+    objectives = np.nan_to_num(scores.objectives[:, 0], nan=np.inf, posinf=np.inf)
+    best = np.lexsort([objectives, np.nan_to_num(excesses.clip(0).sum(axis=1), nan=np.inf)])[0]
+    return points[best], scores.objectives[[best]], excesses[[best]]
+
+
+def describe(estimate: Estimate, scorer: Scorer, point: Point, reason: str) -> None:
+    """Once the findings have the best row, and today's. `reason` is why the plant does not divide."""
+    aim, findings = estimate.aim, estimate.aim.findings
+    margins = estimate.margins(point)
+    _add_savings(aim, point, margins)
+    standard = _nearest_standard(aim, point, margins)
+    basis = ESTIMATED if "today" in findings.details else "none"
+    write_plan(aim, point, margins, Standards(standard) if standard else None, basis)
+    if standard:
+        _judge_standard(aim, scorer, [standard, point])
+    findings.summary.append(
+        f"The rows cannot be optimised one by one, because {reason}. So the whole plant was searched, starting from "
+        "what would be best for each by itself. The plan's ranges, and any advice to run to failure, are estimates."
+    )
+    if held := len(point) - len(scorer.goal.vary):
+        findings.warn(
+            "partly_searched",
+            f"The search of the whole plant took the {len(scorer.goal.vary):,} variables of the tags that weigh most. "
+            f"The other {held:,} keep the values that would be best for each tag by itself. What may still be gained "
+            "leaves them out.",
+        )
+
+
+def _add_savings(aim: Aim, point: Point, margins: dict[str, Margin]) -> None:
+    """The fall in what the breakdown puts down to each task's mode or tag. Tasks that share one have it once."""
+    if (today := aim.findings.details.get("today")) is None:
+        return
+    best = aim.findings.rows.row(0)
+    tasks = tasks_of(*aim.evaluator.numbers_at(aim.points(point)), aim.goal.vary)
+    owners = {name: (name.rpartition(".")[0], "") for name, span in aim.goal.vary.items() if span.each}
+    owners |= {name: (task.tag, task.mode) for name, task in tasks.items() if task.tag}
+    whole_tags = {tag for tag, mode in owners.values() if not mode}
+    owners = {name: (tag, "" if tag in whole_tags else mode) for name, (tag, mode) in owners.items()}
+    changed = sorted(owners, key=lambda name: today["parameters"].get(name) == best["parameters"][name])
+    first = {owners[name]: name for name in reversed(changed)}
+    for metric in (metric for metric in SAVED if metric in best["metrics"]):
+        before, after = accounts(today, metric), accounts(best, metric)
+        variances = Counter(accounts(today, metric, squared_errors=True))
+        variances.update(accounts(best, metric, squared_errors=True))
+        for owner, name in first.items():
+            margins[name].saved[metric] = before[owner] - after[owner]
+            if variances[owner]:
+                margins[name].errors[metric] = math.sqrt(variances[owner])
+
+
+def _nearest_standard(aim: Aim, point: Point, margins: dict[str, Margin]) -> Point | None:
+    """By ratio. Work that does not pay stays as it is."""
+    moved = {
+        name: min((it.value for it in span.standard), key=lambda value: _apart(value, point[name]))
+        for name, span in aim.goal.vary.items()
+        if span.standard and margins[name].pays
+    }
+    return point | moved if moved else None
+
+
+def _apart(one: float, other: float) -> float:
+    return abs(one - other) / max(abs(one) + abs(other), 1e-300)
+
+
+def _judge_standard(aim: Aim, scorer: Scorer, points: list[Point]) -> None:
+    policies = [*map(aim.points, points), *[Points()] * ("today" in aim.findings.details)]
+    rows = side_by_side(aim.findings, policies, final_request(scorer))
+    if np.isnan(rows.solved.metric("cost_rate")[0]):
+        aim.findings.warn("no_standard_plan", "The plan on the standard intervals could not be evaluated.")
+        return
+    own = rows.take([0])
+    aim.take_as_certain(own)
+    broken = broken_limits(aim, own, 0)
+    write_standard(aim, rows, feasible=not broken)
+    if broken:
+        aim.findings.summary.append(f"On the standard intervals it breaks {listed(broken)}.")
