@@ -57,6 +57,11 @@ def solved_for(model: Model, horizon: bool) -> list[str]:
     return [name for name in found if model.has_output or name not in (*OUTPUT, MEAN_PRODUCTION)]
 
 
+def tells_output(model: Model) -> bool:
+    """Whether the names of the metrics of output stand for those, and none for an attribute."""
+    return model.has_output and model.attributes.keys().isdisjoint([*OUTPUT, MEAN_PRODUCTION])
+
+
 def needing_output(model: Model, numbers: Numbers) -> tuple[str, ...]:
     """The metrics that cannot be had without the plant's output."""
     costs = ("cost_rate", "total_cost", LIFE_CYCLE) if numbers[model.shortfall_cost].any() else ()

@@ -9,7 +9,7 @@ from enum import Enum, auto
 from typing import Any, NamedTuple
 
 from ..models.metrics import CHANCES as CHANCES
-from ..models.metrics import COURSE, DRIFT, LIFE_CYCLE, LONG_RUN
+from ..models.metrics import COURSE, DRIFT, LIFE_CYCLE, LONG_RUN, MEAN_PRODUCTION
 from .phrases import (
     amount,
     chance,
@@ -28,6 +28,7 @@ LUCK = re.compile(r"(q[1-9][0-9]?|chance)\(((?:[^()]|\([^()]*\))+)\)")
 _LABELS = {"mttf": "mean time to first stop", LIFE_CYCLE: "life-cycle cost"}
 #: A policy of more variables than this is told in a table, not in a sentence.
 FEW_VARIABLES = 4
+LOST_A_YEAR = "lost_output_per_year"
 
 
 class Sort(Enum):
@@ -48,6 +49,7 @@ SORTS = {
     LIFE_CYCLE: Sort.MONEY,
     "price": Sort.MONEY,
     "stop_rate": Sort.RATE,
+    "shortfall_rate": Sort.RATE,
     "mean_up_time": Sort.DURATION,
     "mean_down_time": Sort.DURATION,
     "mttf": Sort.DURATION,
@@ -119,7 +121,7 @@ class Wording:
     `durations`, `costs` and `cost_rates` are the parameters of those sorts. `labels` are the words for parameters.
 
     `end` is that of the period over which the study is told, and `life` the plant's. Each is None if there is none,
-    and NaN if it differs between rows.
+    and NaN if it differs between rows. With `output`, the model has the metrics of output.
     """
 
     unit: str
@@ -130,6 +132,7 @@ class Wording:
     cost_rates: Iterable[str] = ()
     end: float | None = None
     life: float | None = None
+    output: bool = False
 
     @classmethod
     def from_json(cls, details: Mapping[str, Any]) -> "Wording":
@@ -138,7 +141,8 @@ class Wording:
         labels = {name: str(text) for name, text in dict(details.get("labels", {})).items()}
         end, life = (float(details[key] or math.nan) if key in details else None for key in ("period", "life"))
         currency = str(details.get("currency", ""))
-        return cls(details["time_unit"], currency=currency, labels=labels, end=end, life=life, **names)
+        output = bool(details.get("output"))
+        return cls(details["time_unit"], currency=currency, labels=labels, end=end, life=life, output=output, **names)
 
     def to_json(self) -> dict[str, Any]:
         optional = {
@@ -148,6 +152,7 @@ class Wording:
             "cost_rates": sorted(self.cost_rates),
             "period": self.end,
             "life": self.life,
+            "output": self.output,
         }
         return {"durations": sorted(self.durations)} | {key: value for key, value in optional.items() if value}
 
@@ -161,6 +166,13 @@ class Wording:
         if not self.hours:
             return f"per {self.unit}", 1.0
         return "a year", HOURS_PER_YEAR / self.hours
+
+    @property
+    def production(self) -> tuple[str, ...]:
+        """The metric in which the study tells the plant's output, if it has any."""
+        if not self.output:
+            return ()
+        return (MEAN_PRODUCTION,) if self.end else ("production_availability",)
 
     def over(self, metric: str = "") -> str:
         """Such as "over 20 years": the life for its cost, and else the period."""
@@ -325,11 +337,14 @@ class Wording:
         return f"{self.label(metric)} {self.figure(row, metric)} {self.per(metric)}".rstrip()
 
     def yearly(self, metrics: Mapping[str, float]) -> dict[str, float]:
-        """Hours of downtime and cost per year, from long-run metrics or from differences or errors of them."""
+        """Hours of downtime, cost and lost output per year, from long-run metrics or differences or errors of them."""
         if not self.hours or "unavailability" not in metrics:
             return {}
         cost = metrics.get("cost_rate", 0.0) * HOURS_PER_YEAR / self.hours
-        return {"downtime_hours_per_year": metrics["unavailability"] * HOURS_PER_YEAR, "cost_per_year": cost}
+        found = {"downtime_hours_per_year": metrics["unavailability"] * HOURS_PER_YEAR, "cost_per_year": cost}
+        if self.output and "shortfall_rate" in metrics:
+            found[LOST_A_YEAR] = metrics["shortfall_rate"] * self.period[1]
+        return found
 
     def yearly_over_period(self, metrics: Mapping[str, float]) -> dict[str, float]:
         """The same as averages over the period, from its totals."""

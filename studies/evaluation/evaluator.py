@@ -8,7 +8,7 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from ...models.metrics import DRIFT
+from ...models.metrics import DRIFT, tells_output
 from ...models.numbers import Array, Indices, Numbers, Slot, alike
 from ...models.plant import Model, Plant
 from ...models.request import Request, Solved
@@ -77,7 +77,7 @@ class Evaluator:
         others = map(self.bind, settings + maps[:50])
         life = self._length(base.model.life)
         words = self.source.wording(base, *others, rows=self._of_rows)
-        return replace(words, end=self._length(base.horizon) or life, life=life)
+        return replace(words, end=self._length(base.horizon) or life, life=life, output=tells_output(base.model))
 
     @cached_property
     def _of_rows(self) -> list[str]:

@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 
 from ...models.methods import FAILED
-from ...models.metrics import HORIZON, LIFE_CYCLE, LONG_RUN
+from ...models.metrics import HORIZON, LIFE_CYCLE, LONG_RUN, MEAN_PRODUCTION
 from ...models.request import SPREAD, Effort, Request
 from ..evaluation.points import Points
 from ..phrases import listed, rough
 from ..results.rows import Rows
 from ..units import HOURS_PER_YEAR
-from ..wording import LUCK, Wording, is_formula, label, metric_of
+from ..wording import LOST_A_YEAR, LUCK, Wording, is_formula, label, metric_of
 from .findings import Findings
 
 #: Student's t for a 95% interval, with the 63 degrees of freedom of the simulator's blocks.
@@ -91,7 +91,10 @@ def saving(words: Wording, change: dict[str, dict[str, Any]]) -> dict[str, Any]:
     over_period = _saved(*both)
     # Where the period has no one length, the long run gives the figures by the year.
     errors = lasting.get("errors", {}) | over_period.get("errors", {})
-    return lasting | over_period | {"errors": errors, "long_run": lasting}
+    found = lasting | over_period | {"errors": errors, "long_run": lasting}
+    for amounts in (found, errors):
+        amounts.pop(LOST_A_YEAR, None)  # it is known only of the long run
+    return found
 
 
 def _saved(steps: dict[str, float], errors: dict[str, float]) -> dict[str, Any]:
@@ -104,7 +107,8 @@ def in_words(words: Wording, change: dict[str, dict[str, Any]], aim: str) -> str
     usual = _period_words(words, change, aim) if over_period else _long_run_words(words, change)
     if over_period and metric_of(aim) in LONG_RUN:
         return f"{usual}; in the long run it {_long_run_words(words, change, price=False)}"
-    special = (aim in HORIZON and aim not in (*_SAVED, "mean_availability")) or is_formula(aim) or LUCK.fullmatch(aim)
+    untold = aim in (*HORIZON, "shortfall_probability") and aim not in (*_SAVED, "mean_availability", MEAN_PRODUCTION)
+    special = untold or is_formula(aim) or LUCK.fullmatch(aim)
     if not special or not (step := change["metrics"].get(aim)):
         return usual
     size = words.number(aim, abs(step), change["errors"].get(aim), 3)
@@ -126,6 +130,8 @@ def _period_words(words: Wording, change: dict[str, dict[str, Any]], aim: str) -
         kind = " in life-cycle cost" * (money == LIFE_CYCLE)
         verb = "adds" if cost > 0 else "saves"
         parts.append(f"{verb} {size(money)}{kind} {words.over(money)}")
+    if words.output and (met := steps.get(MEAN_PRODUCTION)):
+        parts.append(f"{'raises' if met > 0 else 'lowers'} the mean production availability by {size(MEAN_PRODUCTION)}")
     text = listed(parts) or f"makes no difference {words.over()}"
     if price := steps.get("price"):
         text += f"{', though it' if price * (cost or 0) < 0 else ', and'} is {_dearer(words, price)}"
@@ -145,8 +151,11 @@ def _long_run_words(words: Wording, change: dict[str, dict[str, Any]], price: bo
         parts.append(f"{'adds' if down > 0 else 'saves'} {hours} h of downtime a year")
     elif down:
         parts.append(f"{'raises' if down > 0 else 'lowers'} unavailability by {rough(down, down_error)}")
+    period, length = words.period
+    if words.output and (short := change["metrics"].get("shortfall_rate")):
+        lost = rough(short * length, change["errors"].get("shortfall_rate", 0.0) * length)
+        parts.append(f"loses {lost} {'more' if short > 0 else 'less'} output {period}")
     if cost:
-        period, length = words.period
         money = words.money(abs(cost) * length, cost_error * length, 3)
         parts.append(f"costs {money} {'more' if cost > 0 else 'less'} {period}")
     if price and (step := change["metrics"].get("price")):

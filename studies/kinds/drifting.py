@@ -115,6 +115,9 @@ def _extra_downtime(scorer: Scorer, points: Points, *, clearly: bool = False) ->
 def _with_downtime(scorer: Scorer, rows: Rows, share: Array) -> Rows:
     binding = scorer.evaluator.bind(scorer.fixed.settings)
     factors = {"unavailability": 1.0, "availability": -1.0, "cost_rate": binding.value(binding.model.downtime_cost)}
+    factors["cost_rate"] += binding.value(binding.model.shortfall_cost) * binding.demand
+    if scorer.evaluator.wording.output:
+        factors |= {"production_availability": -1.0, "shortfall_probability": 1.0, "shortfall_rate": binding.demand}
     changed = {name: rows.solved.metric(name) + factor * share for name, factor in factors.items()}
     return Rows(rows.parameters, replace(rows.solved, metrics=rows.solved.metrics | changed))
 

@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 from typing import Any
 
+from ...models.solvers.outcome import UNKNOWN
 from ..evaluation.points import Points
-from ..phrases import amount, percent
+from ..phrases import amount, percent, rough
 from ..wording import Wording
 from . import period
 from .findings import Findings
@@ -35,8 +36,30 @@ def _long_run(words: Wording, row: dict[str, Any]) -> Iterator[str]:
                 a_year = f", or {words.money(yearly['cost_per_year'], digits=3)} a year"
             subject = "In the long run it" if words.end else "It"
             yield f"{subject} costs {words.figure(row, 'cost_rate')} per {words.unit}{a_year}."
-        worst = max(row.get("breakdown", []), key=lambda item: item["unavailability"], default=None)
-        if worst and len(row["breakdown"]) > 1 and worst["unavailability"]:
-            share = percent(worst["unavailability"] / found["unavailability"])
-            cause = f"{worst['part']} ({worst['cause']})"
-            yield f"The largest cause of {words.long_run('downtime')} is {cause}, with {share} of it."
+        yield from _largest_cause(words, row, "unavailability", "downtime")
+        if words.output and "shortfall_rate" in found:
+            yield _output(words, row)
+            yield from _largest_cause(words, row, "shortfall_rate", "lost output")
+
+
+def _output(words: Wording, row: dict[str, Any]) -> str:
+    found = row["metrics"]
+    if not found["shortfall_rate"]:
+        return "The demand is always met." if found["production_availability"] else "The plant delivers nothing."
+    period, length = words.period
+    lost = rough(length * found["shortfall_rate"], length * row["errors"].get("shortfall_rate", 0.0))
+    return (
+        f"{words.label('production_availability').capitalize()} is {words.figure(row, 'production_availability')}: "
+        f"output falls short for {percent(found['shortfall_probability'])} of the time, and {lost} is lost {period}."
+    )
+
+
+def _largest_cause(words: Wording, row: dict[str, Any], metric: str, subject: str) -> Iterator[str]:
+    causes = [item for item in row.get("breakdown", []) if (item["part"], item["cause"]) != UNKNOWN]
+    if len(causes) < 2:
+        return
+    worst = max(causes, key=lambda item: item.get(metric, 0.0))
+    if worst.get(metric):
+        share = percent(worst[metric] / sum(item[metric] for item in row["breakdown"]))
+        cause = ", ".join(worst[key] for key in ("mode", "cause") if key in worst)
+        yield f"The largest cause of {words.long_run(subject)} is {worst['part']} ({cause}), with {share} of it."

@@ -1,5 +1,6 @@
 """What a study gathers as it goes: rows, sentences, warnings and the other keys of its JSON."""
 
+import math
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -12,7 +13,7 @@ from ...models.request import Request
 from ..cautions import Caution, in_step, odd_life, slips
 from ..evaluation.evaluator import Evaluator
 from ..evaluation.points import Points
-from ..phrases import listed, listed_in_full
+from ..phrases import amount, listed, listed_in_full
 from ..reading.study import Study
 from ..register_words import register_cautions, replaced_cells
 from ..results.export import dumps
@@ -125,6 +126,7 @@ class Findings:
     def _caution(self) -> None:
         binding = self.evaluator.bind()
         self._caution_of_period()
+        self._warn_of_moving_demand()
         if not isinstance(form := binding.model.form, Plant) or not len(self.rows):
             return
         for caution in slips(form):
@@ -153,6 +155,21 @@ class Findings:
                 "unlike_periods",
                 f"The policies need not have the same {listed(unlike)}. A shorter or more discounted period costs less "
                 "for that reason alone, so their totals do not show which is the better policy.",
+            )
+
+    def _warn_of_moving_demand(self) -> None:
+        """A demand that is left to its default follows the design, and then a smaller plant seems to lose less."""
+        evaluator, study, today = self.evaluator, self.study, self.evaluator.bind()
+        if not today.model.has_output or today.model.demand is not None or not (study.choices or study.vary):
+            return
+        parts = len(today.model.form.components) if isinstance(today.model.form, Plant) else 1
+        rows = map(self.rows.row, self.some_rows(min(_SOME_ROWS, 1 + _MOST_PARTS // parts)))
+        demands = [today.demand, *(evaluator.bind(Points.at(row["parameters"]).settings).demand for row in rows)]
+        if not math.isclose(min(demands), max(demands), rel_tol=1e-9):
+            self.warn(
+                "moving_demand",
+                f"Each policy is measured against its own flow when new, from {amount(min(demands))} to "
+                f'{amount(max(demands))}, so their outputs cannot be compared. Give the model a "demand".',
             )
 
     def _warn_of_drift(self, indices: list[int]) -> None:

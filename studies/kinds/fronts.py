@@ -7,6 +7,7 @@ import numpy as np
 
 from ...models.methods import FAILED
 from ...models.metrics import LIFE_CYCLE
+from ...models.numbers import Array
 from ...optim import Outcome, Scores
 from ...optim.pareto import nondominated
 from ...optim.problem import Batch
@@ -65,6 +66,7 @@ def describe_front(scorer: Scorer, outcome: Outcome) -> None:
     if len(front) > 1:
         findings.summary.append(reason)
     _price_steps(scorer, names)
+    _price_output(scorer, names)
     _place_today(scorer, scores)
     if scorer.pace.noisy:
         _warn_of_bounds(scorer, {name: column for name, column in batch.items() if name not in idle}, middle)
@@ -89,15 +91,34 @@ def _price_steps(scorer: Scorer, names: list[str]) -> None:
     down = rows.solved.metric("unavailability") if lasting else 1 - rows.solved.metric("mean_availability")
     cost = rows.solved.metric(money)
     per = {"cost_rate": words.hours, "total_cost": words.hours * (words.end or 0)}.get(money, HOURS_PER_YEAR)
-    for better, worse in pairwise(np.argsort(down, kind="stable").tolist()):
-        if down[worse] > down[better]:
-            rows.note(better, marginal_cost=float((cost[better] - cost[worse]) / ((down[worse] - down[better]) * per)))
+    _note_marginal_costs(rows, cost, down * per)
     unit = (
         "cost per hour of downtime saved"
         if money in ("cost_rate", "total_cost")
         else f"{label(money)} per hour of downtime saved a year"
     )
     scorer.findings.details["marginal_cost_unit"] = unit
+
+
+def _price_output(scorer: Scorer, names: list[str]) -> None:
+    """Where output is traded and downtime is not, `marginal_cost` is that of each unit of output saved."""
+    findings, words = scorer.findings, scorer.evaluator.wording
+    money = next((name for name in ("cost_rate", "price") if name in names), None)
+    is_traded = words.output and not {"production_availability", "shortfall_rate"}.isdisjoint(names)
+    if money is None or not is_traded or "marginal_cost_unit" in findings.details:
+        return
+    unit, length = "cost per unit of output saved", 1.0
+    if money == "price":
+        unit, length = f"price per unit of output saved {words.period[0]}", words.period[1]
+    metric = findings.rows.solved.metric
+    _note_marginal_costs(findings.rows, metric(money), length * metric("shortfall_rate"))
+    findings.details["marginal_cost_unit"] = unit
+
+
+def _note_marginal_costs(rows: Rows, cost: Array, loss: Array) -> None:
+    for better, worse in pairwise(np.argsort(loss, kind="stable").tolist()):
+        if loss[worse] > loss[better]:
+            rows.note(better, marginal_cost=float((cost[better] - cost[worse]) / (loss[worse] - loss[better])))
 
 
 def _place_today(scorer: Scorer, scores: np.typing.NDArray[np.float64]) -> None:

@@ -42,4 +42,6 @@ def methods_told(solved: Solved) -> Iterator[str]:
 
 
 def _named(metrics: Iterator[str]) -> str:
-    return listed_in_full(dict.fromkeys("long-run figures" if name in LONG_RUN else label(name) for name in metrics))
+    names = list(metrics)
+    together = LONG_RUN if "availability" in names else ()
+    return listed_in_full(dict.fromkeys("long-run figures" if name in together else label(name) for name in names))

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from ...models.metrics import LIFE_CYCLE
+from ...models.metrics import LIFE_CYCLE, MEAN_PRODUCTION
 from ..phrases import amount, capital, listed, one_in, percent, with_error
 from ..wording import LUCK, Wording
 
@@ -25,6 +25,8 @@ def totals(words: Wording, row: _Row) -> Iterator[str]:
             average = f", or {with_error(hours, error, 3)} h a year"
         down, availability = (words.figure(row, name) for name in ("total_downtime", "mean_availability"))
         yield f"{lead} is down for {down}{average}: a mean availability of {availability}."
+    if words.output and MEAN_PRODUCTION in found:
+        yield f"Its mean production availability is {words.figure(row, MEAN_PRODUCTION)}."
     if found.get("total_cost"):
         average = ""
         if _has_years(words):

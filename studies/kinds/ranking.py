@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ...models.metrics import LIFE_CYCLE, LONG_RUN
+from ...models.metrics import LIFE_CYCLE, LONG_RUN, MEAN_PRODUCTION
 from ...models.numbers import Array
 from ...models.simulation.steady import SHORT_WARM_UP
 from ..evaluation.points import Points
@@ -119,7 +119,7 @@ def _possible_bias(rows: Rows, row: int, measure: str) -> float:
     messages = [it["message"] for it in note.get("warnings", ()) if it["code"] == "not_settled"]
     if not messages or measure not in LONG_RUN:
         return 0.0
-    if messages != [SHORT_WARM_UP] or measure not in ("unavailability", "cost_rate"):
+    if messages != [SHORT_WARM_UP] or measure not in ("unavailability", "cost_rate", "shortfall_rate"):
         return math.inf
     value = float(rows.solved.metrics[measure][row])
     if measure == "cost_rate":
@@ -143,12 +143,16 @@ def _stop_asking_for_more(findings: Findings) -> None:
 
 
 def usual_measure(findings: Findings) -> str:
-    """Money if it tells the whole story, which it does not when downtime is free. A period outranks the long run."""
-    solved, binding = findings.rows.solved, findings.evaluator.bind()
-    cost, down = "cost_rate", "unavailability"
+    """Money if it tells the whole story, which it does not when losses are free. A period outranks the long run."""
+    solved, model = findings.rows.solved, findings.evaluator.bind().model
+    cost, down, met = "cost_rate", "unavailability", "production_availability"
     if np.isfinite([solved.metric("total_cost"), solved.metric("total_downtime")]).all():
-        cost, down = "total_cost", "total_downtime" if solved.metric("availability").any() else "mean_availability"
-    is_down = solved.metric("total_downtime" if cost == "total_cost" else down).any()
-    if not solved.metric(cost).any() or (is_down and not binding.model.downtime_cost):
+        cost, met = "total_cost", MEAN_PRODUCTION
+        down = "total_downtime" if solved.metric("availability").any() else "mean_availability"
+    loses = solved.metric("total_downtime" if cost == "total_cost" else down).any()
+    if findings.evaluator.wording.output and np.isfinite(solved.metric(met)).all():
+        down, loses = met, loses or (solved.metric(met) < 1).any()
+    is_priced = model.downtime_cost or model.shortfall_cost
+    if not np.nan_to_num(solved.metric(cost)).any() or (loses and not is_priced):
         return down
     return LIFE_CYCLE if np.isfinite(solved.metric(LIFE_CYCLE)).all() else cost

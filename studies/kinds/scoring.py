@@ -10,7 +10,7 @@ import numpy as np
 
 from ...models.metrics import LIFE_CYCLE, TOTALS
 from ...models.numbers import Array, Indices
-from ...models.request import ACCURACY
+from ...models.request import ACCURACY, Solved
 from ...optim import Problem, Scores
 from ...optim.problem import Batch, Noise
 from ..evaluation.points import Points
@@ -32,8 +32,8 @@ _TOLERANCE, _MOST_RESULTS = 0.2, 4
 #: The effort for a given gain grows with the square of the number of variables, so past this many the aim is eased.
 _MANY = 10
 #: The metrics that are sums over the components: of the long run, in the order of a row's "shares", and all.
-_LONG_RUN_SUMS = ("cost_rate", "unavailability")
-_SUMS = (*_LONG_RUN_SUMS, "availability", *TOTALS, LIFE_CYCLE)
+_LONG_RUN_SUMS = ("cost_rate", "unavailability", "shortfall_rate")
+_SUMS = (*_LONG_RUN_SUMS, "availability", "production_availability", *TOTALS, LIFE_CYCLE)
 
 
 class Scorer(Aim):
@@ -122,7 +122,7 @@ class Scorer(Aim):
         shares = np.zeros((len(rows), len(objectives), len(self._blocks)))
         for row, note in rows.solved.notes.items():
             for index, objective in enumerate(objectives):
-                parts = _parts(objective, note)
+                parts = _parts(objective, note, rows.solved, row)
                 shares[row, index] = [
                     sum(parts.get(name, 0.0) for name in sorted(it.components)) for it in self._blocks
                 ]
@@ -132,12 +132,15 @@ class Scorer(Aim):
         return self.judge(self.rows(batch, level))
 
 
-def _parts(objective: Objective, note: dict[str, Any]) -> dict[str, float]:
+def _parts(objective: Objective, note: dict[str, Any], solved: Solved, row: int) -> dict[str, float]:
     """What each component adds to an objective, as it is minimised."""
     name, maximize = objective
-    sign = -1 if maximize else 1
+    factor = -1.0 if maximize else 1.0
     if name == "availability":
-        name, sign = "unavailability", -sign
+        name, factor = "unavailability", -factor
+    if name == "production_availability" and (short := solved.metric("shortfall_rate")[row]) > 0:
+        name, factor = "shortfall_rate", -factor * (1 - solved.metric(name)[row]) / short
     if name in _LONG_RUN_SUMS:
-        return {part: sign * both[_LONG_RUN_SUMS.index(name)] for part, both in note.get("shares", {}).items()}
-    return {part: sign * share for part, share in note.get("totals", {}).get(name, {}).items()}
+        place = _LONG_RUN_SUMS.index(name)
+        return {part: factor * own[place] for part, own in note.get("shares", {}).items() if place < len(own)}
+    return {part: factor * share for part, share in note.get("totals", {}).get(name, {}).items()}

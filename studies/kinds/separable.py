@@ -38,6 +38,8 @@ SUPPORTS = (
     | f.REPAIRS
     | f.INSPECTIONS
     | f.BLOCKS
+    | f.CAPACITIES
+    | {f.DEMAND, f.SHORTFALL_COST}
     | {f.STAGES, f.PREVENTIVE, f.PREVENTIVE_CALENDAR, f.INSPECTION_CALENDAR, f.OPPORTUNISTIC, f.OPPORTUNISTIC_AGE}
     | {f.WEAR_WHILE_DOWN, f.CAUSE_ONLY, f.OVERRUN_WAITS, f.RESTART, f.DOWNTIME_COST, f.WAGES, f.LIFE_CYCLE, f.DISCOUNT}
 )
@@ -134,7 +136,7 @@ def _shape(binding: Binding, quantities: list[str]) -> _Shape:
             sums[name] = "sum"
             continue
         part = divide(model.form, name == "reliability")
-        costs = name in ("cost_rate", LIFE_CYCLE) and model.downtime_cost == ZERO
+        costs = name in ("cost_rate", LIFE_CYCLE) and model.downtime_cost == model.shortfall_cost == ZERO
         _require(part.plant.root.kind == "series" and (name in _CHANCES or costs))
         _require(part.how == "independent" or (part.how == "halting" and name in _CHANCES[:2]))
         sums[name] = "sum" if costs else part.how

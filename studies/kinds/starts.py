@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ...models.discounting import annuity
-from ...models.metrics import COURSE, LIFE_CYCLE, LONG_RUN
+from ...models.metrics import COURSE, LIFE_CYCLE, MEAN_PRODUCTION
 from ...models.numbers import ZERO
 from ...models.plant import Component, Plant
 from ...models.values import NONE
@@ -31,7 +31,7 @@ _SLIGHT = 1e-30
 def hints(aim: Aim) -> list[Point]:
     """For each objective, the optimum of the plant with its couplings cut, and the same with its stops put to use."""
     of_period = aim.wanted & {*COURSE, LIFE_CYCLE, *aim.findings.study.bounds}
-    wanted = aim.wanted - of_period | frozenset(LONG_RUN[:1] if of_period else ())
+    wanted = aim.wanted - of_period | frozenset(name for total in of_period for name in _long_run_for(aim, total))
     request = replace(aim.findings.study.request, method="exact", wanted=wanted, uncoupled=True)
     today, crews = _today_in_range(aim), _crew_sizes(aim)
     free = [variable for variable in aim.goal.variables if variable.name not in crews]
@@ -53,6 +53,13 @@ def hints(aim: Aim) -> list[Point]:
     return [point for place, point in enumerate(found) if point not in found[:place]]
 
 
+def _long_run_for(aim: Aim, total: str) -> list[str]:
+    """The long-run metrics that stand in for one of the period. Any brings all that are no dearer to find."""
+    luck = {it.name: it.metric for it in aim.findings.study.request.luck}
+    dearer = {"total_cost": "cost_rate", LIFE_CYCLE: "cost_rate", MEAN_PRODUCTION: "production_availability"}
+    return ["availability", dearer.get(luck.get(total, total), "availability")]
+
+
 def _spread_long_run(aim: Aim, rows: Rows) -> None:
     """The long run, spread over the period, is near enough for a start, and far quicker than the period itself."""
     binding, solved = aim.evaluator.bind(aim.fixed.settings), rows.solved
@@ -63,6 +70,7 @@ def _spread_long_run(aim: Aim, rows: Rows) -> None:
     solved.metrics = {
         "point_availability": solved.metric("availability"),
         "mean_availability": solved.metric("availability"),
+        MEAN_PRODUCTION: solved.metric("production_availability"),
         "total_cost": end * solved.metric("cost_rate"),
         "total_downtime": end * solved.metric("unavailability"),
         "stops": end * solved.metric("stop_rate"),

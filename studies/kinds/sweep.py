@@ -100,7 +100,7 @@ def _extremes(findings: Findings) -> None:
     usual = (
         ["total_downtime", LIFE_CYCLE if words.life else "total_cost"] if words.end else ["availability", "cost_rate"]
     )
-    for metric in [study.goal.objectives[0].name] if study.goal else [*usual, *study.bounds]:
+    for metric in [study.goal.objectives[0].name] if study.goal else [*words.production, *usual, *study.bounds]:
         values = -rows.solved.metric("unavailability") if metric == "availability" else rows.quantity(metric)
         if np.isfinite(values).any() and np.nanmin(values) < np.nanmax(values):
             low, high = (rows.row(int(pick(values))) for pick in (np.nanargmin, np.nanargmax))

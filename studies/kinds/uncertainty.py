@@ -109,7 +109,8 @@ def spread_over_draws(findings: Findings, policies: list[Points], rows: list[int
 def _summarise(findings: Findings, spread: dict[str, dict[str, float]]) -> None:
     words = findings.evaluator.wording
     over_period = ("total_downtime", "reliability", LIFE_CYCLE if words.life else "total_cost")
-    for name in over_period if words.end else ("availability", "cost_rate"):
+    usual = over_period if words.end else ("availability", "cost_rate")
+    for name in (*usual, *words.production):
         if name not in spread:
             continue
         ends = spread[name]["p5"], spread[name]["p95"]

@@ -57,6 +57,13 @@ class Binding:
         """At the parameters' present values."""
         return self.reader.value(self.reader.formulas[slot])
 
+    @cached_property
+    def demand(self) -> float:
+        """At the parameters' present values; zero for a model without output."""
+        if not self.model.has_output:
+            return 0.0
+        return float(output.demand(self.model, self.numbers({}, 1)[0])[0])
+
     def counts(self, name: str) -> bool:
         """Whether the parameter must be a whole number."""
         return name in self._counting

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ...models.metrics import LONG_RUN
+from ...models.metrics import LONG_RUN, OUTPUT
 from ...models.numbers import Array
 from ..wording import is_parameter
 from .expressions import Formula, evaluate, names_in
@@ -72,7 +72,7 @@ def of_function(function: Function) -> Derived:
 
 
 class _Watched(Mapping[str, Array]):
-    """Has any key, and notes those that are asked for. As a whole, it is the long-run metrics."""
+    """Has any key, and notes those that are asked for. As a whole, it is the long-run metrics of any model."""
 
     def __init__(self) -> None:
         self.asked: dict[str, None] = {}
@@ -82,10 +82,10 @@ class _Watched(Mapping[str, Array]):
         return np.array([1.0, 2.0]) if is_parameter(str(name)) else np.array([0.5, 0.6])
 
     def __iter__(self) -> Iterator[str]:
-        return iter(LONG_RUN)
+        return (name for name in LONG_RUN if name not in OUTPUT)
 
     def __len__(self) -> int:
-        return len(LONG_RUN)
+        return len(LONG_RUN) - len(OUTPUT)
 
 
 def column_from(derived: Derived, inputs: Mapping[str, Array], size: int) -> Array:

@@ -24,8 +24,8 @@ _COUNTS = {
     "runs": (1, 100),
 }
 _POWERS = {"mean_up_time": 1, "mean_down_time": 1, "mttf": 1, "total_downtime": 1, "cost_rate": -1, "stop_rate": -1}
-_POWERS |= dict.fromkeys(CHANCES, 0)
-_SHARES = (*CHANCES, "unavailability")
+_POWERS |= dict.fromkeys(CHANCES, 0) | {"shortfall_rate": -1, "shortfall_probability": 0}
+_SHARES = (*CHANCES, "unavailability", "shortfall_probability")
 
 
 class Vocabulary(NamedTuple):
@@ -34,6 +34,7 @@ class Vocabulary(NamedTuple):
     check: Callable[[str, Node], str]
     metrics: Collection[str]
     functions: Mapping[str, Function]
+    attributes: Collection[str]
 
 
 def read_goal(
@@ -62,7 +63,7 @@ def read_goal(
             objectives[name] = Objective(name, key == "maximize")
     if not objectives and not reader.has_failed_under(node):
         reader.fail(node, 'give "minimize" or "maximize", such as minimize: cost_rate.')
-    subject_to = [limit for at in reader.items(fields.get("subject_to")) for limit in _limits(reader, at, metric)]
+    subject_to = [limit for at in reader.items(fields.get("subject_to")) for limit in _limits(reader, at, known)]
     counts = {key: int(reader.constant(fields.get(key), q.whole(*ends), 0)) or None for key, ends in _COUNTS.items()}
     timed = reader.parameters.shared if "time_limit" in fields else {}
     in_seconds = Reader(Parameters(timed, 1 / 3600, []), reader.mistakes)
@@ -109,24 +110,25 @@ def _derived(reader: Reader, node: Node, text: str, vary: dict[str, Range], know
     return derived
 
 
-def _is_share(metric: str) -> bool:
-    return metric in _SHARES or metric.startswith("chance(")
+def _is_share(metric: str, known: Vocabulary) -> bool:
+    return (metric in _SHARES and metric not in known.attributes) or metric.startswith("chance(")
 
 
-def _limits(reader: Reader, node: Node, metric: Callable[[str, Node], str]) -> list[Limit]:
+def _limits(reader: Reader, node: Node, known: Vocabulary) -> list[Limit]:
     if not (text := reader.text(node)):
         return []
+    powers = {name: power for name, power in _POWERS.items() if name not in known.attributes}
     try:
         links = parse_comparisons(text, reader.parameters.hours_per_unit, reader.parameters.tags)
         for side in (side for left, _, right in links for side in (left, right)):
             if not reader.parameters.broken:
                 reader.parameters.check_names(side)
             for name in names_in(side, "metric"):
-                metric(name, node)
+                known.check(name, node)
         for left, _, right in links:
-            powers_of_time(("-", left, right), reader.parameters.powers, _POWERS)
+            powers_of_time(("-", left, right), reader.parameters.powers, powers)
             for side, bound in ((left, right), (right, left)):
-                if side[0] == "metric" and _is_share(side[1]) and bound[0] == "number" and bound[1] > 1:
+                if side[0] == "metric" and _is_share(side[1], known) and bound[0] == "number" and bound[1] > 1:
                     raise ExpressionError(
                         f"{side[1]} lies between 0 and 1. For {bound[1]:g}%, write {bound[1] / 100:g}."
                     )

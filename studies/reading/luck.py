@@ -1,13 +1,13 @@
 """Reads a figure of one plant's luck, such as q90(total_downtime) or chance(mean_availability < 0.98)."""
 
-from ...models.metrics import TOTALS, Luck
+from ...models.metrics import MEAN_PRODUCTION, TOTALS, Luck
 from ..errors import suggest
-from ..wording import LUCK
+from ..wording import CHANCES, LUCK
 from .dimensions import powers_of_time
 from .expressions import ExpressionError, Formula, names_in, number, parse_comparisons
 from .parameters import Parameters
 
-_POWERS = {"mean_availability": 0, "total_cost": 0, "total_downtime": 1}
+_POWERS = {"mean_availability": 0, "total_cost": 0, "total_downtime": 1, MEAN_PRODUCTION: 0}
 _EXAMPLE = "such as chance(mean_availability < 0.98)"
 
 
@@ -28,7 +28,7 @@ def read_luck(name: str, parameters: Parameters) -> tuple[Luck, Formula]:
     if not parameters.broken:
         parameters.check_names(bound)
     powers_of_time(("-", left, bound), parameters.powers, _POWERS)
-    if metric == "mean_availability" and bound[0] == "number" and bound[1] > 1:
+    if metric in CHANCES and bound[0] == "number" and bound[1] > 1:
         raise ExpressionError(f"{metric} lies between 0 and 1. For {bound[1]:g}%, write {bound[1] / 100:g}.")
     return Luck(name, metric, sign=sign), bound
 

@@ -46,6 +46,9 @@ class Question:
         return SECTIONS["study"] | self.keys
 
 
+_NEEDS_OUTPUT = 'needs a model with output. Give its parts a "capacity", or the model a "demand".'
+
+
 def read_study(
     source: Source, questions: Mapping[str, Question], name: str, written: Mapping[str, Node], reader: Reader
 ) -> Study | None:
@@ -129,6 +132,8 @@ class StudyReader:
         except ExpressionError as error:
             self.reader.fail(node, f'"{name[:60]}": {error}')
             return
+        if luck.metric == metrics.MEAN_PRODUCTION and not self.binding.model.has_output:
+            self.reader.fail(node, f"{luck.metric} {_NEEDS_OUTPUT}")
         study.request = replace(study.request, luck=(*study.request.luck, luck))
 
     def settings(self, node: Node | None) -> dict[str, Node]:
@@ -167,6 +172,8 @@ class StudyReader:
             reader.fail(node, f'"{name}" is a parameter, not a metric. In a limit or a formula, write ${name}.')
         elif name == metrics.LIFE_CYCLE and name not in self._metrics:
             reader.fail(node, f'{name} needs "life_cycle" in the model, such as life_cycle: {{life: 20 y}}.')
+        elif name in (*metrics.OUTPUT, metrics.MEAN_PRODUCTION) and name not in self._metrics:
+            reader.fail(node, f"{name} {_NEEDS_OUTPUT}")
         elif reader.known(name, node, self._metrics, "metric") in metrics.HORIZON and name not in metrics.names(
             model, self.study.horizon is not None
         ):
@@ -216,7 +223,7 @@ class StudyReader:
 
     def goal(self, node: Node, fields: dict[str, Node]) -> Goal:
         vary, metric = self.ranges(fields.get("vary"), "search"), partial(self.metric, statistics=True)
-        known = Vocabulary(metric, self._metrics, self.source.functions)
+        known = Vocabulary(metric, self._metrics, self.source.functions, self.binding.model.attributes)
         goal = read_goal(self.reader, node, fields, vary, known, self.study.request.seed)
         for name in (name for limit in goal.limits for name in limit.names("parameter")):
             if name in vary and vary[name].options:

@@ -85,6 +85,8 @@ def _worths(words: Wording, objective: str, changes: list[_Row]) -> tuple[str, l
     heading, factor = f"worth, in {words.label(objective)} {words.per(objective)}".rstrip(), 1.0
     if words.sort_of(objective) is Sort.MONEY_RATE:
         heading, factor = f"worth {period}", length
+    elif words.output and metric_of(objective) == "shortfall_rate":
+        heading, factor = f"worth, in output {period}", length
     elif words.hours and metric_of(objective) in ("availability", "unavailability"):
         heading, factor = "worth, h of downtime a year", HOURS_PER_YEAR
     return heading, [_worth(words, objective, change, factor) for change in changes]

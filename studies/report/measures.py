@@ -50,6 +50,8 @@ class Measure:
             )
         if metric == "unavailability" and yearly:
             return cls(words.long_run("downtime"), words.long_run(DOWNTIME), metric, yearly["downtime_hours_per_year"])
+        if metric == "shortfall_rate" and yearly and words.output:
+            return cls(words.long_run("lost output"), words.long_run("lost output a year"), metric, words.period[1])
         if metric == "cost_rate" and yearly:
             title = Scale(words.currency).title(words.long_run("cost a year"))
             return cls(words.long_run("cost"), title, metric, yearly["cost_per_year"])
@@ -83,13 +85,14 @@ class Measure:
 
 
 def telling_measures(study: StudyOutput, first: str | None) -> list[Measure]:
-    """The metric that the study asks about, then downtime, cost and reliability: those of them that vary."""
+    """The metric that the study asks about, then output, downtime, cost and reliability: those of them that vary."""
     rows, words = study._rows, words_of(study)
 
     def metrics() -> Iterator[str]:
         lasts = bool(np.nansum(rows.solved.metric("availability")))
         if first:
             yield "availability" if first == "unavailability" else first
+        yield from words.production
         if words.end:
             yield from ("total_downtime", LIFE_CYCLE if words.life else "total_cost")
         else:

@@ -120,6 +120,9 @@ def _bad_year(words: Wording, row: _Row) -> Iterator[Html]:
 
 
 def _standing(words: Wording, row: _Row) -> Iterator[Html]:
+    for metric in words.production:
+        if metric in row["metrics"]:
+            yield _tile(words.figure(row, metric), f"{words.label(metric)} {words.per(metric)}".rstrip())
     if words.end and "total_downtime" in row["metrics"]:
         for metric in ("mean_availability", "total_downtime", _money(row)):
             if row["metrics"].get(metric):
@@ -166,6 +169,8 @@ def _gains(words: Wording, aim: str, base: _Row, best: _Row, change: _Row) -> It
         "cost_rate": f"cost {words.period[0]}",
         "price": "to buy",
     }
+    if words.output:
+        meanings = {"shortfall_rate": f"lost output {words.period[0]}"} | meanings
     told = [*meanings]
     if words.end and "total_downtime" in change["metrics"]:
         totals = {
@@ -184,9 +189,12 @@ def _gains(words: Wording, aim: str, base: _Row, best: _Row, change: _Row) -> It
             span = f"from {_sum(words, metric, measure.at(base))} to {_sum(words, metric, measure.at(best))}"
             when = ", in the long run" * ((bool(words.end) or aim in HORIZON) and metric != "price")
             yield _tile(figure, f"{'more' if step > 0 else 'less'} {meaning}{when}", span, worse=step > 0)
+    others = [metric for metric in words.production if words.end and change["metrics"].get(metric)]
     if aim not in told and not is_parameter(aim) and (words.hours or aim != "unavailability"):
-        meaning = f"{words.label(aim)} {words.per(aim)}"
-        yield _tile(words.figure(best, aim), meaning, f"from {words.figure(base, aim)}")
+        others.append(aim)
+    for metric in dict.fromkeys(others):
+        meaning = f"{words.label(metric)} {words.per(metric)}"
+        yield _tile(words.figure(best, metric), meaning, f"from {words.figure(base, metric)}")
     yield from _bad_year(words, best)
 
 
@@ -200,7 +208,9 @@ def _period_gains(words: Wording, meanings: dict[str, str], base: _Row, best: _R
 
 
 def _sum(words: Wording, metric: str, value: float, error: float = 0.0, digits: int = 4) -> str:
-    """Of money, or for availability of downtime as its `Measure` gives it."""
+    """Of money, of output, or for availability of downtime, as its `Measure` gives it."""
+    if metric == "shortfall_rate":
+        return with_error(value, error, digits)
     if metric != "availability":
         return words.money(value, error, digits)
     if words.hours:

@@ -8,13 +8,19 @@ from ...models.metrics import LIFE_CYCLE, LONG_RUN
 from ..phrases import amount, chance, is_number, is_round, percent, value_text, with_error
 from ..results.outputs import StudyOutput
 from ..results.rows import evenly
-from ..wording import CHANCES, LUCK, Scale, Wording
+from ..wording import CHANCES, LOST_A_YEAR, LUCK, Scale, Wording
 from .plotting import typical
 
 _Row = dict[str, Any]
 #: A heading and its cells.
 _Column = tuple[str, list[str]]
 _MOST_PARAMETERS = 8
+#: The metrics that are told by the year too, each with its key and its heading.
+_YEARLY = {
+    "unavailability": ("downtime_hours_per_year", "downtime, h a year"),
+    "cost_rate": ("cost_per_year", "cost a year"),
+    "shortfall_rate": (LOST_A_YEAR, "lost output a year"),
+}
 
 
 class Table(NamedTuple):
@@ -128,6 +134,10 @@ def parameter_scale(words: Wording, name: str, values: list[float]) -> Scale:
     return natural
 
 
+def _has_yearly(words: Wording, metric: str) -> bool:
+    return bool(words.hours) and metric in _YEARLY and (words.output or metric != "shortfall_rate")
+
+
 def _yearly(words: Wording, row: _Row, key: str) -> str:
     value, error = words.yearly(row["metrics"]).get(key), words.yearly(row["errors"]).get(key)
     if value is None:
@@ -145,11 +155,10 @@ def _figures(words: Wording, rows: list[_Row], metrics: list[str]) -> dict[str, 
         if (lasts or metric not in LONG_RUN) and any(
             row["metrics"].get(metric) or metric in CHANCES or LUCK.fullmatch(metric) for row in rows
         ):
-            yearly = {"unavailability": "downtime_hours_per_year", "cost_rate": "cost_per_year"}.get(metric)
             columns[_heading(words, metric)] = [words.figure(row, metric) for row in rows]
-            if yearly and words.hours:
-                heading = "downtime, h a year" if metric == "unavailability" else "cost a year"
-                columns[words.long_run(heading)] = [_yearly(words, row, yearly) for row in rows]
+            if _has_yearly(words, metric):
+                key, heading = _YEARLY[metric]
+                columns[words.long_run(heading)] = [_yearly(words, row, key) for row in rows]
     return columns
 
 
@@ -186,8 +195,9 @@ def _listing(study: StudyOutput, rows: list[_Row], leading: list[_Column]) -> Ta
     if words.end:
         usual = [LIFE_CYCLE, "total_cost", "total_downtime", "mean_availability", "reliability", "price"]
         usual += [name for name in known if LUCK.fullmatch(name)]
-    figures = _figures(words, rows, [name for name in dict.fromkeys(usual + asked) if name in known])
-    for metric in ("unavailability", "cost_rate") if words.hours else ():
+    shown = dict.fromkeys([*words.production, *usual, *asked])
+    figures = _figures(words, rows, [name for name in shown if name in known])
+    for metric in (metric for metric in _YEARLY if _has_yearly(words, metric)):
         figures.pop(_heading(words, metric), None)
     columns = [*leading, *figures.items()]
     for metric in ("total_downtime", "total_cost") if "by" not in details else ():
