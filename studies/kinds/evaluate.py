@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 from typing import Any
 
+from ...models.solvers.outcome import UNKNOWN
 from ..evaluation.points import Points
-from ..phrases import amount, percent
+from ..phrases import amount, percent, rough
 from ..wording import Wording
 from . import period
 from .findings import Findings
@@ -36,13 +37,29 @@ def _long_run(words: Wording, row: dict[str, Any]) -> Iterator[str]:
             subject = "In the long run it" if words.end else "It"
             yield f"{subject} costs {words.figure(row, 'cost_rate')} per {words.unit}{a_year}."
         yield from _largest_cause(words, row, "unavailability", "downtime")
-        yield from _largest_cause(words, row, "shortfall_rate", "lost output")
+        if words.output and "shortfall_rate" in found:
+            yield _output(words, row)
+            yield from _largest_cause(words, row, "shortfall_rate", "lost output")
 
 
-def _largest_cause(words: Wording, row: dict[str, Any], metric: str, loss: str) -> Iterator[str]:
-    items = row.get("breakdown", [])
-    worst: dict[str, Any] = max(items, key=lambda item: item.get(metric, 0.0), default={})
-    if len(items) > 1 and worst.get(metric):
-        cause = f"{worst['part']} ({', '.join(worst[key] for key in ('mode', 'cause') if key in worst)})"
-        share = percent(worst[metric] / row["metrics"][metric])
-        yield f"The largest cause of {words.long_run(loss)} is {cause}, with {share} of it."
+def _output(words: Wording, row: dict[str, Any]) -> str:
+    found = row["metrics"]
+    if not found["shortfall_rate"]:
+        return "The demand is always met." if found["production_availability"] else "The plant delivers nothing."
+    period, length = words.period
+    lost = rough(length * found["shortfall_rate"], length * row["errors"].get("shortfall_rate", 0.0))
+    return (
+        f"{words.label('production_availability').capitalize()} is {words.figure(row, 'production_availability')}: "
+        f"output falls short for {percent(found['shortfall_probability'])} of the time, and {lost} is lost {period}."
+    )
+
+
+def _largest_cause(words: Wording, row: dict[str, Any], metric: str, subject: str) -> Iterator[str]:
+    causes = [item for item in row.get("breakdown", []) if (item["part"], item["cause"]) != UNKNOWN]
+    if len(causes) < 2:
+        return
+    worst = max(causes, key=lambda item: item.get(metric, 0.0))
+    if worst.get(metric):
+        share = percent(worst[metric] / sum(item[metric] for item in row["breakdown"]))
+        cause = ", ".join(worst[key] for key in ("mode", "cause") if key in worst)
+        yield f"The largest cause of {words.long_run(subject)} is {worst['part']} ({cause}), with {share} of it."

@@ -11,15 +11,15 @@ from ..evaluation.points import Points
 from ..phrases import gap_in_words
 from ..reading.study import Goal
 from ..results.rows import Rows
+from .aims import Aim
 from .drifting import find_in_good_time
 from .effort import for_many
 from .findings import Findings, NoAnswer, first_failure
 from .left_alone import as_today, without_effect
 from .movement import how_optima_move
-from .post_optimality import warn_at_bound
-from .aims import Aim
 from .plans import coupled, divided
 from .plans.sheets import NotDivided
+from .post_optimality import warn_at_bound
 from .scoring import Scorer
 from .searching import final_request, warn_unsettled
 
@@ -126,7 +126,7 @@ def _extremes(findings: Findings) -> None:
     usual = (
         ["total_downtime", LIFE_CYCLE if words.life else "total_cost"] if words.end else ["availability", "cost_rate"]
     )
-    for metric in [study.goal.objectives[0].name] if study.goal else [*usual, *study.bounds]:
+    for metric in [study.goal.objectives[0].name] if study.goal else [*words.production, *usual, *study.bounds]:
         values = -rows.solved.metric("unavailability") if metric == "availability" else rows.quantity(metric)
         if np.isfinite(values).any() and np.nanmin(values) < np.nanmax(values):
             low, high = (rows.row(int(pick(values))) for pick in (np.nanargmin, np.nanargmax))
