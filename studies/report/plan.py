@@ -89,7 +89,7 @@ def _due(words: Wording, line: Line) -> str:
     if line["overdue"]:
         return "overdue"
     if line["due_date"]:
-        return str(line["due_date"]) + "*" * (line["counted_in"] == RUNNING)
+        return f"{line['due_date']}{'*' * (line['counted_in'] == RUNNING)}"
     left = words.duration(line["due_in"], digits=3)
     return f"after running {left}" if line["counted_in"] == IDLE else f"in {left}"
 

@@ -32,11 +32,13 @@ def table(rows=ROWS):
 
 @pytest.fixture
 def planned(works):
-    def study(text=None, vary=None, model=(), machine=(), parameters=(), out=None, **keys):
+    def study(text=None, vary=None, model=(), machine=(), parameters=(), columns=(), out=None, **keys):
         plant = {"types": {"machine": MACHINE | dict(machine)}, "while_down": {"wear": False}, "downtime_cost": PRICE}
         goal = {} if "maximize" in keys else {"minimize": "cost_rate"}
         studies = {"it": {"kind": "optimize", "vary": vary or {"age": EACH}} | goal | keys}
-        document = works(text or table(), USUAL | dict(parameters), plant | dict(model), studies=studies)
+        document = works(
+            text or table(), USUAL | dict(parameters), plant | dict(model), {"columns": dict(columns)}, studies=studies
+        )
         return run(document, out=out)["it"]
 
     return study
@@ -157,7 +159,9 @@ def test_the_rows_of_a_group_are_optimised_together(planned, shortfall_cost):
     cells = zip(lines, ["Group", *groups], ["Size", 100, 70, 40, 60, 60], strict=True)
     model = {"while_down": {"wear": True}, "shortfall_cost": shortfall_cost}
     text = "\n".join(",".join(map(str, line)) for line in cells)
-    study = planned(text, model=model, machine={"capacity": "$size"}, parameters={"size": 1})
+    study = planned(
+        text, model=model, columns={"group": "Group"}, machine={"capacity": "$size"}, parameters={"size": 1}
+    )
     states = np.array(list(itertools.product([0, 1], repeat=5)))
     flows = np.min([100 * states[:, 0], states[:, 1:3] @ [70, 40], states[:, 3:] @ [60, 60]], axis=0)
 

@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Mapping
+from typing import NamedTuple
 
 import numpy as np
 
@@ -190,30 +191,39 @@ class RowSearch(Plan):
         return slack
 
     def _price(self, limit: Limit, weights: Weights) -> float:
-        """Bisects for the least multiplier μ at which the plan that minimises objective + μ·metric meets the limit.
+        """Finds the least multiplier μ at which the plan that minimises objective + μ·metric meets the limit.
 
-        No plan within the limit then does better by more than μ times the room that this one leaves. That room is
-        less than the difference from the plan on the other side.
+        No plan within the limit then does better by more than μ times the room that this one leaves, which is given.
         """
         self.binding_limit = limit
-        usual = abs(self._value(self.objective)) / max(self._value(weights), 1e-300) or 1.0
-        low, high = usual / _PRICE_RANGE, usual * _PRICE_RANGE
-        over, kept, doubt = self._value(weights), None, math.inf
+        usual = math.log(abs(self._value(self.objective)) / max(self._value(weights), 1e-300) or 1.0)
+        low, high = usual - math.log(_PRICE_RANGE), usual + math.log(_PRICE_RANGE)
+        broken, trials = _Trial(low, self._excess(limit), self._value(weights)), list[_Trial]()
+        guess, kept, doubt = self._rough_price(limit, weights, low, high), None, math.inf
         for _ in range(_MOST_PRICES):
-            price = math.sqrt(low * high)
-            self._solve(self.objective.mixed(weights, price))
-            if self._excess(limit) > 0:
-                low, over = price, self._value(weights)
+            self._solve(self.objective.mixed(weights, math.exp(guess)))
+            trials.append(trial := _Trial(guess, self._excess(limit), self._value(weights)))
+            if trial.excess > 0:
+                low, broken = guess, trial
             else:
-                high, kept = price, (self.point, self.weights, self._value(weights))
+                high, kept = guess, (trial, self.point, self.weights)
             if kept:
-                doubt = high * max(over - kept[2], 0)
-            if doubt <= _LIMIT_GAP * abs(self._value(self.objective)) or high < low * (1 + _LIMIT_GAP):
+                doubt = math.exp(high) * _room(kept[0], broken)
+            if doubt <= _LIMIT_GAP * abs(self._value(self.objective)) or high - low < _LIMIT_GAP:
                 break
+            guess = _next_guess(trials, low, high)
         if kept:
-            self.move_to(kept[0])
-            self.weights = kept[1]
+            self.move_to(kept[1])
+            self.weights = kept[2]
         return doubt
+
+    def _rough_price(self, limit: Limit, weights: Weights, low: float, high: float) -> float:
+        """Its logarithm, by bisection among the points that are known already."""
+        while high - low > 0.01:
+            middle = (low + high) / 2
+            self._settle(self.objective.mixed(weights, math.exp(middle)), descend=False)
+            low, high = (middle, high) if self._excess(limit) > 0 else (low, middle)
+        return high
 
     # The answer
 
@@ -246,3 +256,27 @@ class RowSearch(Plan):
         self.proven = all_tried and one_answer and not self.binding_limit and self.gap <= _SETTLED
         if self.stopped != "done":
             self.gap = math.inf
+
+
+class _Trial(NamedTuple):
+    """The logarithm of a limit's price, and the plan's excess over the limit and its limited metric at that price."""
+
+    log_price: float
+    excess: float
+    amount: float
+
+
+def _room(within: _Trial, broken: _Trial) -> float:
+    """How far a plan's metric is from the limit, which lies between the two."""
+    return max(broken.amount - within.amount, 0) * within.excess / (within.excess - broken.excess)
+
+
+def _next_guess(trials: list[_Trial], low: float, high: float) -> float:
+    """By the secant through the last two trials, aimed just inside the limit. Else halfway, but by no great leap."""
+    last = trials[-1]
+    if len(trials) > 1 and (change := last.excess - trials[-2].excess) and len(trials) < _MOST_PRICES / 3:
+        guess = last.log_price - (last.excess + 1e-12) * (last.log_price - trials[-2].log_price) / change
+        if low < guess < high and abs(guess - last.log_price) < len(trials):
+            return guess
+    reach = 0.3 * len(trials) ** 2
+    return min(max((low + high) / 2, last.log_price - reach), last.log_price + reach)
