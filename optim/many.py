@@ -169,7 +169,8 @@ class ManyProblems:
         for axis in range(len(self.axes)):
             places, terms = self.lines(best.points, axis)
             values = _values_of_each(valuation, terms)
-            owners = np.flatnonzero(values.min(axis=1) < best.values - _LEVEL * np.abs(best.values))
+            lowest_values = values.min(axis=1)
+            owners = np.flatnonzero(lowest_values + _LEVEL * np.abs(lowest_values) < best.values)
             lowest, points = values[owners].argmin(axis=1), best.points[owners]
             points[:, axis] = places[lowest]
             self._add(owners, points, terms[owners, lowest])

@@ -104,7 +104,7 @@ def test_availability_as_the_objective_and_as_a_limit(planned):
     assert most.rows[0]["metrics"]["unavailability"] == pytest.approx(lowest, rel=1e-7)
     bound = 1.002 * lowest
     limit = {"type": "ineq", "fun": lambda x: 1e3 * (bound - figures(np.exp(x))[1])}
-    cost = least(lambda ages: figures(ages)[0], constraints=[limit])[1]
+    cost = least(lambda ages: figures(ages)[0], constraints=[limit], options={"ftol": 1e-10})[1]
     limited = planned(subject_to=f"unavailability <= {bound}")
     assert limited.details["search"]["name"] == "rows" and limited.rows[0]["metrics"]["unavailability"] <= bound
     assert limited.rows[0]["metrics"]["cost_rate"] == pytest.approx(cost, rel=1e-6)

@@ -218,12 +218,13 @@ class RowSearch(Plan):
         return doubt
 
     def _rough_price(self, limit: Limit, weights: Weights, low: float, high: float) -> float:
-        """Its logarithm, by bisection among the points that are known already."""
+        """Its logarithm, by bisection among the points that are known already, if any of those will do."""
+        usual, top = (low + high) / 2, high
         while high - low > 0.01:
             middle = (low + high) / 2
             self._settle(self.objective.mixed(weights, math.exp(middle)), descend=False)
             low, high = (middle, high) if self._excess(limit) > 0 else (low, middle)
-        return high
+        return usual if high == top else high
 
     # The answer
 

@@ -8,7 +8,6 @@ from typing import NamedTuple
 import numpy as np
 
 from ....models.methods import FAILED
-from ....models.metrics import LONG_RUN
 from ....models.numbers import ONE, Array, Indices, Numbers, alike
 from ....models.plant import Model, Plant
 from ....models.request import Solved
@@ -207,7 +206,8 @@ class Division:
         return found
 
     def _solved(self, label: object, model: Model, numbers: Numbers) -> Solved:
-        request = replace(self.aim.findings.study.request, method="exact", wanted=frozenset(LONG_RUN[:1]))
+        wanted = ["unavailability", "cost_rate"] if model.demand is None else ["shortfall_probability"]
+        request = replace(self.aim.findings.study.request, method="exact", wanted=frozenset(wanted))
         request = replace(request, luck=(), spread=False, drift=False)
         return self.aim.evaluator.of_template(label, model, numbers, request)
 
