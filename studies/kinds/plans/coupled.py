@@ -3,12 +3,13 @@
 import math
 import time
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
-from ....models.metrics import LONG_RUN
 from ....models.numbers import Array
 from ....optim import Outcome, Problem, Scores
 from ....optim.coordinates import coordinate_search
@@ -33,9 +34,14 @@ from .writing import accounts, own_shares, write_plan, write_standard
 
 #: Up to so many variables, a goal gets all that any other does: several starts, and a curve through each variable.
 FEW_TASKS = 16
-#: The whole plant's search takes at most so many of the rows' variables, and so many that change the model's shape.
-#: Its time grows with their square.
-MOST_SEARCHED, _MOST_OPTIONS = 300, 30
+#: A search takes time with the variables searched, times all the rows' variables. These bound that product: for a
+#: simulated model, for an exact one, and for options, each of which has the model read again.
+_SIMULATED_EFFORT, _EXACT_EFFORT, _OPTIONS_EFFORT = 4_000, 100_000, 900
+_LEAST_SEARCHED = 4
+#: The others may together be so many times larger or smaller than the estimate.
+_MOST_FACTOR = 3.0
+#: The precision with which the tags are weighed.
+_ROUGH = 0.02
 #: About how many evaluations `coordinate_search` makes for each variable.
 _ALONG_EACH = 31
 ESTIMATED = "accounts"
@@ -88,20 +94,42 @@ def _ends(span: Range) -> tuple[float, float]:
 
 
 class _Started(Scorer):
-    """Scores the `free` variables, with the rest held at the estimate. Its candidates are too wide to keep."""
+    """Scores the `free` variables. The others are held at the estimate, but for one factor on each parameter's.
+
+    It keeps no candidates, which would be too wide.
+    """
 
     def __init__(self, estimate: Estimate, free: list[str]) -> None:
-        aim = estimate.aim
-        self._starts = [{name: point[name] for name in free} for point in (estimate.point, today_in_range(aim))]
-        goal = replace(aim.goal, vary={name: aim.goal.vary[name] for name in free})
-        held = {name: value for name, value in estimate.point.items() if name not in goal.vary}
-        self.count = 0
-        super().__init__(aim.findings, goal, aim.points(held))
+        aim, vary = estimate.aim, {name: estimate.aim.goal.vary[name] for name in free}
+        self._whole, self.free, self.count = aim, free, 0
+        self._held = {name: value for name, value in estimate.point.items() if name not in vary}
+        self._factor_of: dict[str, str] = {}
+        for name, value in self._held.items():
+            span = aim.goal.vary[name]
+            if span.listed is None and span.low < value < span.high:
+                self._factor_of[name] = f"the factor on {span.each}"
+                vary[self._factor_of[name]] = Range(span.node, low=1 / _MOST_FACTOR, high=_MOST_FACTOR, log=True)
+        self._starts = [{name: it.get(name, 1.0) for name in vary} for it in (estimate.point, today_in_range(aim))]
+        super().__init__(aim.findings, replace(aim.goal, vary=vary), aim.fixed)
         self.recording = False
 
     @cached_property
     def hints(self) -> list[Point]:
         return self._starts
+
+    def in_full(self, batch: Mapping[str, Any]) -> dict[str, Array]:
+        """A column for each of the goal's own variables."""
+        columns = {name: np.atleast_1d(np.asarray(column, dtype=float)) for name, column in batch.items()}
+        ones = np.ones(len(next(iter(columns.values()))))
+        for name, value in self._held.items():
+            span = self._whole.goal.vary[name]
+            columns[name] = value * ones
+            if name in self._factor_of:
+                columns[name] = np.clip(value * columns[self._factor_of[name]], span.low, span.high)
+        return {name: columns[name] for name in self._whole.goal.vary}
+
+    def points(self, batch: Mapping[str, Any]) -> Points:
+        return self._whole.points(self.in_full(batch))
 
     def judge(self, rows: Rows) -> Scores:
         self.count += len(rows)
@@ -116,23 +144,30 @@ def search_many(estimate: Estimate) -> tuple[Scorer, Outcome, Point]:
         outcome = find(scorer)
     else:
         outcome = _along_each(scorer)
-    found = {name: column.tolist()[0] for name, column in outcome.points.items()}
-    return scorer, replace(outcome, evaluations=scorer.count), estimate.point | found
+    if held := len(goal.vary) - len(scorer.free):
+        estimate.aim.findings.warn(
+            "partly_searched",
+            f"The search of the whole plant tuned {len(scorer.free):,} variables one by one, taking the tags that "
+            f"weigh most. The other {held:,} have what would be best for each tag by itself, scaled all together "
+            "where their values are not listed. What may still be gained leaves out tuning those singly.",
+        )
+    point = {name: column.tolist()[0] for name, column in scorer.in_full(outcome.points).items()}
+    return scorer, replace(outcome, evaluations=scorer.count, proven=outcome.proven and not held), point
 
 
 def _searched(estimate: Estimate) -> list[str]:
     """All the variables, or if they are too many, the plant's own and those of the tags that weigh most."""
     aim, vary = estimate.aim, estimate.aim.goal.vary
-    shared = [name for name, span in vary.items() if not span.each]
+    request = replace(aim.findings.study.request, detail=True, spread=False, wanted=aim.wanted | {"cost_rate"})
+    start = aim.evaluator.rows(aim.points(estimate.point), replace(request, precision=_ROUGH, quick=True)).row(0)
+    own = accounts(start, ranked_by(aim))
     rows = [name for name, span in vary.items() if span.each]
-    if len(rows) > MOST_SEARCHED or sum(bool(vary[name].options) for name in rows) > _MOST_OPTIONS:
-        request = replace(aim.findings.study.request, detail=True, spread=False, wanted=frozenset(LONG_RUN[:1]))
-        own = accounts(aim.evaluator.rows(aim.points(estimate.point), request).row(0), ranked_by(aim))
-        rows.sort(key=lambda name: -own[name.rpartition(".")[0], ""])
-    options = [name for name in rows if vary[name].options][:_MOST_OPTIONS]
-    numeric = [name for name in rows if not vary[name].options]
-    chosen = {*shared, *[*options, *numeric][:MOST_SEARCHED]}
-    return [name for name in vary if name in chosen]
+    rows.sort(key=lambda name: -own[name.rpartition(".")[0], ""])
+    effort = _SIMULATED_EFFORT if start["method"] == "simulation" else _EXACT_EFFORT
+    most = max(effort // len(rows), _LEAST_SEARCHED)
+    too_dear = set([name for name in rows if vary[name].options][max(_OPTIONS_EFFORT // len(rows), 1) :])
+    chosen = set([name for name in rows if name not in too_dear][:most])
+    return [name for name, span in vary.items() if name in chosen or not span.each]
 
 
 def _along_each(scorer: _Started) -> Outcome:
@@ -180,13 +215,6 @@ def describe(estimate: Estimate, scorer: Scorer, point: Point, reason: str) -> N
         f"The rows cannot be optimised one by one, because {reason}. So the whole plant was searched, starting from "
         "what would be best for each by itself. The plan's ranges, and any advice to run to failure, are estimates."
     )
-    if held := len(point) - len(scorer.goal.vary):
-        findings.warn(
-            "partly_searched",
-            f"The search of the whole plant took the {len(scorer.goal.vary):,} variables of the tags that weigh most. "
-            f"The other {held:,} keep the values that would be best for each tag by itself. What may still be gained "
-            "leaves them out.",
-        )
 
 
 def _add_savings(aim: Aim, point: Point, margins: dict[str, Margin]) -> None:
