@@ -102,6 +102,9 @@ class _Measure:
         # Histories that keep a fixed beat may all agree, yet be off by the odd event at the ends of their window.
         for name in ("cost_rate", "stop_rate", "mean_up_time", "mean_down_time"):
             trial.errors[name] = max(trial.errors[name], 10 * abs(trial.values[name]) / trial.events * stops.any())
+        counted = stops.mean() * length * blocks * histories
+        for name in ("stop_rate", "mean_up_time", "mean_down_time") if counted else ():
+            trial.errors[name] = max(trial.errors[name], trial.values[name] / counted)
         exposure = Exposure(blocks * histories, length)
         self._allow_for_few_periods(trial, round(halves[OUTAGES].sum() * length * histories), exposure)
         if self.runner.demand:

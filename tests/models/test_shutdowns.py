@@ -179,6 +179,14 @@ def test_a_plant_that_is_never_out_loses_output_only_in_its_shutdowns():
     assert_metrics(row, 1e-12, shortfall_rate=0.1 * 8 + 0.9 * 2, shortfall_probability=1)
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_a_simulated_count_of_shutdowns_allows_for_the_odd_one(seed):
+    """The spared units have many events, and every history has all but the same number of stops."""
+    spared = model({"x": overhauled(weibull(3, 20), count=2)}, None, {"structure": {"parallel": ["x"]}}, every=180)
+    row = solve(spared, "simulate", seed=seed)
+    assert row["metrics"]["stop_rate"] == pytest.approx(1 / 180, abs=4.2 * row["errors"]["stop_rate"])
+
+
 _SLOW = overhauled(weibull(2, 60), 8)
 _LOOKED_AT = PATCHED | {"inspection": {"every": 25, "cost": 1}}
 _SECOND = {"x": {"do": "overhaul", "nth": 2}}
