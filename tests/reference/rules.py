@@ -66,6 +66,7 @@ def sized(capacity, *arguments, **keys):
 ACT = {"inspection": {"then": "service"}}
 CHANCE = {"opportunistic": "service"}
 SLOW = {"service": {"takes": uniform(2, 12), "cost": 4}}
+DEAR = {"service": {"takes": 1, "cost": 100}}
 RENEW_AT_15 = {"age": 15, "do": "service"}
 STOPPER = unit(exp(6))
 PAIR = {"parallel": ["a", "b"]}
@@ -252,9 +253,11 @@ RULES = {
     "deferred work waits for the spare": plant(unit(**due(age=3, defer=True)), unit(weibull(4)), structure=PAIR),
     "deferred work waits for a stop": plant(unit(**due(age=3, defer=True)), STOPPER),
     "further dates add nothing to deferred work": plant(unit(STURDY, **due(every=1.5, defer=True)), STOPPER),
-    "a repair takes the place of deferred work": plant(unit(weibull(4), **due(age=3, defer=True)), unit(exp(12))),
+    "a repair takes the place of deferred work": plant(
+        unit(weibull(5, 6), repairs=DEAR, **due(age=4, defer=True)), unit(exp(12))
+    ),
     "a patch leaves deferred work due": plant(
-        unit(weibull(4), repairs=patch(), corrective="patch", **due(age=3, defer=True)), unit(exp(8))
+        unit(exp(2), repairs=patch() | DEAR, corrective="patch", **due(age=4, defer=True)), unit(exp(12))
     ),
     "deferred work on a mode waits for another to fail": plant(machine(mode(4), mode(9, **due(age=2, defer=True)))),
     "rotation shares the running": plant(*UNLIKE[:2], structure=SPARED | {"rotate": 3}),
@@ -275,7 +278,12 @@ RULES = {
     "a shutdown may last a random time": plant(unit(), **shut({"a": "service"}, takes=exp(7))),
     "a shutdown of no length is a stop": plant(unit(), **shut({"a": "service"}, takes=0, every=6)),
     "shutdown work ends with the shutdown": plant(unit(repairs=SLOW), **shut({"a": "service"})),
-    "shutdown work needs no crew": plant(unit(weibull(3)), unit(), crews=ONE_CREW, **shut({"b": "service"}, takes=6)),
+    "shutdown work needs no crew": plant(
+        unit(weibull(3)),
+        unit(STURDY),
+        crews={"x": {"order": "priority", "serves": ["b", "a"]}},
+        **shut({"b": "service"}, takes=6),
+    ),
     "shutdown work replaces a repair": plant(unit(takes=uniform(10, 30)), **shut({"a": "service"})),
     "shutdown work mends a hidden failure": plant(unit(hidden=True), **shut({"a": "service"})),
     "shutdown work acts on every mode": plant(machine(mode(10), mode(11)), **shut({"a": "service"})),
@@ -285,7 +293,12 @@ RULES = {
     ),
     "shutdown work has a least age": plant(unit(), **shut({"a": {"do": "fix", "min_age": 5}}, every=4, takes=1)),
     "repairs go on in a shutdown": plant(
-        unit(weibull(3)), unit(weibull(3)), structure=PAIR, while_down={"repairs": "cause"}, **shut(takes=6)
+        unit(weibull(3)),
+        unit(weibull(8)),
+        unit(STURDY),
+        structure=PAIR_THEN_C,
+        while_down={"repairs": "cause"},
+        **shut(takes=6),
     ),
     "opportunistic work begins in a shutdown": plant(unit(**CHANCE), **shut(every=9, takes=3)),
     "deferred work begins in a shutdown": plant(unit(**due(age=3, defer=True)), **shut(every=9, takes=3)),

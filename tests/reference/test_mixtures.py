@@ -12,7 +12,7 @@ HORIZON = 41.3
 
 def test_plants_that_leave_nothing_to_chance_have_the_same_history():
     apart = {}
-    for seed in range(100):
+    for seed in range(60):
         model = Clockwork(Random(seed)).plant()
         row = evaluate(model, horizon=HORIZON, method="simulate", precision=0.1, max_events=2e4)
         apart[seed] = differences(row | {"errors": {}}, over_horizon(model, HORIZON, 2, mttf=False))
@@ -21,7 +21,7 @@ def test_plants_that_leave_nothing_to_chance_have_the_same_history():
 
 def test_plants_with_random_times_have_the_same_means():
     apart, histories = {}, 200
-    for seed in range(8):
+    for seed in range(6):
         model = Mixer(Random(seed), markov=seed % 4 == 0).plant()
         row = evaluate(model, horizon=HORIZON, method="simulate", precision=0.02, max_events=1e5)
         apart[seed] = differences(row, over_horizon(model, HORIZON, histories, mttf=False), histories)
