@@ -200,13 +200,18 @@ def renewed_whole(rng):
 
 
 def equipped(rng):
-    """A Markov plant with modes, start stages, deferred work, a set-up cost and capacities."""
-    return Mixer(rng, markov=True).plant(sizes=(1, 1, 2))
+    """A Markov plant with modes, start stages, deferred work, a set-up cost and capacities. Its chain is small."""
+    model = Mixer(rng, markov=True).plant(sizes=(1, 2))
+    parts = model["components"]
+    parts["a"]["count"] = 1
+    if "b" in parts:
+        repairs = {name: {"takes": repair["takes"], "cost": 3} for name, repair in parts["b"]["repairs"].items()}
+        parts["b"] = {"life": exponential(12), "corrective": "fix", "repairs": repairs, "capacity": 3}
+    return model
 
 
 def equipped_with_shutdowns(rng):
-    mixer = Mixer(rng, markov=True)
-    model = mixer.plant(sizes=(1, 1, 2))
+    mixer, model = Mixer(rng, markov=True), equipped(rng)
     shutdowns = {"major": mixer.shutdown(model["components"], 12)}
     shutdowns |= mixer.maybe(0.3, minor=mixer.shutdown(model["components"], 8))
     return model | {"shutdowns": {name: it | {"takes": rng.choice([0, 2, 3])} for name, it in shutdowns.items()}}
