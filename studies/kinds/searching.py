@@ -17,12 +17,15 @@ from ..phrases import gap_in_words, listed, percent
 from ..reading.study import Limit
 from ..results.rows import Rows
 from ..wording import is_chance
-from .aims import excess, shown, sides
+from .aims import Aim, excess, shown, sides
 from .findings import NoAnswer, first_failure
 from .scoring import Scorer
 from .separable import allocation
 
-_SEARCH_WORDS = {name: it.words for name, it in STRATEGIES.items()} | {"allocation": "A search block by block"}
+_SEARCH_WORDS = {name: it.words for name, it in STRATEGIES.items()} | {
+    "allocation": "A search block by block",
+    "along_each": "A search along each variable",
+}
 #: An error of this share of a limit is too large to say whether a figure near it meets it.
 _LARGE_ERROR = 0.05
 
@@ -34,7 +37,7 @@ def find(scorer: Scorer) -> Outcome:
     if (outcome := allocation(scorer)) is None:
         spent = sum(map(len, candidates[earlier:]))
         options = replace(options, budget=options.budget and max(options.budget - spent, 1))
-        if scorer.pace.noisy:
+        if scorer.pace.noisy or scorer.goal.each:
             options = replace(options, hints=scorer.hints)
         each = 1 + (scorer.draws.size if scorer.draws else 0)
         scorer.evaluator.progress.expect(planned_budget(scorer.problem, options) * each)
@@ -104,7 +107,7 @@ def final_request(scorer: Scorer) -> Request:
     return replace(request, seed=request.seed + 2**54) if scorer.pace.noisy else request
 
 
-def broken_limits(scorer: Scorer, rows: Rows, row: int, always: bool = False) -> list[str]:
+def broken_limits(scorer: Aim, rows: Rows, row: int, always: bool = False) -> list[str]:
     """The limits that a row breaks, each with its two sides. With `always`, at least the one nearest to breaking."""
     one, limits = rows.take([row]), [limit for limit in scorer.goal.limits if limit.text != DRIFT]
     over = np.array([excess(limit, one)[0] for limit in limits])
@@ -124,7 +127,7 @@ def doubtful_limits(scorer: Scorer, rows: Rows) -> list[str]:
     return found
 
 
-def _with_sides(scorer: Scorer, limit: Limit, row: Rows) -> str:
+def _with_sides(scorer: Aim, limit: Limit, row: Rows) -> str:
     """Both sides are money or durations if one of them is just such a metric or parameter."""
     measured = ""
     for kind, name, *_ in (limit.right, limit.left):
@@ -153,7 +156,7 @@ def account(scorer: Scorer, outcome: Outcome) -> None:
         "gap": 0.0 if outcome.proven else outcome.gap,
         "settled": outcome.settled,
     }
-    evaluations = sum(map(len, findings.candidates))
+    evaluations = sum(map(len, findings.candidates)) or outcome.evaluations
     findings.details |= {"search": record, "proven": outcome.proven, "evaluations": evaluations}
     work = f"made {evaluations:,} evaluations" if scorer.pace.noisy else f"evaluated {evaluations:,} policies"
     how = f"{_SEARCH_WORDS[outcome.search]} {work}"
