@@ -22,6 +22,8 @@ from .conditions import conditions_of
 from .reachability import AGE_CARRIED, BLAMES, CHARGES, CULPRIT, DONE, EDGES, STATES, Packing, Walk
 
 MAX_STATES = 2_500_000
+#: Such a chain is solved by dense matrices, of the few states that last.
+MAX_SHUTDOWN_STATES = 20_000
 MAX_TRANSITIONS = 40_000_000
 _MAX_KEY_WORDS = 40_000_000
 #: The bits of a key's word that are used, so that it stays a positive number.
@@ -120,7 +122,7 @@ def _walk_large(plant: Plant, sizes: tuple[int, ...], until_stop: bool) -> Walk:
     tables = packed(layout.tables)
     kernel = compiled(reachability.explore, "the state-space builder")
     while not _finished(layout, walk, kernel(tables, walk)):
-        walk = _with_more_room(walk)
+        walk = _with_more_room(walk, MAX_SHUTDOWN_STATES if plant.shutdowns else MAX_STATES)
     return walk
 
 
@@ -132,9 +134,9 @@ def _finished(layout: Layout, walk: Walk, status: int) -> bool:
     return status == DONE
 
 
-def _with_more_room(walk: Walk) -> Walk:
+def _with_more_room(walk: Walk, most_states: int) -> Walk:
     """Grows whichever arrays are over half full."""
-    most_states = min(MAX_STATES, _MAX_KEY_WORDS // len(walk.key))
+    most_states = min(most_states, _MAX_KEY_WORDS // len(walk.key))
     advice = "use count for identical units, or give blocks their own crews so that they are independent"
     if walk.cursor[STATES] >= most_states:
         raise NotExact(f"the plant has more than the limit of {most_states:,} states ({advice})")

@@ -31,8 +31,9 @@ from .dates import calendar_of
 from .edits import with_components
 
 METHOD = "markov_renewal"
-#: The most states: in one spell, and in all. The most shutdowns in a cycle, and the most sorts of them.
-MAX_SPELL_STATES, MAX_STATES = 400, 20_000
+#: The most states between two dates.
+MAX_SPELL_STATES = 400
+#: The most shutdowns in a cycle, and the most sorts of them.
 _MOST_SHUTDOWNS, _MOST_SORTS = 120, 16
 _MOST_UNITS = 40
 _BY_CHANCE = "chance decides which long run it has between its shutdowns"
@@ -75,8 +76,6 @@ def _solved(plant: Plant, numbers: Numbers, detail: bool) -> tuple[LongRun, Chai
     if len(sorts) > _MOST_SORTS or len(cycle) > _MOST_SHUTDOWNS:
         raise NotExactForSome("the work in its shutdowns takes too long to repeat")
     chain = chain_of(_with_sorts(plant, sorts), numbers)
-    if len(chain.up) > MAX_STATES:
-        raise NotExactForSome(f"its chain has more than the limit of {MAX_STATES:,} states for shutdowns")
     first_date = len(chain.times) - 2 * len(sorts)  # each sort has an interval and a length, after all other times
     spells = []
     for sort, runs in cycle:
@@ -99,7 +98,7 @@ def _require_markov(plant: Plant, numbers: Numbers) -> None:
     if not _is_markov(plant):
         raise NotExact("some of its times are neither exponential nor zero")
     if sum(numbers.first(component.count) > 0 for component in plant.components) > _MOST_UNITS:
-        raise NotExactForSome(f"its chain has more than the limit of {MAX_STATES:,} states for shutdowns")
+        raise NotExactForSome("it has too many components for one chain")
 
 
 @lru_cache(maxsize=64)
