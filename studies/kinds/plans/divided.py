@@ -24,6 +24,8 @@ from .writing import own_shares, write_plan, write_standard
 MANY_VARIABLES = 60
 #: The whole plant's figures must be those of its pieces to this share, which is the least accurate method's.
 _AGREEMENT = 1e-5
+#: A share of time down beyond which a plan that profits by it is warned of.
+_MUCH_DOWN = 0.2
 EXACT = "exact"
 
 
@@ -80,6 +82,19 @@ def describe(search: RowSearch) -> None:
     if search.binding_limit:
         aim.findings.details["planning"]["limit"] = search.binding_limit.text
     _account(search)
+    _warn_if_cheaper_standing(search)
+
+
+def _warn_if_cheaper_standing(search: RowSearch) -> None:
+    """A stopped series needs no work, so where stops are cheap enough the least cost is had by stopping."""
+    totals, weights = search.series.totals(search.terms), search.weights
+    worth = totals.up * (weights.down + weights.short * totals.flow)
+    if search.series.halting and totals.down > _MUCH_DOWN and weights.work * totals.work > worth:
+        search.division.aim.findings.warn(
+            "cheaper_standing",
+            "An hour of running costs more in work than an hour of downtime is priced at, so this plan gains by "
+            "keeping the plant down. Check downtime_cost, or add a limit on availability.",
+        )
 
 
 def _on_standard_intervals(search: RowSearch, margins: dict[str, Margin]) -> RowSearch | None:
