@@ -1,6 +1,10 @@
 """`kind: optimize`: the best policy beside today's, or the Pareto front."""
 
+from collections.abc import Callable
+from functools import partial
+
 from ...models.methods import FAILED
+from ...models.request import Request
 from ...optim import Outcome
 from ..errors import Interrupted
 from ..evaluation.points import Points
@@ -8,13 +12,17 @@ from ..phrases import capital, listed
 from ..results.rows import Rows
 from ..wording import FEW_VARIABLES, is_parameter
 from . import period
+from .aims import Aim
 from .differences import add_spreads, difference, in_words, is_clear, saving, side_by_side
 from .drifting import find_in_good_time
 from .findings import Findings, NoAnswer, first_failure
 from .fronts import describe_front
+from .plans import coupled, divided
+from .plans.sheets import NotDivided
 from .post_optimality import PostOptimality
 from .scoring import Scorer
 from .searching import account, broken_limits, doubtful_limits, final_request, follow, may_go_on, so_far
+from .starts import Point
 from .uncertainty import spread_over_draws
 from .worth import ranked_changes
 
@@ -32,6 +40,17 @@ def run(findings: Findings) -> None:
         "objectives": [objective._asdict() for objective in goal.objectives],
         "limits": list(dict.fromkeys(limit.text for limit in goal.limits)),
     }
+    aim, estimate, reason = Aim(findings, goal, Points()), None, ""
+    if divided.wants_plan(goal):
+        try:
+            _by_rows(aim)
+            return
+        except NotDivided as refusal:
+            reason = str(refusal)
+        estimate = coupled.Estimate(aim) if goal.each else None
+    if estimate and len(goal.vary) > coupled.FEW_TASKS:
+        _of_many(estimate, reason)
+        return
     scorer, outcome = find_in_good_time(Scorer(findings, goal, Points()))
     try:
         findings.warn_of_failures(Rows.chain(findings.candidates) if outcome.failed else Rows.none(), "candidates")
@@ -40,9 +59,34 @@ def run(findings: Findings) -> None:
         if len(goal.objectives) > 1:
             describe_front(scorer, outcome)
         else:
-            outcome = _best(scorer, outcome)
+            outcome, point = _best(scorer, outcome)
+            if estimate:
+                coupled.describe(estimate, scorer, point, reason)
     except KeyboardInterrupt:
         raise Interrupted(so_far(scorer, outcome)) from None
+    account(scorer, outcome)
+
+
+def _by_rows(aim: Aim) -> None:
+    """Raises `NotDivided`, before the findings have changed, unless the plant divides."""
+    search = divided.search_by_rows(aim)
+    policy = aim.points(search.point)
+    _beside_today(aim, policy, aim.findings.study.request, lambda rows, points: None)
+    divided.describe(search)
+    spread_over_draws(aim.findings, [policy], [0])
+
+
+def _of_many(estimate: coupled.Estimate, reason: str) -> None:
+    """A plant that does not divide, with too many variables to look around each."""
+    aim = estimate.aim
+    scorer, outcome, point = coupled.search_many(estimate)
+    if not outcome.feasible:
+        _nearest(scorer, outcome)
+    policy = aim.points(point)
+    _beside_today(aim, policy, final_request(scorer), partial(scorer.complete, level=_FINAL_LEVEL))
+    _warn_of_limits(scorer)
+    coupled.describe(estimate, scorer, point, reason)
+    spread_over_draws(aim.findings, [policy], [0])
     account(scorer, outcome)
 
 
@@ -61,54 +105,71 @@ def _nearest(scorer: Scorer, outcome: Outcome) -> None:
     raise NoAnswer(message)
 
 
-def _best(scorer: Scorer, outcome: Outcome) -> Outcome:
-    """Gives the outcome with the gap of the policy that is reported."""
-    findings, words, objective = scorer.findings, scorer.evaluator.wording, scorer.goal.objectives[0].name
+def _best(scorer: Scorer, outcome: Outcome) -> tuple[Outcome, Point]:
+    """Gives the policy that is reported, after the outcome with its gap."""
+    findings, words = scorer.findings, scorer.evaluator.wording
     around = PostOptimality(scorer, outcome)
     for _ in range(_MOST_LEADS if may_go_on(scorer) else 0):
         if not around.leads or (further := follow(scorer, outcome, around.leads)) is None:
             break
         outcome, around = further, PostOptimality(scorer, further)
-    policies = [scorer.points(around.point), Points()]
-    both = side_by_side(findings, policies, final_request(scorer))
-    add_spreads(findings, both, policies, final_request(scorer))
-    findings.rows, today = both.take([0]), both.take([1])
-    if failure := first_failure(findings.rows):
-        raise failure
-    scorer.complete(findings.rows, policies[0], _FINAL_LEVEL)
-    findings.rows.note(0, name="best")
-    best = findings.rows.row(0)
-    told = (scorer.goal.quantities or ["availability"]) if is_parameter(objective) else [objective]
-    figures = listed(words.metric(best, name) for name in told)
-    if len(scorer.goal.vary) <= FEW_VARIABLES:
-        findings.summary.append(f"The best policy is {words.policy(best['parameters'], scorer.goal.vary)}: {figures}.")
-    else:
-        findings.summary.append(f"The best policy over {len(scorer.goal.vary)} variables has {figures}.")
-    if today.solved.method[0] != FAILED:
-        _against_today(scorer, today)
+    policy = scorer.points(around.point)
+    _beside_today(scorer, policy, final_request(scorer), partial(scorer.complete, level=_FINAL_LEVEL))
+    if "today" in findings.details:
         findings.details["changes"] = ranked_changes(scorer, around.point)
+    _warn_of_limits(scorer)
+    findings.summary += period.luck(words, findings.rows.row(0), "with this policy, ", tuple(_told(scorer)))
+    around.describe()
+    spread_over_draws(findings, [policy], [0])
+    return around.outcome, around.point
+
+
+def _warn_of_limits(scorer: Scorer) -> None:
+    findings = scorer.findings
     if broken := broken_limits(scorer, findings.rows, 0):
         message = f"In the fresh simulation the policy breaks {listed(broken)}. Tighten that limit for a margin."
         findings.warn("limit_in_doubt", message)
     elif doubtful := doubtful_limits(scorer, findings.rows):
         message = f"The simulation is too rough to tell whether the policy meets {listed(doubtful)}."
         findings.warn("limit_in_doubt", f"{message} Raise max_events, or ask for a smaller precision.")
-    findings.summary += period.luck(words, best, "with this policy, ", tuple(told))
-    around.describe()
-    spread_over_draws(findings, policies[:1], [0])
-    return around.outcome
 
 
-def _against_today(scorer: Scorer, today: Rows) -> None:
-    findings, words, objective = scorer.findings, scorer.evaluator.wording, scorer.goal.objectives[0].name
-    scorer.complete(today, Points(), _FINAL_LEVEL)
+def _told(aim: Aim) -> list[str]:
+    """The metrics by which the best policy is told."""
+    objective = aim.goal.objectives[0].name
+    return (aim.goal.quantities or ["availability"]) if is_parameter(objective) else [objective]
+
+
+def _beside_today(aim: Aim, policy: Points, request: Request, complete: Callable[[Rows, Points], None]) -> None:
+    """Gives the findings the row of this policy, and today's. `complete` adds to a row what the goal reads."""
+    findings, words, vary = aim.findings, aim.evaluator.wording, aim.goal.vary
+    both = side_by_side(findings, [policy, Points()], request)
+    add_spreads(findings, both, [policy, Points()], request)
+    findings.rows, today = both.take([0]), both.take([1])
+    if failure := first_failure(findings.rows):
+        raise failure
+    complete(findings.rows, policy)
+    findings.rows.note(0, name="best")
+    best = findings.rows.row(0)
+    figures = listed(words.metric(best, name) for name in _told(aim))
+    if len(vary) <= FEW_VARIABLES:
+        findings.summary.append(f"The best policy is {words.policy(best['parameters'], vary)}: {figures}.")
+    else:
+        findings.summary.append(f"The best policy over {len(vary):,} variables has {figures}.")
+    if today.solved.method[0] != FAILED:
+        complete(today, Points())
+        _against_today(aim, today)
+
+
+def _against_today(aim: Aim, today: Rows) -> None:
+    findings, words, objective = aim.findings, aim.evaluator.wording, aim.goal.objectives[0].name
     change = difference(Rows.chain([findings.rows, today]), 0, 1)
     today.note(0, name="today")
-    row, broken = today.row(0), broken_limits(scorer, today, 0)
+    row, broken = today.row(0), broken_limits(aim, today, 0)
     findings.details |= {"today": row | {"feasible": not broken}, "difference": change, "saving": saving(words, change)}
     present = "today's policy"
-    if len(scorer.goal.vary) == 1:
-        present += f", {words.policy(row['parameters'], scorer.goal.vary)}"
+    if len(aim.goal.vary) == 1:
+        present += f", {words.policy(row['parameters'], aim.goal.vary)}"
     if row["parameters"] == findings.rows.row(0)["parameters"]:
         findings.summary.append(
             "That is today's policy." if broken else "That is today's policy, so nothing need change."

@@ -33,7 +33,7 @@ def hints(aim: Aim) -> list[Point]:
     of_period = aim.wanted & {*COURSE, LIFE_CYCLE, *aim.findings.study.bounds}
     wanted = aim.wanted - of_period | frozenset(name for total in of_period for name in _long_run_for(aim, total))
     request = replace(aim.findings.study.request, method="exact", wanted=wanted, uncoupled=True)
-    today, crews = _today_in_range(aim), _crew_sizes(aim)
+    today, crews = today_in_range(aim), _crew_sizes(aim)
     free = [variable for variable in aim.goal.variables if variable.name not in crews]
 
     def stand_in(batch: Batch) -> Scores:
@@ -91,7 +91,7 @@ def _crew_sizes(aim: Aim) -> set[str]:
     return {name for crew in form.crews for name in names_in(binding.reader.formulas[crew.size])}
 
 
-def _today_in_range(aim: Aim) -> Point:
+def today_in_range(aim: Aim) -> Point:
     point = {}
     for name, span in aim.goal.vary.items():
         point[name] = _nearest(aim, name, aim.today.get(name, span.quantile(np.array([0.5]))[0]))
