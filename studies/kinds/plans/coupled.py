@@ -38,6 +38,8 @@ FEW_TASKS = 16
 #: simulated model, for an exact one, and for options, each of which has the model read again.
 _SIMULATED_EFFORT, _EXACT_EFFORT, _OPTIONS_EFFORT = 4_000, 100_000, 900
 _LEAST_SEARCHED = 4
+#: It starts near its end, so a simulated search gets only this share of the usual effort.
+_EFFORT_SHARE = 0.25
 #: The others may together be so many times larger or smaller than the estimate.
 _MOST_FACTOR = 3.0
 #: The precision with which the tags are weighed.
@@ -116,6 +118,11 @@ class _Started(Scorer):
     @cached_property
     def hints(self) -> list[Point]:
         return self._starts
+
+    @cached_property
+    def problem(self) -> Problem:
+        problem = super().problem
+        return replace(problem, noise=replace(problem.noise, most_effort=_EFFORT_SHARE * problem.noise.most_effort))
 
     def in_full(self, batch: Mapping[str, Any]) -> dict[str, Array]:
         """A column for each of the goal's own variables."""
