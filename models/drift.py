@@ -9,7 +9,7 @@ import numpy as np
 
 from .distributions import FAMILIES
 from .numbers import Array, Numbers
-from .plant import Block, Component, Diagram, Plant, components_of
+from .plant import Block, Component, Diagram, Plant, Preventive, components_of
 from .values import NONE, Time
 
 #: Ratios of two intervals at which keeping in step changes a pair's unavailability by over 5%.
@@ -22,7 +22,8 @@ SAME_RATIO = 1e-11
 class Beat(NamedTuple):
     """Work on a component at a fixed interval, which `stops` it or not.
 
-    Its dates gain `spread` of variance in each unit of time, and failures set them afresh at the rate `resets`.
+    Its dates gain `spread` of variance in each unit of time, and failures set them afresh at the rate `resets`. Planned
+    work is `first` due at some time, and `lasts` a while.
     """
 
     name: str
@@ -32,6 +33,8 @@ class Beat(NamedTuple):
     stops: bool
     spread: float = 0.0
     resets: float = 0.0
+    first: float = 0.0
+    lasts: float = 0.0
 
 
 class Drift(NamedTuple):
@@ -59,8 +62,21 @@ def drifts(form: Plant | Diagram, numbers: Numbers) -> Iterator[Drift]:
 
 
 def telling_drifts(form: Plant | Diagram, numbers: Numbers) -> list[Drift]:
-    """Those that change the downtime: of tests, and of work that stops both units."""
-    return [it for it in drifts(form, numbers) if it.one.kind == "tests" or (it.one.stops and it.other.stops)]
+    """Those that change the downtime: of tests, and of work that stops both units together."""
+    return [it for it in drifts(form, numbers) if it.one.kind == "tests" or _stop_together(it)]
+
+
+def _stop_together(drift: Drift) -> bool:
+    """Work at equal intervals may be staggered. At others it meets sooner or later, unless they keep in step."""
+    one, other, _ = drift
+    if not (one.stops and other.stops):
+        return False
+    short, long = sorted((one.interval, other.interval))
+    steps = [short / q for p, q in _RATIOS if abs(q * long - p * short) <= SAME_RATIO * long]
+    if not steps or one.first == other.first:
+        return True
+    lead = (other.first - one.first + SAME_RATIO * long) % steps[0]
+    return lead < one.lasts or steps[0] - lead < other.lasts
 
 
 def slowest_drift(form: Plant | Diagram, numbers: Numbers) -> Array:
@@ -76,7 +92,7 @@ def _pairs(root: Block, numbers: Numbers) -> Iterator[tuple[Beat, Beat]]:
             continue
         members = []
         for member in block.members:
-            parts = [part for part in components_of(member) if numbers.first(part.count)]
+            parts = [part for it in components_of(member) if numbers.first(it.count) for part in it.with_modes]
             beats = [beat for part in parts for beat in _beats(part, numbers, cold=block.kind == "standby")]
             if not beats:
                 continue
@@ -102,17 +118,20 @@ def _beats(part: Component, numbers: Numbers, cold: bool) -> Iterator[Beat]:
     """The age of a `cold` unit stands still, so work by age keeps no beat."""
     if interval := _fixed_interval(part.stages[0].inspection.every, numbers):
         yield _inspection_beat(part, numbers, interval)
-    planned = part.preventive
-    if planned is None or (cold and not planned.calendar):
-        return
-    if interval := _fixed_interval(planned.after, numbers):
-        repairs = [part.repairs[option.target] for option in planned.do if option.target != NONE]
-        stops = any(_mean(repair.takes, numbers) for repair in repairs)
-        resets = 0.0
-        if not planned.calendar:
-            fails_first = -math.expm1(-_hazard(part, numbers, interval))
-            resets = fails_first / interval
-        yield Beat(part.name, "planned work", interval, planned.calendar, stops, resets=resets)
+    for planned in part.planned:
+        if (planned.calendar or not cold) and (interval := _fixed_interval(planned.after, numbers)):
+            yield _planned_beat(part, planned, numbers, interval)
+
+
+def _planned_beat(part: Component, planned: Preventive, numbers: Numbers, interval: float) -> Beat:
+    """Work that is deferred never stops the plant."""
+    repairs = [part.repairs[option.target] for option in planned.do if option.target != NONE]
+    lasts = max((_mean(repair.takes, numbers) for repair in repairs), default=0.0)
+    beat = Beat(part.name, "planned work", interval, planned.calendar, lasts > 0 and not planned.defer, lasts=lasts)
+    if planned.calendar:
+        return beat._replace(first=interval if planned.first is None else numbers.first(planned.first))
+    fails_first = -math.expm1(-sum(_hazard(it, numbers, interval) for it in part.with_modes))
+    return beat._replace(resets=fails_first / interval, first=max(interval - numbers.first(part.start.age), 0.0))
 
 
 def _inspection_beat(part: Component, numbers: Numbers, interval: float) -> Beat:

@@ -336,11 +336,17 @@ class Plant(Surveyed):
         return sorted(self.survey.slots)
 
     @cached_property
+    def is_one_component(self) -> bool:
+        """Whether it is one copy of one component, which may have modes."""
+        root, only = self.root, self.root.members[0]
+        return len(root.members) == 1 and root.need == ONE and isinstance(only, Component) and only.count == ONE
+
+    @cached_property
     def lone(self) -> Component | None:
         """The plant's one unit, if it has no other, has no modes and never waits for a crew."""
-        root, only = self.root, self.root.members[0]
-        simple = len(root.members) == 1 and root.need == ONE and not self.crews
-        return only if simple and isinstance(only, Component) and only.count == ONE and not only.modes else None
+        if self.is_one_component and not (self.crews or self.components[0].modes):
+            return self.components[0]
+        return None
 
 
 @dataclass(frozen=True)
@@ -394,6 +400,10 @@ class Model(Surveyed):
         if self.demand is not None or self.shortfall_cost != ZERO:
             return True
         return not f.CAPACITIES.isdisjoint(self.form.survey.features)
+
+    @cached_property
+    def starts_new(self) -> bool:
+        return f.STARTS.isdisjoint(self.form.survey.features)
 
     @cached_property
     def attributes(self) -> dict[str, list[tuple[Slot, Slot]]]:

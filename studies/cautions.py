@@ -27,7 +27,7 @@ def slips(form: Plant | Diagram) -> Iterator[Caution]:
     """What looks like a slip of the pen."""
     if isinstance(form, Diagram):
         return
-    parts = form.components
+    parts = form.components_and_modes
     punctual = [
         part.name
         for part in parts
@@ -37,11 +37,24 @@ def slips(form: Plant | Diagram) -> Iterator[Caution]:
     if punctual:
         advice = "For a mean time between failures, write {exponential: {mean: ...}}."
         yield "fixed_life", f"A plain number makes {listed(punctual)} fail at exactly that age, every time. {advice}"
-    failing = [part for part in parts if part.failure_choices and part.repairs]
-    if names := [part.name for part in failing if _never_mended(part) and len(part.used_repairs) < len(part.repairs)]:
+    failing = [(part, whole) for whole in form.components for part in whole.with_modes if part.failure_choices]
+    if names := [part.name for part, whole in failing if _never_mended(part) and _has_idle_repairs(whole)]:
         yield "never_repaired", f'A failure of {listed(names)} is for good. To mend it, name a repair as "corrective".'
-    if names := [part.name for part in failing if part.hidden and not part.inspected]:
+    if names := [part.name for part, whole in failing if part.hidden and part.repairs and not _is_found(part, whole)]:
         yield "never_repaired", f'A hidden failure of {listed(names)} is never found. Give it an "inspection".'
+    if form.lone and not form.shutdowns and any(work.defer for work in form.lone.planned):
+        advice = 'Remove "defer", or add a spare or a shutdown.'
+        yield "never_done", f"Planned work always stops {form.lone.name}, so it is deferred for ever. {advice}"
+
+
+def _has_idle_repairs(whole: Component) -> bool:
+    return len({repair.name for part in whole.with_modes for repair in part.used_repairs}) < len(whole.repairs)
+
+
+def _is_found(part: Component, whole: Component) -> bool:
+    """By an inspection, or by work that mends it unseen."""
+    renewing = any(repair.renews for mode in whole.modes for repair in mode.used_repairs)
+    return part.inspected or bool(whole.shutdown_work) or renewing
 
 
 def odd_life(binding: Binding, words: Wording) -> Iterator[Caution]:
@@ -77,7 +90,7 @@ def in_step(form: Plant | Diagram, numbers: Numbers, words: Wording, *, horizon:
     for one, other, time in found:
         who = f"the copies of {one.name}" if one.name == other.name else f"{one.name} and {other.name}"
         if time == math.inf and one.kind == "planned work":
-            advice = 'To stagger it, write it as a calendar inspection with "first", whose "then" is the work.'
+            advice = 'Stagger it with "first", or let it wait with "defer: true".'
             return (
                 "stopped_together",
                 f"Planned work stops {who} at the same time, so none covers for another. {advice}",

@@ -73,11 +73,16 @@ def method_of(results: Sequence[LongRun]) -> str:
     return most_general(result.method for result in results)
 
 
+def beats(members: Members) -> Array:
+    """How many of them may keep a fixed beat."""
+    return sum((result.rhythmic * count for result, count in members), np.zeros(1))
+
+
 def independent(block: Block, numbers: Numbers, members: Members, detail: bool) -> LongRun:
     """Members that never affect each other. Their long runs are independent only if one at most keeps a fixed beat."""
-    beats = sum((result.rhythmic * count for result, count in members), np.zeros(1))
-    if (beats > 1).any():
-        refusal = NotExact if (beats > 1).all() else NotExactForSome
+    beating = beats(members)
+    if (beating > 1).any():
+        refusal = NotExact if (beating > 1).all() else NotExactForSome
         raise refusal("several units keep a fixed beat, so their outages may always coincide")
     chances = [(Chances(result.up, result.down, result.stops), count) for result, count in members]
     up, down, stops = structure(block, numbers, chances)
@@ -88,7 +93,7 @@ def independent(block: Block, numbers: Numbers, members: Members, detail: bool) 
         split = split | result.split
     downtime = _blame(block, numbers, members) if detail else None
     method = method_of([result for result, _ in members])
-    return LongRun(method, up, down, stops, work, downtime, rhythmic=beats > 0, split=split)
+    return LongRun(method, up, down, stops, work, downtime, rhythmic=beating > 0, split=split)
 
 
 def _blame(block: Block, numbers: Numbers, members: Members) -> dict[Account, Array] | None:

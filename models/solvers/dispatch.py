@@ -16,6 +16,7 @@ from .parts import HALTING, Part
 from .periodic import Tested
 from .renewal import jobs, of_patches
 from .shutdowns import at_dates
+from .starts import forgotten
 
 Result = TypeVar("Result")
 
@@ -69,10 +70,12 @@ _CHAINS |= {f.MODES, f.REPAIR_RENEWS, f.START_STAGE, f.PREVENTIVE_DEFER, f.SETUP
 _PATCHED = _ALONE | f.REPAIRS | {f.WEAR, f.SHOCK, f.PREVENTIVE, f.PREVENTIVE_CALENDAR}
 _STAGED = _ALONE | f.LIVES | f.REPAIRS | f.INSPECTIONS | {f.STAGES, f.PREVENTIVE}
 _TESTED = _ALONE | f.LIVES | f.REPAIRS | f.INSPECTIONS | {f.INSPECTION_CALENDAR}
+_SERIES = HALTING - f.STARTS - f.WITH_MODES - {f.SETUP_COST}
+_NO_WORK = {f.RESTART, f.START_AGE, f.SETUP_COST}
 
 FIRST_FAILURE = Solver(
     "a first failure",
-    _TESTED | {f.PREVENTIVE, f.PREVENTIVE_CALENDAR, f.RESTART},
+    _TESTED | f.PREVENTIVE_DATES | {f.PREVENTIVE, f.RESTART, f.START_AGE, f.SETUP_COST},
     _any,
     survival=lifetime.survival,
     survival_profile=lifetime.profile,
@@ -91,11 +94,11 @@ def _renewal_equations(
 SOLVERS = (
     FIRST_FAILURE,
     Solver(
-        "a unit never repaired", _ALONE | f.LIVES | {f.RESTART}, _any, course=lifetime.course, profile=lifetime.profile
+        "a unit never repaired", _ALONE | f.LIVES | _NO_WORK, _any, course=lifetime.course, profile=lifetime.profile
     ),
     Solver(
         "a unit that wears out for good",
-        _ALONE | {f.WEAR, f.HIDDEN, f.RESTART},
+        _ALONE | _NO_WORK | {f.WEAR, f.HIDDEN},
         lambda unit: unit.stages[0].wear,
         long_run=lifetime.long_run,
     ),
@@ -118,7 +121,7 @@ SOLVERS = (
         flow_at=whole_flows.chain_at,
         shortfall=whole_flows.chain_shortfall,
     ),
-    Solver("minimal repair", _PATCHED, minimal_repair.applies, long_run=minimal_repair.long_run),
+    Solver("minimal repair", _PATCHED | {f.PREVENTIVE_FIRST}, minimal_repair.applies, long_run=minimal_repair.long_run),
     Solver(
         "a Markov renewal process",
         _STAGED,
@@ -134,7 +137,7 @@ SOLVERS = (
     ),
     Solver("proof tests", _TESTED, _any, by_phase=proof_tests.kind_of),
     Solver("test dates", _TESTED, tested_course.applies, course=tested_course.course, profile=tested_course.profile),
-    Solver("the renewals of a series", HALTING, course=jobs.SERIES.course, profile=jobs.SERIES.profile),
+    Solver("the renewals of a series", _SERIES, course=jobs.SERIES.course, profile=jobs.SERIES.profile),
     _renewal_equations("the renewals of a chain", _CHAINS, None, jobs.CHAIN),
     Solver(
         "renewals between patches",
@@ -174,6 +177,6 @@ def tested_units(part: Part) -> Tested:
         if solver.by_phase is None:
             continue
         for leaf in part.leaves:
-            if solver.accepts(leaf.plant) and (kind := solver.by_phase(leaf.plant.components[0])):
+            if solver.accepts(forgotten(leaf.plant)) and (kind := solver.by_phase(leaf.plant.components[0])):
                 found.setdefault(leaf, kind)
     return found

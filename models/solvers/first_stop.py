@@ -10,6 +10,7 @@ from ..plant import Diagram, Plant
 from .batches import of_members
 from .combine import most_general, structure
 from .dispatch import FIRST_FAILURE, dispatch
+from .modes import opened_until_stop
 from .outcome import Chances, Period
 from .parts import Part, divide
 from .profiles import integrals
@@ -23,7 +24,7 @@ def reliability(form: Plant | Diagram, numbers: Numbers, times: Array) -> tuple[
     if isinstance(form, Diagram):
         method, chances = dispatch(lambda solver: solver.survival, form, numbers, times)
     else:
-        method, chances = _survival(divide(form, until_stop=True), numbers, times)
+        method, chances = _survival(divide(opened_until_stop(form), until_stop=True), numbers, times)
     return method, chances.up
 
 
@@ -39,7 +40,7 @@ def time_to_stop(form: Plant | Diagram, numbers: Numbers, horizon: float) -> tup
     """The method, and the mean time, which is infinite if the stop may never come."""
     if isinstance(form, Diagram):
         return dispatch(lambda solver: solver.time_to_stop, form, numbers)
-    part = divide(form, until_stop=True)
+    part = divide(opened_until_stop(form), until_stop=True)
     if part.how == "whole" and not _only_fails(part.plant):
         try:
             return dispatch(lambda solver: solver.time_to_stop, part.plant, numbers)

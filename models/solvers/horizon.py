@@ -7,12 +7,13 @@ import numpy as np
 
 from .. import features as f
 from ..discounting import annuity
-from ..numbers import Array, Numbers
+from ..numbers import ZERO, Array, Numbers
 from ..plant import Component, Diagram, Plant
 from ..values import INSTANT, NONE
 from .batches import of_members
 from .combine import most_general, structure
 from .dispatch import dispatch
+from .modes import opened
 from .outcome import Chances, Course, Period
 from .parts import INDEPENDENT, Part, divide
 from .profiles import integrals
@@ -22,7 +23,7 @@ def course(form: Plant | Diagram, numbers: Numbers, period: Period) -> Course:
     """With all that the period needs."""
     if isinstance(form, Diagram):
         return dispatch(lambda solver: solver.course, form, numbers, period)
-    part = divided(form)
+    part = divided(opened(form))
     found = _course(part, numbers, period)
     if found.spent or not (period.time_down or period.stops):
         return found
@@ -35,10 +36,20 @@ def course(form: Plant | Diagram, numbers: Numbers, period: Period) -> Course:
 
 @lru_cache(maxsize=512)
 def divided(plant: Plant) -> Part:
-    """Where no stop takes any time, it makes no difference what goes on during one."""
+    """Where no stop takes any time, it makes no difference what goes on during one.
+
+    Units that start together may order their work at the same moments, and so share its set-ups.
+    """
+    if plant.setup_cost != ZERO and any(map(_has_fixed_clocks, plant.components_and_modes)):
+        return Part(plant)
     if never_out(plant) and plant.lies_within(INDEPENDENT - {f.CREWS, f.RESTART}):
         return divide(replace(plant, wear_while_down=True, cause_only=False))
     return divide(plant)
+
+
+def _has_fixed_clocks(part: Component) -> bool:
+    clocks = [time for stage in part.stages for time in (stage.wear, stage.shock, stage.inspection.every) if time]
+    return any(time.fixed for time in (*clocks, *(work.after for work in part.planned)))
 
 
 def never_out(plant: Plant) -> bool:

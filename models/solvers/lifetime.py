@@ -1,4 +1,7 @@
-"""A lone unit of one stage, up to its first stop: R(t) = exp(−H_wear(t) − H_shock(t)), until any planned stop."""
+"""A lone unit of one stage, up to its first stop: R(t) = exp(−H_wear(t) − H_shock(t)), until any planned stop.
+
+From the age a, each H(t) is H(a + t) − H(a).
+"""
 
 from functools import partial, reduce
 
@@ -6,11 +9,14 @@ import numpy as np
 
 from ..distributions import FAMILIES
 from ..distributions.family import LARGEST_HAZARD
-from ..errors import NotExact
-from ..numbers import Array, Numbers
+from ..errors import NotExact, NotExactForSome
+from ..numbers import ZERO, Array, Numbers
 from ..plant import Component, Plant
 from ..values import INSTANT, NONE, NOTHING, Time
 from .outcome import NO, Chances, Course, LongRun, Period, Profile, Span
+
+#: A time that is less than this share of the age is short. A cumulative hazard past the second is out of reach.
+_SHORT, _OLDEST = 1e-5, 500.0
 
 
 def failure_times(component: Component) -> list[Time]:
@@ -22,10 +28,13 @@ def _first_planned_stop(plant: Plant, numbers: Numbers) -> Array:
     component, dates = plant.components[0], [np.full(1, np.inf)]
     if plant.restart and (component.preventive or component.inspected):
         raise NotExact(f"{component.title} starts its clocks afresh at its planned work or inspections")
-    if planned := component.preventive:
+    for planned in component.planned:
         if not planned.after.fixed or any(option.target == NONE for option in planned.do):
             raise NotExact(f"{component.title} has planned work that comes by chance")
-        dates.append(planned.after.mean(numbers))
+        if not planned.calendar:
+            dates.append(np.maximum(planned.after.mean(numbers) - numbers[component.start.age], 0))
+        else:
+            dates.append(planned.after.mean(numbers) if planned.first is None else numbers[planned.first])
     visit = component.stages[0].inspection
     stops = visit.takes != INSTANT and not visit.online
     if visit.every and (stops or visit.then != NOTHING):
@@ -36,16 +45,32 @@ def _first_planned_stop(plant: Plant, numbers: Numbers) -> Array:
     return reduce(np.minimum, dates)
 
 
+def _from_age(life: Time, values: tuple[Array, ...], age: Array, t: Array) -> tuple[Array, Array]:
+    """H(a + t) − H(a), and t·h(a + t). Where t is too short for that difference, it is t·h(a + t/2)."""
+    hazards = FAMILIES[life.family].hazards
+    later, scaled_rate = hazards(age + t, *values)
+    midway = t * hazards(age + t / 2, *values)[1] / (age + t / 2)
+    so_far = hazards(age, *values)[0]
+    if not FAMILIES[life.family].bounded and not (so_far < _OLDEST).all():
+        raise NotExactForSome("a unit starts at an age that it is all but sure not to reach")
+    gained = np.where(t < _SHORT * age, midway, later - so_far)
+    return np.where(so_far < LARGEST_HAZARD, gained, np.inf), t * scaled_rate / (age + t)
+
+
 def _chances(plant: Plant, numbers: Numbers, times: Array) -> Chances:
     t = times[:, None]
     hazard = np.where(t < _first_planned_stop(plant, numbers), 0, np.inf)
     scaled_rate = np.zeros(1)
-    for life in failure_times(plant.components[0]):
+    unit = plant.components[0]
+    age = numbers[unit.start.age]
+    for life in failure_times(unit):
         values = life.values(numbers)
         if life.fixed:
-            hazard = hazard + np.where(t < values[0], 0, np.inf)
+            hazard = hazard + np.where(t < values[0] - age, 0, np.inf)
         else:
             own, own_rate = FAMILIES[life.family].hazards(t, *values)
+            if unit.start.age != ZERO and not life.memoryless:
+                own, own_rate = _from_age(life, values, age, t)
             hazard, scaled_rate = hazard + own, scaled_rate + own_rate
     hazard = np.where(hazard < LARGEST_HAZARD, hazard, np.inf)
     up = np.exp(-hazard)
@@ -65,18 +90,20 @@ def course(plant: Plant, numbers: Numbers, period: Period) -> Course:
 
 def profile(plant: Plant, numbers: Numbers, span: Span) -> Profile:
     """It has a mark wherever a life has a kink or a sudden rise."""
-    marks = [_first_planned_stop(plant, numbers)]
-    lives = failure_times(plant.components[0])
+    ages: list[Array] = []
+    unit = plant.components[0]
+    lives = failure_times(unit)
     for life in lives:
         values = life.values(numbers)
         if life.fixed:
-            marks += values
+            ages += values
         else:
             early, late = FAMILIES[life.family].time_at(np.array([[1e-9], [30.0]]), *values)
             steep = late < 3 * early
-            marks += [*FAMILIES[life.family].kinks(*values), early[steep], late[steep]]
+            ages += [*FAMILIES[life.family].kinks(*values), np.where(steep, early, 0.0), np.where(steep, late, 0.0)]
+    marks = np.concatenate([_first_planned_stop(plant, numbers), *(age - numbers[unit.start.age] for age in ages)])
     at = partial(_chances, plant, numbers)
-    return Profile("lifetime", at, np.concatenate(marks), sudden=any(life.fixed for life in lives))
+    return Profile("lifetime", at, marks[marks > 0], sudden=any(life.fixed for life in lives))
 
 
 def long_run(plant: Plant, numbers: Numbers, detail: bool) -> LongRun:

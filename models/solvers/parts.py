@@ -11,11 +11,10 @@ from ..plant import Block, Component, Plant, components_of, members_of
 _Node = Block | Component
 
 #: The features under which one member's stop freezes the others of a series.
-HALTING = (
-    f.LIVES | f.REPAIRS | f.BLOCKS | f.CAPACITIES | {f.STAGES, f.PREVENTIVE, f.CAUSE_ONLY, f.OVERRUN_WAITS, f.RESTART}
-)
+HALTING = f.LIVES | f.REPAIRS | f.BLOCKS | f.CAPACITIES | f.STARTS | f.WITH_MODES
+HALTING |= {f.STAGES, f.PREVENTIVE, f.CAUSE_ONLY, f.OVERRUN_WAITS, f.RESTART, f.SETUP_COST}
 #: Those under which members that share nothing can leave each other alone.
-INDEPENDENT = HALTING | f.INSPECTIONS | {f.INSPECTION_CALENDAR, f.PREVENTIVE_CALENDAR, f.WEAR_WHILE_DOWN}
+INDEPENDENT = HALTING | f.INSPECTIONS | f.PREVENTIVE_DATES | {f.INSPECTION_CALENDAR, f.WEAR_WHILE_DOWN}
 #: Those under which they do so until the plant first stops.
 UNTIL_STOP = INDEPENDENT | {f.OPPORTUNISTIC, f.OPPORTUNISTIC_AGE}
 
@@ -38,12 +37,15 @@ class Part:
 
 @lru_cache(maxsize=512)
 def divide(plant: Plant, until_stop: bool = False) -> Part:
-    """With `until_stop`, the parts need only be right up to the plant's first stop."""
+    """With `until_stop`, the parts need only be right up to the plant's first stop.
+
+    Each part pays for its own set-ups, so whoever combines them must see that their orders never coincide.
+    """
     root, components = plant.root, plant.components
     if len(root.members) == 1 and isinstance(root.members[0], Block) and (root.kind == "series" or root.need == ONE):
         return divide(replace(plant, root=root.members[0]), until_stop)
     remembers = any(not time.memoryless for time in plant.survey.times)
-    if plant.lone or root.kind == "standby" or (plant.restart and remembers):
+    if plant.is_one_component or root.kind == "standby" or (plant.restart and remembers):
         return Part(plant)
     if not plant.lies_within(UNTIL_STOP if until_stop else INDEPENDENT):
         return Part(plant)

@@ -17,6 +17,7 @@ from ..values import INSTANT, Time
 from .chain import Chain
 from .competing_risks import Clock, race
 from .outcome import LongRun, add_to
+from .setup_cost import setup_charges
 
 MAX_RACES = 20_000
 
@@ -65,7 +66,8 @@ def with_weights(chain: Chain, numbers: Numbers, weights: Array, holding: Array,
     rhythmic = np.zeros(1, bool)
     if not chain.markov:
         only_fixed_times = (traffic(_random(chain)) == 0).all(axis=0)
-        rhythmic = (stops > 0) & (split | only_fixed_times)
+        heeded = (stops > 0) | setup_charges(chain).any()
+        rhythmic = heeded & (split | only_fixed_times)
     result = LongRun(
         method="markov" if chain.markov else "semi_markov",
         up=time[chain.up].sum(axis=0),

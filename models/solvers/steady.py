@@ -5,14 +5,16 @@ from collections.abc import Callable
 import numpy as np
 
 from ..errors import NotExact, NotExactForSome
-from ..numbers import Array, Numbers
+from ..numbers import ZERO, Array, Numbers
 from ..plant import Diagram, Plant
 from . import combine, periodic
 from .alike import MANY_MEMBERS, of_many_members
 from .batches import joined, of_members
 from .dispatch import dispatch, tested_units
+from .modes import opened
 from .outcome import LongRun
 from .parts import Part, divide
+from .starts import forgotten
 
 
 def long_run(form: Plant | Diagram, numbers: Numbers, detail: bool) -> LongRun:
@@ -44,7 +46,14 @@ def _part(part: Part, numbers: Numbers, detail: bool) -> LongRun:
     results = members(part, numbers, detail)
     if part.how == "independent":
         return combine.independent(part.plant.root, numbers, results, detail)
-    return combine.halting(results, detail) or _whole(part.plant, numbers, detail)
+    return halting(part, results, detail) or _whole(part.plant, numbers, detail)
+
+
+def halting(part: Part, results: combine.Members, detail: bool) -> LongRun | None:
+    """Members that keep a fixed beat may share their set-ups for ever."""
+    if part.plant.setup_cost != ZERO and (combine.beats(results) > 1).any():
+        return None
+    return combine.halting(results, detail)
 
 
 def members(part: Part, numbers: Numbers, detail: bool) -> combine.Members:
@@ -67,4 +76,7 @@ def of_each_member(
 
 
 def _whole(form: Plant | Diagram, numbers: Numbers, detail: bool) -> LongRun:
+    form = forgotten(form)
+    if isinstance(form, Plant) and form.is_one_component and opened(form) is not form:
+        return long_run(opened(form), numbers, detail)
     return dispatch(lambda solver: solver.long_run, form, numbers, detail)

@@ -19,6 +19,7 @@ from .lost_output import lost_output
 from .outcome import NO, LongRun
 from .parts import Part, divide
 from .shutdowns.forms import runs_as_new
+from .starts import forgotten
 from .whole_flows import of_one_level
 
 _ONE_COLUMN = np.ones(1)
@@ -125,7 +126,7 @@ class _Builder:
             if self.phased and any(result.rhythmic.any() for result, _ in results):
                 raise NotExact("a unit keeps a fixed beat beside the dates of proof tests")
             whole = combine.independent(root, self.numbers, results, self.detail and not self.phased)
-        elif (halted := combine.halting(results, self.detail)) and self._halts_apart(part, members):
+        elif (halted := steady.halting(part, results, self.detail)) and self._halts_apart(part, members):
             whole = halted
         else:
             return self.whole(part.plant)
@@ -135,7 +136,7 @@ class _Builder:
     def whole(self, form: Plant | Diagram) -> _Solved:
         """It is solved once for each set of numbers that it has in the batch."""
         fewer, back = self.numbers.distinct(sorted(form.survey.slots))
-        result, leaf = dispatch(lambda solver: solver.flow, form, fewer, self.detail)
+        result, leaf = dispatch(lambda solver: solver.flow, forgotten(form), fewer, self.detail)
         if isinstance(form, Plant) and _is_clockwork(form):  # its flow may keep a beat even if it never stops
             result = replace(result, rhythmic=result.rhythmic | (result.stops == 0))
         return _Solved(result.take(back), Leaf(leaf.flow.take(back), leaf.blame))

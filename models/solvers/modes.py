@@ -1,0 +1,63 @@
+"""Writes a component with modes as a series of them, wherever that is the same plant. A series can be divided.
+
+The capacities are left out, so this serves for stops and costs of work alone.
+"""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import lru_cache
+
+from ..numbers import ONE
+from ..plant import Block, Component, Plant
+
+
+@lru_cache(maxsize=512)
+def opened(plant: Plant) -> Plant:
+    """Modes that leave each other alone are a series that halts, as any does unless wear goes on during a stop."""
+    if plant.is_one_component:
+        (only,) = plant.components
+        if only.modes and _leave_each_other_alone(only) and not plant.crews:
+            return replace(plant, root=_series(only), wear_while_down=False)
+        return plant
+    served = {name for crew in plant.crews for name in crew.serves}
+
+    def may_open(component: Component, vital: bool) -> bool:
+        halts = component.left_alone or not plant.wear_while_down
+        return halts and _leave_each_other_alone(component) and component.name not in served
+
+    return _with_opened(plant, may_open)
+
+
+@lru_cache(maxsize=512)
+def opened_until_stop(plant: Plant) -> Plant:
+    """Any repair of a component that the plant cannot do without is a stop, so none comes before the first."""
+    in_series = all(block.kind == "series" for block in plant.root.blocks())
+    if plant.owners and (in_series or not plant.crews):
+        return _with_opened(replace(plant, crews=()), lambda component, vital: vital or component.left_alone)
+    return plant
+
+
+def _leave_each_other_alone(component: Component) -> bool:
+    renewing = any(repair.renews for mode in component.modes for repair in mode.used_repairs)
+    return not (renewing or component.used_repairs)
+
+
+def _series(component: Component) -> Block:
+    """Its own work, if it has any, stands as one more member."""
+    parts = component.with_modes if component.used_repairs else component.modes
+    bare = (
+        replace(it, modes=(), capacity=None, repairs=tuple(replace(r, renews=()) for r in it.repairs)) for it in parts
+    )
+    return Block("series", tuple(bare))
+
+
+def _with_opened(plant: Plant, may_open: Callable[[Component, bool], bool]) -> Plant:
+    def changed(node: Block | Component, vital: bool) -> Block | Component:
+        if isinstance(node, Block):
+            return block(node, vital)
+        return _series(node) if node.modes and node.count == ONE and may_open(node, vital) else node
+
+    def block(node: Block, vital: bool) -> Block:
+        return replace(node, members=tuple(changed(it, vital and node.kind == "series") for it in node.members))
+
+    return replace(plant, root=block(plant.root, True)) if plant.owners else plant

@@ -1,0 +1,43 @@
+"""Takes today's condition out of a unit whose long run does not depend on it."""
+
+from dataclasses import replace
+from functools import lru_cache
+from typing import TypeVar, cast
+
+from ..distributions import FAMILIES
+from ..plant import NEW, Component, Diagram, Plant
+from ..values import NONE
+
+Form = TypeVar("Form", bound=Plant | Diagram)
+
+
+def forgotten(form: Form) -> Form:
+    """Only a component that is the whole plant is sure to keep running, and so to leave its start behind."""
+    if isinstance(form, Plant) and form.is_one_component:
+        return cast(Form, _from_new(form))
+    return form
+
+
+@lru_cache(maxsize=512)
+def _from_new(plant: Plant) -> Plant:
+    (whole,) = plant.components
+    if all(part.start == NEW for part in whole.with_modes) or not all(map(_forgets, whole.modes or [whole])):
+        return plant
+    new = replace(whole, start=NEW, modes=tuple(replace(mode, start=NEW) for mode in whole.modes))
+    return replace(plant, root=replace(plant.root, members=(new,)))
+
+
+def _forgets(part: Component) -> bool:
+    """Whether all its histories meet: at a failure that may come at any age, or else at a repair that is sure to come.
+
+    A hidden failure must be looked for whichever stage is known.
+    """
+    if len(part.stages) > 1 and not all(stage.wear for stage in part.stages):
+        return False
+    if part.hidden and not all(stage.inspection.every for stage in part.stages):
+        return False
+    lives = [life for stage in part.stages for life in (stage.wear, stage.shock) if life]
+    if not any(life.fixed or FAMILIES[life.family].bounded for life in lives):
+        return True
+    always_mended = all(option.target != NONE for choice in part.failure_choices for option in choice)
+    return always_mended and not part.inspected
