@@ -13,7 +13,9 @@ from availopt.models.request import Request
 from availopt.models.solve import solve
 from availopt.studies import load
 
-CLASSES = [it for it in vars(plant).values() if is_dataclass(it) and it.__module__ == plant.__name__]
+CLASSES = [
+    it for it in vars(plant).values() if isinstance(it, type) and is_dataclass(it) and it.__module__ == plant.__name__
+]
 HORIZON = 90.0
 QUESTIONS = {
     "long run": frozenset({*metrics.LONG_RUN, metrics.LIFE_CYCLE}),
@@ -79,6 +81,7 @@ _PATCHED = {
 }
 _OPPORTUNE = _staged(exponential)
 _OPPORTUNE["stages"]["worn"]["opportunistic"] = {"do": "renew", "min_age": 0}
+_SHUT = {"shutdowns": {"stop": {"every": 40, "takes": 6, "cost": 5, "work": {"x": {"do": "fix", "nth": 2}}}}}
 
 BASES = {
     "never repaired": _plant({"parallel": ["x", "y"]}, x={"life": _ageing(70), "count": 2}, y={"life": _ageing(50)}),
@@ -113,6 +116,8 @@ BASES = {
     "standby": _plant({"standby": ["x", "y"]}, x=_X, y=_Y),
     "opportunistic": _plant(x=markov_unit(25, 8, cost=5), y=_OPPORTUNE),
     "restart": _plant(x=unit(_ageing(40), 9, 3), y=unit(_ageing(45), 12, 2), clocks="restart"),
+    "shutdown": _plant(x=_X, y=_Y) | _SHUT,
+    "shutdown with output": _plant({"parallel": ["x", "y"]}, x=_X | {"capacity": 2}, y=_Y | {"capacity": 3}) | _SHUT,
     "markov diagram": _diagram(exponential),
     "semi-markov diagram": _diagram(_ageing),
 }

@@ -191,6 +191,10 @@ def mended_at_once(rng):
         parts[name] = {"life": weibull(rng.uniform(0.7, 3.5), rng.uniform(30, 90)), "repairs": repairs}
         parts[name] |= {"corrective": rng.choice(["renew", {"patch": 0.75, "renew": 0.25}]), "capacity": 2}
         parts[name] |= rng.choice([{}, {"count": 2}, {"preventive": {"age": rng.choice([40, 60]), "do": "renew"}}])
+        parts[name]["start"] = {"age": rng.choice([0, 25])}
+        if rng.random() < 0.4:
+            parts[name]["modes"] = {"p": {"life": parts[name].pop("life")}, "q": {"life": weibull(2, 70)}}
+            repairs["renew"] |= rng.choice([{}, {}, {"renews": "all"}])
     model = {"components": parts, "structure": block(rng, list(parts)), "downtime_cost": 0.5, "shortfall_cost": 1}
     return with_shutdowns(rng, model, [0, 1, 2, 3])
 
