@@ -20,7 +20,7 @@ def rankings(items: list[_Item], most: int, when: str) -> Iterator[Table]:
         yield _ranked(f"By tag{when}", ["part"], items, lambda item: (item["part"],), most)
     if len({item["part"] for item in items if "mode" in item}) > 1:
         title = f"By failure mode, over all tags{when}"
-        yield _ranked(title, ["mode"], items, lambda item: (item.get("mode", "no one mode"),), most)
+        yield _ranked(title, ["mode"], items, lambda item: (item.get("mode", "not by mode"),), most)
     header = ["part", "mode", "cause"] if has_modes else ["part", "cause"]
     yield _ranked(f"Where it goes{when}", header, items, lambda item: tuple(item.get(key, "") for key in header), most)
 

@@ -122,6 +122,8 @@ class LineWriter:
             ends = span.values.min(), span.values.max()
         if span.options or ends[0] == ends[1] or (value == self._today.get(name) and name not in self._tasks):
             return ""
+        if value == ends[0] and value in (0, int(self._binding.counts(name))):  # no room below 0, or a count of 1
+            return ""
         return {ends[0]: "low", ends[1]: "high"}.get(value, "")
 
     def _due(self, task: Task | None, dropped: bool) -> Line:
