@@ -49,7 +49,7 @@ studies:
   plan:
     kind: optimize
     minimize: cost_rate
-    today: 2027-01-01
+    today: "2027-01-01"
     vary:
       age: {min: 3 months, max: 30 y, log: true, each: true, standard: [1 y, 2 y, 4 y, 8 y]}
       seal_age: {min: 3 months, max: 30 y, log: true, each: true, standard: [1 y, 2 y, 4 y, 8 y]}

@@ -165,7 +165,8 @@ class PostOptimality:
                 f"At a precision of {percent(precision)} the search stops early. For a sharper answer, ask for a "
                 "smaller precision."
             )
-        tell_round_figures(scorer, self.point, self._continuous())
+        if not scorer.goal.each:  # a plan has its standard intervals
+            tell_round_figures(scorer, self.point, self._continuous())
         self._move_with_data()
 
     def _warn_of_bounds(self, side: str) -> None:

@@ -48,6 +48,8 @@ def plan_table(study: StudyOutput, most: int = FEW_LINES) -> Table:
         (_SAVINGS[key], [_saving(words, line, key) for line in lines]),
     ]
     notes = [_NOTES[planning["basis"]]]
+    if words.end:
+        notes.append("Ranges and savings are those of the long run.")
     if "limit" in planning:
         notes.append(f"Ranges count {planning['limit']} at its price.")
     if any(line["counted_in"] == RUNNING and line["due_date"] for line in lines):

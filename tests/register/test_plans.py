@@ -9,7 +9,8 @@ import openpyxl
 import pytest
 from scipy import optimize, special
 
-from availopt.studies import InputError, open_result, run
+from availopt.studies import InputError, Interrupted, open_result, resume, run
+from availopt.studies.evaluation.engines import Engine
 
 YEAR = 8760.0
 MACHINE = {
@@ -228,3 +229,23 @@ def test_a_sweep_plans_each_point_and_a_time_limit_is_owned_up_to(planned, works
     assert swept.rows[1]["metrics"]["cost_rate"] == pytest.approx(least(lambda ages: figures(ages)[0])[1], rel=1e-8)
     hurried = planned(time_limit=1e-6)
     assert hurried.details["search"]["gap"] is None and "time_limit" in [it["code"] for it in hurried.warnings]
+
+
+def test_a_plan_that_was_cut_short_resumes_from_its_journal(planned, tmp_path, monkeypatch):
+    solve, batches, most = Engine.solve, [], [np.inf]
+
+    def counted(engine, tasks):
+        if len(batches) >= most[0]:
+            raise KeyboardInterrupt
+        batches.extend(tasks)
+        return solve(engine, tasks)
+
+    monkeypatch.setattr(Engine, "solve", counted)
+    whole, needed = planned(today="2027-01-01"), len(batches)
+    batches.clear()
+    most[0] = needed // 2
+    with pytest.raises(Interrupted):
+        planned(today="2027-01-01", out=tmp_path / "out")
+    most[0] = np.inf
+    (folder,) = (tmp_path / "out").iterdir()
+    assert resume(folder)["it"].details["plan"] == whole.details["plan"] and len(batches) <= needed

@@ -34,13 +34,20 @@ def test_the_causes_add_up_to_the_year(exact):
     assert sum(found["Cost by cause"].data[0]["x"]) == pytest.approx(YEAR * metrics["cost_rate"])
 
 
-def test_many_parts_are_summed_into_one_bar(exact):
-    rows = exact["today"]._rows.take([0])
-    items = [{"part": f"p{i}", "cause": "breakdown", "unavailability": 1e-6 * i, "cost_rate": 0} for i in range(1, 201)]
-    rows.note(0, breakdown=items)
-    (chart,) = charts_of(replace(exact["today"], _rows=rows))
-    assert (chart.y["ticktext"][0], chart.y["ticktext"][-1]) == ("p200", "185 others")
-    assert sum(chart.data[0]["x"]) == pytest.approx(YEAR * 1e-6 * 20100)
+def test_many_parts_are_summed_into_one_bar_or_a_note(exact):
+    def chart_of(shares):
+        rows = exact["today"]._rows.take([0])
+        items = [{"part": f"p{i}", "cause": "breakdown", "unavailability": x, "cost_rate": 0} for i, x in shares]
+        rows.note(0, breakdown=items)
+        (chart,) = charts_of(replace(exact["today"], _rows=rows))
+        return chart
+
+    steep = chart_of((i, 1e-3 / i) for i in range(1, 201))
+    assert (steep.y["ticktext"][0], steep.y["ticktext"][-1]) == ("p1", "185 others")
+    assert sum(steep.data[0]["x"]) == pytest.approx(YEAR * sum(1e-3 / i for i in range(1, 201)))
+    even = chart_of((i, 1e-6 * i) for i in range(1, 201))  # a bar for the rest would dwarf the others
+    assert (even.y["ticktext"][0], even.y["ticktext"][-1]) == ("p200", "p186")
+    assert "The other 185 have 86% of it" in even.note
 
 
 @pytest.mark.parametrize(("name", "title"), [("cheapest", "Cost against age"), ("most_up", "Downtime against age")])

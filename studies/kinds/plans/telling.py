@@ -80,7 +80,7 @@ def tell_standard(findings: Findings, record: dict[str, Any], names: list[str], 
     sentence += " than the best"
     if "against_today" in record:
         sentence += f", and {_step(words, record['against_today'], metric)} than today's"
-    findings.summary.append(f"{capital(sentence)}.")
+    findings.summary.append(f"{capital(sentence)}{', in the long run' * bool(words.end)}.")
 
 
 def _step(words: Wording, change: dict[str, Any], metric: str) -> str:
