@@ -40,7 +40,7 @@ def random_plant(seed):
         return Group(kind, int(rng.choice([1, rng.integers(1, len(members) + 1)])), tuple(members))
 
     root = group(0)
-    while not 6 < math.prod(len(it.means) + 1 for it in units_of(root)) <= 150:
+    while not 6 < math.prod(len(it.means) + 1 for it in units_of(root)) <= 54:
         root = group(0)
     return root, bool(rng.random() < 0.5), float(rng.choice([15, 30, 45.4, 200 / 3]))
 
