@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..models.drift import Beat, telling_drifts
+from ..models.drift import SAME_RATIO, Beat, telling_drifts
 from ..models.numbers import Numbers
 from ..models.plant import Component, Diagram, Plant
 from ..models.values import NONE
@@ -55,6 +55,39 @@ def _is_found(part: Component, whole: Component) -> bool:
     """By an inspection, or by work that mends it unseen."""
     renewing = any(repair.renews for mode in whole.modes for repair in mode.used_repairs)
     return part.inspected or bool(whole.shutdown_work) or renewing
+
+
+def lost_dates(form: Plant | Diagram, numbers: Numbers) -> Iterator[Caution]:
+    """Calendar work or inspections whose every date is the first instant of a shutdown, and so is skipped."""
+    if isinstance(form, Diagram):
+        return
+    for shutdown in form.shutdowns:
+        every = numbers.first(shutdown.every)
+        first = every if shutdown.first is None else numbers.first(shutdown.first)
+        names = [
+            part.name
+            for part in form.components_and_modes
+            for start, interval in _calendars(part, numbers)
+            if _is_multiple(start - first, every) and _is_multiple(interval, every)
+        ]
+        if names:
+            problem = f"Every date of the calendar of {listed(names)} falls in {shutdown.name}, and so is skipped."
+            yield "never_done", f'{problem} Move the dates with "first", or list the work under the shutdown.'
+
+
+def _calendars(part: Component, numbers: Numbers) -> Iterator[tuple[float, float]]:
+    """The first date and the interval of each."""
+    dated = [(work.first, work.after) for work in part.planned if work.calendar]
+    every = part.stages[0].inspection.every
+    if part.first_inspection is not None and all(stage.inspection.every == every for stage in part.stages) and every:
+        dated.append((part.first_inspection, every))
+    for first, time in dated:
+        interval = numbers.first(time.slots[0])
+        yield (interval if first is None else numbers.first(first)), interval
+
+
+def _is_multiple(length: float, of: float) -> bool:
+    return length >= 0 and math.isclose(length, round(length / of) * of, rel_tol=SAME_RATIO)
 
 
 def odd_life(binding: Binding, words: Wording) -> Iterator[Caution]:
@@ -118,5 +151,5 @@ def _advice(one: Beat, other: Beat, horizon: bool) -> str:
     if one.kind == "tests":
         mend = 'Write "schedule: calendar" in their inspections.'
     if horizon:
-        return f"{mend} The figures from new are not affected."
+        return f"{mend} The figures over the period are not affected."
     return f"{mend} To see the first years, give the study a horizon."

@@ -30,7 +30,7 @@ from ..models.simplify import simplified
 from ..models.solvers.chain import Chain, diagram_chain
 from ..models.solvers.statespace import small_chain
 from ..models.values import NONE, Choice, Time
-from .cautions import in_step, odd_life, slips
+from .cautions import in_step, lost_dates, odd_life, slips
 from .phrases import amount, listed, percent
 from .reading.source import Source
 from .register_words import component_lines, member_list
@@ -134,10 +134,9 @@ class Description:
 
     def cautions(self, *, horizon: bool = False) -> list[str]:
         drift = in_step(self._model.form, self._numbers, self._words, horizon=horizon or self._model.life is not None)
-        return [
-            message
-            for _, message in (*slips(self._model.form), *odd_life(self._binding, self._words), *filter(None, [drift]))
-        ]
+        form = self._model.form
+        found = [*slips(form), *lost_dates(form, self._numbers), *odd_life(self._binding, self._words)]
+        return [message for _, message in (*found, *filter(None, [drift]))]
 
     def _diagram(self, diagram: Diagram) -> Iterator[str]:
         names = [state.name for state in diagram.states]
@@ -281,7 +280,7 @@ class Description:
 
     def _today(self, part: Component) -> str:
         start = part.start
-        text = f"has run {self._span(start.age)}" if self._number(start.age) else "has not yet run"
+        text = f"has run {self._span(start.age)}" if self._number(start.age) else "is at age 0"
         if len(part.stages) > 1:
             text += f" in {self._choice(start.stage, [stage.name for stage in part.stages])}"
         if len(start.stage) > 1:

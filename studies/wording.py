@@ -123,7 +123,8 @@ class Wording:
     `durations`, `costs` and `cost_rates` are the parameters of those sorts. `labels` are the words for parameters.
 
     `end` is that of the period over which the study is told, and `life` the plant's. Each is None if there is none,
-    and NaN if it differs between rows. With `output`, the model has the metrics of output.
+    and NaN if it differs between rows. With `output`, the model has the metrics of output. A `worn` plant does not
+    start new.
     """
 
     unit: str
@@ -135,6 +136,7 @@ class Wording:
     end: float | None = None
     life: float | None = None
     output: bool = False
+    worn: bool = False
 
     @classmethod
     def from_json(cls, details: Mapping[str, Any]) -> "Wording":
@@ -143,8 +145,8 @@ class Wording:
         labels = {name: str(text) for name, text in dict(details.get("labels", {})).items()}
         end, life = (float(details[key] or math.nan) if key in details else None for key in ("period", "life"))
         currency = str(details.get("currency", ""))
-        output = bool(details.get("output"))
-        return cls(details["time_unit"], currency=currency, labels=labels, end=end, life=life, output=output, **names)
+        flags = {key: bool(details.get(key)) for key in ("output", "worn")}
+        return cls(details["time_unit"], currency=currency, labels=labels, end=end, life=life, **flags, **names)
 
     def to_json(self) -> dict[str, Any]:
         optional = {
@@ -155,8 +157,14 @@ class Wording:
             "period": self.end,
             "life": self.life,
             "output": self.output,
+            "worn": self.worn,
         }
         return {"durations": sorted(self.durations)} | {key: value for key, value in optional.items() if value}
+
+    @property
+    def since(self) -> str:
+        """Where figures over a period begin."""
+        return "from today" if self.worn else "from new"
 
     @property
     def hours(self) -> float | None:

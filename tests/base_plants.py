@@ -82,6 +82,19 @@ _PATCHED = {
 _OPPORTUNE = _staged(exponential)
 _OPPORTUNE["stages"]["worn"]["opportunistic"] = {"do": "renew", "min_age": 0}
 _SHUT = {"shutdowns": {"stop": {"every": 40, "takes": 6, "cost": 5, "work": {"x": {"do": "fix", "nth": 2}}}}}
+_TWO_SHUTDOWNS = {"shutdowns": {"short": {"every": 30, "work": {"x": "renew"}}, "long": {"every": 200, "takes": 9}}}
+_RATED = _diagram(exponential)
+_RATED["states"]["run"]["capacity"], _RATED["states"]["limp"]["capacity"] = 3, 2
+_MODES = {
+    "modes": {
+        "seal": {"life": exponential(30), "corrective": "reseal"},
+        "bearing": {"stages": {"good": {"wear": exponential(50)}, "worn": {"wear": exponential(20)}}},
+    },
+    "corrective": "rebuild",
+    "repairs": {"reseal": {"takes": exponential(4), "cost": 2}, "rebuild": {"takes": exponential(25), "cost": 9}},
+}
+_WORN = _inspected(exponential, exponential(25), takes=exponential(3)) | {"start": {"stage": "worn"}}
+_WORN["stages"]["worn"]["inspection"] |= {"every": exponential(4)}
 
 BASES = {
     "never repaired": _plant({"parallel": ["x", "y"]}, x={"life": _ageing(70), "count": 2}, y={"life": _ageing(50)}),
@@ -118,7 +131,11 @@ BASES = {
     "restart": _plant(x=unit(_ageing(40), 9, 3), y=unit(_ageing(45), 12, 2), clocks="restart"),
     "shutdown": _plant(x=_X, y=_Y) | _SHUT,
     "shutdown with output": _plant({"parallel": ["x", "y"]}, x=_X | {"capacity": 2}, y=_Y | {"capacity": 3}) | _SHUT,
-    "markov diagram": _diagram(exponential),
+    "two shutdowns": _plant(x=_PATCHED | {"preventive": {"every": 70, "do": "renew"}}) | _TWO_SHUTDOWNS,
+    "modes": _plant(x=_MODES),
+    "worn": _plant(x=_WORN | {"capacity": 3}),
+    "aged": _plant(x=unit(_ageing(80), 15, 3, start={"age": 30})),
+    "markov diagram": _RATED,
     "semi-markov diagram": _diagram(_ageing),
 }
 

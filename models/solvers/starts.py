@@ -23,8 +23,12 @@ def _from_new(plant: Plant) -> Plant:
     (whole,) = plant.components
     if all(part.start == NEW for part in whole.with_modes) or not all(map(_forgets, whole.modes or [whole])):
         return plant
-    new = replace(whole, start=NEW, modes=tuple(replace(mode, start=NEW) for mode in whole.modes))
+    new = replace(_as_new(whole), modes=tuple(map(_as_new, whole.modes)))
     return replace(plant, root=replace(plant.root, members=(new,)))
+
+
+def _as_new(part: Component) -> Component:
+    return replace(part, start=replace(part.start, stage=NEW.stage, known=NEW.known, age=NEW.age))
 
 
 def _forgets(part: Component) -> bool:

@@ -80,7 +80,8 @@ class Evaluator:
         others = map(self.bind, settings + maps[:50])
         life = self._length(base.model.life)
         words = self.source.wording(base, *others, rows=self._of_rows)
-        return replace(words, end=self._length(base.horizon) or life, life=life, output=tells_output(base.model))
+        words = replace(words, output=tells_output(base.model), worn=not base.model.starts_new)
+        return replace(words, end=self._length(base.horizon) or life, life=life)
 
     @cached_property
     def _of_rows(self) -> list[str]:

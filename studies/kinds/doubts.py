@@ -32,12 +32,12 @@ _RETELLINGS = (
     ),
     _Retelling(
         rf"simulated histories.* spent down is likely below (?P<worst>{_NUMBER})",
-        "The plant stopped too seldom in the simulation to measure its downtime from new, which is likely below "
+        "The plant stopped too seldom in the simulation to measure its downtime over the period, which is likely below "
         "{downtime}.",
     ),
     _Retelling(
         rf"simulated histories.* spent up is likely below (?P<worst>{_NUMBER})",
-        "The plant ran too seldom in the simulation to measure its availability from new, which is likely below "
+        "The plant ran too seldom in the simulation to measure its availability over the period, which is likely below "
         "{share}.",
     ),
     _Retelling(
@@ -137,7 +137,7 @@ def _advice(code: str, *, longer: bool, horizon: bool) -> list[str]:
     """`longer` is false where more events would not change the study's answer."""
     sentences = []
     if code == "not_settled" and horizon:
-        sentences.append("The figures from new are not affected.")
+        sentences.append("The figures over the period are not affected.")
     if longer and code == "not_settled" and not horizon:
         sentences.append(f"{_LONGER}, or give the study a horizon.")
     elif longer:

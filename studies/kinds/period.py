@@ -15,7 +15,7 @@ _NONE_SEEN = 3
 def totals(words: Wording, row: _Row) -> Iterator[str]:
     found, errors = row["metrics"], row["errors"]
     a_year, errors_a_year = words.yearly_over_period(found), words.yearly_over_period(errors)
-    lead = f"{words.over().capitalize()} from new, the plant"
+    lead = f"{words.over().capitalize()} {words.since}, the plant"
     if found.get("total_downtime") == 0:
         yield f"{lead} is never down."
     elif "total_downtime" in found:

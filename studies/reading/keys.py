@@ -66,7 +66,7 @@ _STUDY = {
     "kind": Key("text", "The question asked."),
     "description": Key("text", "A note for the reader of the results."),
     "set": Key("*any", "Parameter values for this study."),
-    "horizon": Key("number", "Also give results from a new plant up to this time."),
+    "horizon": Key("number", "Also give results from the plant's start up to this time."),
     "spread": Key("flag", "Also give how one plant's horizon or life may turn out, in all and year by year."),
     "show": Key("[text]", "More figures of one plant's luck, such as chance(mean_availability < 0.98)."),
     "seed": Key("number", "The seed of searches, draws and simulations. Default: 0."),

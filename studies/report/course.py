@@ -24,7 +24,7 @@ def course_charts(words: Wording, rows: list[dict[str, Any]]) -> Iterator[Chart]
             continue
         measure = Measure.of(words, metric, np.concatenate([numbers(row["curves"][key]) for row in shown]))
         scale = words.time_axis(max(row["curves"]["time"][-1] for row in shown))
-        x = scale.title("time from new")
+        x = scale.title(f"time {words.since}")
         y = f"{symbol}, {meaning}"
         source = key
         if measure.lack:

@@ -58,7 +58,7 @@ def timeline_chart(words: Wording, timeline: dict[str, Any]) -> Chart | None:
         for spell in spells:
             by_activity.setdefault("in the state" if states and place else spell[2], []).append((place, spell))
     data = [trace for name, own in by_activity.items() if own for trace in _traces(words, name, own, timeline["until"])]
-    across = axis(scale.title("time from new")) | {"range": [0, scale.factor * timeline["until"]]}
+    across = axis(scale.title(f"time {words.since}")) | {"range": [0, scale.factor * timeline["until"]]}
     return Chart(
         "One history, as it might go",
         data,

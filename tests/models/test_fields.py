@@ -9,7 +9,7 @@ from base_plants import BASES, CLASSES, QUESTIONS, answer, edited, methods_of, m
 
 from availopt.models.declarations import Label, declarations
 from availopt.models.numbers import ONE
-from availopt.models.plant import SAME, Block, Crew, Inspection, Preventive, Repair, Transition
+from availopt.models.plant import SAME, Block, Crew, Inspection, Preventive, Repair, Start, Transition
 from availopt.models.values import NONE, NOTHING, Option, Time
 
 
@@ -65,6 +65,21 @@ def other_kind(block, slot):
     return {"parallel": "standby", "standby": "series"}[block.kind]
 
 
+def other_start(part, slot):
+    return Start(always(len(part.stages) - 1), len(part.stages) - 1, slot(slot.value(part.start.age) + 40))
+
+
+def other_calendar_work(part, slot):
+    if part.preventive and not part.preventive.calendar:
+        return replace(part.preventive, after=Time("fixed", (slot(31),)), calendar=True)
+    return None
+
+
+def without_shutdowns(plant, slot):
+    """The work in them names their places, so one that never comes stands in for none."""
+    return tuple(replace(shutdown, every=slot(5000)) for shutdown in plant.shutdowns)
+
+
 def other_form(model, slot):
     return edited(model.form, Repair, lambda repair: replace(repair, cost=slot(30)))
 
@@ -75,6 +90,7 @@ CHANGES = {
     "Repair.takes": lambda it, slot: scaled(it.takes, 2.5, slot),
     "Repair.cost": lambda it, slot: slot(40),
     "Repair.age_factor": lambda it, slot: slot(0) if it.to == SAME else it.age_factor,
+    "Repair.renews": lambda it, slot: (0, 1) if it.name == "reseal" else (),
     "Inspection.every": lambda it, slot: scaled(it.every, 3, slot),
     "Inspection.takes": lambda it, slot: scaled(it.takes, 4, slot),
     "Inspection.cost": lambda it, slot: slot(20) if it.every else it.cost,
@@ -85,6 +101,20 @@ CHANGES = {
     "Stage.inspection": other_inspection,
     "Stage.opportunistic": lambda it, slot: 0 if it.opportunistic == NONE and it.shock else NONE,
     "Stage.min_age": lambda it, slot: slot(150),
+    "Stage.capacity": lambda it, slot: slot(1) if it.name == "worn" else None,
+    "Start.stage": lambda it, slot: (Option(0, slot(0.6)), Option(1, slot(0.4))) if it.known else it.stage,
+    "Start.known": lambda it, slot: 0,
+    "Start.age": lambda it, slot: slot(slot.value(it.age) + 25),
+    "ShutdownWork.shutdown": lambda it, slot: 1 if it.do == 1 else it.shutdown,
+    "ShutdownWork.do": lambda it, slot: 0,
+    "ShutdownWork.nth": lambda it, slot: slot(1),
+    "ShutdownWork.min_age": lambda it, slot: slot(60),
+    "Shutdown.every": lambda it, slot: slot(slot.value(it.every) * 1.5),
+    "Shutdown.first": lambda it, slot: slot(3),
+    "Shutdown.takes": lambda it, slot: scaled(it.takes, 2, slot),
+    "Shutdown.cost": lambda it, slot: slot(40),
+    "Preventive.first": lambda it, slot: slot(5) if it.calendar else None,
+    "Preventive.defer": lambda it, slot: not it.defer,
     "Preventive.after": lambda it, slot: scaled(it.after, 0.4, slot),
     "Preventive.calendar": lambda it, slot: not it.calendar,
     "Preventive.do": lambda it, slot: (Option(it.do[0].target, slot(0.3)), Option(NONE, slot(0.7))),
@@ -96,6 +126,12 @@ CHANGES = {
     "Component.first_inspection": other_first_date,
     "Component.hidden": lambda it, slot: not it.hidden,
     "Component.count": lambda it, slot: slot(slot.value(it.count) + 1),
+    "Component.also_by_date": other_calendar_work,
+    "Component.start": other_start,
+    "Component.shutdown_work": lambda it, slot: (),
+    "Component.capacity": lambda it, slot: it.capacity and slot(slot.value(it.capacity) ** 2),
+    "Component.modes": lambda it, slot: it.modes[:1],
+    "Block.rotate": lambda it, slot: slot(20) if it.kind == "standby" else None,
     "Block.kind": other_kind,
     "Block.members": lambda it, slot: it.members[:-1] or it.members,
     "Block.need": lambda it, slot: it.need if it.kind == "series" else slot(3 - slot.value(it.need)),
@@ -108,6 +144,9 @@ CHANGES = {
     "Plant.cause_only": lambda it, slot: not it.cause_only,
     "Plant.overrun_waits": lambda it, slot: not it.overrun_waits,
     "Plant.restart": lambda it, slot: not (it.restart or any(part.on_calendar for part in it.components)),
+    "Plant.shutdowns": without_shutdowns,
+    "Plant.setup_cost": lambda it, slot: slot(7),
+    "State.capacity": lambda it, slot: it.capacity and slot(slot.value(it.capacity) ** 2),
     "State.up": lambda it, slot: it.name == "run",
     "State.cost_rate": lambda it, slot: slot(3),
     "Transition.source": lambda it, slot: 0 if it.source == 1 and it.to[0].target == 0 else it.source,
@@ -120,6 +159,8 @@ CHANGES = {
     "Model.form": other_form,
     "Model.downtime_cost": lambda it, slot: slot(6),
     "Model.wages": lambda it, slot: (("extra", slot(2)),),
+    "Model.demand": lambda it, slot: slot(4) if it.has_output else None,
+    "Model.shortfall_cost": lambda it, slot: slot(3) if it.has_output else it.shortfall_cost,
     "Model.life": lambda it, slot: slot(300),
     "Model.decay": lambda it, slot: slot(0.004),
 }
