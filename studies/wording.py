@@ -145,8 +145,17 @@ class Wording:
         labels = {name: str(text) for name, text in dict(details.get("labels", {})).items()}
         end, life = (float(details[key] or math.nan) if key in details else None for key in ("period", "life"))
         currency = str(details.get("currency", ""))
-        flags = {key: bool(details.get(key)) for key in ("output", "worn")}
-        return cls(details["time_unit"], currency=currency, labels=labels, end=end, life=life, **flags, **names)
+        output, worn = bool(details.get("output")), bool(details.get("worn"))
+        return cls(
+            details["time_unit"],
+            currency=currency,
+            labels=labels,
+            end=end,
+            life=life,
+            output=output,
+            worn=worn,
+            **names,
+        )
 
     def to_json(self) -> dict[str, Any]:
         optional = {
