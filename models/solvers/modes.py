@@ -9,11 +9,14 @@ from functools import lru_cache
 
 from ..numbers import ONE
 from ..plant import Block, Component, Plant
+from .parts import UNTIL_STOP
 
 
 @lru_cache(maxsize=512)
 def opened(plant: Plant) -> Plant:
     """Modes that leave each other alone are a series that halts, as any does unless wear goes on during a stop."""
+    if not plant.lies_within(UNTIL_STOP):
+        return plant
     if plant.is_one_component:
         (only,) = plant.components
         if only.modes and _leave_each_other_alone(only) and not plant.crews:

@@ -42,7 +42,7 @@ def divide(plant: Plant, until_stop: bool = False) -> Part:
     Each part pays for its own set-ups, so whoever combines them must see that their orders never coincide.
     """
     root, components = plant.root, plant.components
-    if len(root.members) == 1 and isinstance(root.members[0], Block) and (root.kind == "series" or root.need == ONE):
+    if isinstance(root.members[0], Block) and _only_wraps(root, plant):
         return divide(replace(plant, root=root.members[0]), until_stop)
     remembers = any(not time.memoryless for time in plant.survey.times)
     if plant.is_one_component or root.kind == "standby" or (plant.restart and remembers):
@@ -64,6 +64,13 @@ def divide(plant: Plant, until_stop: bool = False) -> Part:
         if plant.cause_only:
             return _divided(plant, "halting", until_stop)
     return Part(plant)
+
+
+def _only_wraps(block: Block, plant: Plant) -> bool:
+    """A standby block keeps a member that is down from wearing, even if that is its only one."""
+    if block.kind == "standby" and plant.wear_while_down:
+        return False
+    return len(block.members) == 1 and (block.kind == "series" or block.need == ONE)
 
 
 def _repairs_only_when_down(node: _Node) -> bool:

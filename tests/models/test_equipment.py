@@ -186,3 +186,9 @@ def test_a_mistake_is_named(part, keys, message):
     with pytest.raises(InputError) as error:
         load({"model": {"components": {"x": part}} | keys})
     assert message in str(error.value)
+
+
+def test_a_standby_block_of_one_series_halts_it_even_if_wear_goes_on_elsewhere():
+    parts = {"a": markov_unit(50, 20), "b": markov_unit(80, 15)}
+    model = {"components": parts, "structure": {"standby": [{"series": ["a", "b"]}]}, "while_down": {"wear": True}}
+    assert_near(solve(model), availability=1 / (1 + 20 / 50 + 15 / 80))

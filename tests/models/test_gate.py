@@ -190,8 +190,11 @@ def test_a_new_field_is_refused_by_its_key_and_is_exact_again_at_its_neutral_val
                 continue
             refused = answer(extended(model, new, slots(2)), slots, question, "exact")
             assert methods_of(refused) == ["failed"], base
-            # Where the solver of proof tests refuses, the reason is another solver's, which may name the calendar.
-            keys = ["(made.up)", "(inspection.schedule)"] if base == "proof tests" else ["(made.up)"]
+            # The reason is that of the last solver, which may lack another of the base's keys too.
+            keys = [
+                "(made.up)",
+                {"proof tests": "(inspection.schedule)", "worn": "(start.stage)"}.get(base, "(made.up)"),
+            ]
             assert any(key in refused.notes[0]["failure"] for key in keys), base
             # Most fields are off when their number is zero. These two are off only when left out.
             off = ZERO if new in ("Model", "a shared thing") else slots(0)
