@@ -9,7 +9,7 @@ import openpyxl
 import pytest
 from scipy import optimize, special
 
-from availopt.studies import InputError, Interrupted, open_result, resume, run
+from availopt.studies import InputError, open_result, resume, run
 from availopt.studies.evaluation.engines import Engine
 
 YEAR = 8760.0
@@ -244,7 +244,7 @@ def test_a_plan_that_was_cut_short_resumes_from_its_journal(planned, tmp_path, m
     whole, needed = planned(today="2027-01-01"), len(batches)
     batches.clear()
     most[0] = needed // 2
-    with pytest.raises(Interrupted):
+    with pytest.raises(KeyboardInterrupt):
         planned(today="2027-01-01", out=tmp_path / "out")
     most[0] = np.inf
     (folder,) = (tmp_path / "out").iterdir()
