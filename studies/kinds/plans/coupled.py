@@ -38,6 +38,8 @@ FEW_TASKS = 16
 #: simulated model, for an exact one, and for options, each of which has the model read again.
 _SIMULATED_EFFORT, _EXACT_EFFORT, _OPTIONS_EFFORT = 4_000, 100_000, 900
 _LEAST_SEARCHED = 4
+#: Even the shortest simulation takes time with the plant's size. This bounds the evaluations, times the variables.
+_SIMULATED_BUDGET, _LEAST_BUDGET = 150_000, 300
 #: It starts near its end, so a simulated search gets only this share of the usual effort.
 _EFFORT_SHARE = 0.25
 #: The others may together be so many times larger or smaller than the estimate.
@@ -148,7 +150,7 @@ def search_many(estimate: Estimate) -> tuple[Scorer, Outcome, Point]:
     goal = estimate.aim.goal
     scorer = _Started(estimate, _searched(estimate))
     if scorer.pace.noisy or goal.options.search != "auto" or goal.options.budget:
-        outcome = find(scorer)
+        outcome = _within_budget(scorer, max(_SIMULATED_BUDGET // len(goal.vary), _LEAST_BUDGET))
     else:
         outcome = _along_each(scorer)
     if held := len(goal.vary) - len(scorer.free):
@@ -160,6 +162,16 @@ def search_many(estimate: Estimate) -> tuple[Scorer, Outcome, Point]:
         )
     point = {name: column.tolist()[0] for name, column in scorer.in_full(outcome.points).items()}
     return scorer, replace(outcome, evaluations=scorer.count, proven=outcome.proven and not held), point
+
+
+def _within_budget(scorer: Scorer, usual: int) -> Outcome:
+    """The `usual` budget holds for a simulated model whose study gives none."""
+    goal = scorer.goal
+    if scorer.pace.noisy and not goal.options.budget:
+        scorer.goal = replace(goal, options=replace(goal.options, budget=usual))
+    outcome = find(scorer)
+    scorer.goal = goal
+    return outcome
 
 
 def _searched(estimate: Estimate) -> list[str]:
