@@ -116,7 +116,8 @@ class Unit:
 class BlockRow:
     """Its members are `members[member0:member1]`: a unit's index, or -1 minus a block's.
 
-    A block `of_modes` is one copy of a component, whose `capacity` holds unless a mode's stage has one.
+    A block `of_modes` is one copy of a component, whose `capacity` holds unless a mode's stage has one. `limit` is
+    the number in that slot.
     """
 
     parent: Small = NONE
@@ -125,6 +126,7 @@ class BlockRow:
     standby: bool = False
     of_modes: bool = False
     capacity: Small = NONE
+    limit: float = np.inf
     member0: Index = 0
     member1: Index = 0
     able: Small = 0

@@ -13,30 +13,32 @@ from .blocks import share_blame
 
 
 @inline
-def _capacity(m: Tables, slot: int) -> float:
-    return math.inf if slot == NONE else m.values[slot]
+def _capacity(values: list[float], slot: int) -> float:
+    return math.inf if slot == NONE else values[slot]
 
 
 @inline
-def _flow_of(m: Tables, member: int) -> float:
-    return m.units[member].flow if member >= 0 else m.blocks[-1 - member].flow
+def _flow_of(units: list[Unit], blocks: list[BlockRow], member: int) -> float:
+    return units[member].flow if member >= 0 else blocks[-1 - member].flow
 
 
 @inline
-def _block_flow(m: Tables, block: BlockRow) -> float:
+def _block_flow(units: list[Unit], blocks: list[BlockRow], members: list[int], block: BlockRow) -> float:
     if not block.up:
         return 0.0
     if block.series:
         least = math.inf
         for i in range(block.member0, block.member1):
-            least = min(least, _flow_of(m, m.members[i]))
-        return least if least < math.inf else _capacity(m, block.capacity)
-    total, places = 0.0, block.need if block.standby else block.member1 - block.member0
+            least = min(least, _flow_of(units, blocks, members[i]))
+        return least if least < math.inf else block.limit
+    total, places = 0.0, block.need
     for i in range(block.member0, block.member1):
-        member = m.members[i]
-        if places and (m.units[member].able if member >= 0 else m.blocks[-1 - member].up):
-            total += _flow_of(m, member)
+        member = members[i]
+        total += _flow_of(units, blocks, member)  # which is zero if it is out
+        if block.standby and (units[member].able if member >= 0 else blocks[-1 - member].up):
             places -= 1
+            if places == 0:
+                break
     return total
 
 
@@ -45,32 +47,39 @@ def begin(m: Tables) -> None:
     """Notes each flow with everything new."""
     for u in range(len(m.units)):
         unit = m.units[u]
-        unit.flow = unit.new_flow = _capacity(m, m.stages[unit.stage0].capacity)
-    for b in range(len(m.blocks) - 1, -1, -1):
-        block = m.blocks[b]
-        block.flow = block.new_flow = _block_flow(m, block)
+        unit.flow = unit.new_flow = _capacity(m.values, m.stages[unit.stage0].capacity)
+    for b in range(len(m.blocks)):
+        m.blocks[b].limit = _capacity(m.values, m.blocks[b].capacity)
+        m.blocks[b].flow_stale = True
+    _renew_blocks(m.units, m.blocks, m.members)
+    for b in range(len(m.blocks)):
+        m.blocks[b].new_flow = m.blocks[b].flow
 
 
 @inline
-def _unit_flow(m: Tables, unit: Unit) -> float:
-    return _capacity(m, m.stages[unit.stage0 + unit.stage].capacity) if unit.able else 0.0
+def note(m: Tables, unit: Unit) -> None:
+    """Of a touched unit. One of no capacity may have come or gone with no change in its own flow."""
+    flow = _capacity(m.values, m.stages[unit.stage0 + unit.stage].capacity) if unit.able else 0.0
+    if unit.role == PART and (flow != unit.flow or flow == 0):
+        unit.flow = flow
+        m.blocks[unit.block].flow_stale = True
 
 
 @helper
-def shortfall(m: Tables, demand: float) -> float:
-    """Brings the flows up to date with the touched units. Each sum is taken afresh, so no rounding builds up."""
-    for i in range(m.system[0].touched):
-        unit = m.units[m.touched[i]]
-        flow = _unit_flow(m, unit)
-        if unit.role == PART and (flow != unit.flow or flow == 0):  # one of no capacity may still have come or gone
-            unit.flow = flow
-            m.blocks[unit.block].flow_stale = True
-    for b in range(len(m.blocks) - 1, -1, -1):
-        block = m.blocks[b]
+def _renew_blocks(units: list[Unit], blocks: list[BlockRow], members: list[int]) -> None:
+    """Each sum is taken afresh, so no rounding builds up. Passing all the tables would cost more than this does."""
+    for b in range(len(blocks) - 1, -1, -1):
+        block = blocks[b]
         if block.flow_stale:
-            block.flow_stale, block.flow = False, _block_flow(m, block)
+            block.flow_stale, block.flow = False, _block_flow(units, blocks, members, block)
             if block.parent != NONE:
-                m.blocks[block.parent].flow_stale = True
+                blocks[block.parent].flow_stale = True
+
+
+@inline
+def shortfall(m: Tables, demand: float) -> float:
+    """Once every touched unit has been noted."""
+    _renew_blocks(m.units, m.blocks, m.members)
     return lacking(m.blocks[0].flow if m.system[0].up else 0.0, demand)
 
 
@@ -82,7 +91,7 @@ def lacking(flow: float, demand: float) -> float:
 @inline
 def _weight(m: Tables, block: BlockRow, member: int, demand: float) -> float:
     """A member's claim on the blame. One that limits nothing when new is counted from the demand."""
-    flow = _flow_of(m, member)
+    flow = _flow_of(m.units, m.blocks, member)
     if block.series:
         return 1.0 * (flow == block.flow)
     new = m.units[member].new_flow if member >= 0 else m.blocks[-1 - member].new_flow

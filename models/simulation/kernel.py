@@ -122,8 +122,6 @@ def _settle(m: Tables, w: Workspace, run: Run, block: int, mark: int, itemise: b
     system = m.system[0]
     rules.settle(m)
     cost = present = short = 0.0
-    if run.demand:
-        short = flows.shortfall(m, run.demand)
     if system.setup_cost != ZERO and system.orderer != NONE:
         if system.now > system.last_setup * _ONE_MOMENT:
             payer = rules.account(m.units[system.orderer], SETUP)
@@ -138,6 +136,8 @@ def _settle(m: Tables, w: Workspace, run: Run, block: int, mark: int, itemise: b
         clocks.update(m, w, u)
         if watched:
             luck.open_spells(m, w, u, run.decay)
+        if run.demand:
+            flows.note(m, unit)
         if run.tally.shape[2]:
             diary.note(m, w, u, run.tally[block, mark], run.log[block])
         if unit.bill != ZERO:
@@ -145,6 +145,8 @@ def _settle(m: Tables, w: Workspace, run: Run, block: int, mark: int, itemise: b
             cost, present = cost + bill, present + worth
         rules.clear(unit)
     system.touched = 0
+    if run.demand:
+        short = flows.shortfall(m, run.demand)
     return cost, present, short
 
 
