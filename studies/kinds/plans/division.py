@@ -164,7 +164,7 @@ class Division:
         found = np.full((len(pieces), self.series.width), np.nan)
         if not len(pieces):
             return found
-        has_options = [bool(self._vary[name].options) for name in self.pieces[pieces[0]].variables]
+        has_options = np.array([bool(self._vary[name].options) for name in self.pieces[pieces[0]].variables], bool)
         codes = np.select([np.isnan(values), np.isinf(values), has_options], [_UNSET, _OFF, values], _NUMBER)
         for rows in alike(list(codes.T), len(pieces)):
             own = codes[rows[0]].astype(int).tolist()
