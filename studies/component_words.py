@@ -1,0 +1,194 @@
+"""One component in words: its modes, stages, plans and repairs."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..models.distributions import FAMILIES
+from ..models.numbers import ONE, ZERO, Numbers
+from ..models.plant import NEW, SAME, Component, Model, Plant, Preventive, Repair, Stage, own_name
+from ..models.values import NONE, Choice, Time
+from .phrases import amount, listed, percent
+from .reading.source import Source
+
+
+class ComponentWords:
+    """Of the model as the file's own parameters set it. The words for its times and costs serve the rest of it too."""
+
+    def __init__(self, source: Source) -> None:
+        binding = self._binding = source.bind({})
+        self._model: Model = binding.model
+        self._numbers: Numbers = binding.numbers({}, 1)[0]
+        self._unit = source.unit
+        self._words = source.wording(binding)
+
+    def _number(self, slot: int) -> float:
+        return self._numbers.first(slot)
+
+    def _span(self, slot: int) -> str:
+        return self._words.interval(self._number(slot))
+
+    def _time(self, time: Time) -> str:
+        first = self._number(time.slots[0])
+        if time.fixed and not first:
+            return "no time"
+        if time.fixed:
+            return self._span(time.slots[0])
+        with np.errstate(all="ignore"):
+            mean = float(time.mean(self._numbers)[0])
+        if not mean < np.inf:
+            return "unlimited time"
+        family = FAMILIES[time.family]
+        law = family.title
+        if family.parameters[0] == "shape":
+            law += f", shape {amount(first)}"
+        return f"{self._words.duration(mean)} on average ({law})"
+
+    def _cost(self, slot: int, per: str = "") -> str:
+        if not self._number(slot):
+            return ""
+        return f", costs {self._words.money(self._number(slot))}{per}"
+
+    def _choice(self, choice: Choice, names: list[str]) -> str:
+        options = []
+        for target, slot in choice:
+            name = "nothing" if target == NONE else names[target]
+            chance = self._number(slot)
+            if chance == 1:
+                options.append(name)
+            elif chance:
+                options.append(f"{name} ({percent(chance)})")
+        return " or ".join(options)
+
+    def _flow(self, flow: float) -> str:
+        return f"{amount(flow)} per {self._unit}"
+
+    def _first_date(self, slot: int) -> str:
+        return f"first after {self._span(slot)}" if self._number(slot) else "first at once"
+
+    def _counted(self, component: Component) -> str:
+        if component.count == ONE:
+            return component.name
+        return f"{self._number(component.count):g} × {component.name}"
+
+    def _component(self, whole: Component) -> Iterator[str]:
+        facts = [f"{name} {self._words.number(name, self._number(slot))}" for name, slot in whole.attributes]
+        if whole.capacity is not None:
+            facts.append(f"delivers {self._flow(self._number(whole.capacity))}")
+        yield ", ".join([self._counted(whole), *facts])
+        for mode in whole.modes:
+            yield f"  mode {own_name(whole, mode)}:"
+            yield from (f"    {line}" for line in (*self._life(mode), *self._plans(mode)))
+        if whole.modes:
+            own = [
+                f"for all modes, {line}" for line in (*self._opportunity(whole, whole.stages[0]), *self._plans(whole))
+            ]
+        else:
+            own = [*self._life(whole), *self._plans(whole)]
+        yield from (f"  {line}" for line in own)
+        for place, repair in enumerate(whole.repairs):
+            effect = self._effect(whole, place)
+            yield f"  {repair.name} takes {self._time(repair.takes)}{self._cost(repair.cost)}, and {effect}"
+
+    def _life(self, part: Component) -> Iterator[str]:
+        names = [repair.name for repair in part.repairs]
+        outcomes = [*(f"wears to {stage.name}" for stage in part.stages[1:]), "fails"]
+        for stage, outcome in zip(part.stages, outcomes, strict=True):
+            indent = ""
+            if len(part.stages) > 1:
+                yield f"in {stage.name}:"
+                indent = "  "
+            yield from (indent + line for line in self._stage(part, stage, outcome))
+        if part.failure_choices:
+            when = "once an inspection finds a failure" if part.hidden else "on failure"
+            work = self._choice(part.corrective, names).replace("nothing", "it stays failed")
+            if part.after_shock != part.corrective:
+                work += f"; after a shock: {self._choice(part.after_shock, names)}"
+            yield f"{when}: {work}"
+
+    def _plans(self, part: Component) -> Iterator[str]:
+        """Its planned work, and how it stands today."""
+        names = [repair.name for repair in part.repairs]
+        if planned := part.planned:
+            when = " or ".join(map(self._due, planned)) + ", whichever comes first" * (len(planned) > 1)
+            deferred = ", once that would not take the plant down" * planned[0].defer
+            yield f"{when}: {self._choice(planned[0].do, names)}{deferred}"
+        for work in part.shutdown_work:
+            assert isinstance(self._model.form, Plant)
+            when = f"in shutdown {self._model.form.shutdowns[work.shutdown].name}"
+            if (nth := self._number(work.nth)) > 1:
+                when += f", numbers {nth:g}, {2 * nth:g}, …"
+            yield f"{when}{self._least_age(work.min_age)}: {names[work.do]}"
+        if part.start != NEW and (part.minds_age or not part.modes):
+            yield f"today: {self._today(part)}"
+
+    def _due(self, work: Preventive) -> str:
+        if not work.calendar:
+            return f"after {self._time(work.after)} of running"
+        when = f"on the calendar, every {self._time(work.after)}"
+        return when if work.first is None else f"{when}, {self._first_date(work.first)}"
+
+    def _today(self, part: Component) -> str:
+        start = part.start
+        text = f"has run {self._span(start.age)}" if self._number(start.age) else "is at age 0"
+        if len(part.stages) > 1:
+            text += f" in {self._choice(start.stage, [stage.name for stage in part.stages])}"
+        if len(start.stage) > 1:
+            text += "; nobody knows which"
+        by_age = [work.after for work in part.planned if not work.calendar and work.after.fixed]
+        if by_age and start.age != ZERO and self._number(start.age) >= self._number(by_age[0].slots[0]):
+            text += "; its planned work is overdue"
+        return text
+
+    def _least_age(self, slot: int) -> str:
+        return f", from an age of {self._span(slot)}" if self._number(slot) else ""
+
+    def _effect(self, whole: Component, place: int) -> str:
+        if not whole.modes:
+            return f"leaves it {self._left(whole, whole.repairs[place])}"
+        renewed = whole.repairs[place].renews
+        if len(renewed) == len(whole.modes):
+            return "leaves every mode as new"
+        furthest = max(whole.modes, key=lambda mode: mode.repairs[place].to)
+        text = f"leaves the mode that it acts on {self._left(furthest, furthest.repairs[place])}"
+        if renewed:
+            text += f", and {listed([own_name(whole, whole.modes[mode]) for mode in renewed], 20)} as new"
+        return text
+
+    def _left(self, part: Component, repair: Repair) -> str:
+        if repair.to == 0:
+            return "as new"
+        if repair.to != SAME:
+            return f"at the start of {part.stages[repair.to].name}"
+        factor = self._number(repair.age_factor)
+        if factor == 1:
+            return "as it was"
+        return f"at {percent(factor)} of its age"
+
+    def _stage(self, part: Component, stage: Stage, outcome: str) -> Iterator[str]:
+        names = [repair.name for repair in part.repairs]
+        if stage.wear:
+            yield f"{outcome} after {self._time(stage.wear)}"
+        else:
+            yield "does not wear"
+        if stage.capacity is not None:
+            yield f"delivers {self._flow(self._number(stage.capacity))}"
+        if stage.shock:
+            yield f"a shock strikes after {self._time(stage.shock)}"
+        visit = stage.inspection
+        work = f"takes {self._time(visit.takes)}{self._cost(visit.cost)}; then {self._choice(visit.then, names)}"
+        if visit.every:
+            when = f"every {self._time(visit.every)}"
+            if part.first_inspection is not None:
+                when += f" on the calendar from {self._span(part.first_inspection)}"
+            if visit.online:
+                when += " while running"
+            yield f"inspected {when}; {work}"
+        elif any(other.inspection.every for other in part.stages):
+            yield f"not inspected once known to be here; an inspection that finds it here {work}"
+        yield from self._opportunity(part, stage)
+
+    def _opportunity(self, part: Component, stage: Stage) -> Iterator[str]:
+        if stage.opportunistic != NONE:
+            work = part.repairs[stage.opportunistic].name
+            yield f"whenever the plant is down{self._least_age(stage.min_age)}: {work}"
