@@ -36,6 +36,8 @@ def other_repairs(choice):
 
 
 def other_inspection(stage, slot):
+    if not stage.wear:  # the own stage of a component with modes, which no file can have inspected
+        return stage.inspection
     if stage.inspection.every:
         return replace(stage.inspection, then=NOTHING, cost=slot(9))
     return Inspection(random_time(30, slot), random_time(8, slot), slot(3))
