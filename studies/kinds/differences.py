@@ -10,6 +10,7 @@ from ...models.metrics import HORIZON, LIFE_CYCLE, LONG_RUN, MEAN_PRODUCTION
 from ...models.request import SPREAD, Effort, Request
 from ..evaluation.points import Points
 from ..phrases import listed, rough
+from ..reading.study import Objective
 from ..results.rows import Rows
 from ..units import HOURS_PER_YEAR
 from ..wording import LOST_A_YEAR, LUCK, Wording, is_formula, label, metric_of
@@ -20,6 +21,8 @@ T_95 = 1.998
 _LIKE_SIZE = 8
 #: A smaller difference, relatively, is mere rounding.
 _ROUNDING = 1e-14
+#: Two policies are alike if they differ by less than this share, which a search may leave.
+_ALIKE = 1e-6
 _SAVED = ("total_downtime", "total_cost", LIFE_CYCLE)
 
 
@@ -77,6 +80,18 @@ def difference(rows: Rows, row: int, base: int) -> dict[str, dict[str, Any]]:
 
 def is_clear(change: dict[str, dict[str, Any]], metric: str) -> bool:
     return metric not in change["errors"] or bool(abs(change["metrics"][metric]) > T_95 * change["errors"][metric])
+
+
+def preference(rows: Rows, row: int, base: int, objective: Objective) -> int:
+    """1 if the row is clearly better than the base, and -1 if clearly worse. 0 if they are alike, or it is unknown."""
+    name, maximize = objective
+    if name == "availability":
+        name, maximize = "unavailability", not maximize
+    change = difference(rows, row, base)
+    step = change["metrics"].get(name)
+    if not step or abs(step) <= _ALIKE * abs(rows.solved.metric(name)[base]) or not is_clear(change, name):
+        return 0
+    return 1 if (step > 0) == maximize else -1
 
 
 def saving(words: Wording, change: dict[str, dict[str, Any]]) -> dict[str, Any]:

@@ -1,6 +1,7 @@
 """`kind: optimize`: the best policy beside today's, or the Pareto front."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
 from ...models.methods import FAILED
@@ -13,7 +14,7 @@ from ..results.rows import Rows
 from ..wording import FEW_VARIABLES, is_parameter
 from . import period
 from .aims import Aim
-from .differences import add_spreads, difference, in_words, is_clear, saving, side_by_side
+from .differences import add_spreads, difference, in_words, is_clear, preference, saving, side_by_side
 from .drifting import find_in_good_time
 from .findings import Findings, NoAnswer, first_failure
 from .fronts import describe_front
@@ -30,6 +31,7 @@ from .worth import ranked_changes
 _FINAL_LEVEL = 4
 #: How often a search starts again from a better point that the profiles have found.
 _MOST_LEADS = 2
+_NAMED = 4
 
 
 def run(findings: Findings) -> None:
@@ -58,6 +60,8 @@ def run(findings: Findings) -> None:
             _nearest(scorer, outcome)
         if len(goal.objectives) > 1:
             describe_front(scorer, outcome)
+        elif estimate and (standard := coupled.better_standard(aim, scorer, _point_of(outcome))):
+            outcome = _on_standard(estimate, scorer, outcome, standard, reason)
         else:
             outcome, point = _best(scorer, outcome)
             if estimate:
@@ -82,12 +86,33 @@ def _of_many(estimate: coupled.Estimate, reason: str) -> None:
     scorer, outcome, point = coupled.search_many(estimate)
     if not outcome.feasible:
         _nearest(scorer, outcome)
+    if standard := coupled.better_standard(aim, scorer, point):
+        outcome = _on_standard(estimate, scorer, outcome, standard, reason)
+    else:
+        _as_plan(estimate, scorer, point, reason)
+    account(scorer, outcome)
+
+
+def _point_of(outcome: Outcome) -> Point:
+    return {name: column.tolist()[0] for name, column in outcome.points.items()}
+
+
+def _on_standard(estimate: coupled.Estimate, scorer: Scorer, outcome: Outcome, point: Point, reason: str) -> Outcome:
+    """The search has not looked around this point, so its estimate of what may be gained no longer holds."""
+    _as_plan(estimate, scorer, point, reason)
+    scorer.findings.summary.append(
+        "Standard intervals did better than the search's own, so they are given as the best."
+    )
+    return replace(outcome, gap=None, runs=[])
+
+
+def _as_plan(estimate: coupled.Estimate, scorer: Scorer, point: Point, reason: str) -> None:
+    aim = estimate.aim
     policy = aim.points(point)
     _beside_today(aim, policy, final_request(scorer), partial(scorer.complete, level=_FINAL_LEVEL))
     _warn_of_limits(scorer)
     coupled.describe(estimate, scorer, point, reason)
     spread_over_draws(aim.findings, [policy], [0])
-    account(scorer, outcome)
 
 
 def _nearest(scorer: Scorer, outcome: Outcome) -> None:
@@ -163,7 +188,8 @@ def _beside_today(aim: Aim, policy: Points, request: Request, complete: Callable
 
 def _against_today(aim: Aim, today: Rows) -> None:
     findings, words, objective = aim.findings, aim.evaluator.wording, aim.goal.objectives[0].name
-    change = difference(Rows.chain([findings.rows, today]), 0, 1)
+    both = Rows.chain([findings.rows, today])
+    change = difference(both, 0, 1)
     today.note(0, name="today")
     row, broken = today.row(0), broken_limits(aim, today, 0)
     findings.details |= {"today": row | {"feasible": not broken}, "difference": change, "saving": saving(words, change)}
@@ -180,5 +206,17 @@ def _against_today(aim: Aim, today: Rows) -> None:
         findings.summary.append(f"Against {present}, it {in_words(words, change, objective)}.")
         if not is_clear(change, objective):
             findings.warn("indistinguishable", "The best policy and today's cannot be told apart at this precision.")
+        elif not broken and preference(both, 0, 1, aim.goal.objectives[0]) < 0:
+            _warn_that_today_is_better(aim)
     if broken:
         findings.summary.append(f"Today's policy breaks {listed(broken)}.")
+
+
+def _warn_that_today_is_better(aim: Aim) -> None:
+    """Unless the search may have left today's out on purpose."""
+    if any(warning["code"] == "slow_drift_avoided" for warning in aim.findings.warnings):
+        return
+    message = "Today's policy is better than the best that was found."
+    if outside := [aim.evaluator.wording.full_name(name) for name in aim.goal.vary if not aim.admits_today(name)]:
+        message += f" The ranges leave out today's {listed(outside, _NAMED)}. Widen them, or keep today's policy."
+    aim.findings.warn("today_is_better", message)

@@ -154,7 +154,7 @@ class PostOptimality:
             findings.details.setdefault("profiles", {})[name] = self._record(name, profile)
         useless = [name for name, profile in self._profiles.items() if profile.no_effect and profile.feasible.all()]
         warn_of_no_effect(scorer, useless, objective)
-        for side in _ENDS:
+        for side in () if scorer.goal.each else _ENDS:  # a plan tells its own, knowing which work does not pay
             self._warn_of_bounds(side)
         if not is_parameter(scorer.goal.objectives[0].name):
             self._tell_ranges(objective)

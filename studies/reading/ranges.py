@@ -94,7 +94,10 @@ def read_range(reader: Reader, name: str, node: Node, use: str) -> Range | None:
 
 def _standard(reader: Reader, node: Node, span: Range, use: str) -> tuple[Standard, ...]:
     items = reader.items(node)
-    if use != "search" or not span.each or span.options:
+    if use == "search" and span.each and span.options:
+        reader.fail(node, 'this is for a range of numbers, and "values" has other things. Remove it.')
+        return ()
+    if use != "search" or not span.each:
         reader.fail(node, 'this is for a range of numbers in a search, with "each: true". Add that, or remove it.')
         return ()
     if not 0 < len(items) <= limits.STANDARD_VALUES:

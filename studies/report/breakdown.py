@@ -1,6 +1,7 @@
 """Charts of where the downtime and the money go."""
 
 from collections.abc import Callable, Iterator
+from itertools import count
 from typing import Any
 
 import numpy as np
@@ -108,15 +109,20 @@ def _by_cause(measure: Measure, rows: list[_Row], causes: list[str], values: Arr
     )
 
 
+def _styles(causes: list[str]) -> dict[str, int]:
+    """A usual cause looks the same in every chart. Any other takes a colour that those present leave free."""
+    styles = {cause: CAUSES.index(cause) for cause in causes if cause in CAUSES}
+    free = (index for index in count() if index not in styles.values())
+    return styles | {cause: next(free) for cause in causes if cause not in styles}
+
+
 def _by_part(measure: Measure, row: _Row, noun: str, parts: list[str], causes: list[str], values: Array) -> Chart:
     names, ranked, notes = _largest(parts, values)
-    styles = causes
-    if set(causes) & set(CAUSES):
-        styles = list(dict.fromkeys([*CAUSES, *causes]))
+    styles = _styles(causes)
     data = []
     for cause, lengths in zip(causes, ranked.T, strict=True):
         if lengths.any():
-            index = styles.index(cause)  # so that a cause looks the same in every chart
+            index = styles[cause]
             texts = (
                 [f"{it}: {cause}", f"{measure.title}: {figure_text(x)}"] for it, x in zip(names, lengths, strict=True)
             )

@@ -48,6 +48,8 @@ def plan_table(study: StudyOutput, most: int = FEW_LINES) -> Table:
         (_SAVINGS[key], [_saving(words, line, key) for line in lines]),
     ]
     notes = [_NOTES[planning["basis"]]]
+    if planning["basis"] == "accounts" and any(line.get(key, 0) < 0 for line in lines):
+        notes.append("One below zero may be a loss that has moved there from other work.")
     if words.end:
         notes.append("Ranges and savings are those of the long run.")
     if "limit" in planning:

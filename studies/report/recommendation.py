@@ -60,6 +60,8 @@ def of_optimum(study: StudyOutput) -> Decision | None:
     verdict = "Change the policy"
     if not today["feasible"]:
         verdict = "Change the policy: today's breaks a limit"
+    elif any(warning["code"] == "today_is_better" for warning in study.warnings):
+        verdict = "Keep today's policy: the best that was found in the ranges is worse"
     elif settled and gain + doubt + gap * size <= _SLIGHT * size:
         verdict = f"Little to gain: today's policy is within 1% of the best {measure.name}"
     elif gain <= _SLIGHT * size:
@@ -251,5 +253,5 @@ def _grounds(study: StudyOutput, rows: list[_Row], of_choice: list[str]) -> Iter
     yield from (
         sentence
         for sentence in study.summary
-        if sentence.startswith(("With clocks:", "With ages kept", "At a precision", "Do not round"))
+        if sentence.startswith(("With clocks:", "With ages kept", "At a precision", "Do not round", "Calendar work"))
     )

@@ -154,6 +154,9 @@ def test_new_starts_a_workbook_with_its_study_file(command):
     checked = command("check", "my works.yaml")[1]
     assert "no mistakes found" in checked and "7 row(s) read" in checked and "Warning" not in checked
     VALIDATOR.validate(YAML(typ="safe").load(Path("my works.yaml")))
+    status, printed = command("run", "my works.yaml")[:2]
+    assert status == 0 and "Of 5 tasks" in printed and "Warning" not in printed  # its two fans have no variable
+    assert len(next(Path("results").glob("*/*plan/plan.csv")).read_text(encoding="utf-8").splitlines()) == 6
     Path("other.xlsx").write_text("mine")
     assert command("new", "other", "--register")[0] == 2 and Path("other.xlsx").read_text() == "mine"
 

@@ -3,6 +3,7 @@
 import csv
 import datetime
 import itertools
+import re
 
 import numpy as np
 import openpyxl
@@ -130,7 +131,7 @@ def test_run_to_failure_is_told_from_a_range_that_ends_too_soon(planned):
     assert list(ages_of(study, "advice")) == ["run to failure"] * 2 + ["start the task"] * 2
     assert list(ages_of(study, "at_bound")) == ["", "", "high", ""]
     assert ages_of(study, "saving_per_year")[:2] == pytest.approx(0, abs=1e-6)
-    assert ages_of(study, "due_date")[0] is None and [it["code"] for it in study.warnings] == ["at_bound"]
+    assert ages_of(study, "due_date")[0] is None and codes(study) == {"at_bound", "better_left_alone"}
 
 
 def test_options_and_several_parameters_a_row(planned):
@@ -249,3 +250,64 @@ def test_a_plan_that_was_cut_short_resumes_from_its_journal(planned, tmp_path, m
     most[0] = np.inf
     (folder,) = (tmp_path / "out").iterdir()
     assert resume(folder)["it"].details["plan"] == whole.details["plan"] and len(batches) <= needed
+
+
+#: Their best ages are of some years.
+STURDY = np.array([[2.5, life, 48, 1e4] for life in (7e4, 8e4, 9e4)])
+THREE = table(STURDY)
+ROUGH = {"precision": 0.05, "max_events": 200_000, "budget": 60}
+ON_DATES = {"preventive": {"every": "$age", "do": "overhaul"}}
+
+
+def codes(study):
+    return {warning["code"] for warning in study.warnings}
+
+
+def test_a_best_that_is_worse_than_today_is_not_recommended(planned, tmp_path):
+    study = planned(THREE, {"age": EACH | {"max": "8 weeks"}}, out=tmp_path / "out")
+    assert figures(ages_of(study), rows=STURDY)[0] > figures(np.full(3, 5 * YEAR), rows=STURDY)[0]
+    assert {"today_is_better", "better_left_alone"} <= codes(study)
+    page = next((tmp_path / "out").rglob("report.html")).read_text(encoding="utf-8")
+    assert "Change the policy" not in page and "found in the ranges is worse" in page
+
+
+def test_a_range_that_leaves_out_one_better_value_of_today_names_its_tag(planned):
+    study = planned(THREE, {"age": EACH, "P-1.age": {"min": "4 weeks", "max": "1 y"}}, parameters={"P-1.age": "2 y"})
+    (message,) = (warning["message"] for warning in study.warnings if warning["code"] == "better_left_alone")
+    assert message.startswith("For P-1, ")
+
+
+def test_the_advice_follows_the_interval_where_the_variable_is_a_frequency(planned):
+    machine = {"preventive": {"age": "1 y / $times", "do": "overhaul"}}
+    study = planned(THREE, {"times": {"min": 0.05, "max": 8, "each": True}}, machine=machine, parameters={"times": 6})
+    assert (ages_of(study) < 6).all() and {line["advice"] for line in study.details["plan"]} == {"lengthen"}
+
+
+def test_listed_values_that_must_be_simulated_are_not_passed_over(planned):
+    vary, rough = {"age": {"values": ["2 y", "never"], "each": True}}, {"precision": 0.05, "max_events": 200_000}
+    study = planned(table(ROWS[:2]), vary, {"while_down": {"wear": True}}, ON_DATES, **rough)
+    assert ages_of(study).tolist() == [2 * YEAR] * 2
+    assert re.search('one by one, because "P-[01]" has work on calendar dates', " ".join(study.summary))
+
+
+def test_a_mode_that_no_exact_method_takes_is_named_with_its_tag(planned):
+    wear = {"life": MACHINE["life"], "corrective": "rebuild"}
+    repairs = MACHINE["repairs"] | {"overhaul": {"takes": 4, "cost": 1500, "renews": "all"}}
+    modes = {"seal": wear, "bearing": wear | {"preventive": MACHINE["preventive"]}}
+    model = {"types": {"machine": {"modes": modes, "repairs": repairs}}}
+    study = planned(table(ROWS[:1]), {"age": {"values": ["1 y", "2 y"], "each": True}}, model, precision=0.05)
+    assert re.search(r'one by one, because [^.]*"P-0 \(', " ".join(study.summary))
+
+
+def test_standard_intervals_that_share_their_set_up_become_the_best(planned):
+    text = "Tag,Life\nP-0,8 y\nP-1,9 y\nP-2,10 y\n"
+    vary = {"age": EACH | {"standard": ["4 y"]}}
+    study = planned(text, vary, {"setup_cost": 1000}, ON_DATES, {"shape": 3}, **ROUGH)
+    assert ages_of(study).tolist() == [4 * YEAR] * 3 and study.details["search"]["gap"] is None
+    assert study.details["standard"]["difference"]["metrics"]["cost_rate"] == 0
+
+
+def test_loss_by_design_has_a_colour_of_its_own(planned):
+    study = planned(THREE, model={"demand": 120, "shortfall_cost": 1}, machine={"capacity": 100})
+    bars = study.figures()["Lost output by part and cause"].data
+    assert len({bar.marker.color for bar in bars}) == len(bars) == 3

@@ -19,7 +19,7 @@ from ..aims import excess
 from .cohorts import Cohort, OutOfTime, cohorts_of
 from .division import Division
 from .series import Prices, Weights
-from .sheets import NotDivided
+from .sheets import NotDivided, reason_in
 
 #: The prices have settled when a round gains less than this share of the objective.
 _SETTLED = 1e-10
@@ -111,6 +111,8 @@ class RowSearch(Plan):
             self.unsolved += cohort.pieces[~np.isfinite(lowest)].tolist()
         if self.unsolved and not self.division.stand_in:
             part = self.division.pieces[self.unsolved[0]].components[0]
+            if self.division.refusal:
+                raise NotDivided(reason_in(self.division.refusal))
             raise NotDivided(f'no exact method gives "{part}" a long run in which it works')
 
     def _solve(self, weights: Weights) -> None:

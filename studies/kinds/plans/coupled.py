@@ -19,7 +19,7 @@ from ...phrases import listed
 from ...reading.ranges import Range
 from ...results.rows import Rows
 from ..aims import Aim
-from ..differences import side_by_side
+from ..differences import preference, side_by_side
 from ..scoring import Scorer
 from ..searching import broken_limits, final_request, find
 from ..starts import Point, today_in_range
@@ -29,7 +29,7 @@ from .division import Division
 from .lines import Standards, ranked_by
 from .margins import SAVED, Margin, margins_of
 from .sheets import NotDivided
-from .tasks import tasks_of
+from .tasks import CALENDAR, tasks_of
 from .writing import accounts, own_shares, write_plan, write_standard
 
 #: Up to so many variables, a goal gets all that any other does: several starts, and a curve through each variable.
@@ -225,7 +225,7 @@ def describe(estimate: Estimate, scorer: Scorer, point: Point, reason: str) -> N
     aim, findings = estimate.aim, estimate.aim.findings
     margins = estimate.margins(point)
     _add_savings(aim, point, margins)
-    standard = _nearest_standard(aim, point, margins)
+    standard = _nearest_standard(aim, point, [name for name in point if margins[name].pays])
     basis = ESTIMATED if "today" in findings.details else "none"
     write_plan(aim, point, margins, Standards(standard) if standard else None, basis)
     if standard:
@@ -234,6 +234,36 @@ def describe(estimate: Estimate, scorer: Scorer, point: Point, reason: str) -> N
         f"The rows cannot be optimised one by one, because {reason}. So the whole plant was searched, starting from "
         "what would be best for each by itself. The plan's ranges, and any advice to run to failure, are estimates."
     )
+    if sum(aim.goal.vary[name].listed is None and margins[name].pays for name in _on_calendar(aim, point)) > 1:
+        findings.summary.append(
+            "Calendar work that falls on one date can share a stop or a set-up. A search of whole ranges misses such "
+            "dates, so listed values that are multiples of each other may gain more than it estimates."
+        )
+
+
+def _on_calendar(aim: Aim, point: Point) -> list[str]:
+    tasks = tasks_of(*aim.evaluator.numbers_at(aim.points(point)), aim.goal.vary)
+    return [name for name, task in tasks.items() if task.basis == CALENDAR]
+
+
+def better_standard(aim: Aim, scorer: Scorer, point: Point) -> Point | None:
+    """The nearest standard intervals, if they beat this point. Shared dates make dips too narrow to search for."""
+    standard = _nearest_standard(
+        aim, point, [name for name, it in aim.goal.vary.items() if point[name] != _ends(it)[1]]
+    )
+    if standard is None or standard == point or not _on_calendar(aim, point):
+        return None
+    rows = side_by_side(aim.findings, [aim.points(standard), aim.points(point)], final_request(scorer))
+    if preference(rows, 0, 1, aim.goal.objectives[0]) <= 0 or _broken(aim, rows):
+        return None
+    return standard
+
+
+def _broken(aim: Aim, rows: Rows) -> list[str]:
+    """The limits that the first row breaks."""
+    own = rows.take([0])
+    aim.take_as_certain(own)
+    return broken_limits(aim, own, 0)
 
 
 def _add_savings(aim: Aim, point: Point, margins: dict[str, Margin]) -> None:
@@ -258,12 +288,12 @@ def _add_savings(aim: Aim, point: Point, margins: dict[str, Margin]) -> None:
                 margins[name].errors[metric] = math.sqrt(variances[owner])
 
 
-def _nearest_standard(aim: Aim, point: Point, margins: dict[str, Margin]) -> Point | None:
-    """By ratio. Work that does not pay stays as it is."""
+def _nearest_standard(aim: Aim, point: Point, names: list[str]) -> Point | None:
+    """By ratio. The variables that are not named stay as they are."""
     moved = {
-        name: min((it.value for it in span.standard), key=lambda value: _apart(value, point[name]))
-        for name, span in aim.goal.vary.items()
-        if span.standard and margins[name].pays
+        name: min((it.value for it in aim.goal.vary[name].standard), key=lambda value: _apart(value, point[name]))
+        for name in names
+        if aim.goal.vary[name].standard
     }
     return point | moved if moved else None
 
@@ -278,9 +308,9 @@ def _judge_standard(aim: Aim, scorer: Scorer, points: list[Point]) -> None:
     if np.isnan(rows.solved.metric("cost_rate")[0]):
         aim.findings.warn("no_standard_plan", "The plan on the standard intervals could not be evaluated.")
         return
-    own = rows.take([0])
-    aim.take_as_certain(own)
-    broken = broken_limits(aim, own, 0)
+    broken = _broken(aim, rows)
     write_standard(aim, rows, feasible=not broken)
     if broken:
         aim.findings.summary.append(f"On the standard intervals it breaks {listed(broken)}.")
+    elif preference(rows, 0, 1, aim.goal.objectives[0]) > 0:
+        aim.findings.warn("standard_is_better", "The plan on the standard intervals beats the best found. Take it.")

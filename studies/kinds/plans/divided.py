@@ -11,13 +11,14 @@ from ...phrases import gap_in_words
 from ...reading.ranges import Range
 from ...reading.study import Goal
 from ...results.rows import Rows
+from ...wording import UNPAID
 from ..aims import Aim, shown
 from .by_rows import RowSearch, objective_weights
 from .division import Division
-from .lines import Standards
+from .lines import OFF, Standards
 from .margins import Margin, losses_at, margins_of
-from .sheets import NotDivided
-from .telling import counted
+from .sheets import NotDivided, reason_in
+from .telling import EXACT, named
 from .writing import own_shares, write_plan, write_standard
 
 #: A goal with more variables than this is planned even without `each`.
@@ -26,7 +27,6 @@ MANY_VARIABLES = 60
 _AGREEMENT = 1e-5
 #: A share of time down beyond which a plan that profits by it is warned of.
 _MUCH_DOWN = 0.2
-EXACT = "exact"
 
 
 def wants_plan(goal: Goal) -> bool:
@@ -41,10 +41,14 @@ def search_by_rows(aim: Aim) -> RowSearch:
     if request.method == "simulate":
         raise NotDivided("the study asks for simulation")
     if aim.goal.limits and aim.goal.combinations < math.inf and len(aim.goal.vary) <= MANY_VARIABLES:
-        raise NotDivided("it has limits")  # those searches can close the gap that a price leaves between listed values
+        # Those searches can close the gap that a price leaves between listed values.
+        raise NotDivided("the study has limits and listed values")
     division = Division(aim, held=aim.evaluator.settings_at(aim.fixed))
     search = RowSearch(division, aim.goal.vary, objective_weights(division))
     search.run(options.time_limit)
+    if search.refusals and request.method != "exact" and any(it.listed is not None for it in aim.goal.vary.values()):
+        # What is left of a list may be only its odd value, such as never.
+        raise NotDivided(reason_in(division.refusal))
     _confirm(search)
     return search
 
@@ -55,8 +59,7 @@ def _confirm(search: RowSearch) -> None:
     request = replace(aim.findings.study.request, method="exact", wanted=frozenset(search.metrics()), spread=False)
     rows = aim.evaluator.rows(aim.points(search.point), request)
     if rows.solved.method[0] <= SIMULATED:
-        reason = rows.solved.notes[0]["failure"].removeprefix("no exact method applies, because ")
-        raise NotDivided(reason.partition(". Use method")[0])
+        raise NotDivided(reason_in(rows.solved.notes[0]["failure"]))
     for name, value in search.metrics().items():
         if not math.isclose(value, rows.solved.metric(name)[0], rel_tol=_AGREEMENT, abs_tol=1e-14):
             raise NotDivided("its parts affect each other")
@@ -81,8 +84,25 @@ def describe(search: RowSearch) -> None:
         write_standard(aim, Rows({}, Solved(aim.findings.rows.solved.method.repeat(len(figures)), columns)))
     if search.binding_limit:
         aim.findings.details["planning"]["limit"] = search.binding_limit.text
+    else:
+        _warn_of_lines_that_lose(aim)
     _account(search)
     _warn_if_cheaper_standing(search)
+
+
+def _warn_of_lines_that_lose(aim: Aim) -> None:
+    """A task is best within its range, so it can lose only to a value of today's that the range leaves out."""
+    details = aim.findings.details
+    key = details["planning"]["ranked_by"]
+    losing = [
+        line
+        for line in details["plan"]
+        if line.get(key, 0) < 0 and not aim.admits_today(line["parameter"])
+        if not (line["advice"] in UNPAID and line["today"] in OFF)
+    ]
+    if losing and details.get("today", {}).get("feasible"):
+        message = f"For {named(losing)}, today's value is better than any in its range. Keep it, or widen the range."
+        aim.findings.warn("better_left_alone", message)
 
 
 def _warn_if_cheaper_standing(search: RowSearch) -> None:
@@ -136,8 +156,10 @@ def record(search: RowSearch) -> dict[str, object]:
 def _account(search: RowSearch) -> None:
     division, findings = search.division, search.division.aim.findings
     findings.details |= {"search": record(search), "proven": search.proven, "evaluations": division.evaluations}
-    pieces = counted(sum(bool(piece.variables) for piece in division.pieces), "part")
-    how = f"The plant divides, so each of {pieces} was optimised by itself"
+    pieces = sum(bool(piece.variables) for piece in division.pieces)
+    how = f"The plant divides, so each of {pieces:,} parts was optimised by itself"
+    if pieces == 1:
+        how = "One part has all the variables, so it was optimised by itself"
     if search.binding_limit:
         how += f", with a price on {search.binding_limit.text} that just meets it"
     if search.proven:

@@ -1,5 +1,6 @@
 """A goal's plant as a series of pieces that each have their own variables, and the terms that a piece adds to it."""
 
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import lru_cache
@@ -14,6 +15,7 @@ from ....models.request import Solved
 from ....models.simplify import simplified
 from ....models.solvers.parts import Part, divide
 from ....models.stand_in import uncoupled
+from ....models.templates import instance_of
 from ...memory import collector_paused
 from ...reading.binding import EVERYTHING, Binding
 from ...reading.nodes import Node
@@ -60,6 +62,7 @@ class Division:
         numbers = self._open_numbers(self.binding, self._numeric(self.binding))
         self.how, members = self._members(self.binding, numbers)
         self.pieces = [Piece([part.name for part in member.plant.components], []) for member in members]
+        self._plants = [member.plant for member in members]
         self.shared = self._assign()
         if self.shared and not stand_in:
             raise NotDivided(f"{self.shared[0]} is not the variable of any one part")
@@ -194,7 +197,7 @@ class Division:
         )
         solved = self._solved(label, _model(sheet.shape.template), numbers)
         self.evaluations += len(valid)
-        self._note_refusals(solved)
+        self._note_refusals(solved, pieces[valid])
         own = np.zeros((len(valid), self.series.width))
         own[:, WORK], own[:, DOWN] = solved.metric("cost_rate"), solved.metric("unavailability")
         for column, demands in enumerate(self._levels.demands[pieces[valid]].T, PARTIAL):
@@ -211,10 +214,13 @@ class Division:
         request = replace(request, luck=(), spread=False, drift=False)
         return self.aim.evaluator.of_template(label, model, numbers, request)
 
-    def _note_refusals(self, solved: Solved) -> None:
+    def _note_refusals(self, solved: Solved, pieces: Indices) -> None:
+        """A template's parts are only numbered, so the refusal gets their tags back."""
         if count := int((solved.method == FAILED).sum()):
             self.refusals += count
-            self.refusal = next(note["failure"] for note in solved.notes.values() if "failure" in note)
+            row, failure = next((row, note["failure"]) for row, note in solved.notes.items() if "failure" in note)
+            names = instance_of(self._plants[pieces[row]]).names
+            self.refusal = re.sub(r'(?<=")part \d+', lambda found: names.get(found[0], found[0]), failure)
 
 
 def _in_series(part: Part) -> Iterator[Member]:

@@ -4,6 +4,7 @@ import datetime
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 from ...phrases import is_number
@@ -16,7 +17,7 @@ from .tasks import IDLE, Task, tasks_of
 Line = dict[str, Any]
 
 KEEP, SHORTEN, LENGTHEN, START, CHANGE = "keep", "shorten", "lengthen", "start the task", "change"
-_OFF = ("never", "none")
+OFF = ("never", "none")
 #: The metric by whose saving the lines are ranked, for objectives other than cost.
 _RANKED_BY = {
     "availability": "unavailability",
@@ -60,15 +61,18 @@ class LineWriter:
         self._today = aim.findings.details.get("today", {}).get("parameters", {})
         self._tasks = self._tasks_at(point)
         if len(self._tasks) < len(point):  # the plan may drop work that is done today
-            before = tasks_of(self._binding, self._binding.numbers({}, 1)[0], aim.goal.vary)
-            self._tasks = {name: task._replace(due=None) for name, task in before.items()} | self._tasks
+            self._tasks = {name: task._replace(due=None) for name, task in self._tasks_today.items()} | self._tasks
+
+    @cached_property
+    def _tasks_today(self) -> dict[str, Task]:
+        return tasks_of(self._binding, self._binding.numbers({}, 1)[0], self._aim.goal.vary)
 
     def _tasks_at(self, point: Mapping[str, float]) -> dict[str, Task]:
         return tasks_of(*self._aim.evaluator.numbers_at(self._aim.points(point)), self._aim.goal.vary)
 
     def lines(self, margins: Mapping[str, Margin], standards: Standards | None) -> list[Line]:
         """The one that saves most comes first."""
-        unpaid = {name for name in self._point if not margins[name].pays or self._best[name] in _OFF}
+        unpaid = {name for name in self._point if not margins[name].pays or self._best[name] in OFF}
         lines = [self._line(name, margins[name], unpaid) for name in self._point]
         if standards:
             tasks = self._tasks_at(standards.point)
@@ -105,14 +109,17 @@ class LineWriter:
 
     def _advice(self, name: str, task: Task, unpaid: set[str]) -> str:
         today, best = self._today.get(name), self._best[name]
-        if name in unpaid and (task.basis or today in _OFF):
+        if name in unpaid and (task.basis or today in OFF):
             return RUN_TO_FAILURE if all(names and names <= unpaid for names in task.rivals) else DROP
         if today == best:
             return KEEP
-        if task.basis and today in _OFF:
+        if task.basis and today in OFF:
             return START
         if task.basis and is_number(today) and is_number(best):
-            return SHORTEN if best < today else LENGTHEN
+            if name not in self._binding.reader.intervals:  # it may be a frequency, as in 1 y / $tests
+                today, best = self._tasks_today.get(name, task).length, task.length
+            if best != today:
+                return SHORTEN if best < today else LENGTHEN
         return CHANGE
 
     def _bound(self, name: str) -> str:

@@ -16,6 +16,7 @@ class Task(NamedTuple):
     """`basis` is the time in which the work is counted, and `due` how much of that is left; negative if it is overdue.
 
     `rivals` holds, for each other job that guards against the same failure, the variables that time it.
+    `length` grows with the time between one job and the next.
     """
 
     tag: str
@@ -24,6 +25,7 @@ class Task(NamedTuple):
     basis: str = ""
     due: float | None = None
     rivals: tuple[frozenset[str], ...] = ()
+    length: float = 0.0
 
 
 class _Job(NamedTuple):
@@ -59,10 +61,14 @@ def tasks_of(binding: Binding, numbers: Numbers, variables: Collection[str]) -> 
                 it for owner, other, it in jobs if other is not job and (owner is part or component in (owner, part))
             )
             mode = "" if part is component else own_name(component, part)
-            add(names, Task(component.name, mode, job.name, job.basis, job.due, tuple(rivals)))
+            length = sum(map(numbers.first, job.slots)) if names else 0.0
+            add(names, Task(component.name, mode, job.name, job.basis, job.due, tuple(rivals), length))
     for stop in plant.shutdowns:
         first = numbers.first(stop.every if stop.first is None else stop.first)
-        add(timing(_Job((stop.every,), stop.name)), Task("", "", stop.name, CALENDAR, first))
+        add(
+            timing(_Job((stop.every,), stop.name)),
+            Task("", "", stop.name, CALENDAR, first, (), numbers.first(stop.every)),
+        )
     return found
 
 
@@ -70,7 +76,8 @@ def _joined(one: Task, other: Task) -> Task:
     first = min(one, other, key=lambda task: (task.due is None, task.due))
     names = dict.fromkeys([*one.name.split(", "), other.name])
     tag, mode = (own if own == others else "" for own, others in zip(one[:2], other[:2], strict=True))
-    return first._replace(tag=tag, mode=mode, name=", ".join(names), rivals=one.rivals + other.rivals)
+    both = first._replace(rivals=one.rivals + other.rivals, length=one.length + other.length)
+    return both._replace(tag=tag, mode=mode, name=", ".join(names))
 
 
 def _on_standby(plant: Plant, numbers: Numbers) -> set[str]:

@@ -6,8 +6,10 @@ from typing import Any
 from ...phrases import capital, listed, percent
 from ...wording import DROP, RUN_TO_FAILURE, Wording
 from ..findings import Findings
-from .lines import CHANGE, KEEP, LENGTHEN, SHORTEN, START, Line
+from .lines import CHANGE, KEEP, LENGTHEN, OFF, SHORTEN, START, Line
 
+#: The basis of a plan whose rows were optimised one by one.
+EXACT = "exact"
 _NAMED = 4
 #: The lines whose share of the saving is told, in a plan of at least twice as many.
 _LEADERS = 10
@@ -32,7 +34,7 @@ def called(line: Line) -> str:
     return str(line["tag"] or line["task"])
 
 
-def _named(lines: list[Line]) -> str:
+def named(lines: list[Line]) -> str:
     return listed(dict.fromkeys(map(called, lines)), _NAMED)
 
 
@@ -50,11 +52,11 @@ def tell_plan(findings: Findings, lines: list[Line], key: str, dropped: float) -
     _tell_unpaid(findings, lines, dropped)
     if overdue := [line for line in lines if line["overdue"]]:
         verb = "is" if len(overdue) == 1 else "are"
-        findings.summary.append(f"By this plan, {counted(len(overdue), 'task')} {verb} overdue: {_named(overdue)}.")
+        findings.summary.append(f"By this plan, {counted(len(overdue), 'task')} {verb} overdue: {named(overdue)}.")
     for side, end in _ENDS.items():
         if at_end := [line for line in lines if line["at_bound"] == side]:
             message = (
-                f"The best value is at the {end} of its range for {_named(at_end)}, and a better one may lie beyond."
+                f"The best value is at the {end} of its range for {named(at_end)}, and a better one may lie beyond."
             )
             findings.warn("at_bound", f"{message} Widen the range if you can.")
 
@@ -62,31 +64,36 @@ def tell_plan(findings: Findings, lines: list[Line], key: str, dropped: float) -
 def _tell_unpaid(findings: Findings, lines: list[Line], dropped: float) -> None:
     words = findings.evaluator.wording
     if failing := [line for line in lines if line["advice"] == RUN_TO_FAILURE]:
-        findings.summary.append(f"Planned work does not pay for {_named(failing)}: run to failure.")
+        where = "at the values listed, " * any(line["best"] in OFF for line in failing)
+        findings.summary.append(capital(f"{where}planned work does not pay for {named(failing)}: run to failure."))
     if spare := [line for line in lines if line["advice"] == DROP]:
-        findings.summary.append(f"Beside the other work on {_named(spare)}, a task does not pay: drop it.")
+        findings.summary.append(f"Beside the other work on {named(spare)}, a task does not pay: drop it.")
     period, length = words.period
     if dropped > 1e-4 * findings.rows.solved.metric("cost_rate")[0]:
         findings.summary.append(
             "The plant's figures keep that work, at the top of its range. Leaving it out saves about "
             f"{words.money(dropped * length, digits=3)} more {period}."
         )
+    elif findings.details["planning"]["basis"] != EXACT and any(line["best"] not in OFF for line in failing + spare):
+        findings.summary.append("The plant's figures and the savings keep that work, at the best value in its range.")
 
 
 def tell_standard(findings: Findings, record: dict[str, Any], names: list[str], metric: str) -> None:
     """`record` is the study's `standard`, and `metric` that by which the plan is judged."""
     words = findings.evaluator.wording
     sentence = f"on the standard intervals ({', '.join(names)}), the plan {_step(words, record['difference'], metric)}"
-    sentence += " than the best"
+    sentence += " the best"
     if "against_today" in record:
-        sentence += f", and {_step(words, record['against_today'], metric)} than today's"
+        sentence += f", and {_step(words, record['against_today'], metric)} today's"
     findings.summary.append(f"{capital(sentence)}{', in the long run' * bool(words.end)}.")
 
 
 def _step(words: Wording, change: dict[str, Any], metric: str) -> str:
-    """Such as "costs 1,200 a year more"."""
+    """Such as "costs 1,200 a year more than"."""
     step, error = change["metrics"].get(metric, 0.0), change["errors"].get(metric, 0.0)
-    (period, length), way = words.period, "less" if step < 0 else "more"
+    (period, length), way = words.period, "less than" if step < 0 else "more than"
+    if not step:
+        return "does as well as"
     if metric == "cost_rate":
         return f"costs {words.money(abs(step) * length, error * length, 3)} {period} {way}"
     if metric == "shortfall_rate":
