@@ -4,7 +4,7 @@ import math
 
 from .. import rules
 from ..compiled import helper, inline
-from ..tables import CLOCKS, DATE, INSPECT, SHOCK, WEAR, WORK, Tables, Unit, bits_for
+from ..tables import CLOCKS, DATE, DUE, INSPECT, PREVENTIVE, SHOCK, WEAR, WORK, Tables, Unit, bits_for
 from ..values import NONE
 from .draws import duration, uniform
 from .workspace import Timer, Workspace
@@ -81,7 +81,7 @@ def _wind(tables: Tables, workspace: Workspace, u: int, clock: int, due: float, 
     now = tables.system[0].now
     timer = workspace.timers[u * CLOCKS + clock]
     ends, left = timer.due, timer.left
-    if clock >= DATE and rules.on_calendar(unit, clock):
+    if clock == DATE or (clock == INSPECT and rules.on_calendar(unit, clock)):
         _plan_dates(tables, workspace, unit, clock, timer)
         ends = timer.due
     else:
@@ -111,10 +111,18 @@ def update(tables: Tables, workspace: Workspace, u: int) -> None:
     """Brings the clocks of a touched unit into line with its state."""
     due, who = _wind(tables, workspace, u, WORK, math.inf, 0)
     due, who = _wind(tables, workspace, u, WEAR, due, who)
-    if tables.units[u].clocks >> SHOCK:
-        for clock in range(SHOCK, CLOCKS):
-            if (tables.units[u].clocks >> clock) & 1:
-                due, who = _wind(tables, workspace, u, clock, due, who)
+    clocks = tables.units[u].clocks
+    if clocks >> SHOCK:  # written out, since a clock that the compiler knows is wound in half the time
+        if (clocks >> SHOCK) & 1:
+            due, who = _wind(tables, workspace, u, SHOCK, due, who)
+        if (clocks >> DATE) & 1:
+            due, who = _wind(tables, workspace, u, DATE, due, who)
+        if (clocks >> PREVENTIVE) & 1:
+            due, who = _wind(tables, workspace, u, PREVENTIVE, due, who)
+        if (clocks >> DUE) & 1:
+            due, who = _wind(tables, workspace, u, DUE, due, who)
+        if (clocks >> INSPECT) & 1:
+            due, who = _wind(tables, workspace, u, INSPECT, due, who)
     # The units are the leaves of a tournament, whose root holds the next event. Replay this unit's matches.
     node = (len(workspace.tree) >> 1) + u
     workspace.tree[node].due, workspace.tree[node].who = due, who

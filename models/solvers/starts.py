@@ -4,7 +4,9 @@ from dataclasses import replace
 from functools import lru_cache
 from typing import TypeVar, cast
 
+from .. import features as f
 from ..distributions import FAMILIES
+from ..edits import with_components
 from ..plant import NEW, Component, Diagram, Plant
 from ..values import NONE
 
@@ -13,18 +15,17 @@ Form = TypeVar("Form", bound=Plant | Diagram)
 
 def forgotten(form: Form) -> Form:
     """Only a component that is the whole plant is sure to keep running, and so to leave its start behind."""
-    if isinstance(form, Plant) and form.is_one_component:
-        return cast(Form, _from_new(form))
+    if not isinstance(form, Plant) or f.STARTS.isdisjoint(form.survey.features) or not form.is_one_component:
+        return form
+    (whole,) = form.components
+    if all(map(_forgets, whole.modes or [whole])):
+        return cast(Form, from_new(form))
     return form
 
 
 @lru_cache(maxsize=512)
-def _from_new(plant: Plant) -> Plant:
-    (whole,) = plant.components
-    if all(part.start == NEW for part in whole.with_modes) or not all(map(_forgets, whole.modes or [whole])):
-        return plant
-    new = replace(_as_new(whole), modes=tuple(map(_as_new, whole.modes)))
-    return replace(plant, root=replace(plant.root, members=(new,)))
+def from_new(plant: Plant) -> Plant:
+    return with_components(plant, _as_new)
 
 
 def _as_new(part: Component) -> Component:

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from .. import features as f
 from ..errors import NotExact, NotExactForSome
 from ..numbers import ZERO, Array, Numbers
 from ..plant import Diagram, Plant
@@ -14,7 +15,7 @@ from .dispatch import dispatch, tested_units
 from .modes import opened
 from .outcome import LongRun
 from .parts import Part, divide
-from .starts import forgotten
+from .starts import forgotten, from_new
 
 
 def long_run(form: Plant | Diagram, numbers: Numbers, detail: bool) -> LongRun:
@@ -79,4 +80,9 @@ def _whole(form: Plant | Diagram, numbers: Numbers, detail: bool) -> LongRun:
     form = forgotten(form)
     if isinstance(form, Plant) and form.is_one_component and opened(form) is not form:
         return long_run(opened(form), numbers, detail)
-    return dispatch(lambda solver: solver.long_run, form, numbers, detail)
+    try:
+        return dispatch(lambda solver: solver.long_run, form, numbers, detail)
+    except NotExact:
+        if isinstance(form, Plant) and f.START_AGE in form.survey.features:
+            _whole(from_new(form), numbers, detail)  # if a new plant is refused too, its reason is the one to give
+        raise

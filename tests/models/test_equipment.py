@@ -192,3 +192,8 @@ def test_a_standby_block_of_one_series_halts_it_even_if_wear_goes_on_elsewhere()
     parts = {"a": markov_unit(50, 20), "b": markov_unit(80, 15)}
     model = {"components": parts, "structure": {"standby": [{"series": ["a", "b"]}]}, "while_down": {"wear": True}}
     assert_near(solve(model), availability=1 / (1 + 20 / 50 + 15 / 80))
+
+
+def test_an_age_is_not_given_as_the_reason_for_simulating_a_plant_that_would_be_simulated_anyway():
+    model = {"components": {"x": unit(weibull(2, 50), 5, count=2, start={"age": 9})}, "structure": {"standby": ["x"]}}
+    assert "keeps its age" in solve(model, "auto", precision=0.1)["reason"]

@@ -127,7 +127,7 @@ CHANGES = {
     "Component.preventive": other_preventive,
     "Component.first_inspection": other_first_date,
     "Component.hidden": lambda it, slot: not it.hidden,
-    "Component.count": lambda it, slot: slot(slot.value(it.count) + 1),
+    "Component.count": lambda it, slot: ONE if it.name.endswith(")") else slot(slot.value(it.count) + 1),
     "Component.also_by_date": other_calendar_work,
     "Component.start": other_start,
     "Component.shutdown_work": lambda it, slot: (),

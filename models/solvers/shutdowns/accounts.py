@@ -3,10 +3,10 @@
 from dataclasses import replace
 from functools import lru_cache
 
+from ...edits import with_components
 from ...numbers import ZERO
 from ...plant import BREAKDOWN, CAUSES, INSPECTION, PLANNED, SUDDEN_FAILURE, Account, Component, Plant, Stage
 from ...values import NONE, NOTHING, Choice, Option
-from .edits import with_components
 
 
 @lru_cache(maxsize=4096)

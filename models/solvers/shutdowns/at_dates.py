@@ -15,6 +15,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ...edits import with_components
 from ...errors import NotExact, NotExactForSome
 from ...numbers import ONE, Array, Flags, Numbers, add_up
 from ...plant import Component, Plant
@@ -28,7 +29,6 @@ from ..statespace import chain_of
 from ..uniformisation import transitions
 from ..whole_flows import of_shares
 from .dates import calendar_of
-from .edits import with_components
 
 METHOD = "markov_renewal"
 #: The most states between two dates.

@@ -4,10 +4,10 @@ from dataclasses import replace
 from functools import lru_cache
 
 from ... import features as f
-from ...plant import NEW, Plant
+from ...edits import with_components
+from ...plant import Plant
 from .. import horizon
 from ..parts import Part
-from .edits import with_components
 
 
 @lru_cache(maxsize=512)
@@ -29,11 +29,6 @@ def never_out(plant: Plant) -> bool:
 def runs_as_new(plant: Plant) -> bool:
     """Whether it has the flow of a new plant at all times outside its shutdowns."""
     return never_out(plant) and {f.STAGE_CAPACITY, f.ROTATE}.isdisjoint(plant.survey.features)
-
-
-@lru_cache(maxsize=512)
-def from_new(plant: Plant) -> Plant:
-    return with_components(plant, lambda part: replace(part, start=NEW))
 
 
 @lru_cache(maxsize=512)

@@ -23,9 +23,10 @@ from .. import horizon, steady
 from ..batches import joined
 from ..combine import method_of, structure
 from ..outcome import NO, UNKNOWN, Chances, Course, LongRun, Period, add_to
+from ..starts import from_new
 from .accounts import accounts_of, priced_for
 from .dates import Calendar, Due
-from .forms import between_shutdowns, divided, from_new, never_out
+from .forms import between_shutdowns, divided, never_out
 from .smooth import interpolated
 
 #: The features under which a part that is never out stands still through a shutdown that does not renew it.

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from ...plant import Block, Component, Plant
+from .plant import Block, Component, Plant
 
 
 def with_components(plant: Plant, change: Callable[[Component], Component]) -> Plant:
