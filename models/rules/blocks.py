@@ -33,7 +33,7 @@ def report_up(m: Tables, unit: Unit) -> None:
         b = block.parent
 
 
-@helper
+@inline
 def hand_down(m: Tables) -> None:
     """Works out, from the top, which units may wear and which blocks lie wholly in what is down."""
     system = m.system[0]
