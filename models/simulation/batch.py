@@ -1,7 +1,9 @@
 """Answers a request by simulation, one candidate at a time, all from the same random numbers."""
 
+import logging
 from collections.abc import Callable
 from dataclasses import replace
+from functools import cache
 from typing import Any, TypeVar
 
 import numpy as np
@@ -23,6 +25,18 @@ Result = TypeVar("Result")
 
 #: The most events for figures that a request sets aside.
 _ASIDE_EVENTS = 4_000_000
+#: A stop visits every unit, so from this many the wait is long enough to be announced.
+MANY_UNITS = 500
+_LOG = logging.getLogger("availopt")
+
+
+@cache
+def _announce(units: int) -> None:
+    _LOG.info(
+        "Simulating %s units and modes. Each stop visits them all, so this can take an hour or more. "
+        "A lower max_events ends sooner, with a larger error.",
+        f"{units:,}",
+    )
 
 
 def _each(case: Case, work: Callable[[int, Case, Runner], Result]) -> list[Result | Solved]:
@@ -37,8 +51,10 @@ def _each(case: Case, work: Callable[[int, Case, Runner], Result]) -> list[Resul
         own = case.take(np.array([row]))
         try:
             with np.errstate(all="ignore"):
-                tables = prototype(case.form, own.numbers)
-                runner = Runner(case.model, tables, own.numbers, _seed(own), threads // across, halt)
+                made = prototype(case.form, own.numbers)
+                if len(made.tables.units) >= MANY_UNITS:
+                    _announce(len(made.tables.units))
+                runner = Runner(case.model, made, own.numbers, _seed(own), threads // across, halt)
                 return work(row, own, runner)
         except (ModelError, SolverError) as error:
             return Solved.failure(1, str(error), invalid=isinstance(error, ModelError))

@@ -197,3 +197,10 @@ def test_a_standby_block_of_one_series_halts_it_even_if_wear_goes_on_elsewhere()
 def test_an_age_is_not_given_as_the_reason_for_simulating_a_plant_that_would_be_simulated_anyway():
     model = {"components": {"x": unit(weibull(2, 50), 5, count=2, start={"age": 9})}, "structure": {"standby": ["x"]}}
     assert "keeps its age" in solve(model, "auto", precision=0.1)["reason"]
+
+
+def test_the_long_wait_for_a_very_large_simulated_plant_is_announced(caplog):
+    model = {"components": {"x": markov_unit(1e5, 1, count=613)}}
+    with caplog.at_level("INFO", "availopt"):
+        solve(model, "simulate", max_events=2e4)
+    assert "Simulating 613 units" in caplog.text
