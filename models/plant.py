@@ -32,7 +32,7 @@ from .declarations import (
     survey_into,
 )
 from .numbers import ONE, ZERO, Slot
-from .values import INSTANT, NONE, NOTHING, Choice, Option, Time
+from .values import ALWAYS, INSTANT, NEVER, NONE, NOTHING, Choice, Option, Time
 
 SAME = -1  #: as a repair's `to`: stage and age are kept
 
@@ -48,6 +48,11 @@ Account = tuple[str, str]
 DESIGN: Account = ("plant", "design")
 
 FIRST_STAGE: Choice = (Option(0, ONE),)
+#: What an inspection may see, beside a stage that is named by its place.
+TRUE_STAGE, LAST_KNOWN = -2, -3
+TRULY: Choice = (Option(TRUE_STAGE, ONE),)
+#: The two ends of a network, among the places of its members.
+IN, OUT = -1, -2
 
 
 @dataclass(frozen=True)
@@ -64,13 +69,20 @@ class Repair:
 
 @dataclass(frozen=True)
 class Inspection:
-    """What applies to one stage. Without `every`, none is planned once this stage is known."""
+    """What applies to one stage. Without `every`, none is planned once this stage is known.
+
+    The last three go by the true stage: what is seen of it, whether a failure that came in it is seen, and whether
+    such a failure is one that an ordinary test can reveal.
+    """
 
     every: Annotated[Time | None, Clock(f.INSPECTION)] = None
     takes: Annotated[Time, Duration(f.INSPECTION_TIME)] = INSTANT
     cost: Annotated[Slot, Amount(f.INSPECTION_COST)] = ZERO
     then: Annotated[Choice, Repairs(f.INSPECTION_THEN)] = NOTHING
     online: Annotated[bool, Setting(f.INSPECTION_ONLINE)] = False
+    finds: Annotated[Choice, Outcomes(f.INSPECTION_FINDS, TRULY)] = TRULY
+    finds_failed: Annotated[Choice, Outcomes(f.INSPECTION_FINDS, ALWAYS)] = ALWAYS
+    testable: Annotated[Choice, Outcomes(f.TEST_COVERAGE, ALWAYS)] = ALWAYS
 
 
 def _live_min_age(stage: "Stage") -> Slot:
@@ -122,7 +134,7 @@ class ShutdownWork:
 def _live_stages(component: "Component") -> tuple[Stage, ...]:
     if component.inspected:
         return component.stages
-    return tuple(replace(stage, inspection=Inspection()) for stage in component.stages)
+    return tuple(replace(it, inspection=Inspection(testable=it.inspection.testable)) for it in component.stages)
 
 
 def _live_repairs(component: "Component") -> tuple[Repair, ...]:
@@ -130,11 +142,11 @@ def _live_repairs(component: "Component") -> tuple[Repair, ...]:
 
 
 def _live_corrective(component: "Component") -> Choice:
-    return component.corrective if component.stages[-1].wear else NOTHING
+    return component.corrective if component.breaks_down else NOTHING
 
 
 def _live_after_shock(component: "Component") -> Choice:
-    return component.after_shock if any(stage.shock for stage in component.stages) else NOTHING
+    return component.after_shock if component.has_shocks else NOTHING
 
 
 def _live_start(component: "Component") -> Start:
@@ -148,6 +160,9 @@ class Component(Surveyed):
 
     A component with `modes` has one stage that never wears, and its own work acts on them all. Each mode is a component
     too, named by `mode_name`. It has the same repairs in the same order, each leading `to` a stage of its own.
+
+    `diagnosed` is the trial of whether a hidden failure shows at once. `common_shock` tells that a common cause of the
+    plant may order its `after_shock`.
 
     A `count` stays a number even where it is one, so that a search over counts keeps its candidates in one batch.
     """
@@ -167,6 +182,11 @@ class Component(Surveyed):
     shutdown_work: Annotated[tuple[ShutdownWork, ...], Pieces()] = ()
     capacity: Annotated[Slot | None, Amount(f.CAPACITY, None)] = None
     modes: Annotated[tuple["Component", ...], Pieces(f.MODES)] = ()
+    diagnosed: Annotated[Choice, Outcomes(f.DIAGNOSTICS, NEVER)] = NEVER
+    full_every: Annotated[Slot | None, Amount(f.FULL_TESTS, None)] = None
+    idle_wear: Annotated[Slot, Number(f.IDLE_WEAR)] = ZERO
+    start_failure: Annotated[Choice, Outcomes(f.START_FAILURE, NEVER)] = NEVER
+    common_shock: Annotated[bool, Setting(f.COMMON_CAUSES)] = False
 
     @property
     def title(self) -> str:
@@ -191,11 +211,27 @@ class Component(Surveyed):
 
     @cached_property
     def inspected(self) -> bool:
-        return any(stage.inspection.every for stage in self.stages)
+        return self.full_every is not None or any(stage.inspection.every for stage in self.stages)
+
+    @cached_property
+    def misreads(self) -> bool:
+        """Whether an inspection may see another stage than the true one, or miss a failure."""
+        visits = [stage.inspection for stage in self.stages]
+        return any(it.finds != TRULY or it.finds_failed != ALWAYS or it.testable != ALWAYS for it in visits)
 
     @cached_property
     def on_calendar(self) -> bool:
-        return self.first_inspection is not None or any(work.calendar for work in self.planned)
+        tested = self.first_inspection is not None or self.full_every is not None
+        return tested or any(work.calendar for work in self.planned)
+
+    @property
+    def breaks_down(self) -> bool:
+        """Whether it may need its `corrective`."""
+        return self.stages[-1].wear is not None or self.start_failure != NEVER
+
+    @property
+    def has_shocks(self) -> bool:
+        return self.common_shock or any(stage.shock for stage in self.stages)
 
     @cached_property
     def opportunistic(self) -> bool:
@@ -204,8 +240,8 @@ class Component(Surveyed):
     @cached_property
     def failure_choices(self) -> list[Choice]:
         """The choices that a failure can lead to."""
-        choices = [self.corrective] if self.stages[-1].wear else []
-        return choices + ([self.after_shock] if any(stage.shock for stage in self.stages) else [])
+        choices = [self.corrective] if self.breaks_down else []
+        return choices + ([self.after_shock] if self.has_shocks else [])
 
     @cached_property
     def used_repairs(self) -> list[Repair]:
@@ -228,20 +264,33 @@ def own_name(component: Component, mode: Component) -> str:
     return mode.name[len(component.name) + 2 : -1]
 
 
-_KINDS_OF_BLOCK = {"series": None, "parallel": f.PARALLEL, "standby": f.STANDBY}
+@dataclass(frozen=True)
+class Load:
+    """The speed at which a block's members age while this many of them work."""
+
+    working: Annotated[int, Setting(f.LOAD_SHARING, NONE)]
+    speed: Annotated[Slot, Amount(f.LOAD_SHARING, ONE)]
+
+
+_KINDS_OF_BLOCK = {"series": None, "parallel": f.PARALLEL, "standby": f.STANDBY, "network": f.NETWORK}
 
 
 @dataclass(frozen=True, eq=False)
 class Block:
     """A series needs all its members, and has no use for `need`. A block with no members is down.
 
-    Only a standby block may `rotate`.
+    Only a standby block may `rotate` or not `switch_back`, and only a parallel one has `loads`. Each of a network's
+    `links` leads from one place among its members to another, or from `IN` or to `OUT`. Its `need` is `ONE`, and so is
+    the count of each of its members: a component with copies stands there in a parallel block of its own.
     """
 
-    kind: Annotated[Literal["series", "parallel", "standby"], Word(words=_KINDS_OF_BLOCK)]
+    kind: Annotated[Literal["series", "parallel", "standby", "network"], Word(words=_KINDS_OF_BLOCK)]
     members: Annotated[tuple["Block | Component", ...], Pieces()]
     need: Annotated[Slot, Size(f.NEED, special=(ONE,))] = ONE
     rotate: Annotated[Slot | None, Amount(f.ROTATE, None)] = None
+    switch_back: Annotated[bool, Setting(f.SWITCH_BACK, True)] = True
+    loads: Annotated[tuple[Load, ...], Pieces()] = ()
+    links: Annotated[tuple[tuple[int, int], ...], Setting(f.NETWORK, ())] = ()
 
     def blocks(self) -> Iterator["Block"]:
         """This block and all below it, parents first."""
@@ -251,11 +300,16 @@ class Block:
                 yield from member.blocks()
 
 
-def components_of(node: Block | Component) -> list[Component]:
-    """The components at or below a node, in the order written."""
+def places_of(node: Block | Component) -> list[Component]:
+    """The components at or below a node, in the order written, each as often as it stands there."""
     if isinstance(node, Component):
         return [node]
-    return [component for member in node.members for component in components_of(member)]
+    return [component for member in node.members for component in places_of(member)]
+
+
+def components_of(node: Block | Component) -> list[Component]:
+    """Each once. A shared unit is known by its name, since its places need not hold the same object."""
+    return list({component.name: component for component in places_of(node)}.values())
 
 
 @dataclass(frozen=True)
@@ -277,6 +331,32 @@ class Shutdown:
     cost: Annotated[Slot, Amount(f.SHUTDOWN_COST)] = ZERO
 
 
+@dataclass(frozen=True)
+class CommonCause:
+    """What fails its `members` together, `after` each such time. `parts` has the place in each one's `with_modes`.
+
+    It is a `shock`, or else a share of the members' own failures. Each then has the life `alone` in place of its own,
+    and `diagnosed_alone` in place of its `diagnosed`. The other two trials settle the sort of a common failure.
+    """
+
+    name: Annotated[str, Label()]
+    members: Annotated[tuple[str, ...], Members()]
+    parts: Annotated[tuple[int, ...], Setting(f.COMMON_CAUSES, ())]
+    after: Annotated[Time, Clock(f.COMMON_CAUSES, essential=True)]
+    shock: Annotated[bool, Setting(f.COMMON_CAUSES)]
+    diagnosed: Annotated[Choice, Outcomes(f.DIAGNOSTICS, NEVER)] = NEVER
+    testable: Annotated[Choice, Outcomes(f.TEST_COVERAGE, ALWAYS)] = ALWAYS
+    alone: Annotated[Time | None, Clock(f.COMMON_CAUSES)] = None
+    diagnosed_alone: Annotated[Choice, Outcomes(f.DIAGNOSTICS, NEVER)] = NEVER
+
+
+@dataclass(frozen=True)
+class SharedUnit:
+    """A component that stands in several places, which are therefore never solved apart. It is the only member."""
+
+    members: Annotated[tuple[str, ...], Members()]
+
+
 def members_of(thing: Any) -> set[str]:
     """The names of the components that share this piece of the model; none if it is not a shared thing."""
     kind: type = type(thing)
@@ -296,6 +376,8 @@ class Plant(Surveyed):
     restart: Annotated[bool, Setting(f.RESTART)] = False
     shutdowns: Annotated[tuple[Shutdown, ...], Pieces(f.SHUTDOWNS)] = ()
     setup_cost: Annotated[Slot, Number(f.SETUP_COST)] = ZERO
+    common_causes: Annotated[tuple[CommonCause, ...], Pieces(f.COMMON_CAUSES)] = ()
+    shared_units: Annotated[tuple[SharedUnit, ...], Pieces(f.SHARED_UNITS)] = ()
 
     @cached_property
     def components(self) -> list[Component]:
@@ -339,7 +421,8 @@ class Plant(Surveyed):
     def is_one_component(self) -> bool:
         """Whether it is one copy of one component, which may have modes."""
         root, only = self.root, self.root.members[0]
-        return len(root.members) == 1 and root.need == ONE and isinstance(only, Component) and only.count == ONE
+        alone = len(root.members) == 1 and root.need == ONE and root.kind != "network"
+        return alone and isinstance(only, Component) and only.count == ONE
 
     @cached_property
     def lone(self) -> Component | None:

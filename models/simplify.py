@@ -1,7 +1,8 @@
 """Sorts a batch by the values that change a model's shape, so that solvers can read the shape from the model alone.
 
 In a simplified model a time of zero is `INSTANT`, a rate of zero is no clock, an outcome of probability zero is
-gone, a count, need or age factor of one is `ONE`, and a crew that nobody can wait for is no crew.
+gone, a count, need or age factor of one is `ONE`, a crew that nobody can wait for is no crew, and only a member
+of a standby block has the keys of one.
 """
 
 from collections.abc import Callable, Iterator
@@ -12,8 +13,11 @@ from typing import TypeVar, cast
 import numpy as np
 
 from .declarations import simplest
+from .edits import with_components
+from .features import IDLE_WEAR, START_FAILURE
 from .numbers import ONE, ZERO, Flags, Indices, Numbers, Slot, alike
-from .plant import Component, Diagram, Plant
+from .plant import Component, Diagram, Plant, components_of
+from .values import NEVER
 
 Form = TypeVar("Form", bound=Plant | Diagram)
 #: A question about the numbers: is this slot zero, is it one, or does it cover the sum of these others?
@@ -57,6 +61,7 @@ def _rewritten(form: Plant | Diagram, holds: Callable[[_Question], bool]) -> Pla
     simple: Plant | Diagram = simplest(form, equals)
     if isinstance(simple, Diagram):
         return simple
+    simple = _with_idle_keys_where_idle(simple)
     # A component and each of its modes may have a repair on order at once.
     jobs = {component.name: [component.count] * len(component.with_modes) for component in simple.components}
     crews = []
@@ -67,3 +72,16 @@ def _rewritten(form: Plant | Diagram, holds: Callable[[_Question], bool]) -> Pla
     if len(root.members) == 1 and isinstance(only, Component) and equals(only.count, ONE):
         root = replace(root, members=(replace(only, count=ONE),))
     return replace(simple, root=root, crews=tuple(crews))
+
+
+def _with_idle_keys_where_idle(plant: Plant) -> Plant:
+    """A component in no standby block is never idle, and is never called."""
+    if plant.survey.features.keys().isdisjoint({IDLE_WEAR, START_FAILURE}):
+        return plant
+    standby = (block for block in plant.root.blocks() if block.kind == "standby")
+    may_idle = {part.name for block in standby for whole in components_of(block) for part in whole.with_modes}
+
+    def changed(part: Component) -> Component:
+        return part if part.name in may_idle else replace(part, idle_wear=ZERO, start_failure=NEVER)
+
+    return with_components(plant, changed)

@@ -41,3 +41,13 @@ class Option(NamedTuple):
 
 Choice = tuple[Option, ...]
 NOTHING: Choice = (Option(NONE, ONE),)
+
+#: The outcomes of a trial, which is a choice between these two.
+NO, YES = range(2)
+NEVER: Choice = (Option(NO, ONE),)
+ALWAYS: Choice = (Option(YES, ONE),)
+
+
+def chance_of(choice: Choice, target: int, numbers: Numbers) -> Array:
+    """The probability of one outcome."""
+    return sum((numbers[option.probability] for option in choice if option.target == target), numbers[ZERO])

@@ -5,10 +5,11 @@ from dataclasses import replace
 
 from ...models import metrics
 from ...models.numbers import ONE, ZERO, Slot
-from ...models.plant import NEW, SAME, Component, Inspection, Preventive, Repair, Stage, Start, mode_name
-from ...models.values import NONE, Option
+from ...models.plant import NEW, SAME, Component, Preventive, Repair, Stage, Start, mode_name
+from ...models.values import NEVER, NONE, Option
 from . import limits
 from . import quantities as q
+from .inspections import Inspections
 from .nodes import Node
 from .shutdowns import Job, read_work
 from .slots import SlotReader
@@ -17,8 +18,9 @@ _Fields = dict[str, Node]
 #: The keys of a component that stand for those of its only stage.
 _ON_A_STAGE = {"life": "wear", "wear": "wear", "shock": "shock", "opportunistic": "opportunistic"}
 #: Of a component with modes: the keys that are the default of each mode, and those that only a mode may have.
-_FOR_EACH_MODE = ("corrective", "after_shock", "hidden", "start")
+_FOR_EACH_MODE = ("corrective", "after_shock", "hidden", "start", "idle_wear")
 _ONLY_ON_A_MODE = ("life", "wear", "stages", "shock", "inspection")
+_NOT_ITS_OWN = {*_FOR_EACH_MODE, *_ONLY_ON_A_MODE, "diagnostic_coverage", "start_failure"} - {"idle_wear"}
 
 
 def read_component(reader: SlotReader, name: str, node: Node, jobs: Iterable[Job] = ()) -> Component:
@@ -43,25 +45,19 @@ def _part(
 ) -> Component:
     """A component or a mode."""
     targets = {repair.name: index for index, repair in enumerate(repairs)} | {"none": NONE}
-    common = _inspection_fields(reader, fields.get("inspection"), {})
-    visits = [_inspection_fields(reader, stage.get("inspection"), common) for stage in stage_fields.values()]
+    inspections = Inspections(reader, fields, stage_fields)
     stages = tuple(
         Stage(
             title,
             reader.clock(stage.get("wear")),
             reader.clock(stage.get("shock")),
-            _inspection(reader, visit, targets),
+            inspections.of_stage(title, targets),
             *_opportunity(reader, stage.get("opportunistic"), targets),
             reader.optional(stage.get("capacity"), q.RATE),
         )
-        for (title, stage), visit in zip(stage_fields.items(), visits, strict=True)
+        for title, stage in stage_fields.items()
     )
-    if any(visits) and not any("every" in visit for visit in [common, *visits]):
-        at = fields.get("inspection") or next(
-            stage["inspection"] for stage in stage_fields.values() if "inspection" in stage
-        )
-        if not reader.has_failed_under(node):
-            reader.fail(at, 'the key "every" is missing, so no inspection would take place. Give the interval.')
+    inspections.require_interval(node)
     corrective = reader.choice(fields.get("corrective"), targets, "repair")
     after_shock = corrective
     if "after_shock" in fields:
@@ -74,14 +70,18 @@ def _part(
         corrective=corrective,
         after_shock=after_shock,
         preventive=next(planned, None),
-        first_inspection=_first_inspection(reader, visits, stages),
-        hidden=reader.flag(fields.get("hidden")),
+        first_inspection=inspections.first_date(stages),
+        hidden=inspections.hidden,
         count=reader.slot(fields.get("count"), q.COUNT, ONE),
         attributes=_attributes(reader, fields.get("attributes")),
         also_by_date=next(planned, None),
         start=_start(reader, fields.get("start"), list(stage_fields)),
         shutdown_work=read_work(reader, jobs, targets),
         capacity=reader.optional(fields.get("capacity"), q.RATE),
+        diagnosed=inspections.diagnosed(),
+        full_every=inspections.full_every(),
+        idle_wear=reader.slot(fields.get("idle_wear"), q.PROBABILITY),
+        start_failure=reader.trial(fields.get("start_failure"), NEVER),
     )
 
 
@@ -89,6 +89,7 @@ def _with_modes(reader: SlotReader, name: str, node: Node, fields: _Fields, jobs
     nodes = _mode_nodes(reader, fields)
     defaults = {key: fields[key] for key in _FOR_EACH_MODE if key in fields}
     mode_fields = {title: defaults | reader.fields(at, "mode") for title, at in nodes.items()}
+    _hand_to_modes(fields, list(mode_fields.values()))
     stage_fields = {title: _stage_fields(reader, nodes[title], own) for title, own in mode_fields.items()}
     all_stages = list(dict.fromkeys(["new", *(stage for own in stage_fields.values() for stage in own)]))
     written = reader.entries(fields.get("repairs"), "repairs by name", defines="repair")
@@ -102,7 +103,7 @@ def _with_modes(reader: SlotReader, name: str, node: Node, fields: _Fields, jobs
         _part(reader, mode_name(name, title), nodes[title], mode_fields[title], stages, leading_to(stages))
         for title, stages in stage_fields.items()
     )
-    own = {key: at for key, at in fields.items() if key not in (*_FOR_EACH_MODE, *_ONLY_ON_A_MODE)}
+    own = {key: at for key, at in fields.items() if key not in _NOT_ITS_OWN}
     stage = {key: at for key, at in own.items() if key == "opportunistic"}
     whole = _part(reader, name, node, own, {"working": stage}, leading_to(()), jobs)
     for (title, stages), mode in zip(stage_fields.items(), modes, strict=True):
@@ -111,6 +112,16 @@ def _with_modes(reader: SlotReader, name: str, node: Node, fields: _Fields, jobs
             problem = f'it acts on the mode "{title}", which has no stage "{all_stages[repair.to]}".'
             reader.fail(written[repair.name], f"{problem} Give that mode the stage, or a repair of its own.")
     return replace(whole, modes=modes, start=_start(reader, fields.get("start"), None))
+
+
+def _hand_to_modes(fields: _Fields, modes: list[_Fields]) -> None:
+    """A component's diagnostics are those of each hidden mode, and its failure to start is that of the first mode."""
+    takers = {"diagnostic_coverage": [mode for mode in modes if "hidden" in mode] or modes, "start_failure": modes[:1]}
+    for key in takers.keys() & fields.keys():
+        for mode in takers[key]:
+            is_evident = "hidden" in mode and mode["hidden"].value is False and len(takers[key]) > 1
+            if not is_evident:
+                mode.setdefault(key, fields[key])
 
 
 def _mode_nodes(reader: SlotReader, fields: _Fields) -> dict[str, Node]:
@@ -191,48 +202,6 @@ def _start(reader: SlotReader, node: Node | None, stages: list[str] | None) -> S
         return Start(tuple(Option(max(stage, 0), chance) for stage, chance in choice), 0, age)
     known = max(choice[0].target, 0)  # a stage that is not there has been reported
     return Start((Option(known, ONE),), known, age)
-
-
-def _inspection_fields(reader: SlotReader, node: Node | None, common: _Fields) -> _Fields:
-    if node is not None and reader.resolve(node).value in ("none", "never"):
-        return {"every": node}
-    return common | reader.fields(node, "inspection")
-
-
-def _inspection(reader: SlotReader, fields: _Fields, targets: dict[str, int]) -> Inspection:
-    return Inspection(
-        every=reader.clock(fields.get("every"), q.SPAN, interval_of="inspecting"),
-        takes=reader.time(fields.get("takes")),
-        cost=reader.slot(fields.get("cost"), q.COST),
-        then=reader.choice(fields.get("then"), targets, "repair"),
-        online=reader.flag(fields.get("online")),
-    )
-
-
-def _first_inspection(reader: SlotReader, visits: list[_Fields], stages: tuple[Stage, ...]) -> Slot | None:
-    """None unless the inspections keep to a calendar."""
-    planned = [(visit, stage.inspection.every) for visit, stage in zip(visits, stages, strict=True)]
-    dated = [
-        (visit, every) for visit, every in planned if reader.setting(visit, "inspection", "schedule") == "calendar"
-    ]
-    for visit, every in planned:
-        on_dates = any(visit is other for other, _ in dated)
-        if dated and every and not on_dates:
-            reader.fail(dated[0][0]["schedule"], "all stages share one schedule. Put it on the component's inspection.")
-        if "first" in visit and not on_dates and ("schedule" not in visit or visit["schedule"].value == "relative"):
-            reader.fail(visit["first"], 'this applies only with "schedule: calendar". Add that, or remove it.')
-        if on_dates and every and not every.fixed:
-            reader.fail(visit["every"], "a calendar needs a fixed interval, not a distribution.")
-    intervals = [every.slots[0] for _, every in dated if every]
-    firsts = [visit["first"] for visit, _ in dated if "first" in visit]
-    for other in firsts:
-        if other.value != firsts[0].value:
-            reader.fail(other, "all stages share one first date. Put it on the component's inspection.")
-    if not intervals:
-        return None
-    if not firsts:
-        return intervals[0]
-    return reader.slot(firsts[0], q.DURATION)
 
 
 def _opportunity(reader: SlotReader, node: Node | None, targets: dict[str, int]) -> tuple[int, Slot]:

@@ -1,12 +1,8 @@
 """Which crew serves which component. `serves` may name components, groups and types."""
 
-from collections.abc import Iterator
-
 from .equipment import Equipment
 from .nodes import Node
 from .reader import Reader
-
-_ITSELF, _GROUP, _TYPE = range(3)
 
 
 class Claims:
@@ -17,9 +13,6 @@ class Claims:
         self._reader = reader
         self._equipment = equipment
         self._names = equipment.places | equipment.groups | equipment.described
-        self._of_type: dict[str, list[str]] = {}
-        for name, kind in equipment.types.items():
-            self._of_type.setdefault(kind, []).append(name)
         self._served: dict[str, str] = {}
         self._narrowest: dict[str, int] = {}
         self._rivals: set[str] = set()
@@ -30,18 +23,10 @@ class Claims:
         quiet = Reader(self._reader.parameters, [])
         named = [quiet.map_in(node).get("serves") for node in self.crews.values()]
         for at in (at for serves in named for at in quiet.items(serves)):
-            for component, breadth in self._covered(quiet.one_of(at, self._names, "component")):
+            for component, breadth in self._equipment.covered_by(quiet.one_of(at, self._names, "component")):
                 self._narrowest[component] = min(breadth, self._narrowest.get(component, breadth))
             quiet.mistakes.clear()
         self._rivals = quiet.used
-
-    def _covered(self, name: str) -> Iterator[tuple[str, int]]:
-        """The components that a name stands for, and how broadly."""
-        if name in self._equipment.places:
-            yield name, _ITSELF
-        if name in self._equipment.groups:
-            yield from ((member, _GROUP) for member in self._equipment.members(name))
-        yield from ((member, _TYPE) for member in self._of_type.get(name, ()))
 
     def served_by(self, crew: str, fields: dict[str, Node]) -> list[str]:
         """In the order of its `serves`. A component that an earlier crew has too is noted as a mistake."""
@@ -51,7 +36,7 @@ class Claims:
             return self._take(crew, self.crews[crew], list(self._equipment.places))
         serves = []
         for at in reader.items(fields["serves"]):
-            covered = self._covered(reader.one_of(at, self._names, "component"))
+            covered = self._equipment.covered_by(reader.one_of(at, self._names, "component"))
             own = [name for name, breadth in covered if breadth == self._narrowest.get(name, breadth)]
             serves += self._take(crew, at, own)
         return serves

@@ -1,6 +1,7 @@
 """What a plant is made of: the rows of its register and its other components, each with its description."""
 
 from collections.abc import Iterator
+from functools import cached_property
 
 from ...models.plant import Component
 from ..errors import suggest
@@ -16,6 +17,7 @@ from .slots import SlotReader
 #: In `structure`: every group and row that it does not name.
 OTHERS = "others"
 _ARRANGEMENTS = ("parallel", "standby", "series")
+_ITSELF, _GROUP, _TYPE = range(3)
 
 
 class Equipment:
@@ -121,6 +123,21 @@ class Equipment:
         if name in self.rows and self.rows[name].group in self.groups:
             return self.rows[name].group
         return ""
+
+    @cached_property
+    def _of_type(self) -> dict[str, list[str]]:
+        found: dict[str, list[str]] = {}
+        for name, kind in self.types.items():
+            found.setdefault(kind, []).append(name)
+        return found
+
+    def covered_by(self, name: str) -> Iterator[tuple[str, int]]:
+        """Once all are read: the components that a name stands for, and how broadly."""
+        if name in self.places:
+            yield name, _ITSELF
+        if name in self.groups:
+            yield from ((member, _GROUP) for member in self.members(name))
+        yield from ((member, _TYPE) for member in self._of_type.get(name, ()))
 
     def members(self, group: str) -> list[str]:
         assert self._scope

@@ -49,6 +49,9 @@ _MODE = {
     "preventive": Key("preventive?", "Planned work, by age or by the calendar."),
     "hidden": Key("flag", "Whether a failure stays unrepaired until the next inspection ends."),
     "start": Key("start?", "Its condition today. Default: new."),
+    "diagnostic_coverage": Key("number", "With hidden: the share of failures that show at once. Default: 0."),
+    "idle_wear": Key("number", "The share of its running speed at which it ages on standby. Default: 0."),
+    "start_failure": Key("number", "The chance that it fails when it is called from standby. Default: 0."),
 }
 _OUTPUT = _numbers(
     demand="The output wanted, per unit of time. Default: the flow with everything new.",
@@ -123,6 +126,7 @@ SECTIONS: dict[str, dict[str, Key]] = {
         "types": Key("*component", "Descriptions of components, which the rows of the register name."),
         "register": Key("register", "A CSV or XLSX table with one component a row."),
         "shutdowns": Key("*shutdown", "Stops of the whole plant on calendar dates, by name."),
+        "common_causes": Key("*common_cause?", "What fails several components at once, by name."),
         "setup_cost": Key("number", "Paid once at each moment at which any repair or inspection is ordered."),
         **_OUTPUT,
     },
@@ -163,6 +167,12 @@ SECTIONS: dict[str, dict[str, Key]] = {
         "first": Key("number", "The first date. Default: one interval."),
         "cost": Key("number", "Charged when it begins."),
     },
+    "common_cause": {
+        "members": Key("[text]", "The components, types, groups or modes that it fails together."),
+        "beta": Key("number", "The share of the members' failure rate that is common to all."),
+        "shock": Key("time?", "In place of beta: the time between shocks, which add to the members' own failures."),
+        "beta_detected": Key("number", "The beta of the failures that diagnostics show. Default: beta."),
+    },
     "shutdown_work": {
         "do": Key("text", "The repair to do, or none."),
         "nth": Key("number", "2 is at the 2nd, 4th, ... shutdown. Default: 1."),
@@ -176,6 +186,9 @@ SECTIONS: dict[str, dict[str, Key]] = {
         "cost": Key("number", "The cost of each inspection."),
         "schedule": word_key("Count from the last inspection or repair, or keep to dates.", "relative", "calendar"),
         "first": Key("number", "On a calendar: the time of the first inspection. Default: every."),
+        "finds": Key("choice", "The chance of seeing the true stage (default 1); on a stage, or the stages seen."),
+        "coverage": Key("number", "The share of the hidden failures that a test can reveal. Default: 1."),
+        "full_every": Key("number?", "The calendar interval of full tests, which can reveal the other failures too."),
     },
     "opportunistic": {
         "do": Key("text", "The repair to do, or none."),
@@ -189,6 +202,9 @@ SECTIONS: dict[str, dict[str, Key]] = {
         "kind": Key("word", "With members, lets a parameter choose the kind.", ("series", "parallel", "standby")),
         "members": Key("[block]", "The members of a block that has kind."),
         "rotate": Key("number?", "In a standby block, the interval at which the first member goes to the end."),
+        "switch_back": Key("flag", "In a standby block, false keeps a running member on until it is out."),
+        "load_sharing": Key("loads?", "In a parallel block, the speed of ageing for each number of members working."),
+        "network": Key("*[text]", "For in and for each member, the members that it leads to, or out."),
     },
     "crew": {
         "size": Key("number", "How many repairs it can do at once. Default: 1."),

@@ -1,24 +1,36 @@
 """Reads a model as components: their structure, crews and rules."""
 
+from collections import Counter
 from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any, TypeVar
 
 from ...models.numbers import ONE, ZERO, Slot
-from ...models.plant import Block, Component, Crew, Plant, components_of
+from ...models.plant import Block, CommonCause, Component, Crew, Load, Plant, SharedUnit, components_of, places_of
 from . import limits
 from . import quantities as q
+from .common_causes import CommonCauses, among
 from .crews import Claims
 from .equipment import OTHERS, Equipment
-from .expressions import names_in, number
+from .expressions import Formula, names_in, number
+from .networks import read_links
 from .nodes import Node
 from .reader import Reader
 from .shutdowns import Shutdowns
 from .slots import SlotReader, total
 
 _KINDS = ("series", "parallel", "standby")
+_ONLY_THERE = {
+    "rotate": "has members that take turns",
+    "switch_back": "switches between its members",
+    "load_sharing": "shares a load",
+}
 _UNITS = q.at_least_zero(f"the counts add up to more than the limit of {limits.UNITS:,} units.")
 _Read = TypeVar("_Read")
+
+
+def _members_of_all(causes: list[CommonCause]) -> list[str]:
+    return [member for cause in causes for member in cause.members]
 
 
 class PlantReader:
@@ -30,7 +42,7 @@ class PlantReader:
         self._reader = reader
         self._components: dict[str, Component] = {}
         self._placed: set[str] = set()
-        self._blocks = 0
+        self._blocks = self._places = 0
         self._chosen = False
         self._names: dict[str, Node] = {}
         self._structure: Node | None = None
@@ -68,7 +80,10 @@ class PlantReader:
         counts = total([reader.formulas[component.count] for component in self._components.values()])
         reader.check(("-", number(limits.UNITS), counts), _UNITS, fields.get("components", node))
         rules = reader.fields(fields.get("while_down"), "while_down")
+        causes = self._common_causes(fields.get("common_causes"))
         root = self._root(fields.get("structure"), written)
+        causes = [among(cause, self._placed) for cause in causes]
+        places = Counter(component.name for component in places_of(root))
         claims = Claims(reader, reader.entries(fields.get("crews"), "crews by name"), listed)
         crews = [self._bearing_on(partial(self._crew, name, claims), lambda crew: crew.serves) for name in claims.crews]
         return Plant(
@@ -80,14 +95,25 @@ class PlantReader:
             restart=reader.setting(fields, "plant", "clocks") == "restart",
             shutdowns=tuple(shutdowns.held),
             setup_cost=reader.slot(fields.get("setup_cost"), q.COST),
+            common_causes=tuple(cause for cause in causes if cause.members),
+            shared_units=tuple(SharedUnit((name,)) for name, count in places.items() if count > 1),
         )
+
+    def _common_causes(self, node: Node | None) -> list[CommonCause]:
+        if node is None:
+            return []
+        causes = CommonCauses(self._reader, self._listed, self._components)
+        found = []
+        for name, at in causes.written(node).items():
+            found += self._bearing_on(partial(causes.read, name, at), _members_of_all)
+        return found
 
     def _root(self, node: Node | None, written: dict[str, Node]) -> Block:
         if node is None:
             return Block("series", tuple(filter(None, map(self._named, self._listed.outermost()))))
         self._structure = node
         before = len(self._reader.mistakes)
-        root = self._member(node, 0)
+        root = self._member(node, 0, set())
         # A parameter that chooses between layouts may leave a component out on purpose.
         if len(self._reader.mistakes) == before and not (self._chosen or self._reader.has_failed_under(node)):
             self._listed.refuse_left_out([name for name in written if name not in self._placed])
@@ -97,7 +123,8 @@ class PlantReader:
             return Block("series", ())
         return Block("series", (root,))
 
-    def _member(self, node: Node, depth: int) -> Block | Component | None:
+    def _member(self, node: Node, depth: int, beside: set[str]) -> Block | Component | None:
+        """`beside` gathers the names in its block."""
         reader = self._reader
         self._chosen |= reader.is_parameter(node)
         node = reader.resolve(node)
@@ -111,8 +138,13 @@ class PlantReader:
             reader.fail(node, "say how these connect: {series: [...]}, {parallel: [...]} or {standby: [...]}.")
             return None
         name = reader.one_of(node, self._names, "component")
-        if name in self._placed:
-            reader.fail(node, f'"{name}" stands in the structure twice. For several copies, give it a count.')
+        if name and name in beside:
+            reader.fail(node, f'"{name}" stands twice in one block. For several copies, give it a count.')
+            return None
+        beside.add(name)
+        self._places += 1
+        if self._places > limits.PLACES:
+            reader.fail(node, f"the structure has more than the limit of {limits.PLACES:,} places.")
             return None
         return self._named(name)
 
@@ -121,7 +153,7 @@ class PlantReader:
         if name:
             self._placed.add(name)
         if name in self._listed.groups:
-            return self._member(self._listed.block(name), 0)
+            return self._member(self._listed.block(name), 0, set())
         return self._components.get(name)
 
     def _with_the_rest(self, written: list[Node]) -> list[Node]:
@@ -140,7 +172,9 @@ class PlantReader:
     def _names_under(self, node: Node, quiet: Reader) -> Iterator[str]:
         node = self._reader.resolve(node)
         inside = node.children()
-        if isinstance(node.value, dict):
+        if isinstance(node.value, dict) and "network" in node.value:
+            inside = read_links(quiet, node.value["network"], self._names)[0]
+        elif isinstance(node.value, dict):
             inside = [at for key, at in node.value.items() if key in (*_KINDS, "members")]
         elif not inside and node.value != OTHERS:
             yield quiet.one_of(node, self._names, "component")
@@ -151,21 +185,25 @@ class PlantReader:
         reader = self._reader
         before = len(reader.mistakes)
         fields = reader.fields(node, "structure")
-        lists = [key for key in (*_KINDS, "members") if key in fields]
+        lists = [key for key in (*_KINDS, "network", "members") if key in fields]
         if len(lists) != 1 or ("kind" in fields) != ("members" in fields):
             if len(reader.mistakes) == before:
-                reader.fail(node, 'give one of "series", "parallel" and "standby"; or "kind" with "members".')
+                reader.fail(
+                    node, 'give one of "series", "parallel", "standby" and "network"; or "kind" with "members".'
+                )
             return Block("series", ())
         kind: Any = lists[0]
         if "kind" in fields:
             kind = reader.setting(fields, "structure", "kind")
         self._chosen |= reader.is_parameter(fields[lists[0]])
+        if kind == "network":
+            return self._network(fields, depth)
         written = reader.items(fields[lists[0]])
-        members = []
+        members, names = [], set[str]()
         for at in self._with_the_rest(written):
-            if self._blocks > limits.UNITS:
+            if self._blocks > limits.UNITS or self._places > limits.PLACES:
                 break
-            if member := self._member(at, depth + 1):
+            if member := self._member(at, depth + 1, names):
                 members.append(member)
         if not written:
             reader.fail(fields[lists[0]], "a block needs at least one member.")
@@ -178,17 +216,54 @@ class PlantReader:
             reader.check(("-", size, reader.formulas[need]), rule, fields["need"])
         if kind == "series":
             need = ONE
-        return Block(kind, tuple(members), need, self._rotation(fields, kind))
+        rotate = self._rotation(fields, kind)
+        switch_back = reader.flag(self._only_in("standby", "switch_back", fields, kind), default=True)
+        loads = self._loads(self._only_in("parallel", "load_sharing", fields, kind), size)
+        return Block(kind, tuple(members), need, rotate, switch_back, loads)
+
+    def _only_in(self, home: str, key: str, fields: dict[str, Node], kind: str) -> Node | None:
+        """A key of one kind of block. Where a parameter chooses the kind, it applies only if that is its home."""
+        reader = self._reader
+        if kind == home or reader.is_off(fields.get(key)):
+            return fields.get(key) if kind == home else None
+        if not reader.is_parameter(fields.get("kind")):
+            reader.fail(fields[key], f"only a {home} block {_ONLY_THERE[key]}. Remove this.")
+        return None
 
     def _rotation(self, fields: dict[str, Node], kind: str) -> Slot | None:
-        """Where a parameter chooses the kind of block, it applies only if that is standby."""
-        reader = self._reader
-        every = reader.calendar(fields.get("rotate"), interval_of="changing over")
-        if every and kind == "standby":
+        every = self._reader.calendar(fields.get("rotate"), interval_of="changing over")
+        if self._only_in("standby", "rotate", fields, kind) and every:
             return every.slots[0]
-        if every and not reader.is_parameter(fields.get("kind")):
-            reader.fail(fields["rotate"], "only a standby block has members that take turns. Remove this.")
         return None
+
+    def _loads(self, node: Node | None, size: Formula) -> tuple[Load, ...]:
+        reader = self._reader
+        if reader.is_off(node):
+            return ()
+        most = limits.UNITS if any(names_in(size)) or self._chosen else reader.value(size)
+        loads = {}
+        for working, at in reader.entries(node, "speeds, by the number of members working").items():
+            speed = reader.slot(at, q.SPEED)
+            if not (working.isascii() and working.isdigit() and len(working) < 10 and 1 <= int(working) <= most):
+                reader.fail(at, f'"{working}" is no number of working members. Give one from 1 to {most:g}.')
+            elif speed != ONE:
+                loads[int(working)] = speed
+        return tuple(Load(*entry) for entry in sorted(loads.items()))
+
+    def _network(self, fields: dict[str, Node], depth: int) -> Block:
+        reader = self._reader
+        for key, home in (("rotate", "standby"), ("switch_back", "standby"), ("load_sharing", "parallel")):
+            self._only_in(home, key, fields, "network")
+        if "need" in fields:
+            reader.fail(fields["need"], "a network needs one working path. Remove this.")
+        written, links = read_links(reader, fields["network"], self._names)
+        members = []
+        for at in written:
+            member = self._member(at, depth + 1, set()) or Block("series", ())
+            if isinstance(member, Component) and member.count != ONE:
+                member = Block("parallel", (member,))
+            members.append(member)
+        return Block("network", tuple(members), links=links)
 
     def _crew(self, name: str, claims: Claims) -> Crew:
         reader = self._reader

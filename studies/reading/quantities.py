@@ -72,3 +72,4 @@ AGE_FACTOR = between(0, 10)._replace(rule="must be a factor from 0 to 10, not {}
 COUNT, SIZE = whole(0, limits.COUNT), whole(1, limits.UNITS)
 TOTAL = Quantity("the probabilities sum to {}. Make them sum to 1.", lambda x: np.abs(x - 1) <= 2e-6, joint=True)
 NTH = whole(1, limits.NTH)
+SPEED = between(0.001, 1000)._replace(rule="must be a speed from 0.001 to 1000, not {}. Twice as fast is 2.")

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 from ...models.numbers import ONE, ZERO, Slot
-from ...models.values import INSTANT, NONE, Choice, Option, Time
+from ...models.values import ALWAYS, INSTANT, NEVER, NO, NONE, YES, Choice, Option, Time
 from ..errors import Mistake
 from . import limits
 from . import quantities as q
@@ -130,6 +130,22 @@ class SlotReader(Reader):
         found: dict[str, Formula] = {key: ("parameter", f"{name}.{key}") for key in fit.parameters}
         self.used.update(formula[1] for formula in found.values())
         return fit.distribution, fitted_law(self, fit.distribution, found, node)
+
+    def trial(self, node: Node | None, default: Choice) -> Choice:
+        """A chance, as a choice between yes and no."""
+        if node is None:
+            return default
+        return self.trial_of(self.formula(node, q.PROBABILITY))
+
+    def trial_of(self, chance: Formula) -> Choice:
+        yes = self.slot_of(chance)
+        if yes in (ZERO, ONE):
+            return ALWAYS if yes == ONE else NEVER
+        return Option(YES, yes), Option(NO, self.slot_of(("-", number(1), chance)))
+
+    def chance_in(self, trial: Choice) -> Formula:
+        """The reverse of `trial_of`."""
+        return self.formulas[dict(trial).get(YES, ZERO)]
 
     def choice(self, node: Node | None, targets: Mapping[str, int], what: str) -> Choice:
         if node is None or (what == "repair" and self.resolve(node).value is None):

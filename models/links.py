@@ -1,0 +1,24 @@
+"""Which members of a network its links can reach."""
+
+from collections.abc import Iterable
+
+from .plant import IN, OUT, Block
+
+
+def reached(links: Iterable[tuple[int, int]], start: int) -> set[int]:
+    """The places that some path from this one leads to, itself among them."""
+    heads: dict[int, list[int]] = {}
+    for tail, head in links:
+        heads.setdefault(tail, []).append(head)
+    found, open_ends = {start}, [start]
+    while open_ends:
+        new = set(heads.get(open_ends.pop(), ())) - found
+        found |= new
+        open_ends += new
+    return found
+
+
+def on_paths(network: Block) -> set[int]:
+    """The places of the members that `IN` leads to and that lead to `OUT`."""
+    backwards = [(head, tail) for tail, head in network.links]
+    return (reached(network.links, IN) & reached(backwards, OUT)) - {IN, OUT}
