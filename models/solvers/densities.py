@@ -10,6 +10,7 @@ Its first terms are added up. The rest, where g is smooth, become an integral wi
 
 import math
 from functools import lru_cache
+from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
@@ -17,7 +18,7 @@ import numpy as np
 from ..distributions import FAMILIES
 from ..errors import NotExactForSome
 from ..numbers import Array
-from .moment_rules import Rule, of_sums
+from .moment_rules import NO_TIME, Rule, followed_by, of_sums, pooled
 from .panels import basis, locate, nodes_of
 from .quadrature import nodes_between
 from .series import FAR, GREGORY
@@ -30,7 +31,6 @@ _MOST_SAMPLES = 20_000_000
 _QUANTILES = np.array([1e-6, 1e-3, 0.05, 0.7, 3, 9, 20, FAR])
 _OUTLINE = np.array([1e-4, 0.7, 12])
 _GENTLE = np.array([1e-8, 1e-5, 1e-3, 0.03, 0.4, 2, 6, 14])
-_ONCE = Rule(np.zeros(1), np.ones(1))
 
 
 class Resolution(NamedTuple):
@@ -138,8 +138,25 @@ def later_intervals(law: Law, shock: float, carry_on: float, interval: Rule, res
         log_counts, log_weights = (part.ravel() for part in nodes_between(log_edges, 8))
         counts = np.concatenate([counts, first + np.arange(len(GREGORY)), np.exp(log_counts)])
         weights = np.concatenate([weights, GREGORY, log_weights * np.exp(log_counts)])
-    shifts, chances = of_sums(interval, counts, resolution.points)
-    return Rule(shifts.ravel(), (chances * (weights * carry_on**counts)[:, None]).ravel())
+    weights = weights * carry_on**counts
+    if not interval.fixed and len(interval.values) < resolution.points:
+        return _of_few_lengths(interval, counts, weights, resolution.points)
+    return _of_counts(interval, counts, weights, resolution.points)
+
+
+def _of_counts(interval: Rule, counts: Array, weights: Array, points: int) -> Rule:
+    shifts, chances = of_sums(interval, counts, points)
+    return Rule(shifts.ravel(), (chances * weights[:, None]).ravel())
+
+
+def _of_few_lengths(interval: Rule, counts: Array, weights: Array, points: int) -> Rule:
+    """The first sums have too few values for a Gauss rule, so they are listed in full."""
+    listed = min(2 * points, len(counts))
+    sums = accumulate([interval] * listed, followed_by)
+    rules = [it.weighted(weight) for it, weight in zip(sums, weights, strict=False)]
+    if listed < len(counts):
+        rules.append(_of_counts(interval, counts[listed:], weights[listed:], points))
+    return pooled(rules)
 
 
 def own_tables(law: Law, shock: float, end: float, shortest: float, tolerance: float) -> Tables:
@@ -149,7 +166,7 @@ def own_tables(law: Law, shock: float, end: float, shortest: float, tolerance: f
 
 @lru_cache(maxsize=512)
 def _shared(law: Law, shock: float, end: float, shortest: float, tolerance: float) -> Tables:
-    return tabulate(law, shock, end, shortest, tolerance, _ONCE)
+    return tabulate(law, shock, end, shortest, tolerance, NO_TIME)
 
 
 def tabulate(law: Law, shock: float, end: float, shortest: float, tolerance: float, terms: Rule) -> Tables:
@@ -161,7 +178,7 @@ def tabulate(law: Law, shock: float, end: float, shortest: float, tolerance: flo
     marks, blur = _marks(law, terms, end)
     seeds = [np.array([0, min(shortest, end), end]), marks, _steps(shortest, end)]
     opening, quantiles = 0.0, np.empty(0)
-    if terms is _ONCE:
+    if terms is NO_TIME:
         early = _early_ages(law, shock, shortest)
         seeds += [early, law.time_at(_QUANTILES), _QUANTILES[-5:] / shock]
         if not law.kinks:
@@ -204,7 +221,7 @@ def _marks(law: Law, terms: Rule, end: float) -> tuple[Array, float]:
     """The ages at which the sum has a kink or a narrow peak, and the width of such a peak."""
     outline = np.array(law.kinks) if law.kinks else law.time_at(_OUTLINE)
     blur = 0.0 if law.kinks else float(outline[-1] - outline[0])
-    if terms is not _ONCE and blur > terms.values[0]:  # the peaks of the terms run together
+    if terms is not NO_TIME and blur > terms.values[0]:  # the peaks of the terms run together
         return np.empty(0), blur
     marks = np.subtract.outer(outline, terms.values).ravel()
     return marks[(marks > 0) & (marks < end)], blur

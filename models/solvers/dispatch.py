@@ -131,7 +131,11 @@ SOLVERS = (
     ),
     Solver(
         "inspection rounds",
-        _ALONE | f.LIVES | f.REPAIRS | f.INSPECTIONS | {f.STAGES, f.INSPECTION_CALENDAR},
+        _ALONE
+        | f.LIVES
+        | f.REPAIRS
+        | f.INSPECTIONS
+        | {f.STAGES, f.INSPECTION_CALENDAR, f.INSPECTION_FINDS, f.DIAGNOSTICS},
         rounds.applies,
         long_run=rounds.long_run,
     ),

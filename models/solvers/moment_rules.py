@@ -7,6 +7,7 @@ as the NAG Library's page on d01td describes it.
 """
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +16,7 @@ from ..numbers import Array
 
 #: A time whose standard deviation is this share of its mean, or less, is fixed.
 _NO_SPREAD = 1e-9
+_ROUNDING = 1e-13
 
 
 class Rule(NamedTuple):
@@ -34,6 +36,27 @@ class Rule(NamedTuple):
     @property
     def fixed(self) -> bool:
         return len(self.values) == 1 or self.deviation <= _NO_SPREAD * self.mean
+
+    def weighted(self, factor: float) -> "Rule":
+        return Rule(self.values, factor * self.weights)
+
+
+NO_TIME = Rule(np.zeros(1), np.ones(1))
+
+
+def pooled(rules: Sequence[Rule]) -> Rule:
+    """All their values, in order. Those that differ by rounding alone are one."""
+    values, weights = (np.concatenate(column) for column in zip(*rules, strict=True))
+    order = np.argsort(values)
+    values = values[order]
+    firsts = np.flatnonzero(np.diff(values, prepend=-np.inf) > _ROUNDING * np.abs(values))
+    return Rule(values[firsts], np.add.reduceat(weights[order], firsts))
+
+
+def followed_by(first: Rule, second: Rule) -> Rule:
+    """Of the sum of two independent times."""
+    values = np.add.outer(first.values, second.values)
+    return pooled([Rule(values.ravel(), np.outer(first.weights, second.weights).ravel())])
 
 
 def of_sums(term: Rule, counts: Array, points: int) -> Rule:

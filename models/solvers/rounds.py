@@ -1,4 +1,4 @@
-"""One component that is inspected while it runs, or on calendar dates, as a Markov renewal process.
+"""One component that is inspected while it runs, on calendar dates or imperfectly, as a Markov renewal process.
 
 It renews whenever a repair leaves it at the start of a stage. On a calendar, the time then left until the next date is
 part of its state. `rounds_states` writes down what can happen, and `collocation` solves it. This module says which
@@ -12,8 +12,8 @@ import numpy as np
 
 from ..errors import NotExact, NotExactForSome
 from ..numbers import ZERO, Array, Numbers
-from ..plant import SAME, UNIT_CAUSES, Account, Component, Plant, Repair, Stage
-from ..values import INSTANT, Choice, Time
+from ..plant import LAST_KNOWN, SAME, TRUE_STAGE, UNIT_CAUSES, Account, Component, Plant, Repair, Stage
+from ..values import ALWAYS, INSTANT, NEVER, YES, Choice, Time, chance_of
 from .collocation import Meshes, long_run_rates
 from .densities import ENDLESS, Law, Resolution
 from .outcome import NO, LongRun
@@ -36,7 +36,9 @@ _IS_TIME[UP] = _IS_TIME[DOWNTIME:WORK] = 1
 
 
 def applies(component: Component) -> bool:
-    return component.inspected and (component.first_inspection is not None or any(map(_runs_on, component.stages)))
+    imperfect = component.misreads or component.diagnosed != NEVER
+    on_dates = component.first_inspection is not None
+    return component.inspected and (imperfect or on_dates or any(map(_runs_on, component.stages)))
 
 
 def _runs_on(stage: Stage) -> bool:
@@ -77,6 +79,8 @@ def _check(component: Component) -> None:
         raise NotExact(f"{name} has inspections on calendar dates, and a stage that ends them")
     if any(repair is None for choice in component.failure_choices for repair, _ in outcomes(component, choice)):
         raise NotExact(f"{name} is not repaired after every failure")
+    if any(stage.inspection.finds_failed != ALWAYS for stage in stages):
+        _check_misses(component)
     renewed_in = {0, *(repair.to for repair in component.used_repairs)} - {SAME}
     for index in range(len(stages)):
         if _renewed_in_place(component, index):
@@ -84,6 +88,27 @@ def _check(component: Component) -> None:
     for index in renewed_in:
         if all(stage.wear and stage.wear.fixed for stage in stages[index:]):
             raise NotExact(f"{name} has a life of fixed length, so its long run may depend on how it begins")
+
+
+def _check_misses(component: Component) -> None:
+    """Of a unit whose hidden failures can be missed."""
+    visits = [stage.inspection for stage in component.stages]
+    if any(visit.finds_failed == NEVER for visit in visits):
+        raise NotExact(f"{component.title} has failures that its inspections never find")
+    for repair in (repair for visit in visits for repair, _ in outcomes(component, visit.then)):
+        if repair and repair.to == SAME:
+            raise NotExact(f'{component.title} may stay failed through the repair "{repair.name}"')
+
+
+def _seen_in(component: Component, index: int) -> list[Stage]:
+    """The stages that an inspection may see in this one."""
+    readings = {option.target for option in component.stages[index].inspection.finds}
+    if LAST_KNOWN in readings:
+        readings |= {option.target for stage in component.stages[:index] for option in stage.inspection.finds}
+        readings |= set(range(index))
+    if TRUE_STAGE in readings:
+        readings.add(index)
+    return [stage for place, stage in enumerate(component.stages) if place in readings]
 
 
 def _renewed_in_place(component: Component, index: int) -> bool:
@@ -94,10 +119,11 @@ def _renewed_in_place(component: Component, index: int) -> bool:
         return [repair for repair in repairs if repair and repair.to == SAME]
 
     stage, wear = component.stages[index], component.stages[index].wear
-    after_online = in_place([seen.inspection.then for seen in component.stages[: index + 1] if _runs_on(seen)])
+    seen_so_far = [seen for earlier in range(index + 1) for seen in _seen_in(component, earlier)]
+    after_online = in_place([seen.inspection.then for seen in seen_so_far if _runs_on(seen)])
     if after_online and wear and wear.fixed:
         raise NotExact(f'a stage of {component.title} may end just as the repair "{after_online[0].name}" is ordered')
-    choices = [stage.inspection.then]
+    choices = [seen.inspection.then for seen in _seen_in(component, index)]
     if stage.shock:
         choices.append(component.after_shock)
     if wear and index + 1 == len(component.stages):
@@ -119,7 +145,10 @@ def _unit(component: Component, numbers: Numbers) -> UnitNumbers:
         ordered = [(repair, numbers.first(slot)) for repair, slot in outcomes(component, choice) if repair]
         return tuple(Job(chance, it.to, law(it.takes), numbers.first(it.cost)) for it, chance in ordered)
 
-    def described(stage: Stage) -> StageNumbers:
+    def reading(target: int, index: int) -> int:
+        return index if target == TRUE_STAGE else target
+
+    def described(index: int, stage: Stage) -> StageNumbers:
         inspection = stage.inspection
         wear = law(stage.wear) if stage.wear else ENDLESS
         nothing = sum(numbers.first(slot) for repair, slot in outcomes(component, inspection.then) if repair is None)
@@ -132,11 +161,14 @@ def _unit(component: Component, numbers: Numbers) -> UnitNumbers:
             cost=numbers.first(inspection.cost),
             jobs=jobs(inspection.then),
             carries_on=min(nothing, 1.0),
+            readings=tuple((reading(target, index), numbers.first(chance)) for target, chance in inspection.finds),
+            finds_failed=float(chance_of(inspection.finds_failed, YES, numbers)[0]),
         )
 
-    stages = _with_finite_intervals([described(stage) for stage in component.stages])
+    stages = _with_finite_intervals([described(*it) for it in enumerate(component.stages)])
     calendar = component.first_inspection is not None
-    return UnitNumbers(stages, jobs(component.corrective), jobs(component.after_shock), component.hidden, calendar)
+    hidden = component.hidden * (1 - float(chance_of(component.diagnosed, YES, numbers)[0]))
+    return UnitNumbers(stages, jobs(component.corrective), jobs(component.after_shock), hidden, calendar)
 
 
 def _with_finite_intervals(stages: list[StageNumbers]) -> tuple[StageNumbers, ...]:
@@ -144,7 +176,8 @@ def _with_finite_intervals(stages: list[StageNumbers]) -> tuple[StageNumbers, ..
     stays = [float(min(stage.wear.time_at(np.array([FAR]))[0], np.divide(FAR, stage.shock))) for stage in stages]
     never = 2 * sum(stays)
     for stage, stay in zip(stages, stays, strict=True):
-        if (math.isinf(stay) and not stage.jobs) or math.isinf(min(stage.interval, never)):
+        is_worked_on = any(stages[seen].jobs for seen, _ in stage.readings if seen != LAST_KNOWN)
+        if (math.isinf(stay) and not is_worked_on) or math.isinf(min(stage.interval, never)):
             raise NotExactForSome("one stage can last for good")
         if stay <= 0:
             raise NotExactForSome("one stage takes no time")

@@ -7,7 +7,7 @@ and survival, and λ its shock rate, a spell of length ℓ that ends at the age 
     ∫₀ˡ f(r + e − u)·v_next(u) du + ∫₀ˡ S(r + e − u)·(running + λ·v_shock(u)) du,
 
 and the inspection or decision at its end adds S(r + e) times its own value. From the stage's second inspection on, all
-rounds are alike, so one more round with the sums of `densities` stands for them all.
+rounds that follow the same reading are alike, so one more round with the sums of `densities` stands for them all.
 
 On a calendar, a repair also carries r: the time to the next date. The dates keep the interval that was known before
 the repair, and when it ends the new interval is counted from the last of them.
@@ -23,10 +23,10 @@ import numpy as np
 
 from ..errors import NotExactForSome
 from ..numbers import Array
-from ..plant import BREAKDOWN, INSPECTION, PLANNED, SAME, SUDDEN_FAILURE, UNIT_CAUSES
+from ..plant import BREAKDOWN, INSPECTION, LAST_KNOWN, PLANNED, SAME, SUDDEN_FAILURE, UNIT_CAUSES
 from .collocation import Link, Reset, Shift, Spread, State
 from .densities import ENDLESS, Law, Resolution, Tables, later_intervals, own_tables, tabulate
-from .moment_rules import Rule, condensed
+from .moment_rules import NO_TIME, Rule, condensed, followed_by, pooled
 from .quadrature import nodes_between
 
 #: The rewards. Downtime and the cost of work each have one for every cause. A slip is an event that moves all later
@@ -55,7 +55,11 @@ class Job(NamedTuple):
 
 
 class StageNumbers(NamedTuple):
-    """A stage and its inspection, after which the unit gets one of the `jobs`, or else `carries_on`."""
+    """A stage, and the inspection that sees it, after which the unit gets one of the `jobs`, or else `carries_on`.
+
+    `readings` are the stages that are seen of it, each with its chance; `LAST_KNOWN` may be among them. A hidden
+    failure that came in it is seen with the chance `finds_failed`.
+    """
 
     wear: Law
     shock: float
@@ -65,29 +69,35 @@ class StageNumbers(NamedTuple):
     cost: float
     jobs: tuple[Job, ...]
     carries_on: float
+    readings: tuple[tuple[int, float], ...]
+    finds_failed: float
 
 
 class UnitNumbers(NamedTuple):
+    """The share `hidden` of its failures wait for an inspection."""
+
     stages: tuple[StageNumbers, ...]
     corrective: tuple[Job, ...]
     after_shock: tuple[Job, ...]
-    hidden: bool
+    hidden: float
     calendar: bool
+
+    @property
+    def misses(self) -> bool:
+        """Whether an inspection may see the stage last known in place of what is there."""
+        return any(it.finds_failed < 1 or LAST_KNOWN in dict(it.readings) for it in self.stages)
 
 
 class Spell(NamedTuple):
     """A wait for the next inspection; or, if a stage was `seen`, an online inspection of this length.
 
-    `interval` is that of the stage last known.
+    `interval` is that of the stage last `known`.
     """
 
+    known: int
     interval: float
     length: float
     seen: int | None = None
-
-
-def _waiting(interval: float) -> Spell:
-    return Spell(interval, interval)
 
 
 def _reward(amounts: dict[int, float] | None = None) -> Array:
@@ -143,8 +153,30 @@ class States:
         self.start = self._renewal(0)
         while self._unlinked:  # a renewal is linked last, since its links lead back to it
             renewal, stage = self._unlinked.pop()
-            running = self._running(stage, _waiting(renewal.length))
+            running = self._running(stage, self._waiting(stage))
             renewal.links.append(Shift(running, 0, renewal.length) if unit.calendar else Reset(running, renewal.length))
+
+    @_once
+    def _waiting(self, known: int) -> Spell:
+        """Unless inspections miss, all that matters of the stage last known is its interval."""
+        intervals = [stage.interval for stage in self._unit.stages]
+        if not self._unit.misses:
+            known = intervals.index(intervals[known])
+        return Spell(known, intervals[known], intervals[known])
+
+    def _readings(self, stage: int, known: int) -> dict[int, float]:
+        """The chance of each stage that an inspection may see."""
+        chances: dict[int, float] = {}
+        for reading, chance in self._unit.stages[stage].readings:
+            seen = known if reading == LAST_KNOWN else reading
+            chances[seen] = chances.get(seen, 0.0) + chance
+        return chances
+
+    def _carrying_on(self, stage: int, known: int) -> dict[int, float]:
+        """The chance that an inspection sees each stage and orders nothing."""
+        stages = self._unit.stages
+        chances = {seen: chance * stages[seen].carries_on for seen, chance in self._readings(stage, known).items()}
+        return {seen: chance for seen, chance in chances.items() if chance}
 
     @_once
     def _renewal(self, stage: int) -> State:
@@ -161,34 +193,34 @@ class States:
         if self._unit.stages[stage].wear.fixed and self._unit.stages[stage].wear != ENDLESS:
             # A late first date can let a stage end that otherwise never does. What follows must be seen to lead back.
             links.append(Reset(self._worn(stage, spell), spell.length, weight=0.0))
-        interval, age, chance = spell.interval, 0.0, 1.0
+        known, age, chance = spell.known, 0.0, 1.0
         if spell.seen is not None:
             links.append(Reset(self._decision(stage, spell), survival=own.survival))
-            seen = self._unit.stages[spell.seen]
-            interval, age, chance = seen.interval, self._wait_after(spell), seen.carries_on
+            waiting = self._waiting(spell.seen)
+            known, age, chance = waiting.known, self._wait_after(spell), self._unit.stages[spell.seen].carries_on
             if chance:
-                links += self._spell(stage, _waiting(interval), own, age, age, chance)
+                links += self._spell(stage, waiting, own, age, age, chance)
         if chance:
-            links += self._round(stage, interval, own, age, chance)
-            if self._unit.stages[stage].carries_on:
-                self._require_same_periods(stage, interval)
-                links += self._round(stage, self._unit.stages[stage].interval, self._later_tables(stage), age, chance)
+            links += self._round(stage, known, own, age, chance)
+            for later_known, tables in self._later_tables(stage, known).items():
+                links += self._round(stage, later_known, tables, age, chance)
         return State(None, spell.length, _reward(), links)
 
-    def _round(self, stage: int, interval: float, tables: Tables, age: float, chance: float) -> Iterator[Link]:
+    def _round(self, stage: int, known: int, tables: Tables, age: float, chance: float) -> Iterator[Link]:
         """An inspection that begins in this stage at the age r + `age`, and the wait after it."""
-        numbers = self._unit.stages[stage]
-        yield Reset(self._inspection_begun(stage), 0.0, chance, tables.survival, age)
-        for inspection, share in self._inspections(stage, interval):
-            ended, weight = age, chance * share
-            if numbers.online and inspection.length:
-                ended += inspection.length
-                yield from self._spell(stage, inspection, tables, ended, inspection.length, weight)
-            if numbers.jobs:
-                yield Reset(self._decision(stage, inspection), 0.0, weight, tables.survival, ended)
-            if numbers.carries_on:
-                wait, weight = self._wait_after(inspection), weight * numbers.carries_on
-                yield from self._spell(stage, _waiting(numbers.interval), tables, ended + wait, wait, weight)
+        for seen, read in self._readings(stage, known).items():
+            numbers = self._unit.stages[seen]
+            yield Reset(self._inspection_begun(seen), 0.0, chance * read, tables.survival, age)
+            for inspection, share in self._inspections(seen, known):
+                ended, weight = age, chance * read * share
+                if numbers.online and inspection.length:
+                    ended += inspection.length
+                    yield from self._spell(stage, inspection, tables, ended, inspection.length, weight)
+                if numbers.jobs:
+                    yield Reset(self._decision(stage, inspection), 0.0, weight, tables.survival, ended)
+                if numbers.carries_on:
+                    wait, weight = self._wait_after(inspection), weight * numbers.carries_on
+                    yield from self._spell(stage, self._waiting(seen), tables, ended + wait, wait, weight)
 
     def _spell(
         self, stage: int, spell: Spell, tables: Tables, end: float, span: float, chance: float
@@ -213,10 +245,10 @@ class States:
         return State(None, length, _reward({UP: 1}), constant=True)
 
     @_once
-    def _inspection_begun(self, stage: int) -> State:
-        numbers = self._unit.stages[stage]
+    def _inspection_begun(self, seen: int) -> State:
+        numbers = self._unit.stages[seen]
         reward = _reward({WORK + INSPECTION: numbers.cost, SLIPS: not numbers.takes.fixed})
-        if self._stops_for_inspection(stage):
+        if self._stops_for_inspection(seen):
             reward += _reward({STOPS: 1, DOWNTIME + INSPECTION: numbers.takes.mean})
         return State(None, 0.0, reward, constant=True)
 
@@ -229,17 +261,16 @@ class States:
         assert inspection.seen is not None
         jobs = self._unit.stages[inspection.seen].jobs
         stops = 0.0 if self._stops_for_inspection(inspection.seen) else sum(job.chance for job in jobs)
-        links = list(self._repairs_after(inspection, stage, jobs, PLANNED, 1.0))
+        links = list(self._repairs_after(inspection, stage, jobs, PLANNED, PLANNED, 1.0))
         return State(None, 0.0, _reward({STOPS: stops}), links, constant=True)
 
     def _repairs_after(
-        self, inspection: Spell, stage: int, jobs: tuple[Job, ...], cause: int, chance: float
+        self, inspection: Spell, stage: int, jobs: tuple[Job, ...], cause: int, payer: int, chance: float
     ) -> Iterator[Link]:
         time_left = _to_next_date(inspection.length, inspection.interval)
         for job in jobs:
-            yield Reset(
-                self._repair(_from_stage(job, stage), cause, inspection.interval), time_left, chance * job.chance
-            )
+            repair = self._repair(_from_stage(job, stage), cause, payer, inspection.interval)
+            yield Reset(repair, time_left, chance * job.chance)
 
     def _jobs(self, cause: int) -> tuple[Job, ...]:
         return self._unit.corrective if cause == BREAKDOWN else self._unit.after_shock
@@ -248,37 +279,50 @@ class States:
     def _failed(self, stage: int, cause: int, spell: Spell) -> State:
         """The unit has just failed. That calls off an inspection."""
         unit = self._unit
+        targets = []  # each with its chance, and whether the schedule goes on
         if unit.hidden:
-            targets = [(self._unseen(stage, cause, spell.interval), 1.0)]
-        else:
-            targets = [
-                (self._repair(_from_stage(j, stage), cause, spell.interval), j.chance) for j in self._jobs(cause)
-            ]
-        keeps_schedule = unit.calendar or (unit.hidden and spell.seen is None)
+            targets.append((self._unseen(stage, cause, spell.known), unit.hidden, unit.calendar or spell.seen is None))
+        for job in self._jobs(cause) if unit.hidden < 1 else ():
+            repair = self._repair(_from_stage(job, stage), cause, cause, spell.interval)
+            targets.append((repair, (1 - unit.hidden) * job.chance, unit.calendar))
         links: list[Link] = []
-        for target, chance in targets:
+        slips = 0.0
+        for target, chance, keeps_schedule in targets:
             if keeps_schedule:
                 links += _across_dates(target, spell.length, spell.length, chance)
             else:
                 links.append(Reset(target, spell.interval, chance))
-        reward = _reward({STOPS: 1, SLIPS: not keeps_schedule})
-        return State(None, spell.length, reward, links, constant=not keeps_schedule)
+                slips += chance
+        constant = not any(keeps_schedule for *_, keeps_schedule in targets)
+        return State(None, spell.length, _reward({STOPS: 1, SLIPS: slips}), links, constant=constant)
 
     @_once
-    def _unseen(self, stage: int, cause: int, interval: float) -> State:
-        """A hidden failure waits for the next inspection, and for its end."""
-        numbers = self._unit.stages[stage]
+    def _unseen(self, stage: int, cause: int, known: int) -> State:
+        """A hidden failure waits for an inspection that finds it or orders work, and for its end.
+
+        With p the chance of finding it, and c that a miss orders nothing, it has 1 / (1 − (1 − p)·c) inspections.
+        """
+        stages = self._unit.stages
+        finds, misread = stages[stage].finds_failed, stages[known]
+        inspections = 1 / (finds + (1 - finds) * (1 - misread.carries_on))
+        outcomes = [(stage, inspections * finds, self._jobs(cause), cause, 0.0)]
+        if finds < 1:
+            outcomes.append((known, inspections * (1 - finds), misread.jobs, PLANNED, misread.carries_on))
         links: list[Link] = []
-        for inspection, share in self._inspections(stage, interval):
-            links += self._repairs_after(inspection, stage, self._jobs(cause), cause, share)
-        amounts = {DOWNTIME + cause: numbers.takes.mean, WORK + INSPECTION: numbers.cost}
-        reward = _reward(amounts | {SLIPS: not numbers.takes.fixed})
-        return State(None, interval, reward, links, slope=_reward({DOWNTIME + cause: 1}))
+        reward = _reward()
+        for seen, times, jobs, payer, carries_on in outcomes:
+            takes = stages[seen].takes
+            amounts = {DOWNTIME + cause: takes.mean, WORK + INSPECTION: stages[seen].cost, SLIPS: not takes.fixed}
+            reward += times * _reward(amounts)
+            for inspection, share in self._inspections(seen, known):
+                links += self._repairs_after(inspection, stage, jobs, cause, payer, times * share)
+                reward[DOWNTIME + cause] += times * share * carries_on * self._wait_after(inspection)
+        return State(None, misread.interval, reward, links, slope=_reward({DOWNTIME + cause: 1}))
 
     @_once
-    def _repair(self, job: Job, cause: int, interval: float) -> State:
-        """A repair has just begun."""
-        reward = _reward({DOWNTIME + cause: job.takes.mean, WORK + cause: job.cost, SLIPS: not job.takes.fixed})
+    def _repair(self, job: Job, cause: int, payer: int, interval: float) -> State:
+        """A repair has just begun. Its time is put down to one cause, and its cost to another if it is unwitting."""
+        reward = _reward({DOWNTIME + cause: job.takes.mean, WORK + payer: job.cost, SLIPS: not job.takes.fixed})
         if not self._unit.calendar:
             return State(None, interval, reward, [Reset(self._renewal(job.to))], constant=True)
         repaired = self._repaired(job.to, interval)
@@ -306,23 +350,26 @@ class States:
             return interval
         return _to_next_date(_since_date(inspection.length, inspection.interval), interval)
 
-    def _inspections(self, stage: int, interval: float) -> list[tuple[Spell, float]]:
-        """The inspections that can begin in this stage, one for each length, with their chances."""
-        lengths, chances = self._lengths(stage)
-        return [
-            (Spell(interval, float(length), stage), chance) for length, chance in zip(lengths, chances, strict=True)
-        ]
+    def _inspections(self, seen: int, known: int) -> list[tuple[Spell, float]]:
+        """The inspections that see this stage, one for each length, with their chances."""
+        lengths, chances = self._lengths(seen)
+        spells = (self._waiting(known)._replace(length=float(length), seen=seen) for length in lengths)
+        return list(zip(spells, chances, strict=True))
 
-    def _periods(self, stage: int, interval: float) -> Rule:
-        """The running time from the start of one inspection in this stage to the next."""
-        lengths, chances = self._lengths(stage)
-        waits = np.array([self._wait_after(inspection) for inspection, _ in self._inspections(stage, interval)])
-        return Rule(waits + lengths * self._unit.stages[stage].online, chances)
+    def _periods(self, seen: int, known: int) -> Rule:
+        """The running time from the start of an inspection that sees this stage to the next."""
+        lengths, chances = self._lengths(seen)
+        waits = np.array([self._wait_after(inspection) for inspection, _ in self._inspections(seen, known)])
+        return Rule(waits + lengths * self._unit.stages[seen].online, chances)
 
-    def _require_same_periods(self, stage: int, interval: float) -> None:
-        own = self._unit.stages[stage].interval
-        if interval != own and (self._periods(stage, interval).values != self._periods(stage, own).values).any():
+    def _usual_periods(self, seen: int, knowns: set[int]) -> Rule:
+        """Refuses those that depend on which of these stages was known before."""
+        periods = self._periods(seen, seen)
+        if any((self._periods(seen, known).values != periods.values).any() for known in knowns):
             raise NotExactForSome("an inspection can outlast one of its intervals and not another")
+        if periods.mean < 1e-6 * self._unit.stages[seen].interval:
+            raise NotExactForSome("its inspections leave it no time to run")
+        return periods
 
     @_once
     def _lengths(self, stage: int) -> Rule:
@@ -362,30 +409,73 @@ class States:
         lengths = np.unique(np.concatenate(found))
         return lengths[(lengths > 0) & (lengths < longest)]
 
+    def _knowable(self, stage: int) -> list[int]:
+        """The stages that can be seen, or last known, in this one."""
+        misread = {seen for earlier in self._unit.stages[: stage + 1] for seen, _ in earlier.readings}
+        return sorted({*range(stage + 1), *misread} - {LAST_KNOWN})
+
     @_once
     def _reach(self, stage: int) -> float:
         """The greatest age at which the first round in this stage can end."""
-        longest_wait = max(earlier.interval for earlier in self._unit.stages[: stage + 1])
-        longest_inspection = max(self._lengths(earlier).values.max() for earlier in range(stage + 1))
-        return float(longest_wait + 2 * longest_inspection + self._unit.stages[stage].interval)
+        stages, knowable = self._unit.stages, self._knowable(stage)
+        longest_wait = max(stages[known].interval for known in knowable)
+        longest_inspection = max(self._lengths(known).values.max() for known in knowable)
+        next_wait = max(stages[seen].interval for known in knowable for seen in self._readings(stage, known))
+        return float(longest_wait + 2 * longest_inspection + next_wait)
 
     def _shortest(self, stage: int) -> float:
         """The shortest interval that can be known in this stage."""
-        return min(earlier.interval for earlier in self._unit.stages[: stage + 1])
+        return min(self._unit.stages[known].interval for known in self._knowable(stage))
 
     @_once
     def _own_tables(self, stage: int) -> Tables:
         numbers, tolerance = self._unit.stages[stage], self._resolution.table_tolerance
         return own_tables(numbers.wear, numbers.shock, self._reach(stage), self._shortest(stage), tolerance)
 
+    def _later_tables(self, stage: int, known: int) -> dict[int, Tables]:
+        """The sums over a stage's inspections after its first, by the stage that is known when they begin."""
+        chances = self._carrying_on(stage, known)
+        for seen in chances:
+            self._usual_periods(seen, {known, *chances})
+        if LAST_KNOWN not in dict(self._unit.stages[stage].readings):
+            known = stage  # it has no bearing on the readings, so all share one sum
+        return self._summed_tables(stage, known)
+
     @_once
-    def _later_tables(self, stage: int) -> Tables:
+    def _summed_tables(self, stage: int, known: int) -> dict[int, Tables]:
         numbers, tolerance = self._unit.stages[stage], self._resolution.table_tolerance
-        periods = self._periods(stage, numbers.interval)
-        if periods.mean < 1e-6 * numbers.interval:
-            raise NotExactForSome("its inspections leave it no time to run")
-        terms = later_intervals(numbers.wear, numbers.shock, numbers.carries_on, periods, self._resolution)
-        return tabulate(numbers.wear, numbers.shock, self._reach(stage), self._shortest(stage), tolerance, terms)
+        reach, shortest = self._reach(stage), self._shortest(stage)
+        return {
+            seen: tabulate(numbers.wear, numbers.shock, reach, shortest, tolerance, terms)
+            for seen, terms in self._later_rounds(stage, known).items()
+        }
+
+    def _later_rounds(self, stage: int, known: int) -> dict[int, Rule]:
+        """The running times from a stage's first inspection to its later ones, by the reading just before them.
+
+        A unit that is missed repeats the round of the stage last known until it is seen, and from then on its own.
+        Readings that are drawn afresh each time repeat their mixture, and then one more settles the last.
+        """
+        steps = {
+            seen: self._periods(seen, seen).weighted(chance) for seen, chance in self._carrying_on(stage, known).items()
+        }
+        if not steps:
+            return {}
+        if known != stage:
+            found = {known: self._repeated(stage, steps[known])} if known in steps else {}
+            if stage in steps:
+                own_rounds = pooled([NO_TIME, *self._later_rounds(stage, stage).values()])
+                found[stage] = followed_by(pooled([NO_TIME, *found.values()]), followed_by(steps[stage], own_rounds))
+            return found
+        later = self._repeated(stage, pooled(list(steps.values())))
+        if len(steps) == 1:
+            return dict.fromkeys(steps, later)
+        return {seen: followed_by(pooled([NO_TIME, later]), step) for seen, step in steps.items()}
+
+    def _repeated(self, stage: int, step: Rule) -> Rule:
+        """The sums of one or more such steps, whose chances add up to that of taking one."""
+        numbers, carry_on = self._unit.stages[stage], min(float(step.weights.sum()), 1.0)
+        return later_intervals(numbers.wear, numbers.shock, carry_on, step.weighted(1 / carry_on), self._resolution)
 
     @_once
     def _repair_tables(self, takes: Law, interval: float) -> tuple[Tables, Tables]:
