@@ -1,0 +1,1 @@
+"""Markov plants whose tests and planned work keep to calendar dates."""

@@ -1,0 +1,113 @@
+"""Averages a structure of independent dated chains over time, as `periodic` does for single units.
+
+Each is followed through one common cycle. At any one time they are independent, so the structure's chances follow from
+theirs, and those are integrated by Gauss panels.
+"""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from ...errors import NotExactForSome
+from ...numbers import Array, Numbers
+from ..combine import independent
+from ..outcome import NO, LongRun
+from ..parts import Part
+from ..quadrature import nodes_between
+from .clocks import Appointment, is_dated
+from .cycles import Cycle
+from .jobs import as_long_run, mean_of, over_cycles
+from .matrices import dated_chain
+from .moments import TIE
+from .spells import STARTS, STOPS
+from .tracks import Track, in_cycle
+
+_ORDER = 8
+_MOST_NODES = 2_000_000
+#: Well outside a tie, as a share of the cycle.
+JUST_BEFORE = 4 * TIE
+
+Tracks = dict[Part, Track]
+
+
+def dated_leaves(part: Part, numbers: Numbers) -> list[Part]:
+    """Those that have dates, and that some candidate has."""
+    if not part.members:
+        return [part] if is_dated(part.plant) else []
+    return [leaf for member, count in part.members if numbers[count].any() for leaf in dated_leaves(member, numbers)]
+
+
+class Together:
+    """For one candidate. `solve` gives the long run of a part that has no dates."""
+
+    def __init__(self, part: Part, numbers: Numbers, detail: bool, solve: Callable[[Part], LongRun]) -> None:
+        self._part, self._numbers, self._detail, self._solve = part, numbers, detail, solve
+        self._chains = {leaf: dated_chain(leaf.plant, numbers) for leaf in dated_leaves(part, numbers)}
+        self._undated: dict[Part, LongRun] = {}
+
+    @property
+    def appointments(self) -> list[Appointment]:
+        return [it for dated in self._chains.values() for it in dated.appointments]
+
+    def tracks(self, cycle: Cycle) -> Tracks:
+        return {leaf: in_cycle(dated, self._numbers, cycle) for leaf, dated in self._chains.items()}
+
+    def long_run(self) -> LongRun:
+        return over_cycles(self.appointments, self._numbers, self._mean)
+
+    def at(self, tracks: Tracks, times: Array) -> LongRun:
+        """The whole part at these times, which stand in the place of candidates."""
+        return self._combined(self._part, {leaf: self._leaf_at(track, times) for leaf, track in tracks.items()})
+
+    def _leaf_at(self, track: Track, times: Array) -> LongRun:
+        found = as_long_run(track.dated, track.at(times, accounts=self._detail))
+        return replace(found, work=mean_of(track).work, rhythmic=NO)
+
+    def _combined(self, part: Part, leaves: dict[Part, LongRun]) -> LongRun:
+        if part in leaves:
+            return leaves[part]
+        if leaves.keys().isdisjoint(part.leaves):
+            return self._without_dates(part)
+        present = [(member, self._numbers[count]) for member, count in part.members if self._numbers.first(count)]
+        members = [(self._combined(member, leaves), count) for member, count in present]
+        return independent(part.plant.root, self._numbers, members, self._detail)
+
+    def _without_dates(self, part: Part) -> LongRun:
+        if part not in self._undated:
+            self._undated[part] = self._solve(part)
+        if self._undated[part].rhythmic.any():
+            raise NotExactForSome("a unit keeps a fixed beat beside the dates of others")
+        return self._undated[part]
+
+    def _mean(self, cycle: Cycle) -> LongRun:
+        tracks = self.tracks(cycle)
+        edges = np.unique(np.concatenate([[0, cycle.period], *(track.marks for track in tracks.values())]))
+        edges = edges[np.diff(edges, prepend=-np.inf) > TIE * cycle.period]
+        if len(edges) * _ORDER > _MOST_NODES:
+            raise NotExactForSome("its dates take too long to repeat")
+        times, widths = (part.ravel() for part in nodes_between(edges, _ORDER))
+        mean = self.at(tracks, times).map(partial(_averaged, widths / cycle.period))
+        stops = mean.stops + self._stops_on_dates(tracks, cycle.period) / cycle.period
+        return replace(mean, stops=stops, rhythmic=~NO)
+
+    def _stops_on_dates(self, tracks: Tracks, period: float) -> float:
+        """Where units only go out at a moment, its stops are the chance of being down after it, less that before."""
+        stopping, starting = (_moments_with(reward, tracks, period) for reward in (STOPS, STARTS))
+        if not len(stopping):
+            return 0.0
+        if np.diff(np.searchsorted(starting, stopping[:, None] + np.array([-TIE, TIE]) * period)).any():
+            raise NotExactForSome("a unit may come back just as one goes out on a date, so their order counts")
+        before = (stopping - JUST_BEFORE * period) % period
+        return float((self.at(tracks, stopping).down - self.at(tracks, before).down).sum())
+
+
+def _averaged(weights: Array, column: Array) -> Array:
+    return column if len(column) == 1 else np.array([column @ weights])
+
+
+def _moments_with(reward: int, tracks: Tracks, period: float) -> Array:
+    """In order, and each once."""
+    times = np.sort(np.concatenate([it.moments.times[it.jumped[:, reward] > 0] for it in tracks.values()]))
+    return np.asarray(times[np.diff(times, prepend=-np.inf) > TIE * period])
