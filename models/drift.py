@@ -129,7 +129,7 @@ def _planned_beat(part: Component, planned: Preventive, numbers: Numbers, interv
     lasts = max((_mean(repair.takes, numbers) for repair in repairs), default=0.0)
     beat = Beat(part.name, "planned work", interval, planned.calendar, lasts > 0 and not planned.defer, lasts=lasts)
     if planned.calendar:
-        return beat._replace(first=interval if planned.first is None else numbers.first(planned.first))
+        return beat._replace(first=numbers.first(planned.first_date))
     fails_first = -math.expm1(-sum(_hazard(it, numbers, interval) for it in part.with_modes))
     return beat._replace(resets=fails_first / interval, first=max(interval - numbers.first(part.start.age), 0.0))
 

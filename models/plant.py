@@ -108,6 +108,11 @@ class Preventive:
     first: Annotated[Slot | None, Amount(f.PREVENTIVE_FIRST, None)] = None
     defer: Annotated[bool, Setting(f.PREVENTIVE_DEFER)] = False
 
+    @property
+    def first_date(self) -> Slot:
+        """Of work on a calendar."""
+        return self.after.slots[0] if self.first is None else self.first
+
 
 @dataclass(frozen=True)
 class Start:
@@ -329,6 +334,10 @@ class Shutdown:
     first: Annotated[Slot | None, Amount(f.SHUTDOWN_FIRST, None)] = None
     takes: Annotated[Time, Duration(f.SHUTDOWN_TIME)] = INSTANT
     cost: Annotated[Slot, Amount(f.SHUTDOWN_COST)] = ZERO
+
+    @property
+    def first_date(self) -> Slot:
+        return self.every if self.first is None else self.first
 
 
 @dataclass(frozen=True)

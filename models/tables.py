@@ -20,16 +20,20 @@ Index = Annotated[int, "unsigned"]
 
 #: A number of either sign that needs only half the room.
 Small = Annotated[int, "small"]
+#: One of a few values, or a set of clocks.
+Tiny = Annotated[int, "tiny"]
 
-# A unit's clocks. A set of clocks has a bit for each. Planned work has three: its DATE, its age, and one that runs out
-# at once when work that is DUE has waited and may now begin.
-CLOCKS = 7
-WORK, WEAR, SHOCK, DATE, PREVENTIVE, DUE, INSPECT = range(CLOCKS)
+# A unit's clocks. A set of clocks has a bit for each. DUE runs out at once: when planned work has waited and may now
+# begin, or when chance has a step to settle.
+CLOCKS = 8
+WORK, WEAR, SHOCK, DATE, PREVENTIVE, DUE, FULL_TEST, INSPECT = range(CLOCKS)
+#: Those that run at a unit's speed of ageing.
+AGE_CLOCKS = 1 << WEAR | 1 << SHOCK | 1 << PREVENTIVE
 ALL_CLOCKS = (1 << CLOCKS) - 1
 #: Not a clock: set in `live` while the unit runs and ages.
 AGEING = 1 << CLOCKS
-#: What a unit stands for.
-PART, SHUTDOWN_DATES, ROTATION = range(3)
+#: What a unit stands for. A DUTY only holds whether some member of a standby block is on duty.
+PART, COMMON_CAUSE, DUTY, SHUTDOWN_DATES, ROTATION = range(5)
 
 
 def bits_for(values: int) -> int:
@@ -39,12 +43,12 @@ def bits_for(values: int) -> int:
 
 @dataclass(slots=True)
 class Unit:
-    """One copy of a component or mode, or one of the plant's calendars.
+    """One copy of a component or mode, or something that the plant itself keeps: see its `role`.
 
     Its stages, repairs and times are the rows from `stage0`, `repair0` and `time0` on.
     """
 
-    role: Small = PART
+    role: Tiny = PART
     component: Index = 0
     block: Index = 0
     stage0: Index = 0
@@ -55,7 +59,9 @@ class Unit:
     corrective: Index = 0
     after_shock: Index = 0
     first_inspection: Small = NONE
+    full_test: Small = NONE
     hidden: bool = False
+    follows_stage: bool = False
     crew: Small = NONE
     priority: Small = 0
     # Planned work: the times of its age and of its dates; the slots of a fixed age and of the first date.
@@ -74,21 +80,21 @@ class Unit:
     peer0: Index = 0
     peer1: Index = 0
     has_peers: bool = False
-    # A shutdown's rows of work.
+    # A shutdown's rows of work, or the places in `members` of the units that a common cause strikes.
     work0: Index = 0
     work1: Index = 0
     # The clocks that it has, those of them that follow a calendar, and the ranks of two.
-    clocks: Small = 0
-    dated: Small = 0
-    work_rank: Small = ranks.WORK_ENDS
-    date_rank: Small = ranks.PLANNED
+    clocks: Tiny = 0
+    dated: Tiny = 0
+    work_rank: Tiny = ranks.WORK_ENDS
+    date_rank: Tiny = ranks.PLANNED
     # Its state. `head_start` is the age that its preventive clock had at time 0, until that starts again. Work is
     # `waiting` if it is deferred or overdue. `held` counts a shutdown's times.
-    status: Small = 0
+    status: Tiny = 0
     stage: Index = 0
     known: Index = 0
     job: Index = 0
-    cause: Small = 0
+    cause: Tiny = 0
     done: int = 0
     waiting: bool = False
     held: int = 0
@@ -97,19 +103,32 @@ class Unit:
     head_start: float = 0.0
     run: float = 0.0
     since: float = 0.0
-    # What follows from the states of all units.
+    # The step that chance has yet to settle. Whether its failure is one that only a full test reveals, and whether the
+    # inspection that it is under, or that ordered its repair, missed it. Whether it runs in a standby block that does
+    # not switch back, and whether it would have to start if it were called.
+    pending: Tiny = 0
+    untestable: bool = False
+    missed: bool = False
+    on_duty: bool = False
+    standing_by: bool = False
+    # What follows from the states of all units. An `exposed` one is not paused by a stop, though it may be `idle`. The
+    # component of a `dormant` one is out only by untestable failures of its modes.
     able: bool = True
     may_wear: bool = True
+    speed: float = 1.0
+    idle: bool = False
+    exposed: bool = True
+    dormant: bool = False
     served: bool = False
     covered: bool = False
-    live: Small = 0
+    live: Tiny = 0
     flow: float = 0.0
     new_flow: float = 0.0
     # What the last event did to it.
     touched: bool = False
-    fresh: Small = 0
+    fresh: Tiny = 0
     bill: Index = ZERO
-    bill_cause: Small = 0
+    bill_cause: Tiny = 0
 
 
 @dataclass(slots=True)
@@ -117,7 +136,13 @@ class BlockRow:
     """Its members are `members[member0:member1]`: a unit's index, or -1 minus a block's.
 
     A block `of_modes` is one copy of a component, whose `capacity` holds unless a mode's stage has one. `limit` is
-    the number in that slot.
+    the number in that slot. A copy of a shared unit has such a block too, which all its places hold, so `parent` is
+    only the first of them. Every block comes after all that hold it.
+
+    In `members`, the members of a block that `stays` are followed by the unit that holds each one's `on_duty`, and
+    those of one that `shares_load` by the slot of the speed for 0, 1, ... members working. A network's rows in
+    `vertices` and `arcs` are described in `rules/networks.py`. `duty`, `exposure` and `load` are those of
+    `rules/duties.py`.
     """
 
     parent: Small = NONE
@@ -125,6 +150,12 @@ class BlockRow:
     series: bool = False
     standby: bool = False
     of_modes: bool = False
+    stays: bool = False
+    shares_load: bool = False
+    network: bool = False
+    vertex0: Index = 0
+    arc0: Index = 0
+    arc1: Index = 0
     capacity: Small = NONE
     limit: float = np.inf
     member0: Index = 0
@@ -134,6 +165,9 @@ class BlockRow:
     may_wear: bool = True
     all_down: bool = False
     worked_on: bool = False
+    duty: Tiny = 0
+    exposure: Tiny = 0
+    load: float = 1.0
     turns: Small = 0
     share: float = 0.0
     flow: float = 0.0
@@ -142,8 +176,30 @@ class BlockRow:
 
 
 @dataclass(slots=True)
+class Vertex:
+    """`arc` is the first that leaves it. A search notes the arc that led to it, and the vertex queued after it."""
+
+    arc: Small = NONE
+    via: Small = NONE
+    queued: Small = NONE
+
+
+@dataclass(slots=True)
+class Arc:
+    """`sibling` is the next arc from the same vertex, and `room` what more it can carry."""
+
+    head: Index = 0
+    sibling: Small = NONE
+    room: float = 0.0
+
+
+@dataclass(slots=True)
 class StageRow:
-    """`running` is the set of clocks that run while a unit wears in this stage."""
+    """`running` is the set of clocks that run while a unit wears in this stage.
+
+    From `finds` on come choices, each `NONE` where nothing is left to chance. A failure by wear has a diagnosis of its
+    own, since a common cause may take unlike shares of the failures that show and that do not.
+    """
 
     running: int = 0
     wear: int = NONE
@@ -158,6 +214,13 @@ class StageRow:
     min_age: Index = ZERO
     known_as: Index = 0
     capacity: Small = NONE
+    idle_wear: Index = ZERO
+    finds: Small = NONE
+    finds_failed: Small = NONE
+    diagnosed: Small = NONE
+    wear_diagnosed: Small = NONE
+    testable: Small = NONE
+    start_failure: Small = NONE
 
 
 @dataclass(slots=True)
@@ -201,7 +264,11 @@ class CrewRow:
 
 @dataclass(slots=True)
 class System:
-    """`shutdown` is the unit of the one that is going on, and `orderer` the first unit that ordered work."""
+    """`shutdown` is the unit of the one that is going on, and `orderer` the first unit that ordered work.
+
+    The structure `is_graph` if it has a network or a shared unit. Such a plant is `dependent`, and so is any other in
+    which a unit does not simply run or stand still. The units from `cause0` to `cause1` are its common causes.
+    """
 
     wear_while_down: bool = False
     cause_only: bool = False
@@ -210,6 +277,10 @@ class System:
     opportunistic: bool = False
     has_shutdowns: bool = False
     work_may_wait: bool = False
+    is_graph: bool = False
+    dependent: bool = False
+    cause0: Index = 0
+    cause1: Index = 0
     setup_cost: Index = ZERO
     shutdown: Small = NONE
     orderer: Small = NONE
@@ -233,6 +304,8 @@ class Tables(NamedTuple):
     options: list[OptionRow]
     crews: list[CrewRow]
     works: list[WorkRow]
+    vertices: list[Vertex]
+    arcs: list[Arc]
     members: list[int]
     queue: list[Index]
     touched: list[Index]
@@ -244,7 +317,7 @@ class Tables(NamedTuple):
         return cls._make([] for _ in cls._fields)._replace(system=[system])
 
 
-_TYPES: dict[Any, str] = {int: "i8", Index: "u4", Small: "i4", float: "f8", bool: "?"}
+_TYPES: dict[Any, str] = {int: "i8", Index: "u4", Small: "i4", Tiny: "i2", float: "f8", bool: "?"}
 
 
 @cache

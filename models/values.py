@@ -1,5 +1,7 @@
 """The times and choices that a model is made of."""
 
+from functools import reduce
+from operator import mul
 from typing import NamedTuple
 
 from .distributions import FAMILIES
@@ -9,7 +11,7 @@ NONE = -1  #: in a choice: no repair
 
 
 class Time(NamedTuple):
-    """A duration: "fixed", or one of `FAMILIES`."""
+    """A duration: "fixed", or one of `FAMILIES`. In a chain, an exponential's rate may be followed by factors."""
 
     family: str
     slots: tuple[Slot, ...]
@@ -23,7 +25,10 @@ class Time(NamedTuple):
         return self.family == "exponential" or self == INSTANT
 
     def values(self, numbers: Numbers) -> tuple[Array, ...]:
-        return tuple(numbers[slot] for slot in self.slots)
+        values = tuple(numbers[slot] for slot in self.slots)
+        if self.family == "exponential" and len(values) > 1:
+            return (reduce(mul, values),)
+        return values
 
     def mean(self, numbers: Numbers) -> Array:
         return numbers[self.slots[0]] if self.fixed else FAMILIES[self.family].mean(*self.values(numbers))

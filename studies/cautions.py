@@ -63,7 +63,7 @@ def lost_dates(form: Plant | Diagram, numbers: Numbers) -> Iterator[Caution]:
         return
     for shutdown in form.shutdowns:
         every = numbers.first(shutdown.every)
-        first = every if shutdown.first is None else numbers.first(shutdown.first)
+        first = numbers.first(shutdown.first_date)
         names = [
             part.name
             for part in form.components_and_modes

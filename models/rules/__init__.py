@@ -8,6 +8,7 @@ then `settle`. Afterwards `tables.touched` lists the units that changed: `live` 
 from .blocks import share_blame
 from .events import begin, decide, fire, settle
 from .units import (
+    CALL,
     DECIDED,
     FAILED,
     IN_SHUTDOWN,
@@ -18,6 +19,7 @@ from .units import (
     SKIPPED,
     STARTING,
     STATUSES,
+    STEPS,
     account,
     age_of,
     cause_of,
@@ -30,6 +32,7 @@ from .units import (
 )
 
 __all__ = [
+    "CALL",
     "DECIDED",
     "FAILED",
     "INSPECTING",
@@ -40,6 +43,7 @@ __all__ = [
     "SKIPPED",
     "STARTING",
     "STATUSES",
+    "STEPS",
     "account",
     "age_of",
     "begin",

@@ -3,6 +3,7 @@
 from ..compiled import helper, inline
 from ..tables import Tables, Unit
 from ..values import NONE
+from . import networks
 from .units import INSPECTING, OPPORTUNISTIC, REPAIRING, RUNNING, runs_through, touch
 
 
@@ -21,6 +22,10 @@ def report_up(m: Tables, unit: Unit) -> None:
         return
     unit.able = able
     system, b = m.system[0], unit.block
+    if system.dependent:
+        system.stale = True
+        if system.is_graph:  # `recount` follows
+            return
     while b != NONE:
         block = m.blocks[b]
         block.able += 1 if able else -1
@@ -34,8 +39,33 @@ def report_up(m: Tables, unit: Unit) -> None:
 
 
 @inline
+def is_able(m: Tables, member: int) -> bool:
+    return m.units[member].able if member >= 0 else m.blocks[-1 - member].up
+
+
+@helper
+def recount(m: Tables) -> None:
+    """Works out afresh, from the bottom, which blocks are up."""
+    for b in range(len(m.blocks) - 1, -1, -1):
+        block = m.blocks[b]
+        block.able, changed = 0, False
+        for i in range(block.member0, block.member1):
+            able = is_able(m, m.members[i])
+            block.able += able
+            if block.network:
+                changed |= networks.set_open(m.arcs, block, i - block.member0, able)
+        if not block.network:
+            block.up = block.able >= block.need
+        elif changed:
+            block.up = networks.find_path(m.vertices, m.arcs, block)
+
+
+@inline
 def hand_down(m: Tables) -> None:
-    """Works out, from the top, which units may wear and which blocks lie wholly in what is down."""
+    """Works out, from the top, which units may wear and which blocks lie wholly in what is down.
+
+    This is the short way, for a plant in which each unit runs or stands still. `duties.hand_down` takes any plant.
+    """
     system = m.system[0]
     for b in range(len(m.blocks)):
         block = m.blocks[b]
@@ -45,7 +75,7 @@ def hand_down(m: Tables) -> None:
         wanted = block.need
         for i in range(block.member0, block.member1):
             member = m.members[i]
-            able = m.units[member].able if member >= 0 else m.blocks[-1 - member].up
+            able = is_able(m, member)
             may_wear = block.may_wear and (not block.standby or (able and wanted > 0))
             wanted -= 1 if able else 0
             if member < 0:
@@ -64,7 +94,11 @@ def hand_down(m: Tables) -> None:
 
 @inline
 def would_stop(m: Tables, unit: Unit) -> bool:
-    """Whether taking this working unit out would take the plant down."""
+    """Whether taking this unit out would take the plant down."""
+    if not unit.able:
+        return False
+    if m.system[0].is_graph:
+        return m.system[0].up and _is_down_without(m, unit)
     b = unit.block
     while b != NONE and m.blocks[b].able == m.blocks[b].need:
         b = m.blocks[b].parent
@@ -72,13 +106,33 @@ def would_stop(m: Tables, unit: Unit) -> bool:
 
 
 @helper
+def _is_down_without(m: Tables, unit: Unit) -> bool:
+    unit.able = False
+    recount(m)
+    down = not m.blocks[0].up
+    unit.able = True
+    recount(m)
+    return down
+
+
+@inline
+def _first_to_end(members: list[int], start: int, end: int) -> None:
+    first = members[start]
+    for i in range(start, end - 1):
+        members[i] = members[i + 1]
+    members[end - 1] = first
+
+
+@helper
 def rotate(m: Tables, b: int) -> None:
-    """Moves a block's first member to the end."""
+    """Moves a block's first member to the end. One that does not switch back then deals its duties afresh."""
     block = m.blocks[b]
-    first = m.members[block.member0]
-    for i in range(block.member0, block.member1 - 1):
-        m.members[i] = m.members[i + 1]
-    m.members[block.member1 - 1] = first
+    _first_to_end(m.members, block.member0, block.member1)
+    if block.stays:
+        end = block.member1 + (block.member1 - block.member0)
+        _first_to_end(m.members, block.member1, end)
+        for i in range(block.member1, end):
+            m.units[m.members[i]].on_duty = False
     block.turns = (block.turns + 1) % (block.member1 - block.member0)
     block.flow_stale = m.system[0].stale = True
 
@@ -86,14 +140,12 @@ def rotate(m: Tables, b: int) -> None:
 @inline
 def begin_blocks(m: Tables) -> None:
     """With every unit able, and every block in the order written."""
-    for b in range(len(m.blocks) - 1, -1, -1):
+    for b in range(len(m.blocks)):
         block = m.blocks[b]
         while block.turns:
             rotate(m, b)
-        block.able, block.worked_on = 0, False
-        for i in range(block.member0, block.member1):
-            block.able += 1 if m.members[i] >= 0 or m.blocks[-1 - m.members[i]].up else 0
-        block.up = block.able >= block.need
+        block.worked_on = False
+    recount(m)
 
 
 @inline
@@ -118,7 +170,7 @@ def share_blame(m: Tables, units: list[int], shares: list[float]) -> int:
         for i in range(block.member0, block.member1):
             member = m.members[i]
             if member < 0:
-                m.blocks[-1 - member].share = 0.0 if m.blocks[-1 - member].up else share
+                m.blocks[-1 - member].share += 0.0 if m.blocks[-1 - member].up else share
             elif not m.units[member].able:
                 units[count], shares[count] = member, share
                 count += 1

@@ -61,7 +61,9 @@ def _take_over(m: Tables, u: int, job: int) -> None:
         m.system[0].working -= 1
     elif unit.status == REPAIRING and unit.crew != NONE:
         leave_queue(m, u)
-    unit.status, unit.job, unit.cause = IN_SHUTDOWN, job, PLANNED
+    unit.status, unit.job, unit.missed = IN_SHUTDOWN, job, False
+    if not unit.untestable:
+        unit.cause = PLANNED
     unit.fresh |= 1 << WORK | 1 << INSPECT
 
 

@@ -4,24 +4,39 @@ import math
 
 from ..compiled import helper, inline
 from ..numbers import ZERO
-from ..plant import BREAKDOWN, INSPECTION, PLANNED, SAME, SUDDEN_FAILURE
-from ..tables import ALL_CLOCKS, DUE, INSPECT, PART, SHOCK, WEAR, WORK, Tables, Unit
+from ..plant import BREAKDOWN, PLANNED, SAME, SUDDEN_FAILURE
+from ..tables import (
+    ALL_CLOCKS,
+    COMMON_CAUSE,
+    DUE,
+    FULL_TEST,
+    INSPECT,
+    PART,
+    PREVENTIVE,
+    SHOCK,
+    WEAR,
+    WORK,
+    Tables,
+    Unit,
+)
 from ..values import NONE
-from . import blocks, calendars, crews, modes, planned_work
+from . import blocks, calendars, crews, duties, failures, inspections, modes, planned_work
 from .units import (
     DECIDED,
+    DIAGNOSIS,
     FAILED,
     IN_SHUTDOWN,
     INSPECTING,
     OPPORTUNISTIC,
+    READING,
     REPAIRING,
     RUNNING,
-    SKIPPED,
+    SETTLED,
     STARTING,
+    WEAR_DIAGNOSIS,
     WEARING,
     finish_repair,
     learn,
-    on_calendar,
     order,
     touch,
     write_off,
@@ -29,31 +44,11 @@ from .units import (
 
 
 @inline
-def _fail(unit: Unit, cause: int) -> int:
-    if unit.status == INSPECTING:
-        unit.fresh |= 1 << INSPECT | 1 << WORK
-    unit.status, unit.cause, unit.job = FAILED, cause, 0
-    unit.fresh |= WEARING
-    return DECIDED if unit.hidden else _remedy(unit)
-
-
-@inline
-def _remedy(unit: Unit) -> int:
-    return unit.corrective if unit.cause == BREAKDOWN else unit.after_shock
-
-
-@inline
 def _end_work(m: Tables, u: int) -> int:
     unit = m.units[u]
     job = unit.job
     if unit.status == INSPECTING:
-        unit.job = 0
-        learn(m, unit, job)
-        if unit.cause != INSPECTION:
-            unit.status = FAILED
-            return _remedy(unit)
-        unit.status, unit.cause = RUNNING, 0
-        return m.stages[unit.stage0 + job].then
+        return inspections.finish(m, unit)
     if unit.status == STARTING:
         return unit.start
     if unit.status == IN_SHUTDOWN:
@@ -70,21 +65,6 @@ def _end_work(m: Tables, u: int) -> int:
 
 
 @inline
-def _inspect(m: Tables, u: int) -> int:
-    unit = m.units[u]
-    if unit.covered or not (unit.status == RUNNING or (unit.status == FAILED and unit.hidden)):
-        return SKIPPED
-    if m.system[0].shutdown != NONE and on_calendar(unit, INSPECT):
-        return SKIPPED
-    if unit.status == RUNNING:
-        unit.cause = INSPECTION
-    unit.status, unit.job = INSPECTING, unit.stage
-    order(m, u, m.stages[unit.stage0 + unit.stage].cost, INSPECTION)
-    unit.fresh |= 1 << WORK
-    return DECIDED
-
-
-@inline
 def fire(m: Tables, u: int, clock: int) -> int:
     """Lets a clock run out. Returns the choice now to be made, or `DECIDED`, or `SKIPPED`."""
     touch(m, u)
@@ -95,13 +75,19 @@ def fire(m: Tables, u: int, clock: int) -> int:
     if clock == WEAR and unit.stage + 1 < unit.stages:
         unit.stage, unit.age = unit.stage + 1, 0.0
         unit.fresh |= WEARING
-        if m.system[0].restart:
+        if unit.follows_stage:
             learn(m, unit, unit.stage)
         return DECIDED
-    if clock == WEAR or clock == SHOCK:
-        return _fail(unit, BREAKDOWN if clock == WEAR else SUDDEN_FAILURE)
-    if clock == INSPECT:
-        return _inspect(m, u)
+    if clock == WEAR:
+        if unit.role == COMMON_CAUSE:
+            return failures.fail_together(m, u)
+        return failures.fail(m, unit, BREAKDOWN, WEAR_DIAGNOSIS)
+    if clock == SHOCK:
+        return failures.fail(m, unit, SUDDEN_FAILURE, DIAGNOSIS)
+    if clock == INSPECT or clock == FULL_TEST:
+        return inspections.fall_due(m, u, clock)
+    if clock == DUE and unit.pending:
+        return failures.next_step(m, unit)
     if unit.role != PART:
         return calendars.keep_date(m, u)
     return planned_work.fall_due(m, u, clock)
@@ -109,19 +95,30 @@ def fire(m: Tables, u: int, clock: int) -> int:
 
 @inline
 def decide(m: Tables, u: int, option: int) -> None:
-    """Orders the repair that this option names, if it names one. At the start, it names a stage."""
-    unit, job = m.units[u], m.options[option].target
-    if job == NONE:
-        return
-    if unit.status == STARTING:
-        unit.status, unit.stage = RUNNING, job
-        learn(m, unit, job if m.system[0].restart else 0)
-        return
+    """Acts on the option that chance has taken: a trial's outcome, a reading, a stage to start in, or a repair."""
+    unit, target = m.units[u], m.options[option].target
+    if unit.pending >= READING:
+        inspections.read(m, u, target)
+    elif unit.pending:
+        failures.conclude(m, unit, target)
+    elif target == NONE:
+        unit.missed = False
+    elif unit.status == STARTING:
+        unit.status, unit.stage = RUNNING, target
+        learn(m, unit, target if unit.follows_stage else 0)
+    else:
+        _order_repair(m, u, target)
+
+
+@inline
+def _order_repair(m: Tables, u: int, job: int) -> None:
+    """Work on a failure that nobody knows of is paid for as planned work."""
+    unit = m.units[u]
     repair = m.repairs[unit.repair0 + job]
     if unit.status != FAILED:
         unit.cause = PLANNED
     unit.status, unit.job, unit.known = REPAIRING, job, 0
-    order(m, u, repair.cost, unit.cause)
+    order(m, u, repair.cost, PLANNED if unit.missed or unit.untestable else unit.cause)
     unit.fresh |= 1 << WORK | 1 << INSPECT
     if repair.to != SAME:
         write_off(m, unit)
@@ -145,7 +142,9 @@ def _live_clocks(m: Tables, unit: Unit) -> int:
         live = 1 << INSPECT if m.stages[unit.stage0 + unit.known].every != NONE else 0
     if unit.may_wear and (status == RUNNING or (status == INSPECTING and unit.able and not m.system[0].restart)):
         live |= m.stages[unit.stage0 + unit.stage].running
-    if unit.waiting and planned_work.may_begin(m, unit):
+    if (unit.untestable or unit.dormant) and planned_work.counts_on(unit):
+        live |= 1 << PREVENTIVE
+    if unit.pending or (unit.waiting and planned_work.may_begin(m, unit)):
         live |= 1 << DUE
     return live | unit.dated
 
@@ -159,6 +158,8 @@ def settle(m: Tables) -> None:
         blocks.report_up(m, unit)
         if unit.has_peers:
             modes.cover(m, m.touched[i])
+    if system.is_graph and system.stale:
+        blocks.recount(m)
     if system.opportunistic and (blocks.is_stopped(m) or not system.up):
         planned_work.take_opportunities(m)
     up = not blocks.is_stopped(m) and not (system.overrun_waits and system.working > 0)
@@ -167,7 +168,10 @@ def settle(m: Tables) -> None:
         system.stale |= system.cause_only or not system.wear_while_down
     if system.stale:
         system.stale = False
-        blocks.hand_down(m)
+        if system.dependent:
+            duties.hand_down(m)
+        else:
+            blocks.hand_down(m)
     for c in range(len(m.crews)):
         if m.crews[c].changed:
             crews.assign(m, c)
@@ -182,6 +186,8 @@ def settle(m: Tables) -> None:
 def _begin_unit(m: Tables, unit: Unit) -> None:
     unit.status = unit.job = unit.cause = unit.done = unit.live = unit.held = 0
     unit.run = unit.since = 0.0
+    unit.speed, unit.pending = 1.0, SETTLED
+    unit.untestable = unit.missed = unit.on_duty = unit.standing_by = unit.dormant = False
     unit.able, unit.served, unit.covered, unit.fresh = True, False, False, ALL_CLOCKS
     unit.age = unit.life_age = unit.head_start = m.values[unit.start_age]
     unit.waiting = unit.start_age != ZERO and unit.due_age != NONE and unit.age >= m.values[unit.due_age]
@@ -189,7 +195,7 @@ def _begin_unit(m: Tables, unit: Unit) -> None:
         unit.head_start = 0.0
     first = m.options[unit.start]
     unit.stage = first.target
-    learn(m, unit, first.target if m.system[0].restart else unit.start_known)
+    learn(m, unit, first.target if unit.follows_stage else unit.start_known)
     if not first.last:
         unit.status = STARTING
 
@@ -207,3 +213,5 @@ def begin(m: Tables) -> None:
         m.crews[c].length = 0
     blocks.begin_blocks(m)
     system.up = m.blocks[0].up
+    if system.dependent:
+        duties.hand_down(m)

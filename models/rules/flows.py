@@ -9,7 +9,9 @@ from ..compiled import helper, inline
 from ..output import ROUNDING
 from ..tables import PART, BlockRow, Tables, Unit
 from ..values import NONE
-from .blocks import share_blame
+from . import networks
+from .blocks import is_able, share_blame
+from .duties import holder
 
 
 @inline
@@ -34,6 +36,8 @@ def _block_flow(units: list[Unit], blocks: list[BlockRow], members: list[int], b
     total, places = 0.0, block.need
     for i in range(block.member0, block.member1):
         member = members[i]
+        if block.stays and not units[holder(members, block, i)].on_duty:
+            continue
         total += _flow_of(units, blocks, member)  # which is zero if it is out
         if block.standby and (units[member].able if member >= 0 else blocks[-1 - member].up):
             places -= 1
@@ -51,7 +55,7 @@ def begin(m: Tables) -> None:
     for b in range(len(m.blocks)):
         m.blocks[b].limit = _capacity(m.values, m.blocks[b].capacity)
         m.blocks[b].flow_stale = True
-    _renew_blocks(m.units, m.blocks, m.members)
+    _renew(m)
     for b in range(len(m.blocks)):
         m.blocks[b].new_flow = m.blocks[b].flow
 
@@ -76,10 +80,43 @@ def _renew_blocks(units: list[Unit], blocks: list[BlockRow], members: list[int])
                 blocks[block.parent].flow_stale = True
 
 
+@helper
+def _renew_graph(m: Tables) -> None:
+    """A block may have several parents here, so each looks for stale members."""
+    for b in range(len(m.blocks) - 1, -1, -1):
+        block = m.blocks[b]
+        for i in range(block.member0, block.member1):
+            block.flow_stale |= m.members[i] < 0 and m.blocks[-1 - m.members[i]].flow_stale
+        if block.flow_stale and block.network:
+            block.flow = _network_flow(m, block)
+        elif block.flow_stale:
+            block.flow = _block_flow(m.units, m.blocks, m.members, block)
+    for b in range(len(m.blocks)):
+        m.blocks[b].flow_stale = False
+
+
+@inline
+def _network_flow(m: Tables, block: BlockRow) -> float:
+    for i in range(block.member0, block.member1):
+        networks.through(m.arcs, block, i - block.member0).room = _flow_of(m.units, m.blocks, m.members[i])
+    flow = networks.greatest_flow(m.vertices, m.arcs, block)
+    for i in range(block.member0, block.member1):
+        networks.set_open(m.arcs, block, i - block.member0, is_able(m, m.members[i]))
+    return flow
+
+
+@inline
+def _renew(m: Tables) -> None:
+    if m.system[0].is_graph:
+        _renew_graph(m)
+    else:
+        _renew_blocks(m.units, m.blocks, m.members)
+
+
 @inline
 def shortfall(m: Tables, demand: float) -> float:
     """Once every touched unit has been noted."""
-    _renew_blocks(m.units, m.blocks, m.members)
+    _renew(m)
     return lacking(m.blocks[0].flow if m.system[0].up else 0.0, demand)
 
 
@@ -117,7 +154,7 @@ def share_loss(m: Tables, demand: float, units: list[int], shares: list[float]) 
             member = m.members[i]
             own = share * _weight(m, block, member, demand) / total
             if member < 0:
-                m.blocks[-1 - member].share = own
+                m.blocks[-1 - member].share += own
             elif own:
                 units[count], shares[count] = member, own
                 count += 1

@@ -8,7 +8,7 @@ from ..compiled import helper, inline
 from ..numbers import ONE
 from ..plant import INSPECTION, SAME
 from ..tables import INSPECT, WORK, Tables, Unit
-from .units import FAILED, INSPECTING, OPPORTUNISTIC, REPAIRING, RUNNING, restore, touch, write_off
+from .units import FAILED, INSPECTING, OPPORTUNISTIC, REPAIRING, RUNNING, restore, seems_to_work, touch, write_off
 
 
 @inline
@@ -23,7 +23,7 @@ def _effect(m: Tables, u: int, job: int, v: int) -> tuple[int, int]:
 @inline
 def _call_off_inspection(unit: Unit) -> None:
     if unit.status == INSPECTING:
-        unit.status, unit.job = FAILED, 0
+        unit.status, unit.job, unit.missed = FAILED, 0, False
         if unit.cause == INSPECTION:
             unit.status, unit.cause = RUNNING, 0
         unit.fresh |= 1 << WORK | 1 << INSPECT
@@ -43,7 +43,7 @@ def pass_on(m: Tables, u: int, job: int, finished: bool) -> None:
         _call_off_inspection(unit)
         if finished:
             restore(m, unit, to, age_factor)
-            if unit.status == FAILED:
+            if unit.status == FAILED and not unit.untestable:
                 unit.status, unit.cause = RUNNING, 0
         elif unit.status != OPPORTUNISTIC and lead.status == REPAIRING:
             unit.fresh |= 1 << INSPECT
@@ -53,19 +53,25 @@ def pass_on(m: Tables, u: int, job: int, finished: bool) -> None:
 
 @helper
 def cover(m: Tables, u: int) -> None:
-    """Works out which peers of a unit are covered, and whether opportunistic work keeps them all from wearing."""
+    """Works out which peers of a unit are covered, whether they are dormant, and whether opportunistic work keeps them
+    all from wearing.
+    """
     first, end, block = m.units[u].peer0, m.units[u].peer1, m.blocks[m.units[u].block]
-    reach, worked_on = 0, False
+    reach, worked_on, untestable, seems_up = 0, False, False, True
     for v in range(first, end):
         unit = m.units[v]
+        untestable |= unit.untestable
+        seems_up &= seems_to_work(m, unit)
         if unit.status == REPAIRING or unit.status == OPPORTUNISTIC:
             reach |= m.repairs[unit.repair0 + unit.job].reach
             worked_on |= unit.status == OPPORTUNISTIC
+    dormant = untestable and seems_up
     for v in range(first, end):
+        unit = m.units[v]
         covered = bool((reach >> (v - first)) & 1)
-        if covered != m.units[v].covered:
+        if covered != unit.covered or dormant != unit.dormant:
             touch(m, v)
-            m.units[v].covered = covered
+            unit.covered, unit.dormant = covered, dormant
     if worked_on != block.worked_on:
         block.worked_on = worked_on
         m.system[0].stale = True

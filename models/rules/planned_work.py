@@ -8,16 +8,16 @@ from ..tables import DATE, DUE, PREVENTIVE, WORK, Tables, Unit
 from ..values import NONE
 from . import modes
 from .blocks import is_stopped, would_stop
-from .units import DECIDED, OPPORTUNISTIC, RUNNING, SKIPPED, is_working, is_younger, order, touch
+from .units import DECIDED, FAILED, OPPORTUNISTIC, RUNNING, SKIPPED, is_younger, order, seems_to_work, touch
 
 
 @inline
 def fall_due(m: Tables, u: int, clock: int) -> int:
     """Of a date, an age, or work that has waited. Returns as `fire` does."""
     unit = m.units[u]
-    if not is_working(m, unit) or unit.covered:
+    if not seems_to_work(m, unit) or unit.covered:
         return SKIPPED
-    if clock == DATE and (m.system[0].shutdown != NONE or modes.is_whole_and_out(m, u)):
+    if clock == DATE and (m.system[0].shutdown != NONE or (modes.is_whole_and_out(m, u) and not unit.dormant)):
         return SKIPPED
     unit.fresh |= 1 << PREVENTIVE
     unit.head_start = 0.0
@@ -28,7 +28,15 @@ def fall_due(m: Tables, u: int, clock: int) -> int:
 @inline
 def may_begin(m: Tables, unit: Unit) -> bool:
     """Of the work that a unit has waiting."""
-    return is_working(m, unit) and not unit.covered and not (unit.defers and would_stop(m, unit))
+    return seems_to_work(m, unit) and not unit.covered and not (unit.defers and would_stop(m, unit))
+
+
+@inline
+def counts_on(unit: Unit) -> bool:
+    """Whether its preventive age goes on by the calendar, since nobody knows that its component is out."""
+    if unit.has_peers and not unit.dormant:
+        return False
+    return unit.preventive != NONE and (unit.status == FAILED or unit.status == RUNNING)
 
 
 @helper
@@ -68,7 +76,7 @@ def take_opportunities(m: Tables) -> None:
                 modes.pass_on(m, u, unit.job, False)
                 modes.cover(m, u)
         elif system.wear_while_down and system.shutdown == NONE:
-            system.wake = min(system.wake, system.now + (m.values[stage.min_age] - unit.life_age))
+            system.wake = min(system.wake, system.now + (m.values[stage.min_age] - unit.life_age) / unit.speed)
     if is_stopped(m) or (system.overrun_waits and system.working > 0):
         return
     system.wake = math.inf

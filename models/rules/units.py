@@ -4,13 +4,18 @@ from .. import ranks
 from ..compiled import inline
 from ..numbers import ZERO
 from ..plant import CAUSES, INSPECTION, SAME, SHUTDOWN, WAITING, WORN
-from ..tables import AGEING, DATE, DUE, INSPECT, PREVENTIVE, SHOCK, WEAR, WORK, Tables, Unit
+from ..tables import AGEING, DATE, DUE, FULL_TEST, INSPECT, PREVENTIVE, SHOCK, WEAR, WORK, Tables, Unit
 from ..values import NONE
 
 # FAILED is a failure that nobody is mending: hidden, or without a corrective repair. A unit is STARTING, for no time,
 # until chance has settled its stage. IN_SHUTDOWN are a shutdown that is going on, and the units that it works on.
 STATUSES = 7
 RUNNING, REPAIRING, FAILED, INSPECTING, OPPORTUNISTIC, STARTING, IN_SHUTDOWN = range(STATUSES)
+
+# What chance has yet to settle for a unit, at this moment: whether it starts; whether its failure shows, one by wear
+# or any other; whether a test can reveal it; its repair; and what an inspection sees of it, working or failed.
+STEPS = 8
+SETTLED, CALL, WEAR_DIAGNOSIS, DIAGNOSIS, COVERAGE, REMEDY, READING, SIGHTING = range(STEPS)
 
 WEARING = 1 << WEAR | 1 << SHOCK
 
@@ -31,7 +36,9 @@ def rank(unit: Unit, clock: int) -> int:
         return ranks.SHOCK
     if clock == DATE:
         return unit.date_rank
-    return ranks.INSPECTION if clock == INSPECT else ranks.PLANNED
+    if clock == DUE and unit.pending:
+        return ranks.START
+    return ranks.INSPECTION if clock == INSPECT or clock == FULL_TEST else ranks.PLANNED
 
 
 @inline
@@ -53,6 +60,8 @@ def time_of(m: Tables, unit: Unit, clock: int) -> int:
         return unit.preventive
     if clock == DUE:
         return unit.at_once
+    if clock == FULL_TEST:
+        return unit.full_test
     return m.stages[unit.stage0 + unit.known].every
 
 
@@ -78,7 +87,7 @@ def touch(m: Tables, u: int) -> None:
         m.touched[system.touched] = u
         system.touched += 1
         if unit.live & AGEING:
-            passed = system.now - unit.since
+            passed = (system.now - unit.since) * unit.speed
             unit.age += passed
             unit.life_age += passed
             unit.run += passed
@@ -127,6 +136,12 @@ def is_working(m: Tables, unit: Unit) -> bool:
 
 
 @inline
+def seems_to_work(m: Tables, unit: Unit) -> bool:
+    """Planned work goes ahead on a failure that only a full test would reveal."""
+    return is_working(m, unit) or (unit.untestable and unit.status == FAILED)
+
+
+@inline
 def is_younger(m: Tables, unit: Unit, min_age: int) -> bool:
     """Ages are sums of differences of times, so one that falls short only by their rounding has been reached."""
     return m.values[min_age] - unit.life_age > 1e-13 * m.system[0].now
@@ -140,7 +155,7 @@ def restore(m: Tables, unit: Unit, to: int, age_factor: int) -> None:
         unit.life_age *= m.values[age_factor]
     else:
         unit.stage, unit.age, unit.life_age, unit.head_start = to, 0.0, 0.0, 0.0
-        unit.waiting = False
+        unit.waiting = unit.untestable = unit.missed = False
         unit.fresh |= 1 << PREVENTIVE
     unit.fresh |= WEARING
     learn(m, unit, unit.stage)
@@ -150,7 +165,10 @@ def restore(m: Tables, unit: Unit, to: int, age_factor: int) -> None:
 def finish_repair(m: Tables, unit: Unit) -> None:
     repair = m.repairs[unit.repair0 + unit.job]
     restore(m, unit, repair.to, repair.age_factor)
-    unit.status, unit.job, unit.cause = RUNNING, 0, 0
+    if unit.untestable or unit.missed:  # nobody knew of the failure, and nothing was renewed
+        unit.status, unit.job, unit.missed = FAILED, 0, False
+    else:
+        unit.status, unit.job, unit.cause = RUNNING, 0, 0
 
 
 @inline
@@ -160,7 +178,8 @@ def write_off(m: Tables, unit: Unit) -> None:
     A shutdown may put another repair in its place, and then all must still be there.
     """
     if not m.system[0].has_shutdowns:
-        unit.stage, unit.waiting = 0, False
+        unit.stage = 0
+        unit.waiting = unit.untestable = unit.missed = False
         unit.fresh |= WEARING | 1 << PREVENTIVE
 
 

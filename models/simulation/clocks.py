@@ -4,7 +4,21 @@ import math
 
 from .. import rules
 from ..compiled import helper, inline
-from ..tables import CLOCKS, DATE, DUE, INSPECT, PREVENTIVE, SHOCK, WEAR, WORK, Tables, Unit, bits_for
+from ..tables import (
+    AGE_CLOCKS,
+    CLOCKS,
+    DATE,
+    DUE,
+    FULL_TEST,
+    INSPECT,
+    PREVENTIVE,
+    SHOCK,
+    WEAR,
+    WORK,
+    Tables,
+    Unit,
+    bits_for,
+)
 from ..values import NONE
 from .draws import duration, uniform
 from .workspace import Timer, Workspace
@@ -46,14 +60,31 @@ def reset(tables: Tables, workspace: Workspace) -> None:
             timer.step = 0.0
             timer.turns = 0
             if rules.on_calendar(unit, clock):
-                timer.due = tables.values[unit.first_inspection if clock == INSPECT else unit.first_date]
-                timer.anchor = timer.due
+                timer.due = timer.anchor = _first_date(tables, workspace, unit, clock)
 
 
 @inline
-def date_passed(timer: Timer) -> None:
+def _first_date(tables: Tables, workspace: Workspace, unit: Unit, clock: int) -> float:
+    if clock == FULL_TEST:
+        return workspace.laws[unit.full_test].a
+    return tables.values[unit.first_inspection if clock == INSPECT else unit.first_date]
+
+
+@inline
+def _turn(timer: Timer) -> None:
     timer.turns += 1
     timer.due = timer.anchor + timer.turns * timer.step
+
+
+@inline
+def date_passed(tables: Tables, workspace: Workspace, u: int, clock: int) -> None:
+    """A full test takes the place of an ordinary one of the same date."""
+    timer = workspace.timers[u * CLOCKS + clock]
+    if clock == FULL_TEST and rules.on_calendar(tables.units[u], INSPECT):
+        ordinary = workspace.timers[u * CLOCKS + INSPECT]
+        if ordinary.due <= timer.due * TIE:
+            _turn(ordinary)
+    _turn(timer)
 
 
 @inline
@@ -81,15 +112,17 @@ def _wind(tables: Tables, workspace: Workspace, u: int, clock: int, due: float, 
     now = tables.system[0].now
     timer = workspace.timers[u * CLOCKS + clock]
     ends, left = timer.due, timer.left
-    if clock == DATE or (clock == INSPECT and rules.on_calendar(unit, clock)):
+    if clock == DATE or clock == FULL_TEST or (clock == INSPECT and rules.on_calendar(unit, clock)):
         _plan_dates(tables, workspace, unit, clock, timer)
         ends = timer.due
     else:
+        speed = unit.speed if (AGE_CLOCKS >> clock) & 1 else 1.0
+        runs = (unit.live >> clock) & 1
         if (unit.fresh >> clock) & 1:
             ends, left = math.inf, _UNDRAWN
-        if not (unit.live >> clock) & 1:  # pause it
-            if ends < math.inf:
-                left = max(ends - now, 0.0)
+        elif ends < math.inf and not (runs and speed == timer.step):  # stop it, perhaps to go on at another speed
+            ends, left = math.inf, max(ends - now, 0.0) * timer.step
+        if not runs:
             timer.due = math.inf
             timer.left = left
             return due, who
@@ -98,8 +131,8 @@ def _wind(tables: Tables, workspace: Workspace, u: int, clock: int, due: float, 
                 time = rules.time_of(tables, unit, clock)
                 stream = (unit.stream0 + time - unit.time0) & _UNSIGNED
                 left = duration(workspace, time, rules.age_of(unit, clock), stream)
-            timer.due = ends = now + left
-            timer.left = left
+            timer.due = ends = now + (left if speed == 1 else left / speed)
+            timer.left, timer.step = left, speed
     mine = rules.rank(unit, clock) << _RANK | u << _UNIT | clock
     if due == math.inf:
         return ends, mine
@@ -121,6 +154,8 @@ def update(tables: Tables, workspace: Workspace, u: int) -> None:
             due, who = _wind(tables, workspace, u, PREVENTIVE, due, who)
         if (clocks >> DUE) & 1:
             due, who = _wind(tables, workspace, u, DUE, due, who)
+        if (clocks >> FULL_TEST) & 1:
+            due, who = _wind(tables, workspace, u, FULL_TEST, due, who)
         if (clocks >> INSPECT) & 1:
             due, who = _wind(tables, workspace, u, INSPECT, due, who)
     # The units are the leaves of a tournament, whose root holds the next event. Replay this unit's matches.

@@ -47,7 +47,7 @@ def _activity(tables: Tables, unit: Unit, before: int) -> int:
     if not unit.able:
         return FAILED if _has_failed(unit) else INSPECTION
     if tables.system[0].up:
-        return RUNNING if unit.may_wear or not _whole_is_up(tables, unit) else STANDING_BY
+        return RUNNING if (unit.may_wear and not unit.idle) or not _whole_is_up(tables, unit) else STANDING_BY
     return STANDING_BY if before == STANDING_BY else RUNNING
 
 

@@ -8,7 +8,7 @@ from ..compiled import helper, inline
 from ..numbers import ZERO
 from ..plant import SETUP
 from ..rules import flows
-from ..tables import ALL_CLOCKS, CLOCKS, PART, Tables
+from ..tables import ALL_CLOCKS, COMMON_CAUSE, PART, Tables
 from ..values import NONE
 from . import clocks, diary, luck
 from .draws import choose, duration, open_streams, uniform
@@ -78,7 +78,7 @@ def _next_exit(w: Workspace, state: int, now: float) -> tuple[float, int]:
 def _fire(m: Tables, w: Workspace, who: int) -> None:
     u, clock = clocks.unit_and_clock(who)
     if rules.on_calendar(m.units[u], clock):
-        clocks.date_passed(w.timers[u * CLOCKS + clock])
+        clocks.date_passed(m, w, u, clock)
     starting = m.units[u].status == rules.STARTING
     choice = rules.fire(m, u, clock)
     if choice >= 0:
@@ -92,7 +92,7 @@ def _restart_clocks(m: Tables) -> None:
     """A shutdown keeps to its length."""
     for u in range(len(m.units)):
         unit = m.units[u]
-        if unit.role == PART:
+        if unit.role == PART or unit.role == COMMON_CAUSE:
             rules.touch(m, u)
             unit.fresh, unit.age, unit.head_start = ALL_CLOCKS, 0.0, 0.0
 

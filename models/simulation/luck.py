@@ -32,8 +32,8 @@ def close_spells(tables: Tables, workspace: Workspace, u: int, luck: Any, counts
             continue
         left = timer.left
         if timer.due < math.inf:
-            left = timer.due - now
-        ran_out = left <= now * (TIE - 1)
+            left = (timer.due - now) * timer.step
+        ran_out = left <= now * (TIE - 1) * timer.step
         used = spell.length - max(left, 0.0)
         spell.length = 0.0
         if counts and used > 0:

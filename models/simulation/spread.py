@@ -11,7 +11,7 @@ from ..layout import Layout
 from ..numbers import Array
 from ..plant import Plant
 from ..request import Case, year_ends
-from ..tables import ROTATION
+from ..tables import PART, SHUTDOWN_DATES
 from . import diary
 from .kernel import DOWN_TIME, EVENTS, LOSSES, STOPS, WORK, Run
 from .outcomes import quantile
@@ -189,6 +189,6 @@ def _unit_names(runner: Runner) -> dict[int, str]:
     assert layout
     copies = layout.copies
     several = {name for name, copy in copies if copy}
-    shown = [u for u, unit in enumerate(layout.tables.units) if unit.role != ROTATION]
+    shown = [u for u, unit in enumerate(layout.tables.units) if unit.role in (PART, SHUTDOWN_DATES)]
     names = [f"{name} #{copy + 1}" if name in several else name for name, copy in copies]
     return {u: names[u] for u in shown}

@@ -32,7 +32,8 @@ class LawRow:
 class Timer:
     """A clock runs out at `due`; while paused it has `left`, which is negative until a time is drawn.
 
-    Calendar dates are `anchor + turns * step`, since adding step after step would let equal dates drift apart.
+    Calendar dates are `anchor + turns * step`, since adding step after step would let equal dates drift apart. Any
+    other clock has as its `step` the speed at which it runs, and `left` is the time that it would need at a speed of 1.
     """
 
     due: float = 0.0

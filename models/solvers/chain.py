@@ -18,7 +18,7 @@ EDGE = np.dtype(
 )
 CHARGE = np.dtype([("at", "i4"), ("account", "i4"), ("slot", "i4")])
 BLAME = np.dtype([("at", "i4"), ("account", "i4"), ("share", "f8")])
-CONDITION = np.dtype([("able", "?"), ("stage", "i1"), ("cause", "i1")])
+CONDITION = np.dtype([("able", "?"), ("stage", "i1"), ("cause", "i1"), ("runs", "?")])
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,7 +27,8 @@ class Chain:
 
     An `instant` state has one clock, of length zero. Of fixed times that tie, those of the lowest `rank` share the
     win. `charges` are paid on an edge, `rents` for time in a state, and `blames` share out a down state's time.
-    A plant with capacities has `conditions`, as (state, unit).
+    A plant with capacities has `conditions`, as (state, unit). Only where some standby block does not switch back is
+    `runs` sure to be false for an idle unit.
     """
 
     up: Flags

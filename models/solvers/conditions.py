@@ -30,5 +30,6 @@ def _record(tables: Tables, walk: Walk, conditions: Any) -> None:
         for u in range(len(tables.units)):
             unit, condition = tables.units[u], conditions[state, u]
             condition["able"] = unit.able
+            condition["runs"] = not unit.idle
             condition["stage"] = unit.stage
             condition["cause"] = rules.cause_of(unit)

@@ -34,7 +34,7 @@ def _first_planned_stop(plant: Plant, numbers: Numbers) -> Array:
         if not planned.calendar:
             dates.append(np.maximum(planned.after.mean(numbers) - numbers[component.start.age], 0))
         else:
-            dates.append(planned.after.mean(numbers) if planned.first is None else numbers[planned.first])
+            dates.append(numbers[planned.first_date])
     visit = component.stages[0].inspection
     stops = visit.takes != INSTANT and not visit.online
     if visit.every and (stops or visit.then != NOTHING):

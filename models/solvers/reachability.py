@@ -11,7 +11,7 @@ from .. import ranks, rules
 from ..compiled import helper, inline
 from ..numbers import ONE, ZERO
 from ..plant import SETUP
-from ..tables import ALL_CLOCKS, CLOCKS, PART, Tables
+from ..tables import AGE_CLOCKS, ALL_CLOCKS, CLOCKS, SHUTDOWN_DATES, Tables, Unit, bits_for
 from ..values import NONE
 
 DONE, FULL, AGE_CARRIED = range(3)
@@ -31,6 +31,7 @@ class Packing:
     job: int = 0
     done: int = 0
     waiting: int = 0
+    marks: int = 0
     place: int = 0
     end: int = 0
     # The first of the copies that it is lumped with; `alone` if there are none and its code has no place in a queue.
@@ -62,14 +63,36 @@ class Walk(NamedTuple):
     keys: Any
     states: Any  # up, instant, first edge
     edges: Any  # target, time, probability slot, copies, rank, whether the clock's first edge
+    speeds: Any  # of each edge's clock, if any can run at another than 1
     charges: Any  # edge, account, slot
     blames: Any  # state, account, share
+
+
+#: The bits of a unit's marks, after those of its pending step. Copies that stand by are sorted after those that run.
+_UNTESTABLE, _MISSED, _ON_DUTY, _STANDING_BY, MARK_BITS = (bits_for(rules.STEPS) + i for i in range(5))
+
+
+@inline
+def _marks(unit: Unit) -> int:
+    marks = unit.pending | int(unit.untestable) << _UNTESTABLE | int(unit.missed) << _MISSED
+    return marks | int(unit.on_duty) << _ON_DUTY | int(unit.standing_by) << _STANDING_BY
+
+
+@inline
+def _load_marks(unit: Unit, marks: int) -> None:
+    unit.pending = marks & ((1 << _UNTESTABLE) - 1)
+    unit.untestable = bool((marks >> _UNTESTABLE) & 1)
+    unit.missed = bool((marks >> _MISSED) & 1)
+    unit.on_duty = bool((marks >> _ON_DUTY) & 1)
+    unit.standing_by = bool((marks >> _STANDING_BY) & 1)
 
 
 @inline
 def _encode(tables: Tables, walk: Walk, u: int) -> int:
     unit, bits = tables.units[u], walk.packing[u]
     code = unit.status | unit.cause << bits.cause | unit.stage << bits.stage | unit.known << bits.known
+    if bits.place > bits.marks:
+        code |= _marks(unit) << bits.marks
     return code | unit.job << bits.job | unit.done << bits.done | int(unit.waiting) << bits.waiting
 
 
@@ -90,11 +113,14 @@ def _load(tables: Tables, walk: Walk, u: int, code: int) -> None:
     unit.known = _field(code, bits.known, bits.job)
     unit.job = _field(code, bits.job, bits.done)
     unit.done = _field(code, bits.done, bits.waiting)
-    unit.waiting = bool(_field(code, bits.waiting, bits.place))
+    unit.waiting = bool(_field(code, bits.waiting, bits.marks))
+    if bits.place > bits.marks:
+        _load_marks(unit, _field(code, bits.marks, bits.place))
+        tables.system[0].stale |= tables.system[0].dependent
     if unit.status == rules.OPPORTUNISTIC:
         tables.system[0].working += 1
     unit.served = False
-    if unit.role != PART:
+    if unit.role == SHUTDOWN_DATES:
         system = tables.system[0]
         system.stale = True
         if unit.status == rules.IN_SHUTDOWN:
@@ -279,6 +305,7 @@ def _follow(tables: Tables, walk: Walk, u: int, clock: int, copies: int, check_a
     """Adds an edge for each outcome of a clock running out."""
     time = rules.time_of(tables, tables.units[u], clock)
     rank = rules.rank(tables.units[u], clock)
+    speed = tables.units[u].speed if (AGE_CLOCKS >> clock) & 1 else 1.0
     outcome = 0
     while True:
         if walk.cursor[STATES] == len(walk.keys) or walk.cursor[EDGES] == len(walk.edges):
@@ -298,6 +325,8 @@ def _follow(tables: Tables, walk: Walk, u: int, clock: int, copies: int, check_a
         if choice >= 0:
             edge["probability"] = tables.options[choice + outcome].probability
         edge["leads"] = outcome == 0
+        if len(walk.speeds):
+            walk.speeds[walk.cursor[EDGES]] = speed
         for i in range(tables.system[0].touched):
             unit = tables.units[tables.touched[i]]
             if unit.bill != ZERO:
@@ -351,6 +380,8 @@ def _expand(tables: Tables, walk: Walk, state: int) -> int:
         twin = u + 1  # goes past the copies that are in the same state, whose edges are one
         while twin < len(tables.units) and walk.packing[twin].lump0 <= u:
             if walk.packing[twin].held != bits.held or walk.packing[twin].live != bits.live:
+                break
+            if tables.units[twin].speed != tables.units[u].speed:
                 break
             twin += 1
         clocks = bits.live

@@ -104,7 +104,7 @@ def gather(numbers: Numbers, slots: Indices) -> Array:
 def markov_weights(chain: Chain, numbers: Numbers) -> tuple[Array, Array]:
     """Each edge's rate (out of an instant state, its probability), and each state's holding time per unit of rate."""
     edges = chain.edges
-    rates = numbers.table([ONE if time == INSTANT else time.slots[0] for time in chain.times])
+    rates = stack([numbers[ONE] if it == INSTANT else it.values(numbers)[0] for it in chain.times], numbers.size)
     weights = rates[edges["time"]]
     weights *= edges["copies"][:, None]
     if not edges["leads"].all():

@@ -14,9 +14,9 @@ from ..features import CAPACITIES
 from ..layout import Layout, lay_out
 from ..numbers import ONE, ZERO, Numbers
 from ..plant import SAME, UNIT_CAUSES, Component, Plant
-from ..tables import PART, bits_for, packed
+from ..tables import DUE, PART, SHUTDOWN_DATES, Unit, bits_for, packed
 from ..values import INSTANT, NONE
-from . import reachability, setup_cost
+from . import reachability, setup_cost, speeds
 from .chain import BLAME, CHARGE, EDGE, Chain
 from .conditions import conditions_of
 from .reachability import AGE_CARRIED, BLAMES, CHARGES, CULPRIT, DONE, EDGES, STATES, Packing, Walk
@@ -53,9 +53,10 @@ def chain_of(plant: Plant, numbers: Numbers, *, until_stop: bool = False) -> Cha
 def _built(plant: Plant, sizes: tuple[int, ...], until_stop: bool) -> Chain | Exception:
     try:
         _check_memory(plant)
+        speeds.require_one_load(plant)
         layout = lay_out(plant, dict(zip(plant.sizes, sizes, strict=True)))
         walk = _walk_small(plant, layout, until_stop) or _walk_large(plant, sizes, until_stop)
-        chain = _as_chain(layout, walk)
+        chain = speeds.scaled(_as_chain(layout, walk), layout, walk.speeds)
         if not (until_stop or CAPACITIES.isdisjoint(plant.survey.features)):
             chain = replace(chain, conditions=conditions_of(layout, walk))
         return setup_cost.once_a_moment(chain)
@@ -77,7 +78,7 @@ def small_chain(plant: Plant, numbers: Numbers, most: int) -> tuple[Chain, list[
 def _label(layout: Layout, walk: Walk, state: int) -> str:
     reachability.enter(layout.tables, walk, state)
     parts = []
-    for unit in layout.tables.units:
+    for unit in (unit for unit in layout.tables.units if unit.role == PART):
         component = layout.components[unit.component]
         if component.modes and unit.status == rules.RUNNING:
             continue
@@ -90,6 +91,12 @@ def _label(layout: Layout, walk: Walk, state: int) -> str:
                 text = f"{component.stages[unit.stage].name} {text}"
         if unit.waiting:
             text += ", work due"
+        if unit.untestable:
+            text += ", untestable"
+        if unit.pending == rules.CALL:
+            text += ", starting"
+        elif unit.idle and unit.able:
+            text += ", idle"
         if len(layout.components) > 1:
             text = f"{component.name}: {text}"
         parts.append(text)
@@ -128,9 +135,8 @@ def _walk_large(plant: Plant, sizes: tuple[int, ...], until_stop: bool) -> Walk:
 
 def _finished(layout: Layout, walk: Walk, status: int) -> bool:
     if status == AGE_CARRIED:
-        owners = zip(layout.names, layout.time_names, strict=True)
-        names = [f'the {name} of "{owner}"' for owner, times in owners for name in times]
-        raise NotExact(f"{names[walk.cursor[CULPRIT]]} is not exponential and keeps its age through other events")
+        time = layout.time_titles[walk.cursor[CULPRIT]]
+        raise NotExact(f"{time} is not exponential and keeps its age through other events")
     return status == DONE
 
 
@@ -157,6 +163,7 @@ def _with_more_room(walk: Walk, most_states: int) -> Walk:
         keys=keys,
         states=grown(walk.states, walk.cursor[STATES], most_states),
         edges=grown(walk.edges, walk.cursor[EDGES], most),
+        speeds=grown(walk.speeds, walk.cursor[EDGES], most) if len(walk.speeds) else walk.speeds,
         charges=grown(walk.charges, walk.cursor[CHARGES], most),
         blames=grown(walk.blames, walk.cursor[BLAMES], most),
     )
@@ -166,50 +173,67 @@ def _hash_table(states: int) -> Any:
     return np.full(1 << (3 * states // 2).bit_length(), -1, dtype=np.int32)
 
 
-def _interchangeable(component: Component, standby: bool) -> bool:
-    """A standby block starts its members in order, which tells copies apart unless all that work are alike."""
+def _lumped(layout: Layout) -> set[int]:
+    """The components whose copies are interchangeable.
+
+    A standby block starts its members in order, which tells copies apart unless all that work are alike.
+    """
+    tables, apart = layout.tables, set()
+    for block in (block for block in tables.blocks if block.standby):
+        for member in tables.members[block.member0 : block.member1]:
+            if member >= 0 and not _all_alike(layout.components[tables.units[member].component]):
+                apart.add(tables.units[member].component)
+            elif member < 0 and (inner := tables.blocks[-1 - member]).of_modes:
+                apart.add(tables.units[tables.members[inner.member0]].component)
+    return set(range(len(layout.components))) - apart
+
+
+def _all_alike(component: Component) -> bool:
     alike = len(component.stages) == 1 and not component.stages[0].inspection.online
-    return not standby or (alike and not any(work.defer for work in component.planned))
+    return alike and not any(work.defer for work in component.planned)
+
+
+def _has_marks(layout: Layout, unit: Unit) -> bool:
+    tables = layout.tables
+    if unit.role != PART:
+        return unit.role != SHUTDOWN_DATES
+    may_have_steps = bool(unit.clocks >> DUE & 1)
+    return may_have_steps or tables.blocks[unit.block].stays or layout.components[unit.component].misreads
+
+
+def _fields(layout: Layout, unit: Unit, queue: int) -> Packing:
+    """Gives each field of a unit's code just the bits that it needs. `queue` is the number of places in its queue."""
+    bits = Packing()
+    bits.cause = bits.stage = bits.known = bits.job = bits.done = bits.waiting = bits_for(rules.STATUSES)
+    if unit.role == PART:
+        component = layout.components[unit.component]
+        bits.stage = bits.cause + bits_for(len(UNIT_CAUSES))
+        bits.known = bits.stage + bits_for(unit.stages)
+        bits.job = bits.known + component.inspected * bits_for(unit.stages)
+        bits.done = bits.job + bits_for(max(unit.stages, len(component.repairs)))
+        bits.waiting = bits.done + component.opportunistic * unit.stages
+    bits.marks = bits.waiting + unit.defers
+    bits.place = bits.marks + _has_marks(layout, unit) * reachability.MARK_BITS
+    bits.end = bits.place + bits_for(queue)
+    if bits.end > _WORD_BITS:
+        raise NotExact(f'"{layout.names[unit.component]}" has too many stages with opportunistic work')
+    return bits
 
 
 def _pack(layout: Layout) -> list[Packing]:
-    """Gives each field of each unit's code just the bits that it needs."""
-    tables = layout.tables
+    """Puts the units' codes side by side in the words of a key."""
+    tables, lumped = layout.tables, _lumped(layout)
     packing: list[Packing] = []
     peers = Counter((unit.crew, unit.priority) for unit in tables.units)
     word = shift = 0
     for u, unit in enumerate(tables.units):
-        if unit.role != PART:  # a shutdown, whose status is all its state
-            word += 1
-            shift = end = bits_for(rules.STATUSES)
-            packing.append(Packing(word, 0, end, end, end, end, end, end, end, end, lump0=u))
-            continue
-        component = layout.components[unit.component]
-        bits = Packing(lump0=u)
-        bits.cause = bits_for(rules.STATUSES)
-        bits.stage = bits.cause + bits_for(len(UNIT_CAUSES))
-        bits.known = bits.stage + bits_for(unit.stages)
-        bits.job = bits.known
-        if component.inspected:
-            bits.job += bits_for(unit.stages)
-        bits.done = bits.job + bits_for(max(unit.stages, len(component.repairs)))
-        bits.waiting = bits.done
-        if component.opportunistic:
-            bits.waiting += unit.stages
-        bits.place = bits.waiting + unit.defers
-        bits.end = bits.place
-        if unit.crew != NONE:
-            bits.end += bits_for(peers[unit.crew, unit.priority])
-        if bits.end > _WORD_BITS:
-            raise NotExact(f'"{component.name}" has too many stages with opportunistic work')
+        bits = _fields(layout, unit, 1 if unit.crew == NONE else peers[unit.crew, unit.priority])
         if shift + bits.end > _WORD_BITS:
             word, shift = word + 1, 0
-        bits.word = word
-        bits.shift = shift
+        bits.word, bits.shift, bits.lump0 = word, shift, u
         shift += bits.end
         bits.alone = bits.end == bits.place
-        twin = u > 0 and tables.units[u - 1].component == unit.component
-        if twin and _interchangeable(component, tables.blocks[unit.block].standby):
+        if u > 0 and tables.units[u - 1].component == unit.component and unit.component in lumped:
             bits.lump0 = packing[-1].lump0
             bits.alone = packing[-1].alone = False
         packing.append(bits)
@@ -227,8 +251,10 @@ def _prepare(layout: Layout, until_stop: bool, states: int, *, check_ages: bool)
         unit.start_age = ZERO
     tables.values[:] = [0.0] * (max([ONE, *slots]) + 1)
     tables.values[ONE] = 1.0
+    speeds.stand_in(layout)
     # The times of shutdowns come last. Whoever solves a chain that has them follows their dates.
-    of_parts = sum(map(len, layout.time_names[: len(layout.components)]))
+    of_parts = layout.calendar_time0
+    most_edges = 12 * states + 200 * units
     return Walk(
         packing=packing,
         instant=[time == INSTANT for time in layout.times],
@@ -243,8 +269,9 @@ def _prepare(layout: Layout, until_stop: bool, states: int, *, check_ages: bool)
         table=_hash_table(states),
         keys=np.empty((states, words), dtype=np.int64),
         states=np.empty(states, _STATE),
-        edges=np.empty(12 * states + 200 * units, EDGE),
-        charges=np.empty(12 * states + 200 * units, CHARGE),
+        edges=np.empty(most_edges, EDGE),
+        speeds=np.empty(most_edges if layout.speeds else 0),
+        charges=np.empty(most_edges, CHARGE),
         blames=np.empty(6 * states + 4 * units, BLAME),
     )
 

@@ -126,7 +126,7 @@ class Pauses:
 
 def law_of(time: Time, numbers: Numbers) -> Law:
     """The family and values of the first candidate's time."""
-    return time.family, tuple(map(numbers.first, time.slots))
+    return time.family, tuple(float(value[0]) for value in time.values(numbers))
 
 
 @lru_cache(maxsize=32)

@@ -110,7 +110,7 @@ def calendar_of(plant: Plant, numbers: Numbers) -> Calendar:
         if not it.takes.fixed:
             raise NotExact(f'the length of the shutdown "{it.name}" is not fixed (shutdowns.takes)')
     intervals = [numbers.first(it.every) for it in plant.shutdowns]
-    firsts = [numbers.first(it.every if it.first is None else it.first) for it in plant.shutdowns]
+    firsts = [numbers.first(it.first_date) for it in plant.shutdowns]
     lengths = [numbers.first(it.takes.slots[0]) for it in plant.shutdowns]
     tie = _TIE * min(intervals)
     dates_a_period = _dates_a_period(intervals)

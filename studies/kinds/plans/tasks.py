@@ -64,7 +64,7 @@ def tasks_of(binding: Binding, numbers: Numbers, variables: Collection[str]) -> 
             length = sum(map(numbers.first, job.slots)) if names else 0.0
             add(names, Task(component.name, mode, job.name, job.basis, job.due, tuple(rivals), length))
     for stop in plant.shutdowns:
-        first = numbers.first(stop.every if stop.first is None else stop.first)
+        first = numbers.first(stop.first_date)
         add(
             timing(_Job((stop.every,), stop.name)),
             Task("", "", stop.name, CALENDAR, first, (), numbers.first(stop.every)),
@@ -100,7 +100,7 @@ def _jobs(plant: Plant, part: Component, numbers: Numbers, idle: bool) -> Iterat
     for work in part.planned:
         slots, name, interval = work.after.slots, _repairs(part, work.do), float(work.after.mean(numbers)[0])
         if work.calendar:
-            yield _Job(slots, name, CALENDAR, interval if work.first is None else numbers.first(work.first))
+            yield _Job(slots, name, CALENDAR, numbers.first(work.first_date))
         else:
             due = interval - numbers.first(part.start.age)
             yield _Job(slots, name, IDLE if idle else RUNNING, due if work.after.fixed else None)
@@ -111,7 +111,7 @@ def _jobs(plant: Plant, part: Component, numbers: Numbers, idle: bool) -> Iterat
     for entry in part.shutdown_work:
         stop = plant.shutdowns[entry.shutdown]
         name, every = f"{part.repairs[entry.do].name} at {stop.name}", numbers.first(stop.every)
-        first = every if stop.first is None else numbers.first(stop.first)
+        first = numbers.first(stop.first_date)
         if entry.min_age == ZERO:
             yield _Job((entry.nth,), name, "shutdowns", first + (numbers.first(entry.nth) - 1) * every)
         else:

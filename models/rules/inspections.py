@@ -1,0 +1,79 @@
+"""An inspection: whether it takes place, what it sees, and what follows it."""
+
+from ..compiled import helper, inline
+from ..plant import INSPECTION, LAST_KNOWN, TRUE_STAGE
+from ..tables import FULL_TEST, WORK, Tables, Unit
+from ..values import NONE, YES
+from .failures import remedy
+from .units import (
+    DECIDED,
+    FAILED,
+    INSPECTING,
+    READING,
+    RUNNING,
+    SETTLED,
+    SIGHTING,
+    SKIPPED,
+    learn,
+    on_calendar,
+    order,
+)
+
+
+@inline
+def _begin(m: Tables, u: int, seen: int) -> None:
+    unit = m.units[u]
+    if unit.status == RUNNING:
+        unit.cause = INSPECTION
+    unit.status, unit.job = INSPECTING, seen
+    order(m, u, m.stages[unit.stage0 + seen].cost, INSPECTION)
+    unit.fresh |= 1 << WORK
+
+
+@inline
+def fall_due(m: Tables, u: int, clock: int) -> int:
+    """Of an ordinary inspection or a full test. Returns as `fire` does."""
+    unit = m.units[u]
+    if unit.covered or not (unit.status == RUNNING or (unit.status == FAILED and unit.hidden)):
+        return SKIPPED
+    if m.system[0].shutdown != NONE and on_calendar(unit, clock):
+        return SKIPPED
+    stage = m.stages[unit.stage0 + unit.stage]
+    unit.missed = unit.untestable and clock != FULL_TEST
+    reading = stage.finds if unit.status == RUNNING else stage.finds_failed
+    if reading != NONE and not unit.missed:
+        unit.pending = READING if unit.status == RUNNING else SIGHTING
+        return reading
+    _begin(m, u, unit.known if unit.missed else unit.stage)
+    return DECIDED
+
+
+@helper
+def read(m: Tables, u: int, outcome: int) -> None:
+    """Begins an inspection whose reading chance has just settled."""
+    unit = m.units[u]
+    seen = outcome
+    if unit.pending == SIGHTING:
+        unit.missed = outcome != YES
+        seen = unit.known if unit.missed else unit.stage
+    elif outcome == TRUE_STAGE:
+        seen = unit.stage
+    elif outcome == LAST_KNOWN:
+        seen = unit.known
+    unit.pending = SETTLED
+    _begin(m, u, seen)
+
+
+@inline
+def finish(m: Tables, unit: Unit) -> int:
+    """Returns the choice of the repair that follows."""
+    seen, unit.job = unit.job, 0
+    learn(m, unit, seen)
+    if unit.cause == INSPECTION:
+        unit.status, unit.cause = RUNNING, 0
+    else:
+        unit.status = FAILED
+        if not unit.missed:
+            unit.untestable = False
+            return remedy(unit)
+    return m.stages[unit.stage0 + seen].then
