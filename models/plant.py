@@ -255,6 +255,11 @@ class Component(Surveyed):
         return [self.repairs[place] for place in sorted(ordered)]
 
     @cached_property
+    def modes_renew(self) -> bool:
+        """Whether a repair that one mode orders makes another new."""
+        return any(repair.renews for mode in self.modes for repair in mode.used_repairs)
+
+    @cached_property
     def left_alone(self) -> bool:
         """Whether nothing is ever done to it."""
         return not any(part.used_repairs or part.inspected for part in self.with_modes)
@@ -400,6 +405,20 @@ class Plant(Surveyed):
     def owners(self) -> dict[str, tuple[str, str]]:
         """For the full name of each mode, its component's name and its own."""
         return {mode.name: (it.name, own_name(it, mode)) for it in self.components for mode in it.modes}
+
+    @cached_property
+    def by_name(self) -> dict[str, Component]:
+        return {component.name: component for component in self.components}
+
+    def struck_by(self, cause: CommonCause) -> list[Component]:
+        """The components and modes that it fails."""
+        return [self.by_name[name].with_modes[place] for name, place in zip(cause.members, cause.parts, strict=True)]
+
+    @cached_property
+    def may_idle(self) -> set[str]:
+        """The components and modes that stand in a standby block."""
+        standby = (block for block in self.root.blocks() if block.kind == "standby")
+        return {part.name for block in standby for whole in components_of(block) for part in whole.with_modes}
 
     @cached_property
     def sizes(self) -> list[Slot]:

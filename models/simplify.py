@@ -14,9 +14,9 @@ import numpy as np
 
 from .declarations import simplest
 from .edits import with_components
-from .features import IDLE_WEAR, START_FAILURE
+from .features import COMMON_CAUSES, IDLE_WEAR, START_FAILURE
 from .numbers import ONE, ZERO, Flags, Indices, Numbers, Slot, alike
-from .plant import Component, Diagram, Plant, components_of
+from .plant import Component, Diagram, Plant
 from .values import NEVER
 
 Form = TypeVar("Form", bound=Plant | Diagram)
@@ -61,7 +61,7 @@ def _rewritten(form: Plant | Diagram, holds: Callable[[_Question], bool]) -> Pla
     simple: Plant | Diagram = simplest(form, equals)
     if isinstance(simple, Diagram):
         return simple
-    simple = _with_idle_keys_where_idle(simple)
+    simple = _without_unused_keys(simple)
     # A component and each of its modes may have a repair on order at once.
     jobs = {component.name: [component.count] * len(component.with_modes) for component in simple.components}
     crews = []
@@ -74,14 +74,14 @@ def _rewritten(form: Plant | Diagram, holds: Callable[[_Question], bool]) -> Pla
     return replace(simple, root=root, crews=tuple(crews))
 
 
-def _with_idle_keys_where_idle(plant: Plant) -> Plant:
-    """A component in no standby block is never idle, and is never called."""
-    if plant.survey.features.keys().isdisjoint({IDLE_WEAR, START_FAILURE}):
+def _without_unused_keys(plant: Plant) -> Plant:
+    """A component in no standby block is never idle, and is never called. A common shock of rate zero strikes none."""
+    if plant.survey.features.keys().isdisjoint({IDLE_WEAR, START_FAILURE, COMMON_CAUSES}):
         return plant
-    standby = (block for block in plant.root.blocks() if block.kind == "standby")
-    may_idle = {part.name for block in standby for whole in components_of(block) for part in whole.with_modes}
+    struck = {part.name for cause in plant.common_causes if cause.shock for part in plant.struck_by(cause)}
 
     def changed(part: Component) -> Component:
-        return part if part.name in may_idle else replace(part, idle_wear=ZERO, start_failure=NEVER)
+        part = replace(part, common_shock=part.name in struck)
+        return part if part.name in plant.may_idle else replace(part, idle_wear=ZERO, start_failure=NEVER)
 
     return with_components(plant, changed)

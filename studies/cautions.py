@@ -6,9 +6,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..models.drift import SAME_RATIO, Beat, telling_drifts
+from ..models.features import CAPACITIES
+from ..models.links import on_paths
 from ..models.numbers import Numbers
-from ..models.plant import Component, Diagram, Plant
-from ..models.values import NONE
+from ..models.plant import SAME, Component, Diagram, Plant, components_of
+from ..models.values import ALWAYS, NONE, Time
 from .phrases import amount, listed
 from .reading.binding import Binding
 from .units import HOURS_PER_YEAR
@@ -34,6 +36,7 @@ def slips(form: Plant | Diagram) -> Iterator[Caution]:
         if any(stage.shock and stage.shock.fixed for stage in part.stages)
         or (len(part.stages) == 1 and part.stages[0].wear and part.stages[0].wear.fixed)
     ]
+    punctual += [name for cause in form.common_causes if cause.after.fixed for name in cause.members]
     if punctual:
         advice = "For a mean time between failures, write {exponential: {mean: ...}}."
         yield "fixed_life", f"A plain number makes {listed(punctual)} fail at exactly that age, every time. {advice}"
@@ -45,6 +48,29 @@ def slips(form: Plant | Diagram) -> Iterator[Caution]:
     if form.lone and not form.shutdowns and any(work.defer for work in form.lone.planned):
         advice = 'Remove "defer", or add a spare or a shutdown.'
         yield "never_done", f"Planned work always stops {form.lone.name}, so it is deferred for ever. {advice}"
+    if names := [part.name for part, whole in failing if _has_lasting_failures(part, whole)]:
+        problem = f"The failures of {listed(names)} that its tests cannot reveal are never mended, so they build up."
+        yield "never_repaired", f'{problem} Give its inspection a "full_every", or plan a renewal.'
+    yield from _odd_structure(form)
+
+
+def _has_lasting_failures(part: Component, whole: Component) -> bool:
+    if part.full_every is not None or all(stage.inspection.testable == ALWAYS for stage in part.stages):
+        return False
+    choices = [*(work.do for work in (*part.planned, *whole.planned)), *(it.inspection.then for it in part.stages)]
+    jobs = {option.target for choice in choices for option in choice} | {work.do for work in whole.shutdown_work}
+    return not whole.modes_renew and all(part.repairs[job].to == SAME for job in jobs - {NONE})
+
+
+def _odd_structure(plant: Plant) -> Iterator[Caution]:
+    networks = [block for block in plant.root.blocks() if block.kind == "network"]
+    stray = [block.members[place] for block in networks for place in set(range(len(block.members))) - on_paths(block)]
+    if names := sorted({component.name for member in stray for component in components_of(member)}):
+        yield "off_path", f'No path from "in" to "out" passes {listed(names)}. Links go one way: check them.'
+    shared = [plant.by_name[name] for unit in plant.shared_units for name in unit.members]
+    if names := [whole.name for whole in shared if not CAPACITIES.isdisjoint(whole.survey.features)]:
+        problem = f"The capacity of {listed(names)} counts in full in each of its places."
+        yield "capacity_counted_twice", f"{problem} If they must share it, write the structure as a network."
 
 
 def _has_idle_repairs(whole: Component) -> bool:
@@ -53,8 +79,7 @@ def _has_idle_repairs(whole: Component) -> bool:
 
 def _is_found(part: Component, whole: Component) -> bool:
     """By an inspection, or by work that mends it unseen."""
-    renewing = any(repair.renews for mode in whole.modes for repair in mode.used_repairs)
-    return part.inspected or bool(whole.shutdown_work) or renewing
+    return part.inspected or bool(whole.shutdown_work) or whole.modes_renew or part.diagnosed == ALWAYS
 
 
 def lost_dates(form: Plant | Diagram, numbers: Numbers) -> Iterator[Caution]:
@@ -78,6 +103,8 @@ def lost_dates(form: Plant | Diagram, numbers: Numbers) -> Iterator[Caution]:
 def _calendars(part: Component, numbers: Numbers) -> Iterator[tuple[float, float]]:
     """The first date and the interval of each."""
     dated = [(work.first, work.after) for work in part.planned if work.calendar]
+    if part.full_every is not None:
+        dated.append((None, Time("fixed", (part.full_every,))))
     every = part.stages[0].inspection.every
     if part.first_inspection is not None and all(stage.inspection.every == every for stage in part.stages) and every:
         dated.append((part.first_inspection, every))

@@ -6,9 +6,21 @@ import numpy as np
 
 from ..models.distributions import FAMILIES
 from ..models.numbers import ONE, ZERO, Numbers
-from ..models.plant import NEW, SAME, Component, Model, Plant, Preventive, Repair, Stage, own_name
-from ..models.values import NONE, Choice, Time
-from .phrases import amount, listed, percent
+from ..models.plant import (
+    LAST_KNOWN,
+    NEW,
+    SAME,
+    TRUE_STAGE,
+    Component,
+    Model,
+    Plant,
+    Preventive,
+    Repair,
+    Stage,
+    own_name,
+)
+from ..models.values import NONE, YES, Choice, Time, chance_of
+from .phrases import amount, listed, percent, share
 from .reading.source import Source
 
 
@@ -60,6 +72,9 @@ class ComponentWords:
                 options.append(f"{name} ({percent(chance)})")
         return " or ".join(options)
 
+    def _chance(self, choice: Choice, target: int = YES) -> float:
+        return float(chance_of(choice, target, self._numbers)[0])
+
     def _flow(self, flow: float) -> str:
         return f"{amount(flow)} per {self._unit}"
 
@@ -99,12 +114,29 @@ class ComponentWords:
                 yield f"in {stage.name}:"
                 indent = "  "
             yield from (indent + line for line in self._stage(part, stage, outcome))
+        if part.full_every is not None:
+            yield f"tested in full on the calendar, every {self._span(part.full_every)}"
+        yield from self._when_idle(part)
         if part.failure_choices:
             when = "once an inspection finds a failure" if part.hidden else "on failure"
+            if shown := self._chance(part.diagnosed):
+                yield f"diagnostics show {share(shown)} of its failures at once"
+                when = "once a failure shows or is found"
             work = self._choice(part.corrective, names).replace("nothing", "it stays failed")
             if part.after_shock != part.corrective:
                 work += f"; after a shock: {self._choice(part.after_shock, names)}"
             yield f"{when}: {work}"
+
+    def _when_idle(self, part: Component) -> Iterator[str]:
+        facts = []
+        if speed := self._number(part.idle_wear):
+            facts.append(f"ages at {share(speed)} of its running speed")
+        if chance := self._chance(part.start_failure):
+            facts.append(f"fails to start at {share(chance)} of calls")
+        if facts:
+            assert isinstance(self._model.form, Plant)
+            never = "" if part.name in self._model.form.may_idle else ", but it stands in no standby block"
+            yield f"on standby: {' and '.join(facts)}{never}"
 
     def _plans(self, part: Component) -> Iterator[str]:
         """Its planned work, and how it stands today."""
@@ -186,7 +218,24 @@ class ComponentWords:
             yield f"inspected {when}; {work}"
         elif any(other.inspection.every for other in part.stages):
             yield f"not inspected once known to be here; an inspection that finds it here {work}"
+        elif part.inspected:
+            yield f"a test {work}"
+        yield from self._readings(part, stage)
         yield from self._opportunity(part, stage)
+
+    def _readings(self, part: Component, stage: Stage) -> Iterator[str]:
+        """How an inspection in this stage can be wrong."""
+        visit = stage.inspection
+        if missed := self._chance(visit.finds, LAST_KNOWN):
+            yield f"{share(missed)} of inspections miss this stage, and see the one last known"
+        elif not self._chance(visit.finds, TRUE_STAGE):
+            yield f"an inspection sees {self._choice(visit.finds, [it.name for it in part.stages])}"
+        if not (stage.shock or stage is part.stages[-1] or part.common_shock):
+            return
+        if (found := self._chance(visit.finds_failed)) < 1:
+            yield f"{share(1 - found)} of inspections miss a hidden failure"
+        if (testable := self._chance(visit.testable)) < 1:
+            yield f"{share(1 - testable)} of its hidden failures wait for a full test or a renewal"
 
     def _opportunity(self, part: Component, stage: Stage) -> Iterator[str]:
         if stage.opportunistic != NONE:

@@ -2,31 +2,37 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 from ..models import output
 from ..models.errors import ModelError, NotExact
 from ..models.plant import (
+    IN,
+    OUT,
     Block,
+    CommonCause,
     Component,
     Diagram,
     Plant,
     Shutdown,
     State,
     Transition,
+    components_of,
 )
 from ..models.simplify import simplified
 from ..models.solvers.chain import Chain, diagram_chain
 from ..models.solvers.statespace import small_chain
 from .cautions import in_step, lost_dates, odd_life, slips
 from .component_words import ComponentWords
-from .phrases import amount, listed
+from .phrases import amount, listed, share
 from .register_words import component_lines, member_list
 
 _MOST_STATES_DRAWN = 24
 #: Of a diagram with more states and transitions than the first number, the second number of each kind is told.
 _MOST_ROWS_TOLD = 300
 _SAMPLE = 5
+_MOST_LINKS_TOLD = 40
 
 
 class Description(ComponentWords):
@@ -118,10 +124,13 @@ class Description(ComponentWords):
     def _plant(self, plant: Plant) -> Iterator[str]:
         if not plant.is_one_component or plant.crews:
             yield f"The plant needs {self._block(plant.root)}."
+        if shared := [name for unit in plant.shared_units for name in unit.members]:
+            yield f"The same unit in each of its places: {listed(shared, 20)}."
         yield from component_lines(self._binding, self._words, self._component)
         for crew in plant.crews:
             order = "by priority, in that order" if crew.priority else "first come, first served"
             yield f"Crew {crew.name}, of {self._number(crew.size):g}, repairs {listed(crew.serves, 20)}: {order}."
+        yield from (self._common_cause(plant, cause) for cause in plant.common_causes)
         yield from map(self._shutdown, plant.shutdowns)
         if cost := self._number(plant.setup_cost):
             yield f"Each moment at which work is ordered costs {self._words.money(cost)} to set up."
@@ -144,17 +153,49 @@ class Description(ComponentWords):
             when += f", {self._first_date(shutdown.first)}"
         return f"Shutdown {shutdown.name} comes {when}, takes {self._time(shutdown.takes)}{self._cost(shutdown.cost)}."
 
+    def _common_cause(self, plant: Plant, cause: CommonCause) -> str:
+        parts = plant.struck_by(cause)
+        counts = [plant.by_name[name].count for name in cause.members]
+        members = listed([self._counted(replace(it, count=n)) for it, n in zip(parts, counts, strict=True)], 20)
+        text = f"Common cause {cause.name} fails {members} together, every {self._time(cause.after)}"
+        if cause.shock or not (life := parts[0].stages[0].wear) or not (rate := self._number(life.slots[0])):
+            return f"{text}, beside their own failures."
+        common = self._number(cause.after.slots[0]) / rate
+        shown = self._chance(parts[0].diagnosed)
+        if not 0 < shown < 1:
+            return f"{text}: {share(common)} of each one's failures."
+        of_shown = common * self._chance(cause.diagnosed) / shown
+        of_hidden = common * (1 - self._chance(cause.diagnosed)) / (1 - shown)
+        return f"{text}: {share(of_hidden)} of each one's hidden failures, and {share(of_shown)} of those that show."
+
     def _block(self, node: Block | Component) -> str:
         if isinstance(node, Component):
             return self._counted(node)
+        if node.kind == "network":
+            return self._network(node)
         members = member_list(self._binding, node.members, self._block)
         if node.kind == "series":
             return f"all of ({members})"
         if node.kind == "standby":
-            members += ", the rest on cold standby"
+            warm = any(self._number(part.idle_wear) for whole in components_of(node) for part in whole.with_modes)
+            members += f", the rest on {'warm' if warm else 'cold'} standby"
+        if not node.switch_back:
+            members += ", with no switching back"
         if node.rotate is not None:
             members += f", changing over every {self._span(node.rotate)}"
+        if speeds := [f"{amount(self._number(load.speed))} times as fast with {load.working}" for load in node.loads]:
+            members += f", ageing {listed(speeds, 20)} working"
         return f"{self._number(node.need):g} of ({members})"
+
+    def _network(self, network: Block) -> str:
+        if len(network.links) > _MOST_LINKS_TOLD:
+            return f"a path through a network of {len(network.members):,} members and {len(network.links):,} links"
+        names = {IN: "in", OUT: "out"} | dict(enumerate(map(self._block, network.members)))
+        heads: dict[int, list[str]] = {}
+        for tail, head in network.links:
+            heads.setdefault(tail, []).append(names[head])
+        links = [f"{names[tail]} to {', '.join(targets)}" for tail, targets in heads.items()]
+        return f"a path through ({'; '.join(links)})"
 
     def structure(self) -> dict[str, Any] | None:
         """Blocks as {kind, need, members} and components as {name, count}."""

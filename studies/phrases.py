@@ -47,6 +47,11 @@ def percent(share: float) -> str:
     return "under 0.01%" if 0 < abs(share) < 1e-4 else f"{amount(100 * share, 2)}%"
 
 
+def share(value: float) -> str:
+    """A percentage that the user gave, with all the digits that they are likely to have written."""
+    return f"{amount(100 * value)}%"
+
+
 def one_in(share: float) -> str:
     """The 17 of "1 in 17", to two digits."""
     return amount(float(f"{1 / share:.2g}"))

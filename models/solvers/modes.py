@@ -41,8 +41,7 @@ def opened_until_stop(plant: Plant) -> Plant:
 
 
 def _leave_each_other_alone(component: Component) -> bool:
-    renewing = any(repair.renews for mode in component.modes for repair in mode.used_repairs)
-    return not (renewing or component.used_repairs)
+    return not (component.modes_renew or component.used_repairs)
 
 
 def _series(component: Component) -> Block:

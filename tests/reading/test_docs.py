@@ -13,7 +13,9 @@ from availopt.studies.reading.keys import SECTIONS
 
 DOCS = Path(__file__).parents[2] / "docs"
 PAGE = (DOCS / "study-file.md").read_text(encoding="utf-8")
-REFERENCE = PAGE + "".join((DOCS / name).read_text(encoding="utf-8") for name in ("equipment.md", "register.md"))
+REFERENCE = PAGE + "".join(
+    (DOCS / name).read_text(encoding="utf-8") for name in ("equipment.md", "register.md", "safety.md")
+)
 
 
 def test_every_key_word_and_metric_is_in_the_reference():
