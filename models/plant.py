@@ -441,6 +441,11 @@ class Plant(Surveyed):
         return any(time and not time.memoryless for stage in stages for time in (stage.wear, stage.shock))
 
     @cached_property
+    def has_dates(self) -> bool:
+        """Whether some part is tested or worked on by the calendar."""
+        return any(part.on_calendar for part in self.components_and_modes)
+
+    @cached_property
     def slots(self) -> list[Slot]:
         """Every number that its behaviour or its cost of work depends on."""
         return sorted(self.survey.slots)

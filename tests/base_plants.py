@@ -108,6 +108,11 @@ BASES = {
     "proof tests": _plant(
         {"parallel": ["x", "y"]}, x=_tested(exponential(70), 10), y=_tested(_ageing(90), 30), while_down={"wear": True}
     ),
+    "tests of a chain": _plant(
+        {"parallel": ["x", "y"], "need": 2},
+        x=_tested(exponential(70), 10) | {"count": 2, "repairs": {"fix": {"takes": exponential(6), "cost": 4}}},
+        y=_Y,
+    ),
     "independent": _plant(
         {"parallel": ["x", "y"], "need": 2}, x=_X | {"count": 2}, y=_staged(exponential), while_down={"wear": True}
     ),

@@ -46,6 +46,12 @@ def by_size(plant: Plant, numbers: Numbers, solve: Callable[[Numbers], Result]) 
         return [(rows, solve(numbers.take(rows))) for rows in groups]
 
 
+def one_by_one(numbers: Numbers, solve: Callable[[Numbers], Result]) -> list[tuple[Indices, Result]]:
+    """Solves each candidate by itself."""
+    with only_for_some(numbers.size > 1):
+        return [(np.array([row]), solve(one)) for row, one in enumerate(numbers.pieces(1))]
+
+
 def joined(groups: Sequence[tuple[Indices, LongRun]], size: int) -> LongRun:
     if len(groups) == 1:
         return groups[0][1]

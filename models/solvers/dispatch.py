@@ -9,6 +9,7 @@ from ..errors import NotExact, NotExactForSome
 from ..numbers import Array, Numbers
 from ..plant import Component, Diagram, Plant
 from . import by_chain, lifetime, markov_renewal, minimal_repair, proof_tests, rounds, tested_course, whole_flows
+from .dated import jobs as dated
 from .flow_tree import Leaf
 from .flows import Flow
 from .outcome import Chances, Course, LongRun, Period, Profile, Span
@@ -25,10 +26,10 @@ Result = TypeVar("Result")
 class Solver:
     """A method and the jobs that it can do. It never sees a model with a feature outside `supports`.
 
-    A solver for a lone unit has `unit`, which says whether the unit is its sort at all. Any job may still raise
-    `NotExact`, over the values of features that it supports. `by_phase` gives the class that solves a unit at each
-    phase of a calendar, since units on related dates must be averaged together. The last three jobs are for a
-    form whose flow varies while it is up: in the long run, at some times, and up to them.
+    A solver for a lone unit has `unit`, which says whether the unit is its sort at all; `sort` says so of any form.
+    Any job may still raise `NotExact`, over the values of features that it supports. `by_phase` gives the class that
+    solves a unit at each phase of a calendar, since units on related dates must be averaged together. The last three
+    jobs are for a form whose flow varies while it is up: in the long run, at some times, and up to them.
     """
 
     name: str
@@ -44,10 +45,11 @@ class Solver:
     flow: Callable[[Any, Numbers, bool], tuple[LongRun, Leaf]] | None = None
     flow_at: Callable[[Any, Numbers, Array], Flow] | None = None
     shortfall: Callable[[Any, Numbers, Array, Array, Array], Array] | None = None
+    sort: Callable[[Plant | Diagram], bool] | None = None
 
     def suits(self, form: Plant | Diagram) -> bool:
         if self.unit is None:
-            return True
+            return self.sort is None or self.sort(form)
         return isinstance(form, Plant) and form.lone is not None and bool(self.unit(form.lone))
 
     def accepts(self, form: Plant | Diagram) -> bool:
@@ -75,6 +77,15 @@ _TESTED = _ALONE | f.LIVES | f.REPAIRS | f.INSPECTIONS | {f.INSPECTION_CALENDAR}
 _SERIES = HALTING - f.STARTS - f.WITH_MODES - {f.SETUP_COST}
 _NO_WORK = {f.RESTART, f.START_AGE, f.SETUP_COST}
 
+DATED = Solver(
+    "a chain at the dates of tests",
+    (_CHAINS - _DIAGRAMS - {f.RESTART, f.SETUP_COST}) | f.PREVENTIVE_DATES | {f.INSPECTION_CALENDAR, f.FULL_TESTS},
+    long_run=dated.long_run,
+    course=dated.course,
+    profile=dated.profile,
+    survival=dated.survival,
+    sort=dated.applies,
+)
 FIRST_FAILURE = Solver(
     "a first failure",
     _TESTED | f.PREVENTIVE_DATES | {f.PREVENTIVE, f.RESTART, f.START_AGE, f.SETUP_COST},
@@ -153,6 +164,7 @@ SOLVERS = (
         profile=jobs.PATCHES.profile,
     ),
     _renewal_equations("renewals between inspections", _STAGED, markov_renewal.applies, jobs.STAGES),
+    DATED,
 )
 
 

@@ -129,3 +129,17 @@ class Graph:
                 if not small:
                     raise
         return self._elimination.stationary(weights)
+
+
+def stationary_vector(cycle: Array) -> tuple[Array, bool]:
+    """Of a dense matrix of chances, and whether it has several closed classes.
+
+    A node 0 leads to every state that a cycle can end in, so that the answer holds for any start.
+    """
+    ends = np.flatnonzero(cycle.any(axis=0))
+    inner = cycle[np.ix_(ends, ends)]
+    source, target = np.nonzero(inner)
+    graph = Graph(len(ends) + 1, np.append(0 * ends, source + 1), np.append(np.arange(len(ends)), target) + 1)
+    weights = np.append(np.ones(len(ends)), inner[source, target])
+    visits, split = graph.visits(weights[:, None], np.ones((graph.size, 1)))
+    return add_up(ends, visits[1:], len(cycle))[:, 0], bool(split.any())

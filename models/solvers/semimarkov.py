@@ -6,7 +6,7 @@ sᵢTᵢ / Σ sⱼTⱼ (Kumar, Kumar, Singh and Soni, Eksploatacja i Niezawodnos
 
 from functools import lru_cache
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -110,6 +110,16 @@ def markov_weights(chain: Chain, numbers: Numbers) -> tuple[Array, Array]:
     if not edges["leads"].all():
         weights *= gather(numbers, edges["probability"])
     return weights, np.repeat((~chain.instant).astype(float)[:, None], numbers.size, axis=1)
+
+
+def through_instants(moves: Any, instant: Flags) -> Any:
+    """From the sparse moves of the instant states: for each state, the chance of each that is the next to last."""
+    from scipy.sparse import diags_array
+
+    onward = (moves + diags_array(1.0 * ~instant)).tocsr()
+    while instant[onward.nonzero()[1]].any():
+        onward = onward @ onward
+    return onward
 
 
 @lru_cache(maxsize=64)

@@ -24,6 +24,7 @@ from .reachability import AGE_CARRIED, BLAMES, CHARGES, CULPRIT, DONE, EDGES, ST
 MAX_STATES = 2_500_000
 #: Such a chain is solved by dense matrices, of the few states that last.
 MAX_SHUTDOWN_STATES = 20_000
+MAX_DATED_STATES = 120_000
 MAX_TRANSITIONS = 40_000_000
 _MAX_KEY_WORDS = 40_000_000
 #: The bits of a key's word that are used, so that it stays a positive number.
@@ -116,7 +117,7 @@ def _check_memory(plant: Plant) -> None:
 def _walk_small(plant: Plant, layout: Layout, until_stop: bool) -> Walk | None:
     """In plain Python; None if the plant is too large for that."""
     most_states = _SMALL // max(1, len(layout.tables.units)) + 2
-    walk = _prepare(layout, until_stop, most_states, check_ages=not plant.restart)
+    walk = _prepare(layout, until_stop, most_states, check_ages=_minds_ages(plant))
     if _finished(layout, walk, reachability.explore(layout.tables, walk)):
         return walk
     return None
@@ -124,13 +125,24 @@ def _walk_small(plant: Plant, layout: Layout, until_stop: bool) -> Walk | None:
 
 def _walk_large(plant: Plant, sizes: tuple[int, ...], until_stop: bool) -> Walk:
     layout = lay_out(plant, dict(zip(plant.sizes, sizes, strict=True)))
-    walk = _prepare(layout, until_stop, 1 << 14, check_ages=not plant.restart)
+    walk = _prepare(layout, until_stop, 1 << 14, check_ages=_minds_ages(plant))
     walk = packed(walk)
     tables = packed(layout.tables)
     kernel = compiled(reachability.explore, "the state-space builder")
     while not _finished(layout, walk, kernel(tables, walk)):
-        walk = _with_more_room(walk, MAX_SHUTDOWN_STATES if plant.shutdowns else MAX_STATES)
+        walk = _with_more_room(walk, _most_states(plant))
     return walk
+
+
+def _minds_ages(plant: Plant) -> bool:
+    """Whoever solves a chain whose parts have dates has seen that all its fixed times end on dates."""
+    return not (plant.restart or plant.has_dates)
+
+
+def _most_states(plant: Plant) -> int:
+    if plant.shutdowns:
+        return MAX_SHUTDOWN_STATES
+    return MAX_DATED_STATES if plant.has_dates else MAX_STATES
 
 
 def _finished(layout: Layout, walk: Walk, status: int) -> bool:
@@ -176,9 +188,11 @@ def _hash_table(states: int) -> Any:
 def _lumped(layout: Layout) -> set[int]:
     """The components whose copies are interchangeable.
 
-    A standby block starts its members in order, which tells copies apart unless all that work are alike.
+    A standby block starts its members in order, which tells copies apart unless all that work are alike. And a date
+    must take each copy once.
     """
-    tables, apart = layout.tables, set()
+    tables = layout.tables
+    apart = {place for place, component in enumerate(layout.components) if component.on_calendar}
     for block in (block for block in tables.blocks if block.standby):
         for member in tables.members[block.member0 : block.member1]:
             if member >= 0 and not _all_alike(layout.components[tables.units[member].component]):

@@ -2,16 +2,15 @@
 
 from collections.abc import Callable
 
-import numpy as np
-
 from .. import features as f
 from ..errors import NotExact, NotExactForSome
 from ..numbers import ZERO, Array, Numbers
 from ..plant import Diagram, Plant
 from . import combine, periodic
 from .alike import MANY_MEMBERS, of_many_members
-from .batches import joined, of_members
-from .dispatch import dispatch, tested_units
+from .batches import joined, of_members, one_by_one
+from .dated.together import Together, dated_leaves, most_dated
+from .dispatch import DATED, dispatch, tested_units
 from .modes import opened
 from .outcome import LongRun
 from .parts import Part, divide
@@ -23,10 +22,32 @@ def long_run(form: Plant | Diagram, numbers: Numbers, detail: bool) -> LongRun:
     if isinstance(form, Diagram):
         return _whole(form, numbers, detail)
     part = divide(form)
-    if tested := tested_units(part):
-        each = [(np.array([row]), _tested(part, tested, one, detail)) for row, one in enumerate(numbers.pieces(1))]
-        return joined(each, numbers.size)
+    tested = tested_units(part)
+    if _has_dated_chains(part, tested, numbers):
+        return joined(one_by_one(numbers, lambda one: _dated(part, tested, one, detail)), numbers.size)
+    if tested:
+        return joined(one_by_one(numbers, lambda one: _tested(part, tested, one, detail)), numbers.size)
     return _part(part, numbers, detail)
+
+
+def _has_dated_chains(part: Part, tested: periodic.Tested, numbers: Numbers) -> bool:
+    """Whether it has parts with dates that must be averaged together, and not all of them are single tested units."""
+    if not part.plant.has_dates:
+        return False
+    return most_dated(part, numbers) > 1 and any(leaf not in tested for leaf in dated_leaves(part, numbers))
+
+
+def dated_together(part: Part, numbers: Numbers, detail: bool) -> Together:
+    for leaf in dated_leaves(part, numbers):
+        leaf.plant.require_within(DATED.supports)
+    return Together(part, numbers, detail, lambda piece: _part(piece, numbers, detail))
+
+
+def _dated(part: Part, tested: periodic.Tested, numbers: Numbers, detail: bool) -> LongRun:
+    """One candidate, which may lack some of those parts."""
+    if _has_dated_chains(part, tested, numbers):
+        return dated_together(part, numbers, detail).long_run()
+    return long_run(part.plant, numbers, detail)
 
 
 def _tested(part: Part, tested: periodic.Tested, numbers: Numbers, detail: bool) -> LongRun:

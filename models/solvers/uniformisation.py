@@ -48,11 +48,16 @@ def propagate(
     return at, until
 
 
-def transitions(source: Indices, target: Indices, rates: Array, size: int, time: float) -> tuple[Array, Array]:
-    """exp(Qt) and its integral up to t, for one candidate: from each state, the chance of each and the time in each."""
-    moving, each = source != target, np.eye(size)[None]
-    at, until = _squared(source[moving], target[moving], rates[moving, None], each, each, np.full(size, time))
-    return at[..., 0], until[..., 0]
+def from_each_state(rates: Array, rewards: Array, times: Array) -> tuple[Array, Array]:
+    """exp(Qt)·rewards and its integral up to t, as (time, state, reward), for one candidate's dense rates."""
+    size = len(rates)
+    source, target = np.nonzero(rates - np.diag(np.diag(rates)))
+    starts = np.tile(np.eye(size), (1, len(times), 1))
+    if not times.any():
+        return np.tile(rewards, (len(times), 1, 1)), np.zeros((len(times), *rewards.shape))
+    found = _squared(source, target, rates[source, target, None], starts, rewards[None], np.repeat(times, size))
+    at, until = (it.reshape(len(times), *rewards.shape) for it in found)
+    return at, until
 
 
 def _by_squaring(

@@ -105,7 +105,9 @@ def test_a_model_with_an_undeclared_field_is_never_solved():
 _STAGED = BASES["inspected"]["components"]["x"]
 _UNITS = [_STAGED, _STAGED | {"inspection": "none"}, BASES["minimal repair"]["components"]["x"]]
 _SERIES = BASES["halting with age"]["components"]
+_DATED = BASES["tests of a chain"]["components"]["x"] | {"count": 1, "diagnostic_coverage": 0.5}
 DOUBLED = [
+    {"components": {"x": _DATED, "y": _DATED}, "while_down": {"wear": True}},
     *({"components": {"x": it | {"count": 2}}, "while_down": {"wear": True}} for it in _UNITS),
     {"components": {"x": {"stages": {"a": {"wear": weibull(2, 60)}, "b": {"wear": weibull(2, 9)}}, "count": 2}}},
     {"components": _SERIES | {"z": _SERIES["x"]}, "structure": {"parallel": [{"series": ["x", "y"]}, "z"]}},
@@ -150,7 +152,7 @@ def answered():
 
 
 def test_the_bases_reach_every_job_of_every_solver_and_every_division(answered):
-    assert {part.name for part in fields(dispatch.Solver)} == {"name", "supports", "unit", *JOBS}
+    assert {part.name for part in fields(dispatch.Solver)} == {"name", "supports", "unit", "sort", *JOBS}
     assert answered.keys() == {(it.name, job) for it in dispatch.SOLVERS for job in JOBS if getattr(it, job)}
     plants = [form for base in BASES if isinstance(form := bound(base)[0].model.form, Plant)]
     ways = set(get_args(get_type_hints(parts.Part)["how"]))

@@ -54,10 +54,6 @@ def calendars_of(part: Component) -> dict[int, Calendar]:
     return found
 
 
-def is_dated(plant: Plant) -> bool:
-    return any(part.on_calendar for part in plant.components_and_modes)
-
-
 @lru_cache(maxsize=512)
 def obstacle(plant: Plant) -> str:
     """Why the plant is not a Markov chain between its dates; empty if it is."""

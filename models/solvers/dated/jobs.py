@@ -10,7 +10,7 @@ from ...numbers import Array, Numbers
 from ...plant import Account, Diagram, Plant
 from ..batches import courses_joined, joined, one_by_one
 from ..outcome import NO, Chances, Course, LongRun, Period, Profile, Span, add_to
-from .clocks import Appointment, is_dated, obstacle
+from .clocks import Appointment, obstacle
 from .cycles import Cycle, Family, cycles_of, families_of
 from .matrices import DatedChain, dated_chain
 from .spells import DOWN, OF_ACCOUNTS, STOPS, UP
@@ -25,7 +25,7 @@ _MOST_SKIPPED = 1e-4
 
 def applies(form: Plant | Diagram) -> bool:
     """A lone unit that is not Markov has solvers of its own, and their reasons say more."""
-    if not isinstance(form, Plant) or form.shutdowns or not is_dated(form):
+    if not isinstance(form, Plant) or form.shutdowns or not form.has_dates:
         return False
     return form.lone is None or not obstacle(form) or f.FULL_TESTS in form.survey.features
 

@@ -64,7 +64,7 @@ class DatedChain:
     @cached_property
     def clock(self) -> Indices:
         """For each edge, a number that the outcomes of one clock in one state share."""
-        return np.cumsum(self.chain.edges["leads"]) - 1
+        return np.asarray(np.cumsum(self.chain.edges["leads"]) - 1)
 
     @cached_property
     def timed(self) -> Flags:
@@ -77,7 +77,8 @@ class DatedChain:
         """The numbers that its matrices depend on."""
         chain = self.chain
         rates = [slot for time in np.unique(chain.edges["time"][~self.timed]) for slot in chain.times[time].slots]
-        return np.unique([ZERO, ONE, *rates, *np.unique(chain.edges["probability"]), *chain.charges["slot"]]).tolist()
+        others = np.unique(np.append(chain.edges["probability"], chain.charges["slot"])).tolist()
+        return sorted({ZERO, ONE, *rates, *others})
 
     def edges_of(self, step: Step) -> Flags:
         """Every state that lasts has each date, in the same order. Of the work that ends, the first unit's is taken."""
@@ -123,7 +124,7 @@ class _Moves:
         # An edge has an entry for its target, and one for each of its rewards.
         starting = np.flatnonzero(~chain.up[chain.source] & chain.up[chain.graph.target])
         payers = OF_ACCOUNTS + np.searchsorted(dated.payers, chain.charges["account"])
-        entries = [
+        entries: list[tuple[Any, ...]] = [
             (np.arange(len(weights)), chain.graph.target, 1.0),
             (chain.stopping, states + STOPS, 1.0),
             (starting, states + STARTS, 1.0),

@@ -37,7 +37,9 @@ class Spells:
         size = self.size
         rates = np.pad(self._rates, (0, 1))
         rates[:size, size] = decay
-        at_end, earned = self._followed(rates, np.pad(np.hstack([np.eye(size), self.rewards]), [(0, 1), (0, 0)]), lengths)
+        at_end, earned = self._followed(
+            rates, np.pad(np.hstack([np.eye(size), self.rewards]), [(0, 1), (0, 0)]), lengths
+        )
         return np.concatenate([at_end[:, :size, :size], earned[:, :size, size:]], axis=2)
 
     def _followed(self, rates: Array, rewards: Array, lengths: Array) -> tuple[Array, Array]:

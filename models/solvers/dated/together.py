@@ -16,7 +16,7 @@ from ..combine import independent
 from ..outcome import NO, LongRun
 from ..parts import Part
 from ..quadrature import nodes_between
-from .clocks import Appointment, is_dated
+from .clocks import Appointment
 from .cycles import Cycle
 from .jobs import as_long_run, mean_of, over_cycles
 from .matrices import dated_chain
@@ -35,8 +35,15 @@ Tracks = dict[Part, Track]
 def dated_leaves(part: Part, numbers: Numbers) -> list[Part]:
     """Those that have dates, and that some candidate has."""
     if not part.members:
-        return [part] if is_dated(part.plant) else []
+        return [part] if part.plant.has_dates else []
     return [leaf for member, count in part.members if numbers[count].any() for leaf in dated_leaves(member, numbers)]
+
+
+def most_dated(part: Part, numbers: Numbers) -> float:
+    """The most of those that a candidate may have, with their copies."""
+    if not part.members:
+        return part.plant.has_dates
+    return sum(most_dated(member, numbers) * numbers[count].max() for member, count in part.members)
 
 
 class Together:

@@ -11,7 +11,7 @@ from functools import cached_property
 import numpy as np
 
 from ...errors import NotExactForSome
-from ...numbers import Array, Numbers
+from ...numbers import Array, Indices, Numbers
 from ..graph import stationary_vector
 from .cycles import Cycle, dates_of
 from .matrices import DatedChain, Matrices, matrices_of
@@ -40,7 +40,7 @@ class Track:
     def _times(self) -> Array:
         return np.append(0, self.moments.times)
 
-    def rows(self, times: Array) -> Array:
+    def rows(self, times: Array) -> Indices:
         """Of the last moments by these times."""
         return np.searchsorted(self.moments.times, times + TIE * self.moments.end, side="right")
 

@@ -17,16 +17,16 @@ import numpy as np
 
 from ...edits import with_components
 from ...errors import NotExact, NotExactForSome
-from ...numbers import ONE, Array, Flags, Numbers, add_up
+from ...numbers import ONE, Array, Flags, Numbers
 from ...plant import Component, Plant
 from .. import semimarkov
-from ..batches import joined
+from ..batches import joined, one_by_one
 from ..chain import Chain
 from ..flow_tree import Leaf
-from ..graph import Graph
+from ..graph import stationary_vector
 from ..outcome import NO, LongRun
 from ..statespace import chain_of
-from ..uniformisation import transitions
+from ..uniformisation import from_each_state
 from ..whole_flows import of_shares
 from .dates import calendar_of
 
@@ -59,8 +59,7 @@ _RUNNING = -1
 
 
 def long_run(plant: Plant, numbers: Numbers, detail: bool) -> LongRun:
-    each = [(np.array([row]), _solved(plant, one, detail)[0]) for row, one in enumerate(numbers.pieces(1))]
-    return joined(each, numbers.size)
+    return joined(one_by_one(numbers, lambda one: _solved(plant, one, detail)[0]), numbers.size)
 
 
 def flow(plant: Plant, numbers: Numbers, detail: bool) -> tuple[LongRun, Leaf]:
@@ -151,14 +150,16 @@ class _Spells:
         self._states = {it: np.flatnonzero((phases == it) & ~chain.instant) for it in np.unique(phases).tolist()}
         if max(map(len, self._states.values())) > MAX_SPELL_STATES:
             raise NotExactForSome(f"its chain has more than the limit of {MAX_SPELL_STATES} states between two dates")
-        self._onward = self._through_instants()
+        self._onward = semimarkov.through_instants(self._matrix(chain.instant[chain.source]), chain.instant)
 
     def with_rates_of_dates(self, spells: list[_Spell]) -> Array:
         """The weight of each edge. In a state that the long run never sees, any rate serves."""
         following = [spell.phase for spell in (*spells[1:], spells[0])]
         solved = {key: self._spell(*key) for key in set(zip(spells, following, strict=True))}
         steps = [solved[key] for key in zip(spells, following, strict=True)]
-        chances = _stationary(reduce(np.matmul, (at_end @ jump for at_end, _, jump in steps)))
+        chances, split = stationary_vector(reduce(np.matmul, (at_end @ jump for at_end, _, jump in steps)))
+        if split:
+            raise NotExactForSome(_BY_CHANCE)
         time, jumps = np.zeros(len(self._chain.up)), np.zeros((len(self._chain.times), len(self._chain.up)))
         for spell, (at_end, spent, jump) in zip(spells, steps, strict=True):
             states = self._states[spell.phase]
@@ -172,8 +173,7 @@ class _Spells:
     def _spell(self, spell: _Spell, following: int) -> tuple[Array, Array, Array]:
         """From each of its states: the chance of each at its end, and the time in each. Then the jump that ends it."""
         rates = self._moves(~self._dated, spell.phase, spell.phase)
-        source, target = np.nonzero(rates)
-        at_end, spent = transitions(source, target, rates[source, target], len(rates), spell.length)
+        (at_end,), (spent,) = from_each_state(rates, np.eye(len(rates)), np.array([spell.length]))
         return at_end, spent, self._moves(self._dated & (self._time == spell.ending), spell.phase, following)
 
     def _moves(self, edges: Flags, start: int, end: int) -> Array:
@@ -186,26 +186,3 @@ class _Spells:
 
         chain, size = self._chain, len(self._chain.up)
         return csr_array((self._weights[edges], (chain.source[edges], chain.graph.target[edges])), (size, size))
-
-    def _through_instants(self) -> Any:
-        """From each state, the chance of each state that is the next to last."""
-        from scipy.sparse import diags_array
-
-        instant = self._chain.instant
-        onward = self._matrix(instant[self._chain.source]) + diags_array(1.0 * ~instant)
-        while instant[onward.nonzero()[1]].any():
-            onward = onward @ onward
-        return onward
-
-
-def _stationary(cycle: Array) -> Array:
-    """A node 0 leads to every state that a cycle can end in, so that the answer holds for any start."""
-    ends = np.flatnonzero(cycle.any(axis=0))
-    inner = cycle[np.ix_(ends, ends)]
-    source, target = np.nonzero(inner)
-    graph = Graph(len(ends) + 1, np.append(0 * ends, source + 1), np.append(np.arange(len(ends)), target) + 1)
-    weights = np.append(np.ones(len(ends)), inner[source, target])
-    visits, split = graph.visits(weights[:, None], np.ones((graph.size, 1)))
-    if split.any():
-        raise NotExactForSome(_BY_CHANCE)
-    return add_up(ends, visits[1:], len(cycle))[:, 0]
