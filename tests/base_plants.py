@@ -139,6 +139,22 @@ BASES = {
     "semi-markov diagram": _diagram(_ageing),
 }
 
+_CHANNEL = _X | {"count": 2, "hidden": True, "diagnostic_coverage": 0.5, "inspection": {"every": exponential(60)}}
+_CHANNEL |= {"preventive": {"age": exponential(150), "do": "fix"}}
+_TWO_MODES = _MODES | {"after_shock": "reseal"}
+#: Those that only the keys of dependence can be changed in, since the others would leave them invalid.
+DEPENDENT = {
+    "common cause": _plant({"parallel": ["x"]}, x=_CHANNEL)
+    | {"common_causes": {"both": {"members": "x", "beta": 0.4}}},
+    "common shock": _plant({"parallel": ["x", "y"]}, x=_TWO_MODES, y=_staged(exponential))
+    | {"common_causes": {"both": {"members": ["x", "y"], "shock": exponential(60)}}},
+    "shared load": _plant({"parallel": ["x"], "load_sharing": {1: 3}}, x=_X | {"count": 2}),
+    "network": _plant(
+        {"parallel": [{"network": {"in": ["x"], "x": ["y"], "y": ["out"]}}, {"series": ["x", "z"]}]}, x=_X, y=_Y, z=_X
+    ),
+}
+BASES |= DEPENDENT
+
 
 def _with_parameters(node, parameters, key=""):
     """The document with a parameter, named after its key, in place of each number. So no two share a slot."""
@@ -152,7 +168,7 @@ def _with_parameters(node, parameters, key=""):
         return {inner: _with_parameters(item, parameters, inner) for inner, item in node.items()}
     if isinstance(node, bool | str):
         return node
-    name = f"{key}_{len(parameters)}"
+    name = f"{key if isinstance(key, str) else 'speed'}_{len(parameters)}"
     parameters[name] = node
     return f"${name}"
 

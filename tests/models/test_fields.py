@@ -5,12 +5,27 @@ from functools import cache
 
 import numpy as np
 import pytest
-from base_plants import BASES, CLASSES, QUESTIONS, answer, edited, methods_of, model_of
+from base_plants import BASES, CLASSES, DEPENDENT, QUESTIONS, answer, edited, methods_of, model_of
 
 from availopt.models.declarations import Label, declarations
 from availopt.models.numbers import ONE
-from availopt.models.plant import SAME, Block, Crew, Inspection, Preventive, Repair, Start, Transition
-from availopt.models.values import NONE, NOTHING, Option, Time
+from availopt.models.plant import (
+    IN,
+    LAST_KNOWN,
+    OUT,
+    SAME,
+    TRUE_STAGE,
+    Block,
+    CommonCause,
+    Crew,
+    Inspection,
+    Load,
+    Preventive,
+    Repair,
+    Start,
+    Transition,
+)
+from availopt.models.values import NO, NONE, NOTHING, YES, Option, Time
 
 
 def always(target):
@@ -86,8 +101,59 @@ def other_form(model, slot):
     return edited(model.form, Repair, lambda repair: replace(repair, cost=slot(30)))
 
 
+def trial(chance, slot):
+    return (Option(YES, slot(chance)), Option(NO, slot(1 - chance)))
+
+
+def mostly_missed(slot):
+    return (Option(TRUE_STAGE, slot(0.3)), Option(LAST_KNOWN, slot(0.7)))
+
+
+def with_a_beta(plant, slot):
+    """Of the first component, if it has copies and a constant rate."""
+    first = plant.components[0]
+    life = first.stages[0].wear
+    if plant.common_causes or first.count == ONE or not life.memoryless:
+        return ()
+    half = scaled(life, 2, slot)
+    return (CommonCause("all", (first.name,), (0,), half, False, alone=half),)
+
+
+def is_simple(part):
+    return len(part.stages) == 1 and part.stages[0].wear and part.stages[0].wear.memoryless
+
+
+#: Those that a reader works out from the others, and that no valid model can differ in alone.
+DERIVED = {"Component.common_shock", "SharedUnit.members", "Plant.shared_units"}
+DEPENDENCE = {
+    "Inspection.finds": lambda it, slot: mostly_missed(slot) if it.every and it.then != NOTHING else it.finds,
+    "Inspection.finds_failed": lambda it, slot: (
+        trial(0.4, slot) if it.every and it.then == NOTHING else it.finds_failed
+    ),
+    "Inspection.testable": lambda it, slot: trial(0.5, slot) if it.every and it.then == NOTHING else it.testable,
+    "Component.diagnosed": lambda it, slot: trial(0.8, slot) if it.hidden else it.diagnosed,
+    "Component.full_every": lambda it, slot: slot(13) if it.hidden else None,
+    "Component.idle_wear": lambda it, slot: slot(0.8) if it.name == "y" and is_simple(it) else it.idle_wear,
+    "Component.start_failure": lambda it, slot: (
+        trial(0.4, slot) if it.name == "y" and is_simple(it) else it.start_failure
+    ),
+    "Block.switch_back": lambda it, slot: it.kind != "standby",
+    "Block.loads": lambda it, slot: (Load(1, slot(2)),) if it.kind == "parallel" and not it.loads else (),
+    "Block.links": lambda it, slot: it.links and ((IN, 0), (IN, 1), (0, OUT), (1, OUT)),
+    "Load.working": lambda it, slot: 2,
+    "Load.speed": lambda it, slot: slot(0.5),
+    "CommonCause.members": lambda it, slot: it.members if len(it.members) < 2 else (it.members[0],) * 2,
+    "CommonCause.parts": lambda it, slot: it.parts if len(it.parts) < 2 else (2, 0),
+    "CommonCause.after": lambda it, slot: scaled(it.after, 0.3, slot),
+    "CommonCause.shock": lambda it, slot: True,
+    "CommonCause.diagnosed": lambda it, slot: it.diagnosed if it.shock else always(YES),
+    "CommonCause.testable": lambda it, slot: it.testable if it.shock else trial(0.2, slot),
+    "CommonCause.alone": lambda it, slot: scaled(it.alone, 0.3, slot),
+    "CommonCause.diagnosed_alone": lambda it, slot: it.diagnosed_alone if it.shock else always(YES),
+    "Plant.common_causes": with_a_beta,
+}
 #: For each field, another valid value: from the piece that holds it, and the maker of new slots.
-CHANGES = {
+CHANGES = DEPENDENCE | {
     "Repair.to": lambda it, slot: 0 if it.to else SAME,
     "Repair.takes": lambda it, slot: scaled(it.takes, 2.5, slot),
     "Repair.cost": lambda it, slot: slot(40),
@@ -170,7 +236,7 @@ FIELDS = {
     f"{kind.__name__}.{name}": (kind, name)
     for kind in CLASSES
     for name, declared in declarations(kind).items()
-    if type(declared) is not Label
+    if type(declared) is not Label and f"{kind.__name__}.{name}" not in DERIVED
 }
 
 
@@ -180,6 +246,8 @@ def changed(base, field):
     model, slots = model_of(base)
     if field is None:
         return model, slots
+    if base in DEPENDENT and field not in DEPENDENCE:
+        return None
     kind, name = FIELDS[field]
 
     def edit(piece):
@@ -234,4 +302,6 @@ def test_an_exact_answer_follows_every_field_or_is_refused(base):
                 if not abs(exact.metrics[name][0] - value) <= 5 * error + 1e-4 * abs(value) + 1e-12:
                     apart.append((field, name, exact.metrics[name][0], value, error))
     assert apart == []
-    assert (None in compared and len(compared) > 10) or base == "two shutdowns"  # which only the simulator takes
+    assert (
+        None in compared and len(compared) > (3 if base in DEPENDENT else 10)
+    ) or base == "two shutdowns"  # which only the simulator takes
