@@ -34,6 +34,8 @@ REPAIR_COST = Feature("repairs.cost", "has repairs that cost money")
 REPAIR_TO = Feature("repairs.to", "has repairs that do not make it new")
 REPAIR_AGE = Feature("repairs.age", "has repairs that change its age")
 REPAIR_RENEWS = Feature("repairs.renews", "has repairs that renew other modes")
+REPAIR_DELAY = Feature("repairs.delay", "has repairs that wait for planning")
+REPAIR_RUNNING = Feature("repairs.waits", "runs on while its repair waits")
 
 # Planned work
 PREVENTIVE = Feature("preventive", "has planned work")
@@ -67,6 +69,8 @@ SHARED_UNITS = Feature("a name used twice in structure", "has a unit that stands
 COMMON_CAUSES = Feature("common_causes", "has failures with a common cause")
 CREWS = Feature("crews", "has repairs that wait for a crew")
 CREW_PRIORITY = Feature("crews.order", "has a crew that works by priority")
+CREW_HOURS = Feature("crews.hours", "has a crew that keeps hours")
+SPARES = Feature("spares", "has repairs that use a spare")
 WEAR_WHILE_DOWN = Feature("while_down.wear", "wears during a stop")
 CAUSE_ONLY = Feature("while_down.repairs", "holds up other repairs during a stop")
 OVERRUN_WAITS = Feature("while_down.overrun", "waits for opportunistic work")

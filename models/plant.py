@@ -39,10 +39,13 @@ SAME = -1  #: as a repair's `to`: stage and age are kept
 #: Why a unit is out, or money is spent. A unit's state holds one of these.
 UNIT_CAUSES = ("breakdown", "shock", "inspection", "planned")
 #: Downtime, cost and lost output are also put down to what follows from the states of all units.
-CAUSES = (*UNIT_CAUSES, "waiting", "shutdown", "set-up", "wear")
+CAUSES: tuple[str, ...] = (*UNIT_CAUSES, "waiting", "shutdown", "set-up", "wear")
 BREAKDOWN, SUDDEN_FAILURE, INSPECTION, PLANNED, WAITING, SHUTDOWN, SETUP, WORN = range(len(CAUSES))
+#: Plain "waiting" is for a crew. The last two are a store's.
+CAUSES += ("planning", "waiting for a spare", "waiting for working hours", "ordering", "holding")
+PLANNING, NO_SPARE, OFF_HOURS, ORDERING, HOLDING = range(WORN + 1, len(CAUSES))
 
-#: Who is charged, and why: a component, a mode or a shutdown and one of `CAUSES`; or a state.
+#: Who is charged, and why: a component, a mode, a shutdown or a store and one of `CAUSES`; or a state.
 Account = tuple[str, str]
 #: Of the demand that even a new plant could not meet.
 DESIGN: Account = ("plant", "design")
@@ -57,7 +60,7 @@ IN, OUT = -1, -2
 
 @dataclass(frozen=True)
 class Repair:
-    """`renews` holds the places of the modes that it makes new."""
+    """`renews` holds the places of the modes that it makes new, and `uses` the name of a store, if any."""
 
     name: Annotated[str, Label()]
     to: Annotated[int, Setting(f.REPAIR_TO, 0)]
@@ -65,6 +68,9 @@ class Repair:
     cost: Annotated[Slot, Amount(f.REPAIR_COST)]
     age_factor: Annotated[Slot, Number(f.REPAIR_AGE, ONE, special=(ONE, ZERO))]
     renews: Annotated[tuple[int, ...], Setting(f.REPAIR_RENEWS, ())] = ()
+    uses: Annotated[str, Setting(f.SPARES, "")] = ""
+    delay: Annotated[Time, Duration(f.REPAIR_DELAY)] = INSTANT
+    waits_running: Annotated[bool, Setting(f.REPAIR_RUNNING)] = False
 
 
 @dataclass(frozen=True)
@@ -323,11 +329,45 @@ def components_of(node: Block | Component) -> list[Component]:
 
 
 @dataclass(frozen=True)
+class Hours:
+    """A shift `opens` this long after midnight, and `lasts` a `day` at most. Monday is day 0, and January month 0."""
+
+    days: Annotated[tuple[int, ...], Setting(f.CREW_HOURS, ())]
+    months: Annotated[tuple[int, ...], Setting(f.CREW_HOURS, ())]
+    opens: Annotated[Slot, Amount(f.CREW_HOURS)]
+    lasts: Annotated[Slot, Amount(f.CREW_HOURS)]
+    day: Annotated[Slot, Amount(f.CREW_HOURS)]
+
+
+@dataclass(frozen=True)
 class Crew:
     name: Annotated[str, Label()]
     size: Annotated[Slot, Size(f.CREWS)]
     serves: Annotated[tuple[str, ...], Members()]
     priority: Annotated[bool, Setting(f.CREW_PRIORITY)]
+    hours: Annotated[Hours | None, Pieces(f.CREW_HOURS)] = None
+
+
+@dataclass(frozen=True)
+class Store:
+    """The spares of one kind. Its `members` have a repair that names it.
+
+    One that none uses has the plant's first component as its member, so that its holding cost is counted once.
+    """
+
+    name: Annotated[str, Label()]
+    members: Annotated[tuple[str, ...], Members()]
+    stock: Annotated[Slot, Size(f.SPARES)]
+    reorder_at: Annotated[Slot, Size(f.SPARES)]
+    order_size: Annotated[Slot, Size(f.SPARES)]
+    lead_time: Annotated[Time, Duration(f.SPARES)]
+    order_cost: Annotated[Slot, Amount(f.SPARES)]
+    holding_cost: Annotated[Slot, Amount(f.SPARES)]
+
+    @property
+    def account_name(self) -> str:
+        """A spare often has the name of the component that it fits."""
+        return f"{self.name} store"
 
 
 @dataclass(frozen=True)
@@ -392,6 +432,7 @@ class Plant(Surveyed):
     setup_cost: Annotated[Slot, Number(f.SETUP_COST)] = ZERO
     common_causes: Annotated[tuple[CommonCause, ...], Pieces(f.COMMON_CAUSES)] = ()
     shared_units: Annotated[tuple[SharedUnit, ...], Pieces(f.SHARED_UNITS)] = ()
+    stores: Annotated[tuple[Store, ...], Pieces(f.SPARES)] = ()
 
     @cached_property
     def components(self) -> list[Component]:

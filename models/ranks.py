@@ -4,5 +4,5 @@ Instant opportunistic work ends before the instant repair that allowed it. A shu
 the dates on its first instant are skipped, as those of any other are.
 """
 
-COUNT = 10
-START, OPPORTUNITY_ENDS, WORK_ENDS, WEAR, SHOCK, SHUTDOWN, PLANNED, INSPECTION, ROTATION, LAST = range(COUNT)
+COUNT = 11
+START, OPPORTUNITY_ENDS, WORK_ENDS, SHIFT, WEAR, SHOCK, SHUTDOWN, PLANNED, INSPECTION, ROTATION, LAST = range(COUNT)

@@ -66,7 +66,7 @@ def _rewritten(form: Plant | Diagram, holds: Callable[[_Question], bool]) -> Pla
     jobs = {component.name: [component.count] * len(component.with_modes) for component in simple.components}
     crews = []
     for crew in simple.crews:
-        if not holds(("covers", crew.size, tuple(count for name in crew.serves for count in jobs[name]))):
+        if crew.hours or not holds(("covers", crew.size, tuple(count for name in crew.serves for count in jobs[name]))):
             crews.append(crew)
     root, only = simple.root, simple.root.members[0]
     if len(root.members) == 1 and isinstance(only, Component) and equals(only.count, ONE):

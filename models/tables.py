@@ -32,8 +32,11 @@ AGE_CLOCKS = 1 << WEAR | 1 << SHOCK | 1 << PREVENTIVE
 ALL_CLOCKS = (1 << CLOCKS) - 1
 #: Not a clock: set in `live` while the unit runs and ages.
 AGEING = 1 << CLOCKS
-#: What a unit stands for. A DUTY only holds whether some member of a standby block is on duty.
-PART, COMMON_CAUSE, DUTY, SHUTDOWN_DATES, ROTATION = range(5)
+#: What a unit stands for. A DUTY only holds whether some member of a standby block is on duty, a SHELF the spares of a
+#: store, and an ORDER one delivery that may be on its way. The last three keep to the calendar.
+PART, COMMON_CAUSE, DUTY, SHELF, ORDER, SHUTDOWN_DATES, ROTATION, SHIFT = range(8)
+#: Times this close, relatively, are one moment.
+TIE = 1 + 2e-14
 
 
 def bits_for(values: int) -> int:
@@ -111,6 +114,10 @@ class Unit:
     missed: bool = False
     on_duty: bool = False
     standing_by: bool = False
+    # What its repair `awaits` before it can queue for a crew, and whether that repair is `booked`: on order while the
+    # unit runs on.
+    awaits: Tiny = 0
+    booked: bool = False
     # What follows from the states of all units. An `exposed` one is not paused by a stop, though it may be `idle`. The
     # component of a `dormant` one is out only by untestable failures of its modes.
     able: bool = True
@@ -120,6 +127,7 @@ class Unit:
     exposed: bool = True
     dormant: bool = False
     served: bool = False
+    off_hours: bool = False
     covered: bool = False
     live: Tiny = 0
     flow: float = 0.0
@@ -230,6 +238,9 @@ class RepairRow:
     cost: Index = ZERO
     age_factor: Index = ZERO
     reach: int = 0
+    store: Small = NONE
+    delay: Small = NONE
+    waits_running: bool = False
 
 
 @dataclass(slots=True)
@@ -253,13 +264,49 @@ class OptionRow:
 
 @dataclass(slots=True)
 class CrewRow:
-    """Its queue is `queue[queue0:queue0 + length]`."""
+    """Its queue is `queue[queue0:queue0 + length]`. That of a store has such a row too, of `size` zero.
+
+    A crew that keeps hours has the unit of its `shift`, a bit for each of its `days` and `months`, and the slots of
+    `plant.Hours`. While its queue is not empty, it is known to be at work or off `until` some time.
+    """
 
     size: int = 1
     queue0: Index = 0
     length: int = 0
     pre_empts: bool = False
     changed: bool = False
+    shift: Small = NONE
+    days: Tiny = 0
+    months: Tiny = 0
+    opens: Index = ZERO
+    lasts: Index = ZERO
+    day: Index = ZERO
+    at_work: bool = True
+    until: float = np.inf
+
+
+@dataclass(slots=True)
+class StoreRow:
+    """The unit of its `shelf` has the number of spares there as its `job`. Those of its orders follow it.
+
+    `queue` is its row among the crews. The repairs that have `asked` for a spare, that found it `short`, and that were
+    `withdrawn`, and the orders `placed`, are counted from time 0. The simulator has paid for holding spares up to
+    `paid_until`, since when the shelf has `held` so many.
+    """
+
+    shelf: Index = 0
+    queue: Index = 0
+    stock: Small = 0
+    reorder_at: Small = -1
+    order_size: Small = 1
+    holding_cost: Index = ZERO
+    on_order: Small = 0
+    asked: int = 0
+    short: int = 0
+    withdrawn: int = 0
+    placed: int = 0
+    held: Small = 0
+    paid_until: float = 0.0
 
 
 @dataclass(slots=True)
@@ -290,6 +337,7 @@ class System:
     working: int = 0
     wake: float = np.inf
     stale: bool = False
+    shelves_changed: bool = False
     touched: Index = 0
 
 
@@ -303,6 +351,7 @@ class Tables(NamedTuple):
     repairs: list[RepairRow]
     options: list[OptionRow]
     crews: list[CrewRow]
+    stores: list[StoreRow]
     works: list[WorkRow]
     vertices: list[Vertex]
     arcs: list[Arc]

@@ -20,6 +20,10 @@ HOURS = {word: hours for hours, words in _SPELLINGS.items() for word in words.sp
 #: Measures of use that may stand for time. They cannot be turned into hours or years.
 USAGE = ("km", "mi", "miles", "cycles", "starts", "operations", "revolutions", "tonnes")
 
+DAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
+MONTHS: tuple[str, ...] = ("January", "February", "March", "April", "May", "June", "July", "August", "September")
+MONTHS += ("October", "November", "December")
+
 #: Each unit that durations are told in, with the hours below which it is used.
 _NATURAL = (("s", 1 / 60), ("min", 1.0), ("h", 72.0), ("days", 2400.0), ("weeks", HOURS_PER_YEAR))
 

@@ -7,7 +7,7 @@ from ..numbers import Slot
 from ..plant import Plant
 from ..tables import PART, CrewRow, System, Tables
 from .parts import may_wait
-from .plant_wide import add_common_cause, add_rotation, add_shutdown
+from .plant_wide import add_common_cause, add_rotation, add_shift, add_shutdown, add_store
 from .rows import Layout, add_choice
 from .structure import Structure
 
@@ -22,17 +22,24 @@ def lay_out(plant: Plant, sizes: dict[Slot, int], precedence: Sequence[int] = ()
     system = _system(plant)
     layout = Layout(Tables.of(system))
     tables = layout.tables
+    layout.stores = {store.name: place for place, store in enumerate(plant.stores)}
     structure = Structure(layout, plant, sizes)
     _add_crews(layout, plant, sizes)
     system.cause0 = len(tables.units)
     for cause in plant.common_causes:
         add_common_cause(layout, cause, structure.victims(cause))
     system.cause1 = len(tables.units)
+    users = layout.users
+    for place, store in enumerate(plant.stores):
+        add_store(layout, store, sizes, users[place])
     layout.calendar_time0 = len(layout.times)
     for place in precedence or range(len(plant.shutdowns)):
         add_shutdown(layout, plant.shutdowns[place], place)
     for block, every in structure.rotations:
         add_rotation(layout, block, every)
+    for place, crew in enumerate(plant.crews):
+        if crew.hours:
+            add_shift(layout, place, crew.hours)
     streams = 0
     for unit in tables.units:
         unit.stream0 = streams
@@ -61,3 +68,5 @@ def _add_crews(layout: Layout, plant: Plant, sizes: dict[Slot, int]) -> None:
             if (priority := priorities.get(layout.owners[unit.component])) is not None:
                 unit.crew, unit.priority = index, priority
                 tables.queue.append(0)
+                books = any(repair.waits_running for repair in layout.components[unit.component].repairs)
+                tables.crews[index].pre_empts |= unit.defers and books

@@ -55,13 +55,17 @@ def add_part(layout: Layout, whole: Component, place: int, causes: list[CommonCa
     for repair in part.repairs:
         to, reach = _extent(repair, place, len(whole.modes))
         takes = layout.add_time(repair.takes, f'repair "{repair.name}"')
-        tables.repairs.append(RepairRow(to, takes, repair.cost, repair.age_factor, reach))
+        row = RepairRow(to, takes, repair.cost, repair.age_factor, reach, waits_running=repair.waits_running)
+        row.store = layout.stores.get(repair.uses, NONE)
+        if repair.delay != INSTANT:
+            row.delay = layout.add_time(repair.delay, f'delay of "{repair.name}"')
+        tables.repairs.append(row)
     unit.start, unit.start_known = add_choice(tables.options, part.start.stage), part.start.known
     unit.start_age = part.start.age if part.minds_age else ZERO
     if part.full_every is not None:
         unit.full_test = layout.add_time(Time("fixed", (part.full_every,)), "interval of full tests")
     has_trials = any(row.diagnosed != NONE or row.start_failure != NONE for row in tables.stages[unit.stage0 :])
-    falls_due = may_wait(unit) or has_trials or bool(causes)
+    falls_due = may_wait(unit) or has_trials or bool(causes) or any(it.waits_running for it in part.repairs)
     if falls_due or len(part.start.stage) > 1:
         unit.at_once = layout.add_time(INSTANT, "no time")
     dates = {DATE: unit.date != NONE, FULL_TEST: unit.full_test != NONE, INSPECT: part.first_inspection is not None}

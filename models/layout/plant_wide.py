@@ -1,19 +1,26 @@
-"""The units that stand outside the structure: common causes, holders of duty, shutdowns and rotations."""
+"""The units that stand outside the structure: common causes, holders of duty, stores and calendars."""
+
+from dataclasses import replace
 
 from .. import ranks
-from ..numbers import Slot
-from ..plant import BREAKDOWN, FIRST_STAGE, SUDDEN_FAILURE, CommonCause, Shutdown
+from ..numbers import ZERO, Slot
+from ..plant import BREAKDOWN, FIRST_STAGE, SUDDEN_FAILURE, CommonCause, Hours, Shutdown, Store
 from ..tables import (
     COMMON_CAUSE,
     DATE,
     DUE,
     DUTY,
+    ORDER,
     ROTATION,
+    SHELF,
+    SHIFT,
     SHUTDOWN_DATES,
     WEAR,
     WORK,
+    CrewRow,
     RepairRow,
     StageRow,
+    StoreRow,
     Unit,
     WorkRow,
 )
@@ -49,6 +56,31 @@ def add_common_cause(layout: Layout, cause: CommonCause, victims: list[int]) -> 
 def add_duty(layout: Layout) -> int:
     _add_unit(layout, "duty", DUTY)
     return len(layout.tables.units) - 1
+
+
+def add_store(layout: Layout, store: Store, sizes: dict[Slot, int], users: int) -> None:
+    """Its shelf, its queue, and a unit for each order that can be on its way, with the lead time as a repair's."""
+    tables, place = layout.tables, layout.stores[store.name]
+    row = StoreRow(len(tables.units), len(tables.crews), holding_cost=store.holding_cost)
+    row.stock, row.reorder_at, row.order_size = sizes[store.stock], sizes[store.reorder_at], sizes[store.order_size]
+    tables.stores.append(row)
+    tables.crews.append(CrewRow(0, len(tables.queue), pre_empts=True))
+    tables.queue.extend([0] * users)
+    shelf, _ = _add_unit(layout, store.account_name, SHELF)
+    lead_time = layout.add_time(store.lead_time, "lead time")
+    tables.repairs.append(RepairRow(takes=lead_time, cost=store.order_cost, store=place))
+    most_on_order = row.reorder_at + row.order_size + users
+    tables.units.extend(replace(shelf, role=ORDER) for _ in range(most_on_order // row.order_size))
+
+
+def add_shift(layout: Layout, crew: int, hours: Hours) -> None:
+    """Its one clock runs out whenever its crew's row says."""
+    tables = layout.tables
+    row = tables.crews[crew]
+    row.shift, row.opens, row.lasts, row.day = len(tables.units), hours.opens, hours.lasts, hours.day
+    row.days, row.months = sum(1 << day for day in hours.days), sum(1 << month for month in hours.months)
+    unit = _add_calendar(layout, "shift", SHIFT, hours.day, ZERO)
+    unit.date_rank, unit.crew = ranks.SHIFT, crew
 
 
 def _add_calendar(layout: Layout, name: str, role: int, every: Slot, first: Slot) -> Unit:

@@ -1,11 +1,12 @@
 """A plant's tables, and what their rows stand for."""
 
 import itertools
+from collections import Counter
 from dataclasses import dataclass, field
 
 from ..numbers import Slot
 from ..plant import CAUSES, Account, Component
-from ..tables import OptionRow, Tables, Unit
+from ..tables import PART, OptionRow, Tables, Unit
 from ..values import NONE, Choice, Time
 
 
@@ -15,7 +16,7 @@ class Layout:
 
     A unit's `component` is a place in `names`: first those of the `components`, each followed by its modes, and then
     those of the plant's own units. Each has an owner, which for a mode is its component. The `times` of each are
-    consecutive, with a name for each. Those of shutdowns and rotations come last, from `calendar_time0` on.
+    consecutive, with a name for each. Those of shutdowns, rotations and shifts come last, from `calendar_time0` on.
     """
 
     tables: Tables
@@ -25,6 +26,8 @@ class Layout:
     times: list[Time] = field(default_factory=list)
     time_names: list[list[str]] = field(default_factory=list)
     calendar_time0: int = 0
+    #: The row of each store, by its name.
+    stores: dict[str, int] = field(default_factory=dict)
     #: Once a walk has put its stand-ins for the speeds of ageing in the tables: the slot that each stands for.
     speeds: dict[int, Slot] = field(default_factory=dict)
 
@@ -43,6 +46,19 @@ class Layout:
         """For each time, how a message names it."""
         owners = zip(self.names, self.time_names, strict=True)
         return [f'the {name} of "{owner}"' for owner, names in owners for name in names]
+
+    def stores_of(self, unit: Unit) -> set[int]:
+        """Those that its repairs name."""
+        if unit.role != PART:
+            return set()
+        return {
+            self.stores[repair.uses] for repair in self.components[unit.component].repairs if repair.uses in self.stores
+        }
+
+    @property
+    def users(self) -> Counter[int]:
+        """For each store, how many units may ask it for a spare."""
+        return Counter(store for unit in self.tables.units for store in self.stores_of(unit))
 
     def open(self, name: str, owner: str) -> Unit:
         """The start of a unit, to which the rows and times that are added next belong."""

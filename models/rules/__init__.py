@@ -6,12 +6,15 @@ then `settle`. Afterwards `tables.touched` lists the units that changed: `live` 
 """
 
 from .blocks import share_blame
+from .crews import priority, queue_of
 from .events import begin, decide, fire, settle
 from .units import (
     CALL,
     DECIDED,
+    DELAY,
     FAILED,
     IN_SHUTDOWN,
+    IN_TRANSIT,
     INSPECTING,
     OPPORTUNISTIC,
     REPAIRING,
@@ -34,9 +37,11 @@ from .units import (
 __all__ = [
     "CALL",
     "DECIDED",
+    "DELAY",
     "FAILED",
     "INSPECTING",
     "IN_SHUTDOWN",
+    "IN_TRANSIT",
     "OPPORTUNISTIC",
     "REPAIRING",
     "RUNNING",
@@ -53,6 +58,8 @@ __all__ = [
     "fire",
     "forget",
     "on_calendar",
+    "priority",
+    "queue_of",
     "rank",
     "settle",
     "share_blame",

@@ -85,7 +85,7 @@ def hand_down(m: Tables) -> None:
                 inner.all_down = block.all_down and not able
             else:
                 unit = m.units[member]
-                if may_wear != unit.may_wear or (system.cause_only and unit.status == REPAIRING):
+                if may_wear != unit.may_wear or (system.cause_only and (unit.status == REPAIRING or unit.booked)):
                     touch(m, member)
                     unit.may_wear = may_wear
     for c in range(len(m.crews) if system.cause_only else 0):

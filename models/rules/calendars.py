@@ -1,11 +1,12 @@
-"""The plant's own dates: shutdowns and rotations. Each is a unit with a calendar clock, outside the structure."""
+"""The plant's own dates: shutdowns, rotations and shifts. Each is a unit with a calendar, outside the structure."""
 
 from ..compiled import helper, inline
 from ..plant import PLANNED, SHUTDOWN
-from ..tables import INSPECT, ROTATION, WORK, Tables
+from ..tables import INSPECT, ROTATION, SHIFT, WORK, Tables, Unit
 from ..values import NONE
+from . import supplies
 from .blocks import rotate
-from .crews import leave_queue
+from .crews import change_shift
 from .units import (
     DECIDED,
     IN_SHUTDOWN,
@@ -13,6 +14,7 @@ from .units import (
     REPAIRING,
     RUNNING,
     SKIPPED,
+    SPARE,
     finish_repair,
     is_younger,
     order,
@@ -23,6 +25,9 @@ from .units import (
 @helper
 def keep_date(m: Tables, u: int) -> int:
     """Returns as `fire` does."""
+    if m.units[u].role == SHIFT:
+        change_shift(m, m.units[u].crew)
+        return SKIPPED  # which restarts no clock
     if m.system[0].shutdown != NONE:
         return SKIPPED
     if m.units[u].role == ROTATION:
@@ -47,9 +52,36 @@ def _shut_down(m: Tables, u: int) -> None:
         touch(m, work.unit)
         unit = m.units[work.unit]
         if not is_younger(m, unit, work.min_age):
-            order(m, work.unit, m.repairs[unit.repair0 + work.job].cost, SHUTDOWN)
-            for v in range(unit.peer0, unit.peer1):
-                _take_over(m, v, work.job)
+            _work_on(m, work.unit, work.job)
+
+
+@inline
+def _work_on(m: Tables, u: int, job: int) -> None:
+    """Work that has no spare is left undone."""
+    whole = m.units[u]
+    repair = m.repairs[whole.repair0 + job]
+    if repair.store != NONE and not _has_spare(m, whole, repair.store):
+        supplies.miss(m, repair.store)
+        m.stores[repair.store].withdrawn += 1
+        return
+    order(m, u, repair.cost, SHUTDOWN)
+    for v in range(whole.peer0, whole.peer1):
+        _take_over(m, v, job)
+    if repair.store != NONE:
+        supplies.take(m, repair.store)
+    for s in range(len(m.stores)):
+        supplies.hand_out(m, s)
+
+
+@inline
+def _has_spare(m: Tables, whole: Unit, store: int) -> bool:
+    """On the shelf, or held by a repair that the shutdown's would replace."""
+    for v in range(whole.peer0, whole.peer1):
+        unit = m.units[v]
+        on_order = unit.status == REPAIRING or unit.booked
+        if on_order and m.repairs[unit.repair0 + unit.job].store == store and not unit.awaits & SPARE:
+            return True
+    return supplies.on_shelf(m, store) > 0
 
 
 @inline
@@ -59,8 +91,8 @@ def _take_over(m: Tables, u: int, job: int) -> None:
     unit = m.units[u]
     if unit.status == OPPORTUNISTIC:
         m.system[0].working -= 1
-    elif unit.status == REPAIRING and unit.crew != NONE:
-        leave_queue(m, u)
+    elif unit.status == REPAIRING or unit.booked:
+        supplies.withdraw(m, u)
     unit.status, unit.job, unit.missed = IN_SHUTDOWN, job, False
     if not unit.untestable:
         unit.cause = PLANNED

@@ -1,17 +1,34 @@
-"""The queue of each crew, and which repairs advance."""
+"""The queue of each crew and each store, and which repairs advance."""
 
-from ..compiled import inline
-from ..tables import Tables, Unit
+import math
+
+from ..compiled import helper, inline
+from ..tables import CrewRow, Tables, Unit
 from ..values import NONE
-from .units import touch
+from . import hours
+from .blocks import would_stop
+from .units import REPAIRING, SPARE, touch
 
 
 @inline
-def join_queue(m: Tables, u: int) -> None:
-    unit = m.units[u]
-    crew = m.crews[unit.crew]
+def queue_of(m: Tables, unit: Unit) -> int:
+    """The row of the queue in which a unit stands, if any."""
+    if unit.awaits & SPARE:
+        return m.stores[m.repairs[unit.repair0 + unit.job].store].queue
+    return unit.crew if (unit.status == REPAIRING or unit.booked) and not unit.awaits else NONE
+
+
+@inline
+def priority(crew: CrewRow, unit: Unit) -> int:
+    """A store knows none."""
+    return unit.priority if crew.size else 0
+
+
+@inline
+def join_queue(m: Tables, u: int, c: int) -> None:
+    crew = m.crews[c]
     place = crew.queue0 + crew.length
-    while place > crew.queue0 and m.units[m.queue[place - 1]].priority > unit.priority:
+    while place > crew.queue0 and priority(crew, m.units[m.queue[place - 1]]) > priority(crew, m.units[u]):
         m.queue[place] = m.queue[place - 1]
         place -= 1
     m.queue[place] = u
@@ -20,8 +37,8 @@ def join_queue(m: Tables, u: int) -> None:
 
 
 @inline
-def leave_queue(m: Tables, u: int) -> None:
-    crew = m.crews[m.units[u].crew]
+def leave_queue(m: Tables, u: int, c: int) -> None:
+    crew = m.crews[c]
     place = crew.queue0
     while m.queue[place] != u:
         place += 1
@@ -34,8 +51,23 @@ def leave_queue(m: Tables, u: int) -> None:
 
 @inline
 def may_advance(m: Tables, unit: Unit) -> bool:
+    """Of a repair that awaits nothing, or whether one that is booked may begin."""
     system = m.system[0]
+    if unit.booked and unit.defers and _holds_back(m, unit):
+        return False
     return system.up or not system.cause_only or system.shutdown != NONE or m.blocks[unit.block].all_down
+
+
+@helper
+def _holds_back(m: Tables, unit: Unit) -> bool:
+    return would_stop(m, unit)
+
+
+@inline
+def change_shift(m: Tables, c: int) -> None:
+    """A crew with nothing to do needs no clock, until `assign` next finds it work."""
+    crew = m.crews[c]
+    crew.changed, crew.until = True, math.inf
 
 
 @inline
@@ -43,9 +75,13 @@ def assign(m: Tables, c: int) -> None:
     """Puts a crew on the first repairs in its queue that may advance."""
     crew = m.crews[c]
     crew.changed = False
-    free = crew.size
+    if crew.shift != NONE and crew.length and crew.until == math.inf:
+        touch(m, crew.shift)
+        hours.look_up(crew, m.values, m.system[0].now)
+    free = crew.size if crew.at_work else 0
     for place in range(crew.queue0, crew.queue0 + crew.length):
         unit = m.units[m.queue[place]]
+        unit.off_hours = not crew.at_work
         served = free > 0 and may_advance(m, unit)
         free -= 1 if served else 0
         if served != unit.served:

@@ -101,7 +101,8 @@ def _assign(m: Tables, u: int, duty: int, exposure: int, load: float) -> None:
     standing_by = duty == READY and stage.start_failure != NONE
     unit.exposed = exposure != PAUSED
     as_before = may_wear == unit.may_wear and speed == unit.speed and idle == unit.idle
-    if as_before and standing_by == unit.standing_by and not (system.cause_only and unit.status == REPAIRING):
+    may_be_held_up = system.cause_only and (unit.status == REPAIRING or unit.booked)
+    if as_before and standing_by == unit.standing_by and not may_be_held_up:
         return
     touch(m, u)
     if unit.standing_by and unit.able and not idle:

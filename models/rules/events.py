@@ -20,12 +20,14 @@ from ..tables import (
     Unit,
 )
 from ..values import NONE
-from . import blocks, calendars, crews, duties, failures, inspections, modes, planned_work
+from . import blocks, calendars, crews, duties, failures, inspections, modes, planned_work, supplies
 from .units import (
     DECIDED,
+    DELAY,
     DIAGNOSIS,
     FAILED,
     IN_SHUTDOWN,
+    IN_TRANSIT,
     INSPECTING,
     OPPORTUNISTIC,
     READING,
@@ -54,10 +56,16 @@ def _end_work(m: Tables, u: int) -> int:
     if unit.status == IN_SHUTDOWN:
         calendars.start_up(m, u)
         return DECIDED
+    if unit.status == IN_TRANSIT:
+        supplies.deliver(m, unit)
+        return DECIDED
+    if unit.awaits:
+        supplies.receive(m, u, DELAY)
+        return DECIDED
     if unit.status == OPPORTUNISTIC:
         m.system[0].working -= 1
     elif unit.crew != NONE:
-        crews.leave_queue(m, u)
+        crews.leave_queue(m, u, unit.crew)
     finish_repair(m, unit)
     if unit.has_peers:
         modes.pass_on(m, u, job, True)
@@ -81,13 +89,16 @@ def fire(m: Tables, u: int, clock: int) -> int:
     if clock == WEAR:
         if unit.role == COMMON_CAUSE:
             return failures.fail_together(m, u)
-        return failures.fail(m, unit, BREAKDOWN, WEAR_DIAGNOSIS)
+        return failures.fail(m, u, BREAKDOWN, WEAR_DIAGNOSIS)
     if clock == SHOCK:
-        return failures.fail(m, unit, SUDDEN_FAILURE, DIAGNOSIS)
+        return failures.fail(m, u, SUDDEN_FAILURE, DIAGNOSIS)
     if clock == INSPECT or clock == FULL_TEST:
         return inspections.fall_due(m, u, clock)
     if clock == DUE and unit.pending:
         return failures.next_step(m, unit)
+    if clock == DUE and unit.booked:
+        _begin_booked(m, u)
+        return DECIDED
     if unit.role != PART:
         return calendars.keep_date(m, u)
     return planned_work.fall_due(m, u, clock)
@@ -100,7 +111,7 @@ def decide(m: Tables, u: int, option: int) -> None:
     if unit.pending >= READING:
         inspections.read(m, u, target)
     elif unit.pending:
-        failures.conclude(m, unit, target)
+        failures.conclude(m, u, target)
     elif target == NONE:
         unit.missed = False
     elif unit.status == STARTING:
@@ -112,27 +123,66 @@ def decide(m: Tables, u: int, option: int) -> None:
 
 @inline
 def _order_repair(m: Tables, u: int, job: int) -> None:
-    """Work on a failure that nobody knows of is paid for as planned work."""
     unit = m.units[u]
     repair = m.repairs[unit.repair0 + job]
+    unit.job = job
+    unit.fresh |= 1 << WORK | 1 << INSPECT
+    if repair.waits_running and unit.status != FAILED:
+        unit.status, unit.cause, unit.booked = RUNNING, 0, True
+    else:
+        _take_out(m, u)
+    if repair.store != NONE or repair.delay != NONE:
+        supplies.prepare(m, u)
+    if unit.crew != NONE and not unit.awaits:
+        crews.join_queue(m, u, unit.crew)
+
+
+@inline
+def _take_out(m: Tables, u: int) -> None:
+    """For the repair that is its `job`. Work on a failure that nobody knows of is paid for as planned work."""
+    unit = m.units[u]
+    repair = m.repairs[unit.repair0 + unit.job]
     if unit.status != FAILED:
         unit.cause = PLANNED
-    unit.status, unit.job, unit.known = REPAIRING, job, 0
+    unit.status, unit.known = REPAIRING, 0
     order(m, u, repair.cost, PLANNED if unit.missed or unit.untestable else unit.cause)
-    unit.fresh |= 1 << WORK | 1 << INSPECT
     if repair.to != SAME:
         write_off(m, unit)
-    if unit.crew != NONE:
-        crews.join_queue(m, u)
     if unit.has_peers:
-        modes.pass_on(m, u, job, False)
+        modes.pass_on(m, u, unit.job, False)
+
+
+@helper
+def _begin_booked(m: Tables, u: int) -> None:
+    m.units[u].booked = False
+    _take_out(m, u)
+
+
+@inline
+def _may_work(m: Tables, unit: Unit) -> bool:
+    """On a repair that awaits nothing."""
+    return unit.served if unit.crew != NONE else crews.may_advance(m, unit)
+
+
+@helper
+def _clocks_while_booked(m: Tables, unit: Unit) -> int:
+    live = unit.dated
+    if unit.may_wear:
+        live |= m.stages[unit.stage0 + unit.stage].running & ~(1 << PREVENTIVE)
+    if unit.awaits & DELAY:
+        live |= 1 << WORK
+    if unit.pending or (not unit.awaits and _may_work(m, unit)):
+        live |= 1 << DUE
+    return live
 
 
 @inline
 def _live_clocks(m: Tables, unit: Unit) -> int:
     status, live = unit.status, 0
+    if unit.booked:
+        return _clocks_while_booked(m, unit)
     if status == REPAIRING:
-        if unit.served if unit.crew != NONE else crews.may_advance(m, unit):
+        if unit.awaits & DELAY if unit.awaits else _may_work(m, unit):
             live = 1 << WORK
     elif status == IN_SHUTDOWN:
         live = 0 if unit.role == PART else 1 << WORK
@@ -172,11 +222,11 @@ def settle(m: Tables) -> None:
             duties.hand_down(m)
         else:
             blocks.hand_down(m)
+    if system.work_may_wait:
+        planned_work.review_waiting(m)
     for c in range(len(m.crews)):
         if m.crews[c].changed:
             crews.assign(m, c)
-    if system.work_may_wait:
-        planned_work.review_waiting(m)
     for i in range(system.touched):
         unit = m.units[m.touched[i]]
         unit.live = _live_clocks(m, unit)
@@ -186,7 +236,7 @@ def settle(m: Tables) -> None:
 def _begin_unit(m: Tables, unit: Unit) -> None:
     unit.status = unit.job = unit.cause = unit.done = unit.live = unit.held = 0
     unit.run = unit.since = 0.0
-    unit.speed, unit.pending = 1.0, SETTLED
+    unit.speed, unit.pending, unit.awaits, unit.booked = 1.0, SETTLED, 0, False
     unit.untestable = unit.missed = unit.on_duty = unit.standing_by = unit.dormant = False
     unit.able, unit.served, unit.covered, unit.fresh = True, False, False, ALL_CLOCKS
     unit.age = unit.life_age = unit.head_start = m.values[unit.start_age]
@@ -210,7 +260,8 @@ def begin(m: Tables) -> None:
         touch(m, u)
         _begin_unit(m, m.units[u])
     for c in range(len(m.crews)):
-        m.crews[c].length = 0
+        m.crews[c].length, m.crews[c].until = 0, math.inf
+    supplies.begin(m)
     blocks.begin_blocks(m)
     system.up = m.blocks[0].up
     if system.dependent:

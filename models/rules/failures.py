@@ -4,6 +4,7 @@ from ..compiled import helper, inline
 from ..plant import BREAKDOWN
 from ..tables import COMMON_CAUSE, DUE, INSPECT, WORK, Tables, Unit
 from ..values import NONE, YES
+from .supplies import cancel
 from .units import (
     CALL,
     COVERAGE,
@@ -28,7 +29,10 @@ def remedy(unit: Unit) -> int:
 
 
 @inline
-def _break_down(unit: Unit, cause: int) -> None:
+def _break_down(m: Tables, u: int, cause: int) -> None:
+    unit = m.units[u]
+    if unit.booked:
+        cancel(m, u)
     if unit.status == INSPECTING:
         unit.fresh |= 1 << INSPECT | 1 << WORK
     unit.status, unit.cause, unit.job = FAILED, cause, 0
@@ -41,9 +45,10 @@ def _has_sorts(m: Tables, unit: Unit) -> bool:
 
 
 @inline
-def fail(m: Tables, unit: Unit, cause: int, diagnosis: int) -> int:
+def fail(m: Tables, u: int, cause: int, diagnosis: int) -> int:
     """Of one unit by itself. Returns as `fire` does."""
-    _break_down(unit, cause)
+    unit = m.units[u]
+    _break_down(m, u, cause)
     if not unit.hidden:
         return remedy(unit)
     if _has_sorts(m, unit):
@@ -70,7 +75,7 @@ def _strike(m: Tables, cause: Unit, shown: bool, untestable: bool) -> None:
         unit = m.units[m.members[i]]
         if unit.exposed and is_working(m, unit):
             touch(m, m.members[i])
-            _break_down(unit, cause.corrective)
+            _break_down(m, m.members[i], cause.corrective)
             _sort(unit, shown or not unit.hidden, untestable)
 
 
@@ -103,11 +108,12 @@ def next_step(m: Tables, unit: Unit) -> int:
 
 
 @helper
-def conclude(m: Tables, unit: Unit, outcome: int) -> None:
+def conclude(m: Tables, u: int, outcome: int) -> None:
     """Acts on the outcome of the trial that `next_step` asked for."""
+    unit = m.units[u]
     step, unit.pending = unit.pending, SETTLED
     if step == CALL:
-        if outcome == YES and fail(m, unit, BREAKDOWN, DIAGNOSIS) != DECIDED:
+        if outcome == YES and fail(m, u, BREAKDOWN, DIAGNOSIS) != DECIDED:
             unit.pending = REMEDY
         return
     shown = step != COVERAGE and outcome == YES

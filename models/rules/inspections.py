@@ -34,7 +34,7 @@ def _begin(m: Tables, u: int, seen: int) -> None:
 def fall_due(m: Tables, u: int, clock: int) -> int:
     """Of an ordinary inspection or a full test. Returns as `fire` does."""
     unit = m.units[u]
-    if unit.covered or not (unit.status == RUNNING or (unit.status == FAILED and unit.hidden)):
+    if unit.covered or unit.booked or not (unit.status == RUNNING or (unit.status == FAILED and unit.hidden)):
         return SKIPPED
     if m.system[0].shutdown != NONE and on_calendar(unit, clock):
         return SKIPPED

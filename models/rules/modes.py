@@ -8,6 +8,7 @@ from ..compiled import helper, inline
 from ..numbers import ONE
 from ..plant import INSPECTION, SAME
 from ..tables import INSPECT, WORK, Tables, Unit
+from .supplies import cancel
 from .units import FAILED, INSPECTING, OPPORTUNISTIC, REPAIRING, RUNNING, restore, seems_to_work, touch, write_off
 
 
@@ -41,6 +42,8 @@ def pass_on(m: Tables, u: int, job: int, finished: bool) -> None:
         unit = m.units[v]
         to, age_factor = _effect(m, u, job, v)
         _call_off_inspection(unit)
+        if unit.booked and to != SAME and lead.status != OPPORTUNISTIC:
+            cancel(m, v)
         if finished:
             restore(m, unit, to, age_factor)
             if unit.status == FAILED and not unit.untestable:

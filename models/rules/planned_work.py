@@ -6,7 +6,7 @@ from ..compiled import helper, inline
 from ..plant import PLANNED
 from ..tables import DATE, DUE, PREVENTIVE, WORK, Tables, Unit
 from ..values import NONE
-from . import modes
+from . import modes, supplies
 from .blocks import is_stopped, would_stop
 from .units import DECIDED, FAILED, OPPORTUNISTIC, RUNNING, SKIPPED, is_younger, order, seems_to_work, touch
 
@@ -15,7 +15,7 @@ from .units import DECIDED, FAILED, OPPORTUNISTIC, RUNNING, SKIPPED, is_younger,
 def fall_due(m: Tables, u: int, clock: int) -> int:
     """Of a date, an age, or work that has waited. Returns as `fire` does."""
     unit = m.units[u]
-    if not seems_to_work(m, unit) or unit.covered:
+    if not seems_to_work(m, unit) or unit.covered or unit.booked:
         return SKIPPED
     if clock == DATE and (m.system[0].shutdown != NONE or (modes.is_whole_and_out(m, u) and not unit.dormant)):
         return SKIPPED
@@ -41,10 +41,14 @@ def counts_on(unit: Unit) -> bool:
 
 @helper
 def review_waiting(m: Tables) -> None:
-    """Touches the units whose waiting work may now begin, or may no longer."""
+    """Touches the units whose waiting work may now begin, or may no longer. For booked work, the crew must say."""
     for u in range(len(m.units)):
         unit = m.units[u]
-        if unit.waiting and may_begin(m, unit) != bool((unit.live >> DUE) & 1):
+        if unit.booked and unit.defers and not unit.awaits:
+            touch(m, u)
+            if unit.crew != NONE:
+                m.crews[unit.crew].changed = True
+        elif unit.waiting and may_begin(m, unit) != bool((unit.live >> DUE) & 1):
             touch(m, u)
 
 
@@ -63,6 +67,9 @@ def take_opportunities(m: Tables) -> None:
             continue
         if not down and not (unit.touched and unit.done):
             continue
+        store = m.repairs[unit.repair0 + stage.opportunistic].store
+        if unit.booked or (store != NONE and not supplies.on_shelf(m, store)):
+            continue
         if unit.covered or modes.is_whole_and_out(m, u) or modes.would_end_a_stop(m, u, stage.opportunistic):
             continue
         touch(m, u)
@@ -72,6 +79,8 @@ def take_opportunities(m: Tables) -> None:
             order(m, u, m.repairs[unit.repair0 + unit.job].cost, PLANNED)
             unit.fresh |= 1 << WORK
             system.working += 1
+            if store != NONE:
+                supplies.take(m, store)
             if unit.has_peers:
                 modes.pass_on(m, u, unit.job, False)
                 modes.cover(m, u)

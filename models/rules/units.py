@@ -3,19 +3,23 @@
 from .. import ranks
 from ..compiled import inline
 from ..numbers import ZERO
-from ..plant import CAUSES, INSPECTION, SAME, SHUTDOWN, WAITING, WORN
+from ..plant import CAUSES, INSPECTION, NO_SPARE, OFF_HOURS, PLANNING, SAME, SHUTDOWN, WAITING, WORN
 from ..tables import AGEING, DATE, DUE, FULL_TEST, INSPECT, PREVENTIVE, SHOCK, WEAR, WORK, Tables, Unit
 from ..values import NONE
 
 # FAILED is a failure that nobody is mending: hidden, or without a corrective repair. A unit is STARTING, for no time,
 # until chance has settled its stage. IN_SHUTDOWN are a shutdown that is going on, and the units that it works on.
-STATUSES = 7
-RUNNING, REPAIRING, FAILED, INSPECTING, OPPORTUNISTIC, STARTING, IN_SHUTDOWN = range(STATUSES)
+# Only an order of spares is IN_TRANSIT.
+STATUSES = 8
+RUNNING, REPAIRING, FAILED, INSPECTING, OPPORTUNISTIC, STARTING, IN_SHUTDOWN, IN_TRANSIT = range(STATUSES)
 
 # What chance has yet to settle for a unit, at this moment: whether it starts; whether its failure shows, one by wear
 # or any other; whether a test can reveal it; its repair; and what an inspection sees of it, working or failed.
 STEPS = 8
 SETTLED, CALL, WEAR_DIAGNOSIS, DIAGNOSIS, COVERAGE, REMEDY, READING, SIGHTING = range(STEPS)
+
+#: The bits of what a repair awaits.
+DELAY, SPARE = 1, 2
 
 WEARING = 1 << WEAR | 1 << SHOCK
 
@@ -49,7 +53,8 @@ def time_of(m: Tables, unit: Unit, clock: int) -> int:
             return m.stages[unit.stage0 + unit.job].takes
         if unit.status == STARTING:
             return unit.at_once
-        return m.repairs[unit.repair0 + unit.job].takes
+        repair = m.repairs[unit.repair0 + unit.job]
+        return repair.delay if unit.awaits else repair.takes
     if clock == WEAR:
         return m.stages[unit.stage0 + unit.stage].wear
     if clock == SHOCK:
@@ -190,7 +195,13 @@ def cause_of(unit: Unit) -> int:
         return SHUTDOWN
     if unit.able and unit.status != OPPORTUNISTIC:
         return WORN
-    return WAITING if unit.status == REPAIRING and unit.crew != NONE and not unit.served else unit.cause
+    if unit.status != REPAIRING:
+        return unit.cause
+    if unit.awaits:
+        return PLANNING if unit.awaits & DELAY else NO_SPARE
+    if unit.crew == NONE or unit.served:
+        return unit.cause
+    return OFF_HOURS if unit.off_hours else WAITING
 
 
 @inline

@@ -12,7 +12,9 @@ from ..tables import (
     FULL_TEST,
     INSPECT,
     PREVENTIVE,
+    SHIFT,
     SHOCK,
+    TIE,
     WEAR,
     WORK,
     Tables,
@@ -23,8 +25,6 @@ from ..values import NONE
 from .draws import duration, uniform
 from .workspace import Timer, Workspace
 
-#: Times this close, relatively, are one moment.
-TIE = 1 + 2e-14
 #: An event is one number: from its lowest bit up, the clock, the unit and the rank.
 _UNIT, _RANK = bits_for(CLOCKS), 40
 #: A mask that tells the compiler that an index is not negative.
@@ -112,7 +112,9 @@ def _wind(tables: Tables, workspace: Workspace, u: int, clock: int, due: float, 
     now = tables.system[0].now
     timer = workspace.timers[u * CLOCKS + clock]
     ends, left = timer.due, timer.left
-    if clock == DATE or clock == FULL_TEST or (clock == INSPECT and rules.on_calendar(unit, clock)):
+    if clock == DATE and unit.role == SHIFT:
+        ends = timer.due = tables.crews[unit.crew].until
+    elif clock == DATE or clock == FULL_TEST or (clock == INSPECT and rules.on_calendar(unit, clock)):
         _plan_dates(tables, workspace, unit, clock, timer)
         ends = timer.due
     else:

@@ -38,7 +38,7 @@ def _whole_is_up(tables: Tables, unit: Unit) -> bool:
 @inline
 def _activity(tables: Tables, unit: Unit, before: int) -> int:
     """A unit that stands still only because the plant is down goes on as it was."""
-    if unit.status == rules.REPAIRING and not (unit.live >> WORK) & 1:
+    if unit.status == rules.REPAIRING and (unit.awaits or not (unit.live >> WORK) & 1):
         return WAITING
     if unit.status == rules.IN_SHUTDOWN:
         return PLANNED_WORK

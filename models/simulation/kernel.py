@@ -8,9 +8,9 @@ from ..compiled import helper, inline
 from ..numbers import ZERO
 from ..plant import SETUP
 from ..rules import flows
-from ..tables import ALL_CLOCKS, COMMON_CAUSE, PART, Tables
+from ..tables import ALL_CLOCKS, SHUTDOWN_DATES, TIE, Tables
 from ..values import NONE
-from . import clocks, diary, luck
+from . import clocks, diary, holding, luck
 from .draws import choose, duration, open_streams, uniform
 from .workspace import Workspace
 
@@ -92,7 +92,7 @@ def _restart_clocks(m: Tables) -> None:
     """A shutdown keeps to its length."""
     for u in range(len(m.units)):
         unit = m.units[u]
-        if unit.role == PART or unit.role == COMMON_CAUSE:
+        if unit.role < SHUTDOWN_DATES:
             rules.touch(m, u)
             unit.fresh, unit.age, unit.head_start = ALL_CLOCKS, 0.0, 0.0
 
@@ -117,6 +117,13 @@ def _pay(m: Tables, run: Run, block: int, itemise: bool, cost: int, account: int
 
 
 @inline
+def _pay_holding(m: Tables, run: Run, block: int, itemise: bool, now: float) -> tuple[float, float]:
+    m.system[0].shelves_changed = False
+    accounts = run.accounts[block, OF_WORK]
+    return holding.pay(m.stores, m.units, m.values, now, run.decay, accounts[: len(accounts) * itemise])
+
+
+@inline
 def _settle(m: Tables, w: Workspace, run: Run, block: int, mark: int, itemise: bool) -> tuple[float, float, float]:
     """Finishes an event. Returns what it cost, the present value of that, and the demand that is now not met."""
     system = m.system[0]
@@ -127,6 +134,9 @@ def _settle(m: Tables, w: Workspace, run: Run, block: int, mark: int, itemise: b
             payer = rules.account(m.units[system.orderer], SETUP)
             cost, present = _pay(m, run, block, itemise, system.setup_cost, payer)
         system.last_setup, system.orderer = system.now, NONE
+    if system.shelves_changed:
+        bill, worth = _pay_holding(m, run, block, itemise, system.now)
+        cost, present = cost + bill, present + worth
     watched = run.luck.shape[1] > 0
     for i in range(system.touched):
         u = m.touched[i]
@@ -243,7 +253,7 @@ def _history(m: Tables, w: Workspace, run: Run, block: int, history: int) -> int
                 return DONE
         up = is_up
         while True:
-            marked = due > limit * clocks.TIE
+            marked = due > limit * TIE
             passed = (limit if marked else due) - now
             if passed > 0:
                 if rent or short or not up:
@@ -263,6 +273,9 @@ def _history(m: Tables, w: Workspace, run: Run, block: int, history: int) -> int
                 now, still = limit if marked else due, 0
             if not marked:
                 break
+            if len(m.stores):
+                cost, present = _pay_holding(m, run, block, itemise, now)
+                work, present_work = work + cost, present_work + present
             amounts = (
                 down_time,
                 1.0 * stops,

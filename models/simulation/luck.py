@@ -11,8 +11,7 @@ from typing import Any
 from .. import rules
 from ..compiled import helper
 from ..distributions.scalar import FIXED, hazards
-from ..tables import CLOCKS, Tables
-from .clocks import TIE
+from ..tables import CLOCKS, TIE, Tables
 from .workspace import Workspace
 
 

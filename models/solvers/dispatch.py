@@ -123,7 +123,7 @@ SOLVERS = (
     ),
     Solver(
         "a chain",
-        _CHAINS,
+        _CHAINS | {f.SPARES, f.REPAIR_DELAY, f.REPAIR_RUNNING},
         long_run=by_chain.long_run,
         course=by_chain.course,
         profile=by_chain.profile,

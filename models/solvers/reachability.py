@@ -11,7 +11,7 @@ from .. import ranks, rules
 from ..compiled import helper, inline
 from ..numbers import ONE, ZERO
 from ..plant import SETUP
-from ..tables import AGE_CLOCKS, ALL_CLOCKS, CLOCKS, SHUTDOWN_DATES, Tables, Unit, bits_for
+from ..tables import AGE_CLOCKS, ALL_CLOCKS, CLOCKS, SHUTDOWN_DATES, CrewRow, Tables, Unit, bits_for
 from ..values import NONE
 
 DONE, FULL, AGE_CARRIED = range(3)
@@ -69,12 +69,15 @@ class Walk(NamedTuple):
 
 
 #: The bits of a unit's marks, after those of its pending step. Copies that stand by are sorted after those that run.
-_UNTESTABLE, _MISSED, _ON_DUTY, _STANDING_BY, MARK_BITS = (bits_for(rules.STEPS) + i for i in range(5))
+_UNTESTABLE, _MISSED, _ON_DUTY, _BOOKED, _AWAITS = (bits_for(rules.STEPS) + i for i in range(5))
+_STANDING_BY = _AWAITS + 2
+MARK_BITS = _STANDING_BY + 1
 
 
 @inline
 def _marks(unit: Unit) -> int:
     marks = unit.pending | int(unit.untestable) << _UNTESTABLE | int(unit.missed) << _MISSED
+    marks |= int(unit.booked) << _BOOKED | unit.awaits << _AWAITS
     return marks | int(unit.on_duty) << _ON_DUTY | int(unit.standing_by) << _STANDING_BY
 
 
@@ -84,6 +87,8 @@ def _load_marks(unit: Unit, marks: int) -> None:
     unit.untestable = bool((marks >> _UNTESTABLE) & 1)
     unit.missed = bool((marks >> _MISSED) & 1)
     unit.on_duty = bool((marks >> _ON_DUTY) & 1)
+    unit.booked = bool((marks >> _BOOKED) & 1)
+    unit.awaits = _field(marks, _AWAITS, _STANDING_BY)
     unit.standing_by = bool((marks >> _STANDING_BY) & 1)
 
 
@@ -102,11 +107,19 @@ def _field(code: int, start: int, end: int) -> int:
 
 
 @inline
+def _count(tables: Tables, unit: Unit, change: int) -> None:
+    """Keeps the counts of the units that have some statuses."""
+    if unit.status == rules.OPPORTUNISTIC:
+        tables.system[0].working += change
+    elif unit.status == rules.IN_TRANSIT:
+        tables.stores[tables.repairs[unit.repair0].store].on_order += change
+
+
+@inline
 def _load(tables: Tables, walk: Walk, u: int, code: int) -> None:
     rules.touch(tables, u)
     unit, bits = tables.units[u], walk.packing[u]
-    if unit.status == rules.OPPORTUNISTIC:
-        tables.system[0].working -= 1
+    _count(tables, unit, -1)
     unit.status = _field(code, 0, bits.cause)
     unit.cause = _field(code, bits.cause, bits.stage)
     unit.stage = _field(code, bits.stage, bits.known)
@@ -117,8 +130,7 @@ def _load(tables: Tables, walk: Walk, u: int, code: int) -> None:
     if bits.place > bits.marks:
         _load_marks(unit, _field(code, bits.marks, bits.place))
         tables.system[0].stale |= tables.system[0].dependent
-    if unit.status == rules.OPPORTUNISTIC:
-        tables.system[0].working += 1
+    _count(tables, unit, 1)
     unit.served = False
     if unit.role == SHUTDOWN_DATES:
         system = tables.system[0]
@@ -135,6 +147,23 @@ def _settle(tables: Tables) -> None:
 
 
 @inline
+def _line_up(tables: Tables, walk: Walk, u: int, crew: CrewRow) -> None:
+    """Puts a unit in a queue by its priority, and then by the place that its code gives it."""
+    bits, priority = walk.packing[u], rules.priority(crew, tables.units[u])
+    place = crew.queue0 + crew.length
+    while place > crew.queue0:
+        other = tables.queue[place - 1]
+        theirs = rules.priority(crew, tables.units[other])
+        behind = walk.packing[other].held >> walk.packing[other].place > bits.held >> bits.place
+        if theirs < priority or (theirs == priority and not behind):
+            break
+        tables.queue[place] = other
+        place -= 1
+    tables.queue[place] = u
+    crew.length += 1
+
+
+@inline
 def enter(tables: Tables, walk: Walk, state: int) -> None:
     """Puts the tables in a state, and remembers it for `_return`."""
     for c in range(len(tables.crews)):
@@ -145,20 +174,9 @@ def enter(tables: Tables, walk: Walk, state: int) -> None:
         bits.base = bits.held & ((1 << bits.place) - 1)
         if bits.base != _encode(tables, walk, u):
             _load(tables, walk, u, bits.base)
-        if unit.status == rules.REPAIRING and unit.crew != NONE:
-            crew = tables.crews[unit.crew]
-            place = crew.queue0 + crew.length
-            while place > crew.queue0:
-                other = tables.queue[place - 1]
-                behind = walk.packing[other].held >> walk.packing[other].place > bits.held >> bits.place
-                if tables.units[other].priority < unit.priority or (
-                    tables.units[other].priority == unit.priority and not behind
-                ):
-                    break
-                tables.queue[place] = other
-                place -= 1
-            tables.queue[place] = u
-            crew.length += 1
+        queue = rules.queue_of(tables, unit)
+        if queue != NONE:
+            _line_up(tables, walk, u, tables.crews[queue])
     for i in range(len(tables.queue)):
         walk.queue[i] = tables.queue[i]
     for c in range(len(tables.crews)):
@@ -206,8 +224,8 @@ def _make_key(tables: Tables, walk: Walk) -> None:
         ahead, priority = 0, -1
         for place in range(crew.queue0, crew.queue0 + crew.length):
             u = tables.queue[place]
-            ahead = ahead + 1 if tables.units[u].priority == priority else 0
-            priority = tables.units[u].priority
+            ahead = ahead + 1 if rules.priority(crew, tables.units[u]) == priority else 0
+            priority = rules.priority(crew, tables.units[u])
             # The order among repairs under way matters only if one of them can be interrupted.
             position = ahead
             if not crew.pre_empts:

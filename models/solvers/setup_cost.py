@@ -41,6 +41,8 @@ def once_a_moment(chain: Chain) -> Chain:
     charges["at"] = edge_number[charges["at"]]
     blames = chain.blames[reached[chain.blames["at"]]]  # an instant copy has no time to share out
     blames["at"] = state_number[blames["at"]]
+    rents = chain.rents[reached[chain.rents["at"]]]
+    rents["at"] = state_number[rents["at"]]
     originals = np.flatnonzero(reached) % size
     return replace(
         chain,
@@ -50,6 +52,7 @@ def once_a_moment(chain: Chain) -> Chain:
         edges=edges,
         charges=charges,
         blames=blames,
+        rents=rents,
         conditions=None if chain.conditions is None else chain.conditions[originals],
     )
 

@@ -13,8 +13,8 @@ from ..errors import TIME_STANDS_STILL, ModelError, NotExact
 from ..features import CAPACITIES
 from ..layout import Layout, lay_out
 from ..numbers import ONE, ZERO, Numbers
-from ..plant import SAME, UNIT_CAUSES, Component, Plant
-from ..tables import DUE, PART, SHUTDOWN_DATES, Unit, bits_for, packed
+from ..plant import HOLDING, SAME, UNIT_CAUSES, Component, Plant
+from ..tables import COMMON_CAUSE, DUE, DUTY, ORDER, PART, SHELF, Unit, bits_for, packed
 from ..values import INSTANT, NONE
 from . import reachability, setup_cost, speeds
 from .chain import BLAME, CHARGE, EDGE, Chain
@@ -90,6 +90,10 @@ def _label(layout: Layout, walk: Walk, state: int) -> str:
             text = _STATUSES[unit.status]
             if len(component.stages) > 1:
                 text = f"{component.stages[unit.stage].name} {text}"
+        if unit.booked:
+            text += f", {component.repairs[unit.job].name} booked"
+        if unit.awaits:
+            text += ", planning" if unit.awaits & rules.DELAY else ", no spare"
         if unit.waiting:
             text += ", work due"
         if unit.untestable:
@@ -101,6 +105,9 @@ def _label(layout: Layout, walk: Walk, state: int) -> str:
         if len(layout.components) > 1:
             text = f"{component.name}: {text}"
         parts.append(text)
+    for store in layout.tables.stores:
+        shelf = layout.tables.units[store.shelf]
+        parts.append(f"{layout.names[shelf.component]}: {shelf.job}, {store.on_order * store.order_size} on order")
     return ", ".join(parts)
 
 
@@ -199,20 +206,24 @@ def _lumped(layout: Layout) -> set[int]:
                 apart.add(tables.units[member].component)
             elif member < 0 and (inner := tables.blocks[-1 - member]).of_modes:
                 apart.add(tables.units[tables.members[inner.member0]].component)
-    return set(range(len(layout.components))) - apart
+    orders = {unit.component for unit in tables.units if unit.role == ORDER}
+    return (set(range(len(layout.components))) - apart) | orders
 
 
 def _all_alike(component: Component) -> bool:
     alike = len(component.stages) == 1 and not component.stages[0].inspection.online
-    return alike and not any(work.defer for work in component.planned)
+    runs_on = any(work.defer for work in component.planned) or any(it.waits_running for it in component.repairs)
+    return alike and not runs_on
 
 
 def _has_marks(layout: Layout, unit: Unit) -> bool:
     tables = layout.tables
     if unit.role != PART:
-        return unit.role != SHUTDOWN_DATES
+        return unit.role in (COMMON_CAUSE, DUTY)
+    component = layout.components[unit.component]
     may_have_steps = bool(unit.clocks >> DUE & 1)
-    return may_have_steps or tables.blocks[unit.block].stays or layout.components[unit.component].misreads
+    may_await = any(repair.uses or repair.delay != INSTANT for repair in component.repairs)
+    return may_have_steps or may_await or tables.blocks[unit.block].stays or component.misreads
 
 
 def _fields(layout: Layout, unit: Unit, queue: int) -> Packing:
@@ -226,6 +237,10 @@ def _fields(layout: Layout, unit: Unit, queue: int) -> Packing:
         bits.job = bits.known + component.inspected * bits_for(unit.stages)
         bits.done = bits.job + bits_for(max(unit.stages, len(component.repairs)))
         bits.waiting = bits.done + component.opportunistic * unit.stages
+    elif unit.role == SHELF:  # each unit may put one back
+        store = layout.tables.stores[layout.tables.repairs[unit.repair0].store]
+        most = max(store.stock, store.reorder_at + store.order_size) + len(layout.tables.units)
+        bits.done = bits.waiting = bits.job + bits_for(most + 1)
     bits.marks = bits.waiting + unit.defers
     bits.place = bits.marks + _has_marks(layout, unit) * reachability.MARK_BITS
     bits.end = bits.place + bits_for(queue)
@@ -239,15 +254,19 @@ def _pack(layout: Layout) -> list[Packing]:
     tables, lumped = layout.tables, _lumped(layout)
     packing: list[Packing] = []
     peers = Counter((unit.crew, unit.priority) for unit in tables.units)
+    users = layout.users
     word = shift = 0
     for u, unit in enumerate(tables.units):
-        bits = _fields(layout, unit, 1 if unit.crew == NONE else peers[unit.crew, unit.priority])
+        queues = [1 if unit.crew == NONE else peers[unit.crew, unit.priority]]
+        queues += [users[store] for store in layout.stores_of(unit)]
+        bits = _fields(layout, unit, max(queues))
         if shift + bits.end > _WORD_BITS:
             word, shift = word + 1, 0
         bits.word, bits.shift, bits.lump0 = word, shift, u
         shift += bits.end
         bits.alone = bits.end == bits.place
-        if u > 0 and tables.units[u - 1].component == unit.component and unit.component in lumped:
+        is_twin = u > 0 and (tables.units[u - 1].component, tables.units[u - 1].role) == (unit.component, unit.role)
+        if is_twin and unit.component in lumped:
             bits.lump0 = packing[-1].lump0
             bits.alone = packing[-1].alone = False
         packing.append(bits)
@@ -290,6 +309,28 @@ def _prepare(layout: Layout, until_stop: bool, states: int, *, check_ages: bool)
     )
 
 
+def _holding(layout: Layout, walk: Walk) -> Any:
+    """A rent for each spare on a shelf, in each state."""
+    rents = [np.empty(0, CHARGE)]
+    for store in (store for store in layout.tables.stores if store.holding_cost != ZERO):
+        bits = _packing_of(walk, store.shelf)
+        codes = walk.keys[: walk.cursor[STATES], bits.word] >> (bits.shift + bits.job)
+        spares = codes & ((1 << (bits.done - bits.job)) - 1)
+        own = np.empty(spares.sum(), CHARGE)
+        own["at"] = np.repeat(np.arange(len(spares)), spares)
+        own["account"], own["slot"] = rules.account(layout.tables.units[store.shelf], HOLDING), store.holding_cost
+        rents.append(own)
+    return np.concatenate(rents)
+
+
+def _packing_of(walk: Walk, u: int) -> Packing:
+    """Whether or not the walk was compiled."""
+    row: Any = walk.packing[u]
+    if isinstance(row, Packing):
+        return row
+    return Packing(**{name: row[name].item() for name in row.dtype.names})
+
+
 def _as_chain(layout: Layout, walk: Walk) -> Chain:
     states = walk.states[: walk.cursor[STATES]]
     leaving = np.diff(states["edge0"], append=walk.cursor[EDGES])
@@ -301,7 +342,7 @@ def _as_chain(layout: Layout, walk: Walk) -> Chain:
         times=layout.times,
         accounts=layout.accounts,
         charges=walk.charges[: walk.cursor[CHARGES]],
-        rents=np.empty(0, CHARGE),
+        rents=_holding(layout, walk),
         blames=walk.blames[: walk.cursor[BLAMES]],
     )
     if len(chain.instant_loop()):

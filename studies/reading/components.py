@@ -174,7 +174,22 @@ def _repair(reader: SlotReader, name: str, node: Node, stages: list[str], modes:
     cost = reader.slot(fields.get("cost"), q.COST)
     factor = reader.slot(fields.get("age"), q.AGE_FACTOR, ONE)
     takes = reader.time(fields.get("takes"))
-    return Repair(name, places[to], takes, cost, factor, _renews(reader, fields.get("renews"), list(modes)))
+    renews = _renews(reader, fields.get("renews"), list(modes))
+    delay = reader.time(fields.get("delay"))
+    running = reader.setting(fields, "repair", "waits") == "running"
+    return Repair(name, places[to], takes, cost, factor, renews, _spare(reader, fields.get("uses")), delay, running)
+
+
+def _spare(reader: SlotReader, node: Node | None) -> str:
+    if node is None or reader.is_off(node):
+        return ""
+    if not reader.spares:
+        name = reader.text(node)
+        reader.fail(
+            node, f"the model has no spares. Under model, add spares: {{{name}: {{stock: 1, lead_time: 30 d}}}}."
+        )
+        return ""
+    return reader.one_of(node, reader.spares, "spare")
 
 
 def _renews(reader: SlotReader, node: Node | None, modes: list[str]) -> tuple[int, ...]:

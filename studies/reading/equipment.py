@@ -110,6 +110,7 @@ class Equipment:
         for name, node in self.described.items():
             if name not in used:
                 apart = SlotReader(reader.parameters, reader.fits, [])
+                apart.spares = reader.spares
                 read_component(apart, name, node)
                 # A row could have given a parameter another value.
                 note(reader.mistakes, *(it for it in apart.mistakes if " (used at " not in it.place))

@@ -126,6 +126,7 @@ SECTIONS: dict[str, dict[str, Key]] = {
         "types": Key("*component", "Descriptions of components, which the rows of the register name."),
         "register": Key("register", "A CSV or XLSX table with one component a row."),
         "shutdowns": Key("*shutdown", "Stops of the whole plant on calendar dates, by name."),
+        "spares": Key("*spare", "The stores of spare parts that repairs use, by name."),
         "common_causes": Key("*common_cause?", "What fails several components at once, by name."),
         "setup_cost": Key("number", "Paid once at each moment at which any repair or inspection is ordered."),
         **_OUTPUT,
@@ -152,6 +153,11 @@ SECTIONS: dict[str, dict[str, Key]] = {
         "to": Key("text", "new (default), a stage, or same: stage and age are kept."),
         "age": Key("number", "With to: same, the age is multiplied by this."),
         "renews": Key("[text]", "all, or a list of the modes that it makes new too."),
+        "uses": Key("text", "The spare that it takes when it is ordered, or waits for."),
+        "delay": Key("time", "The time for planning or travel, from the order. Default: 0."),
+        "waits": word_key(
+            "Whether a working part is out from the order on, or runs until work begins.", "out", "running"
+        ),
     },
     "preventive": {
         "age": Key("time?", "Running time since the last repair that was not to: same."),
@@ -211,6 +217,21 @@ SECTIONS: dict[str, dict[str, Key]] = {
         "serves": Key("[text]", "The components, groups or types that it repairs. Default: all."),
         "order": word_key("priority follows the order of serves, and interrupts.", "fifo", "priority"),
         "cost_rate": Key("number", "The cost of each member per unit of time, busy or not."),
+        "hours": Key("hours?", "When its repairs advance. Default: at all times."),
+    },
+    "hours": {
+        "days": Key("[text]", "The days on which a shift starts, from mon to sun. Default: all."),
+        "from": Key("number", 'When a shift starts, as "08:00" or in hours from midnight. Default: 0.'),
+        "to": Key("number", "When it ends; before from, on the next day. Default: 24."),
+        "months": Key("[text]", "The months of work, from jan to dec or from 1 to 12. Default: all."),
+    },
+    "spare": {
+        "stock": Key("number", "The spares on the shelf at time zero."),
+        "lead_time": Key("time", "The time from an order to its arrival."),
+        "reorder_at": Key("number", "Order when the shelf and those on order, less the repairs waiting, fall to this."),
+        "order_size": Key("number", "The spares in one order. Default: 1."),
+        "order_cost": Key("number", "Paid when an order is placed, whatever its size."),
+        "holding_cost": Key("number", "The cost of each spare on the shelf, per unit of time."),
     },
     "while_down": {
         "wear": Key("flag", "Whether components go on wearing while a block above them is down."),

@@ -6,18 +6,31 @@ from functools import partial
 from typing import Any, TypeVar
 
 from ...models.numbers import ONE, ZERO, Slot
-from ...models.plant import Block, CommonCause, Component, Crew, Load, Plant, SharedUnit, components_of, places_of
+from ...models.plant import (
+    Block,
+    CommonCause,
+    Component,
+    Crew,
+    Load,
+    Plant,
+    SharedUnit,
+    Store,
+    components_of,
+    places_of,
+)
 from . import limits
 from . import quantities as q
 from .common_causes import CommonCauses, among
 from .crews import Claims
 from .equipment import OTHERS, Equipment
 from .expressions import Formula, names_in, number
+from .hours import read_hours
 from .networks import read_links
 from .nodes import Node
 from .reader import Reader
 from .shutdowns import Shutdowns
 from .slots import SlotReader, total
+from .stores import read_store, users_of, written_stores
 
 _KINDS = ("series", "parallel", "standby")
 _ONLY_THERE = {
@@ -61,6 +74,7 @@ class PlantReader:
 
     def plant(self, node: Node, fields: dict[str, Node]) -> Plant:
         reader = self._reader
+        reader.spares = spares = written_stores(reader, fields.get("spares"))
         listed = self._listed = Equipment(reader, fields)
         written, self.types = listed.places, listed.types
         if not written and not reader.has_failed_under(node):
@@ -97,7 +111,15 @@ class PlantReader:
             setup_cost=reader.slot(fields.get("setup_cost"), q.COST),
             common_causes=tuple(cause for cause in causes if cause.members),
             shared_units=tuple(SharedUnit((name,)) for name, count in places.items() if count > 1),
+            stores=tuple(self._stores(spares, components_of(root))),
         )
+
+    def _stores(self, written: dict[str, Node], components: list[Component]) -> Iterator[Store]:
+        users = users_of(components) if written else {}
+        for name, node in written.items():
+            members = users.get(name) or [component.name for component in components[:1]]
+            read = partial(read_store, self._reader, name, node, members, self._names)
+            yield self._bearing_on(read, lambda store: store.members)
 
     def _common_causes(self, node: Node | None) -> list[CommonCause]:
         if node is None:
@@ -273,4 +295,5 @@ class PlantReader:
         wage = reader.slot(fields.get("cost_rate"), q.COST_RATE)
         if wage != ZERO:
             self.wages.append((name, reader.slot_of(("*", reader.formulas[size], reader.formulas[wage]))))
-        return Crew(name, size, tuple(serves), reader.setting(fields, "crew", "order") == "priority")
+        by_priority = reader.setting(fields, "crew", "order") == "priority"
+        return Crew(name, size, tuple(serves), by_priority, read_hours(reader, fields.get("hours")))

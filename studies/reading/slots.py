@@ -1,6 +1,6 @@
 """Reads the numbers, times and choices of a model, giving each number a slot."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import TYPE_CHECKING
 
 from ...models.numbers import ONE, ZERO, Slot
@@ -31,7 +31,10 @@ def total(terms: list[Formula]) -> Formula:
 
 
 class SlotReader(Reader):
-    """`formulas[slot]` gives each slot's value. `fits` is None for data that could not be fitted."""
+    """`formulas[slot]` gives each slot's value. `fits` is None for data that could not be fitted.
+
+    `spares` are the names that a repair may use.
+    """
 
     def __init__(self, parameters: Parameters, fits: Mapping[str, "Fit | None"], mistakes: list[Mistake]) -> None:
         super().__init__(parameters, mistakes)
@@ -43,6 +46,7 @@ class SlotReader(Reader):
         self.durations: set[str] = set()
         self.costs: set[str] = set()
         self.cost_rates: set[str] = set()
+        self.spares: Collection[str] = ()
         self.intervals: dict[str, str] = {}
 
     def slot_of(self, formula: Formula) -> Slot:

@@ -1,0 +1,29 @@
+"""The cost of holding spares, which is paid whenever a shelf changes and at each mark."""
+
+import math
+from typing import Any
+
+from ..compiled import helper
+from ..plant import HOLDING
+from ..rules import account
+from ..tables import StoreRow, Unit
+
+
+@helper
+def pay(
+    stores: list[StoreRow], units: list[Unit], values: list[float], now: float, decay: float, accounts: Any
+) -> tuple[float, float]:
+    """Up to now. Returns the cost and its present value, which `accounts` also takes if it has room."""
+    cost = present = 0.0
+    for s in range(len(stores)):
+        store = stores[s]
+        shelf = units[store.shelf]
+        rate, passed = store.held * values[store.holding_cost], now - store.paid_until
+        worth = passed
+        if decay:
+            worth = math.exp(-decay * store.paid_until) * -math.expm1(-decay * passed) / decay
+        cost, present = cost + rate * passed, present + rate * worth
+        if len(accounts):
+            accounts[account(shelf, HOLDING)] += rate * worth
+        store.held, store.paid_until = shelf.job, now
+    return cost, present
