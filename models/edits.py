@@ -1,9 +1,9 @@
-"""Changes every component of a plant."""
+"""Changes every component of a plant, or the members of a common cause."""
 
 from collections.abc import Callable
 from dataclasses import replace
 
-from .plant import Block, Component, Plant
+from .plant import Block, CommonCause, Component, Plant
 
 
 def with_components(plant: Plant, change: Callable[[Component], Component]) -> Plant:
@@ -18,3 +18,9 @@ def with_components(plant: Plant, change: Callable[[Component], Component]) -> P
         return replace(node, members=tuple(map(changed, node.members)))
 
     return replace(plant, root=block(plant.root))
+
+
+def among(cause: CommonCause, placed: set[str]) -> CommonCause:
+    """With only the members that stand in the structure."""
+    kept = [(member, part) for member, part in zip(cause.members, cause.parts, strict=True) if member in placed]
+    return replace(cause, members=tuple(member for member, _ in kept), parts=tuple(part for _, part in kept))

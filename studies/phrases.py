@@ -1,7 +1,8 @@
 """Plain numbers and lists as they read in a sentence or a table."""
 
 import math
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Iterable, Mapping
 from typing import Any, TypeGuard
 
 
@@ -72,6 +73,16 @@ def listed(items: Iterable[str], most: int = 8) -> str:
 def listed_in_full(items: Iterable[str]) -> str:
     words = list(items)
     return listed(words, len(words))
+
+
+def cut_set_words(line: Mapping[str, Any]) -> str:
+    """Such as "valve + 2 of pump", from a line of `cut_sets`."""
+    if line.get("common_cause"):
+        return f"{line['members'][0]} (common cause)"
+    names = [f"{copies:,} of {name}" if copies > 1 else name for name, copies in Counter(line["members"]).items()]
+    if len(names) > 8:
+        names[7:] = [f"{len(names) - 7:,} more"]
+    return " + ".join(names)
 
 
 def value_text(value: Any, digits: int = 4) -> str:

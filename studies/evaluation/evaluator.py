@@ -6,6 +6,7 @@ import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
+from typing import Any
 
 import numpy as np
 
@@ -138,6 +139,14 @@ class Evaluator:
         tasks = [Task(model, piece, request, ZERO) for piece in pieces]
         keys = [_digest((label, request.method, task.numbers.size), task.numbers) for task in tasks]
         return Solved.chain(self._solve(tasks, keys))
+
+    def of_variants(self, variants: Mapping[Any, tuple[Plant, Numbers]], request: Request) -> list[Solved]:
+        """Solves plants that are made from the study's own. Their keys must tell them apart, and be plain data."""
+        tasks = [Task(Model(plant), numbers, request, ZERO) for plant, numbers in variants.values()]
+        asked = (request.method, request.detail, request.precision, request.max_events, [*request.effort])
+        keys = [_digest((label, asked), numbers) for label, (_, numbers) in variants.items()]
+        self.progress.expect(len(tasks))
+        return self._solve(tasks, keys)
 
     def numbers_at(self, point: Points) -> tuple[Binding, Numbers]:
         """The model as one point has it."""

@@ -1,13 +1,13 @@
-"""`kind: sensitivity`: which parameters matter most to a metric."""
+"""`kind: sensitivity`: which parameters matter most to a metric, or which components to the downtime."""
 
 import numpy as np
 
 from ..evaluation.points import Points
 from ..wording import label
-from . import elasticities, morris, sobol
+from . import elasticities, importance, morris, sobol
 from .findings import Findings, NoAnswer
 
-_ANALYSES = {"local": elasticities.analyse, "sobol": sobol.analyse, "morris": morris.analyse}
+_ANALYSES = {"local": elasticities.analyse, "sobol": sobol.analyse, "morris": morris.analyse, "importance": importance.analyse}
 
 
 def run(findings: Findings) -> None:

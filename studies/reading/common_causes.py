@@ -208,9 +208,3 @@ class CommonCauses:
 
 def _is_nothing(difference: Array) -> Flags:
     return np.abs(difference) <= 1e-9
-
-
-def among(cause: CommonCause, placed: set[str]) -> CommonCause:
-    """With only the members that stand in the structure."""
-    kept = [(member, part) for member, part in zip(cause.members, cause.parts, strict=True) if member in placed]
-    return replace(cause, members=tuple(member for member, _ in kept), parts=tuple(part for _, part in kept))

@@ -32,6 +32,9 @@ STANDARD_VALUES = 100
 DRAWS = 100_000
 EVALUATIONS = 10_000_000
 EVENTS = 10**13
+#: Of an importance study: the cut sets listed, and the components for each of which the whole plant is solved again.
+CUT_SETS = 20
+SOLVED_AGAIN = 250
 
 # A register's type is read again for each of its rows.
 REGISTER_VALUES = 6_000_000

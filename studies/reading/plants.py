@@ -5,11 +5,12 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any, TypeVar
 
+from ...models.edits import among
 from ...models.numbers import ONE, ZERO, Slot
 from ...models.plant import Block, CommonCause, Component, Crew, Load, Plant, SharedUnit, components_of, places_of
 from . import limits
 from . import quantities as q
-from .common_causes import CommonCauses, among
+from .common_causes import CommonCauses
 from .crews import Claims
 from .equipment import OTHERS, Equipment
 from .expressions import Formula, names_in, number

@@ -4,6 +4,7 @@ import datetime
 import math
 from collections.abc import Mapping
 
+from ...models.plant import Diagram
 from . import limits
 from . import quantities as q
 from .keys import SECTIONS, Key, word_key
@@ -23,8 +24,11 @@ _SWEEP = {
     "optimize": Key("search_or_name", "Re-optimise at each point: an optimize study's name, or its keys."),
 }
 _SENSITIVITY = {
-    "of": Key("text", "The metric to explain."),
-    "analysis": word_key("Elasticities, shares of variance, or screening.", "local", "sobol", "morris"),
+    "of": Key("text", "The metric to explain. Importance needs none."),
+    "analysis": word_key(
+        "Elasticities, shares of variance, screening, or the importance of components and their cut sets.",
+        *("local", "sobol", "morris", "importance"),
+    ),
     "vary": Key("factors", "A list of parameters, or a map of them to ranges or distributions."),
     "budget": Key("number", "For sobol and morris: the most evaluations."),
 }
@@ -96,8 +100,13 @@ def _read_sweep(own: StudyReader) -> None:
 def _read_sensitivity(own: StudyReader) -> None:
     reader, fields, study, parameters = own.reader, own.fields, own.study, own.binding.parameters
     study.style = reader.setting(fields, _SENSITIVITY, "analysis")
+    if study.style == "importance":
+        _read_importance(own)
+        return
     if "of" in fields:
         study.metric = own.metric(reader.text(fields["of"]), fields["of"])
+    elif not reader.has_failed_under(study.node):
+        reader.fail(study.node, 'the key "of" is missing. Name the metric to explain, such as of: cost_rate.')
     study.budget = int(reader.constant(fields.get("budget"), q.whole(1, limits.EVALUATIONS), 0)) or None
     written = _factors(own)
     study.factors = [name for name in written if name]
@@ -114,6 +123,18 @@ def _read_sensitivity(own: StudyReader) -> None:
     least = (len(written) + 2) * (128 if study.style == "sobol" else 4)
     if study.style != "local" and (study.budget or math.inf) < least:
         reader.fail(fields["budget"], f"these {len(written)} parameters need at least {least} evaluations.")
+
+
+def _read_importance(own: StudyReader) -> None:
+    reader, fields = own.reader, own.fields
+    own.study.metric = "unavailability"
+    if isinstance(own.binding.model.form, Diagram) and not own.binding.mistakes:
+        problem = 'importance ranks components, and this model is written as "states".'
+        reader.fail(fields["analysis"], f'{problem} Write it as "components", or use analysis: local.')
+    if "of" in fields and reader.text(fields["of"]) not in ("", "unavailability", "availability"):
+        reader.fail(fields["of"], "importance is always of the long-run unavailability. Remove this.")
+    for key in sorted(fields.keys() & {"vary", "budget"}):
+        reader.fail(fields[key], "importance looks at every component, and at no parameter. Remove this.")
 
 
 def _factors(own: StudyReader) -> Fields:
@@ -137,5 +158,5 @@ EVALUATE = Question(_DRAWS)
 COMPARE = Question(_COMPARE, ("policies",), _read_compare)
 SWEEP = Question(_SWEEP, ("vary",), _read_sweep, borrow=_borrow_search)
 OPTIMIZE = Question(_OPTIMIZE | SECTIONS["search"], ("vary",), _read_optimize)
-SENSITIVITY = Question(_SENSITIVITY, ("of",), _read_sensitivity)
+SENSITIVITY = Question(_SENSITIVITY, read=_read_sensitivity)
 FIT = Question(read=_read_fit, of_model=False)

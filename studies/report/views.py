@@ -9,6 +9,7 @@ from .budget import budget_tables
 from .course import course_charts
 from .fits import fit_charts
 from .front import front_chart
+from .importance import importance_charts, importance_tables
 from .optimum import convergence_charts, profile_charts
 from .plan import saving_charts
 from .plotting import Chart
@@ -72,8 +73,16 @@ def _optimum_charts(study: StudyOutput) -> Iterator[Chart]:
 
 
 def _sensitivity_charts(study: StudyOutput) -> Iterator[Chart]:
-    if _answered(study):
+    if "cut_sets" in study.details:
+        yield from importance_charts(study)
+    elif _answered(study):
         yield sensitivity_chart(study)
+
+
+def _sensitivity_tables(study: StudyOutput, most: int) -> Iterator[Table]:
+    if "cut_sets" in study.details:
+        return importance_tables(study, most)
+    return tables.of_indices(study, most)
 
 
 def _fit_charts(study: StudyOutput) -> Iterator[Chart]:
@@ -86,5 +95,5 @@ SWEEP = View("sweep", tables.of_points, _sweep_charts)
 OPTIMIZE = View(
     "optimisation", _tables_of_one_policy, _optimum_charts, recommendation.of_optimum, changes=changes.of_search
 )
-SENSITIVITY = View("sensitivity", tables.of_indices, _sensitivity_charts)
+SENSITIVITY = View("sensitivity", _sensitivity_tables, _sensitivity_charts)
 FIT = View("fit to records", tables.of_points, _fit_charts, shows_fits=True)

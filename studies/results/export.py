@@ -81,8 +81,11 @@ def tables(study: StudyOutput) -> dict[str, dict[str, NDArray[Any]]]:
     fits = details.get("fits", {})
     has_modes = any("mode" in item for _, note in notes for item in note.get("breakdown", []))
     mode = {"mode": None} if has_modes else {}
+    subject = "component" if "cut_sets" in details else "parameter"
     records: dict[str, list[dict[str, Any]]] = {
-        "indices": [{"parameter": name, **found} for name, found in details.get("indices", {}).items()],
+        "indices": [{subject: name, **found} for name, found in details.get("indices", {}).items()],
+        "common_causes": [{"cause": name, **found} for name, found in details.get("common_causes", {}).items()],
+        "cut_sets": [it | {"members": " + ".join(it["members"])} for it in details.get("cut_sets", [])],
         "changes": [it | {key: _flat_value(it[key]) for key in ("today", "best")} for it in details.get("changes", [])],
         "breakdown": [
             {"row": note.get("name", row + 1), "part": item["part"], **mode, **item}

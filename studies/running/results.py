@@ -43,7 +43,7 @@ class StudyResult(StudyOutput):
 
     @property
     def indices(self) -> "pd.DataFrame":
-        """A sensitivity study's indices, a row for each parameter, the most important first."""
+        """A sensitivity study's indices, a row for each parameter or component, the most important first."""
         import pandas as pd
 
         return pd.DataFrame.from_dict(self.details.get("indices", {}), orient="index")

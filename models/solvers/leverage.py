@@ -1,0 +1,244 @@
+"""How a plant's unavailability depends on that of each of its parts, for all the parts in one pass.
+
+If a part is up and down for the shares x = (a, u) of the time, the block that holds it is so in proportion to Mx.
+Among independent members, M's columns are the block's chances with the part up and with it down. In a series that
+halts, M = [[1, 0], [R, 1]], where R is the sum of u/a over the other members. Nested blocks multiply their matrices. So
+with |·| the sum of a vector's entries, two states x and y of the part differ in the plant's unavailability by
+
+    det M · (u(x) − u(y)) / (|Mx|·|My|).
+
+No entry of M is found by subtracting, and neither is its determinant, which is Birnbaum's measure. Units that are
+tested on related dates are independent only at each moment, so then every number is a column, with a row for each
+moment, and the results are averaged.
+"""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ..errors import NotExact
+from ..numbers import ONE, Array, Numbers
+from ..plant import Block, Plant
+from . import combine, periodic, steady
+from .dispatch import tested_units
+from .joint_outages import JointOutages
+from .outcome import Chances, LongRun
+from .parts import Part, divide
+
+#: The parts must give the plant's own unavailability to this relative error, which is that of the roughest average.
+_AGREEMENT = 1e-5
+
+
+class Shares(NamedTuple):
+    """Of the time, up and down."""
+
+    up: Array
+    down: Array
+
+
+ALWAYS_UP = Shares(np.ones(1), np.zeros(1))
+ALWAYS_DOWN = Shares(np.zeros(1), np.ones(1))
+
+
+class Lever(NamedTuple):
+    """The matrix M, by its columns, and its determinant."""
+
+    if_up: Shares
+    if_down: Shares
+    determinant: Array
+
+    def times(self, part: Shares) -> Shares:
+        up, down = (part.up * one + part.down * other for one, other in zip(self.if_up, self.if_down, strict=True))
+        return Shares(up, down)
+
+    def through(self, inner: "Lever") -> "Lever":
+        return Lever(self.times(inner.if_up), self.times(inner.if_down), self.determinant * inner.determinant)
+
+    def pace(self, part: Shares) -> Array:
+        """The share of the time for which nothing outside the part freezes it."""
+        up, down = self.times(part)
+        return np.divide(1, up + down, out=np.ones_like(up + down), where=up + down > 0)
+
+    def unavailability(self, part: Shares) -> Array:
+        up, down = self.times(part)
+        return np.divide(down, up + down, out=np.ones_like(up + down), where=up + down > 0)
+
+    def difference(self, worse: Shares, better: Shares) -> Array:
+        step = np.where(worse.down < better.up, worse.down - better.down, better.up - worse.up)
+        return np.asarray(self.determinant * step * self.pace(worse) * self.pace(better))
+
+
+_SAME = Lever(ALWAYS_UP, ALWAYS_DOWN, np.ones(1))
+#: A member of a block, with its shares and its number of copies.
+_Member = tuple[Part, Shares, int]
+
+
+class Leverage:
+    """For one candidate. Raises `NotExact` unless the plant is solved exactly, by putting its parts together."""
+
+    def __init__(self, plant: Plant, numbers: Numbers) -> None:
+        self._numbers, self._top = numbers, divide(plant)
+        self._weights = np.ones(1)
+        self._results: dict[Part, LongRun] = {}
+        self._joints: dict[Part, JointOutages] = {}
+        self.divided = bool(self._top.members)
+        self.leaves = list(self._present(self._top))
+        if self.divided and (tested := tested_units(self._top)):
+            self._results, self._weights = periodic.phase_by_phase(tested, numbers)
+        self._at_moments = set(self._results)
+        self._solve([leaf for leaf in self.leaves if leaf not in self._at_moments])
+        self.unavailability = self.mean(self.shares(self._top).down)
+        if self.divided:
+            own = float(steady.long_run(plant, numbers, False).down[0])
+            if not math.isclose(self.unavailability, own, rel_tol=_AGREEMENT):
+                raise NotExact("its parts cannot be taken one at a time")
+
+    def _members(self, part: Part) -> list[tuple[Part, int]]:
+        return [(member, int(self._numbers.first(count))) for member, count in part.members if self._numbers[count][0]]
+
+    def _present(self, part: Part) -> Iterator[Part]:
+        if not part.members:
+            yield part
+        for member, _ in self._members(part):
+            yield from self._present(member)
+
+    def _solve(self, leaves: list[Part]) -> None:
+        """As the members of one block, so that those which are alike make one batch."""
+        if not self.divided:
+            self._results[self._top] = steady.long_run(self._top.plant, self._numbers, False)
+            return
+        together = Part(self._top.plant, "independent", tuple((leaf, ONE) for leaf in leaves))
+        results = steady.members(together, self._numbers, False)
+        self._results |= {leaf: result for leaf, (result, _) in zip(leaves, results, strict=True)}
+
+    def mean(self, column: Array) -> float:
+        return float(column[0] if len(column) == 1 else column @ self._weights)
+
+    def shares(self, part: Part) -> Shares:
+        result = self._result(part)
+        return Shares(result.up, result.down)
+
+    def _result(self, part: Part) -> LongRun:
+        if part not in self._results:
+            members = [(self._result(member), np.array([float(count)])) for member, count in self._members(part)]
+            if part.how == "halting":
+                result = steady.halting(part, members, False)
+            else:
+                result = combine.independent(part.plant.root, self._numbers, members, False)
+            if result is None:
+                raise NotExact("its parts cannot be taken one at a time")
+            self._results[part] = result
+        return self._results[part]
+
+    def stays_apart(self, leaf: Part) -> bool:
+        """Whether a change to this part surely leaves it out of step with the rest, and its long run a single one."""
+        parts = leaf.plant.components_and_modes
+        clocks = [time for part in parts for stage in part.stages for time in (stage.wear, stage.shock)]
+        clocks += [stage.inspection.every for part in parts for stage in part.stages]
+        clocks += [work.after for part in parts for work in part.planned]
+        clocks += [cause.after for cause in leaf.plant.common_causes]
+        return not (self._beating - {leaf} and any(time and time.fixed for time in clocks)) and leaf not in self._at_moments
+
+    @cached_property
+    def _beating(self) -> set[Part]:
+        return self._at_moments | {leaf for leaf in self.leaves if self._results[leaf].rhythmic.any()}
+
+    def levers(self) -> Iterator[tuple[Part, Lever]]:
+        """For one copy of each leaf."""
+        return self._below(self._top, _SAME)
+
+    def _below(self, part: Part, lever: Lever) -> Iterator[tuple[Part, Lever]]:
+        if not part.members:
+            yield part, lever
+            return
+        members = [(member, self.shares(member), count) for member, count in self._members(part)]
+        levers = _in_halting(members) if part.how == "halting" else _in_block(part.plant.root, self._numbers, members)
+        for member, inner in levers:
+            yield from self._below(member, lever.through(inner))
+
+    @cached_property
+    def _leaf_of(self) -> dict[str, Part]:
+        return {component.name: leaf for leaf in self.leaves for component in leaf.plant.components}
+
+    @cached_property
+    def _paces(self) -> dict[Part, Array]:
+        if all(part.how != "halting" for part in self._results):
+            return dict.fromkeys(self.leaves, np.ones(1))
+        return {leaf: np.array([self.mean(lever.pace(self.shares(leaf)))]) for leaf, lever in self.levers()}
+
+    def all_out(self, out: Mapping[str, int]) -> float:
+        """The share of the time for which so many given copies of these components are all out.
+
+        They must be a minimal cut set, or one copy. Raises `NotExact` for some of the units of a part with no chain.
+        """
+        by_leaf: dict[Part, dict[str, int]] = {}
+        for name, copies in out.items():
+            by_leaf.setdefault(self._leaf_of[name], {})[name] = copies
+        column = np.ones(1)
+        for leaf, own in by_leaf.items():
+            if leaf.plant.is_one_component and not leaf.plant.shutdowns:
+                column = column * (self._paces[leaf] * self.shares(leaf).down) ** sum(own.values())
+                continue
+            if leaf not in self._joints:
+                self._joints[leaf] = JointOutages(leaf.plant, self._numbers)
+            column = column * self._paces[leaf] * self._joints[leaf].all_out(own)
+        return self.mean(column)
+
+
+def _in_halting(members: Sequence[_Member]) -> Iterator[tuple[Part, Lever]]:
+    """A member that is down for good leaves nothing for the others to change."""
+    ratios = [float(shares.down[0] / shares.up[0]) if shares.up[0] else math.inf for _, shares, _ in members]
+    totals = [ratio * count for ratio, (_, _, count) in zip(ratios, members, strict=True)]
+    before, after = np.cumsum([0, *totals]), np.cumsum([0, *reversed(totals)])[::-1]
+    for place, (member, _, count) in enumerate(members):
+        others = before[place] + after[place + 1] + (ratios[place] * (count - 1) if count > 1 else 0)
+        if math.isinf(others):
+            yield member, Lever(ALWAYS_DOWN, ALWAYS_DOWN, np.zeros(1))
+        else:
+            yield member, Lever(Shares(np.ones(1), np.array([others])), ALWAYS_DOWN, np.ones(1))
+
+
+def _in_block(block: Block, numbers: Numbers, members: Sequence[_Member]) -> Iterator[tuple[Part, Lever]]:
+    """Counts the other members that are up, or those that are down if that list is shorter.
+
+    Halving the members finds each one's count of the others in n log n steps.
+    """
+    size = sum(count for *_, count in members)
+    need = size if block.kind == "series" else int(numbers.first(block.need))
+    if need > size:
+        yield from ((member, Lever(ALWAYS_DOWN, ALWAYS_DOWN, np.zeros(1))) for member, *_ in members)
+        return
+    of_down = size - need + 1 <= need
+    threshold = size - need + 1 if of_down else need
+
+    def added(tally: Array, more: Sequence[_Member]) -> Array:
+        for _, shares, count in more:
+            for _ in range(count):
+                tally = _with_one_more(tally, *(shares if of_down else shares[::-1]))
+        return tally
+
+    def each(tally: Array, some: Sequence[_Member]) -> Iterator[tuple[Part, Lever]]:
+        if len(some) > 1:
+            first, second = some[: len(some) // 2], some[len(some) // 2 :]
+            yield from each(added(tally, second), first)
+            yield from each(added(tally, first), second)
+        for member, shares, count in some if len(some) == 1 else ():
+            others = added(tally, [(member, shares, count - 1)])
+            short, deciding, reached = others[:-2].sum(axis=0), others[-2], others[-1]
+            if of_down:
+                yield member, Lever(Shares(short + deciding, reached), Shares(short, deciding + reached), deciding)
+            else:
+                yield member, Lever(Shares(deciding + reached, short), Shares(reached, short + deciding), deciding)
+
+    yield from each(np.eye(threshold + 1, 1), members)
+
+
+def _with_one_more(tally: Array, uncounted: Array, counted: Array) -> Array:
+    """`tally[j]` is the chance that j are counted. The last entry stands for all more."""
+    result = tally * uncounted
+    result[-1] = tally[-1]
+    result[1:] += tally[:-1] * counted
+    return np.asarray(result)
