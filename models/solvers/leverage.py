@@ -13,7 +13,7 @@ moment, and the results are averaged.
 """
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property
 from typing import NamedTuple
 
@@ -22,25 +22,18 @@ import numpy as np
 from ..errors import NotExact
 from ..numbers import ONE, Array, Numbers
 from ..plant import Block, Plant
-from . import combine, periodic, steady
+from ..variants import size_of
+from . import combine, conditionals, periodic, steady
+from .bdd import Unit, diagram_of, name_of
+from .conditionals import ALWAYS_DOWN, ALWAYS_UP, Conditional, Shares
+from .shared_units import modules_of, present
 from .dispatch import tested_units
 from .joint_outages import JointOutages
-from .outcome import Chances, LongRun
+from .outcome import LongRun
 from .parts import Part, divide
 
 #: The parts must give the plant's own unavailability to this relative error, which is that of the roughest average.
 _AGREEMENT = 1e-5
-
-
-class Shares(NamedTuple):
-    """Of the time, up and down."""
-
-    up: Array
-    down: Array
-
-
-ALWAYS_UP = Shares(np.ones(1), np.zeros(1))
-ALWAYS_DOWN = Shares(np.zeros(1), np.ones(1))
 
 
 class Lever(NamedTuple):
@@ -54,8 +47,8 @@ class Lever(NamedTuple):
         up, down = (part.up * one + part.down * other for one, other in zip(self.if_up, self.if_down, strict=True))
         return Shares(up, down)
 
-    def through(self, inner: "Lever") -> "Lever":
-        return Lever(self.times(inner.if_up), self.times(inner.if_down), self.determinant * inner.determinant)
+    def through(self, inner: Conditional) -> "Lever":
+        return Lever(self.times(inner.if_up), self.times(inner.if_down), self.determinant * inner.birnbaum)
 
     def pace(self, part: Shares) -> Array:
         """The share of the time for which nothing outside the part freezes it."""
@@ -72,8 +65,6 @@ class Lever(NamedTuple):
 
 
 _SAME = Lever(ALWAYS_UP, ALWAYS_DOWN, np.ones(1))
-#: A member of a block, with its shares and its number of copies.
-_Member = tuple[Part, Shares, int]
 
 
 class Leverage:
@@ -140,7 +131,10 @@ class Leverage:
         clocks += [stage.inspection.every for part in parts for stage in part.stages]
         clocks += [work.after for part in parts for work in part.planned]
         clocks += [cause.after for cause in leaf.plant.common_causes]
-        return not (self._beating - {leaf} and any(time and time.fixed for time in clocks)) and leaf not in self._at_moments
+        return (
+            not (self._beating - {leaf} and any(time and time.fixed for time in clocks))
+            and leaf not in self._at_moments
+        )
 
     @cached_property
     def _beating(self) -> set[Part]:
@@ -154,10 +148,27 @@ class Leverage:
         if not part.members:
             yield part, lever
             return
-        members = [(member, self.shares(member), count) for member, count in self._members(part)]
-        levers = _in_halting(members) if part.how == "halting" else _in_block(part.plant.root, self._numbers, members)
-        for member, inner in levers:
+        for (member, _), inner in zip(self._members(part), self._conditionals(part), strict=True):
             yield from self._below(member, lever.through(inner))
+
+    def _conditionals(self, part: Part) -> Iterable[Conditional]:
+        """For one copy of each member that is there."""
+        root, numbers = part.plant.root, self._numbers
+        members = [(self.shares(member), count) for member, count in self._members(part)]
+        if part.how == "halting":
+            return conditionals.of_halting(members)
+        if part.is_graph:
+            return self._in_graph(root, [shares for shares, _ in members])
+        need = size_of(root, numbers) if root.kind == "series" else int(numbers.first(root.need))
+        return conditionals.of_k_of_n(need, members)
+
+    def _in_graph(self, root: Block, members: list[Shares]) -> list[Conditional]:
+        modules = present(modules_of(root), self._numbers, len(members))
+        diagram = diagram_of(root, self._numbers, frozenset(it for it in modules if isinstance(it, Block)))
+        shares = dict(zip(map(name_of, modules), members, strict=True))
+        found = conditionals.of_diagram(diagram, [shares[unit.name] for unit in diagram.units])
+        of_units = dict(zip(diagram.units, found, strict=True))
+        return [of_units[Unit(name)] for name in shares]
 
     @cached_property
     def _leaf_of(self) -> dict[str, Part]:
@@ -186,59 +197,3 @@ class Leverage:
                 self._joints[leaf] = JointOutages(leaf.plant, self._numbers)
             column = column * self._paces[leaf] * self._joints[leaf].all_out(own)
         return self.mean(column)
-
-
-def _in_halting(members: Sequence[_Member]) -> Iterator[tuple[Part, Lever]]:
-    """A member that is down for good leaves nothing for the others to change."""
-    ratios = [float(shares.down[0] / shares.up[0]) if shares.up[0] else math.inf for _, shares, _ in members]
-    totals = [ratio * count for ratio, (_, _, count) in zip(ratios, members, strict=True)]
-    before, after = np.cumsum([0, *totals]), np.cumsum([0, *reversed(totals)])[::-1]
-    for place, (member, _, count) in enumerate(members):
-        others = before[place] + after[place + 1] + (ratios[place] * (count - 1) if count > 1 else 0)
-        if math.isinf(others):
-            yield member, Lever(ALWAYS_DOWN, ALWAYS_DOWN, np.zeros(1))
-        else:
-            yield member, Lever(Shares(np.ones(1), np.array([others])), ALWAYS_DOWN, np.ones(1))
-
-
-def _in_block(block: Block, numbers: Numbers, members: Sequence[_Member]) -> Iterator[tuple[Part, Lever]]:
-    """Counts the other members that are up, or those that are down if that list is shorter.
-
-    Halving the members finds each one's count of the others in n log n steps.
-    """
-    size = sum(count for *_, count in members)
-    need = size if block.kind == "series" else int(numbers.first(block.need))
-    if need > size:
-        yield from ((member, Lever(ALWAYS_DOWN, ALWAYS_DOWN, np.zeros(1))) for member, *_ in members)
-        return
-    of_down = size - need + 1 <= need
-    threshold = size - need + 1 if of_down else need
-
-    def added(tally: Array, more: Sequence[_Member]) -> Array:
-        for _, shares, count in more:
-            for _ in range(count):
-                tally = _with_one_more(tally, *(shares if of_down else shares[::-1]))
-        return tally
-
-    def each(tally: Array, some: Sequence[_Member]) -> Iterator[tuple[Part, Lever]]:
-        if len(some) > 1:
-            first, second = some[: len(some) // 2], some[len(some) // 2 :]
-            yield from each(added(tally, second), first)
-            yield from each(added(tally, first), second)
-        for member, shares, count in some if len(some) == 1 else ():
-            others = added(tally, [(member, shares, count - 1)])
-            short, deciding, reached = others[:-2].sum(axis=0), others[-2], others[-1]
-            if of_down:
-                yield member, Lever(Shares(short + deciding, reached), Shares(short, deciding + reached), deciding)
-            else:
-                yield member, Lever(Shares(deciding + reached, short), Shares(reached, short + deciding), deciding)
-
-    yield from each(np.eye(threshold + 1, 1), members)
-
-
-def _with_one_more(tally: Array, uncounted: Array, counted: Array) -> Array:
-    """`tally[j]` is the chance that j are counted. The last entry stands for all more."""
-    result = tally * uncounted
-    result[-1] = tally[-1]
-    result[1:] += tally[:-1] * counted
-    return np.asarray(result)

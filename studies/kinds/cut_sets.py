@@ -153,7 +153,9 @@ def cut_sets(
 
 def _stops_plant(plant: Plant, numbers: Numbers, cause: CommonCause) -> bool:
     members = set(cause.members)
-    return stops_without(plant, numbers, {it.name: copies_of(it, numbers) for it in plant.components if it.name in members})
+    return stops_without(
+        plant, numbers, {it.name: copies_of(it, numbers) for it in plant.components if it.name in members}
+    )
 
 
 def _of_cause(name: str, index: dict[str, Any], usual: Outage) -> dict[str, Any]:

@@ -13,12 +13,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ...models.errors import NotExact
 from ...models.methods import FAILED
 from ...models.numbers import Numbers
 from ...models.plant import CommonCause, Component, Plant
 from ...models.request import Effort, Request, Solved
 from ...models.simplify import simplified
-from ...models.solvers.leverage import Leverage, Shares
+from ...models.solvers.conditionals import Shares
+from ...models.solvers.leverage import Leverage
 from ...models.solvers.parts import Part
 from ...models.variants import copies_of, held, runs_on, stops_without, without_causes
 from ..evaluation.points import Points
@@ -71,10 +73,10 @@ class _Changes:
     def ends(self, subject: _Subject, usual: Outage) -> tuple[Outage, Outage] | None:
         """U₀ and U₁, once both are known."""
         if isinstance(subject, CommonCause):
-            best, worst = self.known.get((subject.name, _REMOVED)), usual
-            return best and (best, worst)
-        best, out = (self.known.get((subject.name, change)) for change in (_NEVER_OUT, _ALWAYS_OUT))
-        return best and out and (best, out)
+            best = self.known.get((subject.name, _REMOVED))
+            return (best, usual) if best else None
+        best, worst = (self.known.get((subject.name, change)) for change in (_NEVER_OUT, _ALWAYS_OUT))
+        return (best, worst) if best and worst else None
 
 
 def analyse(findings: Findings) -> dict[str, dict[str, Any]]:
@@ -93,7 +95,13 @@ def analyse(findings: Findings) -> dict[str, dict[str, Any]]:
         if leverage and leverage.divided and not usual.simulated:
             effects = _by_parts(findings, leverage, numbers)
         effects |= _by_whole(findings, plant, numbers, usual, set(effects))
-        indices = _ranked({it.name: _of_component(effects[it.name], copies_of(it, numbers)) for it in plant.components if it.name in effects})
+        indices = _ranked(
+            {
+                it.name: _of_component(effects[it.name], copies_of(it, numbers))
+                for it in plant.components
+                if it.name in effects
+            }
+        )
         causes = _ranked({it.name: _of_removal(effects[it.name]) for it in plant.common_causes if it.name in effects})
         findings.details["common_causes"] = causes
         findings.details["cut_sets"] = cut_sets(findings, (plant, numbers), leverage, usual, causes)
@@ -111,11 +119,16 @@ def _by_parts(findings: Findings, leverage: Leverage, numbers: Numbers) -> dict[
     for leaf in leverage.leaves:
         for subject in _subjects(leaf.plant, numbers):
             changes.add(leaf.plant, numbers, subject)
-    tied = {it.name for leaf in leverage.leaves if not _may_change(leverage, leaf) for it in _subjects(leaf.plant, numbers)}
+    tied = {
+        it.name for leaf in leverage.leaves if not _may_change(leverage, leaf) for it in _subjects(leaf.plant, numbers)
+    }
     variants = {("part", *change): it for change, it in changes.variants.items() if change[0] not in tied}
     solved = solved_alike(findings.evaluator, variants, of_downtime(findings.study.request, method="exact"))
     changes.known.update({(name, change): outage for (_, name, change), outage in solved.items()})
-    return dict(_through_levers(leverage, numbers, changes))
+    try:
+        return dict(_through_levers(leverage, numbers, changes))
+    except NotExact:
+        return {}
 
 
 def _may_change(leverage: Leverage, leaf: Part) -> bool:
@@ -143,7 +156,9 @@ def _by_whole(findings: Findings, plant: Plant, numbers: Numbers, usual: Outage,
     results: dict[_Change, Solved] = {}
     for worse in (False, True):
         variants = {change: it for change, it in changes.variants.items() if (change[1] == _ALWAYS_OUT) == worse}
-        results |= zip(variants, findings.evaluator.of_variants(variants, _request(findings, usual, worse)), strict=True)
+        results |= zip(
+            variants, findings.evaluator.of_variants(variants, _request(findings, usual, worse)), strict=True
+        )
     _pass_on_doubts(findings, results)
     changes.known.update({change: Outage.of(solved) for change, solved in results.items()})
     effects = {}

@@ -46,8 +46,12 @@ def _to_improve(indices: _Indices) -> Iterator[str]:
     if not (ranked := list(_clear(indices).items())):
         return
     name, first = ranked[0]
-    margins = {other: T_95 * (it.get("fussell_vesely_error", 0) + first.get("fussell_vesely_error", 0)) for other, it in ranked}
-    level = [other for other, it in ranked if first["fussell_vesely"] * (1 - 1e-6) - it["fussell_vesely"] <= margins[other]]
+    margins = {
+        other: T_95 * (it.get("fussell_vesely_error", 0) + first.get("fussell_vesely_error", 0)) for other, it in ranked
+    }
+    level = [
+        other for other, it in ranked if first["fussell_vesely"] * (1 - 1e-6) - it["fussell_vesely"] <= margins[other]
+    ]
     effect = f"never out, {_gain(first)} of the downtime would go."
     if len(level) > 1:
         sentence = f"Improve first: {listed(level, 5)}, which rank alike. If any one were {effect}"

@@ -7,7 +7,12 @@ from ..wording import label
 from . import elasticities, importance, morris, sobol
 from .findings import Findings, NoAnswer
 
-_ANALYSES = {"local": elasticities.analyse, "sobol": sobol.analyse, "morris": morris.analyse, "importance": importance.analyse}
+_ANALYSES = {
+    "local": elasticities.analyse,
+    "sobol": sobol.analyse,
+    "morris": morris.analyse,
+    "importance": importance.analyse,
+}
 
 
 def run(findings: Findings) -> None:

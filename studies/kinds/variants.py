@@ -36,7 +36,10 @@ class Outage:
     def of(cls, solved: Solved, row: int = 0) -> "Outage":
         down, up = (float(solved.metric(name)[row]) for name in ("unavailability", "availability"))
         note = solved.notes.get(row, {})
-        if note.get("methods", {}).get("unavailability", "simulation") != "simulation" or solved.method[row] != SIMULATED:
+        if (
+            note.get("methods", {}).get("unavailability", "simulation") != "simulation"
+            or solved.method[row] != SIMULATED
+        ):
             return cls(down, up)
         samples = note.get("samples", {}).get("unavailability")
         return cls(down, up, True, float(solved.errors["unavailability"][row]), samples and np.array(samples, float))
@@ -62,7 +65,7 @@ def error_of_sum(*terms: tuple[float, Outage]) -> float:
 def of_downtime(request: Request, **changes: Any) -> Request:
     """The study's request, for the long-run unavailability alone."""
     bare = Request(request.method, frozenset(["unavailability"]), seed=request.seed, focus="unavailability")
-    return replace(bare, **{"precision": request.precision, "max_events": request.max_events} | changes)
+    return replace(replace(bare, precision=request.precision, max_events=request.max_events), **changes)
 
 
 def leverage_of(plant: Plant, numbers: Numbers) -> Leverage | None:
@@ -82,7 +85,7 @@ def solved_alike(evaluator: Evaluator, variants: Mapping[Key, Variant], request:
     for key, (plant, numbers) in variants.items():
         template, slots, _ = instance_of(plant)
         batches.setdefault(template, {})[key] = [numbers.first(slot) for slot in slots]
-    found = {}
+    found: dict[Key, Outage] = {}
     for template, rows in batches.items():
         table, back = np.unique(list(rows.values()), axis=0, return_inverse=True)
         columns = [column[:1] if (column == column[0]).all() else column for column in table.T]

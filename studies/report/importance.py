@@ -5,7 +5,21 @@ from typing import Any
 
 from ..phrases import cut_set_words, percent, with_error
 from ..results.outputs import StudyOutput
-from .plotting import BLUE, GREY, MOST_BARS, ORANGE, RED, Chart, Spec, axis, bars, error_bars, hover, names_axis, numbers
+from .plotting import (
+    BLUE,
+    GREY,
+    MOST_BARS,
+    ORANGE,
+    RED,
+    Chart,
+    Spec,
+    axis,
+    bars,
+    error_bars,
+    hover,
+    names_axis,
+    numbers,
+)
 from .table import Table
 
 _Index = dict[str, Any]
@@ -76,7 +90,9 @@ def _cut_sets(sets: list[_Index]) -> Table:
     notes = ["The plant is down while all of a set are out. Sets overlap, so their shares may add up to over 100%."]
     if any(line["count"] > 1 for line in sets):
         columns["such sets"] = [with_error(line["count"]) for line in sets]
-    columns["unavailability of one" if "such sets" in columns else "unavailability"] = [_time_out(_own(it)) for it in sets]
+    columns["unavailability of one" if "such sets" in columns else "unavailability"] = [
+        _time_out(_own(it)) for it in sets
+    ]
     columns["share of downtime"] = [percent(line["share"]) for line in sets]
     if any("without_common_causes" in line for line in sets):
         columns["with common causes"] = [_time_out(line) * ("common_cause" not in line) for line in sets]
