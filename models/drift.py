@@ -86,14 +86,16 @@ def slowest_drift(form: Plant | Diagram, numbers: Numbers) -> Array:
 
 
 def _pairs(root: Block, numbers: Numbers) -> Iterator[tuple[Beat, Beat]]:
-    """Beats of one kind, in members that cover for each other."""
+    """Beats of one kind, in members that cover for each other. A shared unit counts in the first that has it."""
     for block in root.blocks():
         if block.kind == "series":
             continue
-        members = []
+        members, met = [], set[str]()
         for member in block.members:
             parts = [part for it in components_of(member) if numbers.first(it.count) for part in it.with_modes]
-            beats = [beat for part in parts for beat in _beats(part, numbers, cold=block.kind == "standby")]
+            beats = [beat for part in parts for beat in _beats(part, numbers, _is_cold(part, block, numbers))]
+            beats = [beat for beat in beats if beat.name not in met]
+            met.update(part.name for part in parts)
             if not beats:
                 continue
             members.append(beats)
@@ -101,6 +103,10 @@ def _pairs(root: Block, numbers: Numbers) -> Iterator[tuple[Beat, Beat]]:
                 members.append(beats)  # one more copy stands for all the rest
         for ones, others in combinations(members, 2):
             yield from ((one, other) for one in ones for other in others if one.kind == other.kind)
+
+
+def _is_cold(part: Component, block: Block, numbers: Numbers) -> bool:
+    return block.kind == "standby" and numbers.first(part.idle_wear) < 1
 
 
 def _mean(time: Time, numbers: Numbers) -> float:
@@ -115,7 +121,7 @@ def _fixed_interval(time: Time | None, numbers: Numbers) -> float:
 
 
 def _beats(part: Component, numbers: Numbers, cold: bool) -> Iterator[Beat]:
-    """The age of a `cold` unit stands still, so work by age keeps no beat."""
+    """The age of a `cold` unit lags while it is idle, so work by age keeps no beat."""
     if interval := _fixed_interval(part.stages[0].inspection.every, numbers):
         yield _inspection_beat(part, numbers, interval)
     for planned in part.planned:

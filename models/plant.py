@@ -5,6 +5,7 @@ Models compare by identity, which makes them cheap keys for the solvers' caches.
 Every field declares its feature: see `declarations.py`.
 """
 
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -355,6 +356,11 @@ class SharedUnit:
     """A component that stands in several places, which are therefore never solved apart. It is the only member."""
 
     members: Annotated[tuple[str, ...], Members()]
+
+
+def shared_units_of(root: Block) -> tuple[SharedUnit, ...]:
+    places = Counter(component.name for component in places_of(root))
+    return tuple(SharedUnit((name,)) for name, count in places.items() if count > 1)
 
 
 def members_of(thing: Any) -> set[str]:

@@ -6,27 +6,27 @@ It is wrong by whatever the couplings do, so it only tells a search where to sta
 from dataclasses import replace
 from functools import lru_cache
 
-from .numbers import ONE
-from .plant import NEW, Block, Component, Diagram, Plant, Preventive
-from .values import NONE, Option, Time
+from .numbers import ONE, ZERO
+from .plant import NEW, Block, Component, Diagram, Plant, Preventive, Stage
+from .values import ALWAYS, NEVER, NONE, Option, Time
 
 
 @lru_cache(maxsize=64)
 def uncoupled(form: Plant | Diagram) -> Plant | Diagram:
-    """Nobody waits for a crew, uses a stop, stands by or keeps to shared dates, and all wear all the time.
+    """Nobody waits for a crew, uses a stop, stands by, shares a load or a cause, or keeps to shared dates.
 
-    All start new, and each mode has only its own work. A part with no planned work of its own takes that of its
-    component or of a shutdown, by age.
+    All start new and wear all the time, every test is a full one, and each mode has only its own work. A part with no
+    planned work of its own takes that of its component or of a shutdown, by age.
     """
     if isinstance(form, Diagram):
         return form
-    return Plant(_block(form.root, form), wear_while_down=True)
+    return Plant(_block(form.root, form), wear_while_down=True, shared_units=form.shared_units)
 
 
 def _block(block: Block, plant: Plant) -> Block:
     members = [_block(it, plant) if isinstance(it, Block) else _component(it, plant) for it in block.members]
     kind = "parallel" if block.kind == "standby" else block.kind
-    return replace(block, kind=kind, members=tuple(members), rotate=None)
+    return replace(block, kind=kind, members=tuple(members), rotate=None, switch_back=True, loads=())
 
 
 def _component(whole: Component, plant: Plant) -> Component:
@@ -44,11 +44,19 @@ def _component(whole: Component, plant: Plant) -> Component:
 def _alone(part: Component, planned: list[Preventive]) -> Component:
     return replace(
         part,
-        stages=tuple(replace(stage, opportunistic=NONE) for stage in part.stages),
+        stages=tuple(map(_stage, part.stages)),
         repairs=tuple(replace(repair, renews=()) for repair in part.repairs),
         preventive=Preventive(planned[0].after, False, planned[0].do) if planned else None,
         also_by_date=None,
         first_inspection=None,
         start=NEW,
         shutdown_work=(),
+        full_every=None,
+        idle_wear=ZERO,
+        start_failure=NEVER,
+        common_shock=False,
     )
+
+
+def _stage(stage: Stage) -> Stage:
+    return replace(stage, opportunistic=NONE, inspection=replace(stage.inspection, testable=ALWAYS))

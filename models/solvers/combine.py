@@ -7,61 +7,22 @@ import numpy as np
 from ..errors import NotExact, NotExactForSome
 from ..methods import METHODS
 from ..numbers import Array, Numbers
-from ..plant import Account, Block
+from ..plant import Account, Block, Component
+from . import networks, shared_units
+from .k_of_n import Counted
 from .outcome import NO, Chances, LongRun, add_to
+from .parts import Bracket
+from .shared_units import count_of, present
 
 #: Each member's result, and its number of copies.
 Members = Sequence[tuple[LongRun, Array]]
-#: Downtime is not broken down if the copies, times the most that are down, times the candidates, are above this.
-_MOST_SHARES = 3e7
 
 
-def _sizes(block: Block, numbers: Numbers, counts: Sequence[Array]) -> tuple[Array, Array]:
-    """How many members must be up, and how many being down stops the block."""
-    total = sum(counts, np.zeros(1))
-    need = np.maximum(total, 1) if block.kind == "series" else numbers[block.need]
-    return need, np.maximum(total - need + 1, 0)
-
-
-def structure(block: Block, numbers: Numbers, members: Sequence[tuple[Chances, Array]]) -> Chances:
-    """Counts the independent members that are up, or those that are down if that list is shorter.
-
-    `tally[j]` is the chance of j, with the last entry standing for all more; `flux[j]` is the rate of stops of a
-    member while the count among the others is j. A member that is counted with the chance p, is not with the chance
-    q, and stops at the rate w, gives
-
-        tally'[j] = q·tally[j] + p·tally[j − 1],    flux'[j] = q·flux[j] + p·flux[j − 1] + w·tally[j].
-
-    The block stops when a member does while the others are one short of the threshold. For both recursions see Rushdi,
-    Ba-Rukab and Rushdi, on the failure frequency of k-out-of-n systems, JKAU Eng. Sci. 27 (2016) 15-31.
-    """
-    need, fatal = _sizes(block, numbers, [count for _, count in members])
-    of_down = fatal.max() <= need.max()
-    threshold = fatal if of_down else need
-    shapes = [column.shape for member, count in members for column in (*member, count)]
-    shape = np.broadcast_shapes(threshold.shape, *shapes)
-    levels = max(int(threshold.max()), 1) + 1
-    tally, flux = np.zeros((2, levels, *shape))
-    tally[0] = 1
-    for member, count in members:
-        chance, against = (member.down, member.up) if of_down else (member.up, member.down)
-        for copy in range(int(count.max())):
-            present = count > copy
-            counted = present * chance
-            uncounted = np.where(present, against, 1.0)
-            flux[1:] = flux[1:] * uncounted + flux[:-1] * counted
-            flux[0] *= uncounted
-            flux += tally * (present * member.stops)
-            moved = tally[:-1] * counted
-            tally[:-1] *= uncounted
-            tally[1:] += moved
-    level = np.arange(levels).reshape(-1, *[1] * len(shape))
-    reached = (tally * (level >= threshold)).sum(axis=0)
-    short = (tally * (level < threshold)).sum(axis=0)
-    stops = (flux * (level == threshold - 1)).sum(axis=0)
-    if of_down:
-        return Chances(up=short, down=reached, stops=stops)
-    return Chances(up=reached, down=short, stops=stops)
+def structure(block: Block, numbers: Numbers, members: Counted) -> Chances:
+    """From those of the members of its `Part`, in order. Any that no candidate has may be left out."""
+    if shared_units.is_woven(block):
+        return shared_units.chances(block, numbers, members)
+    return networks.chances_apart(block, numbers, members)
 
 
 def most_general(methods: Iterable[str]) -> str:
@@ -91,48 +52,41 @@ def independent(block: Block, numbers: Numbers, members: Members, detail: bool) 
     for result, count in members:
         add_to(work, result.work, count)
         split = split | result.split
-    downtime = _blame(block, numbers, members) if detail else None
+    downtime = _blame(block, numbers, members, chances) if detail else None
     method = method_of([result for result, _ in members])
     return LongRun(method, up, down, stops, work, downtime, rhythmic=beating > 0, split=split)
 
 
-def _blame(block: Block, numbers: Numbers, members: Members) -> dict[Account, Array] | None:
-    """Shares the block's downtime equally among the members that are down at each moment.
-
-    A member's downtime counts with the weight E[1/N if N stops the block, else 0], where N is the number down, itself
-    included. The members before it and those after it are each summed up in one pass.
-    """
-    _, fatal = _sizes(block, numbers, [count for _, count in members])
-    copies = [(result, count > copy) for result, count in members for copy in range(int(count.max()))]
-    size = max([len(fatal), *(max(len(result.up), len(present)) for result, present in copies)])
-    chances = [(np.where(present, result.up, 1.0), present * result.down) for result, present in copies]
-    most = min(_most_down([down for _, down in chances], fatal), len(copies))
-    if any(result.downtime is None for result, _ in copies) or len(copies) * most * size > _MOST_SHARES:
+def _blame(block: Block, numbers: Numbers, results: Members, members: Counted) -> dict[Account, Array] | None:
+    """A block's downtime is shared equally among the members that are down at each moment."""
+    if any(result.downtime is None for result, count in results if count.any()):
         return None
-
-    # shares[i][j]: the expected share of member i when it is down, if j members before it are down too.
-    number_down = np.arange(1, most + 1)[:, None]
-    shares = [(number_down >= fatal) / number_down]
-    for up, down in reversed(chances[1:]):
-        later = np.concatenate([shares[-1], shares[-1][-1:]])
-        shares.append(later[:-1] * up + later[1:] * down)
-    shares.reverse()
-
+    if shared_units.is_woven(block):
+        weights = shared_units.shares(block, numbers, members)
+    else:
+        weights = networks.shares_apart(block, numbers, members)
+    if weights is None:
+        return None
+    if block.kind == "parallel" and any(isinstance(member, Bracket) for member in block.members):
+        weights = _without_brackets(block, numbers, weights)
     downtime: dict[Account, Array] = {}
-    down_before = np.zeros((most, size))  # the chance of each number down among the members so far
-    down_before[0] = 1
-    for (result, present), (up, down), share in zip(copies, chances, shares, strict=False):
-        add_to(downtime, result.downtime or {}, present * (down_before * share).sum(axis=0))
-        one_more = down_before[:-1] * down
-        down_before *= up
-        down_before[1:] += one_more
+    for (result, count), weight in zip(results, weights, strict=True):
+        if count.any():
+            add_to(downtime, result.downtime or {}, weight)
     return downtime
 
 
-def _most_down(downs: list[Array], fatal: Array) -> int:
-    """A number of members down that is as good as never passed, even when the block is down."""
-    mean = float(sum(downs, np.zeros(1)).max())
-    return int(fatal.max() + mean + 10 * np.sqrt(mean)) + 30
+def _without_brackets(block: Block, numbers: Numbers, weights: list[Array]) -> list[Array]:
+    """A one-of-many block is down only with all its members, so a bracket takes a share for each of its own."""
+    members = present(block.members, numbers, len(weights))
+    sizes = [_copies(it.members, numbers) if isinstance(it, Bracket) else np.ones(1) for it in members]
+    in_all = sum((size * numbers[count_of(it)] for size, it in zip(sizes, members, strict=True)), np.zeros(1))
+    scale = _copies(members, numbers) / np.maximum(in_all, 1)
+    return [weight * size * scale for weight, size in zip(weights, sizes, strict=True)]
+
+
+def _copies(members: Sequence[Block | Component], numbers: Numbers) -> Array:
+    return sum((numbers[count_of(member)] for member in members), np.zeros(1))
 
 
 def halting(members: Members, detail: bool) -> LongRun | None:

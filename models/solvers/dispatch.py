@@ -12,7 +12,7 @@ from . import by_chain, lifetime, markov_renewal, minimal_repair, proof_tests, r
 from .flow_tree import Leaf
 from .flows import Flow
 from .outcome import Chances, Course, LongRun, Period, Profile, Span
-from .parts import HALTING, Part
+from .parts import Part
 from .periodic import Tested
 from .renewal import jobs, of_patches
 from .shutdowns import at_dates
@@ -70,7 +70,7 @@ _CHAINS |= {f.MODES, f.REPAIR_RENEWS, f.START_STAGE, f.PREVENTIVE_DEFER, f.SETUP
 _PATCHED = _ALONE | f.REPAIRS | {f.WEAR, f.SHOCK, f.PREVENTIVE, f.PREVENTIVE_CALENDAR}
 _STAGED = _ALONE | f.LIVES | f.REPAIRS | f.INSPECTIONS | {f.STAGES, f.PREVENTIVE}
 _TESTED = _ALONE | f.LIVES | f.REPAIRS | f.INSPECTIONS | {f.INSPECTION_CALENDAR}
-_SERIES = HALTING - f.STARTS - f.WITH_MODES - {f.SETUP_COST}
+_SERIES = f.LIVES | f.REPAIRS | f.BLOCKS | f.CAPACITIES | (_STOPS - {f.WEAR_WHILE_DOWN}) | {f.STAGES, f.PREVENTIVE}
 _NO_WORK = {f.RESTART, f.START_AGE, f.SETUP_COST}
 
 FIRST_FAILURE = Solver(

@@ -40,7 +40,8 @@ def divided(plant: Plant) -> Part:
 
     Units that start together may order their work at the same moments, and so share its set-ups.
     """
-    if plant.setup_cost != ZERO and any(map(_has_fixed_clocks, plant.components_and_modes)):
+    fixed_shocks = any(cause.after.fixed for cause in plant.common_causes)
+    if plant.setup_cost != ZERO and (fixed_shocks or any(map(_has_fixed_clocks, plant.components_and_modes))):
         return Part(plant)
     if never_out(plant) and plant.lies_within(INDEPENDENT - {f.CREWS, f.RESTART}):
         return divide(replace(plant, wear_while_down=True, cause_only=False))
@@ -49,6 +50,8 @@ def divided(plant: Plant) -> Part:
 
 def _has_fixed_clocks(part: Component) -> bool:
     clocks = [time for stage in part.stages for time in (stage.wear, stage.shock, stage.inspection.every) if time]
+    if part.full_every is not None:
+        return True
     return any(time.fixed for time in (*clocks, *(work.after for work in part.planned)))
 
 

@@ -3,12 +3,12 @@
 The capacities are left out, so this serves for stops and costs of work alone.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import lru_cache
 
 from ..numbers import ONE
-from ..plant import Block, Component, Plant
+from ..plant import Block, Component, Plant, shared_units_of
 from .parts import UNTIL_STOP
 
 
@@ -19,7 +19,7 @@ def opened(plant: Plant) -> Plant:
         return plant
     if plant.is_one_component:
         (only,) = plant.components
-        if only.modes and _leave_each_other_alone(only) and not plant.crews:
+        if only.modes and _leave_each_other_alone(only) and not (plant.shared or plant.root.loads):
             return replace(plant, root=_series(only), wear_while_down=False)
         return plant
     served = {name for crew in plant.crews for name in crew.serves}
@@ -55,12 +55,30 @@ def _series(component: Component) -> Block:
 
 
 def _with_opened(plant: Plant, may_open: Callable[[Component, bool], bool]) -> Plant:
-    def changed(node: Block | Component, vital: bool) -> Block | Component:
+    """A shared unit opens in all its places or in none. A member of a common cause, which goes by its name, in none."""
+    if not plant.owners:
+        return plant
+    vital = set(_vital(plant.root))
+    named = {member for cause in plant.common_causes for member in cause.members}
+
+    def changed(node: Block | Component) -> Block | Component:
         if isinstance(node, Block):
-            return block(node, vital)
-        return _series(node) if node.modes and node.count == ONE and may_open(node, vital) else node
+            return block(node)
+        if node.modes and node.count == ONE and node.name not in named and may_open(node, node.name in vital):
+            return _series(node)
+        return node
 
-    def block(node: Block, vital: bool) -> Block:
-        return replace(node, members=tuple(changed(it, vital and node.kind == "series") for it in node.members))
+    def block(node: Block) -> Block:
+        return replace(node, members=tuple(map(changed, node.members)))
 
-    return replace(plant, root=block(plant.root, True)) if plant.owners else plant
+    root = block(plant.root)
+    return replace(plant, root=root, shared_units=shared_units_of(root))
+
+
+def _vital(block: Block) -> Iterator[str]:
+    """The components that have only series above them."""
+    for member in block.members if block.kind == "series" else ():
+        if isinstance(member, Block):
+            yield from _vital(member)
+        else:
+            yield member.name

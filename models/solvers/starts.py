@@ -35,11 +35,13 @@ def _as_new(part: Component) -> Component:
 def _forgets(part: Component) -> bool:
     """Whether all its histories meet: at a failure that may come at any age, or else at a repair that is sure to come.
 
-    A hidden failure must be looked for whichever stage is known.
+    A hidden failure must be looked for whichever stage is known, and be found whichever it came in.
     """
     if len(part.stages) > 1 and not all(stage.wear for stage in part.stages):
         return False
     if part.hidden and not all(stage.inspection.every for stage in part.stages):
+        return False
+    if part.hidden and part.misreads and len(part.stages) > 1:
         return False
     lives = [life for stage in part.stages for life in (stage.wear, stage.shock) if life]
     if not any(life.fixed or FAMILIES[life.family].bounded for life in lives):

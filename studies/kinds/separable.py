@@ -42,6 +42,8 @@ SUPPORTS = (
     | {f.DEMAND, f.SHORTFALL_COST}
     | {f.STAGES, f.PREVENTIVE, f.PREVENTIVE_CALENDAR, f.INSPECTION_CALENDAR, f.OPPORTUNISTIC, f.OPPORTUNISTIC_AGE}
     | {f.WEAR_WHILE_DOWN, f.CAUSE_ONLY, f.OVERRUN_WAITS, f.RESTART, f.DOWNTIME_COST, f.WAGES, f.LIFE_CYCLE, f.DISCOUNT}
+    | {f.INSPECTION_FINDS, f.DIAGNOSTICS, f.TEST_COVERAGE, f.IDLE_WEAR, f.START_FAILURE, f.SWITCH_BACK}
+    | {f.LOAD_SHARING, f.NETWORK, f.SHARED_UNITS, f.COMMON_CAUSES}
 )
 
 #: How each metric adds up ("independent", "halting" or "sum"), and the components of each block.
@@ -137,7 +139,7 @@ def _shape(binding: Binding, quantities: list[str]) -> _Shape:
             continue
         part = divide(model.form, name == "reliability")
         costs = name in ("cost_rate", LIFE_CYCLE) and model.downtime_cost == model.shortfall_cost == ZERO
-        _require(part.plant.root.kind == "series" and (name in _CHANCES or costs))
+        _require(part.is_series and (name in _CHANCES or costs))
         _require(part.how == "independent" or (part.how == "halting" and name in _CHANCES[:2]))
         sums[name] = "sum" if costs else part.how
         blocks |= {frozenset(component.name for component in member.plant.components) for member, _ in part.members}

@@ -1,12 +1,11 @@
 """Reads a model as components: their structure, crews and rules."""
 
-from collections import Counter
 from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any, TypeVar
 
 from ...models.numbers import ONE, ZERO, Slot
-from ...models.plant import Block, CommonCause, Component, Crew, Load, Plant, SharedUnit, components_of, places_of
+from ...models.plant import Block, CommonCause, Component, Crew, Load, Plant, components_of, shared_units_of
 from . import limits
 from . import quantities as q
 from .common_causes import CommonCauses, among
@@ -83,7 +82,6 @@ class PlantReader:
         causes = self._common_causes(fields.get("common_causes"))
         root = self._root(fields.get("structure"), written)
         causes = [among(cause, self._placed) for cause in causes]
-        places = Counter(component.name for component in places_of(root))
         claims = Claims(reader, reader.entries(fields.get("crews"), "crews by name"), listed)
         crews = [self._bearing_on(partial(self._crew, name, claims), lambda crew: crew.serves) for name in claims.crews]
         return Plant(
@@ -96,7 +94,7 @@ class PlantReader:
             shutdowns=tuple(shutdowns.held),
             setup_cost=reader.slot(fields.get("setup_cost"), q.COST),
             common_causes=tuple(cause for cause in causes if cause.members),
-            shared_units=tuple(SharedUnit((name,)) for name, count in places.items() if count > 1),
+            shared_units=shared_units_of(root),
         )
 
     def _common_causes(self, node: Node | None) -> list[CommonCause]:

@@ -100,7 +100,7 @@ class Division:
             part = divide(simple)
         if part.how == "whole" and len(self._vary) > _FEW_IN_A_WHOLE and not self.stand_in:
             raise NotDivided("its parts affect each other")
-        if part.how == "whole" or part.plant.root.kind != "series":
+        if part.how == "whole" or not part.is_series:
             return "independent", [Member(part.plant, ONE)]
         return part.how, list(_in_series(part))
 
@@ -226,7 +226,7 @@ class Division:
 def _in_series(part: Part) -> Iterator[Member]:
     """A series within a series adds its members to the outer one."""
     for member, copies in part.members:
-        if member.how == part.how and member.plant.root.kind == "series" and copies == ONE:
+        if member.how == part.how and member.is_series and copies == ONE:
             yield from _in_series(member)
         else:
             yield Member(member.plant, copies)

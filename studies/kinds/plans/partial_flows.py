@@ -62,7 +62,7 @@ def _flows(node: Block | Component, numbers: Numbers, demand: float) -> set[floa
 
 
 def _sums(block: Block, numbers: Numbers, demand: float) -> set[float]:
-    """Some of them may never occur, which costs only time."""
+    """Some of them may never occur, which costs only time. A network's flow is such a sum too: that of a cut."""
     sums: set[float] = set()
     for member in block.members:
         own = _flows(member, numbers, demand)

@@ -81,9 +81,11 @@ def _joined(one: Task, other: Task) -> Task:
 
 
 def _on_standby(plant: Plant, numbers: Numbers) -> set[str]:
-    """The components that stand idle for much of the time, so that their running time has no date."""
+    """The components that stand idle for much of the time, or share a load, so that their age has no date."""
     idle = set()
     for block in plant.root.blocks():
+        if block.loads or not block.switch_back:
+            idle |= {component.name for component in components_of(block)}
         running = 0.0
         for member in block.members if block.kind == "standby" else ():
             if block.rotate is not None or running >= numbers.first(block.need):
