@@ -26,11 +26,11 @@ from ..variants import size_of
 from . import combine, conditionals, periodic, steady
 from .bdd import Unit, diagram_of, name_of
 from .conditionals import ALWAYS_DOWN, ALWAYS_UP, Conditional, Shares
-from .shared_units import modules_of, present
 from .dispatch import tested_units
 from .joint_outages import JointOutages
 from .outcome import LongRun
 from .parts import Part, divide
+from .shared_units import modules_of, present
 
 #: The parts must give the plant's own unavailability to this relative error, which is that of the roughest average.
 _AGREEMENT = 1e-5

@@ -83,7 +83,11 @@ def _to_keep(indices: _Indices) -> Iterator[str]:
 
 def _leading_cut(lines: list[dict[str, Any]], has_shutdowns: bool) -> Iterator[str]:
     for line in lines[:1]:
-        about = "an estimated" if line.get("without_common_causes", line)["basis"] == "estimate" else "up to"
-        yield f"The leading cut set is {cut_set_words(line)}, with {about} {percent(line['share'])} of the downtime."
+        share = f"{percent(line['share'])} of the downtime"
+        if line["count"] > 1:
+            share = f"up to {share} over its {amount(line['count'])} choices of copies"
+        if line.get("without_common_causes", line)["basis"] == "estimate":
+            share += " (an estimate)"
+        yield f"The leading cut set is {cut_set_words(line)}, with {share}."
     if lines and has_shutdowns:
         yield "Shutdowns stop the plant too, and are in no cut set."
