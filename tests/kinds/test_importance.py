@@ -24,11 +24,15 @@ def importance(model, **keys):
 
 
 def measures(usual, worst, best):
-    return [float(worst - best), float(1 - best / usual), float(worst / usual), float(usual / best) if best else None]
+    return [float(worst - best), float(1 - best / usual), float(worst / usual), float(usual / best) if best else math.inf]
+
+
+def found_in(index):
+    return [math.inf if index[key] is None else index[key] for key in MEASURES]
 
 
 def assert_measures(index, usual, worst, best, rel=1e-9):
-    assert [index[key] for key in MEASURES] == pytest.approx(measures(usual, worst, best), rel=rel, abs=0)
+    assert found_in(index) == pytest.approx(measures(usual, worst, best), rel=rel, abs=0)
 
 
 def down(model):
@@ -63,7 +67,7 @@ def test_independent_units_match_the_list_of_all_states(seed):
     for name in counts:
         first = units.index(name)
         expected = measures(unavailability(), unavailability(first, 1), unavailability(first, 0))
-        assert [details["indices"][name][key] for key in MEASURES] == pytest.approx(expected, rel=1e-9, abs=1e-80)
+        assert found_in(details["indices"][name]) == pytest.approx(expected, rel=1e-9, abs=1e-80)
 
     minimal = Counter(
         tuple(sorted(name for name, up in zip(units, state, strict=True) if not up))
@@ -112,7 +116,7 @@ def test_copies_that_share_a_crew_are_solved_again_with_one_held(kind):
 def test_a_dependent_group_is_solved_by_itself_within_a_series_that_halts():
     components = {"duty": markov_unit(100, 10), "spare": markov_unit(100, 10), "valve": unit(weibull(1, 500), 5)}
     model = {"components": components, "structure": {"series": [{"standby": ["duty", "spare"]}, "valve"]}}
-    details = importance(model | {"while_down": {"repairs": "cause_only"}}, method="exact")
+    details = importance(model | {"while_down": {"repairs": "cause"}}, method="exact")
     pair = 0.005 / 1.1  # down for each unit of time up
     usual = (pair + 0.01) / (1.01 + pair)
     assert_measures(details["indices"]["spare"], usual, 0.11 / 1.11, 0.01 / 1.01, 1e-7)
