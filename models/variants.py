@@ -8,6 +8,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 
 from . import features as f
+from .copies import copies_of, size_of
 from .edits import among, with_components
 from .links import reached
 from .numbers import ONE, ZERO, Numbers, Slot
@@ -23,10 +24,6 @@ _HEEDLESS |= {f.COUNT, f.PARALLEL, f.NEED, f.NETWORK, f.SHARED_UNITS, f.CREWS, f
 _HEEDLESS |= {f.DIAGNOSTICS, f.WEAR_WHILE_DOWN, f.OVERRUN_WAITS, f.SETUP_COST}
 
 
-def copies_of(component: Component, numbers: Numbers) -> int:
-    return int(numbers.first(component.count))
-
-
 def is_up(block: Block, numbers: Numbers, working: Callable[[Component], int]) -> bool:
     """The structure function. `working` gives how many of a component's copies work."""
     able = [is_up(it, numbers, working) if isinstance(it, Block) else working(it) for it in block.members]
@@ -35,11 +32,6 @@ def is_up(block: Block, numbers: Numbers, working: Callable[[Component], int]) -
     if block.kind == "series":
         return sum(able) >= max(size_of(block, numbers), 1)
     return sum(able) >= numbers.first(block.need)
-
-
-def size_of(block: Block, numbers: Numbers) -> int:
-    """Its number of members, counting copies."""
-    return sum(1 if isinstance(it, Block) else copies_of(it, numbers) for it in block.members)
 
 
 def stops_without(plant: Plant, numbers: Numbers, out: Mapping[str, int]) -> bool:

@@ -46,7 +46,7 @@ def spread(case: Case, runner: Runner, exact: dict[str, list[float]]) -> dict[st
     return notes
 
 
-def _run(runner: Runner, histories: int, marks: Array, events: float, logged: int = 0) -> Run | None:
+def with_diary(runner: Runner, histories: int, marks: Array, events: float, logged: int = 0) -> Run | None:
     tables, layout = runner.prototype.tables, runner.prototype.layout
     columns = diary.COLUMNS * len(layout.names if layout else ()) + len(tables.repairs)
     return runner.run(
@@ -64,7 +64,7 @@ def _precise_run(case: Case, runner: Runner, marks: Array) -> Run:
     """Grows until the q90s reach the precision, or the events or the room are used up."""
     request = case.request
     budget = _BUDGET * request.max_events
-    run = _run(runner, _FIRST, marks, request.max_events / 2) or _run(runner, 1, marks, request.max_events)
+    run = with_diary(runner, _FIRST, marks, request.max_events / 2) or with_diary(runner, 1, marks, request.max_events)
     if run is None:
         raise SolverError(
             f"{BLOCKS} histories for the spread take more than the limit of {request.max_events:,} events; "
@@ -78,7 +78,7 @@ def _precise_run(case: Case, runner: Runner, marks: Array) -> Run:
     histories = int(min(most, run.histories * max(1.5 * (max(errors) / request.precision) ** 2, 16)))
     if histories <= run.histories:
         return run
-    return _run(runner, histories, marks, 2 * budget) or run
+    return with_diary(runner, histories, marks, 2 * budget) or run
 
 
 def _outcomes(case: Case, run: Run) -> dict[str, Array]:
@@ -161,7 +161,7 @@ def _crews(case: Case, plant: Plant, runner: Runner, run: Run) -> dict[str, Any]
 
 def _timeline(case: Case, runner: Runner) -> dict[str, Any]:
     """Of some histories, the one in the middle by downtime and then by cost. Each spell is [from, to, activity]."""
-    run = _run(runner, 1, np.array([case.end]), case.request.max_events, _LOG_ENTRIES + 1)
+    run = with_diary(runner, 1, np.array([case.end]), case.request.max_events, _LOG_ENTRIES + 1)
     if run is None:
         return {"until": 0.0, "units": {}, "plant": []}
     totals = run.totals[:, -1]

@@ -1,11 +1,11 @@
 """The share of the time for which several units of a plant are out together, from the states of its chain."""
 
-import math
 from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
 
+from ..copies import chance_among
 from ..edits import with_components
 from ..layout import lay_out
 from ..numbers import ONE, Numbers
@@ -32,14 +32,10 @@ class JointOutages:
         self._able = chain.conditions["able"]
 
     def all_out(self, out: Mapping[str, int]) -> float:
-        """The mean over all the ways to choose so many copies of each.
-
-        Where d of a component's n copies are out, k chosen ones are among them with the chance C(d, k) / C(n, k).
-        """
+        """The mean over all the ways to choose so many copies of each."""
         share = self._time
         for name, chosen in out.items():
             copies = self._units[name].values()
             down = np.sum([~self._able[:, units].all(axis=1) for units in copies], axis=0)
-            ways = math.comb(len(copies), chosen)
-            share = share * np.array([math.comb(it, chosen) / ways for it in range(len(copies) + 1)])[down]
+            share = share * chance_among(down, len(copies), chosen)
         return float(share.sum())

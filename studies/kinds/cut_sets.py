@@ -8,10 +8,12 @@ import math
 import sys
 from collections.abc import Mapping
 from contextlib import suppress
+from dataclasses import replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from ...models.errors import NotExact, SolverError
+from ...models.copies import copies_of
+from ...models.errors import ModelError, NotExact, SolverError
 from ...models.methods import FAILED
 from ...models.numbers import Numbers
 from ...models.plant import CommonCause, Plant
@@ -19,7 +21,7 @@ from ...models.simplify import simplified
 from ...models.solvers.cut_sets import Cut, leading_cuts
 from ...models.solvers.leverage import Leverage
 from ...models.values import YES, chance_of
-from ...models.variants import by_itself, can_watch, copies_of, stops_without, watching, without_causes
+from ...models.variants import by_itself, can_watch, stops_without, watching, without_causes
 from ..reading import limits
 from .findings import Findings
 from .variants import Outage, Variant, leverage_of, of_downtime, solved_alike
@@ -29,7 +31,7 @@ _SURPLUS = 3
 #: The most common causes for which the sets that they favour are sought.
 _MOST_CAUSES = 10
 #: A cut set's simulation has this precision and this share of the events. Past the last error, an estimate is better.
-_PRECISION, _SHARE_OF_EVENTS, _WORST_ERROR = 0.02, 0.05, 0.3
+_PRECISION, _SHARE_OF_EVENTS, _WORST_ERROR = 0.02, 0.05, 0.2
 _Out = tuple[tuple[str, int], ...]
 
 
@@ -55,7 +57,9 @@ class _Outages:
         self._evaluator, self._leverage, self._label = findings.evaluator, leverage, label
         self._plant, self._numbers = variant
         self._components = {it.name: it for it in self._plant.components if copies_of(it, self._numbers)}
+        self._known: dict[_Out, _Figure] = {}
         request = findings.study.request
+        self._exact_only = request.method == "exact"
         events = max(int(_SHARE_OF_EVENTS * request.max_events), min(request.max_events, 100_000))
         self._request = of_downtime(request, method="auto", precision=_PRECISION, max_events=events)
 
@@ -117,16 +121,40 @@ class _Outages:
                 value += chance * math.prod(self._chances[name] ** n for name, n in out if name not in cause.members)
         return _Figure(min(value, 1.0), "estimate")
 
-    def quickly(self, out: _Out) -> _Figure:
-        exact = self._exactly(dict(out))
-        return self.estimate(out) if exact is None else _Figure(exact)
+    def quickly(self, sets: list[_Out]) -> dict[_Out, _Figure]:
+        """Exactly, or from one simulation of the plant for all of them, or else as estimates."""
+        new = [out for out in sets if out not in self._known]
+        exact = {out: _Figure(value) for out in new if (value := self._exactly(dict(out))) is not None}
+        logged = self._logged([out for out in new if out not in exact and self._shows_in_diary(out)])
+        self._known |= {out: exact.get(out) or logged.get(out) or self.estimate(out) for out in new}
+        return {out: self._known[out] for out in sets}
+
+    def _shows_in_diary(self, out: _Out) -> bool:
+        """Whether that is the best way to have it."""
+        parts = [part for name, _ in out for part in self._components[name].with_modes]
+        return not (any(part.opportunistic for part in parts) or can_watch(self._plant, set(dict(out))))
+
+    def _logged(self, sets: list[_Out]) -> dict[_Out, _Figure]:
+        """Those that were seen often enough."""
+        if not sets or self._exact_only:
+            return {}
+        from ...models.simulation.logged_outages import logged_outages
+
+        request, found = self._request, None
+        with suppress(ModelError, SolverError):
+            found = logged_outages(self._plant, self._numbers, list(map(dict, sets)), request.seed, request.max_events)
+        seen = zip(sets, found or (), strict=False)
+        return {
+            out: _Figure(it.share, "simulation", it.error) for out, it in seen if it.error < _WORST_ERROR * it.share
+        }
 
     def figures(self, sets: list[_Out]) -> dict[_Out, _Figure]:
         """In place of an estimate, where it can, it solves a plant that is down just when the set is out."""
-        found = {out: self.quickly(out) for out in sets}
+        found = self.quickly(sets)
         rough = [out for out in sets if found[out].basis == "estimate" and can_watch(self._plant, set(dict(out)))]
+        request = replace(self._request, method="exact") if self._exact_only else self._request
         variants = {(self._label, out): watching(self._plant, self._numbers, dict(out)) for out in rough}
-        for out, solved in zip(rough, self._evaluator.of_variants(variants, self._request), strict=True):
+        for out, solved in zip(rough, self._evaluator.of_variants(variants, request), strict=True):
             if solved.method[0] != FAILED and (outage := Outage.of(solved)).error <= _WORST_ERROR * outage.down:
                 found[out] = _Figure.of(outage)
         return found
@@ -183,7 +211,8 @@ def _of_components(
             return math.log(figure.value) + math.log(whole.count(out))
         return cuts[out].weight if cuts[out].weight - math.log(whole.count(out)) < -700 else -math.inf
 
-    leading = sorted(cuts, key=lambda out: -log_total(out, apart.quickly(out)))[: limits.CUT_SETS]
+    rough = apart.quickly(list(cuts))
+    leading = sorted(cuts, key=lambda out: -log_total(out, rough[out]))[: limits.CUT_SETS]
     figures = whole.figures(leading)
     if len(cuts) == 1 and whole.count(leading[0]) == 1 and not (plant.shutdowns or plant.overrun_waits):
         figures[leading[0]] = _Figure.of(usual)

@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ...models.copies import copies_of
 from ...models.errors import NotExact
 from ...models.methods import FAILED
 from ...models.numbers import Numbers
@@ -22,7 +23,7 @@ from ...models.simplify import simplified
 from ...models.solvers.conditionals import Shares
 from ...models.solvers.leverage import Leverage
 from ...models.solvers.parts import Part
-from ...models.variants import copies_of, held, runs_on, stops_without, without_causes
+from ...models.variants import held, runs_on, stops_without, without_causes
 from ..evaluation.points import Points
 from ..reading import limits
 from . import importance_told

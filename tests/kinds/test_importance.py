@@ -12,7 +12,9 @@ import pytest
 from plants import CONFIGS, ask, codes, exponential, markov_unit, solve, unit, weibull
 from structures import flow_of, grid, names_in, random_case
 
-from availopt.studies import InputError, RunError, run
+from availopt.models.simulation.logged_outages import logged_outages
+from availopt.models.solvers.joint_outages import JointOutages
+from availopt.studies import InputError, RunError, load, run
 from availopt.studies.reading import limits
 
 MEASURES = ("birnbaum", "fussell_vesely", "raw", "rrw")
@@ -24,7 +26,12 @@ def importance(model, **keys):
 
 
 def measures(usual, worst, best):
-    return [float(worst - best), float(1 - best / usual), float(worst / usual), float(usual / best) if best else math.inf]
+    return [
+        float(worst - best),
+        float(1 - best / usual),
+        float(worst / usual),
+        float(usual / best) if best else math.inf,
+    ]
 
 
 def found_in(index):
@@ -160,9 +167,12 @@ def test_units_that_are_tested_together_are_not_independent():
 
 def test_shutdowns_are_left_when_a_component_is_never_out():
     shutdown = {"every": 1000, "takes": 10, "work": {"x": "fix"}}
-    details = importance({"components": {"x": markov_unit(100, 5)}, "shutdowns": {"turnaround": shutdown}})
+    model = {"components": {"x": markov_unit(100, 5)}, "shutdowns": {"turnaround": shutdown}}
+    details = importance(model, method="exact")
     assert details["indices"]["x"]["never_out"] == pytest.approx(0.01)
-    assert details["cut_sets"][0]["basis"] == "estimate"
+    assert details["cut_sets"][0]["basis"] == "estimate" and "(an estimate)" in " ".join(details["summary"])
+    (line,) = importance(model)["cut_sets"]
+    assert abs(line["unavailability"] - (down(model) - 0.01)) < 4 * line["error"]
 
 
 def test_a_component_with_modes_is_held_whole():
@@ -183,7 +193,7 @@ def test_simulated_measures_lie_within_their_errors_of_the_exact_ones():
             assert abs(found[key] - value) < 4 * found[f"{key}_error"] < 0.2 * value
 
 
-def test_cut_sets_of_a_simulated_plant_are_simulated_or_called_estimates():
+def test_cut_sets_of_a_simulated_plant_are_simulated_too():
     def model(life):
         components = {"x": unit(life, exponential(10), count=3)}
         return {"components": components, "structure": {"parallel": ["x"], "need": 2}, "crews": {"fitter": {"size": 1}}}
@@ -193,8 +203,26 @@ def test_cut_sets_of_a_simulated_plant_are_simulated_or_called_estimates():
     weights = [1, 0.3, 0.06, 0.006]
     assert line["basis"] == "simulation"
     assert abs(line["unavailability"] - (weights[2] / 3 + weights[3]) / sum(weights)) < 4 * line["error"]
-    details = importance(nearly_markov, precision=0.02)
-    assert details["cut_sets"][0]["basis"] == "estimate" and "(an estimate)" in " ".join(details["summary"])
+    (line,) = importance(nearly_markov, precision=0.02)["cut_sets"]
+    assert line["basis"] == "simulation"
+    assert abs(line["unavailability"] - queue_down(3, 2) / 3) < 4 * line["error"] < 0.05 * line["unavailability"]
+
+
+def test_diaries_give_the_joint_outages_of_a_chain():
+    modes = {name: {"life": exponential(life), "corrective": "fix"} for name, life in (("seal", 90), ("shaft", 200))}
+    pump = {"modes": modes, "repairs": {"fix": {"takes": exponential(20)}}, "count": 3, "start_failure": 0.1}
+    model = {
+        "components": {"pump": pump, "valve": markov_unit(150, 9)},
+        "structure": {"series": [{"standby": ["pump"], "need": 2}, "valve"]},
+        "crews": {"fitter": {"size": 1}},
+        "common_causes": {"flood": {"members": ["pump", "valve"], "shock": exponential(700)}},
+    }
+    binding = load({"model": model}).source.bind({}, None)
+    plant, numbers = binding.model.form, binding.numbers({}, 1)[0]
+    sets = [{"pump": 2}, {"valve": 1}, {"pump": 3, "valve": 1}]
+    chain = JointOutages(plant, numbers)
+    for out, logged in zip(sets, logged_outages(plant, numbers, sets, 0, 1e6), strict=True):
+        assert abs(logged.share - chain.all_out(out)) < 4 * logged.error < 0.1 * logged.share
 
 
 def test_large_structures_are_not_listed():
