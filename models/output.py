@@ -5,6 +5,7 @@ from functools import reduce
 import numpy as np
 
 from .errors import ModelError
+from .max_flow import max_flow
 from .numbers import Array, Flags, Numbers, Slot
 from .plant import Block, Component, Diagram, Model, Plant
 
@@ -48,6 +49,9 @@ def when_new(node: Block | Component, numbers: Numbers) -> tuple[Flags, Array]:
     """Whether a block, or one copy of a component, is up when new, and its flow."""
     if isinstance(node, Component):
         return np.ones(1, dtype=bool), new_capacity(node, numbers)
+    if node.kind == "network":
+        ups, flows = zip(*(when_new(member, numbers) for member in node.members), strict=True)
+        return max_flow(node, [np.where(up, np.inf, 0.0) for up in ups]) > 0, max_flow(node, flows)
     present, working, total = np.zeros((3, 1))
     least = _UNLIMITED
     for member in node.members:

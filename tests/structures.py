@@ -7,6 +7,9 @@ from plants import markov_unit
 
 from availopt.studies import load
 
+BRIDGE = {"network": {"in": ["a", "b"], "a": ["c", "e"], "b": ["d", "e"], "e": ["c", "d"], "c": ["out"], "d": ["out"]}}
+PATHS = {"parallel": [{"series": list(path)} for path in ("ac", "bd", "aed", "bec")]}
+
 
 def random_network(rng, names):
     names = list(rng.permutation(names).tolist())

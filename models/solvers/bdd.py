@@ -73,9 +73,27 @@ class DecisionDiagram:
         measure is the sum over its nodes of P(reached)·(U(low) − U(high)), or of the equal A(high) − A(low) where those
         terms are smaller. Its error is thus a rounding of the lesser of U with the unit down and A with it up.
         """
-        step = max(_MOST_CELLS // len(self.level), 1)
-        pieces = [self._chances(up[:, at : at + step], down[:, at : at + step]) for at in range(0, up.shape[1], step)]
+        pieces = [self._chances(up[:, columns], down[:, columns]) for columns in self._pieces(up.shape[1])]
         return Evaluation._make(np.concatenate(columns, axis=-1) for columns in zip(*pieces, strict=True))
+
+    def least_cut(self, weights: Array) -> Array:
+        """The least sum of weights, which are (unit, candidate), over the sets of units whose loss stops the structure.
+
+        It is the shortest way to `DOWN`, where a low edge is as long as its unit's weight and a high one has no length.
+        """
+        found = []
+        for columns in self._pieces(weights.shape[1]):
+            own = weights[:, columns]
+            length = np.zeros((len(self.level), own.shape[1]))
+            length[UP] = np.inf
+            for unit, nodes, _, _ in self._levels:
+                length[nodes] = np.minimum(own[unit] + length[self.low[nodes]], length[self.high[nodes]])
+            found.append(length[self.root].copy())
+        return np.concatenate(found)
+
+    def _pieces(self, size: int) -> list[slice]:
+        step = max(_MOST_CELLS // len(self.level), 1)
+        return [slice(start, start + step) for start in range(0, size, step)]
 
     def _chances(self, up: Array, down: Array) -> Evaluation:
         count, size = len(self.level), up.shape[1]

@@ -8,11 +8,13 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from .. import features as f
-from ..numbers import Array, Flags, Numbers
+from ..max_flow import max_flow
+from ..numbers import Array, Flags, Numbers, Slot
 from ..output import ROUNDING, capacity, stage_capacities
 from ..plant import Account, Block, Component, Diagram, Plant
 from . import flows
 from .flows import Flow, TooWide, columns_of
+from .joint_flows import listed
 from .parts import Part
 
 Result = TypeVar("Result")
@@ -30,6 +32,8 @@ FLOWING = (
     | {f.SHUTDOWNS, f.SHUTDOWN_FIRST, f.SHUTDOWN_TIME, f.SHUTDOWN_COST}
     | {f.SHUTDOWN_WORK, f.SHUTDOWN_NTH, f.SHUTDOWN_AGE}
     | {f.STATES, f.STATE_COST, f.TRANSITION_COST}
+    | {f.INSPECTION_FINDS, f.DIAGNOSTICS, f.TEST_COVERAGE, f.FULL_TESTS, f.COMMON_CAUSES}
+    | {f.IDLE_WEAR, f.START_FAILURE, f.SWITCH_BACK, f.LOAD_SHARING, f.NETWORK, f.SHARED_UNITS}
 )
 #: In grains. Rounding each of the most units that a plant can have loses no more than this.
 _SLACK = 5000
@@ -47,10 +51,10 @@ class Leaf(NamedTuple):
 
 @dataclass(frozen=True)
 class Branch:
-    """A divided part: how many members it needs, and each member with its tree and its number of copies."""
+    """A divided part: the `column` of each of its blocks' needs, and each member with its tree and number of copies."""
 
     part: Part
-    need: Array
+    column: Callable[[Slot], Array]
     members: list[tuple[Part, "Leaf | Branch", Array]]
 
 
@@ -96,6 +100,8 @@ def _spanning(levels: list[Array]) -> Bounds:
 def _bounds(node: Block | Component, numbers: Numbers) -> Bounds:
     if isinstance(node, Component):
         return _spanning(stage_capacities(node, numbers))
+    if node.kind == "network":
+        return _of_network(node, [_bounds(member, numbers) for member in node.members])
     members = list(_present(node, numbers))
     if not members:
         return _spanning([np.zeros(1)])
@@ -109,6 +115,15 @@ def _bounds(node: Block | Component, numbers: Numbers) -> Bounds:
         if node.kind == "standby":
             most = np.minimum(most, numbers[node.need] * reduce(np.maximum, each))
     return Bounds(least, most, reduce(np.logical_and, [own.even for own, _ in members], least == most))
+
+
+def _of_network(network: Block, members: list[Bounds]) -> Bounds:
+    """While it is up, one path at least carries what its weakest member can."""
+    least = reduce(np.minimum, [own.least for own in members])
+    mosts = [own.most for own in members]
+    most = max_flow(network, mosts)
+    alike = (least == most) & (least == reduce(np.maximum, mosts))
+    return Bounds(least, most, reduce(np.logical_and, [own.even for own in members], alike))
 
 
 def _present(block: Block, numbers: Numbers) -> Iterator[tuple[Bounds, Array]]:
@@ -160,6 +175,10 @@ def _flow(tree: Tree, rows: slice, per_unit: Array, ceiling: float) -> Flow:
     members = [(_flow(member, rows, per_unit, ceiling), columns_of(count, rows)) for _, member, count in tree.members]
     if tree.part.how == "halting":
         return flows.least_while_halting(members)
-    if tree.part.plant.root.kind == "series":
+    if tree.part.is_graph:
+        each = [(part, *member) for (part, _, _), member in zip(tree.members, members, strict=True)]
+        top, chances = listed(tree.part, each, lambda slot: columns_of(tree.column(slot), rows))
+        return Flow.of(np.minimum(top.flow, np.ceil(ceiling)), chances)
+    if tree.part.is_series:
         return flows.least(members)
-    return flows.total(members, columns_of(tree.need, rows), np.ceil(ceiling))
+    return flows.total(members, columns_of(tree.column(tree.part.plant.root.need), rows), np.ceil(ceiling))

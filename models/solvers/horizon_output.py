@@ -87,4 +87,4 @@ def _tree(part: Part, flows: dict[Part, Flow], column: Callable[[int], Array]) -
         return Leaf(flows[part])
     counted = [(member, column(slot)) for member, slot in part.members]
     members = [(member, _tree(member, flows, column), count) for member, count in counted if count.any()]
-    return Branch(part, column(part.plant.root.need), members)
+    return Branch(part, column, members)

@@ -16,8 +16,10 @@ from ..numbers import Array, Indices, Numbers
 from ..output import when_new
 from ..plant import DESIGN, Account
 from . import flows
+from .block_flows import passed_down
 from .flow_tree import Branch, Leaf, Tree, in_pieces, lack_at
 from .flows import Adder, Flow, Tally
+from .joint_flows import listed
 from .quadrature import nodes_between
 
 _ORDER = 12
@@ -75,9 +77,28 @@ class _Tracer(NamedTuple):
         members = [(self.traced(member), count) for _, member, count in tree.members]
         if tree.part.how == "halting":
             return _halting(members)
-        if tree.part.plant.root.kind == "series":
+        if tree.part.is_graph:
+            return self._graph(tree, [member for member, _ in members])
+        if tree.part.is_series:
             return _series(members)
-        return _parallel(members, self._when_new(tree), float(tree.need[0]))
+        return _parallel(members, self._when_new(tree), self.numbers.first(tree.part.plant.root.need))
+
+    def _graph(self, branch: Branch, members: list[_Traced]) -> _Traced:
+        """State by state, as in a chain."""
+        own = [Flow(member.flow.levels / self.per_unit, member.flow.chances) for member in members]
+        each = [(part, flow, count) for (part, _, count), flow in zip(branch.members, own, strict=True)]
+        top, chances = listed(branch.part, each, branch.column)
+
+        def pass_on(lost: Array) -> None:
+            by_level = [np.zeros((len(flow.levels), lost.shape[1])) for flow in own]
+            for copy, share in passed_down(top, self.numbers, np.ones(len(lost)), self.demand):
+                place, rows = copy.leaf
+                by_level[place] += flows.sums_by_place(rows, lost * share[:, None], len(by_level[place]))
+            for member, amounts in zip(members, by_level, strict=True):
+                member.pass_on(amounts)
+
+        levels = flows.in_grains(top.flow, self.per_unit)
+        return _regrouped(_Traced(Flow(levels, chances), pass_on), levels)
 
     def _when_new(self, branch: Branch) -> list[Array]:
         """A member that limits nothing is counted from the demand."""

@@ -16,12 +16,13 @@ from .quadrature import gauss
 
 #: Downtime is not broken down if a diagram's nodes, times the points at which it is evaluated, are above this.
 _MOST_EVALUATED = 3e8
+_CONSTANTS = Numbers([np.zeros(1), np.ones(1)], 1)
 
 
 def chances_apart(block: Block, numbers: Numbers, members: Counted) -> Chances:
     if block.kind != "network":
         return k_of_n.chances(block, numbers, members)
-    diagram, places = over_members(block, numbers)
+    diagram, places = over_members(block)
     return evaluated(diagram, [members[place][0] for place in places])
 
 
@@ -29,7 +30,7 @@ def shares_apart(block: Block, numbers: Numbers, members: Counted) -> list[Array
     """The weight with which each member's downtime counts in the block's. None if that takes too long."""
     if block.kind != "network":
         return k_of_n.shares(block, numbers, members)
-    diagram, places = over_members(block, numbers)
+    diagram, places = over_members(block)
     up, down, _ = _tables([members[place][0] for place in places])
     weights = _shares(diagram, up, down)
     if weights is None:
@@ -37,9 +38,9 @@ def shares_apart(block: Block, numbers: Numbers, members: Counted) -> list[Array
     return list(weights[np.argsort(places)])
 
 
-def over_members(network: Block, numbers: Numbers) -> tuple[DecisionDiagram, list[int]]:
+def over_members(network: Block) -> tuple[DecisionDiagram, list[int]]:
     """The diagram in which each member is one unit, and the place of each of its units among the members."""
-    diagram = diagram_of(_by_place(network), numbers)
+    diagram = diagram_of(_by_place(network), _CONSTANTS)
     return diagram, [int(unit.name) for unit in diagram.units]
 
 

@@ -3,28 +3,19 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from functools import reduce
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from .. import features as f
+from ..errors import NotExact
 from ..numbers import Array, Numbers, stack
-from ..output import ROUNDING, capacity, stage_capacities, when_new
-from ..plant import CAUSES, SHUTDOWN, WORN, Account, Block, Component, Diagram, Plant
+from ..output import capacity, stage_capacities
+from ..plant import CAUSES, SHUTDOWN, WORN, Account, Block, Component, Diagram, Plant, components_of
+from .block_flows import Node, node_of, passed_down
 from .chain import Chain, diagram_chain
 from .flows import TRICKLE, narrowed
-
-
-class _Node(NamedTuple):
-    """A block, or one copy of a component or mode. Its `flow` is (state, candidate).
-
-    A copy with modes has them as its `members`, after its own unit. Any other has a `condition`.
-    """
-
-    of: Block | Component
-    flow: Array
-    members: list["_Node"]
-    condition: NDArray[Any] | None = None
 
 
 def flow_by_state(form: Plant | Diagram, chain: Chain, numbers: Numbers) -> Array:
@@ -41,31 +32,34 @@ def _levels(capacities: list[Array]) -> Array:
     return narrowed(np.maximum(stack(capacities, max(map(len, capacities))), TRICKLE))
 
 
-def _tree(plant: Plant, chain: Chain, numbers: Numbers) -> _Node:
+def _tree(plant: Plant, chain: Chain, numbers: Numbers) -> Node:
+    """The conditions of the units come in the order written, a shared one's where it first stands."""
     assert chain.conditions is not None
-    return _block(plant.root, iter(chain.conditions.T), numbers, len(chain.up))
+    _require_known_duties(plant)
+    units = iter(chain.conditions.T)
+    copies: dict[str, list[Node]] = {}
+    for component in plant.components:
+        copies[component.name] = [_copy(component, units, numbers) for _ in range(int(numbers.first(component.count)))]
+
+    def copies_of(member: Block | Component) -> list[Node] | None:
+        return copies[member.name] if isinstance(member, Component) else None
+
+    return node_of(plant.root, copies_of, numbers.first, len(chain.up))
 
 
-def _block(block: Block, units: Iterator[NDArray[Any]], numbers: Numbers, states: int) -> _Node:
-    """`units` gives their conditions in the order written."""
-    members = []
-    for member in block.members:
-        if isinstance(member, Block):
-            members.append(_block(member, units, numbers, states))
-        else:
-            members += [_copy(member, units, numbers) for _ in range(int(numbers.first(member.count)))]
-    if block.kind == "series" and members:
-        return _Node(block, reduce(np.minimum, [member.flow for member in members]), members)
-    need = numbers.first(block.need)
-    total, working = np.zeros((2, states, 1))
-    for node in members:
-        runs = block.kind != "standby" or working < need
-        total = total + np.where(runs, node.flow, 0.0)
-        working = working + (node.flow[:, :1] > 0)
-    return _Node(block, np.where(working >= need, total, 0.0), members)
+def _require_known_duties(plant: Plant) -> None:
+    """Who is on duty in a block is told by which of its units run, unless something else has a say in that."""
+    shared = {name for unit in plant.shared_units for name in unit.members}
+    standby = [block for block in plant.root.blocks() if block.kind == "standby"]
+    may_idle = {inner for block in standby for inner in block.blocks() if inner is not block}
+    for block in (block for block in standby if not block.switch_back):
+        if block in may_idle or any(component.name in shared for component in components_of(block)):
+            problem = "and that holds a shared unit or lies within another"
+            raise NotExact(f"the plant {f.SWITCH_BACK.words}, {problem} ({f.SWITCH_BACK.key})")
 
 
-def _copy(component: Component, units: Iterator[NDArray[Any]], numbers: Numbers) -> _Node:
+def _copy(component: Component, units: Iterator[NDArray[Any]], numbers: Numbers) -> Node:
+    """One with modes has them as its members, after its own unit."""
     if not component.modes:
         return _unit(component, next(units), stage_capacities(component, numbers))
     members = [
@@ -74,12 +68,12 @@ def _copy(component: Component, units: Iterator[NDArray[Any]], numbers: Numbers)
     ]
     least = reduce(np.minimum, [member.flow for member in members])
     usual = _levels([capacity(component.capacity, numbers)])
-    return _Node(component, np.where(np.isinf(least), usual, least), members)
+    return Node(component, np.where(np.isinf(least), usual, least), members, runs=members[0].runs)
 
 
-def _unit(part: Component, condition: NDArray[Any], capacities: list[Array]) -> _Node:
+def _unit(part: Component, condition: NDArray[Any], capacities: list[Array]) -> Node:
     flow = np.where(condition["able"][:, None], _levels(capacities)[condition["stage"]], 0.0)
-    return _Node(part, flow, [], condition)
+    return Node(part, flow, [], condition, condition["runs"][:, None])
 
 
 def blame_states(
@@ -98,28 +92,9 @@ def blame_states(
     overruns = np.bincount(blames["account"], (lost * held_up)[blames["at"]] * blames["share"])
     for place in np.flatnonzero(overruns):
         found[chain.accounts[place]] += overruns[place]
-    for account, amount in _passed_down(root, numbers, lost * ~held_up, demand):
-        found[account] += amount
+    for unit, own in passed_down(root, numbers, lost * ~held_up, demand):
+        assert isinstance(unit.of, Component)
+        causes = np.where(unit.leaf["able"], WORN, unit.leaf["cause"])
+        for cause, amount in zip(CAUSES, np.bincount(causes, own, len(CAUSES)).tolist(), strict=True):
+            found[unit.of.name, cause] += amount
     return found
-
-
-def _passed_down(node: _Node, numbers: Numbers, lost: Array, demand: float) -> Iterator[tuple[Account, float]]:
-    if isinstance(node.of, Component) and node.condition is not None:
-        causes = np.where(node.condition["able"], WORN, node.condition["cause"])
-        for cause, amount in zip(CAUSES, np.bincount(causes, lost, len(CAUSES)).tolist(), strict=True):
-            yield (node.of.name, cause), amount
-    elif node.members:
-        weights = _weights(node, numbers, demand)
-        whole = weights.sum(axis=0)
-        for member, weight in zip(node.members, weights, strict=True):
-            yield from _passed_down(member, numbers, np.where(weight > 0, lost * weight / whole, 0.0), demand)
-
-
-def _weights(node: _Node, numbers: Numbers, demand: float) -> Array:
-    """In proportion to which a node passes its loss to its members, as (member, state)."""
-    flows = np.array([member.flow[:, 0] for member in node.members])
-    if isinstance(node.of, Component) or node.of.kind == "series":
-        return np.asarray(1.0 * (flows <= node.flow[:, 0] * (1 + ROUNDING) + np.sqrt(TRICKLE)))
-    new = np.array([when_new(member.of, numbers)[1] for member in node.members])
-    new = np.where(np.isinf(new), demand, new)
-    return np.where(flows < new * (1 - ROUNDING), new - flows, 0.0)

@@ -115,8 +115,10 @@ class _Builder:
 
     def part(self, part: Part) -> _Solved:
         if part in self.phased:
-            result = self.phased[part]
-            return _Solved(result, of_one_level(result, bounds_of(part.plant, self.numbers).most))
+            result, bounds = self.phased[part], bounds_of(part.plant, self.numbers)
+            if not self.has_one_level(bounds):
+                raise NotExact("units that are tested on fixed dates deliver several flows together (capacity)")
+            return _Solved(result, of_one_level(result, bounds.most))
         if part.how == "whole":
             return self.whole(part.plant)
         members = self._members(part)
@@ -131,7 +133,7 @@ class _Builder:
         else:
             return self.whole(part.plant)
         branches = [(member, solved.tree, count) for member, solved, count in members]
-        return _Solved(whole, Branch(part, self.numbers[root.need], branches))
+        return _Solved(whole, Branch(part, self.numbers.__getitem__, branches))
 
     def whole(self, form: Plant | Diagram) -> _Solved:
         """It is solved once for each set of numbers that it has in the batch."""
@@ -183,6 +185,8 @@ def _with_members(part: Part, members: tuple[tuple[Part, int], ...]) -> Part:
 
 def _is_clockwork(plant: Plant) -> bool:
     """Whether a unit's running time may repeat itself exactly. It cannot if it may fail at any age and is then new."""
+    if any(cause.after.fixed for cause in plant.common_causes):
+        return True
     for component in plant.components:
         for unit in component.modes or [component]:
             wears = [stage.wear for stage in unit.stages]

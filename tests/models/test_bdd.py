@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from structures import bound, flow_of, grid, names_in, random_case, states
+from structures import BRIDGE, bound, flow_of, grid, names_in, random_case, states
 
 from availopt.models.errors import NotExact
 from availopt.models.solvers import frontier
@@ -25,8 +25,7 @@ def test_a_diagram_is_up_in_just_the_states_in_which_its_structure_is(seed):
 
 def test_tiny_chances_keep_their_digits():
     """The bridge's cuts are two pairs and two triples."""
-    bridge = {"in": ["a", "b"], "a": ["c", "e"], "b": ["d", "e"], "e": ["c", "d"], "c": ["out"], "d": ["out"]}
-    diagram = diagram_for({"network": bridge})
+    diagram = diagram_for(BRIDGE)
     found = diagram.chances(np.ones((5, 1)), np.full((5, 1), 1e-40))
     birnbaum = {unit.name: value for unit, value in zip(diagram.units, found.birnbaum[:, 0], strict=True)}
     assert found.down[0] == pytest.approx(2e-80, rel=1e-12, abs=0)

@@ -28,7 +28,7 @@ def never_out(plant: Plant) -> bool:
 
 def runs_as_new(plant: Plant) -> bool:
     """Whether it has the flow of a new plant at all times outside its shutdowns."""
-    return never_out(plant) and {f.STAGE_CAPACITY, f.ROTATE}.isdisjoint(plant.survey.features)
+    return never_out(plant) and {f.STAGE_CAPACITY, f.ROTATE, f.SWITCH_BACK}.isdisjoint(plant.survey.features)
 
 
 @lru_cache(maxsize=512)

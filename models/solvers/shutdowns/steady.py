@@ -28,12 +28,18 @@ SUPPORTS = (
     | {f.STAGES, f.PREVENTIVE, f.PREVENTIVE_DEFER, f.OPPORTUNISTIC, f.OPPORTUNISTIC_AGE}
     | {f.MODES, f.REPAIR_RENEWS, f.START_STAGE, f.START_AGE}
     | {f.WEAR_WHILE_DOWN, f.CAUSE_ONLY, f.OVERRUN_WAITS, f.SETUP_COST}
+    | {f.NETWORK, f.SHARED_UNITS}
 )
+#: What only a chain follows across a shutdown.
+_IN_A_CHAIN = {f.DIAGNOSTICS, f.INSPECTION_FINDS, f.TEST_COVERAGE, f.COMMON_CAUSES}
+_IN_A_CHAIN |= {f.IDLE_WEAR, f.START_FAILURE, f.SWITCH_BACK, f.LOAD_SHARING}
 
 
 def long_run(plant: Plant, numbers: Numbers, detail: bool, asked: Period) -> LongRun:
     """`asked` gives the accuracy of renewal equations, and whether only the quick ones may be used."""
-    plant.require_within(SUPPORTS)
+    plant.require_within(SUPPORTS | _IN_A_CHAIN)
+    if not plant.lies_within(SUPPORTS):
+        return dispatch(lambda solver: solver.long_run, plant, numbers, detail)
     if not never_out(plant):  # a chain says who is to blame, which a course does not
         with suppress(NotExact):
             return dispatch(lambda solver: solver.long_run, plant, numbers, detail)
