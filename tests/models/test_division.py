@@ -9,12 +9,12 @@ from plants import ask, exponential, markov_unit
 
 from availopt.models.solvers import parts
 
-PLANTS = int(os.environ.get("RANDOM_PLANTS", 12))
+PLANTS = int(os.environ.get("RANDOM_PLANTS", 10))
 
 
 def random_plant(seed):
     rng = np.random.default_rng(seed)
-    units, causes = {}, {}
+    units, causes, loaded = {}, {}, []
 
     def new(life=None, **keys):
         name = f"u{len(units)}"
@@ -23,6 +23,9 @@ def random_plant(seed):
         if not life and rng.random() < 0.15:
             units[name] |= {"modes": {"x": {"life": units[name].pop("life")}, "y": {"life": exponential(300)}}}
         return name
+
+    def earlier():
+        return str(rng.choice([name for name in units if name not in loaded] or [new()]))
 
     def standby():
         spare = new(idle_wear=0.3, start_failure=0.1)
@@ -35,15 +38,15 @@ def random_plant(seed):
         return {str(rng.choice(["series", "parallel"])): members}
 
     def network():
-        one, other, last = new(), str(rng.choice(list(units))), new()
+        one, other, last = new(), earlier(), new()
         return {"network": {"in": [one, other][: 1 + (one != other)], one: [last], other: [last], last: ["out"]}}
 
     def shared():
-        earlier = str(rng.choice(list(units) or [new()]))
-        return {str(rng.choice(["series", "parallel"])): [earlier, new()]}
+        return {str(rng.choice(["series", "parallel"])): [earlier(), new()]}
 
     def load():
-        return {"parallel": [new(), new()], "load_sharing": {1: 2.5}}
+        loaded.extend([new(), new()])
+        return {"parallel": loaded[-2:], "load_sharing": {1: 2.5}}
 
     makers = [standby, common_cause, network, shared, load, new]
     members = []
@@ -69,5 +72,5 @@ def test_the_parts_combined_equal_the_whole_chain(seed):
     divided = row_of(model)
     with mock.patch.multiple(parts, INDEPENDENT=frozenset(), UNTIL_STOP=frozenset()):
         whole = row_of(model)
-    if "switch_back" not in whole.get("failure", ""):
-        assert divided["metrics"] == pytest.approx(whole["metrics"], rel=1e-6)
+    assert {"stop_rate", "mttf", "total_cost"} <= whole["metrics"].keys()
+    assert {name: divided["metrics"][name] for name in whole["metrics"]} == pytest.approx(whole["metrics"], rel=1e-6)

@@ -11,6 +11,7 @@ from scipy.integrate import quad
 from structures import BRIDGE, PATHS, bound, copies_in, flow_of, grid, names_in, random_case, states
 
 from availopt.models.solvers import frontier, parts
+from availopt.studies import InputError
 
 WEAR = {"while_down": {"wear": True}}
 
@@ -144,7 +145,8 @@ def test_a_network_past_the_limit_is_refused_by_name(monkeypatch):
     monkeypatch.setattr(frontier, "MOST_STATES", 10)
     structure = grid(3, 5)
     components = dict.fromkeys(sorted(names_in(structure)), unit(weibull(2, 100), 30))
-    assert "too interwoven" in solve({"components": components, "structure": structure} | WEAR)["failure"]
+    with pytest.raises(InputError, match="too interwoven"):
+        solve({"components": components, "structure": structure} | WEAR)
 
 
 def lost_by(block, flows, new, amount):
@@ -211,4 +213,4 @@ def test_the_output_of_a_large_network_is_refused_by_name_unless_one_path_meets_
     model = {"components": units, "structure": structure} | WEAR
     metrics = solve(model | {"demand": 10})["metrics"]
     assert metrics["production_availability"] == pytest.approx(metrics["availability"])
-    assert "(capacity)" in str(solve(model | {"demand": 30}))
+    assert "(capacity)" in str(ask(model | {"demand": 30}, {"kind": "evaluate", "method": "exact"}).warnings)
