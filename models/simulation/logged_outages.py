@@ -102,7 +102,7 @@ def _times_out(
 
 def _firsts(steps: _Steps) -> Indices:
     """Whether each is its owner's first."""
-    return np.diff(steps.owners, prepend=-1) != 0
+    return np.asarray(np.diff(steps.owners, prepend=-1) != 0)
 
 
 def _switches(flags: _Steps) -> _Steps:
