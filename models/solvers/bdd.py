@@ -16,13 +16,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ..errors import NotExact
-from ..numbers import Array, Indices, Numbers, Slot
+from ..numbers import ONE, Array, Indices, Numbers, Slot
 from ..plant import Block, Component, components_of, places_of
 from . import frontier, orders
 from .frontier import DOWN, UP
 
-#: The most steps that joining the diagrams of blocks may take, in each order that is tried.
-MOST_STEPS = 500_000
+#: The most steps that joining the diagrams of blocks may take, in each order that is tried, and the most nodes.
+MOST_STEPS, _MOST_NODES = 500_000, 2_000_000
 #: The most nodes times candidates that are held at once.
 _MOST_CELLS = 1 << 20
 _Node = Block | Component
@@ -41,15 +41,6 @@ class Evaluation(NamedTuple):
     up: Array
     down: Array
     birnbaum: Array
-
-
-class _Level(NamedTuple):
-    """The nodes of one unit. `edges` lead into them, and each node's begin at its place in `firsts`."""
-
-    unit: int
-    nodes: slice
-    edges: Indices
-    firsts: Indices
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,6 +67,22 @@ class DecisionDiagram:
         pieces = [self._chances(up[:, columns], down[:, columns]) for columns in self._pieces(up.shape[1])]
         return Evaluation._make(np.concatenate(columns, axis=-1) for columns in zip(*pieces, strict=True))
 
+    def with_stops(self, up: Array, down: Array, stops: Array) -> Array:
+        """The chances of being up and down and the rate of stops, from those of independent units.
+
+        The structure stops when a unit does that decides its state, so the rate is Σ wᵢ·Bᵢ, with wᵢ the unit's own and
+        Bᵢ its Birnbaum measure. That sum is gathered from the outcomes to the root, as the chances are.
+        """
+        found = np.empty((3, up.shape[1]))
+        for columns in self._pieces(up.shape[1]):
+            own_up, own_down, own_stops = up[:, columns], down[:, columns], stops[:, columns]
+            works, fails, rate = self._by_node(own_up, own_down)
+            for unit, nodes in self._levels:
+                later = own_up[unit] * rate[self.high[nodes]] + own_down[unit] * rate[self.low[nodes]]
+                rate[nodes] = own_stops[unit] * rate[nodes] + later
+            found[:, columns] = works[self.root], fails[self.root], rate[self.root]
+        return found
+
     def least_cut(self, weights: Array) -> Array:
         """The least sum of weights, which are (unit, candidate), over the sets of units whose loss stops the structure.
 
@@ -86,7 +93,7 @@ class DecisionDiagram:
             own = weights[:, columns]
             length = np.zeros((len(self.level), own.shape[1]))
             length[UP] = np.inf
-            for unit, nodes, _, _ in self._levels:
+            for unit, nodes in self._levels:
                 length[nodes] = np.minimum(own[unit] + length[self.low[nodes]], length[self.high[nodes]])
             found.append(length[self.root].copy())
         return np.concatenate(found)
@@ -95,41 +102,46 @@ class DecisionDiagram:
         step = max(_MOST_CELLS // len(self.level), 1)
         return [slice(start, start + step) for start in range(0, size, step)]
 
-    def _chances(self, up: Array, down: Array) -> Evaluation:
-        count, size = len(self.level), up.shape[1]
-        works, fails, decides = np.zeros((3, count, size))
+    def _by_node(self, up: Array, down: Array) -> Array:
+        """The chances that each node leads to `UP` and to `DOWN`, and that its unit decides which."""
+        works, fails, decides = found = np.zeros((3, len(self.level), up.shape[1]))
         works[UP] = fails[DOWN] = 1
-        for unit, nodes, _, _ in self._levels:
+        for unit, nodes in self._levels:
             low, high = self.low[nodes], self.high[nodes]
             works_low, works_high, fails_low, fails_high = works[low], works[high], fails[low], fails[high]
             works[nodes] = up[unit] * works_high + down[unit] * works_low
             fails[nodes] = up[unit] * fails_high + down[unit] * fails_low
-            decides[nodes] = np.where(fails_low < works_high, fails_low - fails_high, works_high - works_low)
+            decides[nodes] = np.where(fails_low < works_high, fails_low - fails_high, works_high - works_low).clip(0)
+        return found
+
+    def _chances(self, up: Array, down: Array) -> Evaluation:
+        works, fails, decides = self._by_node(up, down)
+        edges, firsts = self._edges_into
         birnbaum = np.zeros(up.shape)
-        taken = np.zeros((2 * count, size))  # the chance of each low edge, then of each high one
-        for unit, nodes, edges, firsts in reversed(self._levels):
-            reached = np.add.reduceat(taken[edges], firsts) if len(edges) else np.ones((1, size))
+        taken = np.zeros((2 * len(works), up.shape[1]))  # the chance of each low edge, then of each high one
+        for unit, nodes in reversed(self._levels):
+            start, end = firsts[nodes.start], firsts[nodes.stop]
+            reached = np.ones((1, up.shape[1]))
+            if nodes.start != self.root:
+                reached = np.add.reduceat(taken[edges[start:end]], firsts[nodes] - start)
             taken[nodes] = reached * down[unit]
-            taken[count:][nodes] = reached * up[unit]
+            taken[len(works) :][nodes] = reached * up[unit]
             birnbaum[unit] = (reached * decides[nodes]).sum(axis=0)
-        return Evaluation(works[self.root].copy(), fails[self.root].copy(), np.maximum(birnbaum, 0))
+        return Evaluation(works[self.root].copy(), fails[self.root].copy(), birnbaum)
 
     @cached_property
-    def _levels(self) -> list[_Level]:
-        """From the last unit to the first."""
-        targets = np.concatenate([self.low, self.high])
-        edges = np.argsort(targets, kind="stable")
-        firsts = np.searchsorted(targets[edges], np.arange(len(self.level) + 1))
+    def _levels(self) -> list[tuple[int, slice]]:
+        """Each unit that matters and its nodes, from the last to the first."""
         bounds = [*(np.flatnonzero(np.diff(self.level)) + 1).tolist(), len(self.level)]
-        return [
-            _Level(
-                self.level[start],
-                slice(start, end),
-                edges[firsts[start] : firsts[end]],
-                firsts[start:end] - firsts[start],
-            )
-            for start, end in pairwise(bounds)
-        ]
+        return [(int(self.level[start]), slice(start, end)) for start, end in pairwise(bounds)]
+
+    @cached_property
+    def _edges_into(self) -> tuple[Indices, Indices]:
+        """The edges in the order of the nodes that they lead to, and where each node's begin."""
+        targets = np.concatenate([self.low, self.high])
+        return np.argsort(targets, kind="stable"), np.append(
+            0, np.bincount(targets, minlength=len(self.level)).cumsum()
+        )
 
 
 def diagram_of(root: Block, numbers: Numbers, whole: frozenset[Block] = frozenset()) -> DecisionDiagram:
@@ -167,14 +179,17 @@ class _TooLargeError(Exception):
     pass
 
 
-@lru_cache(maxsize=64)
+@lru_cache(maxsize=512)
 def _diagram(root: Block, whole: frozenset[Block], sizes: tuple[tuple[Slot, int], ...]) -> DecisionDiagram | None:
     """A refusal is kept too, so that it is made once."""
     networks = [it for it in _inside(root, whole) if isinstance(it, Block) and it.links and it not in whole]
-    walks = {network: frontier.walk(network.links) or [] for network in networks}
-    if not all(walks.values()):
+    walks = {network: walk for network in networks if (walk := frontier.walk(network.links))}
+    if len(walks) < len(networks):
         return None
-    for names in _orders(root, whole, walks):
+    tried = _orders(root, whole, walks)
+    if root in walks and all(isinstance(it, Component) and it.count == ONE for it in root.members):
+        return _as_walked(walks[root], tried[0])
+    for names in tried:
         try:
             return _Builder(root, whole, dict(sizes), walks, names).diagram()
         except _TooLargeError:
@@ -182,7 +197,14 @@ def _diagram(root: Block, whole: frozenset[Block], sizes: tuple[tuple[Slot, int]
     return None
 
 
-def _orders(root: Block, whole: frozenset[Block], walks: Mapping[Block, list[frontier.Step]]) -> list[list[str]]:
+def _as_walked(walk: frontier.Walk, names: list[str]) -> DecisionDiagram:
+    """Of a network of single units, which needs no joining."""
+    level = walk.level.copy()
+    level[[DOWN, UP]] = len(names)
+    return DecisionDiagram(tuple(map(Unit, names)), level, walk.low, walk.high, walk.root)
+
+
+def _orders(root: Block, whole: frozenset[Block], walks: Mapping[Block, frontier.Walk]) -> list[list[str]]:
     """Orders of the units' names. Without shared units, the best takes each block's members one after another.
 
     With them, others come from sweeps of the graph that joins each block to its members, or these by their links.
@@ -193,7 +215,7 @@ def _orders(root: Block, whole: frozenset[Block], walks: Mapping[Block, list[fro
     def visit(node: _Node) -> int:
         if isinstance(node, Component) or node in whole:
             return vertices.setdefault(name_of(node), len(vertices))
-        walked = [step.member for step in walks.get(node, ())]
+        walked = walks[node].members if node in walks else []
         members = {place: visit(node.members[place]) for place in dict.fromkeys([*walked, *range(len(node.members))])}
         own = vertices.setdefault(node, len(vertices))
         edges.extend((own, member) for member in members.values())
@@ -217,7 +239,7 @@ class _Builder:
         root: Block,
         whole: frozenset[Block],
         sizes: Mapping[Slot, int],
-        walks: Mapping[Block, list[frontier.Step]],
+        walks: Mapping[Block, frontier.Walk],
         names: list[str],
     ) -> None:
         self._root, self._whole, self._sizes, self._walks = root, whole, sizes, walks
@@ -265,16 +287,17 @@ class _Builder:
         for taken, member in enumerate(ordered, 1):
             wanted = range(max(need - len(members) + taken, 1), min(need, taken) + 1)
             enough = {0: UP} | {k: self._choice(member, enough.get(k, DOWN), enough[k - 1]) for k in wanted}
-            if len(self._nodes) > frontier.MOST_STATES:
+            if len(self._nodes) > _MOST_NODES:
                 raise _TooLargeError
         return enough.get(need, DOWN)
 
-    def _network(self, steps: list[frontier.Step], members: list[int]) -> int:
-        later = [DOWN, UP]
-        for place, if_down, if_up in reversed(steps):
-            pairs = zip(if_down, if_up, strict=True)
-            later = [DOWN, UP, *(self._choice(members[place], later[low], later[high]) for low, high in pairs)]
-        return later[-1]
+    def _network(self, walk: frontier.Walk, members: list[int]) -> int:
+        if len(walk.level) > _MOST_NODES:
+            raise _TooLargeError
+        found = [DOWN, UP]
+        for level, low, high in np.transpose([walk.level, walk.low, walk.high])[len(found) :].tolist():
+            found.append(self._choice(members[walk.members[level]], found[low], found[high]))
+        return found[walk.root]
 
     def _node(self, level: int, low: int, high: int) -> int:
         if low == high:

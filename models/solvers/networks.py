@@ -52,16 +52,11 @@ def _by_place(network: Block) -> Block:
 
 
 def evaluated(diagram: DecisionDiagram, units: list[Chances]) -> Chances:
-    """The structure stops when a unit does that decides its state, so its rate of stops is Σ wᵢ·Bᵢ.
-
-    Here wᵢ is the unit's own rate of stops and Bᵢ its Birnbaum measure.
-    """
-    up, down, stops = _tables(units)
-    shape = up.shape[1:]
-    flat = (len(units), math.prod(shape))
-    found = diagram.chances(up.reshape(flat), down.reshape(flat))
-    rate = (found.birnbaum * stops.reshape(flat)).sum(axis=0)
-    return Chances(found.up.reshape(shape), found.down.reshape(shape), rate.reshape(shape))
+    """From those of its units, whose columns may have any shapes that fit together."""
+    tables = _tables(units)
+    shape = tables.shape[2:]
+    found = diagram.with_stops(*tables.reshape(len(tables), len(units), math.prod(shape)))
+    return Chances._make(found.reshape(len(found), *shape))
 
 
 def _tables(units: list[Chances]) -> Array:

@@ -37,6 +37,13 @@ def test_a_grid_has_a_small_diagram_in_whatever_order_it_is_written(shape):
     assert max(len(diagram_for(grid(*shape, seed)).level) for seed in range(2)) < 4000
 
 
+def test_long_states_give_the_same_diagram_as_those_of_a_machine_integer(monkeypatch):
+    plant, _ = bound(grid(3, 4), dict.fromkeys(sorted(names_in(grid(3, 4))), 1))
+    short = frontier.walk.__wrapped__(plant.root.links)
+    monkeypatch.setattr(frontier, "_MACHINE_BITS", 0)
+    np.testing.assert_equal(tuple(frontier.walk.__wrapped__(plant.root.links)), tuple(short))
+
+
 def test_a_ring_of_shared_units_has_a_small_diagram_in_whatever_order_it_is_written():
     pairs = [{"parallel": [f"u{i}", f"u{(i + 1) % 200}"]} for i in np.random.default_rng(0).permutation(200)]
     assert len(diagram_for({"series": pairs}).level) < 1500
