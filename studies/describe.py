@@ -33,6 +33,7 @@ _MOST_STATES_DRAWN = 24
 _MOST_ROWS_TOLD = 300
 _SAMPLE = 5
 _MOST_LINKS_TOLD = 40
+_MOST_LINKS_DRAWN = 1500
 
 
 class Description(ComponentWords):
@@ -177,8 +178,7 @@ class Description(ComponentWords):
         if node.kind == "series":
             return f"all of ({members})"
         if node.kind == "standby":
-            warm = any(self._number(part.idle_wear) for whole in components_of(node) for part in whole.with_modes)
-            members += f", the rest on {'warm' if warm else 'cold'} standby"
+            members += f", the rest on {'warm' if self._is_warm(node) else 'cold'} standby"
         if not node.switch_back:
             members += ", with no switching back"
         if node.rotate is not None:
@@ -198,16 +198,33 @@ class Description(ComponentWords):
         return f"a path through ({'; '.join(links)})"
 
     def structure(self) -> dict[str, Any] | None:
-        """Blocks as {kind, need, members} and components as {name, count}."""
+        """Blocks as {kind, need, members} and components as {name, count}, each with any marks that apply."""
+        plant = self._model.form
+        if not isinstance(plant, Plant):
+            return None
+        shared = {name for unit in plant.shared_units for name in unit.members}
+        causes: dict[str, list[str]] = {}
+        for cause in plant.common_causes:
+            for name in cause.members:
+                causes.setdefault(name, []).append(cause.name)
 
         def tree(node: Block | Component) -> dict[str, Any]:
+            found: dict[str, Any]
             if isinstance(node, Component):
-                return {"name": node.name, "count": int(self._number(node.count))}
-            return {"kind": node.kind, "need": int(self._number(node.need)), "members": list(map(tree, node.members))}
+                found = {"name": node.name, "count": int(self._number(node.count))}
+                marks = {"shared": node.name in shared, "causes": causes.get(node.name)}
+            else:
+                found = {"kind": node.kind, "need": int(self._number(node.need)), "members": [*map(tree, node.members)]}
+                marks = {"warm": self._is_warm(node), "shares_load": bool(node.loads)}
+                if 0 < len(node.links) <= _MOST_LINKS_DRAWN:
+                    found["links"] = [*map(list, node.links)]
+            return found | {key: mark for key, mark in marks.items() if mark}
 
-        if isinstance(self._model.form, Plant):
-            return tree(self._model.form.root)
-        return None
+        return tree(plant.root)
+
+    def _is_warm(self, block: Block) -> bool:
+        parts = (part for whole in components_of(block) for part in whole.with_modes)
+        return block.kind == "standby" and any(self._number(part.idle_wear) for part in parts)
 
     def states(self) -> dict[str, Any] | None:
         """The states as {name, up} and their transitions as {from, to, after, probability}, if there are few."""
