@@ -106,7 +106,8 @@ class Leverage:
         self._results |= {leaf: result for leaf, (result, _) in zip(leaves, results, strict=True)}
 
     def mean(self, column: Array) -> float:
-        return float(column[0] if len(column) == 1 else column @ self._weights)
+        """Over the moments. What is the same at all of them takes no rounding."""
+        return float(column[0] if (column == column[0]).all() else column @ self._weights)
 
     def shares(self, part: Part) -> Shares:
         result = self._result(part)

@@ -21,7 +21,8 @@ def sentences(findings: Findings, indices: _Indices, has_shutdowns: bool) -> Ite
         yield f"The plant's {words.long_run('unavailability')} is {words.figure(row, 'unavailability')}{hours}."
     yield from _to_improve(indices)
     yield from _common_causes(findings.details["common_causes"])
-    yield from _to_keep(indices)
+    if row["metrics"]["availability"]:
+        yield from _to_keep(indices)
     yield from _leading_cut(findings.details["cut_sets"], has_shutdowns)
 
 
@@ -44,6 +45,7 @@ def _gain(index: dict[str, Any]) -> str:
 
 def _to_improve(indices: _Indices) -> Iterator[str]:
     if not (ranked := list(_clear(indices).items())):
+        yield "No one component would clearly lower the downtime, even if it were never out."
         return
     name, first = ranked[0]
     margins = {
@@ -72,8 +74,7 @@ def _to_keep(indices: _Indices) -> Iterator[str]:
     if len(vital) == len(indices) > 1:
         yield "The plant stops without any one of its components."
     elif vital:
-        names = listed((_called(name, indices[name]) for name in vital), 6)
-        yield f"The plant stops without {'any one of ' * (len(vital) > 1)}{names}."
+        yield f"Never take out {listed(vital, 6)}: the plant stops without {'any one' if len(vital) > 1 else 'it'}."
     if spared := {name: it for name, it in indices.items() if it["always_out"] < 1}:
         name, index = max(spared.items(), key=lambda item: item[1]["raw"])
         times = with_error(index["raw"], index.get("raw_error"), 3)

@@ -20,6 +20,8 @@ from ..evaluation.evaluator import Evaluator
 Key = TypeVar("Key")
 #: A plant with its numbers, for one candidate.
 Variant = tuple[Plant, Numbers]
+#: A smaller difference, relatively, is mere rounding.
+_ROUNDING = 1e-14
 
 
 @dataclass(frozen=True)
@@ -46,7 +48,8 @@ class Outage:
 
     def less(self, other: "Outage") -> float:
         """By the smaller shares, which have the more digits."""
-        return self.down - other.down if self.down < other.up else other.up - self.up
+        first, second = (self.down, other.down) if self.down < other.up else (other.up, self.up)
+        return 0.0 if math.isclose(first, second, rel_tol=_ROUNDING) else first - second
 
 
 DOWN_FOR_GOOD, NEVER_DOWN = Outage(1.0, 0.0), Outage(0.0, 1.0)

@@ -54,8 +54,13 @@ def _figure(index: _Index, key: str) -> str:
     return with_error(index[key], error, 3)
 
 
+def _is_vital(index: _Index) -> bool:
+    """Whether the plant is down for good without it, and not otherwise."""
+    return bool(index.get("always_out") == 1 and index["raw"] > 1)
+
+
 def _risk(index: _Index) -> str:
-    return _figure(index, "raw") + " (stops)" * (index.get("always_out") == 1)
+    return _figure(index, "raw") + " (stops)" * _is_vital(index)
 
 
 def _own(line: _Index) -> _Index:
@@ -134,13 +139,13 @@ def _gains(ranked: list[tuple[str, _Index]]) -> Chart:
 def _risks(indices: dict[str, _Index]) -> Chart:
     """Components that stop the plant all have the same worth, so they would crowd out the rest."""
     ranked = sorted(((_called(*item), item[1]) for item in indices.items()), key=lambda item: -item[1]["raw"])
-    vital = [item for item in ranked if item[1]["always_out"] == 1]
+    vital = [item for item in ranked if _is_vital(item[1])]
     notes = ["The risk achievement worth (RAW)."] + ["The plant stops without those in red."] * bool(vital)
     if len(ranked) > len(vital) > MOST_BARS // 2:
         ranked = ranked[len(vital) :]
         notes[-1] = f"Not shown: the {len(vital):,} without any one of which the plant stops."
     shown = ranked[:MOST_BARS]
-    colours = [RED if index["always_out"] == 1 else BLUE for _, index in shown]
+    colours = [RED if _is_vital(index) else BLUE for _, index in shown]
     trace = _bars(shown, "raw", colours, [_risk(index) for _, index in shown])
     x = axis("times as much downtime while it is out", [1, *trace["x"]])
     return _chart("What must not be taken out", ranked, trace, x, notes)
