@@ -80,10 +80,17 @@ def listed_in_full(items: Iterable[str]) -> str:
     return listed(words, len(words))
 
 
+def ranked_words(name: str, index: Mapping[str, Any]) -> str:
+    """What an index of importance is of: a component, one of its copies, or a common cause."""
+    if "copies" not in index:
+        return f"{name} (common cause)"
+    return f"one {name}" if index["copies"] > 1 else name
+
+
 def cut_set_words(line: Mapping[str, Any]) -> str:
     """Such as "valve + 2 of pump", from a line of `cut_sets`."""
     if line.get("common_cause"):
-        return f"{line['members'][0]} (common cause)"
+        return ranked_words(line["members"][0], {})
     names = [f"{copies:,} of {name}" if copies > 1 else name for name, copies in Counter(line["members"]).items()]
     if len(names) > 8:
         names[7:] = [f"{len(names) - 7:,} more"]

@@ -1,15 +1,17 @@
 """An importance study in sentences: what to improve, what must stay in service, and how the plant most often stops."""
 
+import math
 from collections.abc import Iterator
 from typing import Any
 
-from ..phrases import amount, cut_set_words, listed, percent, with_error
+from ..phrases import amount, cut_set_words, listed, percent, ranked_words, with_error
 from ..units import HOURS_PER_YEAR
 from .differences import T_95
 from .findings import Findings
 
 _Indices = dict[str, dict[str, Any]]
 _NAMED = 3
+_NEARLY = 0.8
 
 
 def sentences(findings: Findings, indices: _Indices, has_shutdowns: bool) -> Iterator[str]:
@@ -19,15 +21,10 @@ def sentences(findings: Findings, indices: _Indices, has_shutdowns: bool) -> Ite
     else:
         hours = f", or {amount(row['metrics']['unavailability'] * HOURS_PER_YEAR, 3)} h a year" if words.hours else ""
         yield f"The plant's {words.long_run('unavailability')} is {words.figure(row, 'unavailability')}{hours}."
-    yield from _to_improve(indices)
-    yield from _common_causes(findings.details["common_causes"])
+    yield from _to_improve(_clear(indices), _clear(findings.details["common_causes"]))
     if row["metrics"]["availability"]:
         yield from _to_keep(indices)
     yield from _leading_cut(findings.details["cut_sets"], has_shutdowns)
-
-
-def _called(name: str, index: dict[str, Any]) -> str:
-    return f"one {name}" if index.get("copies", 1) > 1 else name
 
 
 def _clear(indices: _Indices) -> _Indices:
@@ -43,30 +40,42 @@ def _gain(index: dict[str, Any]) -> str:
     return f"{with_error(100 * share, 100 * error, 2)}%" if error else percent(share)
 
 
-def _to_improve(indices: _Indices) -> Iterator[str]:
-    if not (ranked := list(_clear(indices).items())):
-        yield "No one component would clearly lower the downtime, even if it were never out."
-        return
-    name, first = ranked[0]
-    margins = {
-        other: T_95 * (it.get("fussell_vesely_error", 0) + first.get("fussell_vesely_error", 0)) for other, it in ranked
-    }
-    level = [
-        other for other, it in ranked if first["fussell_vesely"] * (1 - 1e-6) - it["fussell_vesely"] <= margins[other]
+def _to_improve(indices: _Indices, causes: _Indices) -> Iterator[str]:
+    """A copy that is never out escapes its common cause, so a cause that gains nearly as much is the thing to mend."""
+    most = max((index["fussell_vesely"] for index in indices.values()), default=0.0)
+    told = [
+        f"Without the common cause {name}, {_gain(index)} of the downtime would go."
+        for name, index in list(causes.items())[:_NAMED]
     ]
+    leading = [name for name, index in causes.items() if index["fussell_vesely"] > _NEARLY * most]
+    if leading:
+        yield f"Improve first: the common cause {leading[0]}. Without it, {_gain(causes[leading[0]])} of the downtime would go."
+        yield from told[1:]
+        yield _best_components(indices, "Of the components, improve first")
+    else:
+        yield _best_components(indices, "Improve first")
+        yield from told
+
+
+def _best_components(indices: _Indices, lead: str) -> str:
+    if not indices:
+        return "No one component would clearly lower the downtime, even if it were never out."
+    name, first = next(iter(indices.items()))
+    level = [other for other, index in indices.items() if _ranks_alike(first, index)]
     effect = f"never out, {_gain(first)} of the downtime would go."
     if len(level) > 1:
-        sentence = f"Improve first: {listed(level, 5)}, which rank alike. If any one were {effect}"
+        sentence = f"{lead}: {listed(level, 5)}, which rank alike. If any one were {effect}"
     else:
-        sentence = f"Improve first: {name}. If {'one' if first['copies'] > 1 else 'it'} were {effect}"
-    if following := [f"{_called(other, it)} ({_gain(it)})" for other, it in ranked if other not in level][: _NAMED - 1]:
-        sentence += f" Next: {listed(following)}."
-    yield sentence
+        sentence = f"{lead}: {name}. If {'one' if first['copies'] > 1 else 'it'} were {effect}"
+    following = [f"{ranked_words(other, it)} ({_gain(it)})" for other, it in indices.items() if other not in level]
+    if following:
+        sentence += f" Next: {listed(following[: _NAMED - 1])}."
+    return sentence
 
 
-def _common_causes(causes: _Indices) -> Iterator[str]:
-    for name, index in list(_clear(causes).items())[:_NAMED]:
-        yield f"Without the common cause {name}, {_gain(index)} of the downtime would go."
+def _ranks_alike(first: dict[str, Any], other: dict[str, Any]) -> bool:
+    noise = T_95 * math.hypot(*(it.get("fussell_vesely_error", 0) for it in (first, other)))
+    return math.isclose(first["fussell_vesely"], other["fussell_vesely"], rel_tol=1e-6, abs_tol=noise)
 
 
 def _to_keep(indices: _Indices) -> Iterator[str]:
@@ -79,7 +88,7 @@ def _to_keep(indices: _Indices) -> Iterator[str]:
         name, index = max(spared.items(), key=lambda item: item[1]["raw"])
         times = with_error(index["raw"], index.get("raw_error"), 3)
         others = "Of the others, the" if vital else "The"
-        yield f"{others} riskiest to take out is {_called(name, index)}: without it, downtime is {times} times as high."
+        yield f"{others} riskiest to take out is {ranked_words(name, index)}: without it, downtime is {times} times as high."
 
 
 def _leading_cut(lines: list[dict[str, Any]], has_shutdowns: bool) -> Iterator[str]:

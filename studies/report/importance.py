@@ -1,9 +1,10 @@
 """The ranking of components and common causes, and the leading cut sets, as charts and tables."""
 
+import math
 from collections.abc import Iterator
 from typing import Any
 
-from ..phrases import cut_set_words, percent, with_error
+from ..phrases import cut_set_words, percent, ranked_words, with_error
 from ..results.outputs import StudyOutput
 from .plotting import (
     BLUE,
@@ -30,17 +31,11 @@ _ESTIMATE = (
 )
 
 
-def _called(name: str, index: _Index) -> str:
-    if "copies" not in index:
-        return f"{name} (common cause)"
-    return f"{name} (one of {index['copies']:,})" if index["copies"] > 1 else name
-
-
 def _by_gain(study: StudyOutput) -> list[tuple[str, _Index]]:
     """The components and the common causes, under the names by which they are shown."""
     both = [*study.details["indices"].items(), *study.details["common_causes"].items()]
     both.sort(key=lambda item: -float(f"{item[1]['fussell_vesely']:.9e}"))
-    return [(_called(name, index), index) for name, index in both]
+    return [(ranked_words(name, index), index) for name, index in both]
 
 
 def _figure(index: _Index, key: str) -> str:
@@ -138,7 +133,7 @@ def _gains(ranked: list[tuple[str, _Index]]) -> Chart:
 
 def _risks(indices: dict[str, _Index]) -> Chart:
     """Components that stop the plant all have the same worth, so they would crowd out the rest."""
-    ranked = sorted(((_called(*item), item[1]) for item in indices.items()), key=lambda item: -item[1]["raw"])
+    ranked = sorted(((ranked_words(*item), item[1]) for item in indices.items()), key=lambda item: -item[1]["raw"])
     vital = [item for item in ranked if _is_vital(item[1])]
     notes = ["The risk achievement worth (RAW)."] + ["The plant stops without those in red."] * bool(vital)
     if len(ranked) > len(vital) > MOST_BARS // 2:
@@ -148,13 +143,21 @@ def _risks(indices: dict[str, _Index]) -> Chart:
     colours = [RED if _is_vital(index) else BLUE for _, index in shown]
     trace = _bars(shown, "raw", colours, [_risk(index) for _, index in shown])
     x = axis("times as much downtime while it is out", [1, *trace["x"]])
+    if x["type"] == "log":  # its bars start at 1, which is no change
+        x["range"] = [0, 1.05 * math.log10(max(trace["x"]))]
     return _chart("What must not be taken out", ranked, trace, x, notes)
+
+
+def _colour(line: _Index) -> str:
+    if _own(line)["basis"] == "estimate":
+        return GREY
+    return ORANGE if "common_cause" in line else BLUE
 
 
 def _shares(sets: list[_Index]) -> Chart:
     ranked = [(cut_set_words(line), line) for line in sets]
     shown = ranked[:MOST_BARS]
-    colours = [GREY if _own(it)["basis"] == "estimate" else ORANGE if "common_cause" in it else BLUE for _, it in shown]
+    colours = [_colour(line) for _, line in shown]
     trace = _bars(shown, "share", colours, [f"unavailability: {_time_out(_own(line))}" for _, line in shown])
     notes = ["Grey bars are estimates."] * (GREY in colours)
     return _chart("Leading cut sets", ranked, trace, axis("share of the downtime") | {"tickformat": ".2~%"}, notes)

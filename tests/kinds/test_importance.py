@@ -14,7 +14,9 @@ from structures import flow_of, grid, names_in, random_case
 
 from availopt.models.simulation.logged_outages import logged_outages
 from availopt.models.solvers.joint_outages import JointOutages
-from availopt.studies import InputError, RunError, load, run
+from availopt.studies import InputError, RunError, load, resume, run
+from availopt.studies.evaluation import engines
+from availopt.studies.kinds import importance_told
 from availopt.studies.reading import limits
 
 MEASURES = ("birnbaum", "fussell_vesely", "raw", "rrw")
@@ -289,3 +291,19 @@ def test_the_third_pump_pays_only_if_the_pumps_are_independent():
     ranked = list(result["with_common_cause"].table.sort_values("rank")["name"])
     assert ranked == ["finer_screens", "two_pumps", "three_pumps"]
     assert result["weak_spots"].details["cut_sets"][0]["members"] == ["debris"]
+
+
+def test_a_study_that_was_cut_short_resumes_without_solving_again(tmp_path, monkeypatch):
+    def interrupt(*arguments):
+        raise KeyboardInterrupt
+
+    model = struck(3, need=2) | {"crews": {"fitter": {"size": 1}}}
+    document = {"model": model, "studies": {"it": {"kind": "sensitivity", "analysis": "importance"}}}
+    with monkeypatch.context() as patch:
+        patch.setattr(importance_told, "sentences", interrupt)
+        with pytest.raises(KeyboardInterrupt):
+            run(document, out=tmp_path / "out")
+    expected = importance(model)
+    monkeypatch.delattr(engines, "solve")
+    (journal,) = tmp_path.rglob("journal.bin")
+    assert resume(journal.parent.parent)["it"].details == expected
