@@ -49,7 +49,8 @@ def _to_improve(indices: _Indices, causes: _Indices) -> Iterator[str]:
     ]
     leading = [name for name, index in causes.items() if index["fussell_vesely"] > _NEARLY * most]
     if leading:
-        yield f"Improve first: the common cause {leading[0]}. Without it, {_gain(causes[leading[0]])} of the downtime would go."
+        name = leading[0]
+        yield f"Improve first: the common cause {name}. Without it, {_gain(causes[name])} of the downtime would go."
         yield from told[1:]
         yield _best_components(indices, "Of the components, improve first")
     else:
@@ -88,7 +89,8 @@ def _to_keep(indices: _Indices) -> Iterator[str]:
         name, index = max(spared.items(), key=lambda item: item[1]["raw"])
         times = with_error(index["raw"], index.get("raw_error"), 3)
         others = "Of the others, the" if vital else "The"
-        yield f"{others} riskiest to take out is {ranked_words(name, index)}: without it, downtime is {times} times as high."
+        name = ranked_words(name, index)
+        yield f"{others} riskiest to take out is {name}: without it, downtime is {times} times as high."
 
 
 def _leading_cut(lines: list[dict[str, Any]], has_shutdowns: bool) -> Iterator[str]:

@@ -24,6 +24,7 @@ from .plotting import (
 from .table import Table
 
 _Index = dict[str, Any]
+_MOST_SETS = 10
 _WHISKERS = "Whiskers are one standard error."
 _ESTIMATE = (
     "An estimate takes its members to be independent, but for common causes. Crews, standby and stops can make it "
@@ -155,9 +156,8 @@ def _colour(line: _Index) -> str:
 
 
 def _shares(sets: list[_Index]) -> Chart:
-    ranked = [(cut_set_words(line), line) for line in sets]
-    shown = ranked[:MOST_BARS]
+    shown = [(cut_set_words(line), line) for line in sets[:_MOST_SETS]]
     colours = [_colour(line) for _, line in shown]
     trace = _bars(shown, "share", colours, [f"unavailability: {_time_out(_own(line))}" for _, line in shown])
     notes = ["Grey bars are estimates."] * (GREY in colours)
-    return _chart("Leading cut sets", ranked, trace, axis("share of the downtime") | {"tickformat": ".2~%"}, notes)
+    return _chart("Leading cut sets", shown, trace, axis("share of the downtime") | {"tickformat": ".2~%"}, notes)

@@ -122,6 +122,18 @@ def test_copies_that_share_a_crew_are_solved_again_with_one_held(kind):
     assert line["unavailability"] == pytest.approx(usual / 4)
 
 
+def test_a_copy_that_is_held_still_counts_for_the_load():
+    structure = {"parallel": ["x"], "need": 2, "load_sharing": {"2": 3}}
+    details = importance({"components": {"x": markov_unit(100, 10, count=3)}, "structure": structure})
+    assert_measures(details["indices"]["x"], 0.09 / 1.39, 0.6 / 1.6, 0.03 / 1.23)
+
+
+def test_a_spare_is_not_called_when_the_duty_unit_is_always_out():
+    components = {"duty": markov_unit(100, 10), "spare": markov_unit(400, 10, start_failure=0.5, idle_wear=0.5)}
+    details = importance({"components": components, "structure": {"standby": ["duty", "spare"]}})
+    assert [details["indices"][name]["always_out"] for name in components] == pytest.approx([1 / 41, 1 / 11])
+
+
 def test_a_dependent_group_is_solved_by_itself_within_a_series_that_halts():
     components = {"duty": markov_unit(100, 10), "spare": markov_unit(100, 10), "valve": unit(weibull(1, 500), 5)}
     model = {"components": components, "structure": {"series": [{"standby": ["duty", "spare"]}, "valve"]}}
