@@ -14,7 +14,9 @@ from structures import flow_of, grid, names_in, random_case
 
 from availopt.models.simulation.logged_outages import logged_outages
 from availopt.models.solvers.joint_outages import JointOutages
-from availopt.studies import InputError, RunError, load, run
+from availopt.studies import InputError, RunError, load, resume, run
+from availopt.studies.evaluation import engines
+from availopt.studies.kinds import importance_told
 from availopt.studies.reading import limits
 
 MEASURES = ("birnbaum", "fussell_vesely", "raw", "rrw")
@@ -118,6 +120,18 @@ def test_copies_that_share_a_crew_are_solved_again_with_one_held(kind):
     (line,) = details["cut_sets"]
     assert (line["members"], line["count"], line["basis"]) == (["x"] * 3, 4, "exact")
     assert line["unavailability"] == pytest.approx(usual / 4)
+
+
+def test_a_copy_that_is_held_still_counts_for_the_load():
+    structure = {"parallel": ["x"], "need": 2, "load_sharing": {"2": 3}}
+    details = importance({"components": {"x": markov_unit(100, 10, count=3)}, "structure": structure})
+    assert_measures(details["indices"]["x"], 0.09 / 1.39, 0.6 / 1.6, 0.03 / 1.23)
+
+
+def test_a_spare_is_not_called_when_the_duty_unit_is_always_out():
+    components = {"duty": markov_unit(100, 10), "spare": markov_unit(400, 10, start_failure=0.5, idle_wear=0.5)}
+    details = importance({"components": components, "structure": {"standby": ["duty", "spare"]}})
+    assert [details["indices"][name]["always_out"] for name in components] == pytest.approx([1 / 41, 1 / 11])
 
 
 def test_a_dependent_group_is_solved_by_itself_within_a_series_that_halts():
@@ -289,3 +303,19 @@ def test_the_third_pump_pays_only_if_the_pumps_are_independent():
     ranked = list(result["with_common_cause"].table.sort_values("rank")["name"])
     assert ranked == ["finer_screens", "two_pumps", "three_pumps"]
     assert result["weak_spots"].details["cut_sets"][0]["members"] == ["debris"]
+
+
+def test_a_study_that_was_cut_short_resumes_without_solving_again(tmp_path, monkeypatch):
+    def interrupt(*arguments):
+        raise KeyboardInterrupt
+
+    model = struck(3, need=2) | {"crews": {"fitter": {"size": 1}}}
+    document = {"model": model, "studies": {"it": {"kind": "sensitivity", "analysis": "importance"}}}
+    with monkeypatch.context() as patch:
+        patch.setattr(importance_told, "sentences", interrupt)
+        with pytest.raises(KeyboardInterrupt):
+            run(document, out=tmp_path / "out")
+    expected = importance(model)
+    monkeypatch.delattr(engines, "solve")
+    (journal,) = tmp_path.rglob("journal.bin")
+    assert resume(journal.parent.parent)["it"].details == expected
