@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from structures import bound, flow_of, grid, names_in, random_case, states
+from structures import BRIDGE, bound, flow_of, grid, names_in, random_case, states
 
 from availopt.models.errors import NotExact
 from availopt.models.solvers import frontier
@@ -25,8 +25,7 @@ def test_a_diagram_is_up_in_just_the_states_in_which_its_structure_is(seed):
 
 def test_tiny_chances_keep_their_digits():
     """The bridge's cuts are two pairs and two triples."""
-    bridge = {"in": ["a", "b"], "a": ["c", "e"], "b": ["d", "e"], "e": ["c", "d"], "c": ["out"], "d": ["out"]}
-    diagram = diagram_for({"network": bridge})
+    diagram = diagram_for(BRIDGE)
     found = diagram.chances(np.ones((5, 1)), np.full((5, 1), 1e-40))
     birnbaum = {unit.name: value for unit, value in zip(diagram.units, found.birnbaum[:, 0], strict=True)}
     assert found.down[0] == pytest.approx(2e-80, rel=1e-12, abs=0)
@@ -36,6 +35,13 @@ def test_tiny_chances_keep_their_digits():
 @pytest.mark.parametrize("shape", [(4, 25), (25, 4)])
 def test_a_grid_has_a_small_diagram_in_whatever_order_it_is_written(shape):
     assert max(len(diagram_for(grid(*shape, seed)).level) for seed in range(2)) < 4000
+
+
+def test_long_states_give_the_same_diagram_as_those_of_a_machine_integer(monkeypatch):
+    plant, _ = bound(grid(3, 4), dict.fromkeys(sorted(names_in(grid(3, 4))), 1))
+    short = frontier.walk.__wrapped__(plant.root.links)
+    monkeypatch.setattr(frontier, "_MACHINE_BITS", 0)
+    np.testing.assert_equal(tuple(frontier.walk.__wrapped__(plant.root.links)), tuple(short))
 
 
 def test_a_ring_of_shared_units_has_a_small_diagram_in_whatever_order_it_is_written():
