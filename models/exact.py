@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from . import metrics
+from . import metrics, spares
 from .numbers import ZERO, Array
 from .output import demand
 from .plant import Account, Plant
@@ -52,12 +52,37 @@ def _of_long_run(case: Case, result: LongRun, short: Shortfall, lost: metrics.Ac
     model, numbers = case.model, case.numbers
     work = sum(result.work.values(), np.zeros(1))
     found = metrics.long_run(model, numbers, result.up, result.down, result.stops, work, *short)
+    flows = _flows_of_spares(case, result)
+    if model.stores:
+        in_all = flows.sum(axis=0)
+        found[spares.STOCKOUT] = spares.stockout_probability(in_all[spares.ASKED], in_all[spares.SHORT])
     solved = Solved.of(numbers.size, result.method, found)
     if case.request.detail:
         if lost is not None:
             lost = _with_rest(lost, float(short.rate[0]))
         solved.notes = {row: {"breakdown": _breakdown(case, result, lost, row)} for row in range(numbers.size)}
+        _note_spares(case, result, flows, solved)
     return solved
+
+
+def _flows_of_spares(case: Case, result: LongRun) -> Array:
+    """As (store, flow, candidate). The stand-in has no stores, so nothing flows in it."""
+    flows = np.zeros((len(case.model.stores), len(spares.FLOWS), case.numbers.size))
+    if case.request.uncoupled:
+        return flows
+    for own, store in zip(flows, case.model.stores, strict=True):
+        for rates, flow in zip(own, spares.FLOWS, strict=True):
+            rates[:] = result.spares[store.name, flow]
+    return flows
+
+
+def _note_spares(case: Case, result: LongRun, flows: Array, solved: Solved) -> None:
+    for own, store in zip(flows, case.model.stores, strict=True):
+        ordering, holding = (result.work.get(account, case.numbers[ZERO]) for account in store.accounts)
+        found = spares.figures(own, ordering, holding, case.request.year)
+        for row, note in solved.notes.items():
+            figures = {name: float(column[row % len(column)]) for name, column in found.items()}
+            note.setdefault("spares", {})[store.name] = figures
 
 
 def _without_output(case: Case, solved: Solved) -> Solved:

@@ -7,11 +7,13 @@ from . import output
 from .discounting import annuity
 from .numbers import ZERO, Array, Numbers, Slot
 from .plant import Account, Model
+from .spares import STOCKOUT
 
 MEAN_PRODUCTION = "mean_production_availability"
 #: Of the long run, in a model that has output.
 OUTPUT = ("production_availability", "shortfall_probability", "shortfall_rate")
-LONG_RUN = ("availability", "unavailability", "cost_rate", "stop_rate", "mean_up_time", "mean_down_time", *OUTPUT)
+OF_ANY_MODEL = ("availability", "unavailability", "cost_rate", "stop_rate", "mean_up_time", "mean_down_time")
+LONG_RUN = (*OF_ANY_MODEL, *OUTPUT, STOCKOUT)
 CHANCES = (
     "availability",
     "point_availability",
@@ -28,7 +30,7 @@ HORIZON = (*COURSE, "reliability", "mttf")
 #: How long redundant units take to come out of step. Only a search that must limit it asks for it.
 DRIFT = "drift_time"
 #: Attributes had these names before metrics did, so an attribute may take their place.
-YIELDING = ("total_downtime", "stops", *OUTPUT, MEAN_PRODUCTION)
+YIELDING = ("total_downtime", "stops", *OUTPUT, MEAN_PRODUCTION, STOCKOUT)
 #: The money and the demand that are worked out here from an exact method's results.
 SUPPORTS = frozenset({f.DOWNTIME_COST, f.WAGES, f.LIFE_CYCLE, f.DISCOUNT, f.DEMAND, f.SHORTFALL_COST})
 
@@ -54,6 +56,8 @@ def solved_for(model: Model, horizon: bool) -> list[str]:
     found = [*LONG_RUN, *(HORIZON if horizon else ())]
     if model.life is not None:
         found = [*LONG_RUN, *(HORIZON if horizon else TOTALS), LIFE_CYCLE]
+    if not model.stores:
+        found.remove(STOCKOUT)
     return [name for name in found if model.has_output or name not in (*OUTPUT, MEAN_PRODUCTION)]
 
 

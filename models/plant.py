@@ -370,6 +370,10 @@ class Store:
         """A spare often has the name of the component that it fits."""
         return f"{self.name} store"
 
+    @property
+    def accounts(self) -> tuple[Account, Account]:
+        return (self.account_name, CAUSES[ORDERING]), (self.account_name, CAUSES[HOLDING])
+
 
 @dataclass(frozen=True)
 class Shutdown:
@@ -563,6 +567,10 @@ class Model(Surveyed):
         if self.demand is not None or self.shortfall_cost != ZERO:
             return True
         return not f.CAPACITIES.isdisjoint(self.form.survey.features)
+
+    @property
+    def stores(self) -> tuple[Store, ...]:
+        return self.form.stores if isinstance(self.form, Plant) else ()
 
     @cached_property
     def starts_new(self) -> bool:

@@ -45,7 +45,7 @@ class Request:
     named, only that metric must reach the precision.
 
     `luck` adds metrics. `spread` notes how each row's period may turn out, by years of the length `year` if that is not
-    zero, and if it is wanted. `accuracy` is that of renewal equations, and `quick` leaves out those that are
+    zero, and if it is wanted. Stores are told by that year too. `accuracy` is that of renewal equations, and `quick` leaves out those that are
     slower than simulating. `drift` adds that metric.
     With `period_first`, the long run and the first stop get only a share of the events.
     """
@@ -115,7 +115,7 @@ class Solved:
 
     `notes` holds plain data for some rows: "failure" (with "invalid" if the input is at fault), "reason" for
     simulating, the "methods" of the metrics, "warnings", "effort", "events", "span", "shares", "totals", "luck",
-    "breakdown", "curves", "samples", and the notes of a spread.
+    "breakdown", "spares", "curves", "samples", and the notes of a spread.
     """
 
     method: Indices

@@ -291,7 +291,7 @@ class StoreRow:
 
     `queue` is its row among the crews. The repairs that have `asked` for a spare, that found it `short`, and that were
     `withdrawn`, and the orders `placed`, are counted from time 0. The simulator has paid for holding spares up to
-    `paid_until`, since when the shelf has `held` so many.
+    `paid_until`, since when the shelf has `held` so many. Until then they had been `shelved` for this long in all.
     """
 
     shelf: Index = 0
@@ -307,6 +307,7 @@ class StoreRow:
     placed: int = 0
     held: Small = 0
     paid_until: float = 0.0
+    shelved: float = 0.0
 
 
 @dataclass(slots=True)

@@ -25,7 +25,11 @@ from .units import HOURS, HOURS_PER_YEAR, natural_unit, plainest_unit
 STATISTIC = re.compile(r"(mean|p[1-9][0-9]?)\(((?:[^()]|\([^()]*\))+)\)")
 #: A quantile of one plant's outcome over the period, or the chance that it turns out so.
 LUCK = re.compile(r"(q[1-9][0-9]?|chance)\(((?:[^()]|\([^()]*\))+)\)")
-_LABELS = {"mttf": "mean time to first stop", LIFE_CYCLE: "life-cycle cost"}
+_LABELS = {
+    "mttf": "mean time to first stop",
+    LIFE_CYCLE: "life-cycle cost",
+    "stockout_probability": "stock-out probability",
+}
 #: A policy of more variables than this is told in a table, not in a sentence.
 FEW_VARIABLES = 4
 #: The advice of a plan for work that does not pay: where nothing else guards against that failure, and otherwise.

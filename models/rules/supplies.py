@@ -134,4 +134,4 @@ def begin(m: Tables) -> None:
         store = m.stores[s]
         store.on_order = store.asked = store.short = store.withdrawn = store.placed = 0
         m.units[store.shelf].job = store.held = store.stock
-        store.paid_until = 0.0
+        store.paid_until = store.shelved = 0.0

@@ -112,7 +112,9 @@ def _candidate(row: int, case: Case, runner: Runner) -> Solved:
     if not request.rough:
         solved.errors = {name: np.array([error]) for trial in trials for name, error in trial.errors.items()}
     if request.detail:
-        note |= {key: trial.notes[key] for trial in trials for key in ("breakdown", "curves") if key in trial.notes}
+        note |= {
+            key: trial.notes[key] for trial in trials for key in ("breakdown", "spares", "curves") if key in trial.notes
+        }
         note["samples"] = {name: samples.tolist() for trial in trials for name, samples in trial.samples.items()}
     solved.notes[0] = note
     return solved

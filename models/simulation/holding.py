@@ -1,4 +1,4 @@
-"""The cost of holding spares, which is paid whenever a shelf changes and at each mark."""
+"""The cost of holding spares, which is paid whenever a shelf changes and at each mark; and the stores' counts."""
 
 import math
 from typing import Any
@@ -6,6 +6,7 @@ from typing import Any
 from ..compiled import helper
 from ..plant import HOLDING
 from ..rules import account
+from ..spares import ASKED, PLACED, SHELVED, SHORT, WITHDRAWN
 from ..tables import StoreRow, Unit
 
 
@@ -25,5 +26,18 @@ def pay(
         cost, present = cost + rate * passed, present + rate * worth
         if len(accounts):
             accounts[account(shelf, HOLDING)] += rate * worth
+        store.shelved += store.held * passed
         store.held, store.paid_until = shelf.job, now
     return cost, present
+
+
+@helper
+def count(stores: list[StoreRow], flows: Any) -> None:
+    """Adds each store's counts since time 0 to its row of `flows`, if there are any rows."""
+    for s in range(len(flows)):
+        store = stores[s]
+        flows[s, ASKED] += store.asked
+        flows[s, SHORT] += store.short
+        flows[s, WITHDRAWN] += store.withdrawn
+        flows[s, PLACED] += store.placed
+        flows[s, SHELVED] += store.shelved

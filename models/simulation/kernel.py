@@ -40,7 +40,8 @@ class Run(NamedTuple):
     lacks `by_design`.
 
     Where they have room, `outcomes` takes each history's losses up to the last marks, as (block, history, mark, loss),
-    and `tally` and `log` take its diary. Setting `halt[0]` ends the run.
+    and `tally` and `log` take its diary. `spares` adds up the stores' flows, as (block, mark, store, flow). Setting
+    `halt[0]` ends the run.
     """
 
     seed: int
@@ -60,6 +61,7 @@ class Run(NamedTuple):
     outcomes: Any
     tally: Any
     log: Any
+    spares: Any
     counts: Any
     halt: Any
 
@@ -276,6 +278,7 @@ def _history(m: Tables, w: Workspace, run: Run, block: int, history: int) -> int
             if len(m.stores):
                 cost, present = _pay_holding(m, run, block, itemise, now)
                 work, present_work = work + cost, present_work + present
+                holding.count(m.stores, run.spares[block, mark])
             amounts = (
                 down_time,
                 1.0 * stops,

@@ -15,6 +15,7 @@ from ..compiled import compiled
 from ..errors import TIME_STANDS_STILL, ModelError
 from ..numbers import Array, Numbers
 from ..plant import DESIGN, Account, Model
+from ..spares import FLOWS
 from ..tables import AGEING
 from . import kernel
 from .kernel import Run
@@ -97,6 +98,7 @@ class Runner:
             outcomes=np.zeros((blocks, 0, 0, kernel.LOSSES)),
             tally=np.zeros((blocks, 0, 0)),
             log=np.zeros((blocks, 0, 3)),
+            spares=np.zeros((blocks, len(marks), 0, len(FLOWS))),
             counts=np.zeros((blocks, 16)),
             halt=self.halt,
         )

@@ -11,7 +11,8 @@ from ..errors import SolverError
 from ..numbers import Array
 from ..plant import Account, Diagram, Model, Plant
 from ..request import Request, breakdown
-from . import kernel
+from ..spares import FLOWS
+from . import kernel, stores
 from .kernel import DOWN_TIME, EVENTS, OUTAGES, SHORT_SPELLS, SHORTFALL, STOPS, TIME_SHORT, WORK, Run
 from .runner import Runner
 from .scales import Scales
@@ -81,7 +82,8 @@ class _Measure:
         luck = np.zeros((blocks, len(self.runner.prototype.times) * request.streamed))
         itemise = request.detail or request.streamed
         marks = warm_up + length * np.array([0, 0.5, 1])
-        run = self.runner.run(blocks, histories, marks, events, itemise=itemise, jitter=warm_up / 2, luck=luck)
+        watched = {"luck": luck, "spares": np.zeros((blocks, len(marks), len(self.model.stores), len(FLOWS)))}
+        run = self.runner.run(blocks, histories, marks, events, itemise=itemise, jitter=warm_up / 2, **watched)
         if run is None:
             return None
         halves = np.diff(run.totals, axis=1).T / (length * histories)
@@ -93,6 +95,8 @@ class _Measure:
             np.array([1 - down, down, stops, work, short, time_short]),
             lambda *means: metrics.long_run(self.model, numbers, *means),
         )
+        if self.model.stores:
+            stores.measure(trial, self.runner, run, request)
         if request.rough:
             trial.notes["span"] = length * blocks * histories
             if request.streamed:

@@ -91,6 +91,6 @@ def _renamed(result: LongRun, names: dict[str, str]) -> LongRun:
     """With the accounts of the member's own components, in place of the template's."""
     changes = {}
     for field in fields(result):
-        if isinstance(accounts := getattr(result, field.name), dict):
+        if field.name != "spares" and isinstance(accounts := getattr(result, field.name), dict):
             changes[field.name] = {(names.get(name, name), cause): it for (name, cause), it in accounts.items()}
     return replace(result, **changes)  # type: ignore[arg-type]

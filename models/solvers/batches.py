@@ -78,6 +78,7 @@ def joined(groups: Sequence[tuple[Indices, LongRun]], size: int) -> LongRun:
         downtime=downtime,
         rhythmic=column(lambda result: result.rhythmic) > 0,
         split=column(lambda result: result.split) > 0,
+        spares=accounts(lambda result: result.spares),
     )
 
 

@@ -1,6 +1,6 @@
 """A semi-Markov chain: the states of a model and the clocks that race in each, without their numbers."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 from typing import Any
 
@@ -10,13 +10,17 @@ from numpy.typing import NDArray
 from ..errors import ModelError
 from ..numbers import ZERO, Flags, Indices
 from ..plant import Account, Diagram
-from ..values import INSTANT, Time
+from ..values import INSTANT, NONE, Time
 from .graph import Graph
 
 EDGE = np.dtype(
     [("target", "i4"), ("time", "i4"), ("probability", "i4"), ("copies", "i2"), ("rank", "i1"), ("leads", "?")]
 )
 CHARGE = np.dtype([("at", "i4"), ("account", "i4"), ("slot", "i4")])
+#: Paid for so many `units`: the spares on the shelf of a `store`, or one for a state of a diagram.
+RENT = np.dtype([("at", "i4"), ("account", "i4"), ("slot", "i4"), ("units", "i4"), ("store", "i4")])
+#: On an edge, one of the `spares.FLOWS` of a store grows by a `count`.
+TALLY = np.dtype([("at", "i4"), ("store", "i4"), ("flow", "i4"), ("count", "i4")])
 BLAME = np.dtype([("at", "i4"), ("account", "i4"), ("share", "f8")])
 CONDITION = np.dtype([("able", "?"), ("stage", "i1"), ("cause", "i1"), ("runs", "?")])
 
@@ -41,6 +45,8 @@ class Chain:
     rents: NDArray[Any]
     blames: NDArray[Any]
     conditions: NDArray[Any] | None = None
+    stores: tuple[str, ...] = ()
+    tallies: NDArray[Any] = field(default_factory=lambda: np.empty(0, TALLY))
 
     @cached_property
     def graph(self) -> Graph:
@@ -88,6 +94,7 @@ def diagram_chain(diagram: Diagram) -> tuple[Chain, list[str]]:
                 source.append(state)
                 edges.append((number[target], index, probability, 1, min(rank, 127), outcome == 0))
     states = [diagram.states[origin] for origin in order]
+    rents = [(i, 2 * i, state.cost_rate, 1, NONE) for i, state in enumerate(states) if state.cost_rate != ZERO]
     chain = Chain(
         up=np.array([state.up for state in states]),
         instant=np.array(instant),
@@ -96,7 +103,7 @@ def diagram_chain(diagram: Diagram) -> tuple[Chain, list[str]]:
         times=[transition.after for transition in diagram.transitions],
         accounts=[account for state in states for account in state.accounts],
         charges=np.array(charges, dtype=CHARGE),
-        rents=np.array([(i, 2 * i, s.cost_rate) for i, s in enumerate(states) if s.cost_rate != ZERO], dtype=CHARGE),
+        rents=np.array(rents, dtype=RENT),
         blames=np.array([(i, 2 * i, 1.0) for i, s in enumerate(states) if not s.up], dtype=BLAME),
     )
     if len(loop := chain.instant_loop()):

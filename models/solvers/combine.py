@@ -48,13 +48,15 @@ def independent(block: Block, numbers: Numbers, members: Members, detail: bool) 
     chances = [(Chances(result.up, result.down, result.stops), count) for result, count in members]
     up, down, stops = structure(block, numbers, chances)
     work: dict[Account, Array] = {}
+    spares: dict[Account, Array] = {}
     split = NO
     for result, count in members:
         add_to(work, result.work, count)
+        add_to(spares, result.spares, count)
         split = split | result.split
     downtime = _blame(block, numbers, members, chances) if detail else None
     method = method_of([result for result, _ in members])
-    return LongRun(method, up, down, stops, work, downtime, rhythmic=beating > 0, split=split)
+    return LongRun(method, up, down, stops, work, downtime, rhythmic=beating > 0, split=split, spares=spares)
 
 
 def _blame(block: Block, numbers: Numbers, results: Members, members: Counted) -> dict[Account, Array] | None:

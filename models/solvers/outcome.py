@@ -21,7 +21,7 @@ class LongRun:
 
     `work` is the cost rate of each account, and `downtime` its share of time, if known. Two properties decide how
     parts may be combined: a part is `rhythmic` if it may keep a fixed beat for ever, as on a calendar, and `split` if
-    chance decides which of several long runs it has.
+    chance decides which of several long runs it has. `spares` has each of `spares.FLOWS`, by the name of its store.
     """
 
     method: str
@@ -32,6 +32,7 @@ class LongRun:
     downtime: dict[Account, Array] | None
     rhythmic: Flags
     split: Flags
+    spares: dict[Account, Array] = field(default_factory=dict)
 
     def map(self, change: Callable[[Any], Any]) -> "LongRun":
         """The result with this change made to every column."""
@@ -44,6 +45,7 @@ class LongRun:
             downtime=self.downtime and {account: change(share) for account, share in self.downtime.items()},
             rhythmic=change(self.rhythmic),
             split=change(self.split),
+            spares={flow: change(rate) for flow, rate in self.spares.items()},
         )
 
     def take(self, rows: Indices) -> "LongRun":

@@ -11,6 +11,7 @@ from .. import ranks, rules
 from ..compiled import helper, inline
 from ..numbers import ONE, ZERO
 from ..plant import SETUP
+from ..spares import SHELVED
 from ..tables import AGE_CLOCKS, ALL_CLOCKS, CLOCKS, SHUTDOWN_DATES, CrewRow, Tables, Unit, bits_for
 from ..values import NONE
 
@@ -318,6 +319,18 @@ def _charge(walk: Walk, slot: int, account: int) -> None:
     walk.cursor[CHARGES] += 1
 
 
+@helper
+def _tally(tables: Tables, walk: Walk) -> None:
+    """Notes what the stores counted, among the charges: with the count as the slot, and an account below zero."""
+    for s in range(len(tables.stores)):
+        store = tables.stores[s]
+        counts = (store.asked, store.short, store.withdrawn, store.placed)
+        for flow in range(SHELVED):
+            if counts[flow]:
+                _charge(walk, counts[flow], -1 - (s * SHELVED + flow))
+        store.asked = store.short = store.withdrawn = store.placed = 0
+
+
 @inline
 def _follow(tables: Tables, walk: Walk, u: int, clock: int, copies: int, check_ages: bool) -> int:
     """Adds an edge for each outcome of a clock running out."""
@@ -328,7 +341,7 @@ def _follow(tables: Tables, walk: Walk, u: int, clock: int, copies: int, check_a
     while True:
         if walk.cursor[STATES] == len(walk.keys) or walk.cursor[EDGES] == len(walk.edges):
             return FULL
-        if walk.cursor[CHARGES] + len(tables.units) >= len(walk.charges):
+        if walk.cursor[CHARGES] + len(tables.units) + SHELVED * len(tables.stores) >= len(walk.charges):
             return FULL
         choice = rules.fire(tables, u, clock)
         if choice >= 0:
@@ -352,6 +365,8 @@ def _follow(tables: Tables, walk: Walk, u: int, clock: int, copies: int, check_a
         system = tables.system[0]
         if system.setup_cost != ZERO and system.orderer != NONE:  # `setup_cost.py` drops those that a moment repeats
             _charge(walk, system.setup_cost, rules.account(tables.units[system.orderer], SETUP))
+        if len(tables.stores):
+            _tally(tables, walk)
         walk.cursor[EDGES] += 1
         carried = _carried(tables, walk) if check_ages else NONE
         _return(tables, walk)

@@ -5,7 +5,7 @@ sᵢTᵢ / Σ sⱼTⱼ (Kumar, Kumar, Singh and Soni, Eksploatacja i Niezawodnos
 """
 
 from functools import lru_cache
-from itertools import pairwise
+from itertools import pairwise, product
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,6 +13,7 @@ import numpy as np
 from ..errors import NotExact
 from ..numbers import ONE, Array, Flags, Indices, Numbers, add_up, stack
 from ..plant import Account
+from ..spares import FLOWS, SHELVED
 from ..values import INSTANT, Time
 from .chain import Chain
 from .competing_risks import Clock, race
@@ -54,7 +55,7 @@ def with_weights(chain: Chain, numbers: Numbers, weights: Array, holding: Array,
     count = len(chain.accounts)
     spent = [
         traffic(charges["at"]) * gather(numbers, charges["slot"]),
-        time[rents["at"]] * gather(numbers, rents["slot"]),
+        time[rents["at"]] * rent_rates(chain, numbers),
     ]
     payers = np.concatenate([charges["account"], rents["account"]])
     work = _by_account(chain, payers, add_up(payers, np.vstack(spent), count))
@@ -77,8 +78,25 @@ def with_weights(chain: Chain, numbers: Numbers, weights: Array, holding: Array,
         downtime=downtime,
         rhythmic=rhythmic,
         split=split,
+        spares=flows_of_spares(chain, traffic(chain.tallies["at"]), time),
     )
     return result, time
+
+
+def rent_rates(chain: Chain, numbers: Numbers) -> Array:
+    """What each rent costs per unit of time, as (rent, candidate)."""
+    return np.asarray(gather(numbers, chain.rents["slot"]) * chain.rents["units"][:, None])
+
+
+def flows_of_spares(chain: Chain, traffic: Array, time: Array) -> dict[Account, Array]:
+    """From how often the edge of each tally is taken, and the share of time in each state."""
+    if not chain.stores:
+        return {}
+    tallies, rents = chain.tallies, chain.rents
+    places = np.concatenate([tallies["store"] * len(FLOWS) + tallies["flow"], rents["store"] * len(FLOWS) + SHELVED])
+    amounts = np.vstack([traffic * tallies["count"][:, None], time[rents["at"]] * rents["units"][:, None]])
+    names = list(product(chain.stores, FLOWS))
+    return dict(zip(names, add_up(places, amounts, len(names)), strict=True))
 
 
 def _by_account(chain: Chain, used: Indices, sums: Array) -> dict[Account, Array]:

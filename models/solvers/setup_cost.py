@@ -1,6 +1,7 @@
 """Charges a chain's set-up cost once a moment. A moment is an event, and the run of instant states that follows it."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -34,11 +35,14 @@ def once_a_moment(chain: Chain) -> Chain:
 
     edges = np.tile(chain.edges, 2)[kept]
     edges["target"] = state_number[target[kept]]
-    again = chain.charges[~of_setup]
-    again["at"] += len(chain.edges)
-    charges = np.concatenate([chain.charges, again])
-    charges = charges[kept[charges["at"]]]
-    charges["at"] = edge_number[charges["at"]]
+
+    def on_kept_edges(first: Any, again: Any) -> Any:
+        entries = np.concatenate([first, again])
+        entries["at"][len(first) :] += len(chain.edges)
+        entries = entries[kept[entries["at"]]]
+        entries["at"] = edge_number[entries["at"]]
+        return entries
+
     blames = chain.blames[reached[chain.blames["at"]]]  # an instant copy has no time to share out
     blames["at"] = state_number[blames["at"]]
     rents = chain.rents[reached[chain.rents["at"]]]
@@ -50,7 +54,8 @@ def once_a_moment(chain: Chain) -> Chain:
         instant=chain.instant[originals],
         source=state_number[source[kept]].astype(np.int32),
         edges=edges,
-        charges=charges,
+        charges=on_kept_edges(chain.charges, chain.charges[~of_setup]),
+        tallies=on_kept_edges(chain.tallies, chain.tallies),
         blames=blames,
         rents=rents,
         conditions=None if chain.conditions is None else chain.conditions[originals],

@@ -14,10 +14,11 @@ from ..features import CAPACITIES
 from ..layout import Layout, lay_out
 from ..numbers import ONE, ZERO, Numbers
 from ..plant import HOLDING, SAME, UNIT_CAUSES, Component, Plant
+from ..spares import SHELVED
 from ..tables import COMMON_CAUSE, DUE, DUTY, ORDER, PART, SHELF, Unit, bits_for, packed
 from ..values import INSTANT, NONE
 from . import reachability, setup_cost, speeds
-from .chain import BLAME, CHARGE, EDGE, Chain
+from .chain import BLAME, CHARGE, EDGE, RENT, TALLY, Chain
 from .conditions import conditions_of
 from .reachability import AGE_CARRIED, BLAMES, CHARGES, CULPRIT, DONE, EDGES, STATES, Packing, Walk
 
@@ -310,17 +311,30 @@ def _prepare(layout: Layout, until_stop: bool, states: int, *, check_ages: bool)
 
 
 def _holding(layout: Layout, walk: Walk) -> Any:
-    """A rent for each spare on a shelf, in each state."""
-    rents = [np.empty(0, CHARGE)]
-    for store in (store for store in layout.tables.stores if store.holding_cost != ZERO):
+    """A rent for each shelf, in each state in which it holds any spares."""
+    rents = [np.empty(0, RENT)]
+    for place, store in enumerate(layout.tables.stores):
         bits = _packing_of(walk, store.shelf)
         codes = walk.keys[: walk.cursor[STATES], bits.word] >> (bits.shift + bits.job)
         spares = codes & ((1 << (bits.done - bits.job)) - 1)
-        own = np.empty(spares.sum(), CHARGE)
-        own["at"] = np.repeat(np.arange(len(spares)), spares)
+        stocked = np.flatnonzero(spares)
+        own = np.empty(len(stocked), RENT)
+        own["at"], own["units"], own["store"] = stocked, spares[stocked], place
         own["account"], own["slot"] = rules.account(layout.tables.units[store.shelf], HOLDING), store.holding_cost
         rents.append(own)
     return np.concatenate(rents)
+
+
+def _charges_and_tallies(layout: Layout, walk: Walk) -> tuple[Any, Any]:
+    """The walk notes both in one array."""
+    noted = walk.charges[: walk.cursor[CHARGES]]
+    if not layout.stores:
+        return noted, np.empty(0, TALLY)
+    counted = noted[noted["account"] < 0]
+    tallies = np.empty(len(counted), TALLY)
+    tallies["at"], tallies["count"] = counted["at"], counted["slot"]
+    tallies["store"], tallies["flow"] = np.divmod(-1 - counted["account"], SHELVED)
+    return noted[noted["account"] >= 0], tallies
 
 
 def _packing_of(walk: Walk, u: int) -> Packing:
@@ -334,6 +348,7 @@ def _packing_of(walk: Walk, u: int) -> Packing:
 def _as_chain(layout: Layout, walk: Walk) -> Chain:
     states = walk.states[: walk.cursor[STATES]]
     leaving = np.diff(states["edge0"], append=walk.cursor[EDGES])
+    charges, tallies = _charges_and_tallies(layout, walk)
     chain = Chain(
         up=states["up"].copy(),
         instant=states["instant"].copy(),
@@ -341,9 +356,11 @@ def _as_chain(layout: Layout, walk: Walk) -> Chain:
         edges=walk.edges[: walk.cursor[EDGES]],
         times=layout.times,
         accounts=layout.accounts,
-        charges=walk.charges[: walk.cursor[CHARGES]],
+        charges=charges,
         rents=_holding(layout, walk),
         blames=walk.blames[: walk.cursor[BLAMES]],
+        stores=tuple(layout.stores),
+        tallies=tallies,
     )
     if len(chain.instant_loop()):
         raise ModelError(TIME_STANDS_STILL)

@@ -13,7 +13,7 @@ from ..errors import NotExact
 from ..numbers import Array, Indices, Numbers, add_up
 from .chain import Chain
 from .graph import Graph
-from .semimarkov import embedded_chain, gather, markov_weights
+from .semimarkov import embedded_chain, gather, markov_weights, rent_rates
 from .uniformisation import propagate
 
 
@@ -71,7 +71,7 @@ def course(chain: Chain, numbers: Numbers, times: Array, decay: Array) -> Array:
     rewards = np.zeros((states, 4, numbers.size))
     rewards[:, 0] = chain.up[:, None]
     rewards[:, 1] = ~chain.up[:, None]
-    rewards[:, 2] = add_up(chain.rents["at"], gather(numbers, chain.rents["slot"]), states)
+    rewards[:, 2] = add_up(chain.rents["at"], rent_rates(chain, numbers), states)
     rewards[:, 2] += add_up(moves.source, moves.weight * moves.cost, states)
     rewards[:, 3] = add_up(moves.source, moves.weight * moves.stops[:, None], states)
     at, until = _followed(chain, entries, moves, rewards, times, decay)

@@ -19,6 +19,7 @@ _COMPARED = (
     "stop_rate",
     "shortfall_rate",
     "shortfall_probability",
+    "stockout_probability",
     "mean_production_availability",
     "point_availability",
     "mean_availability",

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ...models.metrics import LONG_RUN, OUTPUT
+from ...models.metrics import OF_ANY_MODEL
 from ...models.numbers import Array
 from ..wording import is_parameter
 from .expressions import Formula, evaluate, names_in
@@ -82,10 +82,10 @@ class _Watched(Mapping[str, Array]):
         return np.array([1.0, 2.0]) if is_parameter(str(name)) else np.array([0.5, 0.6])
 
     def __iter__(self) -> Iterator[str]:
-        return (name for name in LONG_RUN if name not in OUTPUT)
+        return iter(OF_ANY_MODEL)
 
     def __len__(self) -> int:
-        return len(LONG_RUN) - len(OUTPUT)
+        return len(OF_ANY_MODEL)
 
 
 def column_from(derived: Derived, inputs: Mapping[str, Array], size: int) -> Array:

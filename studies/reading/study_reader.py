@@ -7,6 +7,7 @@ from functools import partial
 from ...models import metrics
 from ...models.numbers import Array
 from ...models.request import MAX_EVENTS, Request
+from ...models.spares import STOCKOUT
 from ..errors import nearest
 from ..units import HOURS_PER_YEAR
 from ..wording import LUCK, is_parameter, metric_of
@@ -105,10 +106,12 @@ class StudyReader:
         for node in self.reader.items(self.fields.get("show")):
             if name := self.reader.text(node).strip():
                 self._add_luck(name, node)
+        year = HOURS_PER_YEAR / self.source.hours if self.source.hours else 0.0
+        if self.binding.model.stores:
+            self.study.request = replace(self.study.request, year=year)
         if self.reader.flag(self.fields.get("spread"), default=False) and self._has_period(
             "spread", self.fields["spread"]
         ):
-            year = HOURS_PER_YEAR / self.source.hours if self.source.hours else 0.0
             self.study.request = replace(self.study.request, spread=True, year=year)
 
     def _has_period(self, what: str, node: Node) -> bool:
@@ -174,6 +177,8 @@ class StudyReader:
             reader.fail(node, f'{name} needs "life_cycle" in the model, such as life_cycle: {{life: 20 y}}.')
         elif name in (*metrics.OUTPUT, metrics.MEAN_PRODUCTION) and name not in self._metrics:
             reader.fail(node, f"{name} {_NEEDS_OUTPUT}")
+        elif name == STOCKOUT and name not in self._metrics:
+            reader.fail(node, f'{name} needs "spares" in the model, and a repair that "uses" one.')
         elif reader.known(name, node, self._metrics, "metric") in metrics.HORIZON and name not in metrics.names(
             model, self.study.horizon is not None
         ):

@@ -15,6 +15,7 @@ from .plan import saving_charts
 from .plotting import Chart
 from .policies import policy_charts
 from .sensitivity import sensitivity_chart
+from .spares import spares_tables
 from .spread import spread_charts
 from .sweeps import sweep_charts
 from .tables import Table, words_of
@@ -29,12 +30,14 @@ def _tables_of_one_policy(study: StudyOutput, most: int) -> Iterator[Table]:
     yield from tables.of_one_policy(study, most)
     if len(study._rows) == 1:
         shown = tables.today_and_best(study)
+        yield from spares_tables(words_of(study), shown, most)
         yield from budget_tables(words_of(study), shown, shown[-1])
 
 
 def _tables_of_policies(study: StudyOutput, most: int) -> Iterator[Table]:
     yield from tables.of_policies(study, most)
     if _answered(study):
+        yield from spares_tables(words_of(study), study.rows[:most], most)
         yield from budget_tables(words_of(study), study.rows[:most], tables.first_and_best(study)[-1])
 
 

@@ -104,6 +104,11 @@ def tables(study: StudyOutput) -> dict[str, dict[str, NDArray[Any]]]:
             for row, note in notes
             for name, crew in note.get("crews", {}).items()
         ],
+        "spares": [
+            {"row": note.get("name", row + 1), "spare": name, **figures}
+            for row, note in notes
+            for name, figures in note.get("spares", {}).items()
+        ],
         "fits": [
             {
                 "name": name,

@@ -9,7 +9,7 @@ from ...errors import NotExact
 from ...numbers import Array, Numbers, add_up
 from ..chain import Chain
 from ..competing_risks import Clock
-from ..semimarkov import Competitor, clocks_of, gather, races_of, shares_of_deadline
+from ..semimarkov import Competitor, clocks_of, gather, races_of, rent_rates, shares_of_deadline
 from .clocks import BRIEF, Pauses, lasting, law_of, masses_of, spread_of
 from .dates import Leg, Moves
 from .laplace import Complex, Line
@@ -67,7 +67,7 @@ class ChainKernel(Kernel):
         process = Process(line, numbers.size * pauses.size)
         states = zip(self._races.of_state.tolist(), chain.up.tolist(), strict=True)
         races = {(race, up): _race(Pauses(line) if up else pauses, fields[race], numbers) for race, up in set(states)}
-        rents = add_up(chain.rents["at"], gather(numbers, chain.rents["slot"]), len(chain.up))
+        rents = add_up(chain.rents["at"], rent_rates(chain, numbers), len(chain.up))
         for state, race in enumerate(self._races.of_state.tolist()):
             stay = pauses.for_good if self._ends[state] else races[race, chain.up[state]][1]
             if rents[state].any():

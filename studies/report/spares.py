@@ -1,0 +1,44 @@
+"""The table of a plant's stores."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from ..phrases import with_error
+from ..wording import Wording
+from .table import Table
+
+_Row = dict[str, Any]
+
+
+def spares_tables(words: Wording, rows: list[_Row], most: int) -> Iterator[Table]:
+    """A line for each store under each policy, the dearest stores first."""
+    rows = [row for row in rows if row.get("spares")]
+    if not rows:
+        return
+    several, period = len(rows) > 1, words.period[0]
+    last = rows[-1]["spares"]
+    names = sorted(last, key=lambda name: -last[name]["cost_rate"])
+    shown = names[: max(most // len(rows), 1)]
+    lines = [
+        [name, *[row.get("name", "")] * several, *_cells(words, row["spares"][name])]
+        for name in shown
+        for row in rows
+        if name in row["spares"]
+    ]
+    header = ["spare", *["policy"] * several, f"used {period}", f"stock-outs {period}", f"orders {period}"]
+    header += ["mean on the shelf", f"ordering cost {period}", f"holding cost {period}"]
+    note = "A stock-out is a repair that finds the shelf empty."
+    if len(shown) < len(names):
+        note += f" These are the dearest {len(shown)} of {len(names):,} stores; spares.csv has them all."
+    yield Table(f"Stores{' in the long run' * bool(words.end)}", header, lines, 1 + several, note)
+
+
+def _cells(words: Wording, store: _Row) -> list[str]:
+    length = words.period[1]
+
+    def scaled(key: str, factor: float) -> tuple[float, float, int]:
+        return factor * store[key], factor * store.get("errors", {}).get(key, 0.0), 3
+
+    counts = [with_error(*scaled(key, length)) for key in ("use_rate", "stockout_rate", "order_rate")]
+    costs = [words.money(*scaled(key, length)) for key in ("ordering_cost_rate", "holding_cost_rate")]
+    return [*counts, with_error(*scaled("mean_on_shelf", 1.0)), *costs]
