@@ -52,6 +52,11 @@ def slips(form: Plant | Diagram) -> Iterator[Caution]:
         problem = f"The failures of {listed(names)} that its tests cannot reveal are never mended, so they build up."
         yield "never_repaired", f'{problem} Give its inspection a "full_every", or plan a renewal.'
     yield from _odd_structure(form)
+    if form.stores:
+        used = {repair.uses for part in parts for repair in part.used_repairs}
+        if names := [store.name for store in form.stores if store.name not in used]:
+            problem = f"No repair that is ever ordered uses the spare {listed(names)}, so it only costs its holding."
+            yield "unused_store", f'{problem} Name it in a repair, as "uses: {names[0]}", or remove it.'
 
 
 def _has_lasting_failures(part: Component, whole: Component) -> bool:
@@ -82,10 +87,27 @@ def _is_found(part: Component, whole: Component) -> bool:
     return part.inspected or bool(whole.shutdown_work) or whole.modes_renew or part.diagnosed == ALWAYS
 
 
-def lost_dates(form: Plant | Diagram, numbers: Numbers) -> Iterator[Caution]:
+def lost_work(form: Plant | Diagram, numbers: Numbers) -> Iterator[Caution]:
+    """Work that is planned and can never be done."""
+    if isinstance(form, Plant):
+        yield from _lost_dates(form, numbers)
+        yield from _empty_shelves(form, numbers)
+
+
+def _empty_shelves(form: Plant, numbers: Numbers) -> Iterator[Caution]:
+    """Work that cannot wait for a spare, from a store that never keeps one."""
+    bare = {
+        store.name for store in form.stores if not numbers.first(store.stock) and numbers.first(store.order_size) == 1
+    }
+    for part in form.components_and_modes if bare else ():
+        jobs = {work.do for work in part.shutdown_work} | {stage.opportunistic for stage in part.stages}
+        for repair in (part.repairs[job] for job in sorted(jobs - {NONE}) if part.repairs[job].uses in bare):
+            problem = f"{repair.name} of {part.name} cannot wait for a spare in a stop, and no {repair.uses} is kept."
+            yield "never_done", f'The work {problem} Give its store a "stock" of 1 or more.'
+
+
+def _lost_dates(form: Plant, numbers: Numbers) -> Iterator[Caution]:
     """Calendar work or inspections whose every date is the first instant of a shutdown, and so is skipped."""
-    if isinstance(form, Diagram):
-        return
     for shutdown in form.shutdowns:
         every = numbers.first(shutdown.every)
         first = numbers.first(shutdown.first_date)

@@ -104,6 +104,19 @@ class ComponentWords:
         for place, repair in enumerate(whole.repairs):
             effect = self._effect(whole, place)
             yield f"  {repair.name} takes {self._time(repair.takes)}{self._cost(repair.cost)}, and {effect}"
+            if waits := self._waits(repair):
+                yield f"    {waits}"
+
+    def _waits(self, repair: Repair) -> str:
+        needs = []
+        if repair.uses:
+            needs.append(f"a spare {repair.uses}")
+        if self._number(repair.delay.slots[0]) or not repair.delay.fixed:
+            needs.append(f"a delay of {self._time(repair.delay)}")
+        if not repair.waits_running:
+            return f"it needs {' and '.join(needs)}" if needs else ""
+        runs_on = "a working part runs on until the work begins"
+        return f"it needs {' and '.join(needs)}; {runs_on}" if needs else runs_on
 
     def _life(self, part: Component) -> Iterator[str]:
         names = [repair.name for repair in part.repairs]

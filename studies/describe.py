@@ -14,19 +14,22 @@ from ..models.plant import (
     CommonCause,
     Component,
     Diagram,
+    Hours,
     Plant,
     Shutdown,
     State,
+    Store,
     Transition,
     components_of,
 )
 from ..models.simplify import simplified
 from ..models.solvers.chain import Chain, diagram_chain
 from ..models.solvers.statespace import small_chain
-from .cautions import in_step, lost_dates, odd_life, slips
+from .cautions import in_step, lost_work, odd_life, slips
 from .component_words import ComponentWords
-from .phrases import amount, listed, share
+from .phrases import amount, clock, listed, share, spans
 from .register_words import component_lines, member_list
+from .units import DAYS, MONTHS
 
 _MOST_STATES_DRAWN = 24
 #: Of a diagram with more states and transitions than the first number, the second number of each kind is told.
@@ -82,7 +85,7 @@ class Description(ComponentWords):
     def cautions(self, *, horizon: bool = False) -> list[str]:
         drift = in_step(self._model.form, self._numbers, self._words, horizon=horizon or self._model.life is not None)
         form = self._model.form
-        found = [*slips(form), *lost_dates(form, self._numbers), *odd_life(self._binding, self._words)]
+        found = [*slips(form), *lost_work(form, self._numbers), *odd_life(self._binding, self._words)]
         return [message for _, message in (*found, *filter(None, [drift]))]
 
     def _diagram(self, diagram: Diagram) -> Iterator[str]:
@@ -131,6 +134,9 @@ class Description(ComponentWords):
         for crew in plant.crews:
             order = "by priority, in that order" if crew.priority else "first come, first served"
             yield f"Crew {crew.name}, of {self._number(crew.size):g}, repairs {listed(crew.serves, 20)}: {order}."
+            if crew.hours:
+                yield f"  It works {self._hours(crew.hours)}."
+        yield from map(self._store, plant.stores)
         yield from (self._common_cause(plant, cause) for cause in plant.common_causes)
         yield from map(self._shutdown, plant.shutdowns)
         if cost := self._number(plant.setup_cost):
@@ -147,6 +153,30 @@ class Description(ComponentWords):
             yield "Every clock starts afresh at each change of state."
         else:
             yield "Every part keeps its age."
+
+    def _hours(self, hours: Hours) -> str:
+        opens, lasts = (24 * self._number(slot) / self._number(hours.day) for slot in (hours.opens, hours.lasts))
+        when = ["all day" if opens == 0 and lasts == 24 else f"from {clock(opens)} to {clock(opens + lasts)}"]
+        if opens + lasts > 24:
+            when[0] += " the next day"
+        if len(hours.days) < len(DAYS):
+            when.append(f"on {spans(hours.days, DAYS)}")
+        if len(hours.months) < len(MONTHS):
+            when.append(f"in {spans(hours.months, MONTHS)}")
+        return ", ".join(when)
+
+    def _store(self, store: Store) -> str:
+        stock, level, size = (self._number(slot) for slot in (store.stock, store.reorder_at, store.order_size))
+        when = (
+            "a repair finds none there or coming for it"
+            if level < 0
+            else f"those free or on order fall to {level:,.0f}"
+        )
+        text = f"The store of {store.name} starts with {stock:,.0f}, and orders {size:,.0f} whenever {when}."
+        text += f" An order takes {self._time(store.lead_time)}{self._cost(store.order_cost)}."
+        if rate := self._number(store.holding_cost):
+            text += f" Each spare on the shelf costs {self._words.money(rate)} per {self._unit}."
+        return text
 
     def _shutdown(self, shutdown: Shutdown) -> str:
         when = f"every {self._span(shutdown.every)}"

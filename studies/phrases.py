@@ -2,7 +2,8 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import groupby
 from typing import Any, TypeGuard
 
 
@@ -56,6 +57,23 @@ def share(value: float) -> str:
 def one_in(share: float) -> str:
     """The 17 of "1 in 17", to two digits."""
     return amount(float(f"{1 / share:.2g}"))
+
+
+def clock(hours: float) -> str:
+    """A time of day, from the hours since a midnight."""
+    minutes = round(60 * hours)
+    if minutes > 24 * 60:
+        minutes -= 24 * 60
+    return f"{minutes // 60:02}:{minutes % 60:02}"
+
+
+def spans(places: Sequence[int], names: Sequence[str]) -> str:
+    """Rising places by their names, with each run of three or more as "Monday to Friday"."""
+    told = []
+    for _, pairs in groupby(enumerate(places), key=lambda pair: pair[1] - pair[0]):
+        run = [names[place] for _, place in pairs]
+        told += [f"{run[0]} to {run[-1]}"] if len(run) > 2 else run
+    return listed(told, len(names))
 
 
 def capital(text: str) -> str:

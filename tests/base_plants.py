@@ -146,8 +146,17 @@ BASES = {
 
 _CHANNEL = _X | {"count": 2, "hidden": True, "diagnostic_coverage": 0.5, "inspection": {"every": exponential(60)}}
 _CHANNEL |= {"preventive": {"age": exponential(150), "do": "fix"}}
+_USER = _X | {"repairs": {"fix": {"takes": exponential(5), "uses": "kit"}}}
+_KIT = {
+    "stock": 2,
+    "reorder_at": 0,
+    "order_size": 2,
+    "lead_time": exponential(60),
+    "order_cost": 9,
+    "holding_cost": 0.1,
+}
 _TWO_MODES = _MODES | {"after_shock": "reseal"}
-#: Those that only the keys of dependence can be changed in, since the others would leave them invalid.
+#: Those that only the keys of dependence and logistics can be changed in, since the others would leave them invalid.
 DEPENDENT = {
     "common cause": _plant({"parallel": ["x"]}, x=_CHANNEL)
     | {"common_causes": {"both": {"members": "x", "beta": 0.4}}},
@@ -156,6 +165,10 @@ DEPENDENT = {
     "shared load": _plant({"parallel": ["x"], "load_sharing": {1: 3}}, x=_X | {"count": 2}),
     "network": _plant(
         {"parallel": [{"network": {"in": ["x"], "x": ["y"], "y": ["out"]}}, {"series": ["x", "z"]}]}, x=_X, y=_Y, z=_X
+    ),
+    "store": _plant({"parallel": ["x", "y"]}, x=_USER | {"count": 2}, y=_Y) | {"spares": {"kit": _KIT}},
+    "shift": _plant(
+        x=markov_unit(30, 6), crews={"fitters": {"hours": {"days": ["mon", "wed"], "from": "06:00", "to": "18:00"}}}
     ),
 }
 BASES |= DEPENDENT

@@ -10,7 +10,7 @@ import orjson
 from ...models.methods import FAILED
 from ...models.plant import Plant
 from ...models.request import Request
-from ..cautions import Caution, in_step, lost_dates, odd_life, slips
+from ..cautions import Caution, in_step, lost_work, odd_life, slips
 from ..evaluation.evaluator import Evaluator
 from ..evaluation.points import Points
 from ..phrases import amount, listed, listed_in_full
@@ -129,7 +129,7 @@ class Findings:
         self._warn_of_moving_demand()
         if not isinstance(form := binding.model.form, Plant) or not len(self.rows):
             return
-        for caution in (*slips(form), *lost_dates(form, binding.numbers({}, 1)[0])):
+        for caution in (*slips(form), *lost_work(form, binding.numbers({}, 1)[0])):
             self.warn(*caution)
         if any(block.kind != "series" for block in form.root.blocks()):
             self._warn_of_drift(self.some_rows(min(_SOME_ROWS, 1 + _MOST_PARTS // len(form.components))))

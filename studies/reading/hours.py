@@ -22,7 +22,10 @@ _OPENS = q.Quantity(
 
 def read_hours(reader: SlotReader, node: Node | None) -> Hours | None:
     """None for a crew that is always at work."""
-    if node is None or reader.is_off(node) or reader.resolve(node).value == "always":
+    if node is None or reader.resolve(node).value in (None, "always"):
+        return None
+    if reader.is_off(node):
+        reader.fail(node, 'with no hours, this crew would never work. For work at all times, write "always".')
         return None
     fields = reader.fields(node, "hours")
     if not (hours_per_unit := reader.parameters.hours_per_unit):

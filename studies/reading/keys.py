@@ -217,7 +217,7 @@ SECTIONS: dict[str, dict[str, Key]] = {
         "serves": Key("[text]", "The components, groups or types that it repairs. Default: all."),
         "order": word_key("priority follows the order of serves, and interrupts.", "fifo", "priority"),
         "cost_rate": Key("number", "The cost of each member per unit of time, busy or not."),
-        "hours": Key("hours?", "When its repairs advance. Default: at all times."),
+        "hours": Key("shifts", "When its repairs advance. Default: at all times."),
     },
     "hours": {
         "days": Key("[text]", "The days on which a shift starts, from mon to sun. Default: all."),

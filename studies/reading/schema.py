@@ -66,6 +66,7 @@ def schema(questions: Mapping[str, Question]) -> _Schema:
         "flag": _or({"type": "boolean"}, _PARAMETER),
         "time": _or(_NAME, _section("time")),
         "choice": _or(_NAME, {"type": ["object", "null"], "additionalProperties": _NAME}),
+        "shifts": _or(_ref("hours"), {"const": "always"}),
         "loads": _holding("*number"),
         "opportunity": _or(_NAME, _ref("opportunistic")),
         "job": _or(_NAME, _ref("shutdown_work")),

@@ -18,6 +18,7 @@ from availopt.models.plant import (
     Block,
     CommonCause,
     Crew,
+    Hours,
     Inspection,
     Load,
     Preventive,
@@ -124,7 +125,7 @@ def is_simple(part):
 
 
 #: Those that a reader works out from the others, and that no valid model can differ in alone.
-DERIVED = {"Component.common_shock", "SharedUnit.members", "Plant.shared_units"}
+DERIVED = {"Component.common_shock", "SharedUnit.members", "Plant.shared_units", "Store.members", "Hours.day"}
 DEPENDENCE = {
     "Inspection.finds": lambda it, slot: mostly_missed(slot) if it.every and it.then != NOTHING else it.finds,
     "Inspection.finds_failed": lambda it, slot: (
@@ -151,6 +152,21 @@ DEPENDENCE = {
     "CommonCause.alone": lambda it, slot: scaled(it.alone, 0.3, slot),
     "CommonCause.diagnosed_alone": lambda it, slot: it.diagnosed_alone if it.shock else always(YES),
     "Plant.common_causes": with_a_beta,
+    "Repair.uses": lambda it, slot: "",
+    "Repair.delay": lambda it, slot: random_time(9, slot),
+    "Repair.waits_running": lambda it, slot: it.name == "fix",
+    "Store.stock": lambda it, slot: slot(6),
+    "Store.reorder_at": lambda it, slot: slot(1),
+    "Store.order_size": lambda it, slot: slot(1),
+    "Store.lead_time": lambda it, slot: scaled(it.lead_time, 3, slot),
+    "Store.order_cost": lambda it, slot: slot(60),
+    "Store.holding_cost": lambda it, slot: slot(1),
+    "Plant.stores": lambda it, slot: tuple(replace(store, holding_cost=slot(1)) for store in it.stores),
+    "Crew.hours": lambda it, slot: None if it.hours else Hours((0, 1, 2), tuple(range(12)), slot(6), slot(9), slot(24)),
+    "Hours.days": lambda it, slot: (1, 2, 3, 4, 5),
+    "Hours.months": lambda it, slot: (1, 5),
+    "Hours.opens": lambda it, slot: slot(20),
+    "Hours.lasts": lambda it, slot: slot(3),
 }
 #: For each field, another valid value: from the piece that holds it, and the maker of new slots.
 CHANGES = DEPENDENCE | {
