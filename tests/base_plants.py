@@ -146,7 +146,8 @@ BASES = {
 
 _CHANNEL = _X | {"count": 2, "hidden": True, "diagnostic_coverage": 0.5, "inspection": {"every": exponential(60)}}
 _CHANNEL |= {"preventive": {"age": exponential(150), "do": "fix"}}
-_USER = _X | {"repairs": {"fix": {"takes": exponential(5), "uses": "kit"}}}
+_USER = _X | {"preventive": {"age": exponential(90), "do": "service"}}
+_USER["repairs"] = {"fix": {"takes": exponential(5), "uses": "kit"}, "service": {"delay": exponential(30), "cost": 1}}
 _KIT = {
     "stock": 2,
     "reorder_at": 0,

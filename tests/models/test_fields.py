@@ -154,7 +154,7 @@ DEPENDENCE = {
     "Plant.common_causes": with_a_beta,
     "Repair.uses": lambda it, slot: "",
     "Repair.delay": lambda it, slot: random_time(9, slot),
-    "Repair.waits_running": lambda it, slot: it.name == "fix",
+    "Repair.waits_running": lambda it, slot: it.name == "service",
     "Store.stock": lambda it, slot: slot(6),
     "Store.reorder_at": lambda it, slot: slot(1),
     "Store.order_size": lambda it, slot: slot(1),
