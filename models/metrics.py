@@ -6,7 +6,7 @@ from . import features as f
 from . import output
 from .discounting import annuity
 from .numbers import ZERO, Array, Numbers, Slot
-from .plant import Account, Model
+from .plant import Account, Model, Plant
 
 MEAN_PRODUCTION = "mean_production_availability"
 #: Of the long run, in a model that has output.
@@ -27,6 +27,8 @@ COURSE = ("point_availability", *TOTALS, "stops")
 HORIZON = (*COURSE, "reliability", "mttf")
 #: How long redundant units take to come out of step. Only a search that must limit it asks for it.
 DRIFT = "drift_time"
+#: Of a plant with hidden failures: see `pfd.py`.
+PFD_AVERAGE, PFD_PEAK = PFD = ("pfd_average", "pfd_peak")
 #: Attributes had these names before metrics did, so an attribute may take their place.
 YIELDING = ("total_downtime", "stops", *OUTPUT, MEAN_PRODUCTION)
 #: The money and the demand that are worked out here from an exact method's results.
@@ -68,9 +70,16 @@ def needing_output(model: Model, numbers: Numbers) -> tuple[str, ...]:
     return (*OUTPUT, MEAN_PRODUCTION, *costs) if model.has_output else ()
 
 
+def of_demands(model: Model) -> list[str]:
+    """The metrics of failure on demand that a model has. An attribute may take their place."""
+    if not isinstance(model.form, Plant) or not any(part.hidden for part in model.form.components_and_modes):
+        return []
+    return [name for name in PFD if name not in model.attributes]
+
+
 def names(model: Model, horizon: bool) -> list[str]:
     """Every metric of a model, in the order shown."""
-    return list(dict.fromkeys([*solved_for(model, horizon), *model.attributes]))
+    return list(dict.fromkeys([*solved_for(model, horizon), *of_demands(model), *model.attributes]))
 
 
 def attributes(model: Model, numbers: Numbers) -> dict[str, Array]:

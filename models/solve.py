@@ -11,6 +11,7 @@ from .errors import ModelError, NotExact, SolverError
 from .exact import BY_YEAR, Question, questions
 from .methods import FAILED
 from .numbers import ZERO, Indices, Numbers, Slot, alike
+from .pfd import add_pfd, with_unavailability
 from .plant import Model, Plant
 from .request import SPREAD, Case, Request, Solved, year_ends
 from .simplify import simplified
@@ -28,6 +29,7 @@ _ONLY_SIMULATED = "the luck of one plant is found only by simulation"
 def solve(model: Model, numbers: Numbers, request: Request, horizon: Slot = ZERO) -> Solved:
     """A candidate that cannot be solved is marked as failed, and does not disturb the others."""
     parts = []
+    request = with_unavailability(request)
     with np.errstate(all="ignore"):
         for rows, form in simplified(uncoupled(model.form) if request.uncoupled else model.form, numbers):
             group = numbers if len(rows) == numbers.size else numbers.take(rows)
@@ -60,6 +62,7 @@ def _solve(case: Case) -> Solved:
         _add_breakdown(case, solved)
     if request.spread and request.wants(SPREAD) and case.end:
         _add_spread(case, solved)
+    add_pfd(case, solved)
     return solved
 
 

@@ -9,7 +9,7 @@ from enum import Enum, auto
 from typing import Any, NamedTuple
 
 from ..models.metrics import CHANCES as CHANCES
-from ..models.metrics import COURSE, DRIFT, LIFE_CYCLE, LONG_RUN, MEAN_PRODUCTION
+from ..models.metrics import COURSE, DRIFT, LIFE_CYCLE, LONG_RUN, MEAN_PRODUCTION, PFD_AVERAGE, PFD_PEAK
 from .phrases import (
     amount,
     chance,
@@ -25,7 +25,12 @@ from .units import HOURS, HOURS_PER_YEAR, natural_unit, plainest_unit
 STATISTIC = re.compile(r"(mean|p[1-9][0-9]?)\(((?:[^()]|\([^()]*\))+)\)")
 #: A quantile of one plant's outcome over the period, or the chance that it turns out so.
 LUCK = re.compile(r"(q[1-9][0-9]?|chance)\(((?:[^()]|\([^()]*\))+)\)")
-_LABELS = {"mttf": "mean time to first stop", LIFE_CYCLE: "life-cycle cost"}
+_LABELS = {
+    "mttf": "mean time to first stop",
+    LIFE_CYCLE: "life-cycle cost",
+    PFD_AVERAGE: "average PFD",
+    PFD_PEAK: "peak PFD",
+}
 #: A policy of more variables than this is told in a table, not in a sentence.
 FEW_VARIABLES = 4
 #: The advice of a plan for work that does not pay: where nothing else guards against that failure, and otherwise.

@@ -11,9 +11,11 @@ import numpy as np
 from .. import metrics
 from ..errors import ModelError, SolverError
 from ..methods import FAILED
+from ..plant import Plant
 from ..request import Case, Effort, Solved
 from .first_stop import time_to_stop
 from .horizon import course
+from .peak import simulated_peak
 from .runner import Runner, cores, in_threads, machine_code
 from .scales import scales_of
 from .spread import spread
@@ -69,6 +71,12 @@ def _seed(case: Case) -> int:
 
 def simulate(case: Case) -> Solved:
     return Solved.chain(_each(case, _candidate))
+
+
+def peak_of(case: Case, plant: Plant, events: float) -> tuple[float, float] | None:
+    """One candidate's peak chance of being down and its error, if this many events can tell."""
+    (found,) = _each(case, lambda row, own, runner: simulated_peak(plant, own.numbers, runner, events))
+    return None if isinstance(found, Solved) else found
 
 
 def add_spread(case: Case, solved: Solved, exact: list[dict[str, list[float]]]) -> None:

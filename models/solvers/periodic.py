@@ -9,6 +9,7 @@ import math
 from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -84,6 +85,25 @@ def phase_by_phase(tested: Tested, numbers: Numbers) -> tuple[dict[Part, LongRun
     return found, grids[0].weights
 
 
+def in_common_period(
+    tested: Tested, numbers: Numbers
+) -> tuple[float, Array, Array, Callable[[Array], dict[Part, LongRun]]]:
+    """For one candidate: the period, the starts and ends of its tests, its marks, and the units at any times."""
+    units = {leaf: kind(leaf.plant.components[0], numbers) for leaf, kind in tested.items()}
+    beat, *unrelated = _beats(units)
+    if unrelated:
+        raise NotExactForSome("the dates of its proof tests do not repeat")
+    period = _period([units[leaf] for leaf in beat])
+    tests = np.concatenate([_dates(unit, np.array([0, unit.runs]), period) for unit in units.values()])
+    marks = np.concatenate([_dates(unit, unit.marks, period) for unit in units.values()])
+
+    def at(times: Array) -> dict[Part, LongRun]:
+        grid = _Grid(times, NO, np.empty(0), np.empty(0))
+        return {leaf: _at(unit, grid) for leaf, unit in units.items()}
+
+    return period, tests, marks, at
+
+
 def _closed(part: Part, numbers: Numbers, beats: list[list[Part]]) -> list[Part]:
     """The largest pieces inside a part that can be averaged by themselves."""
     found = []
@@ -119,19 +139,25 @@ def _beats(units: dict[Part, TestedUnit]) -> list[list[Part]]:
     return beats
 
 
-def _grid(units: list[TestedUnit]) -> _Grid:
-    """The nodes of the common period of these units; then the moments at which tests stop them, twice over."""
+def _period(units: list[TestedUnit]) -> float:
+    """Of units with related intervals, the shortest first."""
     ratios = [turns_of(unit.interval, units[0].interval) for unit in units]
     turns = math.lcm(*(ratio.numerator for ratio in ratios if ratio))
-    period = turns * units[0].interval
     if not all(ratios) or turns * sum(len(unit.marks) for unit in units) * _ORDER > _MOST_NODES:
         raise NotExactForSome("the dates of the proof tests take too long to repeat")
+    return turns * units[0].interval
 
-    def dates(unit: TestedUnit, phases: Array) -> Array:
-        """The times in the period at which the unit is at these phases."""
-        starts = np.arange(round(period / unit.interval))[:, None] * unit.interval
-        return np.asarray((unit.origin + starts + phases).ravel() % period)
 
+def _dates(unit: TestedUnit, phases: Array, period: float) -> Array:
+    """The times in the period at which the unit is at these phases."""
+    starts = np.arange(round(period / unit.interval))[:, None] * unit.interval
+    return np.asarray((unit.origin + starts + phases).ravel() % period)
+
+
+def _grid(units: list[TestedUnit]) -> _Grid:
+    """The nodes of the common period of these units; then the moments at which tests stop them, twice over."""
+    period = _period(units)
+    dates = partial(_dates, period=period)
     edges = np.unique(np.concatenate([[0, period], *(dates(unit, unit.marks) for unit in units)]))
     times, weights = (part.ravel() for part in nodes_between(edges, _ORDER))
 

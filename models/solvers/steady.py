@@ -1,6 +1,7 @@
 """The exact long run of any model that has one: solves each part, and combines the parts."""
 
 from collections.abc import Callable
+from functools import cache, partial
 
 from .. import features as f
 from ..errors import NotExact, NotExactForSome
@@ -9,7 +10,7 @@ from ..plant import Diagram, Plant
 from . import combine, periodic
 from .alike import MANY_MEMBERS, of_many_members
 from .batches import joined, of_members, one_by_one
-from .dated.together import Together, dated_leaves, most_dated
+from .dated.together import FromLeaves, Together, dated_leaves, most_dated
 from .dispatch import DATED, dispatch, tested_units
 from .modes import opened
 from .outcome import LongRun
@@ -40,7 +41,27 @@ def _has_dated_chains(part: Part, tested: periodic.Tested, numbers: Numbers) -> 
 def dated_together(part: Part, numbers: Numbers, detail: bool) -> Together:
     for leaf in dated_leaves(part, numbers):
         leaf.plant.require_within(DATED.supports)
-    return Together(part, numbers, detail, lambda piece: _part(piece, numbers, detail))
+    return Together(part, numbers, detail, at_each_time(part, numbers, detail))
+
+
+def at_each_time(part: Part, numbers: Numbers, detail: bool) -> FromLeaves:
+    """For one candidate. The pieces without dates are at their own long run at all times."""
+
+    @cache
+    def drifting(piece: Part) -> LongRun:
+        if (result := _part(piece, numbers, detail)).rhythmic.any():
+            raise NotExactForSome("a unit keeps a fixed beat beside the dates of others")
+        return result
+
+    def combined(piece: Part, leaves: dict[Part, LongRun]) -> LongRun:
+        if piece in leaves:
+            return leaves[piece]
+        if leaves.keys().isdisjoint(piece.leaves):
+            return drifting(piece)
+        results = of_members(piece, numbers, lambda member: combined(member, leaves))
+        return combine.independent(piece.plant.root, numbers, results, detail)
+
+    return partial(combined, part)
 
 
 def _dated(part: Part, tested: periodic.Tested, numbers: Numbers, detail: bool) -> LongRun:

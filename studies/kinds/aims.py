@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ...models.methods import FAILED
-from ...models.metrics import DRIFT, HORIZON, LIFE_CYCLE, LONG_RUN
+from ...models.metrics import DRIFT, HORIZON, LIFE_CYCLE, LONG_RUN, PFD
 from ...models.numbers import Array
 from ...optim import Scores
 from ..evaluation.points import Points
@@ -141,6 +141,7 @@ def excess(limit: Limit, rows: Rows, side: int = 0) -> Array:
 def _is_sum(limit: Limit) -> bool:
     names = limit.names("metric")
     computed = any(
-        metric_of(name) in (*LONG_RUN, *HORIZON, LIFE_CYCLE, DRIFT) or LUCK.fullmatch(metric_of(name)) for name in names
+        metric_of(name) in (*LONG_RUN, *PFD, *HORIZON, LIFE_CYCLE, DRIFT) or LUCK.fullmatch(metric_of(name))
+        for name in names
     )
     return not computed and (bool(names) or limit.left[0] == "+")

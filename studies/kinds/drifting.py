@@ -11,7 +11,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...models.metrics import DRIFT, LONG_RUN
+from ...models.metrics import DRIFT, LONG_RUN, PFD
 from ...models.numbers import Array, Indices
 from ...optim import Outcome
 from ...optim.problem import Batch
@@ -38,7 +38,7 @@ _ROUGH, _FINE = (0.02, 2_000_000), (0.005, 40_000_000)
 def find_in_good_time(scorer: Scorer) -> tuple[Scorer, Outcome]:
     """The outcome, with the scorer of the search that it comes from."""
     outcome, window = find(scorer), _window(scorer)
-    if not (outcome.feasible and window and scorer.wanted.intersection(LONG_RUN)):
+    if not (outcome.feasible and window and scorer.wanted.intersection([*LONG_RUN, *PFD])):
         return scorer, outcome
     if (score := _flattered(scorer, outcome)) is None:
         return scorer, outcome

@@ -8,6 +8,7 @@ import numpy as np
 import orjson
 
 from ...models.methods import FAILED
+from ...models.metrics import PFD_AVERAGE
 from ...models.plant import Plant
 from ...models.request import Request
 from ..cautions import Caution, in_step, lost_dates, odd_life, slips
@@ -19,6 +20,7 @@ from ..register_words import register_cautions, replaced_cells
 from ..results.export import dumps
 from ..results.outputs import StudyOutput
 from ..results.rows import Rows, evenly
+from . import safety
 from .doubts import simulation_warnings
 from .methods_told import methods_told
 
@@ -86,6 +88,7 @@ class Findings:
         details: dict[str, Any] = {"time_unit": self.evaluator.source.unit}
         details |= {"description": study.description} if study.description else {}
         if study.of_model:
+            self._tell_of_safety()
             self._tell_method()
             self._tell_of_data()
             self._caution()
@@ -108,6 +111,12 @@ class Findings:
             **horizon,
             **self.evaluator.wording.to_json(),
         }
+
+    def _tell_of_safety(self) -> None:
+        form = self.evaluator.bind().model.form
+        if PFD_AVERAGE in self.rows.solved.metrics and isinstance(form, Plant):
+            safety.note_bands(self.rows, self.details.get("today"))
+            self.summary += safety.sentences(self.evaluator.wording, self.rows, form.has_dates)
 
     def _tell_method(self) -> None:
         solved, form = self.rows.solved, self.evaluator.bind().model.form

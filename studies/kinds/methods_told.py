@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ...models.methods import EXACT_METHODS, METHODS, SIMULATED
-from ...models.metrics import LONG_RUN
+from ...models.metrics import LONG_RUN, PFD_AVERAGE
 from ...models.request import Solved
 from ..phrases import listed, listed_in_full
 from ..wording import label
@@ -43,5 +43,5 @@ def methods_told(solved: Solved) -> Iterator[str]:
 
 def _named(metrics: Iterator[str]) -> str:
     names = list(metrics)
-    together = LONG_RUN if "availability" in names else ()
+    together = (*LONG_RUN, PFD_AVERAGE) if "availability" in names else ()
     return listed_in_full(dict.fromkeys("long-run figures" if name in together else label(name) for name in names))

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Collection, Mapping
 from typing import NamedTuple
 
+from ...models.metrics import PFD
 from ...optim import Options
 from ...optim.checks import check_options
 from ..wording import CHANCES, is_formula, is_parameter, metric_of
@@ -24,8 +25,8 @@ _COUNTS = {
     "runs": (1, 100),
 }
 _POWERS = {"mean_up_time": 1, "mean_down_time": 1, "mttf": 1, "total_downtime": 1, "cost_rate": -1, "stop_rate": -1}
-_POWERS |= dict.fromkeys(CHANCES, 0) | {"shortfall_rate": -1, "shortfall_probability": 0}
-_SHARES = (*CHANCES, "unavailability", "shortfall_probability")
+_POWERS |= dict.fromkeys(CHANCES, 0) | {"shortfall_rate": -1, "shortfall_probability": 0} | dict.fromkeys(PFD, 0)
+_SHARES = (*CHANCES, "unavailability", "shortfall_probability", *PFD)
 
 
 class Vocabulary(NamedTuple):

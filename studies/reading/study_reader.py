@@ -172,6 +172,8 @@ class StudyReader:
             reader.fail(node, f'"{name}" is a parameter, not a metric. In a limit or a formula, write ${name}.')
         elif name == metrics.LIFE_CYCLE and name not in self._metrics:
             reader.fail(node, f'{name} needs "life_cycle" in the model, such as life_cycle: {{life: 20 y}}.')
+        elif name in metrics.PFD and name not in self._metrics:
+            reader.fail(node, f'{name} needs a component with "hidden: true". Otherwise, use unavailability.')
         elif name in (*metrics.OUTPUT, metrics.MEAN_PRODUCTION) and name not in self._metrics:
             reader.fail(node, f"{name} {_NEEDS_OUTPUT}")
         elif reader.known(name, node, self._metrics, "metric") in metrics.HORIZON and name not in metrics.names(

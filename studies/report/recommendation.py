@@ -4,7 +4,8 @@ import math
 from collections.abc import Collection, Iterator
 from typing import Any
 
-from ...models.metrics import HORIZON, LIFE_CYCLE
+from ...models.metrics import HORIZON, LIFE_CYCLE, PFD_AVERAGE
+from ..integrity import band_of
 from ..kinds.differences import T_95
 from ..phrases import amount, capital, gap_in_words, listed, one_in, percent, rough, with_error
 from ..results.outputs import StudyOutput
@@ -123,7 +124,13 @@ def _bad_year(words: Wording, row: _Row) -> Iterator[Html]:
         yield _tile(words.number("total_downtime", 0.0), "downtime in a bad year", seen)
 
 
+def _on_demand(words: Wording, row: _Row) -> Iterator[Html]:
+    if band := band_of(row):
+        yield _tile(words.figure(row, PFD_AVERAGE), words.label(PFD_AVERAGE), f"band: {band}; not a certificate")
+
+
 def _standing(words: Wording, row: _Row) -> Iterator[Html]:
+    yield from _on_demand(words, row)
     for metric in words.production:
         if metric in row["metrics"]:
             yield _tile(words.figure(row, metric), f"{words.label(metric)} {words.per(metric)}".rstrip())
@@ -155,6 +162,8 @@ def _advice(study: StudyOutput, decision: Decision, warnings: list[Html]) -> lis
     tiles: list[Html] = []
     if change:
         tiles += _gains(words, aim, base, best, change)
+        if aim != PFD_AVERAGE:
+            tiles += _on_demand(words, best)
     elif best["metrics"].get("availability") or words.end:
         tiles += _standing(words, best)
     return [

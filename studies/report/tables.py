@@ -4,7 +4,8 @@ from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
-from ...models.metrics import LIFE_CYCLE, LONG_RUN
+from ...models.metrics import LIFE_CYCLE, LONG_RUN, PFD, PFD_AVERAGE
+from ..integrity import band_of
 from ..phrases import amount, chance, is_number, is_round, percent, value_text, with_error
 from ..results.outputs import StudyOutput
 from ..results.rows import evenly
@@ -149,6 +150,8 @@ def _figures(words: Wording, rows: list[_Row], metrics: list[str]) -> dict[str, 
             if _has_yearly(words, metric):
                 key, heading = _YEARLY[metric]
                 columns[words.long_run(heading)] = [_yearly(words, row, key) for row in rows]
+            if metric == PFD_AVERAGE:
+                columns["SIL band"] = [str(band_of(row) or "") for row in rows]
     return columns
 
 
@@ -169,7 +172,7 @@ def _listing(study: StudyOutput, rows: list[_Row], leading: list[_Column]) -> Ta
     if words.end:
         usual = [LIFE_CYCLE, "total_cost", "total_downtime", "mean_availability", "reliability", "price"]
         usual += [name for name in known if LUCK.fullmatch(name)]
-    shown = dict.fromkeys([*words.production, *usual, *asked])
+    shown = dict.fromkeys([*words.production, *usual, *PFD, *asked])
     figures = _figures(words, rows, [name for name in shown if name in known])
     for metric in (metric for metric in _YEARLY if _has_yearly(words, metric)):
         figures.pop(_heading(words, metric), None)

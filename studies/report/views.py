@@ -13,6 +13,7 @@ from .optimum import convergence_charts, profile_charts
 from .plan import saving_charts
 from .plotting import Chart
 from .policies import policy_charts
+from .sawtooth import sawtooth_charts
 from .sensitivity import sensitivity_chart
 from .spread import spread_charts
 from .sweeps import sweep_charts
@@ -42,6 +43,7 @@ def _evaluation_charts(study: StudyOutput) -> Iterator[Chart]:
         yield from spread_charts(words_of(study), study.rows, study.rows[0])
         yield from breakdown_charts(words_of(study), study.rows)
         yield from course_charts(words_of(study), study.rows)
+        yield from sawtooth_charts(words_of(study), study.rows)
 
 
 def _comparison_charts(study: StudyOutput) -> Iterator[Chart]:
@@ -50,6 +52,7 @@ def _comparison_charts(study: StudyOutput) -> Iterator[Chart]:
         yield from spread_charts(words_of(study), study.rows, tables.first_and_best(study)[-1])
         yield from breakdown_charts(words_of(study), tables.first_and_best(study))
         yield from course_charts(words_of(study), study.rows)
+        yield from sawtooth_charts(words_of(study), study.rows)
 
 
 def _sweep_charts(study: StudyOutput) -> Iterator[Chart]:
@@ -68,6 +71,7 @@ def _optimum_charts(study: StudyOutput) -> Iterator[Chart]:
     yield from spread_charts(words_of(study), shown, shown[-1])
     yield from breakdown_charts(words_of(study), shown)
     yield from course_charts(words_of(study), shown)
+    yield from sawtooth_charts(words_of(study), shown)
     yield from convergence_charts(study)
 
 

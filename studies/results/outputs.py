@@ -16,7 +16,7 @@ from .rows import Rows, as_column
 #: The version of the JSON, and of a result folder.
 FORMAT = 1
 #: Notes on a row that also stand in its table.
-_FLAT_NOTES = ("rank", "chance_best", "knee", "marginal_cost", "proven", "feasible", "failure")
+_FLAT_NOTES = ("sil", "rank", "chance_best", "knee", "marginal_cost", "proven", "feasible", "failure")
 
 
 def _spread_columns(rows: Rows) -> dict[str, NDArray[Any]]:

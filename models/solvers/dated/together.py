@@ -12,7 +12,6 @@ import numpy as np
 
 from ...errors import NotExactForSome
 from ...numbers import Array, Numbers
-from ..combine import independent
 from ..outcome import NO, LongRun
 from ..parts import Part
 from ..quadrature import nodes_between
@@ -30,6 +29,8 @@ _MOST_NODES = 2_000_000
 JUST_BEFORE = 4 * TIE
 
 Tracks = dict[Part, Track]
+#: Gives a part's chances at some times from those of its leaves that have dates.
+FromLeaves = Callable[[dict[Part, LongRun]], LongRun]
 
 
 def dated_leaves(part: Part, numbers: Numbers) -> list[Part]:
@@ -47,12 +48,11 @@ def most_dated(part: Part, numbers: Numbers) -> float:
 
 
 class Together:
-    """For one candidate. `solve` gives the long run of a part that has no dates."""
+    """For one candidate."""
 
-    def __init__(self, part: Part, numbers: Numbers, detail: bool, solve: Callable[[Part], LongRun]) -> None:
-        self._part, self._numbers, self._detail, self._solve = part, numbers, detail, solve
+    def __init__(self, part: Part, numbers: Numbers, detail: bool, whole: FromLeaves) -> None:
+        self._numbers, self._detail, self._whole = numbers, detail, whole
         self._chains = {leaf: dated_chain(leaf.plant, numbers) for leaf in dated_leaves(part, numbers)}
-        self._undated: dict[Part, LongRun] = {}
 
     @property
     def appointments(self) -> list[Appointment]:
@@ -66,27 +66,11 @@ class Together:
 
     def at(self, tracks: Tracks, times: Array) -> LongRun:
         """The whole part at these times, which stand in the place of candidates."""
-        return self._combined(self._part, {leaf: self._leaf_at(track, times) for leaf, track in tracks.items()})
+        return self._whole({leaf: self._leaf_at(track, times) for leaf, track in tracks.items()})
 
     def _leaf_at(self, track: Track, times: Array) -> LongRun:
         found = as_long_run(track.dated, track.at(times, accounts=self._detail))
         return replace(found, work=mean_of(track).work, rhythmic=NO)
-
-    def _combined(self, part: Part, leaves: dict[Part, LongRun]) -> LongRun:
-        if part in leaves:
-            return leaves[part]
-        if leaves.keys().isdisjoint(part.leaves):
-            return self._without_dates(part)
-        present = [(member, self._numbers[count]) for member, count in part.members if self._numbers.first(count)]
-        members = [(self._combined(member, leaves), count) for member, count in present]
-        return independent(part.plant.root, self._numbers, members, self._detail)
-
-    def _without_dates(self, part: Part) -> LongRun:
-        if part not in self._undated:
-            self._undated[part] = self._solve(part)
-        if self._undated[part].rhythmic.any():
-            raise NotExactForSome("a unit keeps a fixed beat beside the dates of others")
-        return self._undated[part]
 
     def _mean(self, cycle: Cycle) -> LongRun:
         tracks = self.tracks(cycle)

@@ -1,0 +1,32 @@
+# A trip by two out of three transmitters. How seldom may it be proof-tested, and stay within SIL 2? Illustrative figures.
+name: A 2-out-of-3 trip
+parameters:
+  interval: 1 y
+  coverage: 0.9              # the share of hidden failures that a proof test reveals
+  beta: 0.1                  # the share of failures that strike all three at once
+model:
+  while_down: {wear: true}   # a transmitter can fail whether or not the others have
+  components:
+    transmitter:
+      count: 3
+      life: {exponential: {rate: 8.0e-6}}   # dangerous failures per hour
+      hidden: true
+      diagnostic_coverage: 0.6              # these show at once
+      inspection: {every: $interval, schedule: calendar, cost: 400, coverage: $coverage, full_every: 10 y}
+      corrective: mend
+      repairs: {mend: {takes: {exponential: {mean: 8}}, cost: 1500}}
+  structure: {parallel: [transmitter], need: 2}
+  common_causes:
+    impulse lines: {members: [transmitter], beta: $beta, beta_detected: $beta / 2}
+studies:
+  assumptions:               # leaving either one out flatters the trip
+    kind: compare
+    policies:
+      as_it_is: {}
+      no_common_cause: {beta: 0}
+      perfect_tests: {coverage: 1}
+  longest_interval:
+    kind: optimize
+    maximize: $interval
+    vary: {interval: {min: 6 months, max: 8 y}}
+    subject_to: [pfd_average < 0.01]        # the upper edge of SIL 2
