@@ -13,7 +13,7 @@ from .dated import jobs as dated
 from .flow_tree import Leaf
 from .flows import Flow
 from .outcome import Chances, Course, LongRun, Period, Profile, Span
-from .parts import HALTING, Part
+from .parts import Part
 from .periodic import Tested
 from .renewal import jobs, of_patches
 from .shutdowns import at_dates
@@ -74,7 +74,7 @@ _CHAINS |= {f.IDLE_WEAR, f.START_FAILURE, f.SWITCH_BACK, f.LOAD_SHARING}
 _PATCHED = _ALONE | f.REPAIRS | {f.WEAR, f.SHOCK, f.PREVENTIVE, f.PREVENTIVE_CALENDAR}
 _STAGED = _ALONE | f.LIVES | f.REPAIRS | f.INSPECTIONS | {f.STAGES, f.PREVENTIVE}
 _TESTED = _ALONE | f.LIVES | f.REPAIRS | f.INSPECTIONS | {f.INSPECTION_CALENDAR}
-_SERIES = HALTING - f.STARTS - f.WITH_MODES - {f.SETUP_COST}
+_SERIES = f.LIVES | f.REPAIRS | f.BLOCKS | f.CAPACITIES | (_STOPS - {f.WEAR_WHILE_DOWN}) | {f.STAGES, f.PREVENTIVE}
 _NO_WORK = {f.RESTART, f.START_AGE, f.SETUP_COST}
 
 DATED = Solver(
