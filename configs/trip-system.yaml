@@ -28,5 +28,5 @@ studies:
   longest_interval:
     kind: optimize
     maximize: $interval
-    vary: {interval: {min: 6 months, max: 8 y}}
+    vary: {interval: {min: 3 months, max: 5 y, step: 3 months}}
     subject_to: [pfd_average < 0.01]        # the upper edge of SIL 2

@@ -1,6 +1,9 @@
 """What a small Markov chain does between two dates: exp(Q·t), and the rewards on the way."""
 
 import math
+from collections.abc import Iterator
+from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial import legendre
@@ -13,10 +16,24 @@ from ..uniformisation import from_each_state
 #: The rewards: time up and down, moves from up to down and back, and then those of the accounts.
 UP, DOWN, STOPS, STARTS, OF_ACCOUNTS = range(5)
 _ORDER = 12
-#: The most lengths times the cube of the states.
-_MOST_WORK = 1e9
-#: The most numbers that are gathered at once.
-_MOST_ENTRIES = 2_000_000
+#: The most numbers that are gathered at once, and that are held for all the lengths of a cycle.
+MOST_GATHERED, _MOST_HELD = 2_000_000, 30_000_000
+
+
+class _Table(NamedTuple):
+    """What `Spells.over` gives, as Legendre series (panel, term, state, those) between the `edges`."""
+
+    edges: Array
+    series: Array
+
+    def located(self, times: Array) -> Iterator[tuple[Array, Indices, Array]]:
+        """Each panel's series, with the places of the times that lie in it, and their Legendre polynomials."""
+        panels = np.clip(np.searchsorted(self.edges, times) - 1, 0, len(self.series) - 1)
+        places = 2 * (times - self.edges[panels]) / np.diff(self.edges)[panels] - 1
+        polynomials = np.asarray(legendre.legvander(places, _ORDER - 1), dtype=np.float64)
+        for panel in np.flatnonzero(np.bincount(panels)):
+            within = np.flatnonzero(panels == panel)
+            yield self.series[panel], within, polynomials[within]
 
 
 class Spells:
@@ -26,54 +43,68 @@ class Spells:
         self._rates = rates - np.diag(np.diag(rates))
         self.rewards = rewards
         self.size = len(rates)
-        self.fastest = float(self._rates.sum(axis=1).max())
-        self._tables: dict[float, tuple[Array, Array]] = {}
+        self._fastest = float(self._rates.sum(axis=1).max())
+        self._table = lru_cache(maxsize=4)(self._tabulated)
 
     def over(self, lengths: Array, decay: float = 0.0) -> Array:
         """From each state, the chance of each after these lengths and then the rewards, as (length, state, those).
 
         Discounting is the same as leaving, at the rate `decay`, for a further state that has no rewards.
         """
-        size = self.size
-        rates = np.pad(self._rates, (0, 1))
-        rates[:size, size] = decay
-        at_end, earned = self._followed(
-            rates, np.pad(np.hstack([np.eye(size), self.rewards]), [(0, 1), (0, 0)]), lengths
-        )
-        return np.concatenate([at_end[:, :size, :size], earned[:, :size, size:]], axis=2)
-
-    def _followed(self, rates: Array, rewards: Array, lengths: Array) -> tuple[Array, Array]:
-        if len(lengths) * self.size**3 > _MOST_WORK:
+        if len(lengths) * self.size**2 > _MOST_HELD:
             raise NotExactForSome(f"its chain of {self.size} states has too many different gaps between its dates")
-        return from_each_state(rates, rewards, lengths)
+        if len(lengths) <= _ORDER:
+            return self._without_sink(*self._with_sink(lengths, decay))
+        found = np.empty((len(lengths), self.size, self.size + self.rewards.shape[1]))
+        for series, within, polynomials in self._table(_power_of_two(lengths), decay).located(lengths):
+            found[within] = np.tensordot(polynomials, series, 1)
+        found[lengths <= 0] = np.eye(*found.shape[1:])  # a series is only nearly zero where it should be
+        return np.maximum(found, 0, out=found)
 
-    def bends(self, longest: float, ratio: float) -> Array:
-        """Times since a date that grow by this ratio, between which all chances are smooth."""
-        shortest = min(ratio / 2 / max(self.fastest, 1e-300), longest)
-        return np.append(0, shortest * ratio ** np.arange(math.ceil(math.log(longest / shortest, ratio)) + 1))
-
-    def at(self, vectors: Array, rows: Indices, since: Array, rewards: int) -> Array:
+    def at(self, vectors: Array, rows: Indices, since: Array, count: int) -> Array:
         """The rates of the first so many rewards, as (reward, time), a time `since` one of these vectors held."""
-        edges, series = self._table(2.0 ** math.ceil(math.log2(max(since.max(), 1e-300))))
-        panels = np.clip(np.searchsorted(edges, since) - 1, 0, len(edges) - 2)
-        places = 2 * (since - edges[panels]) / np.diff(edges)[panels] - 1
-        found = np.empty((len(since), rewards))
-        for panel in np.unique(panels):
-            own = series[panel, :, :, :rewards].transpose(1, 0, 2).reshape(self.size, -1)
-            within = np.flatnonzero(panels == panel)
-            for part in np.array_split(within, 1 + len(within) * (self.size + own.shape[1]) // _MOST_ENTRIES):
-                terms = (vectors[rows[part]] @ own).reshape(len(part), _ORDER, rewards)
-                found[part] = np.einsum("tk,tkr->tr", legendre.legvander(places[part], _ORDER - 1), terms)
-        at_once = since <= 0  # where a chance is zero, its series is only nearly so
-        found[at_once] = vectors[rows[at_once]] @ self.rewards[:, :rewards]
+        rewards, found = self.rewards[:, :count], np.empty((len(since), count))
+        for series, within, polynomials in self._table(_power_of_two(since), 0.0).located(since):
+            of_rewards = (series[..., : self.size] @ rewards).transpose(1, 0, 2).reshape(self.size, -1)
+            step = MOST_GATHERED // sum(of_rewards.shape)
+            for part in (slice(start, start + step) for start in range(0, len(within), step)):
+                terms = (vectors[rows[within[part]]] @ of_rewards).reshape(-1, _ORDER, count)
+                found[within[part]] = (polynomials[part, None] @ terms)[:, 0]
+        found[since <= 0] = vectors[rows[since <= 0]] @ rewards
         return np.maximum(found.T, 0)
 
-    def _table(self, longest: float) -> tuple[Array, Array]:
-        """exp(Q·t) times the rewards, as Legendre series (panel, term, state, reward) between edges."""
-        reach = next((it for it in self._tables if longest <= it <= 4 * longest), longest)
-        if reach not in self._tables:
-            edges = self.bends(reach, 2.0)
-            times = nodes_between(edges, _ORDER)[0]
-            values = self._followed(self._rates, self.rewards, times.ravel())[0].reshape(*times.shape, self.size, -1)
-            self._tables[reach] = edges, np.einsum("pnsr,nk->pksr", values, gauss(_ORDER)[2])
-        return self._tables[reach]
+    def bends(self, longest: float, ratio: float, decay: float = 0.0) -> Array:
+        """Times since a date that grow by this ratio, between which all chances are smooth."""
+        shortest = min(ratio / 2 / max(self._fastest + decay, 1e-300), longest / ratio)
+        return np.append(0, shortest * ratio ** np.arange(math.ceil(math.log(longest / shortest, ratio)) + 1))
+
+    def _with_sink(self, lengths: Array, decay: float) -> tuple[Array, Array]:
+        """The chances and the rewards, with one more state for what is discounted."""
+        size = self.size + 1
+        rates = np.pad(self._rates, (0, 1))
+        rates[:-1, -1] = decay
+        rewards = np.hstack([np.eye(size), np.pad(self.rewards, [(0, 1), (0, 0)])])
+        at_end, earned = from_each_state(rates, rewards, lengths)
+        return at_end[..., :size], earned[..., size:]
+
+    @staticmethod
+    def _without_sink(chances: Array, earned: Array) -> Array:
+        return np.concatenate([chances[:, :-1, :-1], earned[:, :-1]], axis=2)
+
+    def _tabulated(self, longest: float, decay: float) -> _Table:
+        """From the second panel on, each is twice the last, so its values are the squares of that one's."""
+        edges = self.bends(longest, 2.0, decay)
+        first, second = nodes_between(edges[:3], _ORDER)[0]
+        values = [self._without_sink(*self._with_sink(first, decay))]
+        chances, earned = self._with_sink(second, decay)
+        for _ in edges[2:]:
+            values.append(self._without_sink(chances, earned))
+            chances, earned = chances @ chances, earned + chances @ earned
+            chances[chances < 1e-150] = 0  # products of smaller numbers are subnormal, and slow
+            chances /= chances.sum(axis=2, keepdims=True)
+        return _Table(edges, np.array([np.tensordot(gauss(_ORDER)[2].T, own, 1) for own in values]))
+
+
+def _power_of_two(times: Array) -> float:
+    """The next above them all, so that candidates share a table."""
+    return 2.0 ** math.ceil(math.log2(times.max() or 1.0))

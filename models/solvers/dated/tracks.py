@@ -6,7 +6,8 @@ proof tests. No step subtracts, so small chances keep their digits.
 """
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
+from itertools import accumulate
 
 import numpy as np
 
@@ -16,7 +17,7 @@ from ..graph import stationary_vector
 from .cycles import Cycle, dates_of
 from .matrices import DatedChain, Matrices, matrices_of
 from .moments import TIE, Moments, moments_of
-from .spells import OF_ACCOUNTS, Spells
+from .spells import MOST_GATHERED, OF_ACCOUNTS, Spells
 
 #: The most moments times the cube of the states.
 _MOST_WORK = 4e10
@@ -95,7 +96,8 @@ class _Legs:
         over_gaps = self._spells.over(gaps[order][is_new], decay)[lengths]
         jumps = np.array([matrices.jumps[steps] for steps in moments.kinds])[kinds]
         through = over_gaps[..., :size] @ jumps
-        self._moves = np.ascontiguousarray(through[..., :size])
+        distinct = list(np.ascontiguousarray(through[..., :size]))
+        self._moves: list[Array] = [distinct[leg] for leg in self._leg.tolist()]
         self._in_gaps = over_gaps[..., size:]
         self._at_moments = through[..., size:]
 
@@ -103,22 +105,16 @@ class _Legs:
         size = self._spells.size
         if len(self._leg) * size**3 > _MOST_WORK:
             raise NotExactForSome(f"its chain of {size} states has too many dates in a cycle")
-        product = np.eye(size)
-        for leg in self._leg.tolist():
-            product = product @ self._moves[leg]
-        return product
+        return reduce(np.dot, self._moves)
 
     def followed(self, dated: DatedChain, start: Array) -> Track:
         """`start` holds the chances of the states, and then the rewards so far."""
         size = self._spells.size
-        vectors = np.empty((len(self._leg) + 1, size))
-        vectors[0] = start[:size]
-        for row, leg in enumerate(self._leg.tolist()):
-            np.dot(vectors[row], self._moves[leg], out=vectors[row + 1])
+        vectors = np.array(list(accumulate(self._moves, np.dot, initial=start[:size])))
         in_gaps, jumped = np.empty((2, len(self._leg), dated.rewards))
-        order = np.argsort(self._leg)
-        for leg, rows in enumerate(np.split(order, np.flatnonzero(np.diff(self._leg[order])) + 1)):
-            in_gaps[rows] = vectors[rows] @ self._in_gaps[leg]
-            jumped[rows] = vectors[rows] @ self._at_moments[leg]
+        step = MOST_GATHERED // (size * dated.rewards)
+        for rows in (slice(row, row + step) for row in range(0, len(self._leg), step)):
+            in_gaps[rows] = (vectors[:-1][rows, None] @ self._in_gaps[self._leg[rows]])[:, 0]
+            jumped[rows] = (vectors[:-1][rows, None] @ self._at_moments[self._leg[rows]])[:, 0]
         totals = np.cumsum(np.vstack([start[size:], in_gaps + jumped]), axis=0)
         return Track(dated, self._spells, self._moments, vectors, totals, jumped)
