@@ -5,28 +5,36 @@ average. The peak is the most that this chance reaches over the cycle of its tes
 """
 
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .errors import ModelError, NotExact, SolverError
-from .methods import FAILED, SIMULATED
+from .methods import FAILED, METHODS, SIMULATED
 from .metrics import PFD, PFD_AVERAGE, PFD_PEAK, of_demands
 from .plant import Plant
 from .request import Case, Request, Solved
+from .solvers.dated.jobs import LONG_RUN
 from .solvers.sawtooth import sawtooth
 
 #: The events for a simulated peak that nobody has asked for by name.
 _SOME_EVENTS = 4_000_000
 _SAME_AS = "unavailability"
 _NO_CALENDAR = (
-    "pfd_peak is left out, because no test of a hidden failure keeps to a calendar, and so no moment is worse than "
-    'another in the long run. Give the tests "schedule: calendar".'
+    "pfd_peak needs tests on a calendar, since otherwise no date is worse than another in the long run. Give the "
+    'inspections "schedule: calendar", or use pfd_average'
 )
 _NOT_FOUND = (
-    "pfd_peak is left out where no exact method gives it and the simulation could not: that needs dates that soon "
-    "repeat, and enough events to see the plant down on them. Limit pfd_average instead, or raise max_events."
+    "pfd_peak has no exact method here, and simulating it needs method: auto, dates that soon repeat, and enough "
+    "events to see the plant down on them. Raise max_events, or use pfd_average"
 )
+
+
+class _Peak(NamedTuple):
+    height: float
+    error: float
+    method: str
+    curve: dict[str, list[float]] | None = None
 
 
 def with_unavailability(request: Request) -> Request:
@@ -37,18 +45,18 @@ def with_unavailability(request: Request) -> Request:
     return replace(request, wanted=request.wanted | {_SAME_AS}, focus=focus)
 
 
-def add_pfd(case: Case, solved: Solved) -> None:
+def with_pfd(case: Case, solved: Solved) -> Solved:
     """The average comes with the long run. The peak takes longer, so only rows in detail get it unasked."""
     request, names = case.request, of_demands(case.model)
     if _SAME_AS not in solved.metrics or not request.wants(*names):
-        return
+        return solved
     if PFD_AVERAGE in names:
         _add_average(solved)
     is_asked = PFD_PEAK in (request.wanted or ())
-    if PFD_PEAK in names and (is_asked or (request.detail and request.wanted is None)):
-        solved.metrics[PFD_PEAK] = np.full(len(solved), np.nan)
-        for row in np.flatnonzero(solved.method != FAILED).tolist():
-            _add_peak(case.take(np.array([row])), solved, row, is_asked)
+    if PFD_PEAK not in names or not (is_asked or (request.detail and request.wanted is None)):
+        return solved
+    rows = (np.array([row]) for row in range(len(solved)))
+    return Solved.chain([_with_peak(case.take(row), solved.take(row), is_asked) for row in rows])
 
 
 def _add_average(solved: Solved) -> None:
@@ -59,48 +67,49 @@ def _add_average(solved: Solved) -> None:
             known[PFD_AVERAGE] = known[_SAME_AS]
 
 
-def _add_peak(case: Case, solved: Solved, row: int, is_asked: bool) -> None:
-    assert isinstance(case.form, Plant)
-    note = solved.notes.get(row, {})
-    added = _exact_peak(case, case.form)
-    has_calendar = any(part.hidden and part.on_calendar for part in case.form.components_and_modes)
-    if not added and has_calendar and case.request.method != "exact":
-        added = _simulated_peak(case, case.form, note, is_asked)
-    average = solved.metrics[_SAME_AS][row]
-    if added:
-        solved.metrics[PFD_PEAK][row] = max(added["peak"], average)
-    elif case.request.rough and has_calendar:  # a search's first glance, which need only rank the candidates
-        solved.metrics[PFD_PEAK][row] = average
-    elif is_asked:
-        warning = {"code": "left_out", "message": _NOT_FOUND if has_calendar else _NO_CALENDAR}
-        note["warnings"] = [*note.get("warnings", ()), warning]
-    if added and not case.request.rough and (added["error"] or solved.method[row] == SIMULATED):
-        solved.errors.setdefault(PFD_PEAK, np.full(len(solved), np.nan))[row] = added["error"]
-    if added and "methods" in note:
-        note["methods"] = note["methods"] | {PFD_PEAK: added["method"]}
-    if "curve" in added and case.request.detail:
-        note["pfd_curve"] = added["curve"]
-    if note:
-        solved.notes[row] = note
+def _with_peak(case: Case, solved: Solved, is_asked: bool) -> Solved:
+    """Of one candidate, which fails if its peak is asked for and cannot be had."""
+    plant, request, note = case.form, case.request, solved.notes.get(0, {})
+    if solved.method[0] == FAILED or not isinstance(plant, Plant):
+        return solved
+    peak = _exact_peak(case, plant)
+    has_calendar = any(part.hidden and part.on_calendar for part in plant.components_and_modes)
+    if peak is None and has_calendar and request.method != "exact":
+        peak = _simulated_peak(case, plant, _events(request, note, is_asked))
+    if peak is None and is_asked:
+        return Solved.failure(1, _NOT_FOUND if has_calendar else _NO_CALENDAR, invalid=True)
+    if peak is None:
+        return solved
+    solved.metrics[PFD_PEAK] = np.maximum(peak.height, solved.metrics[_SAME_AS])
+    if not request.rough and (peak.error or solved.method[0] == SIMULATED):
+        solved.errors[PFD_PEAK] = np.array([peak.error])
+    if "methods" in note:
+        note["methods"] |= {PFD_PEAK: peak.method}
+    if peak.curve and request.detail:
+        solved.notes[0] = note | {"pfd_curve": peak.curve}
+    return solved
 
 
-def _exact_peak(case: Case, plant: Plant) -> dict[str, Any]:
+def _exact_peak(case: Case, plant: Plant) -> _Peak | None:
     if case.request.method == "simulate" or plant.shutdowns:
-        return {}
+        return None
     try:
         found = sawtooth(plant, case.numbers)
     except (NotExact, SolverError, ModelError):
-        return {}
-    curve = {"time": found.times.clip(0).tolist(), "pfd": found.down.tolist()}
-    return {"peak": found.peak, "error": 0.0, "method": "periodic", "curve": curve}
+        return None
+    return _Peak(found.peak, 0.0, LONG_RUN, {"time": found.times.clip(0).tolist(), "pfd": found.down.tolist()})
 
 
-def _simulated_peak(case: Case, plant: Plant, note: dict[str, Any], is_asked: bool) -> dict[str, Any]:
+def _events(request: Request, note: dict[str, Any], is_asked: bool) -> float:
+    """For a simulated peak. In a search, as many as the candidate's long run had."""
+    some = min(request.max_events, _SOME_EVENTS)
+    if request.rough:
+        return float(max(note.get("events", 0), some / 4))
+    return max(some, is_asked * request.max_events / 8)
+
+
+def _simulated_peak(case: Case, plant: Plant, events: float) -> _Peak | None:
     from .simulation.batch import peak_of
 
-    events: float = min(case.request.max_events, _SOME_EVENTS)
-    if is_asked:
-        events = max(note.get("events", 0), events / 40) if case.request.rough else case.request.max_events / 8
-    if found := peak_of(case, plant, events):
-        return {"peak": found[0], "error": found[1], "method": "simulation"}
-    return {}
+    found = peak_of(case, plant, events)
+    return found and _Peak(*found, METHODS[SIMULATED])

@@ -160,6 +160,14 @@ class Solved:
     def __len__(self) -> int:
         return len(self.method)
 
+    def take(self, rows: Indices) -> "Solved":
+        found = {name: column[rows] for name, column in self.metrics.items()}
+        errors = {name: column[rows] for name, column in self.errors.items()}
+        notes = {}
+        if self.notes:
+            notes = {new: self.notes[row] for new, row in enumerate(rows.tolist()) if row in self.notes}
+        return Solved(self.method[rows], found, errors, notes)
+
     def metric(self, name: str) -> Array:
         return self.metrics[name] if name in self.metrics else np.full(len(self), np.nan)
 

@@ -11,7 +11,7 @@ from .errors import ModelError, NotExact, SolverError
 from .exact import BY_YEAR, Question, questions
 from .methods import FAILED
 from .numbers import ZERO, Indices, Numbers, Slot, alike
-from .pfd import add_pfd, with_unavailability
+from .pfd import with_pfd, with_unavailability
 from .plant import Model, Plant
 from .request import SPREAD, Case, Request, Solved, year_ends
 from .simplify import simplified
@@ -62,8 +62,7 @@ def _solve(case: Case) -> Solved:
         _add_breakdown(case, solved)
     if request.spread and request.wants(SPREAD) and case.end:
         _add_spread(case, solved)
-    add_pfd(case, solved)
-    return solved
+    return with_pfd(case, solved)
 
 
 def _add_breakdown(case: Case, solved: Solved) -> None:

@@ -68,14 +68,7 @@ class Rows:
 
     def take(self, rows: Sequence[int] | Indices) -> "Rows":
         at = np.asarray(rows, dtype=int)
-        old = self.solved
-        parameters = {name: column[at] for name, column in self.parameters.items()}
-        metrics = {name: column[at] for name, column in old.metrics.items()}
-        errors = {name: column[at] for name, column in old.errors.items()}
-        notes = {}
-        if old.notes:
-            notes = {new: old.notes[row] for new, row in enumerate(at.tolist()) if row in old.notes}
-        return Rows(parameters, Solved(old.method[at], metrics, errors, notes))
+        return Rows({name: column[at] for name, column in self.parameters.items()}, self.solved.take(at))
 
     def quantity(self, name: str) -> NDArray[np.float64]:
         """A metric, or for `$name` a numeric parameter."""
