@@ -19,12 +19,10 @@ model:
   common_causes:
     impulse lines: {members: [transmitter], beta: $beta, beta_detected: $beta / 2}
 studies:
-  assumptions:               # leaving either one out flatters the trip
-    kind: compare
-    policies:
-      as_it_is: {}
-      no_common_cause: {beta: 0}
-      perfect_tests: {coverage: 1}
+  today: {kind: evaluate}
+  assumptions:               # leaving out common causes, or what the tests miss, flatters the trip
+    kind: sweep
+    vary: {beta: [0, 0.1], coverage: [0.9, 1]}
   longest_interval:
     kind: optimize
     maximize: $interval

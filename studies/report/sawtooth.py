@@ -38,7 +38,8 @@ def sawtooth_charts(words: Wording, rows: list[dict[str, Any]]) -> Iterator[Char
     notes = ["Dashed lines are the averages, which decide the SIL band. Dotted lines are the bands' upper edges."]
     if len(shown) < len(having):
         notes.append(f"The first {len(shown)} of {len(having)} policies.")
-    yield Chart("Probability of failure on demand over the test cycle", traces, axis(x), axis(_Y, values, log), notes)
+    title = "Probability of failure on demand over the test cycle"
+    yield Chart(title, traces, axis(x), axis(_Y, values, log), notes, wide=True)
 
 
 def _level(span: Any, value: float, line: Spec, meaning: str, mode: str = "lines", **keys: Any) -> Spec:
