@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from graphlib import TopologicalSorter
 from itertools import pairwise
+from statistics import fmean
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +14,8 @@ from ...models.plant import IN, OUT
 from ...models.solvers.orders import distances
 
 _SWEEPS = 30
+#: Towards the order written, which parts vertices that have the same neighbours.
+_NUDGE = 1e-3
 #: The most members and bends that are laid out.
 _MOST_MEMBERS, _MOST_VERTICES = 300, 2000
 Link = tuple[int, int]
@@ -75,29 +78,30 @@ def _depths(members: int, links: Sequence[Link], both_ways: set[Link]) -> dict[i
 
 
 def _untangled(layers: list[list[int]], routes: list[Route]) -> list[list[int]]:
-    """Sweeps to and fro, moving each vertex towards the mean of its neighbours, and spreading each layer out again."""
-    neighbours = defaultdict(list)
-    for one, other in (pair for route in routes for pair in pairwise(route.vertices)):
-        neighbours[one].append(other)
-        neighbours[other].append(one)
-    height = {vertex: place - (len(layer) - 1) / 2 for layer in layers for place, vertex in enumerate(layer)}
-    written = dict(height)
+    """Sweeps to and fro. Each vertex moves to the mean of its neighbours in the layer before, then towards those beside
+    it, and the layer is spread out again.
+    """
     depth = {vertex: number for number, layer in enumerate(layers) for vertex in layer}
+    neighbours = defaultdict(list)  # by a vertex, and how many layers further they lie
+    for one, other in (pair for route in routes for pair in pairwise(route.vertices)):
+        neighbours[one, depth[other] - depth[one]].append(other)
+        neighbours[other, depth[one] - depth[other]].append(one)
+    written = {vertex: place - (len(layer) - 1) / 2 for layer in layers for place, vertex in enumerate(layer)}
+    height = dict(written)
 
-    def followed(own: int, way: int) -> list[int]:
-        """Those in the layer just swept and those beside it, with itself as often as the latter lest they swap."""
-        before = [it for it in neighbours[own] if depth[it] == depth[own] - way]
-        beside = [it for it in neighbours[own] if depth[it] == depth[own]]
-        return before + beside + [own] * len(beside)
+    def moved(layer: list[int], further: int, share: float) -> dict[int, float]:
+        own = np.array([height[it] + _NUDGE * written[it] for it in layer])
+        means = np.array([fmean(height[near] for near in neighbours[it, further] or [it]) for it in layer])
+        return dict(zip(layer, (own + share * (means - own)).tolist(), strict=True))
 
     for sweep in range(_SWEEPS):
         way = (-1) ** sweep
         for layer in layers[::way]:
-            near = [followed(own, way) or [own] for own in layer]
-            means = np.array([sum(height[it] for it in own) / len(own) for own in near])
-            means += 0.01 * np.array([height[own] + 1e-3 * written[own] for own in layer])  # which parts ties
-            means -= means.mean()
-            height |= dict(zip(layer, (means / (np.ptp(means) or 1) * (len(layer) - 1)).tolist(), strict=True))
+            height |= moved(layer, -way, 0.99)
+            height |= moved(layer, 0, 0.5)
+            found = np.array([height[it] for it in layer])
+            spread = (found - found.mean()) / (np.ptp(found) or 1) * (len(layer) - 1)
+            height |= dict(zip(layer, spread.tolist(), strict=True))
     ordered = [sorted(layer, key=height.__getitem__) for layer in layers]
     if ordered[1][0] > ordered[1][-1]:
         return [layer[::-1] for layer in ordered]
