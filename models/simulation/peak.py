@@ -1,4 +1,4 @@
-"""The peak chance of being down, by looking at simulated plants just before and just after each date of their cycle."""
+"""The peak chance of being down, by looking at simulated plants just before and after each date and test."""
 
 import math
 
@@ -7,7 +7,7 @@ import numpy as np
 from ..numbers import Array, Numbers
 from ..plant import Plant
 from ..solvers.dated.clocks import calendars_of
-from ..solvers.dated.cycles import Family, families_of
+from ..solvers.dated.cycles import dates_of, families_of
 from .kernel import IS_UP
 from .runner import Runner
 from .scales import scales_of
@@ -27,10 +27,9 @@ def simulated_peak(plant: Plant, numbers: Numbers, runner: Runner, events: float
     """
     calendars = [it for part in plant.components_and_modes for it in calendars_of(part).values()]
     family, *others = families_of(calendars, numbers)
-    phases = _phases(family)
-    if others or len(phases) > _MOST_PHASES:
-        return None
     period = family.period
+    if others or len(phases := _phases(plant, numbers, period)) > _MOST_PHASES:
+        return None
     forgetting = scales_of(plant, numbers).memory * (8 if plant.ages else 1)
     unseen = 2 + math.ceil((forgetting + max(dates.first for dates in family.dates.values())) / period)
     each_cycle = runner.pilot(unseen * period)[0] * period + len(phases) / 4
@@ -49,7 +48,14 @@ def simulated_peak(plant: Plant, numbers: Numbers, runner: Runner, events: float
     return float(highest.mean()), float(error_of(highest))
 
 
-def _phases(family: Family) -> Array:
-    dates = [it.first + it.interval * np.arange(round(family.period / it.interval)) for it in family.dates.values()]
-    shares = np.unique(np.round(np.concatenate(dates) / family.period % 1, 9) % 1)
-    return np.asarray(family.period * np.sort(np.add.outer(shares, [-_BESIDE, _BESIDE]).ravel()))
+def _phases(plant: Plant, numbers: Numbers, period: float) -> Array:
+    """On both sides of each date in the cycle, of the mean end of its test, and of the end of a fixed repair."""
+    times = []
+    for part in plant.components_and_modes:
+        tests = {0.0, *(float(stage.inspection.takes.mean(numbers)[0]) for stage in part.stages)}
+        repairs = {0.0, *(numbers.first(it.takes.slots[0]) for it in part.used_repairs if it.takes.fixed)}
+        lags = {test + repair for test in tests for repair in repairs}
+        for first, interval in (dates_of(calendar, numbers) for calendar in calendars_of(part).values()):
+            times += [first + lag + interval * np.arange(round(period / interval)) for lag in lags]
+    shares = np.unique(np.round(np.concatenate(times) / period % 1, 9) % 1)
+    return np.asarray(period * np.sort(np.add.outer(shares, [-_BESIDE, _BESIDE]).ravel()))

@@ -1,6 +1,7 @@
 """The exact long run of any model that has one: solves each part, and combines the parts."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache, partial
 
 from .. import features as f
@@ -65,10 +66,16 @@ def at_each_time(part: Part, numbers: Numbers, detail: bool) -> FromLeaves:
 
 
 def _dated(part: Part, tested: periodic.Tested, numbers: Numbers, detail: bool) -> LongRun:
-    """One candidate, which may lack some of those parts."""
-    if _has_dated_chains(part, tested, numbers):
-        return dated_together(part, numbers, detail).long_run()
-    return long_run(part.plant, numbers, detail)
+    """One candidate, which may lack some of those parts. Where their order at a date counts, they are one chain."""
+    if not _has_dated_chains(part, tested, numbers):
+        return long_run(part.plant, numbers, detail)
+    together = dated_together(part, numbers, detail)
+    try:
+        return together.long_run()
+    except NotExact:
+        with suppress(NotExact):
+            return _whole(part.plant, numbers, detail)
+        raise
 
 
 def _tested(part: Part, tested: periodic.Tested, numbers: Numbers, detail: bool) -> LongRun:
