@@ -115,7 +115,7 @@ class Mixer:
         return found | self.maybe(0.4, first=self.pick(0, 2, 4))
 
     def plant(self, sizes=(1, 2, 2, 3)):
-        names = "abc"[: self.pick(*sizes)]
+        names = "abcd"[: self.pick(*sizes)]
         found = {"components": {name: self.component() for name in names}, "structure": self.block(names)}
         found["while_down"] = self.maybe(0.3, wear=True) | self.maybe(0.2, repairs="cause")
         found["while_down"] |= self.maybe(0.4, overrun="wait")
@@ -144,3 +144,119 @@ class Clockwork(Mixer):
 
     def start_stage(self):
         return "worn"
+
+
+class Unideal(Mixer):
+    """Adds tests that miss, common causes, spares that age or do not start, networks and shared units."""
+
+    def chance(self):
+        return self.pick(0.2, 0.5, 0.8)
+
+    def mode(self, staged):
+        found = super().mode(staged)
+        if "inspection" not in found and self.rng.random() < 0.25:
+            found |= {"hidden": True, "inspection": self.inspection()}
+        if "inspection" in found:
+            self.make_fallible(found)
+        return found | self.spare_keys(0.3)
+
+    def make_fallible(self, mode):
+        inspection = mode["inspection"]
+        inspection |= self.maybe(0.4, finds=self.chance()) | self.maybe(0.2, then=self.pick("patch", "service"))
+        for stage in mode.get("stages", {}).values():
+            keys = self.maybe(0.3, finds=self.pick(self.chance(), self.reading())) | self.maybe(0.2, cost=3)
+            stage["inspection"] = stage.get("inspection", {}) | keys | self.maybe(0.2, takes=self.length(1))
+        if mode.get("hidden"):
+            mode |= self.maybe(0.3, diagnostic_coverage=self.chance())
+            full = self.unless_markov(0.7, full_every=self.pick(8, 12, 18))
+            inspection |= self.maybe(0.5, coverage=self.chance(), **full)
+
+    def reading(self):
+        good = self.chance()
+        return {"good": good, "worn": 1 - good}
+
+    def spare_keys(self, chance):
+        return self.maybe(chance, idle_wear=self.pick(0.25, 0.5, 1)) | self.maybe(chance, start_failure=self.chance())
+
+    def component(self):
+        return super().component() | self.spare_keys(0.2)
+
+    def block(self, names):
+        if len(names) > 1 and self.rng.random() < 0.15:
+            return self.network(names)
+        members = self.members(list(names))
+        kind = self.pick("series", "parallel", "standby", "standby")
+        found = {kind: members} | self.maybe(0.4 * (kind != "series" and len(members) > 2), need=2)
+        if kind == "standby":
+            found |= self.unless_markov(0.4, rotate=self.pick(3, 4)) | self.maybe(0.4, switch_back=False)
+        if kind == "parallel":
+            speeds = {working: self.pick(0.5, 2, 3) for working in range(1, len(members) + 1)}
+            found |= self.maybe(0.6, load_sharing=speeds)
+        return found
+
+    def members(self, names):
+        """Some may form a block, and one of those may stand elsewhere too."""
+        if len(names) < 3 or self.rng.random() < 0.3:
+            return names
+        cut = self.rng.randrange(2, len(names))
+        inner, rest = names[:cut], names[cut:]
+        if self.rng.random() < 0.4:
+            rest.append(self.pick(*inner))
+        members = [self.block(inner), *self.pick(rest, [self.block(rest)] if len(rest) < len(names) else rest)]
+        self.rng.shuffle(members)
+        return members
+
+    def network(self, names):
+        """Each member is on some path, and links may run both ways."""
+        links = {start: [] for start in ("in", *names)}
+        for place, name in enumerate(names):
+            links[self.pick("in", "in", *names[:place])].append(name)
+        for name in names:
+            others = [it for it in (*names, "out") if it != name and it not in links[name]]
+            links[name] += [it for it in others if self.rng.random() < 0.25 or (it == "out" and not links[name])]
+        return {"network": links}
+
+    def shock(self, components):
+        """Its hidden members must be alike in their coverage."""
+        parts = {}
+        for name in self.rng.sample(list(components), self.rng.randint(1, len(components))):
+            modes = components[name].get("modes", {})
+            if modes and self.rng.random() < 0.5:
+                parts[f"{name}.y"] = modes["y"]
+            else:
+                parts[name] = modes.get("x", components[name])
+        hidden = [coverages(part) for part in parts.values() if part.get("hidden")]
+        members = [name for name, part in parts.items() if not part.get("hidden") or coverages(part) == hidden[0]]
+        return {"members": members, "shock": self.time(12)}
+
+    def beta(self, components):
+        """Gives some parts one exponential life."""
+        parts = {}
+        for name, component in components.items():
+            modes = {f"{name}.{mode}": part for mode, part in component.get("modes", {}).items()}
+            title, part = self.pick(*(modes or {name: component}).items())
+            parts |= {title: part} if "life" in part else {}
+        alike = {name: it for name, it in parts.items() if coverages(it) == coverages(next(iter(parts.values())))}
+        for part in alike.values():
+            part["life"] = exp(12)
+        keys = {"members": list(alike), "beta": self.chance()} | self.maybe(0.5, beta_detected=self.chance())
+        return {"wiring": keys} if alike else {}
+
+    def plant(self, sizes=(1, 2, 2, 3, 3, 4)):
+        found = super().plant(sizes)
+        causes = self.maybe(0.35, flood=self.shock(found["components"]))
+        if self.rng.random() < 0.4:
+            causes |= self.beta(found["components"])
+        return found | {"common_causes": causes}
+
+
+def coverages(part):
+    return part.get("diagnostic_coverage", 0), part.get("inspection", {}).get("coverage", 1)
+
+
+class UnidealClockwork(Unideal, Clockwork):
+    def chance(self):
+        return self.pick(0, 1)
+
+    def beta(self, components):
+        return {}

@@ -1,7 +1,7 @@
 """One way in which a unit fails: its stages, its shocks and the inspections that find them."""
 
 from reference.planned import Part
-from reference.times import NEVER, choose, draw
+from reference.times import INSTANT, NEVER, choose, draw
 
 
 class Mode(Part):
@@ -14,11 +14,17 @@ class Mode(Part):
         self.inspections = [spec.get("inspection", {}) | stage.get("inspection", {}) for stage in self.stages]
         self.on_calendar = self.inspections[0].get("schedule") == "calendar"
         self.failure = None  # "wear" or "shock", until a repair has ended
-        self.found = None  # the stage found by the inspection under way
+        self.sort = None  # of that failure: "shown", "testable" or "untestable"
+        self.missed = False  # whether the last inspection missed it
+        self.found = None  # the stage seen by the inspection under way
+        self.hidden = spec.get("hidden", False)
+        self.beta = None  # the common cause that takes a share of its failures
+        self.fallible = any(it.get("finds", 1) != 1 or it.get("coverage", 1) != 1 for it in self.inspections)
         today = spec.get("start", {}).get("stage", self.names[0])
         self.enter(self.names.index(choose(today, self.rng)), self.run_time)
         self.known = self.stage if isinstance(today, str) else 0
         self.left["inspection_due"] = self.inspections[0].get("first", self.interval())
+        self.left["full_test_due"] = self.inspections[0].get("full_every", NEVER)
 
     def state(self):
         return self.stage, self.failure, self.repair, self.chance, self.found
@@ -27,8 +33,17 @@ class Mode(Part):
         return self.found is not None
 
     def out(self):
-        offline = self.found is not None and not self.inspections[self.found].get("online")
-        return bool(self.failure or self.repair or offline)
+        return bool(self.failure or self.repair or self.offline())
+
+    def offline(self):
+        return self.found is not None and not self.inspections[self.found].get("online")
+
+    def seems_sound(self):
+        """Whether it is out, but only by an untestable failure."""
+        return self.sort == "untestable" and not (self.offline() or self.under_work())
+
+    def exposed(self):
+        return bool(self.unit.unpaused()) and not (self.inspecting() and self.plant.restart)
 
     def under_work(self):
         """Whether a repair that acts on it or renews it is on order."""
@@ -46,23 +61,27 @@ class Mode(Part):
         return self.stages[self.stage].get("opportunistic", "none")
 
     def interval(self):
-        return draw(self.inspections[self.stage if self.plant.restart else self.known].get("every"), self.rng)
+        stage = self.stage if self.plant.restart and not self.fallible else self.known
+        return draw(self.inspections[stage].get("every"), self.rng)
 
     def enter(self, stage, age=0.0):
         self.stage, self.age = stage, age
         self.left["wear"] = draw(self.stages[stage].get("wear"), self.rng, age)
         self.left["shock"] = draw(self.stages[stage].get("shock"), self.rng, age)
 
-    def running_clocks(self, runs):
+    def running_clocks(self, speed):
         inspected = self.found is not None
-        runs = runs and not (inspected and self.plant.restart)
-        clocks = super().running_clocks(runs)
+        if inspected and self.plant.restart:
+            speed = 0
+        clocks = super().running_clocks(speed)
         if inspected:
-            clocks.append("inspected")
-        if runs:
-            clocks += ["wear", "shock"]
+            clocks["inspected"] = 1
+        if speed:
+            clocks["wear"] = clocks["shock"] = speed
+        if self.left["full_test_due"] < NEVER:
+            clocks["full_test_due"] = 1
         if self.left["inspection_due"] < NEVER and (self.on_calendar or not (inspected or self.under_work())):
-            clocks.append("inspection_due")
+            clocks["inspection_due"] = 1
         return clocks
 
     def run(self, span):
@@ -82,17 +101,22 @@ class Mode(Part):
 
     def call_off(self):
         if self.found is not None:
-            self.found = None
+            self.found, self.missed = None, False
             self.restart_interval()  # Reading: a cancelled inspection has ended.
 
     def order_corrective(self):
         corrective = self.spec.get("corrective")
         self.order(self.spec.get("after_shock", corrective) if self.failure == "shock" else corrective)
 
-    def fail(self, how):
-        self.failure = how
+    def draw_sort(self):
+        if not self.hidden or self.rng.random() < self.spec.get("diagnostic_coverage", 0):
+            return "shown"
+        return "testable" if self.rng.random() < self.inspections[self.stage].get("coverage", 1) else "untestable"
+
+    def fail(self, how, sort):
+        self.failure, self.sort = how, sort if self.hidden else "shown"
         self.call_off()
-        if not self.spec.get("hidden"):
+        if self.sort == "shown":
             self.order_corrective()
 
     def restore(self, repair):
@@ -103,36 +127,73 @@ class Mode(Part):
         else:
             self.enter(0 if to == "new" else self.names.index(to))
             self.renew()
-        self.failure = None
+        if to != "same" or not (self.missed or self.sort == "untestable"):
+            self.failure = self.sort = None
+        self.missed = False
         self.known = self.stage
         self.restart_interval()
 
     def wear(self):
         if self.stage + 1 < len(self.stages):
             self.enter(self.stage + 1)
+            return
+        sort = self.draw_sort()
+        if self.beta and self.beta.is_common(sort):
+            self.left["wear"] = draw(self.stages[0]["wear"], self.rng)
         else:
-            self.fail("wear")
+            self.fail("wear", sort)
 
     def shock(self):
-        self.fail("shock")
+        self.fail("shock", self.draw_sort())
+
+    def may_inspect(self, on_a_date):
+        abandoned = self.sort == "shown"  # Reading: one known to stay failed is left alone.
+        return not (self.under_work() or self.inspecting() or abandoned or (on_a_date and self.plant.shutdown))
+
+    def full_test_due(self):
+        self.left["full_test_due"] = self.inspections[0]["full_every"]
+        if self.may_inspect(on_a_date=True):
+            self.inspect(full=True)
+            if self.left["inspection_due"] <= INSTANT:
+                self.left["inspection_due"] = self.interval()
+            self.end_if_instant()
 
     def inspection_due(self):
-        abandoned = self.failure and not self.spec.get("hidden")  # Reading: one known to stay failed is left alone.
-        skipped = self.on_calendar and self.plant.shutdown
-        if not (self.under_work() or self.found is not None or abandoned or skipped):
-            self.found = self.known = self.stage
-            inspection = self.inspections[self.found]
-            self.left["inspected"] = draw(inspection.get("takes", 0), self.rng)
-            self.plant.pay(inspection)
+        if self.may_inspect(self.on_calendar):
+            self.inspect(full=False)
         # Reading: a calendar date stands once set. availopt moves it when a repair changes the known stage's interval.
         self.left["inspection_due"] = self.interval()
+        self.end_if_instant()
+
+    def end_if_instant(self):
         if self.found is not None and self.left["inspected"] == 0:
             self.inspected()  # Reading: an inspection that takes no time stops nothing.
+
+    def inspect(self, full):
+        self.found = self.known = self.stage_seen_if_failed(full) if self.failure else self.stage_seen()
+        inspection = self.inspections[self.found]
+        self.left["inspected"] = draw(inspection.get("takes", 0), self.rng)
+        self.plant.pay(inspection)
+
+    def stage_seen(self):
+        finds = self.inspections[self.stage].get("finds", 1)
+        if isinstance(finds, str | dict):
+            return self.names.index(choose(finds, self.rng))
+        return self.stage if self.rng.random() < finds else self.known
+
+    def stage_seen_if_failed(self, full):
+        finds = self.inspections[self.stage].get("finds", 1)
+        if isinstance(finds, str | dict):
+            finds = self.spec.get("inspection", {}).get("finds", 1)
+        self.missed = not (self.rng.random() < finds and (full or self.sort == "testable"))
+        return self.known if self.missed else self.stage
 
     def inspected(self):
         inspection, self.found = self.inspections[self.found], None
         self.restart_interval()
-        if not self.failure:
-            self.order(inspection.get("then"))
-        elif self.spec.get("hidden"):
+        if self.failure and not self.missed:
+            self.sort = "testable"
             self.order_corrective()
+        else:
+            self.order(inspection.get("then"))
+            self.missed = self.missed and self.repair is not None

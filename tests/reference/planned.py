@@ -23,20 +23,23 @@ class Part:
         self.left["caught_up"] = 0.0
         self.waiting = self.left["age_due"] <= 0  # whether preventive work is overdue or deferred
 
-    def running_clocks(self, runs):
-        plant, clocks = self.plant, ["date_due"]
+    def running_clocks(self, speed):
+        """Each with its speed. `speed` is that at which the part ages."""
+        plant, clocks = self.plant, {"date_due": 1}
         if self.repair:
             goes_on = plant.up or plant.shutdown or self.unit.all_down or not plant.only_causes
             if self.has_crew and goes_on and not self.with_shutdown:
-                clocks.append("repaired")
+                clocks["repaired"] = 1
         elif self.chance:
-            clocks.append("chance_done")
-        if runs:
-            clocks.append("old_enough")
-        if runs and not self.waiting:
-            clocks.append("age_due")
+            clocks["chance_done"] = 1
+        if speed:
+            clocks["old_enough"] = speed
+        if speed and not self.waiting:
+            clocks["age_due"] = speed
+        elif self.seems_sound() and not self.waiting:
+            clocks["age_due"] = 1
         if self.waiting and self.may_catch_up() and not self.must_wait():
-            clocks.append("caught_up")
+            clocks["caught_up"] = 1
         return clocks
 
     def run(self, span):
@@ -80,7 +83,7 @@ class Part:
         return self.preventive.get("defer", False) and self.plant.would_stop_without(self.unit)
 
     def may_catch_up(self):
-        return self.free()
+        return self.free() or self.seems_sound()
 
     def plan(self):
         """Begin the preventive work that is due, unless it must wait."""
@@ -115,7 +118,7 @@ class Part:
 
     def date_due(self):
         self.left["date_due"] = self.preventive["every"]
-        if self.free() and not self.waiting and not self.plant.shutdown:
+        if (self.free() or self.seems_sound()) and not self.waiting and not self.plant.shutdown:
             self.plan()
 
     def old_enough(self):
@@ -145,6 +148,11 @@ class Whole(Part):
     def free(self):
         """Whether planned work could begin."""
         return not any(part.out() or part.chance for part in self.unit.parts)
+
+    def seems_sound(self):
+        """Whether it is out, but only by untestable failures."""
+        busy = [part for part in self.unit.parts if part.out() or part.chance]
+        return bool(busy) and all(part is not self and part.seems_sound() for part in busy)
 
     def may_catch_up(self):
         """A mode that is out is a chance for the component's own work."""

@@ -63,6 +63,16 @@ def sized(capacity, *arguments, **keys):
     return unit(*arguments, capacity=capacity, **keys)
 
 
+def hidden(life=None, inspection=None, **keys):
+    """A component whose failures are hidden."""
+    return unit(life, hidden=True, inspection=inspect(**inspection or {}), **keys)
+
+
+def common(*members, **keys):
+    """The keys of a model with one common cause."""
+    return {"common_causes": {"flood": {"members": list(members), **keys}}}
+
+
 ACT = {"inspection": {"then": "service"}}
 CHANCE = {"opportunistic": "service"}
 SLOW = {"service": {"takes": uniform(2, 12), "cost": 4}}
@@ -84,6 +94,9 @@ SPARED = {"standby": ["a", "b"]}
 ONE_CREW = {"x": {"size": 1}}
 ON_DATES = {"inspection": inspect(every=4, schedule="calendar", cost=20)}
 STURDY = weibull(60)
+FALSE_ALARM = {"inspection": {"finds": {"good": 0.6, "worn": 0.4}}}
+FED_TWICE = {"parallel": [{"series": ["c", "a"]}, {"series": ["c", "b"]}]}
+BRIDGE = {"in": ["a", "b"], "a": ["c", "e"], "b": ["d", "e"], "e": ["c", "d"], "c": ["out"], "d": ["out"]}
 
 RULES = {
     # Times and choices
@@ -335,6 +348,168 @@ RULES = {
     ),
     "output is at most the demand": plant(sized(3, count=3), structure={"parallel": ["a"]}, demand=5),
     "a shutdown gives no output": plant(sized(3, STURDY), shortfall_cost=2, **shut()),
+    # Inspections that miss or cry wolf
+    "a miss sees the stage last known": plant(staged(worn=ACT, inspection=inspect(every=2, finds=0.4))),
+    "a false alarm has the keys of the stage seen": plant(
+        staged(FALSE_ALARM, {"inspection": {"then": "service", "cost": 9, "takes": 2}}, inspection=inspect())
+    ),
+    "a false alarm becomes the stage last known": plant(
+        staged(FALSE_ALARM, {"inspection": {"every": 0.5}}, inspection=inspect(finds=0.3))
+    ),
+    "a hidden failure may be missed": plant(hidden(inspection={"finds": 0.4})),
+    "a hidden failure has the finds of its stage": plant(
+        staged(worn={"inspection": {"finds": 0.3}}, hidden=True, inspection=inspect())
+    ),
+    "for a hidden failure the component's finds replaces a choice": plant(
+        staged(worn=FALSE_ALARM, hidden=True, inspection=inspect(finds=0.3))
+    ),
+    "planned work mends a missed failure": plant(hidden(weibull(3), {"finds": 0.3, "then": "service"})),
+    "a patch leaves a missed failure": plant(hidden(weibull(5), {"finds": 0.3, "then": "patch"}, repairs=patch())),
+    "restart follows the known stage of a fallible inspection": plant(
+        staged(worn={"inspection": {"every": 1, "then": "service"}}, inspection=inspect(every=5, finds=0.7)),
+        clocks="restart",
+    ),
+    # Diagnostics and proof tests
+    "diagnostics show a share at once": plant(hidden(inspection={"every": 12}, diagnostic_coverage=0.6)),
+    "the component's diagnostics are each mode's default": plant(
+        machine(
+            mode(9, inspection=inspect(every=12)),
+            mode(12, inspection=inspect(every=12), diagnostic_coverage=0.1),
+            hidden=True,
+            diagnostic_coverage=0.8,
+        )
+    ),
+    "an untestable failure waits for a full test": plant(hidden(inspection={"coverage": 0.5, "full_every": 25})),
+    "a full test may miss": plant(hidden(inspection={"coverage": 0.2, "full_every": 11, "finds": 0.5})),
+    "a full test replaces the test of its date": plant(
+        hidden(STURDY, {"schedule": "calendar", "takes": 0, "cost": 20, "coverage": 0.5, "full_every": 6})
+    ),
+    "a shutdown skips a full test": plant(hidden(inspection={"coverage": 0.2, "full_every": 12}), **shut(every=24)),
+    "an untestable failure keeps its dates": plant(hidden(inspection={"coverage": 0.3}, **due(every=25))),
+    "an untestable failure ages by the calendar": plant(hidden(inspection={"coverage": 0.3}, **due(age=25))),
+    "a patch leaves an untestable failure": plant(
+        hidden(None, {"coverage": 0.3, "full_every": 40}, repairs=patch(), **due(every=7, do="patch"))
+    ),
+    "an untestable failure gets no opportunistic work": plant(
+        hidden(None, {"coverage": 0.3, "full_every": 30}, **CHANCE)
+    ),
+    # Common causes
+    "a beta fails all together": plant(unit(exp(20), count=3), structure={"parallel": ["a"]}, **common("a", beta=0.4)),
+    "a beta fails the one that is left": plant(
+        unit(exp(4)), unit(exp(4), uniform(5, 25)), structure=PAIR, **common("a", "b", beta=0.6)
+    ),
+    "a beta fails an idle spare": plant(unit(exp(15), count=2), structure={"standby": ["a"]}, **common("a", beta=0.5)),
+    "load leaves a beta's rate alone": plant(
+        unit(exp(20), count=2), structure={"parallel": ["a"], "load_sharing": {1: 4, 2: 3}}, **common("a", beta=0.7)
+    ),
+    "beta_detected is for what diagnostics show": plant(
+        hidden(exp(30), {"every": 15, "takes": 0}, count=2, diagnostic_coverage=0.6),
+        structure={"parallel": ["a"]},
+        **common("a", beta=0.1, beta_detected=0.8),
+    ),
+    "a common failure is of one sort for all": plant(
+        hidden(STURDY, {"coverage": 0.5, "full_every": 30}, count=3, diagnostic_coverage=0.4),
+        structure={"parallel": ["a"]},
+        **common("a", shock=exp(20)),
+    ),
+    "a common shock takes after_shock": plant(
+        unit(after_shock="service"), unit(), structure=PAIR, **common("a", "b", shock=exp(8))
+    ),
+    "a common shock's clock pauses in a stop": plant(unit(STURDY), STOPPER, **common("a", shock=uniform(4, 6))),
+    "a common shock spares a paused member": plant(
+        STOPPER,
+        unit(STURDY),
+        unit(STURDY, 1),
+        structure={"parallel": [{"series": ["a", "b"]}, "c"]},
+        **common("b", "c", shock=exp(5)),
+    ),
+    "members queue in the order of the structure": plant(
+        unit(STURDY, 9),
+        unit(STURDY, 1),
+        structure={"parallel": ["b", "a"]},
+        crews=ONE_CREW,
+        **common("a", "b", shock=exp(20)),
+    ),
+    "a beta applies to each mode": plant(
+        machine({"life": exp(20)}, {"life": exp(30), "corrective": "service"}, count=2),
+        structure={"parallel": ["a"]},
+        **common("a", beta=0.6),
+    ),
+    "a common shock fails the first mode": plant(
+        machine(mode(20, corrective="service"), mode(20)), **common("a", shock=exp(5))
+    ),
+    "a common shock may name a mode": plant(
+        machine(mode(20, corrective="service"), mode(20)), **common("a.y", shock=exp(5))
+    ),
+    # Spares and load
+    "an idle spare ages": plant(unit(), unit(weibull(6), idle_wear=0.6), structure=SPARED),
+    "idle wear counts for the preventive age": plant(
+        unit(STURDY), unit(STURDY, repairs=DEAR, idle_wear=0.5, **due(age=4)), structure=SPARED
+    ),
+    "idle wear pauses in a stop": plant(
+        unit(STURDY), unit(weibull(2), 1, idle_wear=0.5), STOPPER, structure={"series": [SPARED, "c"]}
+    ),
+    "a spare may not start": plant(unit(count=3, start_failure=0.4), structure={"standby": ["a"]}),
+    "a rotation is a call": plant(unit(STURDY, count=2, start_failure=0.3), structure={"standby": ["a"], "rotate": 4}),
+    "a return from repair is no call": plant(unit(start_failure=0.8), unit(), structure=SPARED),
+    "the end of a stop is no call": plant(
+        unit(STURDY, start_failure=0.8), unit(), STOPPER, structure={"series": [SPARED, "c"]}
+    ),
+    "a called block is tried while it is wanted": plant(
+        unit(),
+        unit(STURDY, start_failure=0.7),
+        unit(STURDY, repairs=DEAR, corrective="service", start_failure=0.7),
+        structure={"standby": ["a", {"series": ["b", "c"]}]},
+    ),
+    "a failure to start may be hidden": plant(
+        unit(), hidden(STURDY, {"every": 20}, start_failure=0.5), structure=SPARED
+    ),
+    "the first mode takes the component's start failure": plant(
+        unit(), machine(mode(60, corrective="service"), mode(60), start_failure=0.5), structure=SPARED
+    ),
+    "a running member may stay on": plant(*UNLIKE[:2], structure=SPARED | {"switch_back": False}),
+    "a rotation ends its stay": plant(
+        sized(1, weibull(3), 1), sized(3, STURDY), structure=SPARED | {"switch_back": False, "rotate": 9}, demand=3
+    ),
+    "shared load ages the rest faster": plant(
+        unit(count=3), structure={"parallel": ["a"], "load_sharing": {1: 4, 2: 2}}
+    ),
+    "the speeds of nested blocks multiply": plant(
+        *UNLIKE, structure={"parallel": [PAIR | {"load_sharing": {1: 3, 2: 2}}, "c"], "load_sharing": {1: 2, 2: 0.7}}
+    ),
+    "speed counts for min_age and not for inspections": plant(
+        unit(STURDY, inspection=inspect()),
+        structure={"parallel": ["a"], "load_sharing": {1: 3}},
+        **shut({"a": {"do": "fix", "min_age": 12}}, every=4, takes=1),
+    ),
+    # Networks and shared units
+    "a bridge": plant(*UNLIKE, unit(), unit(), structure={"network": BRIDGE}),
+    "a network carries its greatest flow": plant(
+        sized(5), sized(1), sized(2), sized(4), sized(2), structure={"network": BRIDGE}
+    ),
+    "members run where no path reaches": plant(
+        unit(weibull(3)),
+        unit(),
+        unit(STURDY),
+        structure={"network": {"in": ["a", "c"], "a": ["b"], "b": ["out"], "c": ["out"]}},
+    ),
+    "copies in a network stand side by side": plant(
+        sized(1, count=3), sized(2), structure={"network": {"in": ["a"], "a": ["b"], "b": ["out"]}}
+    ),
+    "a name used twice is one unit": plant(unit(), unit(), unit(weibull(15)), structure=FED_TWICE),
+    "a shared unit's capacity counts in each place": plant(sized(3), sized(3), sized(2), structure=FED_TWICE),
+    "a shared unit takes its greatest speed": plant(
+        unit(),
+        unit(),
+        unit(),
+        structure={"series": [{"standby": ["a", "c"]}, {"parallel": ["b", "c"], "load_sharing": {1: 3, 2: 0.3}}]},
+    ),
+    "a unit that runs elsewhere is not called": plant(
+        unit(),
+        unit(),
+        unit(STURDY, start_failure=0.9),
+        structure={"series": [{"standby": ["a", "c"]}, {"parallel": ["b", "c"]}]},
+    ),
 }
 
 #: Rules that show only soon after the start.

@@ -5,10 +5,12 @@ step lists the clocks that run, moves them on to the first that ends, and acts o
 mark a choice that the format leaves open.
 """
 
+from reference.blocks import Block, Network, Place, Standby
+from reference.causes import causes_of
 from reference.modes import Mode
 from reference.shutdowns import Shutdown
-from reference.structure import Block, Unit
 from reference.times import INSTANT, NEVER
+from reference.units import Unit
 
 #: Of events at one moment. Within a rank, they go by their place in the list of running clocks.
 ORDER = (
@@ -20,7 +22,7 @@ ORDER = (
     ["shock"],
     ["shutdown_due"],
     ["date_due", "age_due", "caught_up"],
-    ["inspection_due"],
+    ["full_test_due", "inspection_due"],
     ["rotation_due"],
     ["old_enough"],
     ["brief_shutdown_over"],
@@ -43,6 +45,7 @@ class Plant:
         (self.root,) = self.build({"series": [structure]} if isinstance(structure, str) else structure)
         self.parts = [part for unit in self.units for part in unit.parts]
         self.crews = [(crew, list(crew.get("serves", model["components"]))) for crew in model.get("crews", {}).values()]
+        self.causes = [it for spec in model.get("common_causes", {}).values() for it in causes_of(spec, self)]
         shutdowns = [Shutdown(spec, self) for spec in model.get("shutdowns", {}).values()]
         self.shutdowns = sorted(shutdowns, key=lambda shutdown: -shutdown.every)
         self.shutdown = None  # the one under way
@@ -61,16 +64,22 @@ class Plant:
 
     def build(self, node):
         if isinstance(node, str):
-            spec = self.model["components"][node]
-            copies = [Unit(node, spec, self) for _ in range(spec.get("count", 1))]
-            self.units += copies
-            return copies
-        (kind,) = set(node) - {"need", "rotate"}
+            return self.copies_of(node)
+        if "network" in node:
+            names = dict.fromkeys(name for start, ends in node["network"].items() for name in (start, *ends))
+            return [Network(node, [it for name in names if name not in ("in", "out") for it in self.build(name)])]
+        (kind,) = set(node) & {"series", "parallel", "standby"}
         members = [member for child in node[kind] for member in self.build(child)]
-        block = Block(kind, members, node.get("need", 1), node.get("rotate", NEVER), self)
+        block = Standby(node, members, self) if kind == "standby" else Block(node, members)
         if "rotate" in node:
             self.rotating.append(block)
         return [block]
+
+    def copies_of(self, name):
+        spec = self.model["components"][name]
+        if not any(unit.name == name for unit in self.units):
+            self.units += [Unit(name, spec, self) for _ in range(spec.get("count", 1))]
+        return [unit for unit in self.units if unit.name == name]
 
     def pay(self, work):
         """For a repair or an inspection that is ordered now."""
@@ -85,14 +94,14 @@ class Plant:
     def settle(self):
         """Work out what follows from the units' states: what is up, what runs, and who has a crew."""
         self.look()
+        while any(unit.called and unit.fails_to_start() for unit in self.units):
+            self.look()
         for part in self.parts:
             if self.up:
                 part.chance = None
                 part.tried.clear()
             else:
                 part.take_chance()
-        self.root.able = self.up  # Reading: the top block is down whenever the plant is, as in an overrun.
-        self.root.tell(True, True, True)
         for crew, served in self.crews:
             self.assign(crew, served)
 
@@ -103,6 +112,12 @@ class Plant:
         if was_up and not self.up:  # Reading: an outage of no length is a stop too.
             self.stops += 1
             self.first_stop = min(self.first_stop, self.now)
+        self.root.able = self.up  # Reading: the top block is down whenever the plant is, as in an overrun.
+        for unit in self.units:
+            unit.places.clear()
+        self.root.tell(Place())
+        for unit in self.units:
+            unit.hear()
 
     def assign(self, crew, served):
         queue = [part for part in self.parts if part.repair and part.unit.name in served and not part.with_shutdown]
@@ -115,20 +130,19 @@ class Plant:
             part.has_crew = place < crew.get("size", 1)
 
     def running_clocks(self):
-        running = []
-        for unit in self.units:
-            runs = unit.runs()
-            running += [(part, clock) for part in unit.parts for clock in part.running_clocks(runs)]
-        return running + [(thing, clock) for thing in self.shutdowns + self.rotating for clock in thing.left]
+        """Each as its owner, its name and its speed."""
+        running = [(part, *it) for part in self.parts for it in part.running_clocks(part.unit.speed(part)).items()]
+        running += [(cause, "shock", 1) for cause in self.causes if cause.exposed()]
+        return running + [(thing, clock, 1) for thing in self.shutdowns + self.rotating for clock in thing.left]
 
     def step(self, end):
         """Go on to the next event or to `end`, and say whether there was an event."""
         running = self.running_clocks()
-        soonest = min([owner.left[clock] for owner, clock in running], default=NEVER)
+        soonest = min([owner.left[clock] / speed for owner, clock, speed in running], default=NEVER)
         span = min(soonest, end - self.now)
         if span > INSTANT:
             self.pass_time(span, running)
-        due = [(owner, clock) for owner, clock in running if owner.left[clock] <= INSTANT]
+        due = [(owner, clock) for owner, clock, _ in running if owner.left[clock] <= INSTANT]
         if not due:
             return False
         # Reading: events of one moment happen one at a time, opportunistic work ending first.
@@ -148,8 +162,8 @@ class Plant:
         getattr(owner, clock)()
         looked = isinstance(owner, Mode) and clock == "inspection_due" and not owner.on_calendar
         if self.state() != before or looked:
-            for part in self.parts:
-                part.start_afresh()
+            for thing in self.parts + self.causes:
+                thing.start_afresh()
 
     def state(self):
         return self.shutdown, [part.state() for part in self.parts]
@@ -164,10 +178,10 @@ class Plant:
             self.shortfall += span * short
             self.cost += span * short * self.model.get("shortfall_cost", 0)
         self.now += span
-        for owner, clock in running:
-            owner.left[clock] -= span
-            if clock == "old_enough":  # which runs whenever its part does
-                owner.run(span)
+        for owner, clock, speed in running:
+            owner.left[clock] -= span * speed
+            if clock == "old_enough":  # which runs whenever its part ages
+                owner.run(span * speed)
 
     def run_to(self, end):
         while self.step(end):

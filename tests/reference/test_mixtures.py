@@ -2,27 +2,31 @@
 
 from random import Random
 
+import pytest
+
 from reference.agreement import differences, evaluate
 from reference.estimates import over_horizon
-from reference.mixtures import Clockwork, Mixer
+from reference.mixtures import Clockwork, Mixer, Unideal, UnidealClockwork
 
 #: On no calendar's date.
 HORIZON = 41.3
 
 
-def test_plants_that_leave_nothing_to_chance_have_the_same_history():
+@pytest.mark.parametrize("mixer", [Clockwork, UnidealClockwork])
+def test_plants_that_leave_nothing_to_chance_have_the_same_history(mixer):
     apart = {}
     for seed in range(60):
-        model = Clockwork(Random(seed)).plant()
+        model = mixer(Random(seed)).plant()
         row = evaluate(model, horizon=HORIZON, method="simulate", precision=0.1, max_events=2e4)
         apart[seed] = differences(row | {"errors": {}}, over_horizon(model, HORIZON, 2, mttf=False))
     assert {seed: it for seed, it in apart.items() if it} == {}
 
 
-def test_plants_with_random_times_have_the_same_means():
+@pytest.mark.parametrize("mixer", [Mixer, Unideal])
+def test_plants_with_random_times_have_the_same_means(mixer):
     apart, histories = {}, 200
     for seed in range(6):
-        model = Mixer(Random(seed), markov=seed % 4 == 0).plant()
+        model = mixer(Random(seed), markov=seed % 4 == 0).plant()
         row = evaluate(model, horizon=HORIZON, method="simulate", precision=0.02, max_events=1e5)
         apart[seed] = differences(row, over_horizon(model, HORIZON, histories, mttf=False), histories)
     assert {seed: it for seed, it in apart.items() if it} == {}

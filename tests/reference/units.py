@@ -1,46 +1,11 @@
-"""Blocks, and the units at their ends: what works, what is switched in, and what flows."""
+"""The units at the ends of a structure. One that is named twice has several places in it."""
 
 from reference.modes import Mode
 from reference.planned import Whole
 from reference.times import NEVER
 
-
-class Block:
-    def __init__(self, kind, members, need, rotate, plant):
-        self.kind, self.members, self.plant = kind, members, plant
-        self.need = len(members) if kind == "series" else need
-        self.rotate = rotate
-        self.left = {"rotation_due": rotate}
-        self.able = True
-
-    def look(self):
-        self.able = sum([member.look() for member in self.members]) >= self.need
-        return self.able
-
-    def works_without(self, unit):
-        return sum(member.works_without(unit) for member in self.members) >= self.need
-
-    def tell(self, warm, all_up, all_down):
-        """Tell each unit whether it is switched in, and whether the blocks above it are all up or all down."""
-        all_up, all_down = all_up and self.able, all_down and not self.able
-        places = self.need
-        for member in self.members:
-            member.tell(warm and (self.kind != "standby" or (member.able and places > 0)), all_up, all_down)
-            places -= member.able
-
-    def flow(self, new=False):
-        """As things stand, or with everything `new`."""
-        flows = [member.flow(new) for member in self.members if new or member.able]
-        if len(flows) < self.need:
-            return 0.0
-        if self.kind == "series":
-            return min(flows)
-        return sum(flows[: self.need] if self.kind == "standby" else flows)
-
-    def rotation_due(self):
-        self.left["rotation_due"] = self.rotate
-        if not self.plant.shutdown:
-            self.members.append(self.members.pop(0))
+#: The keys of a component that are the defaults of each mode.
+DEFAULTS = ("corrective", "after_shock", "hidden", "start", "diagnostic_coverage", "idle_wear")
 
 
 class Unit:
@@ -52,12 +17,16 @@ class Unit:
     def __init__(self, name, spec, plant):
         self.name, self.spec, self.plant = name, spec, plant
         if "modes" in spec:
-            defaults = {key: spec[key] for key in ("corrective", "after_shock", "hidden", "start") if key in spec}
+            defaults = {key: spec[key] for key in DEFAULTS if key in spec}
             self.modes = [Mode(mode, defaults | keys, self) for mode, keys in spec["modes"].items()]
+            self.modes[0].spec.setdefault("start_failure", spec.get("start_failure", 0))
             self.parts = [Whole(spec, self), *self.modes]
         else:
             self.parts = self.modes = [Mode(name, spec, self)]
         self.whole = self.parts[0]
+        self.places = []
+        self.switched_in = True
+        self.called = False  # whether it has yet to show that it starts
 
     def look(self):
         self.able = not any(part.out() for part in self.parts)
@@ -66,14 +35,37 @@ class Unit:
     def works_without(self, unit):
         return self.able and self is not unit
 
-    def tell(self, warm, all_up, all_down):
-        self.warm, self.all_up, self.all_down = warm, all_up, all_down
+    def tell(self, place):
+        self.places.append(place)
 
-    def runs(self):
+    def hear(self):
+        """All its places have been told. One that already runs in another place is not called."""
+        running = [place for place in self.places if place.switched_in]
+        called = self.called or (not self.switched_in and any(place.called for place in running))
+        self.switched_in = bool(running)
+        self.called = called and self.switched_in and self.able
+        self.all_down = any(place.all_down for place in self.places)
+
+    def fails_to_start(self):
+        """Answer a call."""
+        self.called = False
+        for mode in () if any(part.chance for part in self.parts) else self.modes:
+            if "start_failure" in mode.spec and self.plant.rng.random() < mode.spec["start_failure"]:
+                mode.fail("wear", mode.draw_sort())
+                return True
+        return False
+
+    def unpaused(self):
+        """The places in which it is exposed to wear and to common causes."""
         plant = self.plant
-        if not (self.able and self.warm) or plant.shutdown or any(part.chance for part in self.parts):
-            return False
-        return self.all_up or plant.wear_while_down
+        if not self.able or plant.shutdown or any(part.chance for part in self.parts):
+            return []
+        return [place for place in self.places if place.all_up or plant.wear_while_down]
+
+    def speed(self, part):
+        places = self.unpaused()
+        running = [place.speed for place in places if place.switched_in]
+        return max(running or [place.speed * part.spec.get("idle_wear", 0) for place in places], default=0)
 
     def flow(self, new=False):
         stages = [mode.stages[0 if new else mode.stage] for mode in self.modes]
