@@ -50,7 +50,7 @@ def test_a_change_that_a_limit_needs_comes_first():
 
 
 def test_many_changes_are_all_in_one_table_and_only_the_weighty_get_charts():
-    study = parts(12)
+    study = parts(12, search="ga", population=200, budget=6000)
     table = VIEWS["optimize"].changes(study)
     assert [row[0] for row in table.rows] == [f"a{i}" for i in reversed(range(12))]
     assert float(table.rows[-1][-1][1:]) == pytest.approx(YEAR * (cost(2000) - cost(500)), rel=5e-3)
