@@ -36,7 +36,7 @@ class Part:
             clocks["old_enough"] = speed
         if speed and not self.waiting:
             clocks["age_due"] = speed
-        elif self.seems_sound() and not self.waiting:
+        elif self.unit.seems_sound() and not self.waiting:
             clocks["age_due"] = 1
         if self.waiting and self.may_catch_up() and not self.must_wait():
             clocks["caught_up"] = 1
@@ -64,7 +64,7 @@ class Part:
         self.repair = self.chance = None
 
     def pay_for(self, name):
-        repair = self.unit.spec["repairs"][name]
+        repair = {"takes": 0} | self.unit.spec["repairs"][name]
         self.plant.pay(repair)
         for mode in self.unit.reached_by(self, repair):
             mode.call_off()
@@ -150,9 +150,7 @@ class Whole(Part):
         return not any(part.out() or part.chance for part in self.unit.parts)
 
     def seems_sound(self):
-        """Whether it is out, but only by untestable failures."""
-        busy = [part for part in self.unit.parts if part.out() or part.chance]
-        return bool(busy) and all(part is not self and part.seems_sound() for part in busy)
+        return self.unit.seems_sound()
 
     def may_catch_up(self):
         """A mode that is out is a chance for the component's own work."""

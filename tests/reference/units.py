@@ -35,6 +35,12 @@ class Unit:
     def works_without(self, unit):
         return self.able and self is not unit
 
+    def seems_sound(self):
+        """Whether it is out, but only by untestable failures."""
+        if self.able or self.whole.repair or self.whole.chance:
+            return False
+        return all(mode.seems_sound() for mode in self.modes if mode.out() or mode.chance)
+
     def tell(self, place):
         self.places.append(place)
 
