@@ -86,6 +86,15 @@ def is_whole_and_out(m: Tables, u: int) -> bool:
 
 
 @inline
+def awaits_remedy(m: Tables, u: int) -> bool:
+    """Whether a peer has just failed, and its repair, which may cover this unit, has yet to be settled."""
+    for v in range(m.units[u].peer0, m.units[u].peer1):
+        if m.units[v].status == FAILED and m.units[v].pending:
+            return True
+    return False
+
+
+@inline
 def would_end_a_stop(m: Tables, u: int, job: int) -> bool:
     """Whether this repair would call off an inspection that keeps a working mode out."""
     lead = m.units[u]

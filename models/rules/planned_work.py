@@ -65,6 +65,8 @@ def take_opportunities(m: Tables) -> None:
             continue
         if unit.covered or modes.is_whole_and_out(m, u) or modes.would_end_a_stop(m, u, stage.opportunistic):
             continue
+        if modes.awaits_remedy(m, u):
+            continue
         touch(m, u)
         if not is_younger(m, unit, stage.min_age):
             unit.status, unit.job, unit.cause = OPPORTUNISTIC, stage.opportunistic, PLANNED

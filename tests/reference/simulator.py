@@ -96,12 +96,6 @@ class Plant:
         self.look()
         while any(unit.called and unit.fails_to_start() for unit in self.units):
             self.look()
-        for part in self.parts:
-            if self.up:
-                part.chance = None
-                part.tried.clear()
-            else:
-                part.take_chance()
         for crew, served in self.crews:
             self.assign(crew, served)
 
@@ -112,6 +106,12 @@ class Plant:
         if was_up and not self.up:  # Reading: an outage of no length is a stop too.
             self.stops += 1
             self.first_stop = min(self.first_stop, self.now)
+        for part in self.parts:
+            if self.up:
+                part.chance = None
+                part.tried.clear()
+            else:
+                part.take_chance()
         self.root.able = self.up  # Reading: the top block is down whenever the plant is, as in an overrun.
         for unit in self.units:
             unit.places.clear()

@@ -29,7 +29,8 @@ class Unit:
         self.called = False  # whether it has yet to show that it starts
 
     def look(self):
-        self.able = not any(part.out() for part in self.parts)
+        """A shutdown's work, like opportunistic work, leaves it its place in a standby block."""
+        self.able = self.whole.with_shutdown or not any(part.out() for part in self.parts)
         return self.able
 
     def works_without(self, unit):
@@ -55,7 +56,9 @@ class Unit:
     def fails_to_start(self):
         """Answer a call."""
         self.called = False
-        for mode in () if any(part.chance for part in self.parts) else self.modes:
+        if self.whole.with_shutdown or any(part.chance for part in self.parts):
+            return False
+        for mode in self.modes:
             if "start_failure" in mode.spec and self.plant.rng.random() < mode.spec["start_failure"]:
                 mode.fail("wear", mode.draw_sort())
                 return True
