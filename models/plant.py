@@ -5,6 +5,7 @@ Models compare by identity, which makes them cheap keys for the solvers' caches.
 Every field declares its feature: see `declarations.py`.
 """
 
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -371,6 +372,11 @@ class SharedUnit:
     members: Annotated[tuple[str, ...], Members()]
 
 
+def shared_units_of(root: Block) -> tuple[SharedUnit, ...]:
+    places = Counter(component.name for component in places_of(root))
+    return tuple(SharedUnit((name,)) for name, count in places.items() if count > 1)
+
+
 def members_of(thing: Any) -> set[str]:
     """The names of the components that share this piece of the model; none if it is not a shared thing."""
     kind: type = type(thing)
@@ -439,6 +445,11 @@ class Plant(Surveyed):
         """Whether some part's chance of wearing or failing depends on its age."""
         stages = [stage for component in self.components_and_modes for stage in component.stages]
         return any(time and not time.memoryless for stage in stages for time in (stage.wear, stage.shock))
+
+    @cached_property
+    def has_dates(self) -> bool:
+        """Whether some part is tested or worked on by the calendar."""
+        return any(part.on_calendar for part in self.components_and_modes)
 
     @cached_property
     def slots(self) -> list[Slot]:
