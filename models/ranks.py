@@ -1,8 +1,9 @@
 """The order of the events of one moment, first to last. Within a rank, units go in the order written.
 
-Instant opportunistic work ends before the instant repair that allowed it. A shutdown of no length ends last, so that
-the dates on its first instant are skipped, as those of any other are.
+A failure has its repair ordered before the next spare is called, so they queue for a crew in the order in which they
+came. Instant opportunistic work ends before the instant repair that allowed it. A shutdown of no length ends last, so
+that the dates on its first instant are skipped, as those of any other are.
 """
 
-COUNT = 10
-START, OPPORTUNITY_ENDS, WORK_ENDS, WEAR, SHOCK, SHUTDOWN, PLANNED, INSPECTION, ROTATION, LAST = range(COUNT)
+COUNT = 11
+START, CALL, OPPORTUNITY_ENDS, WORK_ENDS, WEAR, SHOCK, SHUTDOWN, PLANNED, INSPECTION, ROTATION, LAST = range(COUNT)

@@ -13,7 +13,7 @@ from ..compiled import helper, inline
 from ..tables import DUE, BlockRow, Tables
 from ..values import NONE
 from .blocks import is_able
-from .units import CALL, REPAIRING, SETTLED, touch
+from .units import CALL, REPAIRING, SETTLED, is_exposed, touch
 
 OFF, READY, ON = range(3)
 PAUSED, IDLE, RUNS = range(3)
@@ -119,7 +119,7 @@ def _expose(m: Tables, u: int) -> None:
     """The clock of a common cause runs while it has anything to strike."""
     cause, threatens = m.units[u], False
     for i in range(cause.work0, cause.work1):
-        threatens |= m.units[m.members[i]].exposed and m.units[m.members[i]].able
+        threatens |= is_exposed(m, m.units[m.members[i]])
     if threatens != cause.may_wear:
         touch(m, u)
         cause.may_wear = threatens

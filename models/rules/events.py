@@ -102,7 +102,7 @@ def decide(m: Tables, u: int, option: int) -> None:
     elif unit.pending:
         failures.conclude(m, unit, target)
     elif target == NONE:
-        unit.missed = False
+        unit.missed &= unit.status == INSPECTING
     elif unit.status == STARTING:
         unit.status, unit.stage = RUNNING, target
         learn(m, unit, target if unit.follows_stage else 0)
@@ -115,7 +115,7 @@ def _order_repair(m: Tables, u: int, job: int) -> None:
     """Work on a failure that nobody knows of is paid for as planned work."""
     unit = m.units[u]
     repair = m.repairs[unit.repair0 + job]
-    if unit.status != FAILED:
+    if unit.status != FAILED and not unit.untestable:
         unit.cause = PLANNED
     unit.status, unit.job, unit.known = REPAIRING, job, 0
     order(m, u, repair.cost, PLANNED if unit.missed or unit.untestable else unit.cause)
@@ -142,7 +142,7 @@ def _live_clocks(m: Tables, unit: Unit) -> int:
         live = 1 << INSPECT if m.stages[unit.stage0 + unit.known].every != NONE else 0
     if unit.may_wear and (status == RUNNING or (status == INSPECTING and unit.able and not m.system[0].restart)):
         live |= m.stages[unit.stage0 + unit.stage].running
-    if (unit.untestable or unit.dormant) and planned_work.counts_on(unit):
+    if (unit.untestable or unit.dormant) and planned_work.counts_on(m, unit):
         live |= 1 << PREVENTIVE
     if unit.pending or (unit.waiting and planned_work.may_begin(m, unit)):
         live |= 1 << DUE
@@ -162,6 +162,9 @@ def settle(m: Tables) -> None:
         blocks.recount(m)
     if system.opportunistic and (blocks.is_stopped(m) or not system.up):
         planned_work.take_opportunities(m)
+        system.stale |= system.cause1 > system.cause0  # such work shelters a unit from common causes
+    if system.restart and system.cause1 > system.cause0:  # and so does any inspection
+        system.stale = True
     up = not blocks.is_stopped(m) and not (system.overrun_waits and system.working > 0)
     if up != system.up:
         system.up = up

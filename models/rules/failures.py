@@ -16,6 +16,7 @@ from .units import (
     SKIPPED,
     WEAR_DIAGNOSIS,
     WEARING,
+    is_exposed,
     is_working,
     touch,
 )
@@ -68,7 +69,7 @@ def _strike(m: Tables, cause: Unit, shown: bool, untestable: bool) -> None:
     """A common cause keeps, as its `corrective`, the cause to which its failures are put down."""
     for i in range(cause.work0, cause.work1):
         unit = m.units[m.members[i]]
-        if unit.exposed and is_working(m, unit):
+        if is_exposed(m, unit):
             touch(m, m.members[i])
             _break_down(unit, cause.corrective)
             _sort(unit, shown or not unit.hidden, untestable)
@@ -81,6 +82,13 @@ def _sort(unit: Unit, shown: bool, untestable: bool) -> None:
         unit.fresh |= 1 << DUE
     else:
         unit.untestable = untestable
+
+
+@inline
+def _may_start(m: Tables, unit: Unit) -> bool:
+    """A mode is not tried while another is out, or under opportunistic work."""
+    block = m.blocks[unit.block]
+    return is_working(m, unit) and (not unit.has_peers or (block.up and not block.worked_on))
 
 
 @helper
@@ -96,7 +104,7 @@ def next_step(m: Tables, unit: Unit) -> int:
         return stage.diagnosed
     if unit.pending == COVERAGE:
         return stage.testable
-    if is_working(m, unit):
+    if _may_start(m, unit):
         return stage.start_failure
     unit.pending = SETTLED
     return SKIPPED

@@ -32,11 +32,11 @@ def may_begin(m: Tables, unit: Unit) -> bool:
 
 
 @inline
-def counts_on(unit: Unit) -> bool:
+def counts_on(m: Tables, unit: Unit) -> bool:
     """Whether its preventive age goes on by the calendar, since nobody knows that its component is out."""
     if unit.has_peers and not unit.dormant:
         return False
-    return unit.preventive != NONE and (unit.status == FAILED or unit.status == RUNNING)
+    return unit.preventive != NONE and seems_to_work(m, unit)
 
 
 @helper

@@ -37,7 +37,7 @@ def rank(unit: Unit, clock: int) -> int:
     if clock == DATE:
         return unit.date_rank
     if clock == DUE and unit.pending:
-        return ranks.START
+        return ranks.CALL if unit.pending == CALL else ranks.START
     return ranks.INSPECTION if clock == INSPECT or clock == FULL_TEST else ranks.PLANNED
 
 
@@ -136,8 +136,16 @@ def is_working(m: Tables, unit: Unit) -> bool:
 
 
 @inline
+def is_exposed(m: Tables, unit: Unit) -> bool:
+    """To a common cause: whenever a shock of its own could come, and while it is idle."""
+    return unit.exposed and (unit.status == RUNNING or (is_working(m, unit) and not m.system[0].restart))
+
+
+@inline
 def seems_to_work(m: Tables, unit: Unit) -> bool:
     """Planned work goes ahead on a failure that only a full test would reveal."""
+    if unit.untestable and unit.status == INSPECTING:
+        return m.stages[unit.stage0 + unit.job].online
     return is_working(m, unit) or (unit.untestable and unit.status == FAILED)
 
 

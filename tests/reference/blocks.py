@@ -86,14 +86,15 @@ class Standby(Block):
 
 
 class Network(Block):
-    """Its members are units. The copies of one name have the same links."""
+    """Each member is a parallel block of the copies of one name."""
 
-    def __init__(self, spec, members):
-        super().__init__(spec, members)
+    def __init__(self, spec, named):
+        super().__init__(spec, list(named.values()))
+        self.names = {member: name for name, member in named.items()}
         self.least_cut = cache(self.least_cut)
 
     def works_with(self, members):
-        return self.has_path({member.name for member in members})
+        return self.has_path({self.names[member] for member in members})
 
     def has_path(self, names):
         reached, ahead = set(), ["in"]
@@ -104,7 +105,7 @@ class Network(Block):
         return "out" in reached
 
     def flow_of(self, working, new):
-        return self.least_cut(tuple((member.name, member.flow(new)) for member in working))
+        return self.least_cut(tuple((self.names[member], member.flow(new)) for member in working))
 
     def least_cut(self, flows):
         """The greatest flow is the least capacity whose loss leaves no path. Every set of names is tried."""

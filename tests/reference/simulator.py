@@ -67,7 +67,9 @@ class Plant:
             return self.copies_of(node)
         if "network" in node:
             names = dict.fromkeys(name for start, ends in node["network"].items() for name in (start, *ends))
-            return [Network(node, [it for name in names if name not in ("in", "out") for it in self.build(name)])]
+            return [
+                Network(node, {name: Block({}, self.copies_of(name)) for name in names if name not in ("in", "out")})
+            ]
         (kind,) = set(node) & {"series", "parallel", "standby"}
         members = [member for child in node[kind] for member in self.build(child)]
         block = Standby(node, members, self) if kind == "standby" else Block(node, members)

@@ -1,0 +1,62 @@
+"""What happens within one moment, in plants that leave nothing to chance. Both simulators must give the same totals."""
+
+import pytest
+
+from reference.agreement import assert_agrees, evaluate
+from reference.estimates import over_horizon
+from reference.rules import BIG, ONE_CREW, SPARED, common, due, hidden, machine, plant, shut, unit
+
+FIXED = {"fix": {"takes": 2, "cost": 10}, "service": {"takes": 1, "cost": 4}, "big": BIG["big"] | {"takes": 3}}
+STURDY = {"life": 99}
+DUD = STURDY | {"start_failure": 1}
+WATCHED = {"every": 1, "takes": 8, "online": True, "coverage": 0}
+
+
+def part(life=99, **keys):
+    return unit(life, repairs=FIXED, **keys)
+
+
+def watched(**keys):
+    """Its failure is untestable, and it is nearly always under an online inspection."""
+    return hidden(3, WATCHED, repairs=FIXED, **keys)
+
+
+MOMENTS = {
+    "a common failure's repair covers a mode before it takes a chance": plant(
+        machine(STURDY | {"corrective": "big"}, STURDY | {"opportunistic": "service"}, FIXED), **common("a", shock=7)
+    ),
+    "opportunistic work pauses a common shock's clock": plant(
+        part(opportunistic="service"), part(4), while_down={"wear": True}, **common("a", shock=7.3)
+    ),
+    "failures to start queue in the order in which they come": plant(
+        part(start_failure=1),
+        part(start_failure=1, corrective="service"),
+        structure=SPARED | {"rotate": 7},
+        crews=ONE_CREW,
+    ),
+    "no mode is tried once another has failed to start": plant(
+        part(7), machine(DUD, DUD, FIXED), part(), structure={"standby": ["a", {"parallel": ["b", "c"]}]}
+    ),
+    "no mode is tried under the component's opportunistic work": plant(
+        part(7), machine(DUD, STURDY, FIXED, opportunistic="service"), structure={"series": [SPARED, "a"]}
+    ),
+    "a shutdown's work calls no spare": plant(part(), part(start_failure=1), structure=SPARED, **shut({"a": "fix"})),
+    "an untestable failure keeps its dates in an online inspection": plant(watched(**due(every=13))),
+    "an untestable failure ages in an online inspection": plant(watched(**due(age=13))),
+    "every mode ages by the calendar while one has an untestable failure": plant(
+        machine({"life": 3, "hidden": True, "inspection": {"every": 5, "coverage": 0}}, STURDY | due(age=13), FIXED)
+    ),
+    "a copy in a network is no cause while another works": plant(
+        part(count=2, **due(age=4)),
+        part(5.5),
+        structure={"network": {"in": ["a"], "a": ["b"], "b": ["out"]}},
+        while_down={"repairs": "cause"},
+        crews=ONE_CREW,
+    ),
+}
+
+
+@pytest.mark.parametrize("rule", MOMENTS)
+def test_the_moment_follows_the_rule(rule):
+    row = evaluate(MOMENTS[rule], horizon=41.3, method="simulate", precision=0.1, max_events=2e4)
+    assert_agrees(row | {"errors": {}}, over_horizon(MOMENTS[rule], 41.3, 2, mttf=False))
