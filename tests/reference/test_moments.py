@@ -4,9 +4,10 @@ import pytest
 
 from reference.agreement import assert_agrees, evaluate
 from reference.estimates import over_horizon
-from reference.rules import BIG, ONE_CREW, SPARED, common, due, hidden, machine, plant, shut, unit
+from reference.rules import ONE_CREW, SPARED, common, due, hidden, machine, plant, shut, unit
 
-FIXED = {"fix": {"takes": 2, "cost": 10}, "service": {"takes": 1, "cost": 4}, "big": BIG["big"] | {"takes": 3}}
+FIXED = {"fix": {"takes": 2, "cost": 10}, "service": {"takes": 1, "cost": 4}}
+RENEWING = FIXED | {"big": {"takes": 3, "cost": 20, "renews": "all"}}
 STURDY = {"life": 99}
 DUD = STURDY | {"start_failure": 1}
 WATCHED = {"every": 1, "takes": 8, "online": True, "coverage": 0}
@@ -23,7 +24,7 @@ def watched(**keys):
 
 MOMENTS = {
     "a common failure's repair covers a mode before it takes a chance": plant(
-        machine(STURDY | {"corrective": "big"}, STURDY | {"opportunistic": "service"}, FIXED), **common("a", shock=7)
+        machine(STURDY | {"corrective": "big"}, STURDY | {"opportunistic": "service"}, RENEWING), **common("a", shock=7)
     ),
     "opportunistic work pauses a common shock's clock": plant(
         part(opportunistic="service"), part(4), while_down={"wear": True}, **common("a", shock=7.3)
