@@ -8,7 +8,7 @@ from ..tables import DATE, DUE, PREVENTIVE, WORK, Tables, Unit
 from ..values import NONE
 from . import modes
 from .blocks import is_stopped, would_stop
-from .units import DECIDED, FAILED, OPPORTUNISTIC, RUNNING, SKIPPED, is_younger, order, seems_to_work, touch
+from .units import DECIDED, OPPORTUNISTIC, RUNNING, SKIPPED, is_younger, order, seems_to_work, touch
 
 
 @inline
