@@ -35,6 +35,7 @@ class _Peak(NamedTuple):
     error: float
     method: str
     curve: dict[str, list[float]] | None = None
+    samples: list[float] | None = None
 
 
 def with_unavailability(request: Request) -> Request:
@@ -85,6 +86,8 @@ def _with_peak(case: Case, solved: Solved, is_asked: bool) -> Solved:
         solved.errors[PFD_PEAK] = np.array([peak.error])
     if "methods" in note:
         note["methods"] |= {PFD_PEAK: peak.method}
+    if peak.samples and request.detail:
+        note.setdefault("samples", {})[PFD_PEAK] = peak.samples
     if peak.curve and request.detail:
         solved.notes[0] = note | {"pfd_curve": peak.curve}
     return solved
@@ -110,6 +113,8 @@ def _events(request: Request, note: dict[str, Any], is_asked: bool) -> float:
 
 def _simulated_peak(case: Case, plant: Plant, events: float) -> _Peak | None:
     from .simulation.batch import peak_of
+    from .simulation.trials import error_of
 
-    found = peak_of(case, plant, events)
-    return found and _Peak(*found, METHODS[SIMULATED])
+    if (blocks := peak_of(case, plant, events)) is None:
+        return None
+    return _Peak(float(blocks.mean()), float(error_of(blocks)), METHODS[SIMULATED], samples=blocks.tolist())

@@ -11,6 +11,7 @@ import numpy as np
 from .. import metrics
 from ..errors import ModelError, SolverError
 from ..methods import FAILED
+from ..numbers import Array
 from ..plant import Plant
 from ..request import Case, Effort, Solved
 from .first_stop import time_to_stop
@@ -73,8 +74,8 @@ def simulate(case: Case) -> Solved:
     return Solved.chain(_each(case, _candidate))
 
 
-def peak_of(case: Case, plant: Plant, events: float) -> tuple[float, float] | None:
-    """One candidate's peak chance of being down and its error, if this many events can tell."""
+def peak_of(case: Case, plant: Plant, events: float) -> Array | None:
+    """One candidate's peak chance of being down in each block, if this many events can tell."""
     (found,) = _each(case, lambda row, own, runner: simulated_peak(plant, own.numbers, runner, events))
     return None if isinstance(found, Solved) else found
 

@@ -11,7 +11,7 @@ from ..solvers.dated.cycles import dates_of, families_of
 from .kernel import IS_UP
 from .runner import Runner
 from .scales import scales_of
-from .trials import BLOCKS, error_of
+from .trials import BLOCKS
 
 _MOST_PHASES, _MOST_LOOKS = 512, 2048
 #: As a share of the cycle.
@@ -20,8 +20,8 @@ _BESIDE = 1e-7
 _FEWEST = 20
 
 
-def simulated_peak(plant: Plant, numbers: Numbers, runner: Runner, events: float) -> tuple[float, float] | None:
-    """With its standard error, from about this many events. The greatest of several estimates errs on the high side.
+def simulated_peak(plant: Plant, numbers: Numbers, runner: Runner, events: float) -> Array | None:
+    """In each block of histories, from about this many events in all.
 
     None if the dates do not soon repeat, or the events are too few.
     """
@@ -45,7 +45,7 @@ def simulated_peak(plant: Plant, numbers: Numbers, runner: Runner, events: float
     highest = down[:, down.mean(axis=0).argmax()]
     if highest.sum() * seen < _FEWEST:
         return None
-    return float(highest.mean()), float(error_of(highest))
+    return np.asarray(highest)
 
 
 def _phases(plant: Plant, numbers: Numbers, period: float) -> Array:

@@ -9,6 +9,7 @@ from ..errors import NotExact
 from ..numbers import Array, Numbers
 from ..plant import Plant
 from . import periodic, steady
+from .dated.clocks import calendars_of
 from .dated.cycles import ROOT_OF_B2, Cycle, cycles_of, families_of
 from .dated.together import dated_leaves
 from .dispatch import tested_units
@@ -65,10 +66,12 @@ def _of_tested_units(part: Part, numbers: Numbers) -> _Curve:
 
 def _of_dated_chains(part: Part, numbers: Numbers) -> list[tuple[float, _Curve]]:
     """Each with its weight."""
+    dated = (it for leaf in dated_leaves(part, numbers) for it in leaf.plant.components_and_modes)
+    families = families_of((calendar for it in dated for calendar in calendars_of(it).values()), numbers)
+    if len(families) not in (1, 2):  # of more, no cycle is sure to come near the worst phases of all at once
+        raise NotExact("it has no dates, or too many unrelated ones")
     together = steady.dated_together(part, numbers, detail=False)
-    if not (appointments := together.appointments):
-        raise NotExact("it has no dates")
-    offset = ROOT_OF_B2 if any(it.lags for it in appointments) else _NARROWLY
+    offset = ROOT_OF_B2 if any(it.lags for it in together.appointments) else _NARROWLY
 
     def curve(cycle: Cycle) -> _Curve:
         tracks = together.tracks(cycle)
@@ -76,7 +79,6 @@ def _of_dated_chains(part: Part, numbers: Numbers) -> list[tuple[float, _Curve]]
         marks = np.concatenate([track.marks for track in tracks.values()])
         return _Curve(cycle.period, cycle.beat, dates, marks, lambda times: together.at(tracks, times).down)
 
-    families = families_of((it.calendar for it in appointments), numbers)
     return [(cycle.weight, curve(cycle)) for cycle in cycles_of(families, offset)]
 
 

@@ -38,6 +38,8 @@ def sentences(words: Wording, rows: Rows, on_calendar: bool) -> Iterator[str]:
             yield f"At the worst moment of the test cycle it peaks at {words.figure(row, PFD_PEAK)}."
         elif not on_calendar:
             yield "No peak is given, since the tests keep to no calendar. Just before a test it is above the average."
+        else:
+            yield "No peak is given, since no exact method finds it here and a brief simulation could not."
     elif unsure := sum(len(set(note.get("sil_interval", ()))) > 1 for note in rows.solved.notes.values()):
         yield f"The 95% interval of the average PFD straddles the edge of a SIL band in {unsure} of {len(rows)} rows."
     yield NO_CERTIFICATE

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from ...models.metrics import LIFE_CYCLE
+from ...models.metrics import LIFE_CYCLE, PFD_AVERAGE, PFD_PEAK
 from ...models.numbers import Array
 from ..evaluation.evaluator import Evaluator
 from ..evaluation.points import Points
@@ -80,7 +80,7 @@ def spread_over_draws(findings: Findings, policies: list[Points], rows: list[int
     wanted = frozenset(
         name
         for name in findings.rows.solved.metrics
-        if name == measure or not ("(" in name or name in ("mttf", "stops"))
+        if name == measure or not ("(" in name or name in ("mttf", "stops", PFD_PEAK))
     )
     paces = [Pace(evaluator, policy, wanted, accuracy=ROUGH_ACCURACY) for policy in policies]
     usual = _DRAWS_SIMULATED if any(pace.noisy or pace.blur for pace in paces) else _DRAWS
@@ -110,7 +110,7 @@ def _summarise(findings: Findings, spread: dict[str, dict[str, float]]) -> None:
     words = findings.evaluator.wording
     over_period = ("total_downtime", "reliability", LIFE_CYCLE if words.life else "total_cost")
     usual = over_period if words.end else ("availability", "cost_rate")
-    for name in (*usual, *words.production):
+    for name in (*usual, *words.production, PFD_AVERAGE):
         if name not in spread:
             continue
         ends = spread[name]["p5"], spread[name]["p95"]

@@ -21,6 +21,8 @@ from .clocks import Calendar
 MOST_DATES = 20_000
 #: The least p, and the least p·q.
 _LEAST_TURNS, _LEAST_POINTS = 600, 30_000
+_MOST_FAMILIES = 5
+INTERLEAVED = "too many unrelated intervals of its dates are interleaved"
 ROOT_OF_B2 = 0.5 - math.sqrt(1 / 12)
 
 
@@ -67,6 +69,8 @@ def cycles_of(families: list[Family], offset: float = ROOT_OF_B2, skipped: int =
     anchor, *others = families
     if not others:
         return [Cycle(anchor.period, anchor.dates, 1.0, anchor.period)]
+    if len(families) > _MOST_FAMILIES:
+        raise NotExactForSome(INTERLEAVED)
     ratio = anchor.period / others[0].period
     primes = _primes_from(max(_LEAST_TURNS / ratio, math.sqrt(_LEAST_POINTS / ratio)))
     prime = [next(primes) for _ in range(skipped + 1)][-1]

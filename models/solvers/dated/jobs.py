@@ -11,7 +11,7 @@ from ...plant import Account, Diagram, Plant
 from ..batches import courses_joined, joined, one_by_one
 from ..outcome import NO, Chances, Course, LongRun, Period, Profile, Span, add_to
 from .clocks import Appointment, obstacle
-from .cycles import Cycle, Family, cycles_of, families_of
+from .cycles import INTERLEAVED, Cycle, Family, cycles_of, families_of
 from .matrices import DatedChain, dated_chain
 from .spells import DOWN, OF_ACCOUNTS, STOPS, UP
 from .tracks import Track, from_new, in_cycle
@@ -64,7 +64,7 @@ def over_cycles(appointments: Sequence[Appointment], numbers: Numbers, solve: Ca
         other = _weighted(families, solve, skipped=1)
         pairs = [(found.down, other.down), (sum(found.work.values()), sum(other.work.values()))]
         if not all(np.allclose(*pair, rtol=_AGREEMENT, atol=0) for pair in pairs):
-            raise NotExactForSome("too many unrelated intervals of its dates are interleaved")
+            raise NotExactForSome(INTERLEAVED)
     return found
 
 

@@ -24,7 +24,8 @@ from .spells import STARTS, STOPS
 from .tracks import Track, in_cycle
 
 _ORDER = 8
-_MOST_NODES = 2_000_000
+#: The most times, summed over the chains.
+_MOST_NODES = 4_000_000
 #: Well outside a tie, as a share of the cycle.
 JUST_BEFORE = 4 * TIE
 
@@ -66,6 +67,8 @@ class Together:
 
     def at(self, tracks: Tracks, times: Array) -> LongRun:
         """The whole part at these times, which stand in the place of candidates."""
+        if len(times) * len(tracks) > _MOST_NODES:
+            raise NotExactForSome("its parts have too many dates in their common cycle")
         return self._whole({leaf: self._leaf_at(track, times) for leaf, track in tracks.items()})
 
     def _leaf_at(self, track: Track, times: Array) -> LongRun:
@@ -76,8 +79,6 @@ class Together:
         tracks = self.tracks(cycle)
         edges = np.unique(np.concatenate([[0, cycle.period], *(track.marks for track in tracks.values())]))
         edges = edges[np.diff(edges, prepend=-np.inf) > TIE * cycle.period]
-        if len(edges) * _ORDER > _MOST_NODES:
-            raise NotExactForSome("its dates take too long to repeat")
         times, widths = (part.ravel() for part in nodes_between(edges, _ORDER))
         mean = self.at(tracks, times).map(partial(_averaged, widths / cycle.period))
         stops = mean.stops + self._stops_on_dates(tracks, cycle.period) / cycle.period
