@@ -1,6 +1,7 @@
 """Answers a request by simulation, one candidate at a time, all from the same random numbers."""
 
 import logging
+import math
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cache
@@ -11,11 +12,12 @@ import numpy as np
 from .. import metrics
 from ..errors import ModelError, SolverError
 from ..methods import FAILED
-from ..request import Case, Effort, Solved
+from ..request import Case, Effort, Request, Solved
 from .first_stop import time_to_stop
 from .horizon import course
 from .runner import Runner, cores, in_threads, machine_code
-from .scales import scales_of
+from .sampler import Sampler
+from .scales import Scales, scales_of
 from .spread import spread
 from .steady import long_run
 from .trials import Trial
@@ -98,11 +100,11 @@ def _candidate(row: int, case: Case, runner: Runner) -> Solved:
     aside = request
     if request.period_first:
         aside = replace(request, max_events=min(request.max_events, _ASIDE_EVENTS))
-    if request.wants(*metrics.LONG_RUN):
+    if request.wants(*metrics.LONG_RUN) or (request.wants("mttf") and _is_redundant(runner, scales, request)):
         steady = long_run(case.model, case.form, runner, scales, aside)
     if request.wants(*of_period):
         period = course(case, runner, scales)
-    if request.wants("mttf"):
+    if request.wants("mttf") and "mttf" not in steady.values:
         lives = time_to_stop(runner, aside)
     trials = (life, period, lives, steady)
     solved = Solved.of(1, "simulation", {name: value for trial in trials for name, value in trial.values.items()})
@@ -118,6 +120,11 @@ def _candidate(row: int, case: Case, runner: Runner) -> Solved:
     return solved
 
 
+def _is_redundant(runner: Runner, scales: Scales, request: Request) -> bool:
+    guess = Sampler(runner, scales, request, math.inf).guess
+    return guess is not None and guess.is_redundant and not scales.doomed
+
+
 def _notes(trials: tuple[Trial, ...], effort: Effort) -> dict[str, Any]:
     """Each warning says which metrics it is `of`."""
     warnings = [
@@ -125,7 +132,10 @@ def _notes(trials: tuple[Trial, ...], effort: Effort) -> dict[str, Any]:
         for trial in trials
         for code, text in trial.warnings.items()
     ]
-    return {"effort": list(effort), "warnings": warnings}
+    note: dict[str, Any] = {"effort": list(effort), "warnings": warnings}
+    if any("roots" in trial.notes for trial in trials):
+        note["sampling"] = "rare_events"
+    return note
 
 
 def _rough_notes(trials: tuple[Trial, ...], effort: Effort) -> dict[str, Any]:

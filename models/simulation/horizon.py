@@ -15,6 +15,7 @@ from ..request import Case, curve_times
 from . import kernel, outcomes
 from .kernel import DOWN_TIME, EVENTS, IS_UP, NEVER_STOPPED, OUTAGES, PRESENT_DOWN, PRESENT_WORK, STOPS, WORK, Run
 from .runner import Runner
+from .sampler import Sampled, Sampler
 from .scales import Scales
 from .scarcity import ENOUGH, Effect, Exposure, allow_for, count_bound, share_bound, widen
 from .trials import BLOCKS, Trial, by_count, error_of
@@ -55,6 +56,10 @@ class _Histories:
         return [luck for luck in self.case.request.luck if self.case.request.wants(luck.name)]
 
     @cached_property
+    def _sampler(self) -> Sampler:
+        return Sampler(self.runner, self.scales, self.case.request, self.case.end)
+
+    @cached_property
     def _of_life(self) -> bool:
         return self.case.life == self.case.end and self.case.request.wants(LIFE_CYCLE)
 
@@ -74,7 +79,7 @@ class _Histories:
             found[LIFE_CYCLE] = metrics.life_cycle_cost(model, numbers, end, *present)
         return {name: column for name, column in found.items() if self.case.request.wants(name)}
 
-    def trial(self, blocks: int, histories: int, events: float) -> Trial | None:
+    def trial(self, blocks: int, histories: int, events: float, roots: float) -> Trial | None:
         case, request = self.case, self.case.request
         if self.luck and blocks * histories > _MOST_FOR_LUCK:
             return None
@@ -84,6 +89,8 @@ class _Histories:
         options["outcomes"] = np.zeros((blocks, histories, len(self.luck[:1]), kernel.LOSSES))
         if (run := self.runner.run(blocks, histories, marks, events, **options)) is None:
             return None
+        if sampled := self._sampler.sample(run, events, roots):
+            run = sampled.run
         trial = Trial(run.counts[:, EVENTS].sum(), notes={"span": blocks * histories})
         trial.measure(run.totals[:, -1].T / histories, self._metrics)
         self._measure_luck(trial, run)
@@ -92,7 +99,7 @@ class _Histories:
         if len(marks) > 1:
             trial.notes["curves"] = _curves(run)
         if not request.rough:
-            self._judge(trial, run.totals[:, -1].sum(axis=0), Exposure(blocks * histories, case.end))
+            self._judge(trial, run.totals[:, -1].sum(axis=0), Exposure(blocks * histories, case.end), sampled)
         return trial
 
     def _measure_luck(self, trial: Trial, run: Run) -> None:
@@ -115,18 +122,20 @@ class _Histories:
             found[MEAN_PRODUCTION] = {name: -short / wanted for name, (_, _, short) in shares.items()}
         return {name: parts for name, parts in found.items() if self.case.request.wants(name)}
 
-    def _judge(self, trial: Trial, totals: Array, exposure: Exposure) -> None:
+    def _judge(self, trial: Trial, totals: Array, exposure: Exposure, sampled: Sampled | None) -> None:
         """Widens the errors that rest on few events, and says by how much the trial should grow."""
         request = self.case.request
         up = 1 - totals[DOWN_TIME] / exposure.time
-        self._allow_for_few_histories(trial, totals, exposure.histories)
+        self._allow_for_few_histories(trial, totals, exposure.histories, sampled)
         if request.wants("mean_availability", "total_downtime") or self.case.numbers.first(
             self.case.model.downtime_cost
         ):
             self._allow_for_few_periods(trial, totals, up, exposure)
         if self.runner.demand:
             self._allow_for_few_shortfalls(trial, totals, up, exposure)
-        self._allow_for_rare_events(trial, up, exposure)
+        self._allow_for_rare_events(trial, up, exposure, sampled=bool(sampled))
+        if sampled:
+            widen(trial, self._effects(sampled.unseen * exposure.length))
         for_downtime = max(
             trial.growth(request, _SHARES, lambda value: min(value, 1 - value)),
             trial.growth(request, ["total_downtime"]),
@@ -143,6 +152,11 @@ class _Histories:
             trial.needs = max(trial.needs, for_downtime)
         else:  # the downtime merely comes with the cost of the life
             trial.wishes = max(trial.wishes, for_downtime)
+        if sampled:
+            near_one = ["reliability", *_SHARES]
+            needs = max(for_downtime, trial.growth(request, near_one, lambda value: 1 - value))
+            trial.wishes = max(trial.wishes, needs)
+            sampled.note(trial, max(needs, trial.growth(request, ["stops"])))
 
     def _effects(self, downtime: float, work: float = 0.0) -> dict[str, float]:
         """What this much more downtime and work in a history adds to each metric."""
@@ -157,13 +171,17 @@ class _Histories:
             LIFE_CYCLE: present,
         }
 
-    def _allow_for_few_histories(self, trial: Trial, totals: Array, count: int) -> None:
+    def _allow_for_few_histories(self, trial: Trial, totals: Array, count: int, sampled: Sampled | None) -> None:
         """A chance that was never seen to fail is still not certain. Its precision is absolute: it needs no warning."""
         seen = {
             "point_availability": min(totals[IS_UP], count - totals[IS_UP]),
             "reliability": min(totals[NEVER_STOPPED], count - totals[NEVER_STOPPED]),
             "stops": totals[STOPS],
         }
+        if sampled:  # a stop that lasts to the end may still have been missed
+            seen = {}
+            typical = totals[DOWN_TIME] / self.case.end / count
+            widen(trial, {"point_availability": typical * (totals[IS_UP] == count)})
         widen(trial, {name: (count_bound(few) - few) / 2 / count for name, few in seen.items() if few < ENOUGH})
         if any(not time.fixed for time in self.case.form.survey.times):  # all may be alike, yet the next differ
             unseen = count_bound(0) / 2 / count**2
@@ -216,11 +234,12 @@ class _Histories:
             sizes[MEAN_PRODUCTION] = min(sizes[MEAN_PRODUCTION], 1 - sizes[MEAN_PRODUCTION])
         return sizes
 
-    def _allow_for_rare_events(self, trial: Trial, up: float, exposure: Exposure) -> None:
+    def _allow_for_rare_events(self, trial: Trial, up: float, exposure: Exposure, sampled: bool) -> None:
+        """Where stops are `sampled`, only the cost of the work is in doubt."""
         sizes = self._sizes(trial, up)
         for event in self.scales.events:
             displaced = up if event.down else 1 - up
-            steps = self._effects(min(event.lasts, exposure.length) * displaced, event.cost)
+            steps = self._effects(min(event.lasts, exposure.length) * displaced * (not sampled), event.cost)
             effects = [Effect(name, steps[name] / exposure.histories, size) for name, size in sizes.items()]
             allow_for(trial, event, effects, exposure, self.case.request)
 

@@ -75,20 +75,36 @@ def _next_exit(w: Workspace, state: int, now: float) -> tuple[float, int]:
 
 
 @inline
-def _fire(m: Tables, w: Workspace, who: int) -> None:
-    u, clock = clocks.unit_and_clock(who)
+def next_event(m: Tables, w: Workspace) -> tuple[float, int]:
+    """Of a plant: its time, and whose it is, or -1 if the plant only wakes."""
+    system, due, who = m.system[0], w.tree[1].due, w.tree[1].who
+    if system.wake < due:
+        return system.wake, -1
+    if system.restart and system.now < due < math.inf:
+        who = clocks.among_ties(m, w, due, who)
+    return due, who
+
+
+@inline
+def run_out(m: Tables, w: Workspace, u: int, clock: int) -> int:
     if rules.on_calendar(m.units[u], clock):
         clocks.date_passed(m, w, u, clock)
+    return rules.fire(m, u, clock)
+
+
+@inline
+def _fire(m: Tables, w: Workspace, who: int) -> None:
+    u, clock = clocks.unit_and_clock(who)
     starting = m.units[u].status == rules.STARTING
-    choice = rules.fire(m, u, clock)
+    choice = run_out(m, w, u, clock)
     if choice >= 0:
         rules.decide(m, u, choose(m.options, m.values, choice, w.streams, len(w.streams) - 1 - len(m.units) + u))
     if m.system[0].restart and choice != rules.SKIPPED and not starting:
-        _restart_clocks(m)
+        restart_clocks(m)
 
 
 @helper
-def _restart_clocks(m: Tables) -> None:
+def restart_clocks(m: Tables) -> None:
     """A shutdown keeps to its length."""
     for u in range(len(m.units)):
         unit = m.units[u]
@@ -98,7 +114,7 @@ def _restart_clocks(m: Tables) -> None:
 
 
 @helper
-def _worth(decay: float, now: float, lasting: float) -> float:
+def present_worth(decay: float, now: float, lasting: float) -> float:
     """The present value of 1 paid now, or of 1 for each unit of time that is paid steadily for this long."""
     if lasting == 0:
         return math.exp(-decay * now)
@@ -110,7 +126,7 @@ def _pay(m: Tables, run: Run, block: int, itemise: bool, cost: int, account: int
     """The cost in this slot, and its present value."""
     bill = present = m.values[cost]
     if run.decay:
-        present *= _worth(run.decay, m.system[0].now, 0.0)
+        present *= present_worth(run.decay, m.system[0].now, 0.0)
     if itemise:
         run.accounts[block, OF_WORK, account] += present
     return bill, present
@@ -151,7 +167,7 @@ def _settle(m: Tables, w: Workspace, run: Run, block: int, mark: int, itemise: b
 
 
 @helper
-def _itemise(m: Tables, w: Workspace, accounts: Any, state: int, up: bool, passed: float) -> None:
+def itemise_time(m: Tables, w: Workspace, accounts: Any, state: int, up: bool, passed: float) -> None:
     if len(w.states):
         accounts[OF_WORK, 2 * state] += passed * m.values[w.states[state].cost_rate]
         accounts[OF_DOWNTIME, 2 * state] += 0.0 if up else passed
@@ -162,7 +178,7 @@ def _itemise(m: Tables, w: Workspace, accounts: Any, state: int, up: bool, passe
 
 
 @helper
-def _itemise_output(m: Tables, w: Workspace, accounts: Any, state: int, demand: float, lost: float) -> None:
+def itemise_output(m: Tables, w: Workspace, accounts: Any, state: int, demand: float, lost: float) -> None:
     """Of the output lost beyond what a new plant would lose."""
     if len(w.states):
         accounts[OF_OUTPUT, 2 * state] += lost
@@ -229,11 +245,8 @@ def _history(m: Tables, w: Workspace, run: Run, block: int, history: int) -> int
         else:
             cost, present, short = _settle(m, w, run, block, mark, itemise)
             work, present_work = work + cost, present_work + present
-            due, who, is_up = w.tree[1].due, w.tree[1].who, system.up
-            if system.wake < due:
-                due, who = system.wake, -1
-            elif system.restart and now < due < math.inf:
-                who = clocks.among_ties(m, w, due, who)
+            due, who = next_event(m, w)
+            is_up = system.up
         if run.log.shape[1] and (diagram or up != is_up):
             diary.write(run.log[block], now, diary.PLANT, state if diagram else int(up))
         if up and not is_up:
@@ -247,18 +260,18 @@ def _history(m: Tables, w: Workspace, run: Run, block: int, history: int) -> int
             passed = (limit if marked else due) - now
             if passed > 0:
                 if rent or short or not up:
-                    worth = _worth(run.decay, now, passed) if run.decay else passed
+                    worth = present_worth(run.decay, now, passed) if run.decay else passed
                     work, present_work = work + rent * passed, present_work + rent * worth
                     if not up:
                         down_time, present_down = down_time + passed, present_down + worth
                         outages, lasting = outages + (not lasting), True
                     if itemise:
-                        _itemise(m, w, accounts, state, up, worth)
+                        itemise_time(m, w, accounts, state, up, worth)
                     if short:
                         shortfall, present_shortfall = shortfall + short * passed, present_shortfall + short * worth
                         time_short, short_spells = time_short + passed, short_spells + (not was_short)
                         if itemise and short > run.by_design:
-                            _itemise_output(m, w, accounts, state, run.demand, (short - run.by_design) * worth)
+                            itemise_output(m, w, accounts, state, run.demand, (short - run.by_design) * worth)
                 was_short = short > 0
                 now, still = limit if marked else due, 0
             if not marked:
@@ -291,7 +304,7 @@ def _history(m: Tables, w: Workspace, run: Run, block: int, history: int) -> int
         if diagram:
             taken = w.exits[who]
             cost = m.values[taken.cost]
-            present = cost * _worth(run.decay, now, 0.0) if run.decay and cost else cost
+            present = cost * present_worth(run.decay, now, 0.0) if run.decay and cost else cost
             work, present_work = work + cost, present_work + present
             if itemise:
                 accounts[OF_WORK, 2 * state + 1] += present

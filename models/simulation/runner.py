@@ -16,7 +16,8 @@ from ..errors import TIME_STANDS_STILL, ModelError
 from ..numbers import Array, Numbers
 from ..plant import DESIGN, Account, Model
 from ..tables import AGEING
-from . import kernel
+from . import branching, kernel
+from .forest import Forest
 from .kernel import Run
 from .workspace import Prototype
 
@@ -102,15 +103,23 @@ class Runner:
         )
 
     def run(
-        self, blocks: int, histories: int, marks: Array, events: float, *, itemise: bool = False, **options: Any
+        self,
+        blocks: int,
+        histories: int,
+        marks: Array,
+        events: float,
+        *,
+        itemise: bool = False,
+        forest: Forest | None = None,
+        **options: Any,
     ) -> Run | None:
-        """None if some block takes more than twice its share of these events."""
+        """None if some block takes more than twice its share of these events. A `forest` makes its histories branch."""
         run = self._blank(blocks, histories, marks, 2 * events / blocks, itemise)._replace(**options)
-        code, statuses = machine_code(), set[int]()
+        statuses = set[int]()
 
         def work(ends: tuple[int, int]) -> None:
             if statuses <= {kernel.DONE}:
-                statuses.add(code(*self.prototype.instance(), run, *ends))
+                statuses.add(self._call(run, forest, *ends))
 
         # The first block tells how finely the rest is worth cutting: about 20 ms a piece, which also lets Ctrl-C in.
         work((0, 1))
@@ -120,6 +129,18 @@ class Runner:
         if kernel.STUCK in statuses:
             raise ModelError(TIME_STANDS_STILL)
         return run if statuses == {kernel.DONE} else None
+
+    def _call(self, run: Run, forest: Forest | None, first: int, end: int) -> int:
+        if forest is None:
+            return machine_code()(*self.prototype.instance(), run, first, end)
+        code = compiled(branching.branch_blocks, "rare-event sampling")
+        return code(*forest.instance(*self.prototype.instance()), run, first, end)
+
+    def try_out(self, forest: Forest, length: float, events: float) -> Array:
+        """The counts of as many branching histories as these events allow."""
+        run = self._blank(1, int(events), np.array([length]), events, False)
+        self._call(run, forest, 0, 1)
+        return np.asarray(run.counts[0])
 
     def pilot(self, length: float) -> tuple[float, Array]:
         """The events per unit of time, and the share of the time that each unit runs, over a short history."""

@@ -87,7 +87,7 @@ def _of_plant(plant: Plant, numbers: Numbers) -> Scales:
     alike, numbers = likenesses(plant, numbers)
     parts = [it.part for it in alike]
     ageing = {part.name: _ageing(part, numbers) for part in parts}
-    outages = [_outage(part, numbers) for part in parts]
+    outages = [outage_of(part, numbers) for part in parts]
     outages += [mean_of(shutdown.takes, numbers) for shutdown in plant.shutdowns]
     dates = _dates(plant, numbers)
     dates += [mean_of(stage.inspection.every, numbers) for part in parts for stage in part.stages]
@@ -101,7 +101,7 @@ def _of_plant(plant: Plant, numbers: Numbers) -> Scales:
             ageing[it.part.name] = 0.0
     up_period = 0.0
     if _can_work(plant.root, numbers, lambda part: True):
-        up_period = max(sum(_stays(part, numbers)) for part in parts)
+        up_period = max(sum(stays_of(part, numbers)) for part in parts)
     times = [time for whole in dict.fromkeys(it.whole for it in alike) for time in whole.survey.times]
     times += [shutdown.takes for shutdown in plant.shutdowns]
     finest = min(filter(None, (mean_of(time, numbers) for time in times)), default=1.0)
@@ -129,7 +129,7 @@ def _outline(plant: Plant, it: Likeness, numbers: Numbers, vital: bool) -> Outli
     return outline.of_component(it.part, numbers, mended, vital)
 
 
-def _stays(part: Component, numbers: Numbers) -> list[float]:
+def stays_of(part: Component, numbers: Numbers) -> list[float]:
     return [min(mean_of(stage.wear, numbers), mean_of(stage.shock, numbers)) for stage in part.stages]
 
 
@@ -139,13 +139,13 @@ def _ageing(part: Component, numbers: Numbers) -> float:
     ageless = len(part.stages) == 1 and all(time.memoryless for time in (first.wear, first.shock) if time)
     life = 0.0
     if _may_be_lost(part) or not ageless:
-        life = sum(_finite(_stays(part, numbers)))
+        life = sum(_finite(stays_of(part, numbers)))
     if part.preventive:
         return max(life, mean_of(part.preventive.after, numbers))
     return life
 
 
-def _outage(part: Component, numbers: Numbers) -> float:
+def outage_of(part: Component, numbers: Numbers) -> float:
     if _may_be_lost(part):
         return math.inf
     unseen = 0.0

@@ -1,7 +1,7 @@
 """Long-run metrics from independent long histories, each measured after a warm-up of random length."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -11,12 +11,13 @@ from ..errors import SolverError
 from ..numbers import Array
 from ..plant import Account, Diagram, Model, Plant
 from ..request import Request, breakdown
-from . import kernel
+from . import first_stop, kernel
 from .kernel import DOWN_TIME, EVENTS, OUTAGES, SHORT_SPELLS, SHORTFALL, STOPS, TIME_SHORT, WORK, Run
 from .runner import Runner
+from .sampler import Sampled, Sampler
 from .scales import Scales
 from .scarcity import ENOUGH, Effect, Exposure, allow_for, count_bound, share_bound, widen
-from .trials import BLOCKS, Trial, error_of, until_precise
+from .trials import BLOCKS, Trial, error_of, more_roots, until_precise
 
 _WARM_UP = 8
 #: Past this many of the shortest time, a history's clock loses too many digits.
@@ -34,23 +35,33 @@ SHORT_WARM_UP = (
 
 
 def long_run(model: Model, form: Plant | Diagram, runner: Runner, scales: Scales, request: Request) -> Trial:
+    """With rare-event sampling it gives `mttf` too. Without, it gives nothing if only that is wanted."""
     rate, running = runner.pilot(_power_of_2((10 if request.rough else 400) * scales.memory))
     memory = scales.memory
-    if (layout := runner.prototype.layout) and not request.rough:  # a standby unit ages only while it runs
-        ages = [scales.ageing.get(layout.names[unit.component], 0.0) for unit in layout.tables.units]
-        stretched = [age / share for age, share in zip(ages, running, strict=True) if share > 0]
+    if runner.prototype.layout and not request.rough:
         drifting = [min(it.time, 1e100) / 4 for it in drifts(form, runner.numbers) if math.isfinite(it.time)]
-        memory = max([memory, *stretched, *drifting])
+        memory = max([memory, _slowest_ageing(runner, scales, running), *drifting])
     wanted, runs = _power_of_2(_WARM_UP * memory), max(request.effort.runs, 1 if request.rough else BLOCKS)
     affordable = request.max_events / 3 / rate / runs
     warm_up = min(wanted, affordable / 4)
     length = min(max(request.effort.length, (1 if request.rough else 2) * warm_up), max(affordable, 2 * warm_up))
     for _ in range(8):
-        measure = _Measure(model, runner, scales, request, warm_up, wanted)
+        sampler = Sampler(runner, scales, request, warm_up + length)
+        measure = _Measure(model, runner, scales, request, sampler, warm_up, wanted)
         if first := measure.trial(length, runs, request.max_events / 2):
+            if not (request.wants(*metrics.LONG_RUN) or "mttf" in first.values):
+                return Trial(first.events)
             return until_precise(first, measure.grown, request)
         warm_up, length = warm_up / 8, length / 8
     raise SolverError(f"time hardly advances within the limit of {request.max_events:,} events (max_events)")
+
+
+def _slowest_ageing(runner: Runner, scales: Scales, running: Array) -> float:
+    """A standby unit ages only in the share of the time that it is `running`."""
+    if (layout := runner.prototype.layout) is None:
+        return 0.0
+    ages = [scales.ageing.get(layout.names[unit.component], 0.0) for unit in layout.tables.units]
+    return max((age / share for age, share in zip(ages, running, strict=True) if share > 0), default=0.0)
 
 
 def _power_of_2(value: float) -> float:
@@ -64,16 +75,18 @@ class _Measure:
     runner: Runner
     scales: Scales
     request: Request
+    sampler: Sampler
     warm_up: float
     wanted_warm_up: float
 
     def grown(self, last: Trial, factor: float, events: float) -> Trial | None:
         length, runs = last.notes["length"], last.notes["runs"]
+        roots = more_roots(last, factor)
         if last.notes["persistent"] or length * factor > max(_LONGEST * self.scales.finest, 64 * self.warm_up):
-            return self.trial(length, math.ceil(runs * factor), events)
-        return self.trial(length * factor, runs, events)
+            return self.trial(length, math.ceil(runs * factor), events, roots)
+        return self.trial(length * factor, runs, events, roots)
 
-    def trial(self, length: float, runs: int, events: float) -> Trial | None:
+    def trial(self, length: float, runs: int, events: float, roots: float = 0.0) -> Trial | None:
         blocks, request, numbers = min(runs, BLOCKS), self.request, self.runner.numbers
         histories, warm_up = -(-runs // blocks), self.warm_up
         if not request.streamed:
@@ -84,6 +97,8 @@ class _Measure:
         run = self.runner.run(blocks, histories, marks, events, itemise=itemise, jitter=warm_up / 2, luck=luck)
         if run is None:
             return None
+        if sampled := self.sampler.sample(run, events, roots, gap=self.warm_up):
+            run = sampled.run
         halves = np.diff(run.totals, axis=1).T / (length * histories)
         down, stops, work, short, time_short = halves[[DOWN_TIME, STOPS, WORK, SHORTFALL, TIME_SHORT]].sum(axis=1)
         down = np.where(down > 1 - _RESOLUTION, 1.0, down)
@@ -93,6 +108,8 @@ class _Measure:
             np.array([1 - down, down, stops, work, short, time_short]),
             lambda *means: metrics.long_run(self.model, numbers, *means),
         )
+        if sampled and request.wants("mttf"):
+            first_stop.from_long_run(trial, sampled, self.warm_up)
         if request.rough:
             trial.notes["span"] = length * blocks * histories
             if request.streamed:
@@ -102,17 +119,20 @@ class _Measure:
         # Histories that keep a fixed beat may all agree, yet be off by the odd event at the ends of their window.
         for name in ("cost_rate", "stop_rate", "mean_up_time", "mean_down_time"):
             trial.errors[name] = max(trial.errors[name], 10 * abs(trial.values[name]) / trial.events * stops.any())
-        counted = stops.mean() * length * blocks * histories
+        outages = round(halves[OUTAGES].sum() * length * histories)
+        counted = outages if sampled else stops.mean() * length * blocks * histories
         for name in ("stop_rate", "mean_up_time", "mean_down_time") if counted else ():
             trial.errors[name] = max(trial.errors[name], trial.values[name] / counted)
         exposure = Exposure(blocks * histories, length)
-        self._allow_for_few_periods(trial, round(halves[OUTAGES].sum() * length * histories), exposure)
+        self._allow_for_few_periods(trial, outages, exposure)
         if self.runner.demand:
             self._allow_for_few_shortfalls(trial, round(halves[SHORT_SPELLS].sum() * length * histories), exposure)
-        self._allow_for_rare_events(trial, exposure)
+        self._allow_for_rare_events(trial, exposure, sampled=bool(sampled))
+        if sampled:
+            self._judge_sampling(trial, sampled)
         main = ("availability", "unavailability", "cost_rate", *metrics.OUTPUT)
         trial.needs = max(trial.needs, trial.growth(request, main))
-        trial.wishes = trial.growth(request, metrics.LONG_RUN)
+        trial.wishes = trial.growth(request, (*metrics.LONG_RUN, "mttf"))
         # If a history's two halves are alike, chance has settled its fate, and only more histories will help.
         losses = halves[[DOWN_TIME, WORK, SHORTFALL]]
         trial.notes["persistent"] = any(np.corrcoef(loss)[0, 1] > 0.6 for loss in losses)
@@ -126,6 +146,17 @@ class _Measure:
         if request.detail:
             trial.notes["breakdown"] = self._breakdown(run, length * histories)
         return trial
+
+    def _judge_sampling(self, trial: Trial, sampled: Sampled) -> None:
+        """Only the branches may have run a far standby unit, and so shown how slowly it ages."""
+        widen(trial, self._effects(sampled.unseen))
+        share = sampled.unseen / trial.values["unavailability"]
+        widen(trial, {name: share * trial.values[name] for name in ("stop_rate", "mttf") if name in trial.values})
+        self._pass_on_errors(trial)
+        losses = ["unavailability", "stop_rate", "mean_down_time", "mttf", *metrics.OUTPUT * sampled.of_output]
+        sampled.note(trial, trial.growth(replace(self.request, wanted=None), losses))
+        if self.warm_up < _WARM_UP * _slowest_ageing(self.runner, self.scales, sampled.running) / 16:
+            trial.warnings["not_settled"] = SHORT_WARM_UP
 
     def _allow_for_few_periods(self, trial: Trial, outages: int, exposure: Exposure) -> None:
         """Bounds the smaller of the two shares of the time. Up periods and outages alternate, so one count serves."""
@@ -173,16 +204,17 @@ class _Measure:
         rates = {"cost_rate": self.runner.price_of_stop * down, "shortfall_rate": self.runner.demand * down}
         return dict.fromkeys(shares, down) | rates
 
-    def _allow_for_rare_events(self, trial: Trial, exposure: Exposure) -> None:
+    def _allow_for_rare_events(self, trial: Trial, exposure: Exposure, sampled: bool) -> None:
+        """Where stops are `sampled`, only the cost of the work is in doubt."""
         if self.scales.doomed:
             return
         values = trial.values
         before = dict(trial.errors)
         for event in self.scales.events:
             displaced = values["availability" if event.down else "unavailability"]
-            steps = self._effects(event.lasts * displaced / exposure.time)
+            steps = self._effects(event.lasts * displaced / exposure.time * (not sampled))
             steps["cost_rate"] += abs(event.cost) / exposure.time
-            steps["stop_rate"] = float(event.stops) / exposure.time
+            steps["stop_rate"] = float(event.stops and not sampled) / exposure.time
             effects = [Effect(name, step, abs(values[name])) for name, step in steps.items() if name in values]
             allow_for(trial, event, effects, exposure, self.request)
         if trial.errors != before:

@@ -105,17 +105,22 @@ def until_precise(first: Trial, grown: Callable[[Trial, float, float], Trial | N
     return trial
 
 
-def by_count(attempt: Callable[[int, int, float], Trial | None], least: int, request: Request) -> Trial | None:
-    """Grows a simulation from `least` histories. `attempt` takes the blocks, the histories in each, and the events."""
+def more_roots(last: Trial, factor: float) -> float:
+    """The roots of rare-event sampling grow with a trial only as far as its losses need. Zero if it had none."""
+    return float(last.notes.get("roots", 0.0) * min(factor, max(1.25 * last.notes.get("roots_need", 0.0), 1.0)))
+
+
+def by_count(attempt: Callable[[int, int, float, float], Trial | None], least: int, request: Request) -> Trial | None:
+    """Grows from `least` histories. `attempt` takes the blocks, the histories in each, the events and the roots."""
     blocks = min(least, BLOCKS)
 
-    def counted(histories: int, events: float) -> Trial | None:
-        if trial := attempt(blocks, histories, events):
+    def counted(histories: int, events: float, roots: float = 0.0) -> Trial | None:
+        if trial := attempt(blocks, histories, events, roots):
             trial.notes["count"] = histories * blocks
         return trial
 
     def grown(last: Trial, factor: float, events: float) -> Trial | None:
-        return counted(math.ceil(last.notes["count"] / blocks * factor), events)
+        return counted(math.ceil(last.notes["count"] / blocks * factor), events, more_roots(last, factor))
 
     events = request.max_events / 2
     first = counted(math.ceil(least / blocks), events) or counted(1, events)

@@ -131,12 +131,12 @@ class Prototype(NamedTuple):
 
     def instance(self) -> tuple[Tables, Workspace]:
         """Arrays of their own for one thread."""
-        return Tables._make(map(_apart, self.tables)), Workspace._make(
-            [*self.workspace[:2], *map(_apart, self.workspace[2:])]
+        return Tables._make(map(apart, self.tables)), Workspace._make(
+            [*self.workspace[:2], *map(apart, self.workspace[2:])]
         )
 
 
-def _apart(array: Any) -> Any:
+def apart(array: Any) -> Any:
     """A copy that shares no cache line with another thread's."""
     spare = 128 // array.itemsize + 1
     copy = np.empty((len(array) + 2 * spare, *array.shape[1:]), array.dtype)[spare:-spare]

@@ -13,6 +13,7 @@ from ..phrases import listed, listed_in_full
 from ..wording import label
 
 _ERRORS = "± is one standard error."
+_RARE_EVENTS = "Stops too rare to wait for were measured by rare-event sampling."
 
 
 def method_of(row: dict[str, Any], metric: str) -> str:
@@ -39,6 +40,8 @@ def methods_told(solved: Solved) -> Iterator[str]:
         yield f"{'The others were simulated' if exact else 'Simulated'}{because}. {_ERRORS}"
     elif exact:
         yield f"Solved exactly, by {exact}.{spread}"
+    if any("sampling" in note for note in solved.notes.values()):
+        yield _RARE_EVENTS
 
 
 def _named(metrics: Iterator[str]) -> str:

@@ -1,0 +1,84 @@
+"""Plants that seldom stop, each with an exact answer, for `rare_events.py`. All figures are illustrative."""
+
+import math
+
+
+def exponential(mean):
+    return {"exponential": {"mean": mean}}
+
+
+def weibull(shape, scale):
+    return {"weibull": {"shape": shape, "scale": scale}}
+
+
+def unit(life, takes, **keys):
+    return {"life": life, "corrective": "mend", "repairs": {"mend": {"takes": takes, "cost": 100}}} | keys
+
+
+def plant(structure, *, crew=0, wear=False, **components):
+    model = {"components": components, "structure": structure, "while_down": {"wear": wear}}
+    return model | ({"crews": {"fitter": {"size": crew}}} if crew else {})
+
+
+def independent(life, takes):
+    """The share of the time down of a unit that never waits, from its two means."""
+    return takes / (life + takes)
+
+
+FOUR = {"parallel": ["x"]}
+GAMMA = {"gamma": {"shape": 2, "scale": 10}}
+LOGNORMAL = {"lognormal": {"mu": 1.5, "sigma": 1}}
+MARKOV = exponential(1e4), exponential(10)
+AGEING = independent(1e4 * math.gamma(1 + 1 / 2.5), 10)
+YOUNG = independent(1e4 * math.gamma(1 + 1 / 0.6), math.exp(2))
+BRIDGE = {"in": ["a", "b"], "a": ["c", "e"], "b": ["d", "e"], "e": ["c", "d"], "c": ["out"], "d": ["out"]}
+TESTED = {"hidden": True, "inspection": {"every": 1000, "schedule": "calendar"}}
+STAGES = {
+    "stages": {"good": {"wear": exponential(1e5), "shock": exponential(1e7)}, "cracked": {"wear": exponential(2)}},
+    "corrective": "mend",
+    "repairs": {"mend": {"takes": exponential(20)}},
+}
+SELDOM_LONG = {
+    "life": exponential(1e5),
+    "corrective": {"quick": 0.999, "long": 0.001},
+    "repairs": {"quick": {"takes": exponential(2)}, "long": {"takes": exponential(500)}},
+}
+PAIRS = {f"x{n}": unit(exponential(1e5 * (1 + n % 3)), exponential(5 + n), count=2 + n % 2) for n in range(10)}
+
+#: A model, and its unavailability in closed form. Where that is None, an exact method gives it.
+PLANTS = {
+    "4 units, gamma repairs, one crew": (plant(FOUR, crew=1, x=unit(exponential(1e4), GAMMA, count=4)), None),
+    "4 units, lognormal repairs, one crew": (plant(FOUR, crew=1, x=unit(exponential(1e5), LOGNORMAL, count=4)), None),
+    "4 Weibull units, fixed repairs": (plant(FOUR, wear=True, x=unit(weibull(2.5, 1e4), 10, count=4)), AGEING**4),
+    "3 Weibull units of shape 0.6": (plant(FOUR, wear=True, x=unit(weibull(0.6, 1e4), LOGNORMAL, count=3)), YOUNG**3),
+    "8 units, two crews": (plant(FOUR, crew=2, x=unit(exponential(1e3), exponential(15), count=8)), None),
+    "5 out of 8": (plant(FOUR | {"need": 5}, x=unit(exponential(3e4), exponential(10), count=8)), None),
+    "cold standby of 4": (plant({"standby": ["x"]}, crew=1, x=unit(*MARKOV, count=4)), None),
+    "warm standby that may not start": (
+        plant({"standby": ["x"]}, x=unit(*MARKOV, count=4, idle_wear=0.2, start_failure=0.002)),
+        None,
+    ),
+    "shared load": (plant(FOUR | {"load_sharing": {1: 20, 2: 4}}, x=unit(exponential(1e5), exponential(10), count=4)), None),
+    "unlike rates": (
+        plant(
+            {"parallel": ["a", "b", "c"]},
+            crew=1,
+            a=unit(exponential(100), exponential(1)),
+            b=unit(exponential(1e5), exponential(50)),
+            c=unit(exponential(1e8), exponential(5)),
+        ),
+        None,
+    ),
+    "a short last stage": (plant(FOUR, x=STAGES | {"count": 3}), None),
+    "a repair that is seldom long": (plant(FOUR, crew=1, x=SELDOM_LONG | {"count": 3}), None),
+    "hidden failures, proof tests": (plant(FOUR, wear=True, x=unit(exponential(1e6), 0, count=4, **TESTED)), None),
+    "a rare common cause": (
+        plant(FOUR, x=unit(*MARKOV, count=4)) | {"common_causes": {"fire": {"members": ["x"], "shock": exponential(1e12)}}},
+        None,
+    ),
+    "a bridge": (plant({"network": BRIDGE}, crew=1, **dict.fromkeys("abcde", unit(exponential(1e7), exponential(10)))), None),
+    "10 redundant blocks in series": (
+        plant({"series": [{"parallel": [name]} for name in PAIRS]}, wear=True, **PAIRS),
+        None,
+    ),
+}  # fmt: skip

@@ -1,0 +1,164 @@
+"""Decides whether a simulation needs rare-event sampling, runs it, and puts its totals in place of the plain ones."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from .. import metrics
+from ..numbers import Array
+from ..plant import Plant
+from ..request import Request
+from . import kernel
+from .forest import ROOTS, STEPS
+from .kernel import DOWN_TIME, EVENTS, IS_UP, NEVER_STOPPED, OUTAGES, SHORT_SPELLS, SHORTFALL, STOPS, WORK, Run
+from .rarity import Rarity, rarity_of
+from .runner import Runner
+from .scales import Scales
+from .scarcity import ENOUGH, count_bound
+from .trials import Trial
+
+_OF_STOPS = [DOWN_TIME, STOPS, OUTAGES, kernel.PRESENT_DOWN]
+_OF_OUTPUT = [SHORTFALL, kernel.PRESENT_SHORTFALL, kernel.TIME_SHORT, SHORT_SPELLS]
+_COSTS = {"cost_rate", "total_cost", metrics.LIFE_CYCLE}
+#: For a full result and for a rough one: the fewest roots, and the events of each pilot run.
+_LEAST_ROOTS, _PILOT_EVENTS = (8192, 512), (60_000, 10_000)
+#: A plant that loses more of the time than this is not rare, however few its spells.
+_MOST_LOST = 0.05
+
+
+class Sampled(NamedTuple):
+    """A run whose losses come from branches, of which so many `roots` left the histories themselves.
+
+    Its `OUTAGES` count sightings, and so do its `SHORT_SPELLS` if it is `of_output` too. `first_stops` are by block and
+    mark, and `unseen` is the least error of its share of the time down. `running` has each unit's share of the time.
+    """
+
+    run: Run
+    roots: float
+    of_output: bool
+    first_stops: Array
+    unseen: float
+    running: Array
+
+    def note(self, trial: Trial, needs: float) -> None:
+        """`needs` is the growth that the sampled figures call for."""
+        trial.notes |= {"roots": self.roots, "roots_need": needs}
+
+
+class _Plan(NamedTuple):
+    """With the events that each root takes, and those that the histories take in each unit of time."""
+
+    rarity: Rarity
+    of_root: float
+    of_time: float
+
+
+@dataclass(frozen=True)
+class Sampler:
+    """For one candidate's histories, which begin about `span` long."""
+
+    runner: Runner
+    scales: Scales
+    request: Request
+    span: float
+
+    @cached_property
+    def guess(self) -> Rarity | None:
+        plant, layout = self.scales.form, self.runner.prototype.layout
+        if not isinstance(plant, Plant) or layout is None or self.scales.starts_down:
+            return None
+        return rarity_of(plant, layout, self.scales, self.span)
+
+    def sample(self, plain: Run, events: float, roots: float, gap: float = math.inf) -> Sampled | None:
+        """None if it is not needed or cannot help. `roots` is zero until it has been found to be needed."""
+        if not (roots or self._is_needed(plain)) or (plan := self._plan) is None:
+            return None
+        blocks, spent = len(plain.totals), plain.counts[:, EVENTS].sum()
+        time = blocks * plain.histories * (plain.marks[-1] + plain.jitter / 2)
+        roots = roots or max(spent / 8, _LEAST_ROOTS[self.request.rough])
+        roots = min(roots, (events - spent - plan.of_time * time) / plan.of_root)
+        if roots < ENOUGH:
+            return None
+        of_output = bool(self.runner.demand) and self._is_scarce(plain, SHORTFALL, SHORT_SPELLS, 0.0)
+        forest = plan.rarity.forest(roots / time, gap, blocks, of_output)
+        options = {name: getattr(plain, name) for name in ("jitter", "from_start", "decay")}
+        itemise = plain.accounts.shape[2] > 0
+        run = self.runner.run(blocks, plain.histories, plain.marks, events, itemise=itemise, forest=forest, **options)
+        if run is None:
+            return None
+        measured = run.totals[:, 0 if plain.from_start else 1 :].sum(axis=(0, 1))
+        least = 0 if self.request.rough else ENOUGH
+        of_output &= bool(measured[SHORT_SPELLS] >= least)
+        if measured[OUTAGES] < least:
+            return None
+        seen = plan.rarity.learn(forest.seen.sum(axis=0), time)
+        unseen = seen.unseen(run.counts[:, ROOTS].sum(), run.totals[..., DOWN_TIME].sum() / time)
+        first_stops = run.totals[..., NEVER_STOPPED].cumsum(axis=1)
+        return Sampled(_merged(plain, run, of_output), roots, of_output, first_stops, unseen, seen.running)
+
+    def _is_needed(self, plain: Run) -> bool:
+        """Whether the stops matter, and plain simulation would not measure them within the budget."""
+        totals, time = _window(plain), len(plain.totals) * plain.histories * _length(plain)
+        down, work = totals[:, [DOWN_TIME, WORK]].sum(axis=0) / time
+        only_costs = self.request.wanted is not None and self.request.wanted <= _COSTS
+        if down > _MOST_LOST or (only_costs and not self.runner.price_of_stop):
+            return False
+        if not self._is_scarce(plain, DOWN_TIME, OUTAGES, 0.0) or (guess := self.guess) is None:
+            return False
+        at_stake = 10 * (down + guess.unavailability) * self.runner.price_of_stop
+        if only_costs and at_stake < self.request.precision * abs(work):
+            return False
+        return self._is_scarce(plain, DOWN_TIME, OUTAGES, guess.stop_rate * time)
+
+    def _is_scarce(self, plain: Run, loss: int, spells: int, expected: float) -> bool:
+        """Where few spells were seen, the number `expected` stands for them, as far as it agrees with that."""
+        totals = _window(plain)
+        seen, losses = totals[:, spells].sum(), totals[:, loss]
+        if seen >= ENOUGH and len(losses) >= 16:
+            variance = losses.var(ddof=1) / losses.mean() ** 2 / len(losses)
+        else:
+            variance = 2 / np.clip(expected, max(seen - 2 * math.sqrt(seen), 1e-300), count_bound(seen))
+        return bool(variance * plain.counts[:, EVENTS].sum() > self.request.precision**2 * self.request.max_events / 2)
+
+    @cached_property
+    def _plan(self) -> _Plan | None:
+        """From three short runs: the first with no branches, the others each with what the last has taught."""
+        if (rarity := self.guess) is None:
+            return None
+        pace = of_time = of_root = steps = 0.0
+        for _ in range(3):
+            forest = rarity.forest(pace, math.inf, 1, for_output=False)
+            counts = self.runner.try_out(forest, self.span, _PILOT_EVENTS[self.request.rough])
+            time = max(counts[kernel.REACHED], 1e-300)
+            rarity = rarity.learn(forest.seen[0], time)
+            if pace:
+                of_root = max(counts[EVENTS] - of_time * time, counts[EVENTS] / 10) / max(counts[ROOTS], 1)
+            elif rarity.can_help:
+                of_time, steps = counts[EVENTS] / time, counts[STEPS] / time
+            else:
+                return None
+            pace = max(4 / self.span, steps / 16)
+        return _Plan(rarity, of_root, of_time)
+
+
+def _window(run: Run) -> Array:
+    """The totals of each block, over the time that is measured."""
+    return np.asarray(run.totals[:, -1] if run.from_start else run.totals[:, -1] - run.totals[:, 0])
+
+
+def _length(run: Run) -> float:
+    return float(run.marks[-1] if run.from_start else run.marks[-1] - run.marks[0])
+
+
+def _merged(plain: Run, branched: Run, of_output: bool) -> Run:
+    totals, accounts, sums = plain.totals.copy(), plain.accounts.copy(), branched.totals.cumsum(axis=1)
+    taken = _OF_STOPS + _OF_OUTPUT * of_output
+    totals[..., taken] = sums[..., taken]
+    totals[..., IS_UP] = plain.histories - branched.totals[..., IS_UP]
+    totals[..., NEVER_STOPPED] = plain.histories - sums[..., NEVER_STOPPED]
+    losses = [kernel.OF_DOWNTIME] + [kernel.OF_OUTPUT] * of_output
+    accounts[:, losses] = branched.accounts[:, losses]
+    return plain._replace(totals=totals, accounts=accounts, counts=plain.counts + branched.counts)
