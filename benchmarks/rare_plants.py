@@ -58,7 +58,10 @@ PLANTS = {
         plant({"standby": ["x"]}, x=unit(*MARKOV, count=4, idle_wear=0.2, start_failure=0.002)),
         None,
     ),
-    "shared load": (plant(FOUR | {"load_sharing": {1: 20, 2: 4}}, x=unit(exponential(1e5), exponential(10), count=4)), None),
+    "shared load": (
+        plant(FOUR | {"load_sharing": {1: 20, 2: 4}}, x=unit(exponential(1e5), exponential(10), count=4)),
+        None,
+    ),
     "unlike rates": (
         plant(
             {"parallel": ["a", "b", "c"]},
@@ -73,12 +76,16 @@ PLANTS = {
     "a repair that is seldom long": (plant(FOUR, crew=1, x=SELDOM_LONG | {"count": 3}), None),
     "hidden failures, proof tests": (plant(FOUR, wear=True, x=unit(exponential(1e6), 0, count=4, **TESTED)), None),
     "a rare common cause": (
-        plant(FOUR, x=unit(*MARKOV, count=4)) | {"common_causes": {"fire": {"members": ["x"], "shock": exponential(1e12)}}},
+        plant(FOUR, x=unit(*MARKOV, count=4))
+        | {"common_causes": {"fire": {"members": ["x"], "shock": exponential(1e12)}}},
         None,
     ),
-    "a bridge": (plant({"network": BRIDGE}, crew=1, **dict.fromkeys("abcde", unit(exponential(1e7), exponential(10)))), None),
+    "a bridge": (
+        plant({"network": BRIDGE}, crew=1, **dict.fromkeys("abcde", unit(exponential(1e7), exponential(10)))),
+        None,
+    ),
     "10 redundant blocks in series": (
         plant({"series": [{"parallel": [name]} for name in PAIRS]}, wear=True, **PAIRS),
         None,
     ),
-}  # fmt: skip
+}

@@ -35,6 +35,8 @@ _MOST_COPIES, _MOST_RISE = 1.5, 32.0
 _MOST_STEERED = 8
 #: The other half of the mixture for a repair's time has this many times the cumulative hazard.
 _STRETCH = 4.0
+#: The share of the copies that leave early, where more failures must follow before a repair ends.
+_HASTENED = 0.75
 #: The nodes of the decision diagram, and the units, that take as long to visit as an event does.
 _NODES_AN_EVENT, _UNITS_AN_EVENT = 20, 4
 _SOUND, _NEAR_FAILURE, _OUT = range(3)
@@ -96,7 +98,8 @@ def _settle(m: Tables, w: Workspace, f: Forest, run: Run, depth: int) -> None:
             f.faults[u] = branch.open
         f.conditions[u] = condition
         ordered = unit.status == rules.REPAIRING and (unit.fresh >> WORK) & 1
-        if ordered and depth == 1 and f.faults[u] == branch.fault and branch.steered < _MOST_STEERED:
+        decisive = depth == 1 or (depth > 1 and unit.served)  # it holds up the branch, or a crew that later faults need
+        if ordered and decisive and f.faults[u] == branch.fault and branch.steered < _MOST_STEERED:
             branch.weight *= _stretch_repair(m, w, u)
             branch.steered += 1
         clocks.update(m, w, u)
@@ -116,7 +119,8 @@ def _condition(unit: Unit, last_sound_stage: int) -> int:
 @inline
 def _is_held(m: Tables) -> bool:
     """Whether only opportunistic work keeps the plant down. The faults that let it begin last until it ends."""
-    return not m.system[0].up and m.blocks[0].up and m.system[0].shutdown == NONE
+    system = m.system[0]
+    return not system.up and m.blocks[0].up and system.shutdown == NONE
 
 
 @inline
@@ -253,9 +257,29 @@ def _plan_copies(m: Tables, w: Workspace, f: Forest, run: Run, block: int, depth
         mass = _offer_failures(m, w, f, f.seen[block], depth, row, passed)
         branch.mass = min(mass, most if depth else _MOST_RISE + 4 * f.pace * passed)
         branch.thinning = branch.mass / max(mass, 1e-300)
+        branch.haste = _failures_to_come(f, row) if f.faults[u] % DEPTHS and branch.who >= 0 else 1.0
     branch.point = _chance(w)
     if branch.point < branch.mass:
         _copy(f.state, f.saved[depth])
+
+
+@inline
+def _failures_to_come(f: Forest, row: Any) -> float:
+    """The mean number that a stop still needs."""
+    total = 0.0
+    for variable in range(len(f.chances)):
+        total += f.chances[variable] * row[variable]
+    return float(total / max(row[-1], 1e-300))
+
+
+@inline
+def _hasten(share: float, haste: float, chance: float) -> tuple[float, float]:
+    """A share x of the time left, and its likelihood ratio. Of j failures to come, the first is worth (1 − x)ʲ⁻¹."""
+    if haste < 1.5:
+        return share, 1.0
+    if chance < _HASTENED:
+        share = 1 - (1 - share) ** (1 / haste)
+    return share, 1 / (1 - _HASTENED + _HASTENED * haste * (1 - share) ** (haste - 1))
 
 
 @inline
@@ -286,9 +310,10 @@ def _send_off(m: Tables, w: Workspace, f: Forest, depth: int, fault: int) -> tup
             left -= f.offers[depth, place].mass
     offer, u, clock = f.offers[depth, chosen], chosen >> 1, WEAR + (chosen & 1)
     law = w.laws[rules.time_of(m, m.units[u], clock)]
-    age = time_at((law.code, law.a, law.b, law.c), offer.hazard + max(into / offer.gain, 1e-300))
+    share, ratio = _hasten(into / offer.mass, parent.haste, _chance(w))
+    age = time_at((law.code, law.a, law.b, law.c), offer.hazard + max(share * offer.mass / offer.gain, 1e-300))
     system.now = min(system.now + max(age - offer.age, 0.0) / m.units[u].speed, parent.due)
-    copy.weight = parent.weight / (offer.gain * parent.thinning)
+    copy.weight = ratio * parent.weight / (offer.gain * parent.thinning)
     return u, clock
 
 

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..tables import AGEING, Index, Small, Tables, records
+from ..tables import AGEING, COMMON_CAUSE, Index, Small, Tables, records
 from ..values import NONE
 from .workspace import Workspace, apart
 
@@ -70,6 +70,7 @@ class Branch:
     point: float = 0.0
     mass: float = 0.0
     thinning: float = 1.0
+    haste: float = 1.0
     saw_outage: bool = False
     saw_shortfall: bool = False
 
@@ -116,8 +117,7 @@ class Forest(NamedTuple):
     def instance(self, tables: Tables, workspace: Workspace) -> tuple[Tables, Workspace, "Forest"]:
         """With room of its own for one thread, into which the tables and the clocks are moved."""
         units, variables = len(tables.units), len(self.chances)
-        causes: Any = tables.units[tables.system[0]["cause0"] : tables.system[0]["cause1"]]
-        tables.stages["running"][causes["stage0"]] |= AGEING  # a forced shock needs the age of its clock
+        _age_causes(tables.units, tables.stages)
         marks = np.zeros(units, np.int64), np.zeros(units, np.int8)
         state, arrays = _in_one_piece([*tables, workspace.timers, workspace.tree, *marks])
         *rows, timers, tree, faults, conditions = arrays
@@ -136,6 +136,11 @@ class Forest(NamedTuple):
             passes=apart(np.zeros((len(self.nodes), 2))),
         )
         return Tables._make(rows), workspace._replace(timers=timers, tree=tree), own
+
+
+def _age_causes(units: Any, stages: Any) -> None:
+    """To force a common cause, a branch must know the age of its clock."""
+    stages["running"][units["stage0"][units["role"] == COMMON_CAUSE]] |= AGEING
 
 
 def _in_one_piece(arrays: list[Any]) -> tuple[Any, list[Any]]:

@@ -1,5 +1,6 @@
 """Metrics from a new plant to the end of a horizon or a life, from many independent histories."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -126,7 +127,9 @@ class _Histories:
         """Widens the errors that rest on few events, and says by how much the trial should grow."""
         request = self.case.request
         up = 1 - totals[DOWN_TIME] / exposure.time
-        self._allow_for_few_histories(trial, totals, exposure.histories, sampled)
+        if sampled:
+            self._errors_near_one(trial, sampled)
+        self._allow_for_few_histories(trial, totals, exposure.histories, bool(sampled))
         if request.wants("mean_availability", "total_downtime") or self.case.numbers.first(
             self.case.model.downtime_cost
         ):
@@ -134,8 +137,6 @@ class _Histories:
         if self.runner.demand:
             self._allow_for_few_shortfalls(trial, totals, up, exposure)
         self._allow_for_rare_events(trial, up, exposure, sampled=bool(sampled))
-        if sampled:
-            widen(trial, self._effects(sampled.unseen * exposure.length))
         for_downtime = max(
             trial.growth(request, _SHARES, lambda value: min(value, 1 - value)),
             trial.growth(request, ["total_downtime"]),
@@ -158,6 +159,19 @@ class _Histories:
             trial.wishes = max(trial.wishes, needs)
             sampled.note(trial, max(needs, trial.growth(request, ["stops"])))
 
+    def _errors_near_one(self, trial: Trial, sampled: Sampled) -> None:
+        """These are taken from the small complements, which keep their digits."""
+        run, values, errors = sampled.run, trial.values, trial.errors
+        down = run.totals[:, -1, DOWN_TIME] / run.histories / self.case.end
+        small = {"mean_availability": down, "reliability": sampled.first_stops[:, -1] / run.histories}
+        errors |= {name: float(error_of(shares)) for name, shares in small.items() if name in errors}
+        widen(trial, self._effects(sampled.unseen * self.case.end))
+        stops = run.totals[:, -1, STOPS].mean() / run.histories
+        widen(trial, dict.fromkeys(("stops", "reliability"), stops * sampled.unseen / down.mean()))
+        at_end = 1 - values.get("point_availability", 1.0)
+        if errors.get("point_availability", 0.0) >= at_end / math.sqrt(ENOUGH):  # few branches were down just then
+            widen(trial, {"point_availability": max(down.mean(), at_end) / 2})
+
     def _effects(self, downtime: float, work: float = 0.0) -> dict[str, float]:
         """What this much more downtime and work in a history adds to each metric."""
         end = self.case.end
@@ -171,18 +185,15 @@ class _Histories:
             LIFE_CYCLE: present,
         }
 
-    def _allow_for_few_histories(self, trial: Trial, totals: Array, count: int, sampled: Sampled | None) -> None:
+    def _allow_for_few_histories(self, trial: Trial, totals: Array, count: int, sampled: bool) -> None:
         """A chance that was never seen to fail is still not certain. Its precision is absolute: it needs no warning."""
         seen = {
             "point_availability": min(totals[IS_UP], count - totals[IS_UP]),
             "reliability": min(totals[NEVER_STOPPED], count - totals[NEVER_STOPPED]),
             "stops": totals[STOPS],
         }
-        if sampled:  # a stop that lasts to the end may still have been missed
-            seen = {}
-            typical = totals[DOWN_TIME] / self.case.end / count
-            widen(trial, {"point_availability": typical * (totals[IS_UP] == count)})
-        widen(trial, {name: (count_bound(few) - few) / 2 / count for name, few in seen.items() if few < ENOUGH})
+        if not sampled:
+            widen(trial, {name: (count_bound(few) - few) / 2 / count for name, few in seen.items() if few < ENOUGH})
         if any(not time.fixed for time in self.case.form.survey.times):  # all may be alike, yet the next differ
             unseen = count_bound(0) / 2 / count**2
             means = {"stops": STOPS, "total_cost": WORK, LIFE_CYCLE: PRESENT_WORK}
@@ -235,11 +246,12 @@ class _Histories:
         return sizes
 
     def _allow_for_rare_events(self, trial: Trial, up: float, exposure: Exposure, sampled: bool) -> None:
-        """Where stops are `sampled`, only the cost of the work is in doubt."""
+        """Where stops are `sampled`, only the cost of a rare failure is in doubt."""
         sizes = self._sizes(trial, up)
         for event in self.scales.events:
+            unforced = not (sampled and event.by_failure)
             displaced = up if event.down else 1 - up
-            steps = self._effects(min(event.lasts, exposure.length) * displaced * (not sampled), event.cost)
+            steps = self._effects(min(event.lasts, exposure.length) * displaced * unforced, event.cost)
             effects = [Effect(name, steps[name] / exposure.histories, size) for name, size in sizes.items()]
             allow_for(trial, event, effects, exposure, self.case.request)
 

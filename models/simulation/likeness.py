@@ -6,20 +6,26 @@ from typing import NamedTuple
 import numpy as np
 
 from ..numbers import ONE, Array, Numbers
-from ..plant import Component, Plant, Preventive
+from ..plant import CommonCause, Component, Plant, Preventive
 from ..values import Option, Time
-from .outline import mean_of
+from .detection import mean_of
 
 
 class Likeness(NamedTuple):
-    """`part` stands for `whole` or one of its modes. Of all the planned work that reaches it, it has the most frequent.
+    """`part` stands for `whole` or one of its modes. Of all the planned work that reaches it, it has the most frequent,
+    and likewise of its own shocks and those of common causes.
 
-    It is `rescued` if something may mend it after a failure that its own keys leave for good.
+    It is `rescued` if something may mend it after a failure that its own keys leave for good. `place` is
+    its place in `whole.with_modes`.
     """
 
     part: Component
     whole: Component
     rescued: bool
+    place: int
+
+    def is_struck_by(self, cause: CommonCause) -> bool:
+        return (self.whole.name, self.place) in zip(cause.members, cause.parts, strict=True)
 
 
 def likenesses(plant: Plant, numbers: Numbers) -> tuple[list[Likeness], Numbers]:
@@ -42,8 +48,17 @@ def likenesses(plant: Plant, numbers: Numbers) -> tuple[list[Likeness], Numbers]
             plain = part
             if soonest is not part.preventive or part is not whole:
                 plain = replace(part, count=whole.count, preventive=soonest, also_by_date=None)
-            found.append(Likeness(plain, whole, rescued))
+            likeness = Likeness(plain, whole, rescued, whole.with_modes.index(part))
+            for cause in plant.common_causes:
+                if cause.shock and likeness.is_struck_by(cause):
+                    plain = _with_shock(plain, cause.after, extended)
+            found.append(likeness._replace(part=plain))
     return found, extended
+
+
+def _with_shock(part: Component, shock: Time, numbers: Numbers) -> Component:
+    sooner = [min(stage.shock, shock, key=lambda time: mean_of(time, numbers)) for stage in part.stages]
+    return replace(part, stages=tuple(replace(it, shock=time) for it, time in zip(part.stages, sooner, strict=True)))
 
 
 def _may_rescue_a_mode(whole: Component) -> bool:

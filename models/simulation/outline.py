@@ -11,7 +11,7 @@ This is the elimination of Grassmann, Taksar and Heyman, as in QuantEcon's `gth_
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -21,14 +21,17 @@ from ..numbers import Array, Flags, Numbers
 from ..plant import SAME, Component, Diagram
 from ..solvers.competing_risks import Clock, race
 from ..values import NONE, Choice, Time
+from .detection import LONGEST, mean_of, never_found, readings, sorts
 
-_LONGEST = 1e100
 #: The elimination holds a full matrix, so a larger diagram is sized by its mean times alone.
 _MOST_STATES = 2000
 
 
 class Event(NamedTuple):
-    """Something that happens at a `rate`, costs money, stops the plant or not, and `lasts` a while, up or `down`."""
+    """Something that happens at a `rate`, costs money, stops the plant or not, and `lasts` a while, up or `down`.
+
+    Rare-event sampling can force it if it comes `by_failure`.
+    """
 
     name: str
     rate: float
@@ -36,6 +39,7 @@ class Event(NamedTuple):
     lasts: float
     down: bool
     stops: bool
+    by_failure: bool = False
 
 
 class Outline(NamedTuple):
@@ -56,13 +60,6 @@ class _Solution(NamedTuple):
     slowest: Array
     visit_rates: Array
     recurrent: Flags
-
-
-def mean_of(time: Time | None, numbers: Numbers) -> float:
-    """Infinite for what never happens."""
-    if time is None:
-        return math.inf
-    return min(float(time.mean(numbers)[0]), _LONGEST)
 
 
 def _solve(jumps: Array, times: Array, start: int) -> _Solution:
@@ -97,7 +94,7 @@ def _solve(jumps: Array, times: Array, start: int) -> _Solution:
     for state, sources, visits in reversed(eliminated):
         rates[state] = rates[sources] @ visits
         recurrent[state] = recurrent[sources].any()
-    return _Solution(np.minimum(np.nan_to_num(slowest), _LONGEST), np.nan_to_num(rates), recurrent)
+    return _Solution(np.minimum(np.nan_to_num(slowest), LONGEST), np.nan_to_num(rates), recurrent)
 
 
 def _reachable(jumps: Array, start: int) -> Flags:
@@ -193,19 +190,23 @@ def _outcomes(part: Component, choice: Choice, stage: int, numbers: Numbers, fai
             yield _Outcome(chance, NONE, len(part.stages), 1.0)
 
 
+def _in_share(outcomes: Iterable[_Outcome], share: float) -> list[_Outcome]:
+    return [outcome._replace(chance=outcome.chance * share) for outcome in outcomes if share > 0]
+
+
 def _clocks_of(part: Component, place: int, numbers: Numbers, mended: bool) -> list[tuple[Time, list[_Outcome]]]:
     """The clocks of one stage, each with what may follow it."""
     stage = part.stages[place]
 
     def after_failure(choice: Choice) -> list[_Outcome]:
-        if not mended or (part.hidden and not part.inspected):
-            return [_Outcome(1.0, NONE, len(part.stages), 1.0)]
-        return list(_outcomes(part, choice, place, numbers, failed=True))
+        lost = never_found(part, stage, numbers) if mended else 1.0
+        outcomes = _in_share(_outcomes(part, choice, place, numbers, failed=True), 1 - lost)
+        return outcomes + _in_share([_Outcome(1.0, NONE, len(part.stages), 1.0)], lost)
 
-    def planned(time: Time, choice: Choice) -> tuple[Time, list[_Outcome]]:
+    def planned(choice: Choice) -> list[_Outcome]:
         if not mended:
-            return time, [_Outcome(1.0, NONE, len(part.stages), 1.0) for option in choice if option.target != NONE][:1]
-        return time, list(_outcomes(part, choice, place, numbers, failed=False))
+            return [_Outcome(1.0, NONE, len(part.stages), 1.0) for option in choice if option.target != NONE][:1]
+        return list(_outcomes(part, choice, place, numbers, failed=False))
 
     clocks = []
     if stage.wear and place + 1 < len(part.stages):
@@ -215,9 +216,14 @@ def _clocks_of(part: Component, place: int, numbers: Numbers, mended: bool) -> l
     if stage.shock:
         clocks.append((stage.shock, after_failure(part.after_shock)))
     if part.preventive:
-        clocks.append(planned(part.preventive.after, part.preventive.do))
+        clocks.append((part.preventive.after, planned(part.preventive.do)))
+    seen = [
+        it for share, read in readings(part, place, numbers) for it in _in_share(planned(read.inspection.then), share)
+    ]
     if stage.inspection.every:
-        clocks.append(planned(stage.inspection.every, stage.inspection.then))
+        clocks.append((stage.inspection.every, seen))
+    if part.full_every is not None:
+        clocks.append((Time("fixed", (part.full_every,)), seen))
     return [(time, outcomes) for time, outcomes in clocks if outcomes]
 
 
@@ -250,8 +256,17 @@ def of_component(part: Component, numbers: Numbers, mended: bool, vital: bool) -
     stays = times[:, ageing & solution.recurrent].max(axis=1, initial=0.0)
     memory, running = np.maximum(solution.slowest, stays).tolist()
     rates = solution.visit_rates @ repairs * numbers.first(part.count)
-    events = [
-        Event(f'"{repair.name}" of "{part.name}"', rate, numbers.first(repair.cost), lasts * float(vital), True, vital)
-        for repair, rate, lasts in zip(part.repairs, rates, takes, strict=True)
-    ]
+    remedies = [option.target for choice in part.failure_choices for option in choice if option.target != NONE]
+    events = []
+    for place, (repair, rate, lasts) in enumerate(zip(part.repairs, rates, takes, strict=True)):
+        name, cost = f'"{repair.name}" of "{part.name}"', numbers.first(repair.cost)
+        events.append(Event(name, rate, cost, lasts * float(vital), True, vital, place in remedies))
+    if vital:
+        events += unfound(part, f'"{part.name}"', rates[sorted(set(remedies))].sum(), numbers)
     return Outline(memory, running, not solution.recurrent[:lost].any(), events)
+
+
+def unfound(part: Component, whose: str, rate: float, numbers: Numbers) -> list[Event]:
+    """The waits to be found, of failures that come at this rate and stop the plant."""
+    found = [sort for sort in sorts(part, part.stages[-1], numbers) if math.isfinite(sort.waits)]
+    return [Event(f"{it.name} of {whose}", rate * it.share, 0.0, it.waits / 2, True, False, True) for it in found]

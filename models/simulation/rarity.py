@@ -14,9 +14,9 @@ from ..numbers import Array, Flags, Indices, Numbers
 from ..plant import Component, Plant
 from ..solvers.bdd import DecisionDiagram, Evaluation, Unit, diagram_of
 from ..tables import COMMON_CAUSE, PART, records
-from ..values import NONE, YES, Time
+from ..values import NONE, Time
+from .detection import chance_of, mean_of
 from .forest import FAULTY, FORCED, HAZARD, RUNNING, SEEN, UNFORCED, Forest, Node, Source
-from .outline import mean_of
 from .scales import Scales, outage_of, stays_of
 
 #: A unit that is out for more of the time than this is left to fail by itself.
@@ -61,7 +61,7 @@ class Rarity:
 
     def _by_variable(self, amounts: Array) -> Array:
         present = self.variables != NONE
-        return np.bincount(self.variables[present], amounts[present])
+        return np.bincount(self.variables[present], amounts[present]).astype(float)
 
     @cached_property
     def _shares(self) -> Array:
@@ -99,7 +99,7 @@ class Rarity:
     @property
     def is_redundant(self) -> bool:
         """Whether few of its failures stop it."""
-        return self.stop_rate < 0.05 * self.rates.sum()
+        return self.stop_rate < 0.05 * float(self.rates.sum())
 
     def learn(self, seen: Array, time: float) -> "Rarity":
         """With what a run has `seen` of each unit in this time."""
@@ -151,16 +151,15 @@ class Rarity:
         spread = (_SPREAD_FOR_OUTPUT if for_output else _SPREAD) / max(active.sum(), 1)
         arrivals = self.rates * self.running * active
         stops = arrivals * self._criticalities
-        gains = pace / 2 * (1 / max(stops.sum(), _TINY) + self.lasts / max(stops @ self.lasts, _TINY))
+        gains = pace / 2 * (1 / max(stops.sum(), _TINY) + self.lasts / max(float(stops @ self.lasts), _TINY))
         least = np.where(active, spread / self._shares.clip(1e-30), 1.0)
         root_least = np.where(active, spread * pace / self.rates.clip(_TINY), 1.0)
         columns = self.variables, self.stages, self.forced, least, gains.clip(0, 1e200), root_least
         sources = records([Source(*row) for row in zip(*columns, strict=True)], Source)
-        nodes = np.zeros(len(self.diagram.level), records([], Node).dtype)
+        nodes: Any = np.zeros(len(self.diagram.level), records([], Node).dtype)
         nodes["variable"], nodes["low"], nodes["high"] = self.diagram.level, self.diagram.low, self.diagram.high
-        rows: Any = nodes
         return Forest(
-            pace, gap, sources, rows, self.diagram.root, self._chances, np.zeros((blocks, len(sources), SEEN))
+            pace, gap, sources, nodes, self.diagram.root, self._chances, np.zeros((blocks, len(sources), SEEN))
         )
 
 
@@ -179,9 +178,9 @@ def rarity_of(plant: Plant, layout: Layout, scales: Scales, span: float) -> Rari
             rows.append(guesses.get(name, _Guess(drifts=True)))
         elif unit.role == COMMON_CAUSE:
             time = layout.times[layout.tables.stages[unit.stage0].wear]
-            lasts = max((rows[u].lasts for u in layout.tables.members[unit.work0 : unit.work1]), default=0.0)
+            longest = max((rows[u].lasts for u in layout.tables.members[unit.work0 : unit.work1]), default=0.0)
             variables.append(len(levels) + causes)
-            rows.append(_Guess(0, _mean_hazard(time, scales.numbers, span), lasts))
+            rows.append(_Guess(0, _mean_hazard(time, scales.numbers, span), longest))
             causes += 1
         else:
             variables.append(NONE)
@@ -218,13 +217,14 @@ def _guess(part: Component, numbers: Numbers, span: float) -> _Guess:
     random = [place for place, stage in enumerate(part.stages) if stage.wear and not stage.wear.fixed]
     short = (place for place in random if sum(stays[place + 1 :]) <= _SHORT_STAGES * min(sum(stays[: place + 1]), span))
     stage = next(short, len(stays) - 1)
-    oldest = min(span + numbers.first(part.start.age), mean_of(part.preventive and part.preventive.after, numbers))
+    planned = part.preventive.after if part.preventive else None
+    oldest = min(span + numbers.first(part.start.age), mean_of(planned, numbers))
     rate = sum(_mean_hazard(time, numbers, oldest) for time in (part.stages[stage].wear, part.stages[stage].shock))
     rate += sum(_mean_hazard(other.shock, numbers, oldest) for other in part.stages if other is not part.stages[stage])
     if stage and math.isfinite(stays[stage]):
         rate *= stays[stage] / sum(stays[: stage + 1])
     lasts = min(outage_of(part, numbers) + sum(stays[stage + 1 :]), span / 2)
-    fails_to_start = sum(numbers.first(option.probability) for option in part.start_failure if option.target == YES)
+    fails_to_start = chance_of(part.start_failure, numbers)
     by_age = part.preventive is not None and not part.preventive.calendar
     by_clock = part.inspected and (part.first_inspection is None or len(part.stages) > 1)
     fixed_life = any(time and time.fixed for time in (part.stages[stage].wear, part.stages[stage].shock))

@@ -150,7 +150,7 @@ class Runner:
         if status == kernel.STUCK or reached == 0:
             raise ModelError(TIME_STANDS_STILL)
         units: Any = tables.units
-        running = units["run"] + (units["live"] & AGEING > 0) * (reached - units["since"])
+        running = units["run"] + (units["live"] & AGEING > 0) * (reached - units["since"]) * units["speed"]
         return events / reached, running / reached
 
     def losses(self, run: Run, span: float) -> tuple[list[Account], Array]:

@@ -12,6 +12,7 @@ from ..numbers import Array
 from ..plant import Plant
 from ..request import Request
 from . import kernel
+from .detection import LONGEST
 from .forest import ROOTS, STEPS
 from .kernel import DOWN_TIME, EVENTS, IS_UP, NEVER_STOPPED, OUTAGES, SHORT_SPELLS, SHORTFALL, STOPS, WORK, Run
 from .rarity import Rarity, rarity_of
@@ -72,7 +73,7 @@ class Sampler:
             return None
         return rarity_of(plant, layout, self.scales, self.span)
 
-    def sample(self, plain: Run, events: float, roots: float, gap: float = math.inf) -> Sampled | None:
+    def sample(self, plain: Run, events: float, roots: float, gap: float = LONGEST) -> Sampled | None:
         """None if it is not needed or cannot help. `roots` is zero until it has been found to be needed."""
         if not (roots or self._is_needed(plain)) or (plan := self._plan) is None:
             return None
@@ -95,7 +96,8 @@ class Sampler:
         if measured[OUTAGES] < least:
             return None
         seen = plan.rarity.learn(forest.seen.sum(axis=0), time)
-        unseen = seen.unseen(run.counts[:, ROOTS].sum(), run.totals[..., DOWN_TIME].sum() / time)
+        down = measured[DOWN_TIME] / (blocks * plain.histories * _length(plain))
+        unseen = seen.unseen(run.counts[:, ROOTS].sum(), down)
         first_stops = run.totals[..., NEVER_STOPPED].cumsum(axis=1)
         return Sampled(_merged(plain, run, of_output), roots, of_output, first_stops, unseen, seen.running)
 
@@ -106,12 +108,23 @@ class Sampler:
         only_costs = self.request.wanted is not None and self.request.wanted <= _COSTS
         if down > _MOST_LOST or (only_costs and not self.runner.price_of_stop):
             return False
-        if not self._is_scarce(plain, DOWN_TIME, OUTAGES, 0.0) or (guess := self.guess) is None:
+        missed = not self.request.rough and self._may_miss_a_failure(plain, down, time)
+        if not (missed or self._is_scarce(plain, DOWN_TIME, OUTAGES, 0.0)) or (guess := self.guess) is None:
             return False
         at_stake = 10 * (down + guess.unavailability) * self.runner.price_of_stop
         if only_costs and at_stake < self.request.precision * abs(work):
             return False
-        return self._is_scarce(plain, DOWN_TIME, OUTAGES, guess.stop_rate * time)
+        return missed or self._is_scarce(plain, DOWN_TIME, OUTAGES, guess.stop_rate * time)
+
+    def _may_miss_a_failure(self, plain: Run, down: float, time: float) -> bool:
+        """Whether the whole budget would seldom meet some failure that matters, however many other stops it met."""
+        affordable = time * self.request.max_events / 2 / plain.counts[:, EVENTS].sum()
+        for event in self.scales.events:
+            expected, lasts = event.rate * affordable, min(event.lasts, self.span if plain.from_start else math.inf)
+            error = min(expected, math.sqrt(expected)) * lasts / affordable
+            if event.by_failure and expected < ENOUGH and error > self.request.precision * down:
+                return True
+        return False
 
     def _is_scarce(self, plain: Run, loss: int, spells: int, expected: float) -> bool:
         """Where few spells were seen, the number `expected` stands for them, as far as it agrees with that."""
@@ -130,7 +143,7 @@ class Sampler:
             return None
         pace = of_time = of_root = steps = 0.0
         for _ in range(3):
-            forest = rarity.forest(pace, math.inf, 1, for_output=False)
+            forest = rarity.forest(pace, LONGEST, 1, for_output=False)
             counts = self.runner.try_out(forest, self.span, _PILOT_EVENTS[self.request.rough])
             time = max(counts[kernel.REACHED], 1e-300)
             rarity = rarity.learn(forest.seen[0], time)

@@ -1,17 +1,19 @@
 """The time scales of one candidate, which set how long a simulation must warm up and how far it may run."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 from .. import features as f
 from ..numbers import Numbers
-from ..plant import Block, Component, Diagram, Plant
+from ..plant import CommonCause, Component, Diagram, Plant
 from ..values import NONE
 from . import outline
+from .detection import mean_of, never_found, sorts
 from .likeness import Likeness, likenesses
-from .outline import Event, Outline, mean_of
+from .outline import Event, Outline
+from .structure import can_work, copies, vital
 
 
 @dataclass(frozen=True)
@@ -34,8 +36,8 @@ class Scales:
     def _outlines(self) -> dict[str, Outline]:
         if isinstance(self.form, Diagram):
             return {"": outline.of_diagram(self.form, self.numbers)}
-        vital = set(_vital(self.form.root, self.numbers))
-        return {it.part.name: _outline(self.form, it, self.numbers, it.whole in vital) for it in self.parts}
+        needed = vital(self.form, self.numbers)
+        return {it.part.name: _outline(self.form, it, self.numbers, it.whole.name in needed) for it in self.parts}
 
     @property
     def shortfall(self) -> float:
@@ -44,18 +46,42 @@ class Scales:
             return max(self.outage, self.up_period)
         return self.outage
 
-    @property
+    @cached_property
     def events(self) -> list[Event]:
         """What costs money or time, with rough rates."""
-        return [event for found in self._outlines.values() for event in found.events if event.rate > 0]
+        events = [event for found in self._outlines.values() for event in found.events]
+        if isinstance(self.form, Plant):
+            events += [it for cause in self.form.common_causes for it in self._of_cause(self.form, cause)]
+        return [event for event in events if event.rate > 0]
+
+    def _of_cause(self, plant: Plant, cause: CommonCause) -> list[Event]:
+        """The stop that it brings, if it takes more than the plant can spare. Its members' outlines have its costs."""
+        struck = [it.part for it in self.parts if it.is_struck_by(cause)]
+        if not struck or can_work(plant.root, self.numbers, cause.members):
+            return []
+        name, rate = f'the common cause "{cause.name}"', 1 / max(mean_of(cause.after, self.numbers), 1e-100)
+        part = struck[0]
+        choice = part.after_shock if cause.shock else part.corrective
+        events = outline.unfound(part, name, rate, self.numbers)
+        for option in (option for option in choice if option.target != NONE):
+            lasts = mean_of(part.repairs[option.target].takes, self.numbers)
+            events.append(Event(name, rate * self.numbers.first(option.probability), 0.0, lasts, True, True, True))
+        return events
 
     @property
     def doomed(self) -> bool:
         """Whether the plant is sure to end down for good."""
         if isinstance(self.form, Diagram):
             return self._outlines[""].doomed
-        lost = {it.whole for it in self.parts if self._outlines[it.part.name].doomed and not it.rescued}
-        return not _can_work(self.form.root, self.numbers, lambda component: component not in lost)
+        lost = {it.whole.name for it in self.parts if self._outlines[it.part.name].doomed and not it.rescued}
+        speeds = [self.numbers.first(load.speed) for block in self.form.root.blocks() for load in block.loads]
+        return not can_work(self.form.root, self.numbers, lost if all(speeds) else ())  # the last may never age
+
+    @property
+    def starts_in_step(self) -> bool:
+        """Whether its units have ages or inspection clocks, which all begin together."""
+        by_clock = any(it.part.inspected and it.part.first_inspection is None for it in self.parts)
+        return by_clock or any(self.ageing.values())
 
     @property
     def starts_down(self) -> bool:
@@ -90,17 +116,18 @@ def _of_plant(plant: Plant, numbers: Numbers) -> Scales:
     outages = [outage_of(part, numbers) for part in parts]
     outages += [mean_of(shutdown.takes, numbers) for shutdown in plant.shutdowns]
     dates = _dates(plant, numbers)
+    dates += [mean_of(cause.after, numbers) for cause in plant.common_causes if not cause.after.memoryless]
     dates += [mean_of(stage.inspection.every, numbers) for part in parts for stage in part.stages]
     memory = max([0.0, *ageing.values(), *_finite(dates)]) + max([0.0, *_finite(outages)])
     for it in alike:
-        if not _always_renewed(it.part):
+        if not _always_renewed(it.part, numbers):
             found = _outline(plant, it, numbers, vital=False)
             memory = max(memory, found.memory)
             ageing[it.part.name] = max(ageing[it.part.name], found.running)
-        if _renewed_by_date(it.part):
+        if _renewed_by_date(it.part, numbers):
             ageing[it.part.name] = 0.0
     up_period = 0.0
-    if _can_work(plant.root, numbers, lambda part: True):
+    if can_work(plant.root, numbers):
         up_period = max(sum(stays_of(part, numbers)) for part in parts)
     times = [time for whole in dict.fromkeys(it.whole for it in alike) for time in whole.survey.times]
     times += [shutdown.takes for shutdown in plant.shutdowns]
@@ -111,7 +138,7 @@ def _of_plant(plant: Plant, numbers: Numbers) -> Scales:
 def _dates(plant: Plant, numbers: Numbers) -> list[float]:
     """When each calendar begins, and how long it takes to come round."""
     present = [part for whole in plant.components if numbers.first(whole.count) for part in whole.with_modes]
-    slots = [part.first_inspection for part in present]
+    slots = [slot for part in present for slot in (part.first_inspection, part.full_every)]
     slots += [work.first for part in present for work in part.planned]
     slots += [slot for shutdown in plant.shutdowns for slot in (shutdown.every, shutdown.first)]
     dates = [numbers.first(slot) for slot in slots if slot is not None]
@@ -120,7 +147,7 @@ def _dates(plant: Plant, numbers: Numbers) -> list[float]:
         dates.append(numbers.first(plant.shutdowns[work.shutdown].every) * numbers.first(work.nth))
     for block in plant.root.blocks():
         if block.rotate is not None:
-            dates.append(numbers.first(block.rotate) * sum(_copies(member, numbers) for member in block.members))
+            dates.append(numbers.first(block.rotate) * sum(copies(member, numbers) for member in block.members))
     return dates
 
 
@@ -138,7 +165,7 @@ def _ageing(part: Component, numbers: Numbers) -> float:
     first = part.stages[0]
     ageless = len(part.stages) == 1 and all(time.memoryless for time in (first.wear, first.shock) if time)
     life = 0.0
-    if _may_be_lost(part) or not ageless:
+    if _may_be_lost(part, numbers) or not ageless:
         life = sum(_finite(stays_of(part, numbers)))
     if part.preventive:
         return max(life, mean_of(part.preventive.after, numbers))
@@ -146,60 +173,33 @@ def _ageing(part: Component, numbers: Numbers) -> float:
 
 
 def outage_of(part: Component, numbers: Numbers) -> float:
-    if _may_be_lost(part):
+    if _may_be_lost(part, numbers):
         return math.inf
     unseen = 0.0
     for stage in part.stages:
-        if part.hidden:
-            unseen = max(unseen, mean_of(stage.inspection.every, numbers) + mean_of(stage.inspection.takes, numbers))
-        elif part.inspected:
-            unseen = max(unseen, mean_of(stage.inspection.takes, numbers))
+        if part.inspected or part.hidden:
+            waits = max((sort.waits for sort in sorts(part, stage, numbers)), default=0.0)
+            unseen = max(unseen, waits + mean_of(stage.inspection.takes, numbers))
     return unseen + max((mean_of(repair.takes, numbers) for repair in part.used_repairs), default=0.0)
 
 
-def _may_be_lost(part: Component) -> bool:
+def _may_be_lost(part: Component, numbers: Numbers) -> bool:
+    if part.failure_choices and any(never_found(part, stage, numbers) for stage in part.stages):
+        return True
     return any(option.target == NONE for choice in part.failure_choices for option in choice)
 
 
-def _always_renewed(part: Component) -> bool:
+def _always_renewed(part: Component, numbers: Numbers) -> bool:
     """Such a part remembers no more than one life."""
-    return not _may_be_lost(part) and all(repair.to == 0 for repair in part.used_repairs)
+    return not _may_be_lost(part, numbers) and all(repair.to == 0 for repair in part.used_repairs)
 
 
-def _renewed_by_date(part: Component) -> bool:
+def _renewed_by_date(part: Component, numbers: Numbers) -> bool:
     """Such a part forgets its age however seldom it runs."""
     planned = part.preventive
-    if planned is None or not planned.calendar or planned.defer or _may_be_lost(part):
+    if planned is None or not planned.calendar or planned.defer or _may_be_lost(part, numbers):
         return False
     return all(option.target != NONE and part.repairs[option.target].to == 0 for option in planned.do)
-
-
-def _copies(member: Block | Component, numbers: Numbers) -> float:
-    return 1 if isinstance(member, Block) else numbers.first(member.count)
-
-
-def _spares(block: Block, numbers: Numbers) -> float:
-    """How many members the block can do without."""
-    if block.kind == "series":
-        return 0
-    return sum(_copies(member, numbers) for member in block.members) - numbers.first(block.need)
-
-
-def _can_work(node: Block | Component, numbers: Numbers, works: Callable[[Component], bool]) -> bool:
-    if isinstance(node, Component):
-        return works(node)
-    members = [member for member in node.members if _copies(member, numbers)]
-    out = sum(_copies(member, numbers) for member in members if not _can_work(member, numbers, works))
-    return bool(members) and out <= _spares(node, numbers)
-
-
-def _vital(node: Block | Component, numbers: Numbers) -> Iterator[Component]:
-    """The components that the node cannot do without."""
-    if isinstance(node, Component):
-        yield node
-    elif _spares(node, numbers) <= 0:
-        for member in node.members:
-            yield from _vital(member, numbers)
 
 
 def _finite(values: Iterable[float]) -> list[float]:

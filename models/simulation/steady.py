@@ -20,6 +20,10 @@ from .scarcity import ENOUGH, Effect, Exposure, allow_for, count_bound, share_bo
 from .trials import BLOCKS, Trial, error_of, more_roots, until_precise
 
 _WARM_UP = 8
+#: A history that grows is measured for this many times its warm-up.
+_MEASURED = 8
+#: Units that start in step stop a plant far more often than in a rare long run, so that needs more warm-ups.
+_RARE_WARM_UP = 4
 #: Past this many of the shortest time, a history's clock loses too many digits.
 _LONGEST = 1e10
 #: A smaller share of the time is lost in the rounding of a history's clock.
@@ -90,7 +94,7 @@ class _Measure:
         blocks, request, numbers = min(runs, BLOCKS), self.request, self.runner.numbers
         histories, warm_up = -(-runs // blocks), self.warm_up
         if not request.streamed:
-            warm_up = max(warm_up, length / 8)
+            warm_up = max(warm_up, length / _MEASURED)
         luck = np.zeros((blocks, len(self.runner.prototype.times) * request.streamed))
         itemise = request.detail or request.streamed
         marks = warm_up + length * np.array([0, 0.5, 1])
@@ -133,6 +137,8 @@ class _Measure:
         main = ("availability", "unavailability", "cost_rate", *metrics.OUTPUT)
         trial.needs = max(trial.needs, trial.growth(request, main))
         trial.wishes = trial.growth(request, (*metrics.LONG_RUN, "mttf"))
+        if sampled and self.scales.starts_in_step and warm_up < _RARE_WARM_UP * self.wanted_warm_up:
+            trial.wishes = max(trial.wishes, _MEASURED * _RARE_WARM_UP * self.wanted_warm_up / length)
         # If a history's two halves are alike, chance has settled its fate, and only more histories will help.
         losses = halves[[DOWN_TIME, WORK, SHORTFALL]]
         trial.notes["persistent"] = any(np.corrcoef(loss)[0, 1] > 0.6 for loss in losses)
@@ -205,16 +211,17 @@ class _Measure:
         return dict.fromkeys(shares, down) | rates
 
     def _allow_for_rare_events(self, trial: Trial, exposure: Exposure, sampled: bool) -> None:
-        """Where stops are `sampled`, only the cost of the work is in doubt."""
+        """Where stops are `sampled`, only the cost of a rare failure is in doubt."""
         if self.scales.doomed:
             return
         values = trial.values
         before = dict(trial.errors)
         for event in self.scales.events:
+            unforced = not (sampled and event.by_failure)
             displaced = values["availability" if event.down else "unavailability"]
-            steps = self._effects(event.lasts * displaced / exposure.time * (not sampled))
+            steps = self._effects(event.lasts * displaced / exposure.time * unforced)
             steps["cost_rate"] += abs(event.cost) / exposure.time
-            steps["stop_rate"] = float(event.stops and not sampled) / exposure.time
+            steps["stop_rate"] = float(event.stops and unforced) / exposure.time
             effects = [Effect(name, step, abs(values[name])) for name, step in steps.items() if name in values]
             allow_for(trial, event, effects, exposure, self.request)
         if trial.errors != before:

@@ -1,0 +1,71 @@
+"""How long the hidden failures of a component go unfound, roughly. It sizes a simulation, and is never a result."""
+
+import math
+from typing import NamedTuple
+
+from ..numbers import Numbers
+from ..plant import LAST_KNOWN, SAME, TRUE_STAGE, Component, Stage
+from ..values import NONE, YES, Choice, Time
+
+#: A longer mean counts as this.
+LONGEST = 1e100
+
+
+class Sort(NamedTuple):
+    """A `share` of the failures, and about the longest that one `waits` to be found; infinite if it never is."""
+
+    name: str
+    share: float
+    waits: float
+
+
+def mean_of(time: Time | None, numbers: Numbers) -> float:
+    """Infinite for what never happens."""
+    if time is None:
+        return math.inf
+    return min(float(time.mean(numbers)[0]), LONGEST)
+
+
+def chance_of(trial: Choice, numbers: Numbers) -> float:
+    return sum(numbers.first(option.probability) for option in trial if option.target == YES)
+
+
+def sorts(part: Component, stage: Stage, numbers: Numbers) -> list[Sort]:
+    """Of the failures that come in this stage and do not show at once."""
+    if not part.hidden:
+        return []
+    inspection = stage.inspection
+    unshown, testable = 1 - chance_of(part.diagnosed, numbers), chance_of(inspection.testable, numbers)
+    finds = chance_of(inspection.finds_failed, numbers)
+    every = max((mean_of(it.inspection.every, numbers) for it in part.stages if it.inspection.every), default=math.inf)
+    full = math.inf if part.full_every is None else numbers.first(part.full_every)
+    anyway = _wait(min(every, full), _renews(part, part.stages[0].inspection.then, numbers))
+    planned = math.inf
+    if part.preventive:
+        planned = _wait(mean_of(part.preventive.after, numbers), _renews(part, part.preventive.do, numbers))
+    found = [
+        Sort("a hidden failure", unshown * testable, min(_wait(min(every, full), finds), anyway)),
+        Sort("a failure that ordinary tests miss", unshown * (1 - testable), min(_wait(full, finds), anyway, planned)),
+    ]
+    return [sort for sort in found if sort.share > 1e-15]
+
+
+def never_found(part: Component, stage: Stage, numbers: Numbers) -> float:
+    return sum(sort.share for sort in sorts(part, stage, numbers) if math.isinf(sort.waits))
+
+
+def readings(part: Component, place: int, numbers: Numbers) -> list[tuple[float, Stage]]:
+    """The chance of each stage that an inspection of this one may see. A miss is taken to see the first."""
+    meanings = {TRUE_STAGE: place, LAST_KNOWN: 0}
+    options = part.stages[place].inspection.finds
+    return [(numbers.first(it.probability), part.stages[meanings.get(it.target, it.target)]) for it in options]
+
+
+def _wait(interval: float, chance: float) -> float:
+    """Until the first of regular tries succeeds."""
+    return interval / chance if chance > 0 else math.inf
+
+
+def _renews(part: Component, choice: Choice, numbers: Numbers) -> float:
+    ordered = [option for option in choice if option.target != NONE]
+    return sum(numbers.first(option.probability) for option in ordered if part.repairs[option.target].to != SAME)
