@@ -133,7 +133,7 @@ def _notes(trials: tuple[Trial, ...], effort: Effort) -> dict[str, Any]:
         for code, text in trial.warnings.items()
     ]
     note: dict[str, Any] = {"effort": list(effort), "warnings": warnings}
-    if any("roots" in trial.notes for trial in trials):
+    if any(trial.sampling for trial in trials):
         note["sampling"] = "rare_events"
     return note
 

@@ -31,6 +31,8 @@ from .workspace import Workspace
 
 #: The most copies that a branch sends off between two events, and the most by which a rise in its risk multiplies that.
 _MOST_COPIES, _MOST_RISE = 1.5, 32.0
+#: How many it sends off in a fault's usual time, at most; and the fewest before a repair ends it, unless it is down.
+_USUAL_COPIES, _LEAST_COPIES = 2.0, 0.5
 #: The most choices that are steered after one forced failure.
 _MOST_STEERED = 8
 #: The other half of the mixture for a repair's time has this many times the cumulative hazard.
@@ -132,7 +134,7 @@ def _goes_on(m: Tables, f: Forest, depth: int) -> bool:
         if f.conditions[u] == _SOUND and not held:
             f.faults[u] = 0
         lasting |= 1 << f.faults[u] % DEPTHS
-    return lasting == (2 << depth) - 1
+    return bool(lasting == (2 << depth) - 1)
 
 
 @helper
@@ -205,12 +207,13 @@ def _gain(f: Forest, u: int, depth: int, row: Any) -> float:
 def _offer_failures(m: Tables, w: Workspace, f: Forest, seen: Any, depth: int, row: Any, passed: float) -> float:
     """Notes what each clock may force in the time that now passes, and gives the number of copies that this makes."""
     now, weight, mass = m.system[0].now, f.branches[depth].weight, 0.0
+    deep = min(depth, 1)
     if depth:
         seen[f.branches[depth].unit, FORCED] += weight * passed
     for u in range(len(m.units)):
         unit = m.units[u]
         if unit.live & AGEING and not f.faults[u]:
-            seen[u, RUNNING] += weight * passed
+            seen[u, RUNNING + deep] += weight * passed
         if depth == 0 and (f.faults[u] or not unit.able):
             seen[u, FAULTY if f.faults[u] else UNFORCED] += passed
         for clock in range(WEAR, SHOCK + 1):
@@ -227,7 +230,7 @@ def _offer_failures(m: Tables, w: Workspace, f: Forest, seen: Any, depth: int, r
                     offer.hazard = hazards((law.code, law.a, law.b, law.c), offer.age)[0]
                 later = hazards((law.code, law.a, law.b, law.c), offer.age + passed * unit.speed)[0]
                 added = max(later - offer.hazard, 0.0)
-            seen[u, HAZARD] += weight * added
+            seen[u, HAZARD + deep] += weight * added
             offer.gain = _gain(f, u, depth, row)
             offer.mass = offer.gain * added
             mass += offer.mass
@@ -255,9 +258,15 @@ def _plan_copies(m: Tables, w: Workspace, f: Forest, run: Run, block: int, depth
         branch.mass = min(fails * _gain(f, u, depth, row), 1.0) if depth else 1.0 * (fails > 0)
     else:
         mass = _offer_failures(m, w, f, f.seen[block], depth, row, passed)
-        branch.mass = min(mass, most if depth else _MOST_RISE + 4 * f.pace * passed)
+        closing = branch.who >= 0 and f.faults[u] % DEPTHS != 0
+        to_come = _failures_to_come(f, row)
+        branch.mass = min(mass, _MOST_RISE + 4 * f.pace * passed)
+        if depth:  # unthinned, a branch would send off about one copy for each failure to come
+            branch.mass = min(mass * _USUAL_COPIES / max(to_come, _USUAL_COPIES), most)
+        if closing and m.units[u].status == rules.REPAIRING and mass > 1e-100 and row[-1] < 1:
+            branch.mass = max(branch.mass, _LEAST_COPIES)
         branch.thinning = branch.mass / max(mass, 1e-300)
-        branch.haste = _failures_to_come(f, row) if f.faults[u] % DEPTHS and branch.who >= 0 else 1.0
+        branch.haste = to_come if closing else 1.0
     branch.point = _chance(w)
     if branch.point < branch.mass:
         _copy(f.state, f.saved[depth])

@@ -9,7 +9,7 @@ from ..numbers import Array
 from ..request import Request
 from .kernel import EVENTS, FIRST_STOP, NEVER_STOPPED
 from .runner import Runner
-from .sampler import Sampled
+from .sampled import Growth, Sampled
 from .scarcity import count_bound, widen
 from .trials import Trial, by_count
 
@@ -25,9 +25,9 @@ def from_long_run(trial: Trial, sampled: Sampled, gap: float) -> None:
     Stops with none in the `gap` before them come at the rate ρ·exp(−ρ·gap), whose inverse is about 1/ρ + gap. With P
     the chance of a stop in the warm-up W, the mean is (1 − P)(W + 1/ρ) + P·W/2, to within a share of about (ρW)²/2.
     """
-    run = sampled.run
+    run = sampled.branched
     warm_up = run.marks[0] + run.jitter / 2
-    early, late = sampled.first_stops[:, [0, -1]].T / run.histories
+    early, late = sampled.first_stops[:, [0, -1]].T
     rates = (late - early) / (run.marks[-1] - run.marks[0])
 
     def mean_time(early: Array, rate: Array) -> dict[str, Array]:
@@ -38,7 +38,7 @@ def from_long_run(trial: Trial, sampled: Sampled, gap: float) -> None:
 
 
 def time_to_stop(runner: Runner, request: Request) -> Trial:
-    def attempt(blocks: int, histories: int, events: float, roots: float) -> Trial | None:
+    def attempt(blocks: int, histories: int, events: float, growth: Growth | None) -> Trial | None:
         if (run := runner.run(blocks, histories, np.array([1e300]), events, until_stop=True)) is None:
             return None
         trial = Trial(run.counts[:, EVENTS].sum())

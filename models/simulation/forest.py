@@ -15,10 +15,11 @@ DEPTHS = 64
 _DEEPEST = 40
 #: The most states whose criticalities are kept.
 _MOST_KEPT = 4096
-#: The last axis of `Forest.seen`. Over all branches: a unit's cumulative hazard, its time in running, and the time
-#: that the faults forced on it last. In the history itself: its time with a fault, and its time out with none.
-SEEN = 5
-HAZARD, RUNNING, FORCED, FAULTY, UNFORCED = range(SEEN)
+#: The last axis of `Forest.seen`. A unit's cumulative hazard and its time in running, each in the history itself and
+#: then in the branches. The time that the faults forced on it last. In the history, its time with a fault, and its time
+#: out with none.
+SEEN = 7
+HAZARD, DEEP_HAZARD, RUNNING, DEEP_RUNNING, FORCED, FAULTY, UNFORCED = range(SEEN)
 #: Places in `Run.counts`: the branches that left the history itself, and the steps taken.
 ROOTS, STEPS = 3, 4
 

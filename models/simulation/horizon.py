@@ -16,7 +16,8 @@ from ..request import Case, curve_times
 from . import kernel, outcomes
 from .kernel import DOWN_TIME, EVENTS, IS_UP, NEVER_STOPPED, OUTAGES, PRESENT_DOWN, PRESENT_WORK, STOPS, WORK, Run
 from .runner import Runner
-from .sampler import Sampled, Sampler
+from .sampled import Growth, Sampled
+from .sampler import Sampler
 from .scales import Scales
 from .scarcity import ENOUGH, Effect, Exposure, allow_for, count_bound, share_bound, widen
 from .trials import BLOCKS, Trial, by_count, error_of
@@ -80,7 +81,7 @@ class _Histories:
             found[LIFE_CYCLE] = metrics.life_cycle_cost(model, numbers, end, *present)
         return {name: column for name, column in found.items() if self.case.request.wants(name)}
 
-    def trial(self, blocks: int, histories: int, events: float, roots: float) -> Trial | None:
+    def trial(self, blocks: int, histories: int, events: float, growth: Growth | None) -> Trial | None:
         case, request = self.case, self.case.request
         if self.luck and blocks * histories > _MOST_FOR_LUCK:
             return None
@@ -90,7 +91,7 @@ class _Histories:
         options["outcomes"] = np.zeros((blocks, histories, len(self.luck[:1]), kernel.LOSSES))
         if (run := self.runner.run(blocks, histories, marks, events, **options)) is None:
             return None
-        if sampled := self._sampler.sample(run, events, roots):
+        if sampled := self._sampler.sample(run, events, growth):
             run = sampled.run
         trial = Trial(run.counts[:, EVENTS].sum(), notes={"span": blocks * histories})
         trial.measure(run.totals[:, -1].T / histories, self._metrics)
@@ -157,13 +158,15 @@ class _Histories:
             near_one = ["reliability", *_SHARES]
             needs = max(for_downtime, trial.growth(request, near_one, lambda value: 1 - value))
             trial.wishes = max(trial.wishes, needs)
-            sampled.note(trial, max(needs, trial.growth(request, ["stops"])))
+            losses = sampled.run.totals[:, -1, [DOWN_TIME, kernel.SHORTFALL][: 1 + sampled.of_output]].T
+            own = max(error_of(losses) / losses.mean(axis=1) / request.precision) ** 2
+            trial.sampling = Growth(sampled, max(needs, trial.growth(request, ["stops"]), float(own)))
 
     def _errors_near_one(self, trial: Trial, sampled: Sampled) -> None:
         """These are taken from the small complements, which keep their digits."""
         run, values, errors = sampled.run, trial.values, trial.errors
         down = run.totals[:, -1, DOWN_TIME] / run.histories / self.case.end
-        small = {"mean_availability": down, "reliability": sampled.first_stops[:, -1] / run.histories}
+        small = {"mean_availability": down, "reliability": sampled.first_stops[:, -1]}
         errors |= {name: float(error_of(shares)) for name, shares in small.items() if name in errors}
         widen(trial, self._effects(sampled.unseen * self.case.end))
         stops = run.totals[:, -1, STOPS].mean() / run.histories

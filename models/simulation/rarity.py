@@ -16,7 +16,7 @@ from ..solvers.bdd import DecisionDiagram, Evaluation, Unit, diagram_of
 from ..tables import COMMON_CAUSE, PART, records
 from ..values import NONE, Time
 from .detection import chance_of, mean_of
-from .forest import FAULTY, FORCED, HAZARD, RUNNING, SEEN, UNFORCED, Forest, Node, Source
+from .forest import DEEP_HAZARD, DEEP_RUNNING, FAULTY, FORCED, HAZARD, RUNNING, SEEN, UNFORCED, Forest, Node, Source
 from .scales import Scales, outage_of, stays_of
 
 #: A unit that is out for more of the time than this is left to fail by itself.
@@ -44,13 +44,17 @@ class _Guess(NamedTuple):
 
 @dataclass(frozen=True)
 class Rarity:
-    """Each array is by unit. `running` and `unforced` are its shares of the time: in running, and out with no fault."""
+    """Each array is by unit. It fails at its `rates` while it runs, and at its `deep_rates` while another has a fault.
+
+    `running` and `unforced` are its shares of the time: in running, and out with no fault.
+    """
 
     diagram: DecisionDiagram
     layout: Layout
     variables: Indices
     stages: Indices
     rates: Array
+    deep_rates: Array
     lasts: Array
     fails_to_start: Array
     drifts: Flags
@@ -66,7 +70,7 @@ class Rarity:
     @cached_property
     def _shares(self) -> Array:
         """Of the time that each unit would have a fault, if it always ran."""
-        return self.rates * self.lasts / (1 + self.rates * self.lasts)
+        return self.deep_rates * self.lasts / (1 + self.deep_rates * self.lasts)
 
     @cached_property
     def _chances(self) -> Array:
@@ -103,11 +107,13 @@ class Rarity:
 
     def learn(self, seen: Array, time: float) -> "Rarity":
         """With what a run has `seen` of each unit in this time."""
-        hazard, running, forced = seen[:, HAZARD], seen[:, RUNNING], seen[:, FORCED]
+        hazard, running = seen[:, HAZARD] + seen[:, DEEP_HAZARD], seen[:, RUNNING] + seen[:, DEEP_RUNNING]
+        rates = _ratio(hazard, running, self.rates)
         return replace(
             self,
-            rates=np.where((hazard > 0) & (running > 0), hazard / running, self.rates),
-            lasts=np.where((hazard > 0) & (forced > 0), forced / hazard, self.lasts),
+            rates=rates,
+            deep_rates=_ratio(seen[:, DEEP_HAZARD], seen[:, DEEP_RUNNING], rates),
+            lasts=_ratio(seen[:, FORCED], hazard, self.lasts),
             forced=self.forced & (seen[:, FAULTY] < _COMMON * time),
             running=running / time,
             unforced=seen[:, UNFORCED] / time,
@@ -163,6 +169,10 @@ class Rarity:
         )
 
 
+def _ratio(amounts: Array, per: Array, otherwise: Array) -> Array:
+    return np.where((amounts > 0) & (per > 0), amounts / per, otherwise)
+
+
 def rarity_of(plant: Plant, layout: Layout, scales: Scales, span: float) -> Rarity | None:
     """A first guess for histories this long. None if the structure is too large for a decision diagram."""
     try:
@@ -192,6 +202,7 @@ def rarity_of(plant: Plant, layout: Layout, scales: Scales, span: float) -> Rari
         layout,
         np.array(variables),
         stages,
+        rates,
         rates,
         lasts,
         fails_to_start,

@@ -136,9 +136,10 @@ class Runner:
         code = compiled(branching.branch_blocks, "rare-event sampling")
         return code(*forest.instance(*self.prototype.instance()), run, first, end)
 
-    def try_out(self, forest: Forest, length: float, events: float) -> Array:
-        """The counts of as many branching histories as these events allow."""
-        run = self._blank(1, int(events), np.array([length]), events, False)
+    def try_out(self, forest: Forest, length: float, steps: int) -> Array:
+        """The counts of as many branching histories as about these steps allow."""
+        events = steps * (2 + len(self.prototype.tables.units) / 2)
+        run = self._blank(1, steps, np.array([length]), events, False)
         self._call(run, forest, 0, 1)
         return np.asarray(run.counts[0])
 

@@ -17,36 +17,17 @@ from .forest import ROOTS, STEPS
 from .kernel import DOWN_TIME, EVENTS, IS_UP, NEVER_STOPPED, OUTAGES, SHORT_SPELLS, SHORTFALL, STOPS, WORK, Run
 from .rarity import Rarity, rarity_of
 from .runner import Runner
+from .sampled import Growth, Sampled
 from .scales import Scales
 from .scarcity import ENOUGH, count_bound
-from .trials import Trial
 
 _OF_STOPS = [DOWN_TIME, STOPS, OUTAGES, kernel.PRESENT_DOWN]
 _OF_OUTPUT = [SHORTFALL, kernel.PRESENT_SHORTFALL, kernel.TIME_SHORT, SHORT_SPELLS]
 _COSTS = {"cost_rate", "total_cost", metrics.LIFE_CYCLE}
-#: For a full result and for a rough one: the fewest roots, and the events of each pilot run.
-_LEAST_ROOTS, _PILOT_EVENTS = (8192, 512), (60_000, 10_000)
+#: For a full result and for a rough one: the fewest roots, and the steps of each pilot run.
+_LEAST_ROOTS, _PILOT_STEPS = (8192, 512), (6000, 1500)
 #: A plant that loses more of the time than this is not rare, however few its spells.
 _MOST_LOST = 0.05
-
-
-class Sampled(NamedTuple):
-    """A run whose losses come from branches, of which so many `roots` left the histories themselves.
-
-    Its `OUTAGES` count sightings, and so do its `SHORT_SPELLS` if it is `of_output` too. `first_stops` are by block and
-    mark, and `unseen` is the least error of its share of the time down. `running` has each unit's share of the time.
-    """
-
-    run: Run
-    roots: float
-    of_output: bool
-    first_stops: Array
-    unseen: float
-    running: Array
-
-    def note(self, trial: Trial, needs: float) -> None:
-        """`needs` is the growth that the sampled figures call for."""
-        trial.notes |= {"roots": self.roots, "roots_need": needs}
 
 
 class _Plan(NamedTuple):
@@ -73,15 +54,26 @@ class Sampler:
             return None
         return rarity_of(plant, layout, self.scales, self.span)
 
-    def sample(self, plain: Run, events: float, roots: float, gap: float = LONGEST) -> Sampled | None:
-        """None if it is not needed or cannot help. `roots` is zero until it has been found to be needed."""
-        if not (roots or self._is_needed(plain)) or (plan := self._plan) is None:
+    def sample(self, plain: Run, events: float, growth: Growth | None, gap: float = LONGEST) -> Sampled | None:
+        """None if it is not needed or cannot help. The last sampling serves again if it need not or cannot grow."""
+        if growth is None:
+            if not self._is_needed(plain):
+                return None
+            roots = max(plain.counts[:, EVENTS].sum() / 8, _LEAST_ROOTS[self.request.rough])
+            return self._branch(plain, events, roots, ENOUGH, gap)
+        last, factor = growth
+        if factor > 1 and (larger := self._branch(plain, events, last.roots * factor, last.roots, gap)):
+            return larger
+        return last._replace(run=_merged(plain, last.branched, last.of_output))
+
+    def _branch(self, plain: Run, events: float, roots: float, fewest: float, gap: float) -> Sampled | None:
+        """Histories like the plain ones, with as many of these roots as the events allow."""
+        if (plan := self._plan) is None:
             return None
         blocks, spent = len(plain.totals), plain.counts[:, EVENTS].sum()
         time = blocks * plain.histories * (plain.marks[-1] + plain.jitter / 2)
-        roots = roots or max(spent / 8, _LEAST_ROOTS[self.request.rough])
         roots = min(roots, (events - spent - plan.of_time * time) / plan.of_root)
-        if roots < ENOUGH:
+        if roots < fewest:
             return None
         of_output = bool(self.runner.demand) and self._is_scarce(plain, SHORTFALL, SHORT_SPELLS, 0.0)
         forest = plan.rarity.forest(roots / time, gap, blocks, of_output)
@@ -98,8 +90,8 @@ class Sampler:
         seen = plan.rarity.learn(forest.seen.sum(axis=0), time)
         down = measured[DOWN_TIME] / (blocks * plain.histories * _length(plain))
         unseen = seen.unseen(run.counts[:, ROOTS].sum(), down)
-        first_stops = run.totals[..., NEVER_STOPPED].cumsum(axis=1)
-        return Sampled(_merged(plain, run, of_output), roots, of_output, first_stops, unseen, seen.running)
+        merged = _merged(plain, run, of_output)._replace(counts=plain.counts + run.counts)
+        return Sampled(merged, run, roots, of_output, unseen, seen.running)
 
     def _is_needed(self, plain: Run) -> bool:
         """Whether the stops matter, and plain simulation would not measure them within the budget."""
@@ -144,7 +136,7 @@ class Sampler:
         pace = of_time = of_root = steps = 0.0
         for _ in range(3):
             forest = rarity.forest(pace, LONGEST, 1, for_output=False)
-            counts = self.runner.try_out(forest, self.span, _PILOT_EVENTS[self.request.rough])
+            counts = self.runner.try_out(forest, self.span, _PILOT_STEPS[self.request.rough])
             time = max(counts[kernel.REACHED], 1e-300)
             rarity = rarity.learn(forest.seen[0], time)
             if pace:
@@ -167,11 +159,15 @@ def _length(run: Run) -> float:
 
 
 def _merged(plain: Run, branched: Run, of_output: bool) -> Run:
-    totals, accounts, sums = plain.totals.copy(), plain.accounts.copy(), branched.totals.cumsum(axis=1)
+    """The branched run may be the smaller, and is then scaled up."""
+    scale = plain.histories * _length(plain) / (branched.histories * _length(branched))
+    scales = np.where(np.isin(range(kernel.TOTALS), [OUTAGES, SHORT_SPELLS]), 1.0, scale)
+    scaled = branched.totals * scales
+    totals, accounts, sums = plain.totals.copy(), plain.accounts.copy(), scaled.cumsum(axis=1)
     taken = _OF_STOPS + _OF_OUTPUT * of_output
     totals[..., taken] = sums[..., taken]
-    totals[..., IS_UP] = plain.histories - branched.totals[..., IS_UP]
+    totals[..., IS_UP] = plain.histories - scaled[..., IS_UP]
     totals[..., NEVER_STOPPED] = plain.histories - sums[..., NEVER_STOPPED]
     losses = [kernel.OF_DOWNTIME] + [kernel.OF_OUTPUT] * of_output
-    accounts[:, losses] = branched.accounts[:, losses]
-    return plain._replace(totals=totals, accounts=accounts, counts=plain.counts + branched.counts)
+    accounts[:, losses] = branched.accounts[:, losses] * scale
+    return plain._replace(totals=totals, accounts=accounts)

@@ -14,16 +14,19 @@ from ..request import Request, breakdown
 from . import first_stop, kernel
 from .kernel import DOWN_TIME, EVENTS, OUTAGES, SHORT_SPELLS, SHORTFALL, STOPS, TIME_SHORT, WORK, Run
 from .runner import Runner
-from .sampler import Sampled, Sampler
+from .sampled import Growth, Sampled
+from .sampler import Sampler
 from .scales import Scales
 from .scarcity import ENOUGH, Effect, Exposure, allow_for, count_bound, share_bound, widen
-from .trials import BLOCKS, Trial, error_of, more_roots, until_precise
+from .trials import BLOCKS, Trial, error_of, until_precise
 
 _WARM_UP = 8
 #: A history that grows is measured for this many times its warm-up.
 _MEASURED = 8
 #: Units that start in step stop a plant far more often than in a rare long run, so that needs more warm-ups.
 _RARE_WARM_UP = 4
+#: The growth of a sampling that is precise enough, but must be run again after a longer warm-up.
+_AGAIN = 1.01
 #: Past this many of the shortest time, a history's clock loses too many digits.
 _LONGEST = 1e10
 #: A smaller share of the time is lost in the rounding of a history's clock.
@@ -85,12 +88,12 @@ class _Measure:
 
     def grown(self, last: Trial, factor: float, events: float) -> Trial | None:
         length, runs = last.notes["length"], last.notes["runs"]
-        roots = more_roots(last, factor)
+        growth = last.sampling_grown(factor)
         if last.notes["persistent"] or length * factor > max(_LONGEST * self.scales.finest, 64 * self.warm_up):
-            return self.trial(length, math.ceil(runs * factor), events, roots)
-        return self.trial(length * factor, runs, events, roots)
+            return self.trial(length, math.ceil(runs * factor), events, growth)
+        return self.trial(length * factor, runs, events, growth)
 
-    def trial(self, length: float, runs: int, events: float, roots: float = 0.0) -> Trial | None:
+    def trial(self, length: float, runs: int, events: float, growth: Growth | None = None) -> Trial | None:
         blocks, request, numbers = min(runs, BLOCKS), self.request, self.runner.numbers
         histories, warm_up = -(-runs // blocks), self.warm_up
         if not request.streamed:
@@ -101,7 +104,7 @@ class _Measure:
         run = self.runner.run(blocks, histories, marks, events, itemise=itemise, jitter=warm_up / 2, luck=luck)
         if run is None:
             return None
-        if sampled := self.sampler.sample(run, events, roots, gap=self.warm_up):
+        if sampled := self.sampler.sample(run, events, growth, gap=self.warm_up):
             run = sampled.run
         halves = np.diff(run.totals, axis=1).T / (length * histories)
         down, stops, work, short, time_short = halves[[DOWN_TIME, STOPS, WORK, SHORTFALL, TIME_SHORT]].sum(axis=1)
@@ -133,12 +136,10 @@ class _Measure:
             self._allow_for_few_shortfalls(trial, round(halves[SHORT_SPELLS].sum() * length * histories), exposure)
         self._allow_for_rare_events(trial, exposure, sampled=bool(sampled))
         if sampled:
-            self._judge_sampling(trial, sampled)
+            self._allow_for_unseen_stops(trial, sampled)
         main = ("availability", "unavailability", "cost_rate", *metrics.OUTPUT)
         trial.needs = max(trial.needs, trial.growth(request, main))
         trial.wishes = trial.growth(request, (*metrics.LONG_RUN, "mttf"))
-        if sampled and self.scales.starts_in_step and warm_up < _RARE_WARM_UP * self.wanted_warm_up:
-            trial.wishes = max(trial.wishes, _MEASURED * _RARE_WARM_UP * self.wanted_warm_up / length)
         # If a history's two halves are alike, chance has settled its fate, and only more histories will help.
         losses = halves[[DOWN_TIME, WORK, SHORTFALL]]
         trial.notes["persistent"] = any(np.corrcoef(loss)[0, 1] > 0.6 for loss in losses)
@@ -149,20 +150,32 @@ class _Measure:
             trial.needs = max(trial.needs, 4)
             trial.warnings["not_settled"] = _UNSETTLED if drifting else SHORT_WARM_UP
             trial.notes["persistent"] = False
+        if sampled:
+            self._plan_sampling(trial, sampled)
         if request.detail:
             trial.notes["breakdown"] = self._breakdown(run, length * histories)
         return trial
 
-    def _judge_sampling(self, trial: Trial, sampled: Sampled) -> None:
-        """Only the branches may have run a far standby unit, and so shown how slowly it ages."""
+    def _allow_for_unseen_stops(self, trial: Trial, sampled: Sampled) -> None:
         widen(trial, self._effects(sampled.unseen))
         share = sampled.unseen / trial.values["unavailability"]
         widen(trial, {name: share * trial.values[name] for name in ("stop_rate", "mttf") if name in trial.values})
         self._pass_on_errors(trial)
+
+    def _plan_sampling(self, trial: Trial, sampled: Sampled) -> None:
+        """Only the branches may have run a far standby unit, and so shown how slowly it ages."""
+        warm_up = sampled.branched.marks[0]
         losses = ["unavailability", "stop_rate", "mean_down_time", "mttf", *metrics.OUTPUT * sampled.of_output]
-        sampled.note(trial, trial.growth(replace(self.request, wanted=None), losses))
-        if self.warm_up < _WARM_UP * _slowest_ageing(self.runner, self.scales, sampled.running) / 16:
-            trial.warnings["not_settled"] = SHORT_WARM_UP
+        wanted = None if self.request.wants("cost_rate", "availability", "mean_up_time") else self.request.wanted
+        needs = trial.growth(replace(self.request, wanted=wanted), losses)
+        early = self.scales.starts_in_step and warm_up < _RARE_WARM_UP * self.wanted_warm_up
+        if early:
+            trial.wishes = max(trial.wishes, _MEASURED * _RARE_WARM_UP * self.wanted_warm_up / trial.notes["length"])
+        if early or "not_settled" in trial.warnings:
+            needs = max(needs, _AGAIN)
+        trial.sampling = Growth(sampled, needs)
+        if warm_up < _slowest_ageing(self.runner, self.scales, sampled.running) / 2:
+            trial.warnings.setdefault("not_settled", SHORT_WARM_UP)
 
     def _allow_for_few_periods(self, trial: Trial, outages: int, exposure: Exposure) -> None:
         """Bounds the smaller of the two shares of the time. Up periods and outages alternate, so one count serves."""

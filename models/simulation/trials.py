@@ -10,15 +10,19 @@ import numpy as np
 from ..metrics import CHANCES
 from ..numbers import Array
 from ..request import Request
+from .sampled import Growth
 
 #: Independent blocks of histories. Their spread gives the errors, and their fixed number pairs up two policies.
 BLOCKS = 64
-_MOST_GROWTH = 32.0
+_MOST_GROWTH, _MARGIN = 32.0, 1.25
 
 
 @dataclass
 class Trial:
-    """One simulation. `needs` and `wishes` say by how much it should grow, for the main metrics and for the others."""
+    """One simulation. `needs` and `wishes` say by how much it should grow, for the main metrics and for the others.
+
+    If it used rare-event sampling, `sampling` says by how much that part should.
+    """
 
     events: float
     values: dict[str, float] = field(default_factory=dict)
@@ -28,6 +32,7 @@ class Trial:
     wishes: float = 0.0
     warnings: dict[str, str] = field(default_factory=dict)
     notes: dict[str, Any] = field(default_factory=dict)
+    sampling: Growth | None = None
 
     def measure(self, blocks: Array, metrics: Callable[..., dict[str, Array]]) -> None:
         """Takes metrics of the means of each row of `blocks`, with errors by the jackknife.
@@ -64,6 +69,12 @@ class Trial:
         if error > 0:
             self.needs = max(self.needs, (error / size / request.precision) ** 2 if size > 0 else math.inf)
 
+    def sampling_grown(self, factor: float) -> Growth | None:
+        """When the trial grows by this factor, its sampling grows only as far as its own figures need."""
+        if self.sampling is None or self.sampling.factor <= 1:
+            return self.sampling
+        return self.sampling._replace(factor=min(factor, _MARGIN * self.sampling.factor))
+
     def too_few(self, message: str) -> None:
         self.needs = math.inf
         self.warnings["few_stops"] = message
@@ -77,7 +88,7 @@ def error_of(samples: Array) -> Array:
 def _affordable(growth: float, events_left: float, last: Trial) -> float:
     """The growth with a margin, as far as the events allow; zero if none is called for."""
     if growth > 1:
-        return min(1.25 * growth, events_left / last.events)
+        return min(_MARGIN * growth, events_left / last.events)
     return 0.0
 
 
@@ -105,22 +116,19 @@ def until_precise(first: Trial, grown: Callable[[Trial, float, float], Trial | N
     return trial
 
 
-def more_roots(last: Trial, factor: float) -> float:
-    """The roots of rare-event sampling grow with a trial only as far as its losses need. Zero if it had none."""
-    return float(last.notes.get("roots", 0.0) * min(factor, max(1.25 * last.notes.get("roots_need", 0.0), 1.0)))
-
-
-def by_count(attempt: Callable[[int, int, float, float], Trial | None], least: int, request: Request) -> Trial | None:
-    """Grows from `least` histories. `attempt` takes the blocks, the histories in each, the events and the roots."""
+def by_count(
+    attempt: Callable[[int, int, float, Growth | None], Trial | None], least: int, request: Request
+) -> Trial | None:
+    """Grows from `least` histories. `attempt` takes the blocks, the histories in each, the events and the growth."""
     blocks = min(least, BLOCKS)
 
-    def counted(histories: int, events: float, roots: float = 0.0) -> Trial | None:
-        if trial := attempt(blocks, histories, events, roots):
+    def counted(histories: int, events: float, growth: Growth | None = None) -> Trial | None:
+        if trial := attempt(blocks, histories, events, growth):
             trial.notes["count"] = histories * blocks
         return trial
 
     def grown(last: Trial, factor: float, events: float) -> Trial | None:
-        return counted(math.ceil(last.notes["count"] / blocks * factor), events, more_roots(last, factor))
+        return counted(math.ceil(last.notes["count"] / blocks * factor), events, last.sampling_grown(factor))
 
     events = request.max_events / 2
     first = counted(math.ceil(least / blocks), events) or counted(1, events)

@@ -147,8 +147,8 @@ UNTESTABLE = {"hidden": True, "inspection": {"every": 100, "schedule": "calendar
 
 
 def test_failures_that_no_test_reveals_end_the_plant_for_good():
-    study = ask(plant(markov_unit(100, 1, **UNTESTABLE)), {"kind": "evaluate", "method": "simulate"})
-    assert study.rows[0]["metrics"]["availability"] == 0 and not codes(study)
+    study = ask(plant(markov_unit(100, 1, **UNTESTABLE)), {"kind": "evaluate", "method": "simulate", "max_events": 4e6})
+    assert study.rows[0]["metrics"]["availability"] == 0 and codes(study) == {"never_repaired"}
 
 
 def test_a_network_with_a_lasting_path_is_not_doomed():

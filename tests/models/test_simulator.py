@@ -95,7 +95,9 @@ def test_chance_that_settles_a_history_for_good_takes_many_histories():
 
 
 def test_stops_too_rare_to_see_give_a_bound_and_never_certainty():
-    model = {"components": {"x": markov_unit(1e6, 1, count=4)}, "structure": {"parallel": ["x"]}}
+    """A diagram has no rare-event sampling."""
+    ways = ("both", "one", exponential(1e6)), ("one", "both", exponential(1)), ("one", "none", exponential(1e18))
+    model = diagram(["both", "one"], ["none"], *ways, ("none", "one", exponential(1)))
     study = ask(model, {"kind": "evaluate", "method": "simulate", "max_events": 1e6, "horizon": 1e6})
     row = study.rows[0]
     assert "few_stops" in codes(study) and "likely below" in study.warnings[0]["message"]
