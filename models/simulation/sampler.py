@@ -98,7 +98,7 @@ class Sampler:
         totals, time = _window(plain), len(plain.totals) * plain.histories * _length(plain)
         down, work = totals[:, [DOWN_TIME, WORK]].sum(axis=0) / time
         only_costs = self.request.wanted is not None and self.request.wanted <= _COSTS
-        if down > _MOST_LOST or (only_costs and not self.runner.price_of_stop):
+        if down > _MOST_LOST or not self.scales.outage or (only_costs and not self.runner.price_of_stop):
             return False
         missed = not self.request.rough and self._may_miss_a_failure(plain, down, time)
         if not (missed or self._is_scarce(plain, DOWN_TIME, OUTAGES, 0.0)) or (guess := self.guess) is None:

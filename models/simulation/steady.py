@@ -56,11 +56,22 @@ def long_run(model: Model, form: Plant | Diagram, runner: Runner, scales: Scales
         sampler = Sampler(runner, scales, request, warm_up + length)
         measure = _Measure(model, runner, scales, request, sampler, warm_up, wanted)
         if first := measure.trial(length, runs, request.max_events / 2):
-            if not (request.wants(*metrics.LONG_RUN) or "mttf" in first.values):
-                return Trial(first.events)
-            return until_precise(first, measure.grown, request)
+            if request.wants(*metrics.LONG_RUN):
+                return until_precise(first, measure.grown, request)
+            if "mttf" in first.values:
+                return _mttf_alone(until_precise(first, measure.grown, request))
+            return Trial(first.events)
         warm_up, length = warm_up / 8, length / 8
     raise SolverError(f"time hardly advances within the limit of {request.max_events:,} events (max_events)")
+
+
+def _mttf_alone(trial: Trial) -> Trial:
+    """The other figures of the long run may be known exactly."""
+    for found in (trial.values, trial.errors, trial.samples):
+        for name in metrics.LONG_RUN:
+            found.pop(name, None)
+    trial.notes.pop("breakdown", None)
+    return trial
 
 
 def _slowest_ageing(runner: Runner, scales: Scales, running: Array) -> float:
