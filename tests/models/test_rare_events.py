@@ -147,7 +147,7 @@ UNTESTABLE = {"hidden": True, "inspection": {"every": 100, "schedule": "calendar
 
 
 def test_failures_that_no_test_reveals_end_the_plant_for_good():
-    study = ask(plant(markov_unit(100, 1, **UNTESTABLE)), {"kind": "evaluate", "method": "simulate", "max_events": 1e6})
+    study = ask(plant(markov_unit(100, 1, **UNTESTABLE)), {"kind": "evaluate", "method": "simulate", "max_events": 4e6})
     assert study.rows[0]["metrics"]["availability"] == 0 and "few_stops" not in codes(study)
 
 
