@@ -26,6 +26,8 @@ _OF_OUTPUT = [SHORTFALL, kernel.PRESENT_SHORTFALL, kernel.TIME_SHORT, SHORT_SPEL
 _COSTS = {"cost_rate", "total_cost", metrics.LIFE_CYCLE}
 #: For a full result and for a rough one: the fewest roots, and the steps of each pilot run.
 _LEAST_ROOTS, _PILOT_STEPS = (8192, 512), (6000, 1500)
+#: This many roots, over the square of the precision, usually give half the error that is asked for.
+_AMPLE = 32
 #: A plant that loses more of the time than this is not rare, however few its spells.
 _MOST_LOST = 0.05
 
@@ -59,7 +61,8 @@ class Sampler:
         if growth is None:
             if not self._is_needed(plain):
                 return None
-            roots = max(plain.counts[:, EVENTS].sum() / 8, _LEAST_ROOTS[self.request.rough])
+            roots = min(plain.counts[:, EVENTS].sum() / 8, _AMPLE / self.request.precision**2)
+            roots = max(roots, _LEAST_ROOTS[self.request.rough])
             return self._branch(plain, events, roots, ENOUGH, gap)
         last, factor = growth
         if factor > 1 and (larger := self._branch(plain, events, last.roots * factor, last.roots, gap)):

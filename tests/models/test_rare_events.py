@@ -109,12 +109,10 @@ def test_lost_output_and_its_breakdown():
             assert abs(found[name] - known[found["cause"]][name]) <= 4 * found["errors"][name]
 
 
-def test_a_search_finds_the_cheapest_redundancy():
-    model = plant(markov_unit(1e4, 10, count="$units"), downtime_cost=1e9, **ONE_CREW)
-    model["components"]["x"]["repairs"]["fix"]["cost"] = 1000
-    study = {"kind": "optimize", "minimize": "cost_rate", "vary": {"units": [3, 4, 5]}, "precision": 0.05}
-    best = [ask(model, study | {"method": method}, {"units": 3}).rows[0] for method in ("exact", "simulate")]
-    assert best[0]["parameters"] == best[1]["parameters"] == {"units": 4}
+def test_the_rough_figures_that_a_search_uses_are_unbiased():
+    run = batch(QUEUE, rough=True)
+    found = [run(seed=seed).metrics["unavailability"][0] for seed in range(20)]
+    assert np.mean(found) == pytest.approx(solve(QUEUE)["metrics"]["unavailability"], rel=0.1)
 
 
 def test_a_common_cause_that_plain_simulation_would_never_meet_is_counted():
