@@ -2,6 +2,9 @@
 
 import math
 
+import numpy as np
+from scipy import stats
+
 
 def exponential(mean):
     return {"exponential": {"mean": mean}}
@@ -23,6 +26,24 @@ def plant(structure, *, crew=0, wear=False, **components):
 def independent(life, takes):
     """The share of the time down of a unit that never waits, from its two means."""
     return takes / (life + takes)
+
+
+def one_crew(count, life, repair):
+    """The unavailability of parallel exponential units, from the chain of the number down as each repair begins.
+
+    `repair` is a SciPy distribution. Each unit that works has failed by the time t with the chance 1 − exp(−t / life).
+    """
+    times = np.geomspace(1e-6, repair.isf(1e-18), 20_001)
+    failed = -np.expm1(-times / life)
+    moves, down = np.zeros((count - 1, count - 1)), np.zeros(count - 1)
+    for out in range(1, count):
+        down[out - 1] = np.trapezoid(repair.sf(times) * failed ** (count - out), times)
+        for more in range(count - out + 1):
+            chance = np.trapezoid(repair.pdf(times) * stats.binom.pmf(more, count - out, failed), times)
+            moves[out - 1, max(out + more - 2, 0)] += chance
+    visits = np.linalg.matrix_power(moves / moves.sum(axis=1, keepdims=True), 100)[0]
+    idle = visits[0] * np.trapezoid(repair.pdf(times) * (1 - failed) ** (count - 1), times) * life / count
+    return visits @ down / (repair.mean() + idle)
 
 
 FOUR = {"parallel": ["x"]}
@@ -47,8 +68,14 @@ PAIRS = {f"x{n}": unit(exponential(1e5 * (1 + n % 3)), exponential(5 + n), count
 
 #: A model, and its unavailability in closed form. Where that is None, an exact method gives it.
 PLANTS = {
-    "4 units, gamma repairs, one crew": (plant(FOUR, crew=1, x=unit(exponential(1e4), GAMMA, count=4)), None),
-    "4 units, lognormal repairs, one crew": (plant(FOUR, crew=1, x=unit(exponential(1e5), LOGNORMAL, count=4)), None),
+    "4 units, gamma repairs, one crew": (
+        plant(FOUR, crew=1, x=unit(exponential(1e4), GAMMA, count=4)),
+        one_crew(4, 1e4, stats.gamma(2, scale=10)),
+    ),
+    "4 units, lognormal repairs, one crew": (
+        plant(FOUR, crew=1, x=unit(exponential(1e5), LOGNORMAL, count=4)),
+        one_crew(4, 1e5, stats.lognorm(1, scale=math.exp(1.5))),
+    ),
     "4 Weibull units, fixed repairs": (plant(FOUR, wear=True, x=unit(weibull(2.5, 1e4), 10, count=4)), AGEING**4),
     "3 Weibull units of shape 0.6": (plant(FOUR, wear=True, x=unit(weibull(0.6, 1e4), LOGNORMAL, count=3)), YOUNG**3),
     "8 units, two crews": (plant(FOUR, crew=2, x=unit(exponential(1e3), exponential(15), count=8)), None),
