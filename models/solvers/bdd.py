@@ -22,7 +22,7 @@ from . import frontier, orders
 from .frontier import DOWN, UP
 
 #: The most steps that joining the diagrams of blocks may take, in each order that is tried, and the most nodes.
-MOST_STEPS, _MOST_NODES = 500_000, 2_000_000
+MOST_STEPS, _MOST_NODES = 250_000, 2_000_000
 #: The most nodes times candidates that are held at once.
 _MOST_CELLS = 1 << 20
 _Node = Block | Component
