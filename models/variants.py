@@ -44,6 +44,15 @@ def runs_on(plant: Plant, numbers: Numbers, name: str) -> bool:
     return not plant.shutdowns and is_up(plant.root, numbers, lambda it: int(it.name == name))
 
 
+def without_capacities(plant: Plant) -> Plant:
+    """They never decide whether a plant is up, and a changed plant need not have a flow that makes sense."""
+
+    def changed(part: Component) -> Component:
+        return replace(part, capacity=None, stages=tuple(replace(stage, capacity=None) for stage in part.stages))
+
+    return with_components(plant, changed)
+
+
 def with_number(numbers: Numbers, value: float) -> tuple[Numbers, Slot]:
     """With one more slot."""
     return Numbers([*numbers.columns, numbers[ZERO] + value], numbers.size), len(numbers.columns)

@@ -23,7 +23,7 @@ from ...models.simplify import simplified
 from ...models.solvers.conditionals import Shares
 from ...models.solvers.leverage import Leverage
 from ...models.solvers.parts import Part
-from ...models.variants import held, runs_on, stops_without, without_causes
+from ...models.variants import held, runs_on, stops_without, without_capacities, without_causes
 from ..evaluation.points import Points
 from ..reading import limits
 from . import importance_told
@@ -87,7 +87,7 @@ def analyse(findings: Findings) -> dict[str, dict[str, Any]]:
         raise NoAnswer(f"there is no downtime to explain, since the plant never stops{advice}.")
     binding, numbers = findings.evaluator.numbers_at(Points())
     assert isinstance(binding.model.form, Plant)
-    ((_, plant),) = simplified(binding.model.form, numbers)
+    ((_, plant),) = simplified(without_capacities(binding.model.form), numbers)
     with np.errstate(all="ignore"):
         leverage = None
         if not usual.simulated or findings.study.request.method == "simulate":

@@ -112,7 +112,7 @@ def queue_down(working, needed, life=100, repair=10, running=None):
 
 @pytest.mark.parametrize("kind", ["parallel", "standby"])
 def test_copies_that_share_a_crew_are_solved_again_with_one_held(kind):
-    model = {"components": {"x": markov_unit(100, 10, count=4)}, "structure": {kind: ["x"], "need": 2}}
+    model = {"components": {"x": markov_unit(100, 10, count=4, capacity=50)}, "structure": {kind: ["x"], "need": 2}}
     details = importance(model | {"crews": {"fitter": {"size": 1}}})
     two, one = (2, 1) if kind == "standby" else (None, None)
     usual = queue_down(4, 2, running=two)
