@@ -159,6 +159,10 @@ class _Outages:
                 found[out] = _Figure.of(outage)
         return found
 
+    def is_only_way_down(self, out: _Out) -> bool:
+        other_stops = self._plant.shutdowns or self._plant.overrun_waits
+        return not other_stops and self.count(out) == 1 and list(self.candidates()) == [out]
+
     def count(self, out: _Out) -> int:
         """The ways to choose its copies."""
         return math.prod(math.comb(copies_of(self._components[name], self._numbers), n) for name, n in out)
@@ -214,7 +218,7 @@ def _of_components(
     rough = apart.quickly(list(cuts))
     leading = sorted(cuts, key=lambda out: -log_total(out, rough[out]))[: limits.CUT_SETS]
     figures = whole.figures(leading)
-    if len(cuts) == 1 and whole.count(leading[0]) == 1 and not (plant.shutdowns or plant.overrun_waits):
+    if len(cuts) == 1 and figures[leading[0]].basis != "exact" and whole.is_only_way_down(leading[0]):
         figures[leading[0]] = _Figure.of(usual)
     own = apart.figures(leading) if fatal else figures
     lines = []
