@@ -138,7 +138,9 @@ def is_working(m: Tables, unit: Unit) -> bool:
 @inline
 def is_exposed(m: Tables, unit: Unit) -> bool:
     """To a common cause: whenever a shock of its own could come, and while it is idle."""
-    return unit.exposed and (unit.status == RUNNING or (is_working(m, unit) and not m.system[0].restart))
+    if unit.status == RUNNING or unit.status == STARTING:
+        return unit.exposed
+    return unit.exposed and is_working(m, unit) and not m.system[0].restart
 
 
 @inline

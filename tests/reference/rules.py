@@ -540,5 +540,8 @@ EARLY_RULES = {
     "the first date of planned work": plant(unit(**due(every=9, first=2))),
     "the first date of a shutdown": plant(sized(2), **shut({"a": "service"}, first=1)),
     "nth begins at the nth": plant(unit(), **shut({"a": {"do": "fix", "nth": 2}}, every=4, takes=1)),
+    "a common shock's clock runs from a choice of start stages": plant(
+        staged(start={"stage": {"good": 0.7, "worn": 0.3}}), **common("a", shock=2)
+    ),
     "the first rotation": plant(sized(1), sized(3), structure=SPARED | {"rotate": 4}, demand=3),
 }
