@@ -8,7 +8,7 @@ from ..tables import DATE, DUE, PREVENTIVE, WORK, Tables, Unit
 from ..values import NONE
 from . import modes
 from .blocks import is_stopped, would_stop
-from .units import DECIDED, FAILED, OPPORTUNISTIC, RUNNING, SKIPPED, is_younger, order, seems_to_work, touch
+from .units import DECIDED, OPPORTUNISTIC, RUNNING, SKIPPED, is_younger, order, seems_to_work, touch
 
 
 @inline
@@ -32,11 +32,11 @@ def may_begin(m: Tables, unit: Unit) -> bool:
 
 
 @inline
-def counts_on(unit: Unit) -> bool:
+def counts_on(m: Tables, unit: Unit) -> bool:
     """Whether its preventive age goes on by the calendar, since nobody knows that its component is out."""
     if unit.has_peers and not unit.dormant:
         return False
-    return unit.preventive != NONE and (unit.status == FAILED or unit.status == RUNNING)
+    return unit.preventive != NONE and seems_to_work(m, unit)
 
 
 @helper
@@ -64,6 +64,8 @@ def take_opportunities(m: Tables) -> None:
         if not down and not (unit.touched and unit.done):
             continue
         if unit.covered or modes.is_whole_and_out(m, u) or modes.would_end_a_stop(m, u, stage.opportunistic):
+            continue
+        if modes.awaits_remedy(m, u):
             continue
         touch(m, u)
         if not is_younger(m, unit, stage.min_age):
