@@ -12,8 +12,9 @@ from ..compiled import compiled
 from ..errors import TIME_STANDS_STILL, ModelError, NotExact
 from ..features import CAPACITIES
 from ..layout import Layout, lay_out
+from ..links import shortest_path
 from ..numbers import ONE, ZERO, Numbers
-from ..plant import SAME, UNIT_CAUSES, Component, Plant
+from ..plant import SAME, UNIT_CAUSES, Component, Plant, components_of
 from ..tables import DUE, PART, SHUTDOWN_DATES, Unit, bits_for, packed
 from ..values import INSTANT, NONE
 from . import reachability, setup_cost, speeds
@@ -54,6 +55,7 @@ def chain_of(plant: Plant, numbers: Numbers, *, until_stop: bool = False) -> Cha
 def _built(plant: Plant, sizes: tuple[int, ...], until_stop: bool) -> Chain | Exception:
     try:
         _check_memory(plant)
+        _check_networks(plant)
         speeds.require_one_load(plant)
         layout = lay_out(plant, dict(zip(plant.sizes, sizes, strict=True)))
         walk = _walk_small(plant, layout, until_stop) or _walk_large(plant, sizes, until_stop)
@@ -112,6 +114,22 @@ def _check_memory(plant: Plant) -> None:
             for repair in (*part.used_repairs, *whole.used_repairs) if ages else ():
                 if repair.to == SAME and repair.age_factor != ZERO:
                     raise NotExact(f'"{part.name}" keeps its age through the repair "{repair.name}"')
+
+
+def _check_networks(plant: Plant) -> None:
+    """Refuses without a walk: while one path works, any of a network's other members can be out together."""
+    for network in (block for block in plant.root.blocks() if block.kind == "network"):
+        path = shortest_path(network)
+        others = [member for place, member in enumerate(network.members) if place not in path]
+        if 2 ** sum(any(map(_can_be_out, components_of(member))) for member in others) > _most_states(plant):
+            problem = f"the plant has more than the limit of {_most_states(plant):,} states"
+            raise NotExact(f"{problem} (a large network is exact only where its members are independent)")
+
+
+def _can_be_out(component: Component) -> bool:
+    """By a failure that is not mended in no time."""
+    failing = [part for part in component.with_modes if part.failure_choices]
+    return any(part.left_alone or any(it.takes != INSTANT for it in part.used_repairs) for part in failing)
 
 
 def _walk_small(plant: Plant, layout: Layout, until_stop: bool) -> Walk | None:

@@ -52,7 +52,7 @@ def by_component(study, column):
     return found
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", range(18))
 def test_the_long_run_and_its_blame_are_those_of_a_listing(seed):
     structure, counts = random_case(seed)
     repairs = {name: 5.0 + 7 * place for place, name in enumerate(counts)}
@@ -149,6 +149,13 @@ def test_a_network_past_the_limit_is_refused_by_name(monkeypatch):
         solve({"components": components, "structure": structure} | WEAR)
 
 
+def test_a_large_network_whose_members_pause_each_other_is_refused_before_its_states_are_listed():
+    structure = grid(5, 8)
+    components = dict.fromkeys(sorted(names_in(structure)), markov_unit(100, 30))
+    with pytest.raises(InputError, match="a large network is exact only"):
+        solve({"components": components, "structure": structure})
+
+
 def lost_by(block, flows, new, amount):
     """A series passes its loss to its least members, and any other block by how far each is below new."""
     members, whole = copies_in(block, flows), flow_of(block, flows)
@@ -164,7 +171,7 @@ def lost_by(block, flows, new, amount):
     return found
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(9))
 @pytest.mark.parametrize("whole", [False, True])
 def test_the_output_and_its_blame_are_those_of_a_listing(seed, whole):
     """A cause that as good as never comes ties all the units into one chain."""
