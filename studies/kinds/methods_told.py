@@ -7,12 +7,13 @@ from typing import Any
 import numpy as np
 
 from ...models.methods import EXACT_METHODS, METHODS, SIMULATED
-from ...models.metrics import LONG_RUN
+from ...models.metrics import LONG_RUN, PFD_AVERAGE
 from ...models.request import Solved
 from ..phrases import listed, listed_in_full
 from ..wording import label
 
 _ERRORS = "± is one standard error."
+_RARE_EVENTS = "Stops too rare to wait for were measured by rare-event sampling."
 
 
 def method_of(row: dict[str, Any], metric: str) -> str:
@@ -39,9 +40,11 @@ def methods_told(solved: Solved) -> Iterator[str]:
         yield f"{'The others were simulated' if exact else 'Simulated'}{because}. {_ERRORS}"
     elif exact:
         yield f"Solved exactly, by {exact}.{spread}"
+    if any("sampling" in note for note in solved.notes.values()):
+        yield _RARE_EVENTS
 
 
 def _named(metrics: Iterator[str]) -> str:
     names = list(metrics)
-    together = LONG_RUN if "availability" in names else ()
+    together = (*LONG_RUN, PFD_AVERAGE) if "availability" in names else ()
     return listed_in_full(dict.fromkeys("long-run figures" if name in together else label(name) for name in names))
