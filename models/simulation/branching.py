@@ -21,7 +21,7 @@ from ..compiled import helper, inline
 from ..distributions.scalar import EXPONENTIAL, FIXED, hazards, time_at
 from ..rules import flows
 from ..rules.units import CALL
-from ..tables import AGEING, CLOCKS, DUE, SHOCK, WEAR, WORK, Tables, Unit
+from ..tables import AGEING, CLOCKS, DUE, SHOCK, TIE, WEAR, WORK, Tables, Unit
 from ..values import NONE, YES
 from . import clocks, criticality, kernel
 from .draws import choose, open_streams, uniform
@@ -144,13 +144,13 @@ def _score(m: Tables, w: Workspace, f: Forest, run: Run, block: int, depth: int,
     start, weight, stopping = system.now, branch.weight, branch.up and not system.up
     for mark in range(len(run.marks)):
         limit, totals = run.marks[mark] + delay, run.totals[block, mark]
-        if start > limit * clocks.TIE:
+        if start > limit * TIE:
             continue
         if stopping:
             totals[kernel.STOPS] += weight
             totals[kernel.NEVER_STOPPED] += weight * (start - branch.last_stop > f.gap)
             stopping = False
-        marked = branch.due > limit * clocks.TIE
+        marked = branch.due > limit * TIE
         passed = max((limit if marked else branch.due) - start, 0.0)
         worth = kernel.present_worth(run.decay, start, passed) if run.decay and passed else passed
         itemise = run.accounts.shape[2] > 0 and (run.from_start or mark > 0)
@@ -394,7 +394,7 @@ def _tree(m: Tables, w: Workspace, f: Forest, run: Run, block: int) -> int:
     """One history with all its branches, depth first."""
     system, counts = m.system[0], run.counts[block]
     delay = run.jitter * _chance(w)
-    end = (run.marks[-1] + delay) * clocks.TIE
+    end = (run.marks[-1] + delay) * TIE
     _begin(m, w, f, run)
     depth = still = fault = 0
     while True:
