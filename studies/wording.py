@@ -9,7 +9,7 @@ from enum import Enum, auto
 from typing import Any, NamedTuple
 
 from ..models.metrics import CHANCES as CHANCES
-from ..models.metrics import COURSE, DRIFT, LIFE_CYCLE, LONG_RUN, MEAN_PRODUCTION
+from ..models.metrics import COURSE, DRIFT, LIFE_CYCLE, LONG_RUN, MEAN_PRODUCTION, PFD_AVERAGE, PFD_PEAK
 from .phrases import (
     amount,
     chance,
@@ -29,6 +29,8 @@ _LABELS = {
     "mttf": "mean time to first stop",
     LIFE_CYCLE: "life-cycle cost",
     "stockout_probability": "stock-out probability",
+    PFD_AVERAGE: "average PFD",
+    PFD_PEAK: "peak PFD",
 }
 #: A policy of more variables than this is told in a table, not in a sentence.
 FEW_VARIABLES = 4
