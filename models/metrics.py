@@ -6,12 +6,8 @@ from . import features as f
 from . import output
 from .discounting import annuity
 from .numbers import ZERO, Array, Numbers, Slot
-<<<<<<< HEAD
-from .plant import Account, Model
-from .spares import STOCKOUT
-=======
 from .plant import Account, Model, Plant
->>>>>>> next
+from .spares import STOCKOUT
 
 MEAN_PRODUCTION = "mean_production_availability"
 #: Of the long run, in a model that has output.

@@ -45,7 +45,8 @@ class Request:
     named, only that metric must reach the precision.
 
     `luck` adds metrics. `spread` notes how each row's period may turn out, by years of the length `year` if that is not
-    zero, and if it is wanted. Stores are told by that year too. `accuracy` is that of renewal equations, and `quick` leaves out those that are
+    zero, and if it is wanted. Stores are told by that year too.
+    `accuracy` is that of renewal equations, and `quick` leaves out those that are
     slower than simulating. `drift` adds that metric.
     With `period_first`, the long run and the first stop get only a share of the events.
     """

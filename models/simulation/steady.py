@@ -11,12 +11,8 @@ from ..errors import SolverError
 from ..numbers import Array
 from ..plant import Account, Diagram, Model, Plant
 from ..request import Request, breakdown
-<<<<<<< HEAD
 from ..spares import FLOWS
-from . import kernel, stores
-=======
-from . import first_stop, kernel
->>>>>>> next
+from . import first_stop, kernel, stores
 from .kernel import DOWN_TIME, EVENTS, OUTAGES, SHORT_SPELLS, SHORTFALL, STOPS, TIME_SHORT, WORK, Run
 from .runner import Runner
 from .sampled import Growth, Sampled
@@ -132,13 +128,10 @@ class _Measure:
             np.array([1 - down, down, stops, work, short, time_short]),
             lambda *means: metrics.long_run(self.model, numbers, *means),
         )
-<<<<<<< HEAD
-        if self.model.stores:
-            stores.measure(trial, self.runner, run, request)
-=======
         if sampled and request.wants("mttf"):
             first_stop.from_long_run(trial, sampled, self.warm_up)
->>>>>>> next
+        if self.model.stores:
+            stores.measure(trial, self.runner, run, request)
         if request.rough:
             trial.notes["span"] = length * blocks * histories
             if request.streamed:

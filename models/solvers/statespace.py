@@ -14,12 +14,8 @@ from ..features import CAPACITIES
 from ..layout import Layout, lay_out
 from ..links import shortest_path
 from ..numbers import ONE, ZERO, Numbers
-<<<<<<< HEAD
-from ..plant import HOLDING, SAME, UNIT_CAUSES, Component, Plant
-from ..spares import SHELVED
-=======
 from ..plant import HOLDING, SAME, UNIT_CAUSES, Component, Plant, components_of
->>>>>>> next
+from ..spares import SHELVED
 from ..tables import COMMON_CAUSE, DUE, DUTY, ORDER, PART, SHELF, Unit, bits_for, packed
 from ..values import INSTANT, NONE
 from . import reachability, setup_cost, speeds

@@ -25,13 +25,8 @@ _COUNTS = {
     "runs": (1, 100),
 }
 _POWERS = {"mean_up_time": 1, "mean_down_time": 1, "mttf": 1, "total_downtime": 1, "cost_rate": -1, "stop_rate": -1}
-<<<<<<< HEAD
-_POWERS |= dict.fromkeys(CHANCES, 0) | {"shortfall_rate": -1, "shortfall_probability": 0, "stockout_probability": 0}
-_SHARES = (*CHANCES, "unavailability", "shortfall_probability", "stockout_probability")
-=======
-_POWERS |= dict.fromkeys(CHANCES, 0) | {"shortfall_rate": -1, "shortfall_probability": 0} | dict.fromkeys(PFD, 0)
-_SHARES = (*CHANCES, "unavailability", "shortfall_probability", *PFD)
->>>>>>> next
+_SHARES = (*CHANCES, "unavailability", "shortfall_probability", "stockout_probability", *PFD)
+_POWERS |= dict.fromkeys((*CHANCES, "shortfall_probability", "stockout_probability", *PFD), 0) | {"shortfall_rate": -1}
 
 
 class Vocabulary(NamedTuple):
