@@ -9,7 +9,7 @@ import numpy as np
 
 from .distributions import FAMILIES
 from .numbers import Array, Numbers
-from .plant import Block, Component, Diagram, Plant, Preventive, components_of
+from .plant import Block, Component, Diagram, Plant, Preventive, Repair, components_of
 from .values import NONE, Time
 
 #: Ratios of two intervals at which keeping in step changes a pair's unavailability by over 5%.
@@ -113,6 +113,13 @@ def _mean(time: Time, numbers: Numbers) -> float:
     return float(time.mean(numbers)[0])
 
 
+def _time_out(repair: Repair, numbers: Numbers) -> float:
+    """Without any wait for a spare or a crew."""
+    if repair.waits_running:
+        return _mean(repair.takes, numbers)
+    return _mean(repair.delay, numbers) + _mean(repair.takes, numbers)
+
+
 def _fixed_interval(time: Time | None, numbers: Numbers) -> float:
     """Zero if there is none, or it is random."""
     if time is None or not time.fixed:
@@ -132,7 +139,7 @@ def _beats(part: Component, numbers: Numbers, cold: bool) -> Iterator[Beat]:
 def _planned_beat(part: Component, planned: Preventive, numbers: Numbers, interval: float) -> Beat:
     """Work that is deferred never stops the plant."""
     repairs = [part.repairs[option.target] for option in planned.do if option.target != NONE]
-    lasts = max((_mean(repair.takes, numbers) for repair in repairs), default=0.0)
+    lasts = max((_time_out(repair, numbers) for repair in repairs), default=0.0)
     beat = Beat(part.name, "planned work", interval, planned.calendar, lasts > 0 and not planned.defer, lasts=lasts)
     if planned.calendar:
         return beat._replace(first=numbers.first(planned.first_date))
@@ -151,7 +158,7 @@ def _inspection_beat(part: Component, numbers: Numbers, interval: float) -> Beat
     life = 0.0
     for stage in part.stages:
         life += min((_mean(time, numbers) for time in (stage.wear, stage.shock) if time), default=0.0)
-    longest_repair = max((_mean(repair.takes, numbers) for repair in part.used_repairs), default=0.0)
+    longest_repair = max((_time_out(repair, numbers) for repair in part.used_repairs), default=0.0)
     spread = longest_repair**2 / max(life, interval)
     if not visit.takes.fixed:
         spread += takes**2 / interval

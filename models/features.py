@@ -115,6 +115,8 @@ STARTS: Features = frozenset({START_STAGE, START_AGE})
 WITH_MODES: Features = frozenset({MODES, REPAIR_RENEWS})
 PREVENTIVE_DATES: Features = frozenset({PREVENTIVE_CALENDAR, PREVENTIVE_FIRST, PREVENTIVE_BOTH})
 CAPACITIES: Features = frozenset({CAPACITY, STAGE_CAPACITY, STATE_CAPACITY})
+#: All that a repair may wait for, but a crew and its hours.
+SUPPLIES: Features = frozenset({SPARES, REPAIR_DELAY, REPAIR_RUNNING})
 #: Shutdowns whose work goes by their dates alone.
 SHUTDOWN_DATES: Features = frozenset(
     {SHUTDOWNS, SHUTDOWN_FIRST, SHUTDOWN_TIME, SHUTDOWN_COST, SHUTDOWN_WORK, SHUTDOWN_NTH}

@@ -573,6 +573,15 @@ class Model(Surveyed):
         return self.form.stores if isinstance(self.form, Plant) else ()
 
     @cached_property
+    def hides_waiting(self) -> bool:
+        """Whether it tells its waits apart, but has failures whose time unseen or unmended counts with their repair."""
+        if not isinstance(self.form, Plant) or self.form.survey.features.keys().isdisjoint(f.SUPPLIES | {f.CREW_HOURS}):
+            return False
+        parts = self.form.components_and_modes
+        unmended = any(option.target == NONE for it in parts for choice in it.failure_choices for option in choice)
+        return unmended or any(part.hidden for part in parts)
+
+    @cached_property
     def starts_new(self) -> bool:
         return f.STARTS.isdisjoint(self.form.survey.features)
 

@@ -7,13 +7,13 @@ from dataclasses import replace
 from functools import lru_cache
 
 from .numbers import ONE, ZERO
-from .plant import NEW, Block, Component, Diagram, Plant, Preventive, Stage
-from .values import ALWAYS, NEVER, NONE, Option, Time
+from .plant import NEW, Block, Component, Diagram, Plant, Preventive, Repair, Stage
+from .values import ALWAYS, INSTANT, NEVER, NONE, Option, Time
 
 
 @lru_cache(maxsize=64)
 def uncoupled(form: Plant | Diagram) -> Plant | Diagram:
-    """Nobody waits for a crew, uses a stop, stands by, shares a load or a cause, or keeps to shared dates.
+    """Nobody waits for a crew or a spare, uses a stop, stands by, shares a load or a cause, or keeps to shared dates.
 
     All start new and wear all the time, every test is a full one, and each mode has only its own work. A part with no
     planned work of its own takes that of its component or of a shutdown, by age.
@@ -45,7 +45,7 @@ def _alone(part: Component, planned: list[Preventive]) -> Component:
     return replace(
         part,
         stages=tuple(map(_stage, part.stages)),
-        repairs=tuple(replace(repair, renews=()) for repair in part.repairs),
+        repairs=tuple(map(_repair, part.repairs)),
         preventive=Preventive(planned[0].after, False, planned[0].do) if planned else None,
         also_by_date=None,
         first_inspection=None,
@@ -56,6 +56,12 @@ def _alone(part: Component, planned: list[Preventive]) -> Component:
         start_failure=NEVER,
         common_shock=False,
     )
+
+
+def _repair(repair: Repair) -> Repair:
+    """A delay through which the part runs is no downtime."""
+    delay = INSTANT if repair.waits_running else repair.delay
+    return replace(repair, renews=(), uses="", delay=delay, waits_running=False)
 
 
 def _stage(stage: Stage) -> Stage:

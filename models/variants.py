@@ -12,7 +12,7 @@ from .copies import copies_of, size_of
 from .edits import among, with_components
 from .links import reached
 from .numbers import ONE, ZERO, Numbers, Slot
-from .plant import IN, OUT, Block, CommonCause, Component, Inspection, Plant, Stage, components_of, members_of
+from .plant import IN, OUT, Block, CommonCause, Component, Inspection, Plant, Stage, Store, components_of, members_of
 from .values import INSTANT, NONE, NOTHING
 
 _Node = Block | Component
@@ -93,7 +93,7 @@ def held(plant: Plant, numbers: Numbers, component: Component, *, out: bool) -> 
 
 
 def _with_root(plant: Plant, root: Block) -> Plant:
-    """Crews, common causes and shared units keep only the members that are still there."""
+    """Crews, stores, common causes and shared units keep only the members that are still there."""
     placed = {component.name for component in components_of(root)}
     crews = (replace(crew, serves=tuple(name for name in crew.serves if name in placed)) for crew in plant.crews)
     causes = (among(cause, placed) for cause in plant.common_causes)
@@ -103,7 +103,14 @@ def _with_root(plant: Plant, root: Block) -> Plant:
         crews=tuple(crew for crew in crews if crew.serves),
         common_causes=tuple(cause for cause in causes if cause.members),
         shared_units=tuple(unit for unit in plant.shared_units if unit.members[0] in placed),
+        stores=tuple(_for_those_placed(store, placed, root) for store in plant.stores),
     )
+
+
+def _for_those_placed(store: Store, placed: set[str], root: Block) -> Store:
+    """A store that has lost all its members still holds its spares."""
+    members = tuple(name for name in store.members if name in placed)
+    return replace(store, members=members or (components_of(root)[0].name,))
 
 
 def without_causes(plant: Plant, names: set[str]) -> Plant:
@@ -126,9 +133,14 @@ def without_causes(plant: Plant, names: set[str]) -> Plant:
 
 
 def by_itself(plant: Plant, component: Component) -> Plant:
-    """One copy that always runs and never waits. Its common causes still strike, and shutdowns take no time."""
+    """One copy that always runs, with its crew and its stores to itself.
+
+    Its common causes still strike, and shutdowns take no time.
+    """
     shutdowns = tuple(replace(it, takes=INSTANT) for it in plant.shutdowns if component.shutdown_work)
     bare = Plant(plant.root, restart=plant.restart, shutdowns=shutdowns, common_causes=plant.common_causes)
+    crews = tuple(crew for crew in plant.crews if crew.hours)
+    bare = replace(bare, crews=crews, stores=tuple(it for it in plant.stores if component.name in it.members))
     return with_components(_with_root(bare, Block("series", (replace(component, count=ONE),))), _never_deferring)
 
 

@@ -130,7 +130,7 @@ class Wording:
 
     `end` is that of the period over which the study is told, and `life` the plant's. Each is None if there is none,
     and NaN if it differs between rows. With `output`, the model has the metrics of output. A `worn` plant does not
-    start new.
+    start new. In one with `unattended` failures, not all the downtime that is no wait is hands-on work.
     """
 
     unit: str
@@ -143,6 +143,7 @@ class Wording:
     life: float | None = None
     output: bool = False
     worn: bool = False
+    unattended: bool = False
 
     @classmethod
     def from_json(cls, details: Mapping[str, Any]) -> "Wording":
@@ -160,6 +161,7 @@ class Wording:
             life=life,
             output=output,
             worn=worn,
+            unattended=bool(details.get("unattended")),
             **names,
         )
 
@@ -173,6 +175,7 @@ class Wording:
             "life": self.life,
             "output": self.output,
             "worn": self.worn,
+            "unattended": self.unattended,
         }
         return {"durations": sorted(self.durations)} | {key: value for key, value in optional.items() if value}
 

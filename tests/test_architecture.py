@@ -21,7 +21,7 @@ FLOORS = [
     "models.exact models.pfd models.solve models.workload",
     "optim",
     "studies.errors studies.units studies.terminal studies.code_pages studies.decoding studies.memory",
-    "studies.integrity studies.phrases studies.wording",
+    "studies.integrity studies.phrases studies.wording studies.waiting",
     "studies.records",
     "studies.reading",
     "studies.cautions studies.component_words studies.describe studies.register_words",

@@ -7,13 +7,13 @@ from ..tables import TIE, CrewRow
 
 DAYS_A_YEAR = 365
 #: The day of the year on which each month but January begins.
-_MONTH_STARTS = (31, 59, 90, 120, 151, 181, 212, 243, 273, 304, 334)
+MONTH_STARTS = (31, 59, 90, 120, 151, 181, 212, 243, 273, 304, 334)
 
 
 @inline
 def _has_shift(crew: CrewRow, day: int) -> bool:
     month = 0
-    for start in _MONTH_STARTS:
+    for start in MONTH_STARTS:
         month += day % DAYS_A_YEAR >= start
     return bool((crew.days >> (day % 7)) & (crew.months >> month) & 1)
 

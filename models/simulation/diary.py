@@ -5,11 +5,15 @@ from typing import Any
 from .. import rules
 from ..compiled import helper, inline
 from ..plant import SUDDEN_FAILURE
-from ..tables import WORK, Tables, Unit
+from ..tables import PART, SHIFT, SHUTDOWN_DATES, WORK, Tables, Unit
+from ..values import NONE
 from .workspace import Workspace
 
-ACTIVITIES = ("running", "standing by", "failed", "waiting", "repair", "planned work", "inspection")
+ACTIVITIES: tuple[str, ...] = ("running", "standing by", "failed", "waiting", "repair", "planned work", "inspection")
 RUNNING, STANDING_BY, FAILED, WAITING, REPAIR, PLANNED_WORK, INSPECTION = range(len(ACTIVITIES))
+#: Plain "waiting" is for a crew.
+ACTIVITIES += ("planning", "waiting for a spare", "waiting for working hours")
+PLANNING, NO_SPARE, OFF_HOURS = range(INSPECTION + 1, len(ACTIVITIES))
 #: A tally has these columns for each component, and after all of those a count for each repair.
 COLUMNS = 4
 FAILURES, ORDERS, TIME_WAITING, TIME_IN_REPAIR = range(COLUMNS)
@@ -22,6 +26,7 @@ def forget(workspace: Workspace) -> None:
     for u in range(len(workspace.doings)):
         doing = workspace.doings[u]
         doing.since, doing.activity, doing.status, doing.done, doing.failed = 0.0, RUNNING, rules.RUNNING, 0, False
+        doing.queued = False
 
 
 @inline
@@ -36,10 +41,18 @@ def _whole_is_up(tables: Tables, unit: Unit) -> bool:
 
 
 @inline
+def _waiting(unit: Unit) -> int:
+    """Of a repair that does not advance."""
+    if unit.awaits:
+        return PLANNING if unit.awaits & rules.DELAY else NO_SPARE
+    return OFF_HOURS if unit.crew != NONE and unit.off_hours else WAITING
+
+
+@inline
 def _activity(tables: Tables, unit: Unit, before: int) -> int:
     """A unit that stands still only because the plant is down goes on as it was."""
     if unit.status == rules.REPAIRING and (unit.awaits or not (unit.live >> WORK) & 1):
-        return WAITING
+        return _waiting(unit)
     if unit.status == rules.IN_SHUTDOWN:
         return PLANNED_WORK
     if unit.status == rules.REPAIRING or unit.status == rules.OPPORTUNISTIC:
@@ -62,11 +75,25 @@ def write(log: Any, now: float, u: int, activity: int) -> None:
 
 @helper
 def note(tables: Tables, workspace: Workspace, u: int, tally: Any, log: Any) -> None:
-    """Brings the record of a unit up to now."""
+    """Brings the record of a unit up to now. A change of shift changes what its crew's whole queue waits for."""
+    unit = tables.units[u]
+    if unit.role == SHIFT:
+        crew = tables.crews[unit.crew]
+        for place in range(crew.queue0, crew.queue0 + crew.length):
+            _note(tables, workspace, int(tables.queue[place]), tally, log)
+    elif unit.role == PART or unit.role == SHUTDOWN_DATES:
+        _note(tables, workspace, int(u), tally, log)
+
+
+@helper
+def _note(tables: Tables, workspace: Workspace, u: int, tally: Any, log: Any) -> None:
     unit, doing, now = tables.units[u], workspace.doings[u], tables.system[0].now
     own = COLUMNS * unit.component
-    if doing.status == rules.REPAIRING:
-        tally[own + (TIME_WAITING if doing.activity == WAITING else TIME_IN_REPAIR)] += now - doing.since
+    if doing.queued or doing.activity == WAITING:
+        tally[own + TIME_WAITING] += now - doing.since
+    elif doing.status == rules.REPAIRING and doing.activity < PLANNING:
+        tally[own + TIME_IN_REPAIR] += now - doing.since
+    doing.queued = unit.booked and unit.crew != NONE and not unit.served and _waiting(unit) == WAITING
     failed = _has_failed(unit)
     ordered = unit.status == rules.REPAIRING and doing.status != rules.REPAIRING
     tally[own + FAILURES] += failed and not doing.failed

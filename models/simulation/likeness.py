@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..numbers import ONE, Array, Numbers
-from ..plant import CommonCause, Component, Plant, Preventive
-from ..values import Option, Time
+from ..plant import CommonCause, Component, Hours, Plant, Preventive
+from ..values import INSTANT, Option, Time
+from ..working_hours import longest_break, share_at_work
 from .detection import mean_of
 
 
@@ -32,6 +33,7 @@ def likenesses(plant: Plant, numbers: Numbers) -> tuple[list[Likeness], Numbers]
     """Of the components that are present; and the numbers, with those added that the likenesses need."""
     columns: list[Array] = list(numbers.columns)
     extended = Numbers(columns, numbers.size)
+    hours = {name: crew.hours for crew in plant.crews for name in crew.serves}
     found = []
     for whole in plant.components:
         if not numbers.first(whole.count):
@@ -52,8 +54,24 @@ def likenesses(plant: Plant, numbers: Numbers) -> tuple[list[Likeness], Numbers]
             for cause in plant.common_causes:
                 if cause.shock and likeness.is_struck_by(cause):
                     plain = _with_shock(plain, cause.after, extended)
-            found.append(likeness._replace(part=plain))
+            found.append(likeness._replace(part=_with_waits(plain, hours.get(whole.name), columns)))
     return found, extended
+
+
+def _with_waits(part: Component, hours: Hours | None, columns: list[Array]) -> Component:
+    """Each repair takes its delay too, and its crew's time off. The new times are added to the `columns`."""
+    if hours is None and all(repair.delay == INSTANT for repair in part.repairs):
+        return part
+    numbers = Numbers(columns, 1)
+    repairs = []
+    for repair in part.repairs:
+        takes = mean_of(repair.takes, numbers)
+        if hours:
+            share = share_at_work(hours, numbers)
+            takes = takes / share + (1 - share) * longest_break(hours, numbers) / 2
+        columns.append(np.array([mean_of(repair.delay, numbers) + takes]))
+        repairs.append(replace(repair, takes=Time("fixed", (len(columns) - 1,)), delay=INSTANT))
+    return replace(part, repairs=tuple(repairs))
 
 
 def _with_shock(part: Component, shock: Time, numbers: Numbers) -> Component:

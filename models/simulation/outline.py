@@ -30,7 +30,7 @@ _MOST_STATES = 2000
 class Event(NamedTuple):
     """Something that happens at a `rate`, costs money, stops the plant or not, and `lasts` a while, up or `down`.
 
-    Rare-event sampling can force it if it comes `by_failure`.
+    Rare-event sampling can force it if it comes `by_failure`. A repair may ask for a `spare`.
     """
 
     name: str
@@ -40,6 +40,7 @@ class Event(NamedTuple):
     down: bool
     stops: bool
     by_failure: bool = False
+    spare: str = ""
 
 
 class Outline(NamedTuple):
@@ -260,7 +261,7 @@ def of_component(part: Component, numbers: Numbers, mended: bool, vital: bool) -
     events = []
     for place, (repair, rate, lasts) in enumerate(zip(part.repairs, rates, takes, strict=True)):
         name, cost = f'"{repair.name}" of "{part.name}"', numbers.first(repair.cost)
-        events.append(Event(name, rate, cost, lasts * float(vital), True, vital, place in remedies))
+        events.append(Event(name, rate, cost, lasts * float(vital), True, vital, place in remedies, repair.uses))
     if vital:
         events += unfound(part, f'"{part.name}"', rates[sorted(set(remedies))].sum(), numbers)
     return Outline(memory, running, not solution.recurrent[:lost].any(), events)

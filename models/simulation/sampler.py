@@ -54,6 +54,8 @@ class Sampler:
         plant, layout = self.scales.form, self.runner.prototype.layout
         if not isinstance(plant, Plant) or layout is None or self.scales.starts_down:
             return None
+        if plant.stores:  # a shelf is emptied by faults that are over, and no branch forces those
+            return None
         return rarity_of(plant, layout, self.scales, self.span)
 
     def sample(self, plain: Run, events: float, growth: Growth | None, gap: float = LONGEST) -> Sampled | None:

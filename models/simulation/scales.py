@@ -2,17 +2,19 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from .. import features as f
+from .. import working_hours
 from ..numbers import Numbers
-from ..plant import CommonCause, Component, Diagram, Plant
+from ..plant import CommonCause, Component, Diagram, Plant, Store
 from ..values import NONE
 from . import outline
 from .detection import mean_of, never_found, sorts
 from .likeness import Likeness, likenesses
 from .outline import Event, Outline
+from .shortages import memory_of, stockouts
 from .structure import can_work, copies, vital
 
 
@@ -52,7 +54,26 @@ class Scales:
         events = [event for found in self._outlines.values() for event in found.events]
         if isinstance(self.form, Plant):
             events += [it for cause in self.form.common_causes for it in self._of_cause(self.form, cause)]
+            events += [it for store in self.form.stores for it in stockouts(store, self.uses(store), self.numbers)]
         return [event for event in events if event.rate > 0]
+
+    def uses(self, store: Store) -> list[Event]:
+        """The repairs that ask it for a spare."""
+        return self._repairs_by_spare.get(store.name, [])
+
+    @cached_property
+    def _repairs_by_spare(self) -> dict[str, list[Event]]:
+        found: dict[str, list[Event]] = {}
+        for event in (event for it in self._outlines.values() for event in it.events):
+            found.setdefault(event.spare, []).append(event)
+        return found
+
+    def whole_seasons(self, time: float) -> float:
+        """Rounds a time up to whole weeks or years, if a crew keeps hours."""
+        seasons = _seasons(self.form, self.numbers) if isinstance(self.form, Plant) else []
+        if not seasons:
+            return time
+        return math.ceil(time / max(seasons)) * max(seasons)
 
     def _of_cause(self, plant: Plant, cause: CommonCause) -> list[Event]:
         """The stop that it brings, if it takes more than the plant can spare. Its members' outlines have its costs."""
@@ -115,7 +136,7 @@ def _of_plant(plant: Plant, numbers: Numbers) -> Scales:
     ageing = {part.name: _ageing(part, numbers) for part in parts}
     outages = [outage_of(part, numbers) for part in parts]
     outages += [mean_of(shutdown.takes, numbers) for shutdown in plant.shutdowns]
-    dates = _dates(plant, numbers)
+    dates = _dates(plant, numbers) + _seasons(plant, numbers)
     dates += [mean_of(cause.after, numbers) for cause in plant.common_causes if not cause.after.memoryless]
     dates += [mean_of(stage.inspection.every, numbers) for part in parts for stage in part.stages]
     memory = max([0.0, *ageing.values(), *_finite(dates)]) + max([0.0, *_finite(outages)])
@@ -132,7 +153,21 @@ def _of_plant(plant: Plant, numbers: Numbers) -> Scales:
     times = [time for whole in dict.fromkeys(it.whole for it in alike) for time in whole.survey.times]
     times += [shutdown.takes for shutdown in plant.shutdowns]
     finest = min(filter(None, (mean_of(time, numbers) for time in times)), default=1.0)
-    return Scales(plant, numbers, memory or finest, ageing, max(outages, default=0.0), up_period, finest, alike)
+    scales = Scales(plant, numbers, memory or finest, ageing, max(outages, default=0.0), up_period, finest, alike)
+    return _with_stores(scales, plant.stores)
+
+
+def _with_stores(scales: Scales, stores: Sequence[Store]) -> Scales:
+    """An outage may last a lead time longer, and a shelf that starts full takes a while to be drawn down."""
+    if not stores:
+        return scales
+    lead_time = max(mean_of(store.lead_time, scales.numbers) for store in stores)
+    drawing_down = max(memory_of(store, scales.uses(store), scales.numbers) for store in stores)
+    return replace(scales, memory=max(scales.memory + lead_time, drawing_down), outage=scales.outage + lead_time)
+
+
+def _seasons(plant: Plant, numbers: Numbers) -> list[float]:
+    return [working_hours.period(crew.hours, numbers) for crew in plant.crews if crew.hours]
 
 
 def _dates(plant: Plant, numbers: Numbers) -> list[float]:

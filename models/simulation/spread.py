@@ -12,6 +12,7 @@ from ..numbers import Array
 from ..plant import Plant
 from ..request import Case, year_ends
 from ..tables import PART, SHUTDOWN_DATES
+from ..working_hours import time_at_work
 from . import diary
 from .kernel import DOWN_TIME, EVENTS, LOSSES, STOPS, WORK, Run
 from .outcomes import quantile
@@ -139,13 +140,14 @@ def _counts(layout: Layout, tally: list[float]) -> dict[str, Any]:
 
 
 def _crews(case: Case, plant: Plant, runner: Runner, run: Run) -> dict[str, Any]:
-    """Each crew's share of its time at work, and the mean time for which a repair stands waiting."""
+    """Each crew's share of its hours spent on repairs, and a repair's mean wait for it within those hours."""
     names = runner.prototype.layout.owners if runner.prototype.layout else []
     tallies = run.tally.sum(axis=1)[:, : diary.COLUMNS * len(names)].reshape(BLOCKS, len(names), diary.COLUMNS)
     found = {}
     for crew in plant.crews:
         own = tallies[:, [name in crew.serves for name in names]].sum(axis=1).T / run.histories
-        capacity = case.numbers.first(crew.size) * case.end
+        on_duty = time_at_work(crew.hours, case.numbers, case.end) if crew.hours else case.end
+        capacity = case.numbers.first(crew.size) * on_duty
         busy = own[diary.TIME_IN_REPAIR] / capacity if capacity else np.zeros(BLOCKS)
         orders = own[diary.ORDERS].mean()
         wait = own[diary.TIME_WAITING].mean() / orders if orders else 0.0

@@ -113,8 +113,9 @@ class _Measure:
         luck = np.zeros((blocks, len(self.runner.prototype.times) * request.streamed))
         itemise = request.detail or request.streamed
         marks = warm_up + length * np.array([0, 0.5, 1])
+        jitter = self.scales.whole_seasons(warm_up / 2)
         watched = {"luck": luck, "spares": np.zeros((blocks, len(marks), len(self.model.stores), len(FLOWS)))}
-        run = self.runner.run(blocks, histories, marks, events, itemise=itemise, jitter=warm_up / 2, **watched)
+        run = self.runner.run(blocks, histories, marks, events, itemise=itemise, jitter=jitter, **watched)
         if run is None:
             return None
         if sampled := self.sampler.sample(run, events, growth, gap=self.warm_up):
@@ -210,11 +211,22 @@ class _Measure:
         stop_error = (count_bound(outages) - outages) / 2 / exposure.time
         widen(trial, self._effects(error) | {"stop_rate": stop_error})
         self._pass_on_errors(trial)
+        if metric == "unavailability" and self._only_output_matters(trial, bound):
+            return
         trial.too_few(
             f"Only {periods} {periods_of} were seen in {exposure.time:.3g} units of simulated time, too few to go by. "
             f"The {metric} is likely below {bound:.2g}. Raise max_events, or make the times exponential "
             "so that an exact method applies."
         )
+
+    def _only_output_matters(self, trial: Trial, down: float) -> bool:
+        """Whether this much downtime is unpriced and lost in the error of the output, where sampling cannot tell it."""
+        request, runner = self.request, self.runner
+        if not (self.model.stores and runner.demand) or runner.numbers.first(self.model.downtime_cost):
+            return False
+        if request.wants("availability", "unavailability") and not request.wants("production_availability"):
+            return False
+        return runner.demand * down < request.precision * trial.values["shortfall_rate"]
 
     def _allow_for_few_shortfalls(self, trial: Trial, spells: int, exposure: Exposure) -> None:
         """A spell that was not seen may have lost the whole demand."""

@@ -55,13 +55,14 @@ class Spell:
 
 @dataclass(slots=True)
 class Doing:
-    """A unit as the diary last saw it, at the time `since`."""
+    """A unit as the diary last saw it, at the time `since`. A `queued` one runs on, and waits for its crew."""
 
     since: float = 0.0
     activity: int = 0
     status: int = 0
     done: int = 0
     failed: bool = False
+    queued: bool = False
 
 
 @dataclass(slots=True)

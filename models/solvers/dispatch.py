@@ -70,9 +70,9 @@ _CHAINS = f.CAPACITIES | (
 )
 _CHAINS |= {f.MODES, f.REPAIR_RENEWS, f.START_STAGE, f.PREVENTIVE_DEFER, f.SETUP_COST}
 _CHAINS |= {f.DIAGNOSTICS, f.INSPECTION_FINDS, f.TEST_COVERAGE, f.COMMON_CAUSES, f.NETWORK, f.SHARED_UNITS}
-_CHAINS |= {f.IDLE_WEAR, f.START_FAILURE, f.SWITCH_BACK, f.LOAD_SHARING}
+_CHAINS |= {f.IDLE_WEAR, f.START_FAILURE, f.SWITCH_BACK, f.LOAD_SHARING, f.REPAIR_DELAY}
 _PATCHED = _ALONE | f.REPAIRS | {f.WEAR, f.SHOCK, f.PREVENTIVE, f.PREVENTIVE_CALENDAR}
-_STAGED = _ALONE | f.LIVES | f.REPAIRS | f.INSPECTIONS | {f.STAGES, f.PREVENTIVE}
+_STAGED = _ALONE | f.LIVES | f.REPAIRS | f.INSPECTIONS | {f.STAGES, f.PREVENTIVE, f.REPAIR_DELAY}
 _TESTED = _ALONE | f.LIVES | f.REPAIRS | f.INSPECTIONS | {f.INSPECTION_CALENDAR}
 _SERIES = f.LIVES | f.REPAIRS | f.BLOCKS | f.CAPACITIES | (_STOPS - {f.WEAR_WHILE_DOWN}) | {f.STAGES, f.PREVENTIVE}
 _NO_WORK = {f.RESTART, f.START_AGE, f.SETUP_COST}
@@ -88,7 +88,7 @@ DATED = Solver(
 )
 FIRST_FAILURE = Solver(
     "a first failure",
-    _TESTED | f.PREVENTIVE_DATES | {f.PREVENTIVE, f.RESTART, f.START_AGE, f.SETUP_COST},
+    _TESTED | f.PREVENTIVE_DATES | {f.PREVENTIVE, f.RESTART, f.START_AGE, f.SETUP_COST, f.REPAIR_DELAY, f.SPARES},
     _any,
     survival=lifetime.survival,
     survival_profile=lifetime.profile,
@@ -117,13 +117,13 @@ SOLVERS = (
     ),
     Solver(
         "a chain at the dates of shutdowns",
-        (_CHAINS - _DIAGRAMS - {f.RESTART}) | f.SHUTDOWN_DATES,
+        (_CHAINS - _DIAGRAMS - {f.RESTART}) | f.SHUTDOWN_DATES | f.SUPPLIES,
         long_run=at_dates.long_run,
         flow=at_dates.flow,
     ),
     Solver(
         "a chain",
-        _CHAINS | {f.SPARES, f.REPAIR_DELAY, f.REPAIR_RUNNING},
+        _CHAINS | f.SUPPLIES,
         long_run=by_chain.long_run,
         course=by_chain.course,
         profile=by_chain.profile,
@@ -134,7 +134,12 @@ SOLVERS = (
         flow_at=whole_flows.chain_at,
         shortfall=whole_flows.chain_shortfall,
     ),
-    Solver("minimal repair", _PATCHED | {f.PREVENTIVE_FIRST}, minimal_repair.applies, long_run=minimal_repair.long_run),
+    Solver(
+        "minimal repair",
+        _PATCHED | {f.PREVENTIVE_FIRST, f.REPAIR_DELAY},
+        minimal_repair.applies,
+        long_run=minimal_repair.long_run,
+    ),
     Solver(
         "a Markov renewal process",
         _STAGED,
@@ -148,14 +153,14 @@ SOLVERS = (
         | f.LIVES
         | f.REPAIRS
         | f.INSPECTIONS
-        | {f.STAGES, f.INSPECTION_CALENDAR, f.INSPECTION_FINDS, f.DIAGNOSTICS},
+        | {f.STAGES, f.INSPECTION_CALENDAR, f.INSPECTION_FINDS, f.DIAGNOSTICS, f.REPAIR_DELAY},
         rounds.applies,
         long_run=rounds.long_run,
     ),
     Solver("proof tests", _TESTED, _any, by_phase=proof_tests.kind_of),
     Solver("test dates", _TESTED, tested_course.applies, course=tested_course.course, profile=tested_course.profile),
     Solver("the renewals of a series", _SERIES, course=jobs.SERIES.course, profile=jobs.SERIES.profile),
-    _renewal_equations("the renewals of a chain", _CHAINS, None, jobs.CHAIN),
+    _renewal_equations("the renewals of a chain", _CHAINS | f.SUPPLIES, None, jobs.CHAIN),
     Solver(
         "renewals between patches",
         _PATCHED,

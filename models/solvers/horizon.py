@@ -64,7 +64,7 @@ def _is_never_out(component: Component) -> bool:
     return (
         not component.hidden
         and all(option.target != NONE for choice in component.failure_choices for option in choice)
-        and all(repair.takes == INSTANT for repair in component.used_repairs)
+        and all(repair.takes == repair.delay == INSTANT and not repair.uses for repair in component.used_repairs)
         and all(visit.takes == INSTANT or visit.online for visit in visits)
     )
 

@@ -46,8 +46,12 @@ def applies(component: Component) -> bool:
     if not preventive.calendar:
         return True
     # On a calendar, the running time between two dates is known only if nothing else takes time from it.
-    at_once = all(_is_minimal(repair) and repair and repair.takes == INSTANT for repair in mends)
-    return at_once and len(planned) == 1 and all(repair and repair.takes.fixed for repair in planned)
+    at_once = all(_is_minimal(repair) and repair and repair.takes == repair.delay == INSTANT for repair in mends)
+    return (
+        at_once
+        and len(planned) == 1
+        and all(repair and repair.takes.fixed and repair.delay.fixed for repair in planned)
+    )
 
 
 def _outlived(clock: Clock, deadline: Array) -> Flags:
@@ -69,7 +73,8 @@ def long_run(plant: Plant, numbers: Numbers, detail: bool) -> LongRun:
         deadline = preventive.after.mean(numbers)
         planned = [(repair, probability) for repair, probability in outcomes(component, preventive.do) if repair]
     if preventive and preventive.calendar:
-        deadline = deadline - planned[0][0].takes.mean(numbers)
+        work = planned[0][0]
+        deadline = deadline - work.delay.mean(numbers) - work.takes.mean(numbers)
         if (deadline <= 0).any():
             raise NotExactForSome(f'the planned work on "{component.name}" outlasts its interval')
     ways = [(stage.wear, component.corrective, BREAKDOWN), (stage.shock, component.after_shock, SUDDEN_FAILURE)]

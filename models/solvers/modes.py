@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import lru_cache
 
+from .. import features as f
 from ..numbers import ONE
 from ..plant import Block, Component, Plant, shared_units_of
 from .parts import UNTIL_STOP
@@ -15,7 +16,7 @@ from .parts import UNTIL_STOP
 @lru_cache(maxsize=512)
 def opened(plant: Plant) -> Plant:
     """Modes that leave each other alone are a series that halts, as any does unless wear goes on during a stop."""
-    if not plant.lies_within(UNTIL_STOP):
+    if not plant.lies_within(UNTIL_STOP - {f.REPAIR_RUNNING}):
         return plant
     if plant.is_one_component:
         (only,) = plant.components
@@ -34,6 +35,8 @@ def opened(plant: Plant) -> Plant:
 @lru_cache(maxsize=512)
 def opened_until_stop(plant: Plant) -> Plant:
     """Any repair of a component that the plant cannot do without is a stop, so none comes before the first."""
+    if f.REPAIR_RUNNING in plant.survey.features:  # whose stop comes only when its crew can begin
+        return plant
     in_series = all(block.kind == "series" for block in plant.root.blocks())
     if plant.owners and (in_series or not plant.crews):
         return _with_opened(replace(plant, crews=()), lambda component, vital: vital or component.left_alone)
@@ -54,11 +57,11 @@ def _series(component: Component) -> Block:
 
 
 def _with_opened(plant: Plant, may_open: Callable[[Component, bool], bool]) -> Plant:
-    """A shared unit opens in all its places or in none. A member of a common cause, which goes by its name, in none."""
+    """A shared unit opens in all its places or in none. A common cause or a store names its members: in none."""
     if not plant.owners:
         return plant
     vital = set(_vital(plant.root))
-    named = {member for cause in plant.common_causes for member in cause.members}
+    named = {member for things in (plant.common_causes, plant.stores) for it in things for member in it.members}
 
     def changed(node: Block | Component) -> Block | Component:
         if isinstance(node, Block):

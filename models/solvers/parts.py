@@ -16,10 +16,10 @@ _Node = Block | Component
 HALTING = f.LIVES | f.REPAIRS | f.BLOCKS | f.CAPACITIES | f.STARTS | f.WITH_MODES
 HALTING |= {f.STAGES, f.PREVENTIVE, f.CAUSE_ONLY, f.OVERRUN_WAITS, f.RESTART, f.SETUP_COST}
 HALTING |= {f.DIAGNOSTICS, f.IDLE_WEAR, f.START_FAILURE, f.SWITCH_BACK, f.LOAD_SHARING}
-HALTING |= {f.NETWORK, f.SHARED_UNITS, f.COMMON_CAUSES}
+HALTING |= {f.NETWORK, f.SHARED_UNITS, f.COMMON_CAUSES, f.REPAIR_DELAY}
 #: Those under which members that share nothing can leave each other alone.
 INDEPENDENT = HALTING | f.INSPECTIONS | f.PREVENTIVE_DATES | {f.INSPECTION_CALENDAR, f.WEAR_WHILE_DOWN}
-INDEPENDENT |= {f.INSPECTION_FINDS, f.TEST_COVERAGE, f.FULL_TESTS}
+INDEPENDENT |= {f.INSPECTION_FINDS, f.TEST_COVERAGE, f.FULL_TESTS} | f.SUPPLIES
 #: Those under which they do so until the plant first stops.
 UNTIL_STOP = INDEPENDENT | {f.OPPORTUNISTIC, f.OPPORTUNISTIC_AGE}
 
@@ -90,7 +90,7 @@ def divide(plant: Plant, until_stop: bool = False) -> Part:
             if plant.common_causes:  # whose members fail together, and so may queue
                 return _divided(plant, "halting", until_stop)
             return _divided(replace(plant, crews=()), "halting", until_stop)
-        if plant.cause_only:
+        if plant.cause_only and f.REPAIR_DELAY not in plant.survey.features:  # a delay goes on through a stop
             return _divided(plant, "halting", until_stop)
     return Part(plant)
 

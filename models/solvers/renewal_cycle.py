@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ..numbers import ZERO, Array, Flags, Numbers, Slot
-from ..plant import CAUSES, Account, Component, Repair
-from ..values import NONE, Choice, Time
+from ..plant import CAUSES, PLANNING, Account, Component, Repair
+from ..values import INSTANT, NONE, Choice, Time
 from .outcome import NO, LongRun, add_to
 
 
@@ -49,6 +49,8 @@ class Cycle:
         self.drifts = self.drifts | ((times > 0) & (not takes.fixed))
 
     def repair(self, cause: int, repair: Repair, times: Array) -> None:
+        if repair.delay != INSTANT:
+            self.stand(PLANNING, repair.delay, times)
         self.stand(cause, repair.takes, times)
         self.spend(cause, repair.cost, times)
 

@@ -12,13 +12,37 @@ import numpy as np
 
 from ..errors import NotExact, NotExactForSome
 from ..numbers import ZERO, Array, Numbers
-from ..plant import LAST_KNOWN, SAME, TRUE_STAGE, UNIT_CAUSES, Account, Component, Plant, Repair, Stage
+from ..plant import (
+    CAUSES,
+    LAST_KNOWN,
+    PLANNING,
+    SAME,
+    TRUE_STAGE,
+    UNIT_CAUSES,
+    Account,
+    Component,
+    Plant,
+    Repair,
+    Stage,
+)
 from ..values import ALWAYS, INSTANT, NEVER, YES, Choice, Time, chance_of
 from .collocation import Meshes, long_run_rates
 from .densities import ENDLESS, Law, Resolution
 from .outcome import NO, LongRun
 from .renewal_cycle import outcomes
-from .rounds_states import DOWNTIME, REWARDS, SLIPS, STOPS, UP, WORK, Job, StageNumbers, States, UnitNumbers
+from .rounds_states import (
+    DOWNTIME,
+    IN_PLANNING,
+    REWARDS,
+    SLIPS,
+    STOPS,
+    UP,
+    WORK,
+    Job,
+    StageNumbers,
+    States,
+    UnitNumbers,
+)
 from .series import FAR
 
 _USUAL = Resolution(order=10, points=5, terms=12, tolerance=2e-6, table_tolerance=1e-8)
@@ -61,8 +85,11 @@ def long_run(plant: Plant, numbers: Numbers, detail: bool) -> LongRun:
 
     # Units on one calendar are not independent, however random their lives are: their outages share its phase.
     keeps_beat = (component.first_inspection is not None) | (rates[SLIPS] <= 1e-9 * rates[STOPS])
+    downtime = by_cause(DOWNTIME)
+    if rates[IN_PLANNING].any():
+        downtime[component.name, CAUSES[PLANNING]] = rates[IN_PLANNING]
     down = rates[DOWNTIME:WORK].sum(axis=0)
-    return LongRun("markov_renewal", rates[UP], down, rates[STOPS], by_cause(WORK), by_cause(DOWNTIME), keeps_beat, NO)
+    return LongRun("markov_renewal", rates[UP], down, rates[STOPS], by_cause(WORK), downtime, keeps_beat, NO)
 
 
 def _check(component: Component) -> None:
@@ -77,6 +104,9 @@ def _check(component: Component) -> None:
         raise NotExact(f"{name} can fail unseen for good")
     if component.first_inspection is not None and not all(intervals):
         raise NotExact(f"{name} has inspections on calendar dates, and a stage that ends them")
+    for repair in component.used_repairs if component.first_inspection is not None else ():
+        if INSTANT not in (repair.delay, repair.takes) and not (repair.delay.fixed and repair.takes.fixed):
+            raise NotExact(f'{name} has dates, and "{repair.name}" has a delay and a length, not both fixed')
     if any(repair is None for choice in component.failure_choices for repair, _ in outcomes(component, choice)):
         raise NotExact(f"{name} is not repaired after every failure")
     if any(stage.inspection.finds_failed != ALWAYS for stage in stages):
@@ -141,9 +171,13 @@ def _unit(component: Component, numbers: Numbers) -> UnitNumbers:
     def law(time: Time) -> Law:
         return Law(time.family, tuple(map(numbers.first, time.slots)))
 
+    def job(repair: Repair, chance: float) -> Job:
+        delay = law(repair.delay)
+        return Job(chance, repair.to, _in_turn(delay, law(repair.takes)), numbers.first(repair.cost), delay.mean)
+
     def jobs(choice: Choice) -> tuple[Job, ...]:
         ordered = [(repair, numbers.first(slot)) for repair, slot in outcomes(component, choice) if repair]
-        return tuple(Job(chance, it.to, law(it.takes), numbers.first(it.cost)) for it, chance in ordered)
+        return tuple(job(*it) for it in ordered)
 
     def reading(target: int, index: int) -> int:
         return index if target == TRUE_STAGE else target
@@ -169,6 +203,15 @@ def _unit(component: Component, numbers: Numbers) -> UnitNumbers:
     calendar = component.first_inspection is not None
     hidden = component.hidden * (1 - float(chance_of(component.diagnosed, YES, numbers)[0]))
     return UnitNumbers(stages, jobs(component.corrective), jobs(component.after_shock), hidden, calendar)
+
+
+def _in_turn(delay: Law, takes: Law) -> Law:
+    """Their sum. Where that has no law of its own, the unit is on no calendar, and only its mean matters."""
+    if not (delay.mean and takes.mean):
+        return delay if delay.mean else takes
+    if delay.fixed and takes.fixed:
+        return Law("fixed", (delay.mean + takes.mean,))
+    return Law("exponential", (1 / (delay.mean + takes.mean),))
 
 
 def _with_finite_intervals(stages: list[StageNumbers]) -> tuple[StageNumbers, ...]:

@@ -29,10 +29,11 @@ from .densities import ENDLESS, Law, Resolution, Tables, later_intervals, own_ta
 from .moment_rules import NO_TIME, Rule, condensed, followed_by, pooled
 from .quadrature import nodes_between
 
-#: The rewards. Downtime and the cost of work each have one for every cause. A slip is an event that moves all later
-#: events by a time with a continuous spread.
+#: The rewards. Downtime and the cost of work each have one for every cause, and delays have one. A slip is an event
+#: that moves all later events by a time with a continuous spread.
 UP, STOPS, SLIPS, DOWNTIME = range(4)
-WORK = DOWNTIME + len(UNIT_CAUSES)
+IN_PLANNING = DOWNTIME + len(UNIT_CAUSES)
+WORK = IN_PLANNING + 1
 REWARDS = WORK + len(UNIT_CAUSES)
 
 #: Work that ends on a date ends just before it, so that the date is kept.
@@ -46,12 +47,16 @@ _HAZARDS = np.array([0, 1e-12, 1e-9, 1e-7, 1e-5, 1e-4, 1e-3, 0.01, 0.05, 0.2, 0.
 
 
 class Job(NamedTuple):
-    """A repair that a choice orders with this `chance`. It leaves the unit at the start of the stage `to`."""
+    """A repair that a choice orders with this `chance`. It leaves the unit at the start of the stage `to`.
+
+    What it `takes` includes its delay, whose mean is `planning`.
+    """
 
     chance: float
     to: int
     takes: Law
     cost: float
+    planning: float = 0.0
 
 
 class StageNumbers(NamedTuple):
@@ -322,7 +327,8 @@ class States:
     @_once
     def _repair(self, job: Job, cause: int, payer: int, interval: float) -> State:
         """A repair has just begun. Its time is put down to one cause, and its cost to another if it is unwitting."""
-        reward = _reward({DOWNTIME + cause: job.takes.mean, WORK + payer: job.cost, SLIPS: not job.takes.fixed})
+        out = {DOWNTIME + cause: job.takes.mean - job.planning, IN_PLANNING: job.planning}
+        reward = _reward(out | {WORK + payer: job.cost, SLIPS: not job.takes.fixed})
         if not self._unit.calendar:
             return State(None, interval, reward, [Reset(self._renewal(job.to))], constant=True)
         repaired = self._repaired(job.to, interval)

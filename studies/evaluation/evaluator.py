@@ -82,6 +82,7 @@ class Evaluator:
         life = self._length(base.model.life)
         words = self.source.wording(base, *others, rows=self._of_rows)
         words = replace(words, output=tells_output(base.model), worn=not base.model.starts_new)
+        words = replace(words, unattended=base.model.hides_waiting)
         return replace(words, end=self._length(base.horizon) or life, life=life)
 
     @cached_property

@@ -24,12 +24,17 @@ def connected(reach: Mapping[str, set[str]]) -> list[Block]:
 
 
 def local_blocks(binding: Binding, variables: Iterable[str]) -> list[Block]:
-    """The blocks of the variables that bear on at most half of a plant. A crew's size, say, is in none."""
+    """The blocks of the variables that bear on at most half of a plant. A crew's size, say, is in none.
+
+    A store that only one block uses counts among its components, since its variables drive that store's costs.
+    """
     form = binding.model.form
     if not isinstance(form, Plant):
         return []
     reach = {name: binding.bears(name) for name in variables}
     most = len(form.components) / 2
-    return connected(
-        {name: parts for name, parts in reach.items() if EVERYTHING not in parts and 0 < len(parts) <= most}
-    )
+    local = {name: parts for name, parts in reach.items() if EVERYTHING not in parts and 0 < len(parts) <= most}
+    blocks = connected(local)
+    for block in blocks:
+        block.components.update([it.account_name for it in form.stores if block.components.issuperset(it.members)])
+    return blocks

@@ -122,7 +122,8 @@ def in_words(words: Wording, change: dict[str, dict[str, Any]], aim: str) -> str
     usual = _period_words(words, change, aim) if over_period else _long_run_words(words, change)
     if over_period and metric_of(aim) in LONG_RUN:
         return f"{usual}; in the long run it {_long_run_words(words, change, price=False)}"
-    untold = aim in (*HORIZON, "shortfall_probability") and aim not in (*_SAVED, "mean_availability", MEAN_PRODUCTION)
+    chances = ("shortfall_probability", "stockout_probability")
+    untold = aim in (*HORIZON, *chances) and aim not in (*_SAVED, "mean_availability", MEAN_PRODUCTION)
     special = untold or is_formula(aim) or LUCK.fullmatch(aim)
     if not special or not (step := change["metrics"].get(aim)):
         return usual

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from ...models.solvers.outcome import UNKNOWN
+from .. import waiting
 from ..evaluation.points import Points
 from ..phrases import amount, percent, rough
 from ..wording import Wording
@@ -40,6 +41,7 @@ def _long_run(words: Wording, row: dict[str, Any]) -> Iterator[str]:
         if words.output and "shortfall_rate" in found:
             yield _output(words, row)
             yield from _largest_cause(words, row, "shortfall_rate", "lost output")
+        yield from waiting.sentences(words, row)
 
 
 def _output(words: Wording, row: dict[str, Any]) -> str:
@@ -61,5 +63,5 @@ def _largest_cause(words: Wording, row: dict[str, Any], metric: str, subject: st
     worst = max(causes, key=lambda item: item.get(metric, 0.0))
     if worst.get(metric):
         share = percent(worst[metric] / sum(item[metric] for item in row["breakdown"]))
-        cause = ", ".join(worst[key] for key in ("mode", "cause") if key in worst)
+        cause = ", ".join(filter(None, [worst.get("mode"), waiting.cause_words(worst["cause"])]))
         yield f"The largest cause of {words.long_run(subject)} is {worst['part']} ({cause}), with {share} of it."

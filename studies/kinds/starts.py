@@ -33,8 +33,8 @@ def hints(aim: Aim) -> list[Point]:
     of_period = aim.wanted & {*COURSE, LIFE_CYCLE, *aim.findings.study.bounds}
     wanted = aim.wanted - of_period | frozenset(name for total in of_period for name in _long_run_for(aim, total))
     request = replace(aim.findings.study.request, method="exact", wanted=wanted, uncoupled=True)
-    today, crews = today_in_range(aim), _crew_sizes(aim)
-    free = [variable for variable in aim.goal.variables if variable.name not in crews]
+    today, held = today_in_range(aim), _of_crews_and_stores(aim)
+    free = [variable for variable in aim.goal.variables if variable.name not in held]
 
     def stand_in(batch: Batch) -> Scores:
         size = len(batch[free[0].name])
@@ -83,12 +83,15 @@ def _spread_long_run(aim: Aim, rows: Rows) -> None:
         solved.metrics[luck.name] = mean
 
 
-def _crew_sizes(aim: Aim) -> set[str]:
-    """Nobody waits in the stand-in, so it would see only the wages of a crew, and these keep today's values."""
+def _of_crews_and_stores(aim: Aim) -> set[str]:
+    """Nobody waits in the stand-in, so it would see only what crews and stores cost, and these keep today's values."""
     binding = aim.evaluator.bind(aim.fixed.settings)
     if not isinstance(form := binding.model.form, Plant):
         return set()
-    return {name for crew in form.crews for name in names_in(binding.reader.formulas[crew.size])}
+    slots = [crew.size for crew in form.crews]
+    slots += [slot for crew in form.crews if crew.hours for slot in (crew.hours.opens, crew.hours.lasts)]
+    slots += [slot for store in form.stores for slot in (store.stock, store.reorder_at, store.order_size)]
+    return {name for slot in slots for name in names_in(binding.reader.formulas[slot])}
 
 
 def today_in_range(aim: Aim) -> Point:

@@ -9,6 +9,7 @@ import numpy as np
 from ...models.numbers import Array
 from ...models.plant import CAUSES, mode_name
 from ..phrases import capital, percent
+from ..waiting import cause_words
 from ..wording import Wording
 from .measures import Measure
 from .plotting import (
@@ -16,6 +17,7 @@ from .plotting import (
     COLOURS,
     GREY,
     MOST_BARS,
+    WAITING_COLOURS,
     Chart,
     axis,
     bars,
@@ -26,7 +28,8 @@ from .plotting import (
 )
 
 _Row = dict[str, Any]
-_PATTERNS = ("", "/", "", "\\", "", ".", "", "x")
+_COLOURS = (*COLOURS, *WAITING_COLOURS, "#8c6d31", "#44aa99")
+_PATTERNS = ("", "/", "", "\\", "", ".", "", "x", "", "", "", "/", ".")
 #: A bar for all the rest is left out if it would be this many times as long as the first.
 _DWARFING = 3
 
@@ -96,7 +99,7 @@ def _largest(names: list[str], values: Array) -> tuple[list[str], Array, list[st
 
 
 def _by_cause(measure: Measure, rows: list[_Row], causes: list[str], values: Array) -> Chart:
-    names, ranked, notes = _largest(causes, values.T)
+    names, ranked, notes = _largest(list(map(cause_words, causes)), values.T)
     data = []
     for row, lengths in zip(rows, ranked.T, strict=True):
         texts = ([name, f"{measure.title}: {figure_text(x)}"] for name, x in zip(names, lengths, strict=True))
@@ -122,12 +125,13 @@ def _by_part(measure: Measure, row: _Row, noun: str, parts: list[str], causes: l
     data = []
     for cause, lengths in zip(causes, ranked.T, strict=True):
         if lengths.any():
-            index = styles[cause]
+            index = styles[cause] % len(_COLOURS)
             texts = (
-                [f"{it}: {cause}", f"{measure.title}: {figure_text(x)}"] for it, x in zip(names, lengths, strict=True)
+                [f"{it}: {cause_words(cause)}", f"{measure.title}: {figure_text(x)}"]
+                for it, x in zip(names, lengths, strict=True)
             )
-            data.append(bars(lengths, COLOURS[index % 8], name=wrapped(cause, 30, 1), **hover(texts)))
-            data[-1]["marker"]["pattern"] = {"shape": _PATTERNS[index % 8], "fillmode": "overlay", "solidity": 0.15}
+            data.append(bars(lengths, _COLOURS[index], name=wrapped(cause_words(cause), 30, 1), **hover(texts)))
+            data[-1]["marker"]["pattern"] = {"shape": _PATTERNS[index], "fillmode": "overlay", "solidity": 0.15}
     if "name" in row:
         notes.append(f"With the policy “{row['name']}”.")
     title = f"{capital(measure.name)} by {noun} and cause"

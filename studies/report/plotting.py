@@ -23,6 +23,8 @@ Spec = dict[str, Any]
 #: Okabe and Ito's colours, which colour-blind readers can tell apart. Dashes and patterns carry over to grey print.
 COLOURS = ("#0072b2", "#e69f00", "#009e73", "#d55e00", "#cc79a7", "#56b4e9", "#222222", "#999999")
 BLUE, ORANGE, GREEN, RED, _, SKY, INK, GREY = COLOURS
+#: For planning, for a spare and for working hours.
+WAITING_COLOURS = ("#ddcc44", "#882255", "#6655bb")
 _DASHES = ("solid", "dash", "dot", "dashdot")
 #: The most bars in a chart, and the most charts of one sort in a study.
 MOST_BARS, MOST_CHARTS = 16, 12

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 from ..phrases import percent
+from ..waiting import cause_words
 from .table import Table
 
 _Item = dict[str, Any]
@@ -14,6 +15,7 @@ _MANY_PARTS, _FEW_LINES = 12, 10
 
 def rankings(items: list[_Item], most: int, when: str) -> Iterator[Table]:
     """Of a row's breakdown. `when` ends each title."""
+    items = [item | {"cause": cause_words(item["cause"])} for item in items]
     has_modes = any("mode" in item for item in items)
     if len({item["part"] for item in items}) > _MANY_PARTS:
         most = _FEW_LINES

@@ -1,13 +1,24 @@
-"""The table of a plant's stores."""
+"""The tables of what a plant waits for, and of its stores."""
 
 from collections.abc import Iterator
 from typing import Any
 
-from ..phrases import with_error
+from .. import waiting
+from ..phrases import percent, with_error
 from ..wording import Wording
 from .table import Table
 
 _Row = dict[str, Any]
+
+
+def waiting_tables(words: Wording, rows: list[_Row]) -> Iterator[Table]:
+    """A column for each policy. That of a single one is told in a sentence."""
+    key, loss = waiting.loss_of(rows[-1])
+    columns = {row.get("name", "share"): found for row in rows if (found := waiting.shares(words, row, key))}
+    if len(rows) > 1 and columns:
+        names = dict.fromkeys(name for found in columns.values() for name in found)
+        lines = [[name, *(percent(found.get(name, 0.0)) for found in columns.values())] for name in names]
+        yield Table(f"Waiting and working: shares of the {words.long_run(loss)}", ["", *columns], lines)
 
 
 def spares_tables(words: Wording, rows: list[_Row], most: int) -> Iterator[Table]:

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from ..waiting import cause_words
 from ..wording import Wording
 from .plotting import (
     BLUE,
@@ -10,6 +11,7 @@ from .plotting import (
     INK,
     ORANGE,
     RED,
+    WAITING_COLOURS,
     Chart,
     Spec,
     axis,
@@ -27,6 +29,9 @@ _COLOURS = {
     "standing by": "#d9dde1",
     "inspection": GREEN,
     "planned work": BLUE,
+    "planning": WAITING_COLOURS[0],
+    "waiting for a spare": WAITING_COLOURS[1],
+    "waiting for working hours": WAITING_COLOURS[2],
     "waiting": "#cc79a7",
     "repair": ORANGE,
     "failed": RED,
@@ -87,7 +92,7 @@ def _traces(words: Wording, activity: str, spells: list[tuple[int, _Spell]], unt
         "y": [place for place, _ in spells],
         "width": 0.6,
         "marker": {"color": colour, "line": {"width": 0}},
-        "name": wrapped(activity),
+        "name": wrapped(cause_words(activity), 30),
         "legendgroup": activity,
     }
     short = [(place, spell) for place, spell in spells if spell[1] - spell[0] < _VISIBLE * until]

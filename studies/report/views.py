@@ -16,7 +16,7 @@ from .plotting import Chart
 from .policies import policy_charts
 from .sawtooth import sawtooth_charts
 from .sensitivity import sensitivity_chart
-from .spares import spares_tables
+from .spares import spares_tables, waiting_tables
 from .spread import spread_charts
 from .sweeps import sweep_charts
 from .tables import Table, words_of
@@ -31,6 +31,7 @@ def _tables_of_one_policy(study: StudyOutput, most: int) -> Iterator[Table]:
     yield from tables.of_one_policy(study, most)
     if len(study._rows) == 1:
         shown = tables.today_and_best(study)
+        yield from waiting_tables(words_of(study), shown)
         yield from spares_tables(words_of(study), shown, most)
         yield from budget_tables(words_of(study), shown, shown[-1])
 
@@ -38,6 +39,7 @@ def _tables_of_one_policy(study: StudyOutput, most: int) -> Iterator[Table]:
 def _tables_of_policies(study: StudyOutput, most: int) -> Iterator[Table]:
     yield from tables.of_policies(study, most)
     if _answered(study):
+        yield from waiting_tables(words_of(study), tables.first_and_best(study))
         yield from spares_tables(words_of(study), study.rows[:most], most)
         yield from budget_tables(words_of(study), study.rows[:most], tables.first_and_best(study)[-1])
 

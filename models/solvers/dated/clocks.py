@@ -90,8 +90,11 @@ def _remembering(plant: Plant, whole: Component, part: Component) -> Iterator[st
             yield f"{its} inspections take a time that is not exponential (inspection.takes)"
     tests_end_on_dates = not undated and all(visit.takes.fixed for visit in visits)
     never_held_up = not (plant.cause_only or whole.modes or any(whole.name in crew.serves for crew in plant.crews))
+    for repair in (repair for repair in part.used_repairs if not repair.delay.memoryless):
+        yield f'{its} repair "{repair.name}" has a delay that is not exponential (repairs.delay)'
     for repair in (repair for repair in part.used_repairs if not repair.takes.memoryless):
-        if not (repair.takes.fixed and tests_end_on_dates and never_held_up and _begins_on_dates(part, repair)):
+        begins_at_once = never_held_up and repair.delay == INSTANT
+        if not (repair.takes.fixed and tests_end_on_dates and begins_at_once and _begins_on_dates(part, repair)):
             yield f'{its} repair "{repair.name}" takes a time that is not exponential (repairs.takes)'
 
 

@@ -2,6 +2,7 @@
 
 from ...numbers import Numbers
 from ...plant import Repair
+from ...values import INSTANT
 from .clocks import Pauses
 from .dates import Leg, Moves
 from .process import DOWN, WORK, Process
@@ -18,6 +19,9 @@ def add_stops(process: Process, stops: set[Stop], pauses: Pauses, numbers: Numbe
             continue
         repair, after = stop
         ends, stay = pauses.of(repair.takes, numbers)
+        if repair.delay != INSTANT:
+            planned, planning = pauses.of(repair.delay, numbers)
+            ends, stay = planned * ends, planning + planned * stay
         process.earn(stop, WORK, numbers[repair.cost][:, None])
         process.earn(stop, DOWN, stay)
         process.lead(stop, after, ends)
@@ -30,4 +34,7 @@ def add_stop_moves(moves: Moves, stops: set[Stop]) -> None:
             continue
         repair, after = stop
         moves.add(stop, 1.0, Leg(), work=moves.numbers.first(repair.cost), down=1)
-        moves.add(stop, 1.0, moves.pause(repair.takes), after, down=-1)
+        out = moves.pause(repair.takes)
+        if repair.delay != INSTANT:
+            out = moves.pause(repair.delay).then(out)
+        moves.add(stop, 1.0, out, after, down=-1)

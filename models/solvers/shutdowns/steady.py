@@ -32,7 +32,7 @@ SUPPORTS = (
 )
 #: What only a chain follows across a shutdown.
 _IN_A_CHAIN = {f.DIAGNOSTICS, f.INSPECTION_FINDS, f.TEST_COVERAGE, f.COMMON_CAUSES}
-_IN_A_CHAIN |= {f.IDLE_WEAR, f.START_FAILURE, f.SWITCH_BACK, f.LOAD_SHARING}
+_IN_A_CHAIN |= {f.IDLE_WEAR, f.START_FAILURE, f.SWITCH_BACK, f.LOAD_SHARING} | f.SUPPLIES
 
 
 def long_run(plant: Plant, numbers: Numbers, detail: bool, asked: Period) -> LongRun:
