@@ -1,13 +1,17 @@
 """The peak chance of being down, by looking at simulated plants just before and just after each date of their cycle."""
 
 import math
+from collections.abc import Iterable
+from itertools import product
 
 import numpy as np
 
 from ..numbers import Array, Numbers
 from ..plant import Plant
-from ..solvers.dated.clocks import calendars_of
+from ..solvers.dated.clocks import Calendar, calendars_of
 from ..solvers.dated.cycles import Family, families_of
+from ..tables import DATE
+from ..values import Time
 from .kernel import IS_UP
 from .runner import Runner
 from .scales import scales_of
@@ -27,7 +31,7 @@ def simulated_peak(plant: Plant, numbers: Numbers, runner: Runner, events: float
     """
     calendars = [it for part in plant.components_and_modes for it in calendars_of(part).values()]
     family, *others = families_of(calendars, numbers)
-    phases = _phases(family)
+    phases = _phases(family, _work_ends(plant, numbers))
     if others or len(phases) > _MOST_PHASES:
         return None
     period = family.period
@@ -49,7 +53,29 @@ def simulated_peak(plant: Plant, numbers: Numbers, runner: Runner, events: float
     return float(highest.mean()), float(error_of(highest))
 
 
-def _phases(family: Family) -> Array:
-    dates = [it.first + it.interval * np.arange(round(family.period / it.interval)) for it in family.dates.values()]
-    shares = np.unique(np.round(np.concatenate(dates) / family.period % 1, 9) % 1)
+def _work_ends(plant: Plant, numbers: Numbers) -> list[tuple[Calendar, float]]:
+    """How long after a date a test of fixed length ends, and a repair of fixed length that follows it.
+
+    Failures go on meanwhile, so the chance of being down may be greatest just before such an end.
+    """
+    found: list[tuple[Calendar, float]] = []
+    for part in plant.components_and_modes:
+        calendars = [it for clock, it in calendars_of(part).items() if clock != DATE]
+        tests = _fixed_lengths((stage.inspection.takes for stage in part.stages), numbers)
+        repairs = _fixed_lengths((repair.takes for repair in part.repairs), numbers)
+        found += product(calendars, map(sum, product(tests, {0.0, *repairs})))
+    return found
+
+
+def _fixed_lengths(times: Iterable[Time], numbers: Numbers) -> set[float]:
+    return {numbers.first(time.slots[0]) for time in times if time.fixed}
+
+
+def _phases(family: Family, lengths: list[tuple[Calendar, float]]) -> Array:
+    dates = {
+        calendar: it.first + it.interval * np.arange(round(family.period / it.interval))
+        for calendar, it in family.dates.items()
+    }
+    ends = [dates[calendar] + length for calendar, length in lengths if calendar in dates]
+    shares = np.unique(np.round(np.concatenate([*dates.values(), *ends]) / family.period % 1, 9) % 1)
     return np.asarray(family.period * np.sort(np.add.outer(shares, [-_BESIDE, _BESIDE]).ravel()))
