@@ -5,8 +5,8 @@ from functools import cache
 from random import Random
 
 import pytest
-from plants import ask, codes, exponential, solve, weibull
-from reference.mixtures import Mixer
+from plants import ask, codes, exponential, solve, unit, weibull
+from reference.mixtures import Mixer, Unideal
 
 from availopt.models.methods import EXACT_METHODS
 from availopt.studies import InputError, load
@@ -221,7 +221,86 @@ def equipped_with_shutdowns(rng):
     return model | {"shutdowns": {name: it | {"takes": rng.choice([0, 2, 3])} for name, it in shutdowns.items()}}
 
 
+class Dependent(Unideal):
+    """Plain components with several copies, which the chain lumps."""
+
+    def component(self):
+        repairs = {"fix": {"takes": self.time(3), "cost": 10}, "service": {"takes": self.length(2), "cost": 4}}
+        found = {"life": self.life(15), "corrective": "fix", "repairs": repairs, "capacity": self.pick(1, 2, 3)}
+        found |= self.maybe(0.3, after_shock="service") | self.maybe(0.15, opportunistic="service")
+        tested = {"hidden": True, "inspection": {"every": self.time(4), "finds": self.pick(1, 0.6), "cost": 1}}
+        found |= self.maybe(0.25, **tested, diagnostic_coverage=self.pick(0, 0.4))
+        return found | self.spare_keys(0.5) | {"count": self.pick(1, 1, 2, 3)}
+
+
+def dependent(rng):
+    """A Markov plant with spares, shared load, common causes, networks or shared units, and five units at most."""
+    while True:
+        model = Dependent(rng, markov=True).plant(sizes=(1, 2, 3, 3))
+        if sum(part["count"] for part in model["components"].values()) <= 5:
+            return model
+
+
+def unideal(rng):
+    """A Markov plant in which one component may have any key. Its chain is small."""
+    mixer = Unideal(rng, markov=True)
+    parts = {"a": mixer.component() | {"count": 1}} | mixer.maybe(0.6, b=Dependent(rng, markov=True).component())
+    if "b" in parts:
+        parts["b"]["count"] = 1
+    causes = mixer.maybe(0.4, flood=mixer.shock(parts))
+    if rng.random() < 0.5:
+        causes |= mixer.beta(parts)
+    model = {"components": parts, "structure": mixer.block(list(parts)), "common_causes": causes, "demand": 3}
+    return model | {"downtime_cost": 1, "setup_cost": rng.choice([0, 8]), "while_down": mixer.maybe(0.4, wear=True)}
+
+
+def linked(rng):
+    """Independent members of any life, in a network or in blocks that share them."""
+    names, parts = list("abcde"[: rng.randint(3, 5)]), {}
+    for name in names:
+        life = weibull(rng.uniform(0.8, 3), rng.uniform(30, 90))
+        parts[name] = unit(life, times(rng, 15, "any"), 3, count=rng.choice([1, 1, 2]), capacity=rng.choice([1, 2, 3]))
+    shared = {"parallel": [{"series": names[:2]}, {"series": names[1:]}, names[0]], "need": rng.choice([1, 2])}
+    structure = rng.choice([Unideal(rng).network(names), Unideal(rng).network(names), shared])
+    return {"components": parts, "structure": structure, "while_down": {"wear": True}, "downtime_cost": 0.5}
+
+
+def misread(rng):
+    """Stages that age, with inspections that miss them or cry wolf."""
+    model = inspected(rng)
+    part = model["components"]["x"]
+    part["inspection"]["finds"] = rng.choice([0.5, 0.8])
+    if rng.random() < 0.5:
+        part["stages"]["a"]["inspection"] = {"finds": {"a": 0.85, "b": 0.15}}
+    if part["hidden"] and rng.random() < 0.5:
+        part["diagnostic_coverage"] = 0.4
+    return model
+
+
+def partly_tested(rng):
+    """Channels under tests that miss, perhaps with diagnostics, full tests and a common cause."""
+    mixer, model = Unideal(rng), voted(rng)
+    parts = model["components"]
+    tests = mixer.maybe(0.5, finds=0.7) | mixer.maybe(0.6, coverage=0.6, full_every=rng.choice([240, 360]))
+    keys = mixer.maybe(0.5, diagnostic_coverage=0.4) | mixer.maybe(0.6, life=exponential(150))
+    for part in parts.values():
+        part |= keys | {"inspection": part["inspection"] | tests}
+        if "life" in keys:
+            part["repairs"]["fix"]["takes"] = rng.choice([0, exponential(15)])
+    beta = {"members": list(parts), "beta": 0.3} | mixer.maybe(0.5, beta_detected=0.1)
+    return model | {"common_causes": mixer.maybe(0.7 * ("life" in keys), wiring=beta)}
+
+
 LIFE = {"life_cycle": {"life": "400 h", "discount_rate": 1}}
+#: Sorts that take longer, and so get only the first few seeds.
+SLOW_SORTS = {
+    "dependent": (dependent, {}),
+    "unideal": (unideal, {"horizon": 15}),
+    "linked": (linked, {}),
+    "misread": (misread, {}),
+    "partly tested": (partly_tested, {}),
+    "partly tested from new": (partly_tested, {"horizon": 390}),
+}
 #: How each sort of model is made, and the keys of its study.
 SORTS = {
     "markov": (lambda rng: plant(rng, "markov"), {"horizon": 150}),
@@ -241,7 +320,11 @@ SORTS = {
     "mended at once": (mended_at_once, {}),
     "renewed whole": (renewed_whole, {}),
     "lives": (lambda rng: rng.choice([patched, inspected, diagram, halting])(rng) | LIFE, {}),
-}
+} | SLOW_SORTS
+
+
+def seeds_of(sort):
+    return SEEDS[:8] if sort in SLOW_SORTS else SEEDS
 
 
 @cache
@@ -273,11 +356,12 @@ def comparison(sort, seed):
 
 @pytest.mark.parametrize("sort", SORTS)
 def test_exact_solvers_agree_with_the_simulator(sort):
-    found = {seed: comparison(sort, seed) for seed in SEEDS}
+    found = {seed: comparison(sort, seed) for seed in seeds_of(sort)}
     assert any(found.values())
     assert {seed: it for seed, it in found.items() if it and it[1]} == {}
 
 
 def test_every_exact_method_is_compared_often_enough():
-    counts = Counter(it for sort in SORTS for seed in SEEDS if (found := comparison(sort, seed)) for it in found[0])
+    answered = filter(None, (comparison(sort, seed) for sort in SORTS for seed in seeds_of(sort)))
+    counts = Counter(method for methods, _ in answered for method in methods)
     assert min(counts[method] for method in EXACT_METHODS) >= LEAST, counts
