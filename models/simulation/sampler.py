@@ -74,7 +74,10 @@ class Sampler:
         if (plan := self._plan) is None:
             return None
         blocks, spent = len(plain.totals), plain.counts[:, EVENTS].sum()
-        time = blocks * plain.histories * (plain.marks[-1] + plain.jitter / 2)
+        marks = plain.marks
+        if not plain.from_start:  # the repairs during which many more units fail are far longer than their mean
+            marks = marks * max(1.0, self.scales.longest_repair / marks[0])
+        time = blocks * plain.histories * (marks[-1] + plain.jitter / 2)
         roots = min(roots, (events - spent - plan.of_time * time) / plan.of_root)
         if roots < fewest:
             return None
@@ -82,7 +85,7 @@ class Sampler:
         forest = plan.rarity.forest(roots / time, gap, blocks, of_output)
         options = {name: getattr(plain, name) for name in ("jitter", "from_start", "decay")}
         itemise = plain.accounts.shape[2] > 0
-        run = self.runner.run(blocks, plain.histories, plain.marks, events, itemise=itemise, forest=forest, **options)
+        run = self.runner.run(blocks, plain.histories, marks, events, itemise=itemise, forest=forest, **options)
         if run is None:
             return None
         measured = run.totals[:, 0 if plain.from_start else 1 :].sum(axis=(0, 1))
@@ -91,7 +94,7 @@ class Sampler:
         if measured[OUTAGES] < least:
             return None
         seen = plan.rarity.learn(forest.seen.sum(axis=0), time)
-        down = measured[DOWN_TIME] / (blocks * plain.histories * _length(plain))
+        down = measured[DOWN_TIME] / (blocks * plain.histories * _length(run))
         unseen = seen.unseen(run.counts[:, ROOTS].sum(), down)
         merged = _merged(plain, run, of_output)._replace(counts=plain.counts + run.counts)
         return Sampled(merged, run, roots, of_output, unseen, seen.running)
@@ -162,7 +165,7 @@ def _length(run: Run) -> float:
 
 
 def _merged(plain: Run, branched: Run, of_output: bool) -> Run:
-    """The branched run may be the smaller, and is then scaled up."""
+    """The branched run may be of another size, and is scaled to fit."""
     scale = plain.histories * _length(plain) / (branched.histories * _length(branched))
     scales = np.where(np.isin(range(kernel.TOTALS), [OUTAGES, SHORT_SPELLS]), 1.0, scale)
     scaled = branched.totals * scales

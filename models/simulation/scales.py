@@ -5,12 +5,15 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
+
 from .. import features as f
+from ..distributions import FAMILIES
 from ..numbers import Numbers
 from ..plant import CommonCause, Component, Diagram, Plant
 from ..values import NONE
 from . import outline
-from .detection import mean_of, never_found, sorts
+from .detection import LONGEST, mean_of, never_found, sorts
 from .likeness import Likeness, likenesses
 from .outline import Event, Outline
 from .structure import can_work, copies, vital
@@ -76,6 +79,16 @@ class Scales:
         lost = {it.whole.name for it in self.parts if self._outlines[it.part.name].doomed and not it.rescued}
         speeds = [self.numbers.first(load.speed) for block in self.form.root.blocks() for load in block.loads]
         return not can_work(self.form.root, self.numbers, lost if all(speeds) else ())  # the last may never age
+
+    @cached_property
+    def longest_repair(self) -> float:
+        """The time that a repair outlasts with a chance of about 1e-11."""
+        lengths = [0.0]
+        for takes in {repair.takes for it in self.parts for repair in it.part.used_repairs}:
+            lengths.append(mean_of(takes, self.numbers))
+            if not takes.fixed:
+                lengths.append(float(FAMILIES[takes.family].time_at(np.array([25.0]), *takes.values(self.numbers))[0]))
+        return min(max(lengths), LONGEST)
 
     @property
     def starts_in_step(self) -> bool:

@@ -70,6 +70,13 @@ def test_one_crew_with_gamma_repairs():
     assert_near(sampled(model, precision=0.02), {"unavailability": 1.1975708e-10}, ["unavailability"])
 
 
+def test_the_warm_up_outlasts_the_long_repairs_that_bring_the_stops():
+    """The value is that of the chain of the number down as each repair begins."""
+    model = plant(unit(exponential(1e5), {"lognormal": {"mu": 1.5, "sigma": 1}}, count=4), **ONE_CREW)
+    found = [batch(model, precision=0.2)(seed=seed).metrics["unavailability"][0] for seed in range(8)]
+    assert np.mean(found) == pytest.approx(1.1968e-14, rel=0.045)
+
+
 @pytest.mark.parametrize("shape", [0.6, 2.5])
 def test_independent_weibull_units_are_all_down_with_the_product_of_their_shares(shape):
     share = 10 / (10 + 1e4 * math.gamma(1 + 1 / shape))
