@@ -1,21 +1,17 @@
-"""The peak chance of being down, by looking at simulated plants just before and just after each date of their cycle."""
+"""The peak chance of being down, by looking at simulated plants just before and after each date and test."""
 
 import math
-from collections.abc import Iterable
-from itertools import product
 
 import numpy as np
 
 from ..numbers import Array, Numbers
 from ..plant import Plant
-from ..solvers.dated.clocks import Calendar, calendars_of
-from ..solvers.dated.cycles import Family, families_of
-from ..tables import DATE
-from ..values import Time
+from ..solvers.dated.clocks import calendars_of
+from ..solvers.dated.cycles import dates_of, families_of
 from .kernel import IS_UP
 from .runner import Runner
 from .scales import scales_of
-from .trials import BLOCKS, error_of
+from .trials import BLOCKS
 
 _MOST_PHASES, _MOST_LOOKS = 512, 2048
 #: As a share of the cycle.
@@ -24,17 +20,16 @@ _BESIDE = 1e-7
 _FEWEST = 20
 
 
-def simulated_peak(plant: Plant, numbers: Numbers, runner: Runner, events: float) -> tuple[float, float] | None:
-    """With its standard error, from about this many events. The greatest of several estimates errs on the high side.
+def simulated_peak(plant: Plant, numbers: Numbers, runner: Runner, events: float) -> Array | None:
+    """In each block of histories, from about this many events in all.
 
     None if the dates do not soon repeat, or the events are too few.
     """
     calendars = [it for part in plant.components_and_modes for it in calendars_of(part).values()]
     family, *others = families_of(calendars, numbers)
-    phases = _phases(family, _work_ends(plant, numbers))
-    if others or len(phases) > _MOST_PHASES:
-        return None
     period = family.period
+    if others or len(phases := _phases(plant, numbers, period)) > _MOST_PHASES:
+        return None
     forgetting = scales_of(plant, numbers).memory * (8 if plant.ages else 1)
     unseen = 2 + math.ceil((forgetting + max(dates.first for dates in family.dates.values())) / period)
     each_cycle = runner.pilot(unseen * period)[0] * period + len(phases) / 4
@@ -50,32 +45,17 @@ def simulated_peak(plant: Plant, numbers: Numbers, runner: Runner, events: float
     highest = down[:, down.mean(axis=0).argmax()]
     if highest.sum() * seen < _FEWEST:
         return None
-    return float(highest.mean()), float(error_of(highest))
+    return np.asarray(highest)
 
 
-def _work_ends(plant: Plant, numbers: Numbers) -> list[tuple[Calendar, float]]:
-    """How long after a date a test of fixed length ends, and a repair of fixed length that follows it.
-
-    Failures go on meanwhile, so the chance of being down may be greatest just before such an end.
-    """
-    found: list[tuple[Calendar, float]] = []
+def _phases(plant: Plant, numbers: Numbers, period: float) -> Array:
+    """On both sides of each date in the cycle, of the mean end of its test, and of the end of a fixed repair."""
+    times = []
     for part in plant.components_and_modes:
-        calendars = [it for clock, it in calendars_of(part).items() if clock != DATE]
-        tests = _fixed_lengths((stage.inspection.takes for stage in part.stages), numbers)
-        repairs = _fixed_lengths((repair.takes for repair in part.repairs), numbers)
-        found += product(calendars, map(sum, product(tests, {0.0, *repairs})))
-    return found
-
-
-def _fixed_lengths(times: Iterable[Time], numbers: Numbers) -> set[float]:
-    return {numbers.first(time.slots[0]) for time in times if time.fixed}
-
-
-def _phases(family: Family, lengths: list[tuple[Calendar, float]]) -> Array:
-    dates = {
-        calendar: it.first + it.interval * np.arange(round(family.period / it.interval))
-        for calendar, it in family.dates.items()
-    }
-    ends = [dates[calendar] + length for calendar, length in lengths if calendar in dates]
-    shares = np.unique(np.round(np.concatenate([*dates.values(), *ends]) / family.period % 1, 9) % 1)
-    return np.asarray(family.period * np.sort(np.add.outer(shares, [-_BESIDE, _BESIDE]).ravel()))
+        tests = {0.0, *(float(stage.inspection.takes.mean(numbers)[0]) for stage in part.stages)}
+        repairs = {0.0, *(numbers.first(it.takes.slots[0]) for it in part.used_repairs if it.takes.fixed)}
+        lags = {test + repair for test in tests for repair in repairs}
+        for first, interval in (dates_of(calendar, numbers) for calendar in calendars_of(part).values()):
+            times += [first + lag + interval * np.arange(round(period / interval)) for lag in lags]
+    shares = np.unique(np.round(np.concatenate(times) / period % 1, 9) % 1)
+    return np.asarray(period * np.sort(np.add.outer(shares, [-_BESIDE, _BESIDE]).ravel()))
