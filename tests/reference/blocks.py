@@ -39,7 +39,7 @@ class Block:
         working = sum(member.able for member in self.members)
         speed = place.speed * self.spec.get("load_sharing", {}).get(working, 1)
         all_up, all_down = place.all_up and self.able, place.all_down and not self.able
-        self.tell_members(Place(place.switched_in, place.called, speed, all_up, all_down))
+        self.tell_members(Place(place.switched_in, place.called and self.able, speed, all_up, all_down))
 
     def tell_members(self, place):
         for member in self.members:
