@@ -3,10 +3,8 @@
 import math
 
 import pytest
-from plants import CONFIGS, ask, codes, exponential, solve, weibull
+from plants import ask, codes, exponential, solve, weibull
 from scipy.stats import poisson
-
-from availopt.studies import run
 
 WEEKDAYS = {"days": ["mon", "tue", "wed", "thu", "fri"], "from": 8, "to": 16}
 
@@ -106,7 +104,10 @@ def patched():
 
 def proof_tested():
     test = {"every": 300, "schedule": "calendar"}
-    unit = part(exponential(900), exponential(20), count=2, delay=exponential(60)) | {"hidden": True, "inspection": test}
+    unit = part(exponential(900), exponential(20), count=2, delay=exponential(60)) | {
+        "hidden": True,
+        "inspection": test,
+    }
     return {"components": {"x": unit}, "structure": {"parallel": ["x"]}}
 
 
