@@ -77,7 +77,8 @@ def test_a_large_stock_is_drawn_down_before_it_is_measured():
     assert store["mean_on_shelf"] == pytest.approx(2.9, abs=0.02)
 
 
-def two_stores(lead_time=exponential(300), **plant):
+def two_stores(**plant):
+    lead_time = exponential(300)
     components = {
         "a": part(exponential(500), exponential(20), uses="p", delay=exponential(30), cost=5),
         "b": part(exponential(800), exponential(10), uses="p"),
