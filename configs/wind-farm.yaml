@@ -31,6 +31,7 @@ studies:
   best:
     kind: optimize
     minimize: cost_rate
+    precision: 0.01
     vary:
       stock: {min: 0, max: 6, step: 1}
       interval: {min: 1 month, max: 24 months}

@@ -114,8 +114,10 @@ class _Measure:
         itemise = request.detail or request.streamed
         marks = warm_up + length * np.array([0, 0.5, 1])
         jitter = self.scales.whole_seasons(warm_up / 2)
-        watched = {"luck": luck, "spares": np.zeros((blocks, len(marks), len(self.model.stores), len(FLOWS)))}
-        run = self.runner.run(blocks, histories, marks, events, itemise=itemise, jitter=jitter, **watched)
+        spares = np.zeros((blocks, len(marks), len(self.model.stores), len(FLOWS)))
+        run = self.runner.run(
+            blocks, histories, marks, events, itemise=itemise, jitter=jitter, luck=luck, spares=spares
+        )
         if run is None:
             return None
         if sampled := self.sampler.sample(run, events, growth, gap=self.warm_up):

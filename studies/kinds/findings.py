@@ -15,6 +15,7 @@ from ..cautions import Caution, in_step, lost_work, odd_life, slips
 from ..evaluation.evaluator import Evaluator
 from ..evaluation.points import Points
 from ..phrases import amount, listed, listed_in_full
+from ..reading.stores import BELOW_STOCK
 from ..reading.study import Study
 from ..register_words import register_cautions, replaced_cells
 from ..results.export import dumps
@@ -77,6 +78,10 @@ class Findings:
         return rows
 
     def warn_of_failures(self, rows: Rows, what: str) -> None:
+        """A search over both a stock and its reorder point is sure to meet pairs that are no policy at all."""
+        if what == "candidates":
+            idle = [row for row, note in rows.solved.notes.items() if BELOW_STOCK.rule in note.get("failure", "")]
+            rows = rows.take(np.delete(np.arange(len(rows)), idle)) if idle else rows
         if (failed := int((rows.solved.method == FAILED).sum())) and (failure := first_failure(rows)):
             self.warn(
                 "failed_candidates",

@@ -12,7 +12,7 @@ from .nodes import Node
 from .slots import SlotReader
 
 _STOCK, _ORDER_SIZE, _REORDER_AT = q.whole(0, limits.STOCK), q.whole(1, limits.STOCK), q.whole(-1, limits.STOCK)
-_BELOW_STOCK = q.at_least_zero(
+BELOW_STOCK = q.at_least_zero(
     'this must be below "stock", since an order is placed when the spares fall to it. Lower it, or raise the stock.'
 )
 
@@ -54,7 +54,7 @@ def read_store(reader: SlotReader, name: str, node: Node, members: list[str], ta
     if "reorder_at" in fields:
         store = replace(store, reorder_at=reader.slot(fields["reorder_at"], _REORDER_AT))
         if "stock" in fields:
-            reader.check(("-", highest, reader.formulas[store.reorder_at]), _BELOW_STOCK, fields["reorder_at"])
+            reader.check(("-", highest, reader.formulas[store.reorder_at]), BELOW_STOCK, fields["reorder_at"])
     reader.whole.add(store.reorder_at)
     if store.account_name in taken:
         reader.fail(node, f'results give its store the name of the component "{store.account_name}". Rename one.')

@@ -3,8 +3,10 @@
 import math
 
 import pytest
-from plants import ask, codes, exponential, solve, weibull
+from plants import CONFIGS, ask, codes, exponential, solve, weibull
 from scipy.stats import poisson
+
+from availopt.studies import load, run
 
 WEEKDAYS = {"days": ["mon", "tue", "wed", "thu", "fri"], "from": 8, "to": 16}
 
@@ -105,10 +107,8 @@ def patched():
 
 def proof_tested():
     test = {"every": 300, "schedule": "calendar"}
-    unit = part(exponential(900), exponential(20), count=2, delay=exponential(60)) | {
-        "hidden": True,
-        "inspection": test,
-    }
+    unit = part(exponential(900), exponential(20), count=2, delay=exponential(60))
+    unit |= {"hidden": True, "inspection": test}
     return {"components": {"x": unit}, "structure": {"parallel": ["x"]}}
 
 
@@ -207,3 +207,12 @@ def test_a_search_of_a_store_finds_what_a_sweep_does():
         least = min([least, *allowed])
     assert study.rows[0]["metrics"]["cost_rate"] == pytest.approx(least)
     assert not codes(study) - {"at_bound"}
+
+
+def test_the_wind_farm_holds_more_gearboxes_and_inspects_more_often():
+    """A sweep over both finds the least cost at 3 gearboxes and about 29 weeks."""
+    document = load(CONFIGS / "wind-farm.yaml").document
+    document["studies"] = {"best": document["studies"]["best"] | {"precision": 0.03, "max_events": 1_000_000}}
+    best = run(document)["best"].rows[0]["parameters"]
+    assert best["stock"] in (3, 4)
+    assert 15 * 168 < best["interval"] < 45 * 168
