@@ -8,6 +8,7 @@ import numpy as np
 
 from ...models.methods import FAILED, METHODS, SIMULATED, SLOW
 from ...models.request import ACCURACY, Effort, Request
+from ...models.spares import STOCKOUT
 from ..evaluation.evaluator import Evaluator
 from ..evaluation.points import Points
 from ..wording import is_chance
@@ -17,6 +18,8 @@ _PARTS = 128
 _MOST_CALIBRATED = 5
 #: A chance of some outcome need not be more precise than one of this size.
 _SMALL_CHANCE = 0.5
+#: Nor need the share of stock-outs, which a search meets at every size.
+_SMALL_STOCKOUT = 0.2
 #: Searches of continuous variables, and draws, leave out ripples of renewal equations that are smaller than this.
 ROUGH_ACCURACY = 1e-3
 #: So many points are worth even the slowest exact method.
@@ -100,6 +103,7 @@ class Pace:
                     value = float(solved.metrics[name][0])
                     size = min(value, 1 - value) if is_chance(name) else abs(value)
                     size = max(size, _SMALL_CHANCE) if name.startswith("chance(") else size
+                    size = max(size, _SMALL_STOCKOUT) if name == STOCKOUT else size
                     errors.append(
                         solved.errors[name][0] / size if size > 0 else math.inf if solved.errors[name][0] else 0
                     )
