@@ -2,18 +2,21 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from . import metrics
-from .numbers import ZERO, Array
+from .cycles import steps_of
+from .errors import NotExact
+from .numbers import ZERO, Array, alike
 from .output import demand
 from .plant import Account, Plant
 from .request import Case, Solved, breakdown, curve_times, year_ends
-from .solvers import first_stop, horizon, horizon_output, steady, steady_output
+from .solvers import beats, first_stop, horizon, horizon_output, steady, steady_output
 from .solvers.flow_tree import Shortfall
+from .solvers.load_duration import load_duration
 from .solvers.outcome import UNKNOWN, Course, LongRun, Period
 from .solvers.shutdowns import steady as with_shutdowns
 
@@ -33,10 +36,14 @@ def _steady(case: Case) -> LongRun:
     return steady.long_run(form, case.numbers, request.detail)
 
 
-def _long_run(case: Case) -> Solved:
-    """Without the metrics that need the output."""
-    nothing = case.numbers[ZERO]
-    solved = _of_long_run(case, _steady(case), Shortfall(nothing, nothing), None)
+def _long_run(case: Case, cycles: bool = False) -> Solved:
+    """Without the metrics that need the output. With `cycles`, it refuses a plant that their means misjudge."""
+    if cycles:
+        beats.require_no_beat(case.form)
+    nothing, result = case.numbers[ZERO], _steady(case)
+    if cycles:
+        beats.require_drift(case.form, result)
+    solved = _of_long_run(case, result, Shortfall(nothing, nothing), None)
     return _without_output(case, solved)
 
 
@@ -48,15 +55,56 @@ def _long_run_with_output(case: Case) -> Solved:
     return _of_long_run(case, *found)
 
 
-def _of_long_run(case: Case, result: LongRun, short: Shortfall, lost: metrics.Accounts | None) -> Solved:
+def _long_run_with_cycles(case: Case) -> Solved:
+    """With the output, for each set of values that the cycles of the demand and its price have in the batch."""
+    beats.require_no_beat(case.form)
+    model, numbers = case.model, case.numbers
+    cycles = [model.cycle_of[slot] for slot in (model.demand, model.shortfall_cost) if slot in model.cycle_of]
+    slots = [slot for cycle in cycles for slot in (cycle.period, *(own for _, own in cycle.varied))]
+    groups = alike([numbers[slot] for slot in slots], numbers.size)
+    if case.request.detail:
+        groups = list(np.arange(numbers.size)[:, None])
+    return Solved.gather(numbers.size, [(rows, _under_one_load(case.take(rows))) for rows in map(np.sort, groups)])
+
+
+def _under_one_load(case: Case) -> Solved:
+    model, numbers = case.model, case.numbers
+    solve = partial(
+        steady_output.long_run, case.form, numbers, detail=case.request.detail, plain=cache(partial(_steady, case))
+    )
+    wanted, price = (steps_of(model, slot, numbers) for slot in (model.demand, model.shortfall_cost))
+    priced = None
+    if wanted is None:
+        found = solve(demand(model, numbers))
+    else:
+        peak = wanted.values.max(keepdims=True)
+        found = solve(peak, load=load_duration(wanted))
+        if price and price.values.any():
+            priced = solve(peak, load=load_duration(wanted, price))
+    beats.require_drift(case.form, found.result)
+    return _of_long_run(case, *found, priced)
+
+
+def _of_long_run(
+    case: Case,
+    result: LongRun,
+    short: Shortfall,
+    lost: metrics.Accounts | None,
+    priced: steady_output.Output | None = None,
+) -> Solved:
+    """Where its price moves with the demand, the shortfall that counts at the mean price is the `priced` one."""
     model, numbers = case.model, case.numbers
     work = sum(result.work.values(), np.zeros(1))
     found = metrics.long_run(model, numbers, result.up, result.down, result.stops, work, *short)
+    paid = None
+    if priced:
+        found["cost_rate"] = metrics.cost(model, numbers, work, result.down, priced.shortfall.rate, 1.0)
+        paid = _with_rest(priced.lost, float(priced.shortfall.rate[0]))
     solved = Solved.of(numbers.size, result.method, found)
     if case.request.detail:
         if lost is not None:
             lost = _with_rest(lost, float(short.rate[0]))
-        solved.notes = {row: {"breakdown": _breakdown(case, result, lost, row)} for row in range(numbers.size)}
+        solved.notes = {row: {"breakdown": _breakdown(case, result, lost, paid, row)} for row in range(numbers.size)}
     return solved
 
 
@@ -65,12 +113,18 @@ def _without_output(case: Case, solved: Solved) -> Solved:
     return replace(solved, metrics={name: it for name, it in solved.metrics.items() if name not in lacking})
 
 
-def _breakdown(case: Case, result: LongRun, lost: metrics.Accounts | None, row: int) -> list[dict[str, Any]]:
+def _breakdown(
+    case: Case, result: LongRun, lost: metrics.Accounts | None, paid: metrics.Accounts | None, row: int
+) -> list[dict[str, Any]]:
     def own(columns: dict[Account, Array]) -> metrics.Accounts:
         return {account: float(column[row % len(column)]) for account, column in columns.items()}
 
     downtime = _with_rest(own(result.downtime or {}), float(result.down[row % len(result.down)]))
-    rows = breakdown(case.model, case.numbers.take(np.array([row])), own(result.work), downtime, lost or {})
+    numbers, work = case.numbers.take(np.array([row])), own(result.work)
+    costs = None
+    if paid is not None:
+        costs = metrics.costs(case.model, numbers, work, downtime, dict.fromkeys(lost or (), 0.0) | paid)
+    rows = breakdown(case.model, numbers, work, downtime, lost or {}, costs=costs)
     if lost is None:
         return [{key: value for key, value in item.items() if key != "shortfall_rate"} for item in rows]
     return rows
@@ -140,11 +194,13 @@ def _by_year(case: Case) -> Solved:
     """Notes the mean totals up to the end of each year."""
     years = year_ends(case.end, case.request.year)
     period = replace(Period(years), stops=False, chance=False)
-    course, short = _followed(case, period, "total_cost" in metrics.needing_output(case.model, case.numbers))
+    needing = set(metrics.needing_output(case.model, case.numbers)).difference(_following(case))
+    course, short = _followed(case, period, "total_cost" in needing)
     assert course.spent
     costs = metrics.cost(case.model, case.numbers, course.work, course.spent[1], short, years[:, None])
     solved = Solved.of(case.numbers.size, course.method, {})
-    _note(solved, "year_ends", {"total_cost": costs, "total_downtime": course.spent[1]})
+    means = {"total_cost": costs, "total_downtime": course.spent[1]}
+    _note(solved, "year_ends", {name: mean for name, mean in means.items() if name not in _following(case)})
     return solved
 
 
@@ -169,6 +225,38 @@ def _time_to_stop(case: Case) -> Solved:
     return Solved.of(case.numbers.size, method, {"mttf": mean})
 
 
+def _following(case: Case) -> tuple[str, ...]:
+    return metrics.following_cycles(case.model, case.form, case.numbers)
+
+
+def _over_time_with_cycles(case: Case) -> Solved:
+    raise NotExact("its demand or a price follows a cycle (cycle), which is solved exactly only in the long run")
+
+
+def _apart_from(following: tuple[str, ...], answer: Callable[[Case], Solved], case: Case) -> Solved:
+    """The answer without these metrics, and without a breakdown that holds one."""
+    solved = answer(case)
+    for note in solved.notes.values():
+        if any(name in row for row in note.get("breakdown", ()) for name in following):
+            del note["breakdown"]
+    return replace(solved, metrics={name: it for name, it in solved.metrics.items() if name not in following})
+
+
+def _beside_cycles(case: Case, usual: list[Question]) -> list[Question]:
+    """What follows a cycle is asked for first. If that is refused, the other metrics may still be exact."""
+    following, needing = _following(case), metrics.needing_output(case.model, case.numbers)
+    lasting = [name for name in metrics.LONG_RUN if name in following]
+    found = [
+        Question(tuple(name for name in lasting if name in needing), _long_run_with_cycles),
+        Question(tuple(name for name in lasting if name not in needing), partial(_long_run, cycles=True)),
+        Question(tuple(name for name in following if name not in lasting), _over_time_with_cycles),
+    ]
+    for names, answer in usual:
+        others = tuple(name for name in names if name not in following)
+        found.append(Question(others, partial(_apart_from, following, answer)))
+    return found
+
+
 def questions(case: Case) -> list[Question]:
     """In the order asked. The output and the stops bring other metrics with them, which can often be had without."""
     needing = metrics.needing_output(case.model, case.numbers)
@@ -176,7 +264,7 @@ def questions(case: Case) -> list[Question]:
     def of(names: tuple[str, ...], output: bool) -> tuple[str, ...]:
         return tuple(name for name in names if (name in needing) == output)
 
-    return [
+    usual = [
         Question(of(metrics.LONG_RUN, output=True), _long_run_with_output),
         Question(of(metrics.LONG_RUN, output=False), _long_run),
         Question((metrics.LIFE_CYCLE,), _life_cycle),
@@ -186,6 +274,9 @@ def questions(case: Case) -> list[Question]:
         Question(("reliability",), _reliability),
         Question(("mttf",), _time_to_stop),
     ]
+    if _following(case):
+        return _beside_cycles(case, usual)
+    return usual
 
 
 BY_YEAR = Question((), _by_year)

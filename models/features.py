@@ -103,6 +103,7 @@ DOWNTIME_COST = Feature("downtime_cost", "has a price on downtime")
 WAGES = Feature("crews.cost_rate", "pays wages")
 LIFE_CYCLE = Feature("life_cycle", "has a life")
 DISCOUNT = Feature("life_cycle.discount_rate", "discounts its costs")
+CYCLES = Feature("cycle", "has a demand or a price that follows a cycle")
 
 Features = frozenset[Feature]
 

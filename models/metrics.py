@@ -6,7 +6,7 @@ from . import features as f
 from . import output
 from .discounting import annuity
 from .numbers import ZERO, Array, Numbers, Slot
-from .plant import Account, Model
+from .plant import Account, Diagram, Model, Plant
 
 MEAN_PRODUCTION = "mean_production_availability"
 #: Of the long run, in a model that has output.
@@ -21,6 +21,7 @@ CHANCES = (
     MEAN_PRODUCTION,
 )
 LIFE_CYCLE = "life_cycle_cost"
+COSTS = ("cost_rate", "total_cost", LIFE_CYCLE)
 #: Over the period, which is the horizon, or failing that the life.
 TOTALS = ("mean_availability", "total_cost", "total_downtime", MEAN_PRODUCTION)
 COURSE = ("point_availability", *TOTALS, "stops")
@@ -29,8 +30,8 @@ HORIZON = (*COURSE, "reliability", "mttf")
 DRIFT = "drift_time"
 #: Attributes had these names before metrics did, so an attribute may take their place.
 YIELDING = ("total_downtime", "stops", *OUTPUT, MEAN_PRODUCTION)
-#: The money and the demand that are worked out here from an exact method's results.
-SUPPORTS = frozenset({f.DOWNTIME_COST, f.WAGES, f.LIFE_CYCLE, f.DISCOUNT, f.DEMAND, f.SHORTFALL_COST})
+#: The money and the demand that are worked out here from an exact method's results. `exact.py` sees to cycles.
+SUPPORTS = frozenset({f.DOWNTIME_COST, f.WAGES, f.LIFE_CYCLE, f.DISCOUNT, f.DEMAND, f.SHORTFALL_COST, f.CYCLES})
 
 #: An amount for each account.
 Accounts = dict[Account, float]
@@ -64,8 +65,19 @@ def tells_output(model: Model) -> bool:
 
 def needing_output(model: Model, numbers: Numbers) -> tuple[str, ...]:
     """The metrics that cannot be had without the plant's output."""
-    costs = ("cost_rate", "total_cost", LIFE_CYCLE) if numbers[model.shortfall_cost].any() else ()
+    costs = COSTS if numbers[model.shortfall_cost].any() else ()
     return (*OUTPUT, MEAN_PRODUCTION, *costs) if model.has_output else ()
+
+
+def following_cycles(model: Model, form: Plant | Diagram, numbers: Numbers) -> tuple[str, ...]:
+    """The metrics that a cycle bears on. `form` is the model's, simplified."""
+    if not model.cycles:
+        return ()
+    found = needing_output(model, numbers) if model.demand in model.cycle_of else ()
+    prices = model.cycle_of.keys() & {model.downtime_cost, model.shortfall_cost, *form.survey.slots}
+    if any(numbers[model.cycle_of[slot].slot].any() for slot in prices):
+        return (*found, *COSTS)
+    return found
 
 
 def names(model: Model, horizon: bool) -> list[str]:
@@ -115,7 +127,7 @@ def totals(
         "total_downtime": time_down,
     }
     if model.has_output:
-        found[MEAN_PRODUCTION] = output.share_met(short / end, output.demand(model, numbers))
+        found[MEAN_PRODUCTION] = output.share_met(short / end, output.demand_until(model, numbers, end))
     return found
 
 

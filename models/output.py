@@ -4,6 +4,7 @@ from functools import reduce
 
 import numpy as np
 
+from .cycles import mean_until
 from .errors import ModelError
 from .max_flow import max_flow
 from .numbers import Array, Flags, Numbers, Slot
@@ -72,13 +73,20 @@ def when_new(node: Block | Component, numbers: Numbers) -> tuple[Flags, Array]:
 
 
 def demand(model: Model, numbers: Numbers) -> Array:
-    """Of a model that has output. It is zero only by default, for a plant that can deliver nothing."""
+    """Of a model that has output; of a cycle, its mean. It is zero only by default, for a plant that has no flow."""
     if model.demand is not None:
         return numbers[model.demand]
     flow = new_flow(model.form, numbers)
     if not np.isfinite(flow).all():
         raise ModelError(NO_DEMAND)
     return flow
+
+
+def demand_until(model: Model, numbers: Numbers, end: float) -> Array:
+    """Its mean from time 0 to the end."""
+    if cycle := model.cycle_of.get(model.demand):
+        return mean_until(cycle, numbers, end)
+    return demand(model, numbers)
 
 
 def share_met(shortfall: Array, wanted: Array) -> Array:

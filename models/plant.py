@@ -542,6 +542,20 @@ class Diagram(Surveyed):
 
 
 @dataclass(frozen=True, eq=False)
+class Cycle:
+    """A number that changes in equal steps, and repeats after its `period`. Its own `slot` holds its mean.
+
+    No other number has that slot. The values are `fixed`, but for the steps that are `varied`: each of those has a
+    slot, and zero among the fixed. So a year of hourly values adds nothing to a candidate's numbers.
+    """
+
+    slot: Annotated[Slot, Amount(f.CYCLES)]
+    period: Annotated[Slot, Amount(f.CYCLES)]
+    fixed: Annotated[tuple[float, ...], Setting(f.CYCLES, ())]
+    varied: Annotated[tuple[tuple[int, Slot], ...], Setting(f.CYCLES, ())] = ()
+
+
+@dataclass(frozen=True, eq=False)
 class Model(Surveyed):
     """A plant or a diagram, and the money that does not change how it behaves.
 
@@ -556,6 +570,11 @@ class Model(Surveyed):
     decay: Annotated[Slot, Amount(f.DISCOUNT)] = ZERO
     demand: Annotated[Slot | None, Amount(f.DEMAND, None)] = None
     shortfall_cost: Annotated[Slot, Amount(f.SHORTFALL_COST)] = ZERO
+    cycles: Annotated[tuple[Cycle, ...], Pieces(f.CYCLES)] = ()
+
+    @cached_property
+    def cycle_of(self) -> dict[Slot | None, Cycle]:
+        return {cycle.slot: cycle for cycle in self.cycles}
 
     @cached_property
     def has_output(self) -> bool:

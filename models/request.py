@@ -171,11 +171,15 @@ def breakdown(
     downtime: metrics.Accounts,
     shortfall: metrics.Accounts,
     errors: dict[str, metrics.Accounts] | None = None,
+    costs: metrics.Accounts | None = None,
 ) -> list[dict[str, Any]]:
-    """One candidate's unavailability, cost rate and lost output by part, mode and cause. `errors` are by metric."""
+    """One candidate's unavailability, cost rate and lost output by part, mode and cause. `errors` are by metric.
+
+    The whole `costs` must be given where they do not follow from the mean prices.
+    """
     owners = model.form.owners if isinstance(model.form, Plant) else {}
     rows = []
-    for account, cost in metrics.costs(model, numbers, work, downtime, shortfall).items():
+    for account, cost in (costs or metrics.costs(model, numbers, work, downtime, shortfall)).items():
         row: dict[str, Any] = {"part": account[0]}
         if account[0] in owners:
             row["part"], row["mode"] = owners[account[0]]

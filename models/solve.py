@@ -85,13 +85,16 @@ def _add_spread(case: Case, solved: Solved) -> None:
 
 
 def _wanted(case: Case) -> list[str]:
-    """The long-run metrics come as one, since all cost the same as any. But the output costs more."""
+    """The long-run metrics come as one, since all cost the same as any. But output and cycles may cost more."""
     request = case.request
     names = [*metrics.solved_for(case.model, bool(case.horizon)), *(luck.name for luck in request.luck if case.end)]
     names = [name for name in names if name not in case.model.attributes]
     long_run = [name for name in names if name in metrics.LONG_RUN]
     of_output = [name for name in long_run if name in metrics.needing_output(case.model, case.numbers)]
     brought_by = dict.fromkeys(long_run, long_run) | dict.fromkeys(of_output, of_output)
+    following = metrics.following_cycles(case.model, case.form, case.numbers)
+    for name in set(following).intersection(long_run):
+        brought_by[name] = [other for other in brought_by[name] if other in following]
     return [name for name in names if request.wants(*brought_by.get(name, [name]))]
 
 

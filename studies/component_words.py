@@ -1,9 +1,10 @@
 """One component in words: its modes, stages, plans and repairs."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
+from ..models.cycles import steps_of
 from ..models.distributions import FAMILIES
 from ..models.numbers import ONE, ZERO, Numbers
 from ..models.plant import (
@@ -20,6 +21,7 @@ from ..models.plant import (
     own_name,
 )
 from ..models.values import NONE, YES, Choice, Time, chance_of
+from .cycle_words import cycle_words
 from .phrases import amount, listed, percent, share
 from .reading.source import Source
 
@@ -59,7 +61,13 @@ class ComponentWords:
     def _cost(self, slot: int, per: str = "") -> str:
         if not self._number(slot):
             return ""
-        return f", costs {self._words.money(self._number(slot))}{per}"
+        return f", costs {self._words.money(self._number(slot))}{per}{self._cycle(slot, self._words.money)}"
+
+    def _cycle(self, slot: int, tell: Callable[[float], str]) -> str:
+        """What follows a number, if it is the mean of a cycle."""
+        if steps := steps_of(self._model, slot, self._numbers):
+            return cycle_words(steps, self._binding.reader.origins.get(slot), self._words, tell)
+        return ""
 
     def _choice(self, choice: Choice, names: list[str]) -> str:
         options = []

@@ -25,6 +25,7 @@ from ..models.solvers.chain import Chain, diagram_chain
 from ..models.solvers.statespace import small_chain
 from .cautions import in_step, lost_dates, odd_life, slips
 from .component_words import ComponentWords
+from .cycle_words import cycle_cautions
 from .phrases import amount, listed, share
 from .register_words import component_lines, member_list
 
@@ -47,7 +48,8 @@ class Description(ComponentWords):
         else:
             lines = list(self._plant(model.form))
         if price := self._number(model.downtime_cost):
-            lines.append(f"Downtime costs {self._words.money(price)} per {self._unit}.")
+            cycle = self._cycle(model.downtime_cost, self._words.money)
+            lines.append(f"Downtime costs {self._words.money(price)} per {self._unit}{cycle}.")
         if model.has_output:
             lines.append(self._demand())
         for name, slot in model.wages:
@@ -66,11 +68,12 @@ class Description(ComponentWords):
         if model.demand is None:
             text = f"The demand is the flow with everything new, {self._flow(new)}."
         else:
-            text = f"The demand is {self._flow(self._number(model.demand))}."
+            text = f"The demand is {self._flow(self._number(model.demand))}{self._cycle(model.demand, amount)}."
             if math.isfinite(new):
                 text += f" With everything new the flow is {amount(new)}."
         if price := self._number(model.shortfall_cost):
-            text += f" Each unit not met costs {self._words.money(price)}."
+            cycle = self._cycle(model.shortfall_cost, self._words.money)
+            text += f" Each unit not met costs {self._words.money(price)}{cycle}."
         return text
 
     def _discount(self) -> str:
@@ -83,6 +86,7 @@ class Description(ComponentWords):
         drift = in_step(self._model.form, self._numbers, self._words, horizon=horizon or self._model.life is not None)
         form = self._model.form
         found = [*slips(form), *lost_dates(form, self._numbers), *odd_life(self._binding, self._words)]
+        found += cycle_cautions(self._binding)
         return [message for _, message in (*found, *filter(None, [drift]))]
 
     def _diagram(self, diagram: Diagram) -> Iterator[str]:
@@ -134,7 +138,8 @@ class Description(ComponentWords):
         yield from (self._common_cause(plant, cause) for cause in plant.common_causes)
         yield from map(self._shutdown, plant.shutdowns)
         if cost := self._number(plant.setup_cost):
-            yield f"Each moment at which work is ordered costs {self._words.money(cost)} to set up."
+            cycle = self._cycle(plant.setup_cost, self._words.money)
+            yield f"Each moment at which work is ordered costs {self._words.money(cost)} to set up{cycle}."
         if not plant.lone and plant.wear_while_down:
             yield "Units go on wearing during a stop."
         elif not plant.lone:

@@ -24,7 +24,7 @@ FLOORS = [
     "studies.phrases studies.wording",
     "studies.records",
     "studies.reading",
-    "studies.cautions studies.component_words studies.describe studies.register_words",
+    "studies.cautions studies.component_words studies.cycle_words studies.describe studies.register_words",
     "studies.results",
     "studies.evaluation",
     "studies.kinds",

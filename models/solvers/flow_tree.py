@@ -15,6 +15,7 @@ from ..plant import Account, Block, Component, Diagram, Plant
 from . import flows
 from .flows import Flow, TooWide, columns_of
 from .joint_flows import listed
+from .load_duration import LoadDuration
 from .parts import Part
 
 Result = TypeVar("Result")
@@ -146,16 +147,16 @@ def in_pieces(size: int, work: Callable[[slice], Result]) -> Iterator[Result]:
         start += width
 
 
-def shortfall(tree: Tree, demand: Array, size: int) -> Shortfall:
-    """For a batch of this size."""
+def shortfall(tree: Tree, demand: Array, size: int, load: LoadDuration | None = None) -> Shortfall:
+    """For a batch of this size. With a `load`, the demand is its peak."""
 
     def of_piece(rows: slice) -> Array:
         wanted = columns_of(demand, rows)
         per_unit = flows.grains_per_unit(wanted)
         levels, chances = _flow(tree, rows, per_unit, float((wanted * per_unit).max()))
         flows.require_room(len(levels), len(wanted))
-        lacking = lack_at(levels, wanted * per_unit)
-        found = np.array([(chances * lacking).sum(axis=0) / per_unit, (chances * (lacking > 0)).sum(axis=0)])
+        lacking, short = mean_lack(levels, wanted, per_unit, load)
+        found = np.array([(chances * lacking).sum(axis=0) / per_unit, (chances * short).sum(axis=0)])
         return np.broadcast_to(found, (2, len(range(size)[rows])))
 
     return Shortfall(*np.concatenate(list(in_pieces(size, of_piece)), axis=1))
@@ -165,6 +166,15 @@ def lack_at(levels: Array, demand: Array) -> Array:
     """The demand not met at each level. Both are in grains."""
     is_short = (levels < demand * (1 - ROUNDING) - _SLACK) & (demand > 0)
     return np.where(is_short, demand - levels, 0.0)
+
+
+def mean_lack(levels: Array, demand: Array, per_unit: Array, load: LoadDuration | None) -> tuple[Array, Array]:
+    """At each level: the mean demand not met, both in grains, and the share of the time with any."""
+    if load is None:
+        lacking = lack_at(levels, demand * per_unit)
+        return lacking, (lacking > 0).astype(float)
+    lacking, short = load.lack(levels / per_unit, float(ROUNDING * demand[0] + _SLACK / per_unit[0]))
+    return lacking * per_unit, short
 
 
 def _flow(tree: Tree, rows: slice, per_unit: Array, ceiling: float) -> Flow:

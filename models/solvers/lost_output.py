@@ -17,9 +17,10 @@ from ..output import when_new
 from ..plant import DESIGN, Account
 from . import flows
 from .block_flows import passed_down
-from .flow_tree import Branch, Leaf, Tree, in_pieces, lack_at
+from .flow_tree import Branch, Leaf, Tree, in_pieces, lack_at, mean_lack
 from .flows import Adder, Flow, Tally
 from .joint_flows import listed
+from .load_duration import LoadDuration
 from .quadrature import nodes_between
 
 _ORDER = 12
@@ -39,16 +40,17 @@ class _Traced(NamedTuple):
 _Members = list[tuple[_Traced, Array]]
 
 
-def lost_output(tree: Tree, numbers: Numbers, demand: Array, new: Array, weights: Array) -> dict[Account, float]:
-    """`new` is the plant's flow when new, and `weights` those of the columns."""
+def lost_output(
+    tree: Tree, numbers: Numbers, demand: Array, new: Array, weights: Array, load: LoadDuration | None = None
+) -> dict[Account, float]:
+    """`new` is the plant's flow when new, and `weights` those of the columns. A `load` peaks at `demand`."""
     per_unit = flows.grains_per_unit(demand)
-    wanted = demand * per_unit
-    by_design = lack_at(flows.in_grains(new, per_unit), wanted)
+    by_design, _ = mean_lack(flows.in_grains(new, per_unit), demand, per_unit, load)
 
     def of_piece(columns: slice) -> dict[Account, float]:
         tracer = _Tracer(numbers, float(demand[0]), per_unit, columns, len(weights), defaultdict(float))
         (levels, chances), pass_on = tracer.traced(tree)
-        lacking = lack_at(levels, wanted)
+        lacking, _ = mean_lack(levels, demand, per_unit, load)
         weighted = chances * weights[columns] / per_unit
         tracer.found[DESIGN] = float((weighted * np.minimum(lacking, by_design)).sum())
         pass_on(weighted * np.maximum(lacking - by_design, 0))

@@ -13,8 +13,10 @@ from ..output import new_flow
 from ..plant import SAME, Account, Diagram, Plant
 from . import combine, periodic, steady
 from .batches import only_for_some
+from .beats import BOUNDED
 from .dispatch import dispatch, tested_units
 from .flow_tree import FLOWING, Bounds, Branch, Leaf, Shortfall, Tree, bounds_of, shortfall
+from .load_duration import LoadDuration
 from .lost_output import lost_output
 from .outcome import NO, LongRun
 from .parts import Part, divide
@@ -23,8 +25,6 @@ from .starts import forgotten
 from .whole_flows import of_one_level
 
 _ONE_COLUMN = np.ones(1)
-#: The lives that may rule out a failure before planned work.
-_BOUNDED = ("uniform", "triangular")
 
 
 class Output(NamedTuple):
@@ -41,16 +41,24 @@ class _Solved(NamedTuple):
 
 
 def long_run(
-    form: Plant | Diagram, numbers: Numbers, demand: Array, detail: bool, plain: Callable[[], LongRun]
+    form: Plant | Diagram,
+    numbers: Numbers,
+    demand: Array,
+    detail: bool,
+    plain: Callable[[], LongRun],
+    load: LoadDuration | None = None,
 ) -> Output:
-    """`detail` is for one candidate, and shares out its losses. `plain` gives the long run without the output."""
+    """`detail` is for one candidate, and shares out its losses. `plain` gives the long run without the output.
+
+    A `load` is the same for all candidates, and has `demand` as its peak. It holds only for a plant that keeps no beat.
+    """
     form.require_within(FLOWING)
     if detail:
         try:
-            return _found(form, _Builder(numbers, demand, detail, blames=True), plain)
+            return _found(form, _Builder(numbers, demand, detail, load, blames=True), plain)
         except NotExact:
             pass
-    return _found(form, _Builder(numbers, demand, detail), plain)
+    return _found(form, _Builder(numbers, demand, detail, load), plain)
 
 
 def _found(form: Plant | Diagram, builder: "_Builder", plain: Callable[[], LongRun]) -> Output:
@@ -63,12 +71,14 @@ def _found(form: Plant | Diagram, builder: "_Builder", plain: Callable[[], LongR
         result = plain()
         tree: Tree = of_one_level(result, bounds.most)
         short = bounds.shortfall(demand, result.up, result.down)
+        if builder.load:
+            short = shortfall(tree, demand, numbers.size, builder.load)
         return Output(result, short, builder.lost(form, tree, weights))
     with only_for_some(any(len(column) > 1 for column in (demand, *bounds))):
         if isinstance(form, Plant) and tested_units(divide(form)):
             return Output(plain(), *_with_proof_tests(form, builder))
         result, tree = builder.whole(form) if isinstance(form, Diagram) else builder.part(divide(form))
-        return Output(result, shortfall(tree, demand, numbers.size), builder.lost(form, tree, weights))
+        return Output(result, shortfall(tree, demand, numbers.size, builder.load), builder.lost(form, tree, weights))
 
 
 def _with_proof_tests(plant: Plant, builder: "_Builder") -> tuple[Shortfall, dict[Account, float]]:
@@ -101,6 +111,7 @@ class _Builder:
     numbers: Numbers
     demand: Array
     detail: bool
+    load: LoadDuration | None
     blames: bool = False
     phased: dict[Part, LongRun] = field(default_factory=dict)
 
@@ -111,7 +122,7 @@ class _Builder:
     def lost(self, form: Plant | Diagram, tree: Tree, weights: Array) -> dict[Account, float]:
         if not self.blames:
             return {}
-        return lost_output(tree, self.numbers, self.demand, new_flow(form, self.numbers), weights)
+        return lost_output(tree, self.numbers, self.demand, new_flow(form, self.numbers), weights, self.load)
 
     def part(self, part: Part) -> _Solved:
         if part in self.phased:
@@ -193,7 +204,7 @@ def _is_clockwork(plant: Plant) -> bool:
             planned = bool(unit.planned or component.planned)
             if any(wear and wear.fixed for wear in wears):
                 return True
-            if planned and not all(wear and wear.family not in _BOUNDED for wear in wears):
+            if planned and not all(wear and wear.family not in BOUNDED for wear in wears):
                 return True
             if planned and any(repair.to == SAME for repair in unit.used_repairs):
                 return True

@@ -11,6 +11,7 @@ from ...models.methods import FAILED
 from ...models.plant import Plant
 from ...models.request import Request
 from ..cautions import Caution, in_step, lost_dates, odd_life, slips
+from ..cycle_words import cycle_cautions
 from ..evaluation.evaluator import Evaluator
 from ..evaluation.points import Points
 from ..phrases import amount, listed, listed_in_full
@@ -127,6 +128,8 @@ class Findings:
         binding = self.evaluator.bind()
         self._caution_of_period()
         self._warn_of_moving_demand()
+        for caution in cycle_cautions(binding):
+            self.warn(*caution)
         if not isinstance(form := binding.model.form, Plant) or not len(self.rows):
             return
         for caution in (*slips(form), *lost_dates(form, binding.numbers({}, 1)[0])):

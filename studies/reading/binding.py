@@ -189,15 +189,15 @@ def bind(model: Node, horizon: Node | None, reader: SlotReader) -> Binding:
     else:
         fields = reader.fields(model, "plant")
         form = plants.plant(model, fields)
-    price = reader.slot(fields.get("downtime_cost"), q.COST_RATE)
+    price = reader.slot(fields.get("downtime_cost"), q.DOWNTIME_COST)
     life, decay = _life_cycle(reader, fields.get("life_cycle"))
     until = ZERO
     if not reader.is_off(horizon):
         until = reader.slot(horizon, q.SPAN)
-    demand = reader.optional(fields.get("demand"), q.POSITIVE_RATE)
+    demand = reader.optional(fields.get("demand"), q.DEMAND)
     shortfall_cost = reader.slot(fields.get("shortfall_cost"), q.COST)
     touches = plants.touches | {name: {EVERYTHING} for name in reader.used}
-    found = Model(form, price, tuple(plants.wages), life, decay, demand, shortfall_cost)
+    found = Model(form, price, tuple(plants.wages), life, decay, demand, shortfall_cost, tuple(reader.cycles))
     return Binding(found, until, reader, touches, model, plants.types)
 
 

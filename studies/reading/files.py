@@ -11,6 +11,7 @@ from ..errors import InputError, Mistake
 from ..records.register import RegisterTable
 from ..units import HOURS, USAGE
 from . import limits
+from .cycle_files import CycleFiles
 from .derived import Function
 from .documents import read_document
 from .effort import check_effort
@@ -57,8 +58,11 @@ def read_file(
     fits: Mapping[str, "Fit"] | None = None,
     functions: Mapping[str, Function] | None = None,
     table: RegisterTable | None = None,
+    cycle_files: CycleFiles | None = None,
 ) -> StudyFile:
-    """`questions` says how to read each kind of study. Given `fits` and any register's `table`, no file is opened."""
+    """`questions` says how to read each kind of study. Given `fits`, `cycle_files` and any register's `table`, no file
+    is opened.
+    """
     reader = Reader(Parameters({}, None, mistakes), mistakes)
     if not isinstance(root.value, dict) or not root.value:
         raise InputError(root.mistake('this is not a study file, which has keys such as "model" and "studies".'))
@@ -97,6 +101,7 @@ def read_file(
     parameters |= of_rows
     source = Source(unit, hours, parameters | fitted, model, found, settled=settled, functions=functions or {})
     source.currency, source.labels, source.register = currency, labels, register
+    source.cycle_files = cycle_files or CycleFiles(home.resolve().as_posix())
     if fitted:
         reader.parameters = Parameters(source.parameters, hours, [])
     written = reader.entries(fields.get("studies"), "studies by name")
@@ -126,6 +131,7 @@ def read_file(
     document: dict[str, Any] = {"name": name} | root.holding(parts).plain()
     if register_keys and model:
         document["model"] = model.holding(reader.map_in(model)).plain() | {"register": register_keys}
+    source.cycle_files.make_absolute([document.get("model"), document.get("parameters")])
     if data and fits is None:
         for entry in document["data"].values():
             for table in (entry, entry.get("assets")):

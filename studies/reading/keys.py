@@ -53,10 +53,10 @@ _MODE = {
     "idle_wear": Key("number", "The share of its running speed at which it ages on standby. Default: 0."),
     "start_failure": Key("number", "The chance that it fails when it is called from standby. Default: 0."),
 }
-_OUTPUT = _numbers(
-    demand="The output wanted, per unit of time. Default: the flow with everything new.",
-    shortfall_cost="The cost of each unit of demand that is not met.",
-)
+_OUTPUT = {
+    "demand": Key("cyclic", "The output wanted, per unit of time. Default: the flow with everything new."),
+    "shortfall_cost": Key("cyclic", "The cost of each unit of demand that is not met."),
+}
 _RANGE = _BOUNDS | {
     "log": Key("flag", "Spread the values by ratio, not by difference."),
     "step": Key("number", "Take only whole steps of this size from min."),
@@ -118,7 +118,7 @@ SECTIONS: dict[str, dict[str, Key]] = {
         "structure": Key("block", "How the components connect. Default: all in series."),
         "crews": Key("*crew", "Who repairs them. A component that no crew serves never waits."),
         "while_down": Key("while_down", "What goes on while the system is down."),
-        "downtime_cost": Key("number", "Cost per unit of time that the system is down."),
+        "downtime_cost": Key("cyclic", "Cost per unit of time that the system is down."),
         "clocks": word_key(
             "keep is physical; restart makes every clock start afresh at each event.", "keep", "restart"
         ),
@@ -128,7 +128,7 @@ SECTIONS: dict[str, dict[str, Key]] = {
         "shutdowns": Key("*shutdown", "Stops of the whole plant on calendar dates, by name."),
         "spares": Key("*spare", "The stores of spare parts that repairs use, by name."),
         "common_causes": Key("*common_cause?", "What fails several components at once, by name."),
-        "setup_cost": Key("number", "Paid once at each moment at which any repair or inspection is ordered."),
+        "setup_cost": Key("cyclic", "Paid once at each moment at which any repair or inspection is ordered."),
         **_OUTPUT,
     },
     "component": {
@@ -147,9 +147,13 @@ SECTIONS: dict[str, dict[str, Key]] = {
         "stage": Key("choice", "The stage that it is known to be in, or a map of stages to probabilities."),
         "age": Key("number", "How long it has run in that stage. Default: 0."),
     },
+    "cycle": {
+        "cycle": Key("steps", "The values, in equal steps from time 0: a list, or {file, column}."),
+        "period": Key("number", "The time after which they repeat, such as 1 week."),
+    },
     "repair": {
         "takes": Key("time", "How long it takes. Default: 0."),
-        "cost": Key("number", "Charged when the repair is ordered."),
+        "cost": Key("cyclic", "Charged when the repair is ordered."),
         "to": Key("text", "new (default), a stage, or same: stage and age are kept."),
         "age": Key("number", "With to: same, the age is multiplied by this."),
         "renews": Key("[text]", "all, or a list of the modes that it makes new too."),
@@ -171,7 +175,7 @@ SECTIONS: dict[str, dict[str, Key]] = {
         "takes": Key("time", "How long the whole plant is down. Default: 0."),
         "work": Key("*job", "For each component or type, the repair that is done in it."),
         "first": Key("number", "The first date. Default: one interval."),
-        "cost": Key("number", "Charged when it begins."),
+        "cost": Key("cyclic", "Charged when it begins."),
     },
     "common_cause": {
         "members": Key("[text]", "The components, types, groups or modes that it fails together."),
@@ -189,7 +193,7 @@ SECTIONS: dict[str, dict[str, Key]] = {
         "takes": Key("time", "How long it takes. Default: 0."),
         "then": Key("choice", "The repair that follows, or none (default)."),
         "online": Key("flag", "Whether the component goes on running meanwhile."),
-        "cost": Key("number", "The cost of each inspection."),
+        "cost": Key("cyclic", "The cost of each inspection."),
         "schedule": word_key("Count from the last inspection or repair, or keep to dates.", "relative", "calendar"),
         "first": Key("number", "On a calendar: the time of the first inspection. Default: every."),
         "finds": Key("choice", "The chance of seeing the true stage (default 1); on a stage, or the stages seen."),
@@ -230,7 +234,7 @@ SECTIONS: dict[str, dict[str, Key]] = {
         "lead_time": Key("time", "The time from an order to its arrival."),
         "reorder_at": Key("number", "Order when the shelf and those on order, less the repairs waiting, fall to this."),
         "order_size": Key("number", "The spares in one order. Default: 1."),
-        "order_cost": Key("number", "Paid when an order is placed, whatever its size."),
+        "order_cost": Key("cyclic", "Paid when an order is placed, whatever its size."),
         "holding_cost": Key("number", "The cost of each spare on the shelf, per unit of time."),
     },
     "while_down": {
@@ -245,7 +249,7 @@ SECTIONS: dict[str, dict[str, Key]] = {
         "states": Key("*state", "The states of the plant."),
         "transitions": Key("[transition]", "Those leaving a state race; their clocks start on entry."),
         "start": Key("text", "The state at time zero. Default: the first."),
-        "downtime_cost": Key("number", "Cost per unit of time in a state that is not up."),
+        "downtime_cost": Key("cyclic", "Cost per unit of time in a state that is not up."),
         "life_cycle": Key("life_cycle", "The life over which studies are told. Adds life_cycle_cost."),
         **_OUTPUT,
     },
@@ -258,7 +262,7 @@ SECTIONS: dict[str, dict[str, Key]] = {
         "from": Key("text", "The state it leaves."),
         "to": Key("choice", "The state it enters, or a map of states to probabilities."),
         "after": Key("time", "The time from entering the state."),
-        "cost": Key("number", "Charged each time it is taken."),
+        "cost": Key("cyclic", "Charged each time it is taken."),
     },
     "study": _STUDY,
     "search": _SEARCH,

@@ -13,7 +13,7 @@ LARGEST = 1e100
 
 
 class Quantity(NamedTuple):
-    """`power` is its power of time. A `joint` rule ties several numbers together."""
+    """`power` is its power of time. A `joint` rule ties several numbers together. A `cyclic` one may follow a cycle."""
 
     rule: str
     test: Callable[[Array], Flags]
@@ -21,6 +21,7 @@ class Quantity(NamedTuple):
     whole: bool = False
     joint: bool = False
     money: bool = False
+    cyclic: bool = False
 
     def allows(self, values: Array) -> Flags:
         allowed = self.test(values) & (np.abs(values) <= LARGEST)
@@ -59,11 +60,13 @@ AMOUNT = Quantity("cannot be negative, but is {}. Use zero or more.", lambda x: 
 POSITIVE = Quantity("must be above zero, but is {}.", lambda x: x >= 1 / LARGEST)
 DURATION = AMOUNT._replace(power=1)
 RATE = AMOUNT._replace(power=-1)
-COST = AMOUNT._replace(money=True)
+COST = AMOUNT._replace(money=True, cyclic=True)
 COST_RATE = RATE._replace(money=True)
 PRICE = ANY._replace(money=True)
 SPAN = POSITIVE._replace(power=1)
 POSITIVE_RATE = POSITIVE._replace(power=-1)
+DOWNTIME_COST = COST_RATE._replace(cyclic=True)
+DEMAND = POSITIVE_RATE._replace(cyclic=True)
 SHAPE = between(0.01, 10_000)
 SIGMA = between(1e-6, 20)
 MU = between(-200, 200)

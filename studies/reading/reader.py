@@ -19,6 +19,7 @@ from .quantities import Quantity
 #: What stands in for a number whose fault has been reported.
 UNKNOWN = number(float("nan"))
 _NUMERAL = re.compile(r"[0-9]+(\.[0-9]*)?([eE][0-9]+)?")
+_WHAT_MAY_CYCLE = "Only demand, downtime_cost, shortfall_cost, cost, order_cost and setup_cost can follow a cycle."
 _TITLES = {
     "file": "at the top of the file",
     "plant": "under model",
@@ -69,6 +70,11 @@ class Reader:
     def is_parameter(node: Node | None) -> bool:
         return node is not None and isinstance(node.value, str) and node.value.startswith("$")
 
+    @staticmethod
+    def is_cycle(node: Node) -> bool:
+        """Whether a resolved value is meant as one, though a key may be missing or misspelt."""
+        return isinstance(node.value, dict) and ("cycle" in node.value or "period" in node.value)
+
     def prose(self, node: Node | None) -> str:
         """Text in which a dollar sign is just that, unless the whole is a parameter."""
         if node is None:
@@ -83,6 +89,9 @@ class Reader:
         return str(node.value)
 
     def expected(self, node: Node, what: str) -> None:
+        if self.is_cycle(node):
+            self.fail(node, f"expected {what}. {_WHAT_MAY_CYCLE}")
+            return
         self.fail(node, f"expected {what}, not {node.shown()}.")
 
     def resolve(self, node: Node, numbers: bool = False) -> Node:

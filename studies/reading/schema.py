@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from ..records.keys import DATA_SCHEMA, REGISTER_SCHEMA
+from ..records.keys import CYCLE_FILE_SCHEMA, DATA_SCHEMA, REGISTER_SCHEMA
 from .keys import SECTIONS, Key
 from .study_reader import Question
 
@@ -63,6 +63,8 @@ def schema(questions: Mapping[str, Question]) -> _Schema:
         "any": {},
         "text": _NAME,
         "number": _NAME,
+        "cyclic": _or(_NAME, _ref("cycle")),
+        "steps": _or({"type": "array", "minItems": 1, "items": _NAME}, CYCLE_FILE_SCHEMA, _PARAMETER),
         "flag": _or({"type": "boolean"}, _PARAMETER),
         "time": _or(_NAME, _section("time")),
         "choice": _or(_NAME, {"type": ["object", "null"], "additionalProperties": _NAME}),

@@ -1,13 +1,17 @@
 """Reads the numbers, times and choices of a model, giving each number a slot."""
 
+import math
 from collections.abc import Collection, Mapping
 from typing import TYPE_CHECKING
 
 from ...models.numbers import ONE, ZERO, Slot
+from ...models.plant import Cycle
 from ...models.values import ALWAYS, INSTANT, NEVER, NO, NONE, YES, Choice, Option, Time
 from ..errors import Mistake
 from . import limits
 from . import quantities as q
+from .cycle_files import CycleFiles
+from .cycles import Origin, Written, read_cycle
 from .expressions import Formula, names_in, number
 from .keys import SECTIONS
 from .laws import fitted_law, law
@@ -18,6 +22,8 @@ from .reader import UNKNOWN, Reader
 
 if TYPE_CHECKING:
     from ...models.fitting import Fit
+
+_SOME_DEMAND = q.POSITIVE._replace(rule="the mean of this cycle must be above zero, but is {}.", joint=True)
 
 
 def total(terms: list[Formula]) -> Formula:
@@ -33,10 +39,16 @@ def total(terms: list[Formula]) -> Formula:
 class SlotReader(Reader):
     """`formulas[slot]` gives each slot's value. `fits` is None for data that could not be fitted.
 
-    `spares` are the names that a repair may use.
+    `spares` are the names that a repair may use. `origins` has the column behind each cycle that has one.
     """
 
-    def __init__(self, parameters: Parameters, fits: Mapping[str, "Fit | None"], mistakes: list[Mistake]) -> None:
+    def __init__(
+        self,
+        parameters: Parameters,
+        fits: Mapping[str, "Fit | None"],
+        mistakes: list[Mistake],
+        files: CycleFiles | None = None,
+    ) -> None:
         super().__init__(parameters, mistakes)
         self.fits = fits
         self._slots: dict[Formula, Slot] = {number(0): ZERO, number(1): ONE}
@@ -48,6 +60,10 @@ class SlotReader(Reader):
         self.cost_rates: set[str] = set()
         self.spares: Collection[str] = ()
         self.intervals: dict[str, str] = {}
+        self.cycles: list[Cycle] = []
+        self.origins: dict[Slot, Origin] = {}
+        self._files = files or CycleFiles()
+        self._cycle_slots: dict[Written, Slot] = {}
 
     def slot_of(self, formula: Formula) -> Slot:
         if formula is not UNKNOWN and not any(names_in(formula)):
@@ -71,11 +87,37 @@ class SlotReader(Reader):
 
     def slot(self, node: Node | None, quantity: Quantity, default: Slot = ZERO) -> Slot:
         slot = default
+        if node is not None and quantity.cyclic and isinstance(self.resolve(node).value, dict | list):
+            return self._cycle(node, quantity)
         if node is not None:
             slot = self.slot_of(self.formula(node, quantity))
         if quantity.whole:
             self.whole.add(slot)
         return slot
+
+    def _cycle(self, node: Node, quantity: Quantity) -> Slot:
+        """The slot of its mean, which only an equal cycle shares. One that never changes is a plain number."""
+        if isinstance(self.resolve(node).value, list):
+            self.expected(self.resolve(node), "a number, or a cycle written like {cycle: [100, 20], period: 1 d}")
+            return self.slot_of(UNKNOWN)
+        written, origin = read_cycle(self, node, quantity, self._files)
+        if written is None:
+            return self.slot_of(UNKNOWN)
+        fixed, varied, period = written
+        mean: Formula = ("/", total([number(math.fsum(fixed)), *(it for _, it in varied)]), number(len(fixed)))
+        if not quantity.accepts(0.0):
+            self.check(mean, _SOME_DEMAND, node)
+        if not (varied or origin) and min(fixed) == max(fixed):
+            return self.slot_of(number(fixed[0]))
+        if written not in self._cycle_slots:
+            slots = tuple((step, self.slot_of(formula)) for step, formula in varied)
+            length = self.slot_of(period)
+            self._cycle_slots[written] = len(self.formulas)
+            self.cycles.append(Cycle(len(self.formulas), length, fixed, slots))
+            self.formulas.append(mean)
+        if origin:
+            self.origins[self._cycle_slots[written]] = origin
+        return self._cycle_slots[written]
 
     def optional(self, node: Node | None, quantity: Quantity) -> Slot | None:
         """A number that may be left out, or switched off."""
@@ -94,7 +136,7 @@ class SlotReader(Reader):
         if node is None:
             return INSTANT
         resolved = self.resolve(node)
-        if isinstance(resolved.value, list) or resolved.value in tuple(SECTIONS["time"]):
+        if self.is_cycle(resolved) or isinstance(resolved.value, list) or resolved.value in tuple(SECTIONS["time"]):
             self.expected(node, "a number, or a distribution written like {weibull: {shape: 2, scale: 900}}")
             return Time("fixed", (self.slot_of(UNKNOWN),))
         if not isinstance(resolved.value, dict):

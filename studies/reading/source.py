@@ -11,6 +11,7 @@ from ..memory import collector_paused
 from ..wording import Wording
 from . import limits
 from .binding import Binding, bind
+from .cycle_files import CycleFiles
 from .derived import Function
 from .dimensions import powers_of_time
 from .expressions import number
@@ -52,6 +53,7 @@ class Source:
     currency: str = ""
     labels: dict[str, str] = field(default_factory=dict)
     register: Register | None = None
+    cycle_files: CycleFiles = field(default_factory=CycleFiles)
     _bindings: dict[tuple[object, ...], Binding] = field(default_factory=dict)
 
     def wording(self, *bindings: Binding, rows: Collection[str] = ()) -> Wording:
@@ -204,8 +206,10 @@ class Source:
         mistakes: list[Mistake] = []
         nodes = self.parameters | dict(settings)
         if self.register:
-            return SlotReader(RowParameters(nodes, self.hours, mistakes, self.register, settings), self.fits, mistakes)
-        return SlotReader(Parameters(nodes, self.hours, mistakes), self.fits, mistakes)
+            parameters: Parameters = RowParameters(nodes, self.hours, mistakes, self.register, settings)
+        else:
+            parameters = Parameters(nodes, self.hours, mistakes)
+        return SlotReader(parameters, self.fits, mistakes, self.cycle_files)
 
 
 def _within(general: Range, own: Range) -> tuple[Standard, ...]:

@@ -183,6 +183,19 @@ REGISTER_SCHEMA: dict[str, Any] = _map(
     },
     required=["file"],
 )
+CYCLE_FILE_SCHEMA: dict[str, Any] = _map(
+    "A column with one value a step.",
+    {
+        "file": REGISTER_SCHEMA["properties"]["file"],
+        "column": _header("The header of the column."),
+        **{key: DATA_SCHEMA["properties"][key] for key in ("sheet", "encoding", "decimal")},
+    },
+    required=["file", "column"],
+)
+
+
+def check_cycle_file(entry: Mapping[str, Any]) -> list[Fault]:
+    return list(against(CYCLE_FILE_SCHEMA, entry, ())) or list(_named_things(entry))
 
 
 def check_register(entry: object) -> list[Fault]:

@@ -31,3 +31,6 @@ REGISTER_ROWS = 20_000
 def exceeded(file: str, limit: int, what: str, mend: str = "Split it, or remove what is not needed.") -> InputError:
     """The error for a file that is past a limit."""
     return InputError(Mistake(file, None, "", f"is past the limit of {limit:,} {what}. {mend}"))
+
+
+CYCLE_STEPS = 110_000

@@ -19,7 +19,7 @@ from .words import Cell, heading, label, shown, some, text, tokens
 _USUAL_HEADERS = {"name": ("tag", "name"), "type": ("type",)}
 _TEXT_ROLES = ("name", "type", "group", "arrangement")
 _BRACKETS = re.compile(r"\s*[(\[][^()\[\]]*[)\]]\s*$")
-_SCALED = re.compile(
+SCALED = re.compile(
     r"(?i:thousand|million|tausend|\bmio\b|\b[kmt](eur|usd|gbp)\b)|\b[kKMT] ?[$€£]|[$€£] ?[kKmM]\b|000s?\b"
 )
 #: A plain number this many times below the file's own duration has probably lost its unit.
@@ -198,7 +198,7 @@ def _warn_of_placeholders(table: Table, key: str) -> None:
 
 
 def _warn_of_scale(found: RegisterTable, key: str) -> None:
-    if scale := _SCALED.search(found.titles[key]):
+    if scale := SCALED.search(found.titles[key]):
         message = (
             f'The header "{shown(found.titles[key])}" has "{scale[0]}", yet its numbers are taken as they stand. '
             f"If they are thousands, say, write 1000 * {key} in the types."

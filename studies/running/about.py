@@ -12,6 +12,7 @@ from typing import Any
 from ..catalogue import QUESTIONS
 from ..describe import Description
 from ..memory import collector_paused
+from ..reading.cycle_files import CycleFiles
 from ..reading.derived import Function
 from ..reading.files import StudyFile, read_file
 from ..reading.nodes import Node, as_node
@@ -60,6 +61,8 @@ def about_run(file: StudyFile, studies: list[str], **options: bool) -> dict[str,
     }
     if source.register:
         about["register"] = vars(source.register.table)
+    if source.cycle_files.columns:
+        about["cycles"] = source.cycle_files.to_json()
     return dict(as_stored(about | options))
 
 
@@ -75,4 +78,6 @@ def study_file(about: dict[str, Any], functions: Mapping[str, Function] | None =
     table = None
     if "register" in about:
         table = RegisterTable(**about["register"])
-    return read_file(root, QUESTIONS, Path(), "", {}, [], fits, functions, table)
+    return read_file(
+        root, QUESTIONS, Path(), "", {}, [], fits, functions, table, CycleFiles.from_json(about.get("cycles", {}))
+    )
