@@ -1,6 +1,7 @@
 """Solves a batch of candidates, and each of their metrics by the best method that is valid for it."""
 
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -28,6 +29,8 @@ _ONLY_SIMULATED = "the luck of one plant is found only by simulation"
 def solve(model: Model, numbers: Numbers, request: Request, horizon: Slot = ZERO) -> Solved:
     """A candidate that cannot be solved is marked as failed, and does not disturb the others."""
     parts = []
+    if request.uncoupled and model.cycles:
+        model = _at_mean_prices(model)
     with np.errstate(all="ignore"):
         for rows, form in simplified(uncoupled(model.form) if request.uncoupled else model.form, numbers):
             group = numbers if len(rows) == numbers.size else numbers.take(rows)
@@ -41,6 +44,12 @@ def solve(model: Model, numbers: Numbers, request: Request, horizon: Slot = ZERO
             solved.metrics[metrics.DRIFT] = slowest_drift(model.form, numbers)
     names = [*metrics.names(model, True), metrics.DRIFT, *(luck.name for luck in request.luck)]
     return replace(solved, metrics={name: solved.metrics[name] for name in names if name in solved.metrics})
+
+
+@lru_cache(maxsize=64)
+def _at_mean_prices(model: Model) -> Model:
+    """They serve a stand-in, which must stay exact."""
+    return replace(model, cycles=tuple(cycle for cycle in model.cycles if cycle.slot == model.demand))
 
 
 def _solve(case: Case) -> Solved:

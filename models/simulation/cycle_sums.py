@@ -6,7 +6,18 @@ from typing import Any
 from ..compiled import helper, inline
 from ..output import ROUNDING
 from ..values import NONE
-from .cycle_tables import AMOUNT, DEMAND, JOINT, MEMBER, OUTPUT_PRICE, SUM_COLUMNS, WEIGHT, Cycles, Integral
+from .cycle_tables import (
+    AMOUNT,
+    DEMAND,
+    DOWNTIME_PRICE,
+    JOINT,
+    MEMBER,
+    OUTPUT_PRICE,
+    SUM_COLUMNS,
+    WEIGHT,
+    Cycles,
+    Integral,
+)
 
 #: A time this close to the start of a step is that start: relatively, but never by more than a share of the step.
 _CLOSE, _CLOSEST_SHARE = 1e-11, 1e-4
@@ -133,3 +144,14 @@ def _price_by_price(price: Integral, demand: Integral, sums: Any, start: float, 
         if since < until:
             cost += sums[price.values + 2 * (step % price.steps) + 1] * integral(demand, sums, since, until, flow)[0]
     return cost
+
+
+@inline
+def price_of_downtime(cycles: Cycles, present: int, start: float, end: float) -> float:
+    return integral(cycles.integrals[DOWNTIME_PRICE + present], cycles.sums, start, end, 0.0)[0]
+
+
+@inline
+def lack(cycles: Cycles, present: int, start: float, end: float, flow: float) -> tuple[float, float, bool]:
+    """The demand not met, the time with any, and whether that goes on at the end."""
+    return integral(cycles.integrals[DEMAND + present], cycles.sums, start, end, flow)

@@ -80,7 +80,8 @@ def cycles_of(model: Model, numbers: Numbers, decay: float) -> Cycles:
         return NO_CYCLES
     steady = [steps_of(model, slot, numbers) for slot in (model.downtime_cost, model.demand, model.shortfall_cost)]
     tariff_of = np.full(len(numbers.columns), NONE, np.int64)
-    tariffs, costs, first = [], [np.empty(0)], 0
+    tariffs: list[Tariff] = []
+    costs, first = [np.empty(0)], 0
     for slot in sorted(model.form.survey.slots.intersection(model.cycle_of)):
         steps = steps_of(model, slot, numbers)
         assert steps

@@ -12,11 +12,13 @@ import numpy as np
 
 from .. import output
 from ..compiled import compiled
+from ..cycles import peak
 from ..errors import TIME_STANDS_STILL, ModelError
 from ..numbers import Array, Numbers
 from ..plant import DESIGN, Account, Model
 from ..tables import AGEING
 from . import kernel
+from .cycle_tables import NO_CYCLES, cycles_of, without_cyclic_prices
 from .kernel import Run
 from .workspace import Prototype
 
@@ -24,6 +26,8 @@ Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 _PILOT_EVENTS = 110_000
+#: The rows of a priced run's accounts that hold what was paid at cyclic prices.
+_FOR_DOWNTIME, _FOR_OUTPUT = kernel.LOSSES + kernel.OF_DOWNTIME, kernel.LOSSES + kernel.OF_OUTPUT
 
 
 def cores() -> int:
@@ -49,6 +53,12 @@ def machine_code() -> Callable[..., int]:
     return compiled(kernel.run_blocks, "the simulator")
 
 
+def _rest(whole: Array, accounts: Array) -> Array:
+    """What the accounts leave of each block's whole, unless that is only rounding."""
+    rest = whole - accounts.sum(axis=0)
+    return np.where(rest > 1e-9 * whole, rest, 0.0)
+
+
 @dataclass(frozen=True)
 class Runner:
     model: Model
@@ -60,23 +70,40 @@ class Runner:
 
     @cached_property
     def demand(self) -> float:
-        """Zero if the model has no output."""
+        """Its mean. Zero if the model has no output."""
         return float(output.demand(self.model, self.numbers)[0]) if self.model.has_output else 0.0
+
+    @cached_property
+    def _peak_demand(self) -> float:
+        if self.model.demand is None:
+            return self.demand
+        return peak(self.model, self.model.demand, self.numbers)
+
+    @cached_property
+    def _priced(self) -> bool:
+        """Whether the price of downtime or of output follows a cycle."""
+        return without_cyclic_prices(self.model) is not self.model
 
     @cached_property
     def _by_design(self) -> float:
         if not self.demand:
             return 0.0
-        return max(self.demand - float(output.new_flow(self.model.form, self.numbers)[0]), 0.0)
+        return max(self._peak_demand - float(output.new_flow(self.model.form, self.numbers)[0]), 0.0)
 
     @cached_property
     def price_of_stop(self) -> float:
         """What each unit of time down costs at most, lost output included."""
-        return self.numbers.first(self.model.downtime_cost) + self.price_of_output * self.demand
+        return self.price_of_downtime + self.price_of_output * self._peak_demand
+
+    @cached_property
+    def price_of_downtime(self) -> float:
+        """At most."""
+        return peak(self.model, self.model.downtime_cost, self.numbers)
 
     @cached_property
     def price_of_output(self) -> float:
-        return self.numbers.first(self.model.shortfall_cost)
+        """At most."""
+        return peak(self.model, self.model.shortfall_cost, self.numbers)
 
     def _blank(self, blocks: int, histories: int, marks: Array, events: float, itemise: bool) -> Run:
         return Run(
@@ -88,11 +115,13 @@ class Runner:
             until_stop=False,
             from_start=False,
             decay=0.0,
-            demand=self.demand,
+            demand=self._peak_demand,
             by_design=self._by_design,
+            cycles=NO_CYCLES,
+            priced=False,
             most_events=int(events),
             totals=np.zeros((blocks, len(marks), kernel.TOTALS)),
-            accounts=np.zeros((blocks, kernel.LOSSES, len(self.prototype.accounts) * itemise)),
+            accounts=np.zeros((blocks, kernel.LOSSES * (1 + self._priced), len(self.prototype.accounts) * itemise)),
             luck=np.zeros((blocks, 0)),
             outcomes=np.zeros((blocks, 0, 0, kernel.LOSSES)),
             tally=np.zeros((blocks, 0, 0)),
@@ -106,6 +135,7 @@ class Runner:
     ) -> Run | None:
         """None if some block takes more than twice its share of these events."""
         run = self._blank(blocks, histories, marks, 2 * events / blocks, itemise)._replace(**options)
+        run = run._replace(cycles=cycles_of(self.model, self.numbers, run.decay), priced=self._priced)
         code, statuses = machine_code(), set[int]()
 
         def work(ends: tuple[int, int]) -> None:
@@ -137,23 +167,28 @@ class Runner:
         losses = run.accounts.transpose(1, 2, 0) / span
         if not self.demand:
             return self.prototype.accounts, losses
-        lost = run.totals[..., kernel.PRESENT_SHORTFALL]
-        whole = (lost[:, -1] if run.from_start else lost[:, -1] - lost[:, 0]) / span
-        rest = whole - losses[kernel.OF_OUTPUT].sum(axis=0)
-        design = np.zeros((kernel.LOSSES, 1, len(whole)))
-        design[kernel.OF_OUTPUT] = np.where(rest > 1e-9 * whole, rest, 0.0)
+        wholes = (run.totals[:, -1] if run.from_start else run.totals[:, -1] - run.totals[:, 0]).T / span
+        design = np.zeros((len(losses), 1, wholes.shape[1]))
+        design[kernel.OF_OUTPUT] = _rest(wholes[kernel.PRESENT_SHORTFALL], losses[kernel.OF_OUTPUT])
+        if self._priced:
+            paid = losses[[kernel.OF_WORK, _FOR_DOWNTIME, _FOR_OUTPUT]].sum(axis=0)
+            design[_FOR_OUTPUT] = _rest(wholes[kernel.PRESENT_WORK], paid)
         return [*self.prototype.accounts, DESIGN], np.concatenate([losses, design], axis=1)
 
     def cost_of(self, losses: Array) -> Array:
         """Of losses on the first axis."""
-        downtime = self.numbers.first(self.model.downtime_cost) * losses[kernel.OF_DOWNTIME]
-        return np.asarray(losses[kernel.OF_WORK] + downtime + self.price_of_output * losses[kernel.OF_OUTPUT])
+        model = without_cyclic_prices(self.model)
+        cost = losses[kernel.OF_WORK] + self.numbers.first(model.downtime_cost) * losses[kernel.OF_DOWNTIME]
+        cost = cost + self.numbers.first(model.shortfall_cost) * losses[kernel.OF_OUTPUT]
+        if self._priced:
+            cost = cost + losses[_FOR_DOWNTIME] + losses[_FOR_OUTPUT]
+        return np.asarray(cost)
 
     def shares(self, run: Run, span: float) -> dict[str, list[float]]:
         """Each component's or shutdown's cost, its downtime, and if the model has output its lost output, by `span`."""
         if (layout := self.prototype.layout) is None:
             return {}
-        losses = run.accounts.mean(axis=0).reshape(kernel.LOSSES, len(layout.names), -1).sum(axis=2) / span
+        losses = run.accounts.mean(axis=0).reshape(run.accounts.shape[1], len(layout.names), -1).sum(axis=2) / span
         columns = [self.cost_of(losses), losses[kernel.OF_DOWNTIME]]
         if self.demand:
             columns.append(losses[kernel.OF_OUTPUT])

@@ -13,12 +13,15 @@ from ..plant import Account, Diagram, Model, Plant
 from ..request import Request, breakdown
 from . import kernel
 from .kernel import DOWN_TIME, EVENTS, OUTAGES, SHORT_SPELLS, SHORTFALL, STOPS, TIME_SHORT, WORK, Run
+from .phases import in_whole_turns, whole_turn
 from .runner import Runner
 from .scales import Scales
 from .scarcity import ENOUGH, Effect, Exposure, allow_for, count_bound, share_bound, widen
 from .trials import BLOCKS, Trial, error_of, until_precise
 
 _WARM_UP = 8
+#: For a full result and a rough one: how many times as long a history may become, to take in cycles and calendars whole.
+_TURNS = (math.inf, 8)
 #: Past this many of the shortest time, a history's clock loses too many digits.
 _LONGEST = 1e10
 #: A smaller share of the time is lost in the rounding of a history's clock.
@@ -45,8 +48,9 @@ def long_run(model: Model, form: Plant | Diagram, runner: Runner, scales: Scales
     affordable = request.max_events / 3 / rate / runs
     warm_up = min(wanted, affordable / 4)
     length = min(max(request.effort.length, (1 if request.rough else 2) * warm_up), max(affordable, 2 * warm_up))
+    turn = whole_turn(model, form, runner.numbers, min(affordable / 4, _TURNS[request.rough] * length))
     for _ in range(8):
-        measure = _Measure(model, runner, scales, request, warm_up, wanted)
+        measure = _Measure(model, runner, scales, request, warm_up, wanted, turn)
         if first := measure.trial(length, runs, request.max_events / 2):
             return until_precise(first, measure.grown, request)
         warm_up, length = warm_up / 8, length / 8
@@ -66,6 +70,8 @@ class _Measure:
     request: Request
     warm_up: float
     wanted_warm_up: float
+    #: With cycles, a history is measured for a whole number of these, from any moment in one.
+    turn: float
 
     def grown(self, last: Trial, factor: float, events: float) -> Trial | None:
         length, runs = last.notes["length"], last.notes["runs"]
@@ -78,10 +84,11 @@ class _Measure:
         histories, warm_up = -(-runs // blocks), self.warm_up
         if not request.streamed:
             warm_up = max(warm_up, length / 8)
+        length, jitter = (in_whole_turns(time, self.turn) for time in (length, warm_up / 2))
         luck = np.zeros((blocks, len(self.runner.prototype.times) * request.streamed))
         itemise = request.detail or request.streamed
         marks = warm_up + length * np.array([0, 0.5, 1])
-        run = self.runner.run(blocks, histories, marks, events, itemise=itemise, jitter=warm_up / 2, luck=luck)
+        run = self.runner.run(blocks, histories, marks, events, itemise=itemise, jitter=jitter, luck=luck)
         if run is None:
             return None
         halves = np.diff(run.totals, axis=1).T / (length * histories)
@@ -206,5 +213,7 @@ class _Measure:
             "cost_rate": named(error_of(self.runner.cost_of(losses))),
             "shortfall_rate": named(error_of(losses[kernel.OF_OUTPUT])),
         }
-        work, downtime, shortfall = map(named, losses.mean(axis=2))
-        return breakdown(self.model, self.runner.numbers, work, downtime, shortfall, errors)
+        means = losses.mean(axis=2)
+        work, downtime, shortfall = map(named, means[: kernel.LOSSES])
+        costs = metrics.costs(self.model, self.runner.numbers, named(self.runner.cost_of(means)), {}, {})
+        return breakdown(self.model, self.runner.numbers, work, downtime, shortfall, errors, costs)

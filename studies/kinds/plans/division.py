@@ -8,11 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ....models.errors import NotExact
 from ....models.methods import FAILED
 from ....models.numbers import ONE, Array, Indices, Numbers, alike
 from ....models.plant import Model, Plant
 from ....models.request import Solved
 from ....models.simplify import simplified
+from ....models.solvers.beats import require_no_beat
 from ....models.solvers.parts import Part, divide
 from ....models.stand_in import uncoupled
 from ....models.templates import instance_of
@@ -98,6 +100,8 @@ class Division:
         with collector_paused():
             ((_, simple),) = simplified(uncoupled(form) if self.stand_in else form, numbers)
             part = divide(simple)
+        if binding.model.cycles and not self.stand_in:
+            _require_means_serve(binding.model, simple)
         if part.how == "whole" and len(self._vary) > _FEW_IN_A_WHOLE and not self.stand_in:
             raise NotDivided("its parts affect each other")
         if part.how == "whole" or not part.is_series:
@@ -221,6 +225,16 @@ class Division:
             row, failure = next((row, note["failure"]) for row, note in solved.notes.items() if "failure" in note)
             names = instance_of(self._plants[pieces[row]]).names
             self.refusal = re.sub(r'(?<=")part \d+', lambda found: names.get(found[0], found[0]), failure)
+
+
+def _require_means_serve(model: Model, plant: Plant) -> None:
+    """The pieces are solved at the mean prices, and against one level of demand."""
+    if model.demand in model.cycle_of:
+        raise NotDivided("its demand follows a cycle")
+    try:
+        require_no_beat(plant)
+    except NotExact as refusal:
+        raise NotDivided(str(refusal)) from None
 
 
 def _in_series(part: Part) -> Iterator[Member]:
