@@ -27,12 +27,8 @@ from ..models.solvers.chain import Chain, diagram_chain
 from ..models.solvers.statespace import small_chain
 from .cautions import in_step, lost_work, odd_life, slips
 from .component_words import ComponentWords
-<<<<<<< HEAD
 from .cycle_words import cycle_cautions
-from .phrases import amount, listed, share
-=======
 from .phrases import amount, clock, listed, share, spans
->>>>>>> next
 from .register_words import component_lines, member_list
 from .units import DAYS, MONTHS
 
@@ -92,12 +88,8 @@ class Description(ComponentWords):
     def cautions(self, *, horizon: bool = False) -> list[str]:
         drift = in_step(self._model.form, self._numbers, self._words, horizon=horizon or self._model.life is not None)
         form = self._model.form
-<<<<<<< HEAD
-        found = [*slips(form), *lost_dates(form, self._numbers), *odd_life(self._binding, self._words)]
-        found += cycle_cautions(self._binding)
-=======
         found = [*slips(form), *lost_work(form, self._numbers), *odd_life(self._binding, self._words)]
->>>>>>> next
+        found += cycle_cautions(self._binding)
         return [message for _, message in (*found, *filter(None, [drift]))]
 
     def _diagram(self, diagram: Diagram) -> Iterator[str]:

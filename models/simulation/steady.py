@@ -20,7 +20,7 @@ from .scarcity import ENOUGH, Effect, Exposure, allow_for, count_bound, share_bo
 from .trials import BLOCKS, Trial, error_of, until_precise
 
 _WARM_UP = 8
-#: For a full result and a rough one: how many times as long a history may become, to take in cycles and calendars whole.
+#: For a full result and a rough one: by how many times a history may grow, to take in cycles and calendars whole.
 _TURNS = (math.inf, 8)
 #: Past this many of the shortest time, a history's clock loses too many digits.
 _LONGEST = 1e10
