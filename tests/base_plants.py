@@ -168,6 +168,8 @@ DEPENDENT = {
         {"parallel": [{"network": {"in": ["x"], "x": ["y"], "y": ["out"]}}, {"series": ["x", "z"]}]}, x=_X, y=_Y, z=_X
     ),
     "store": _plant({"parallel": ["x", "y"]}, x=_USER | {"count": 2}, y=_Y) | {"spares": {"kit": _KIT}},
+    "cycles": _plant({"parallel": ["x", "y"]}, x=_X | {"capacity": 2}, y=_Y | {"capacity": 3})
+    | {"demand": {"cycle": [1, 6, 4], "period": 70}, "shortfall_cost": {"cycle": [5, 1], "period": 35}},
     "shift": _plant(
         x=markov_unit(30, 6), crews={"fitters": {"hours": {"days": ["mon", "wed"], "from": "06:00", "to": "18:00"}}}
     ),
@@ -177,6 +179,8 @@ BASES |= DEPENDENT
 
 def _with_parameters(node, parameters, key=""):
     """The document with a parameter, named after its key, in place of each number. So no two share a slot."""
+    if key == "cycle" and len(node) == 2:  # whose values stay fixed
+        return node
     if isinstance(node, list):
         return [_with_parameters(item, parameters) for item in node]
     if isinstance(node, dict) and key in ("corrective", "then", "to"):

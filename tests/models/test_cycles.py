@@ -96,13 +96,17 @@ def test_a_life_with_nothing_left_to_chance_costs_what_its_steps_do(price_period
 
     met = total(0, lambda flow, load, *_: min(load, flow)) / total(0, lambda flow, load, *_: load)
     found = solve(model, "simulate", max_events=500_000)["metrics"]
-    expected = {"total_cost": cost(0), "life_cycle_cost": cost(math.log(1.9) / 8760), "mean_production_availability": met}
+    expected = {
+        "total_cost": cost(0),
+        "life_cycle_cost": cost(math.log(1.9) / 8760),
+        "mean_production_availability": met,
+    }
     assert {name: found[name] for name in expected} == pytest.approx(expected, rel=1e-9)
 
 
 def pumps(**keys):
     """Each is down for a tenth of the time."""
-    pump = markov_unit(90, 10, cycle([10, 50], 24), count=3, capacity=50)
+    pump = markov_unit(90, 10, cost=cycle([10, 50], 24), count=3, capacity=50)
     return {"components": {"pump": pump}, "structure": {"parallel": ["pump"]}, "demand": cycle(LOAD, 24)} | keys
 
 
@@ -135,14 +139,9 @@ def test_a_rare_shortfall_keeps_its_digits():
 
 
 def test_values_and_periods_are_varied_like_any_numbers():
-    document = {
-        "parameters": {"peak": 170, "turn": 24},
-        "model": pumps(demand=cycle([30, 80, 120, "$peak", 140, 0], 24), shortfall_cost=cycle(PRICE, "$turn")),
-        "studies": {"it": {"kind": "sweep", "vary": {"peak": [170, 10], "turn": [24, 4]}, "method": "exact"}},
-    }
-    from availopt.studies import run
-
-    rows = run(document)["it"].rows
+    model = pumps(demand=cycle([30, 80, 120, "$peak", 140, 0], 24), shortfall_cost=cycle(PRICE, "$turn"))
+    study = {"kind": "sweep", "vary": {"peak": [170, 10], "turn": [24, 4]}, "method": "exact"}
+    rows = ask(model, study, {"peak": 170, "turn": 24}).rows
     costs = {(row["parameters"]["peak"], row["parameters"]["turn"]): row["metrics"]["cost_rate"] for row in rows}
     for peak in (170, 10):
 

@@ -125,7 +125,14 @@ def is_simple(part):
 
 
 #: Those that a reader works out from the others, and that no valid model can differ in alone.
-DERIVED = {"Component.common_shock", "SharedUnit.members", "Plant.shared_units", "Store.members", "Hours.day"}
+DERIVED = {
+    "Cycle.slot",
+    "Component.common_shock",
+    "SharedUnit.members",
+    "Plant.shared_units",
+    "Store.members",
+    "Hours.day",
+}
 DEPENDENCE = {
     "Inspection.finds": lambda it, slot: mostly_missed(slot) if it.every and it.then != NOTHING else it.finds,
     "Inspection.finds_failed": lambda it, slot: (
@@ -152,6 +159,10 @@ DEPENDENCE = {
     "CommonCause.alone": lambda it, slot: scaled(it.alone, 0.3, slot),
     "CommonCause.diagnosed_alone": lambda it, slot: it.diagnosed_alone if it.shock else always(YES),
     "Plant.common_causes": with_a_beta,
+    "Model.cycles": lambda it, slot: (),
+    "Cycle.fixed": lambda it, slot: it.fixed[::-1],
+    "Cycle.period": lambda it, slot: slot(70),
+    "Cycle.varied": lambda it, slot: tuple((len(it.fixed) - 1 - step, own) for step, own in it.varied),
     "Repair.uses": lambda it, slot: "",
     "Repair.delay": lambda it, slot: random_time(9, slot),
     "Repair.waits_running": lambda it, slot: it.name == "service",

@@ -11,7 +11,7 @@ import numpy as np
 from ....models.errors import NotExact
 from ....models.methods import FAILED
 from ....models.numbers import ONE, Array, Indices, Numbers, alike
-from ....models.plant import Model, Plant
+from ....models.plant import Diagram, Model, Plant
 from ....models.request import Solved
 from ....models.simplify import simplified
 from ....models.solvers.beats import require_no_beat
@@ -227,7 +227,7 @@ class Division:
             self.refusal = re.sub(r'(?<=")part \d+', lambda found: names.get(found[0], found[0]), failure)
 
 
-def _require_means_serve(model: Model, plant: Plant) -> None:
+def _require_means_serve(model: Model, plant: Plant | Diagram) -> None:
     """The pieces are solved at the mean prices, and against one level of demand."""
     if model.demand in model.cycle_of:
         raise NotDivided("its demand follows a cycle")
