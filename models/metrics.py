@@ -28,6 +28,8 @@ COURSE = ("point_availability", *TOTALS, "stops")
 HORIZON = (*COURSE, "reliability", "mttf")
 #: How long redundant units take to come out of step. Only a search that must limit it asks for it.
 DRIFT = "drift_time"
+#: Of a plant with hidden failures: see `pfd.py`.
+PFD_AVERAGE, PFD_PEAK = PFD = ("pfd_average", "pfd_peak")
 #: Attributes had these names before metrics did, so an attribute may take their place.
 YIELDING = ("total_downtime", "stops", *OUTPUT, MEAN_PRODUCTION)
 #: The money and the demand that are worked out here from an exact method's results. `exact.py` sees to cycles.
@@ -80,9 +82,16 @@ def following_cycles(model: Model, form: Plant | Diagram, numbers: Numbers) -> t
     return found
 
 
+def of_demands(model: Model) -> list[str]:
+    """The metrics of failure on demand that a model has. An attribute may take their place."""
+    if not isinstance(model.form, Plant) or not any(part.hidden for part in model.form.components_and_modes):
+        return []
+    return [name for name in PFD if name not in model.attributes]
+
+
 def names(model: Model, horizon: bool) -> list[str]:
     """Every metric of a model, in the order shown."""
-    return list(dict.fromkeys([*solved_for(model, horizon), *model.attributes]))
+    return list(dict.fromkeys([*solved_for(model, horizon), *of_demands(model), *model.attributes]))
 
 
 def attributes(model: Model, numbers: Numbers) -> dict[str, Array]:

@@ -44,19 +44,6 @@ def lump(cycles: Cycles, slot: int, usual: float, now: float) -> float:
 
 
 @inline
-def _in_step(
-    row: Integral, sums: Any, step: int, start: float, share: float, flow: float, bar: float
-) -> tuple[float, float]:
-    """Over a share of one step of the period, which begins `start` steps after time 0."""
-    demand, weight = sums[row.values + 2 * step], sums[row.values + 2 * step + 1]
-    worth = share * row.step
-    if row.decay:
-        worth = math.exp(-row.decay * start * row.step) * -math.expm1(-row.decay * worth) / row.decay
-    weight *= worth * (demand > bar)
-    return weight * (demand - flow), weight
-
-
-@inline
 def _band_of(row: Integral, sums: Any, bar: float) -> int:
     """The first that has a demand above the bar, or else the last."""
     band, left = 0, row.bands
@@ -67,11 +54,9 @@ def _band_of(row: Integral, sums: Any, bar: float) -> int:
     return band
 
 
-@helper
-def _in_steps(
-    row: Integral, sums: Any, band: int, first: int, end: int, flow: float, bar: float
-) -> tuple[float, float]:
-    """Over whole steps of the first period."""
+@inline
+def _in_steps(row: Integral, sums: Any, band: int, first: int, end: int, bar: float) -> tuple[float, float]:
+    """The sums of w·d and of w over those steps of the first period, from `first` to before `end`, above the bar."""
     width = SUM_COLUMNS * (row.steps + 1)
     low, high = row.running + band * width + SUM_COLUMNS * first, row.running + band * width + SUM_COLUMNS * end
     amount = weight = 0.0
@@ -81,47 +66,65 @@ def _in_steps(
             own = sums[row.members + 2 * member + 1] * (demand > bar)
             amount, weight = amount + own * demand, weight + own
         low, high = low + width, high + width
-    amount += sums[high + AMOUNT] - sums[low + AMOUNT]
-    weight += sums[high + WEIGHT] - sums[low + WEIGHT]
-    return max(amount - flow * weight, 0.0), weight
+    return amount + (sums[high + AMOUNT] - sums[low + AMOUNT]), weight + (sums[high + WEIGHT] - sums[low + WEIGHT])
 
 
 @inline
-def _worth_of_turns(row: Integral, first: int, count: int) -> float:
-    """What so many periods are worth together, beside the one that starts at time 0."""
-    if not row.decay:
-        return 1.0 * count
-    exponent = -row.decay * row.step * row.steps
-    return math.exp(exponent * first) * math.expm1(exponent * count) / math.expm1(exponent)
+def _in_step(row: Integral, sums: Any, band: int, step: int, bar: float) -> tuple[float, float]:
+    """Likewise of one step. Running sums that will be read anyway serve best, if they can."""
+    if sums[row.bounds + 2 * band] > bar:
+        return _in_steps(row, sums, band, step, step + 1, bar)
+    demand = sums[row.values + 2 * step]
+    weight = sums[row.values + 2 * step + 1] * (demand > bar)
+    return weight * demand, weight
 
 
 @inline
-def _turn_and_step(row: Integral, steps: int) -> tuple[int, int]:
+def _locate(row: Integral, time: float) -> tuple[int, int, float]:
+    """The periods that have ended, the step of the next, and the share of that step's present value that has passed."""
+    steps, share = _place(time, row.per_step)
     turn = int((steps + 0.5) * row.per_turn)
-    return turn, min(max(steps - turn * row.steps, 0), row.steps - 1)
+    if row.decay:
+        share = math.expm1(-row.decay * row.step * share) * row.per_loss
+    return turn, min(max(steps - turn * row.steps, 0), row.steps - 1), share
+
+
+@helper
+def _in_turns(
+    row: Integral, sums: Any, band: int, first: int, turns: int, last: int, bar: float
+) -> tuple[float, float, float]:
+    """From a step of the first period to one that is so many periods later; and what that period is worth."""
+    whole, worth = turns - 1.0, 1.0
+    if row.decay:
+        exponent = -row.decay * row.step * row.steps
+        whole = math.exp(exponent) * math.expm1(exponent * whole) / math.expm1(exponent)
+        worth = math.exp(exponent * turns)
+    head, tail = _in_steps(row, sums, band, first, row.steps, bar), _in_steps(row, sums, band, 0, last, bar)
+    amount, weight = head[0] + worth * tail[0], head[1] + worth * tail[1]
+    if turns > 1:
+        each = _in_steps(row, sums, band, 0, row.steps, bar)
+        amount, weight = amount + whole * each[0], weight + whole * each[1]
+    return amount, weight, worth
 
 
 @helper
 def integral(row: Integral, sums: Any, start: float, end: float, flow: float) -> tuple[float, float, bool]:
     """∫ w·max(d − flow, 0) and ∫ w over the time with any lack, both discounted; and whether the end has a lack."""
     bar = flow + ROUNDING * sums[row.bounds + 2 * row.bands - 1]
-    (before, begun), (after, ended) = _place(start, row.per_step), _place(end, row.per_step)
-    (turn, first), (last_turn, last) = _turn_and_step(row, before), _turn_and_step(row, after)
-    goes_on = sums[row.values + 2 * last] > bar
-    if before == after:
-        amount, weight = _in_step(row, sums, first, before + begun, ended - begun, flow, bar)
-        return amount, weight, goes_on
-    head = _in_step(row, sums, first, before + begun, 1 - begun, flow, bar)
-    tail = _in_step(row, sums, last, after, ended, flow, bar)
-    amount, weight = head[0] + tail[0], head[1] + tail[1]
-    band, first = _band_of(row, sums, bar), first + 1
-    while turn <= last_turn:  # the rest of this period, all whole ones, and the start of the last
-        until = last if turn == last_turn else row.steps
-        count = max(last_turn - turn, 1) if first == 0 else 1
-        whole, worth = _in_steps(row, sums, band, first, until, flow, bar), _worth_of_turns(row, turn, count)
-        amount, weight = amount + worth * whole[0], weight + worth * whole[1]
-        turn, first = turn + count, 0
-    return amount, weight, goes_on
+    band = _band_of(row, sums, bar)
+    (turn, first, begun), (last_turn, last, ended) = _locate(row, start), _locate(row, end)
+    if turn == last_turn:
+        amount, weight = _in_steps(row, sums, band, first, last, bar)
+    else:
+        amount, weight, worth = _in_turns(row, sums, band, first, last_turn - turn, last, bar)
+        ended *= worth
+    head, tail = _in_step(row, sums, band, first, bar), _in_step(row, sums, band, last, bar)
+    amount += ended * tail[0] - begun * head[0]
+    weight += ended * tail[1] - begun * head[1]
+    if row.decay:
+        worth = math.exp(-row.decay * row.step * row.steps * turn)
+        amount, weight = worth * amount, worth * weight
+    return max(amount - flow * weight, 0.0), max(weight, 0.0), tail[1] > 0
 
 
 @inline
@@ -142,7 +145,11 @@ def _price_by_price(price: Integral, demand: Integral, sums: Any, start: float, 
     for step in range(_place(start, price.per_step)[0], _place(end, price.per_step)[0] + 1):
         since, until = max(start, step * price.step), min(end, (step + 1) * price.step)
         if since < until:
-            cost += sums[price.values + 2 * (step % price.steps) + 1] * integral(demand, sums, since, until, flow)[0]
+            cost += (
+                sums[price.values + 2 * (step % price.steps) + 1]
+                * price.per_step
+                * integral(demand, sums, since, until, flow)[0]
+            )
     return cost
 
 

@@ -2,10 +2,11 @@
 
 Each integral is ∫ w(t)·e^(−δt)·max(d(t) − F, 0) dt, for a flow F that stays the same. The steps are sorted by their
 demand d into a few bands. Running sums of w and w·d over the steps of all bands from each one up give the part of the
-bands that lie wholly above F. Only the steps of the one band in which F lies are taken singly. A price by itself is the
-weight w of a demand of 1.
+bands that lie wholly above F. Only the steps of the one band in which F lies are taken singly. If the plant has few
+flows, the bands end at those, and F lies in none. A price by itself is the weight w of a demand of 1.
 """
 
+import math
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any, NamedTuple
@@ -15,7 +16,8 @@ import numpy as np
 from ..cycles import Steps, steps_of, together
 from ..discounting import annuity
 from ..numbers import ZERO, Array, Numbers
-from ..plant import Model
+from ..output import ROUNDING, capacity, stage_capacities
+from ..plant import Block, Component, Diagram, Model, Plant
 from ..tables import Index, records
 from ..values import NONE
 
@@ -33,7 +35,8 @@ class Integral:
     """Of no `steps`, if the model has no such cycle. The fields from `bounds` on are places in `Cycles.sums`.
 
     `bounds` has each band's least and greatest demand. `values` has d and w for each step in the order of time, and
-    `members` has them band by band, with w integrated over the step. `running` is (band, step, column).
+    `members` has them band by band; both with w integrated over the step. `running` is (band, step, column).
+    `per_loss` is 1 / (e^(−δ·step) − 1).
     """
 
     steps: int = 0
@@ -41,6 +44,7 @@ class Integral:
     per_step: float = 1.0
     per_turn: float = 1.0
     decay: float = 0.0
+    per_loss: float = 0.0
     bands: int = 0
     bounds: Index = 0
     values: Index = 0
@@ -79,6 +83,7 @@ def cycles_of(model: Model, numbers: Numbers, decay: float) -> Cycles:
     if not model.cycles:
         return NO_CYCLES
     steady = [steps_of(model, slot, numbers) for slot in (model.downtime_cost, model.demand, model.shortfall_cost)]
+    flows = _flows(model.form, numbers) if model.demand in model.cycle_of else ()
     tariff_of = np.full(len(numbers.columns), NONE, np.int64)
     tariffs: list[Tariff] = []
     costs, first = [np.empty(0)], 0
@@ -89,11 +94,13 @@ def cycles_of(model: Model, numbers: Numbers, decay: float) -> Cycles:
         tariffs.append(Tariff(first, len(steps.values), 1 / steps.step))
         costs.append(steps.values)
         first += len(steps.values)
-    return Cycles(*_integrals(*steady, decay), tariff_of, records(tariffs, Tariff), np.concatenate(costs))
+    return Cycles(*_integrals(*steady, flows, decay), tariff_of, records(tariffs, Tariff), np.concatenate(costs))
 
 
 @lru_cache(maxsize=4)
-def _integrals(downtime: Steps | None, demand: Steps | None, price: Steps | None, decay: float) -> tuple[Any, Array]:
+def _integrals(
+    downtime: Steps | None, demand: Steps | None, price: Steps | None, flows: tuple[float, ...], decay: float
+) -> tuple[Any, Array]:
     """Kept, since the candidates of a search seldom differ in their cycles."""
     wanted: dict[int, tuple[Array, Array, float]] = {}
     for row, steps in ((DOWNTIME_PRICE, downtime), (OUTPUT_PRICE, price)):
@@ -105,19 +112,21 @@ def _integrals(downtime: Steps | None, demand: Steps | None, price: Steps | None
         wanted[JOINT] = both
     rows, sums = [Integral()] * (JOINT + 2), [np.empty(0)]
     for row, cycle in wanted.items():
-        rows[row] = rows[row + 1] = _tabulate(*cycle, 0.0, sums)
+        rows[row] = rows[row + 1] = _tabulate(*cycle, flows, 0.0, sums)
         if decay:
-            rows[row + 1] = _tabulate(*cycle, decay, sums)
+            rows[row + 1] = _tabulate(*cycle, flows, decay, sums)
     return records(rows, Integral), np.concatenate(sums)
 
 
-def _tabulate(demands: Array, weights: Array, period: float, decay: float, sums: list[Array]) -> Integral:
+def _tabulate(
+    demands: Array, weights: Array, period: float, flows: tuple[float, ...], decay: float, sums: list[Array]
+) -> Integral:
     """Adds its tables to the `sums`."""
     count = len(demands)
     step = period / count
     worths = weights * np.exp(-decay * step * np.arange(count)) * annuity(step, decay)
     levels = np.unique(demands)
-    tops = _tops(demands, levels)
+    tops = _tops(demands, levels, flows)
     lows = np.append(levels[0], levels[np.searchsorted(levels, tops[:-1]) + 1])
     band = np.searchsorted(tops, demands)
     order = np.argsort(band, kind="stable")
@@ -127,21 +136,52 @@ def _tabulate(demands: Array, weights: Array, period: float, decay: float, sums:
         table[1:, WEIGHT], table[1:, AMOUNT] = np.cumsum(above), np.cumsum(above * demands)
         table[1:, MEMBER] = np.cumsum(band == own)
         table[:, MEMBER] += np.count_nonzero(band < own)
-    pairs = (lows, tops), (demands, weights), (demands[order], worths[order])
+    pairs = (lows, tops), (demands, worths), (demands[order], worths[order])
     places = []
     for table in (*map(np.column_stack, pairs), running):
         places.append(sum(map(len, sums)))
         sums.append(table.ravel())
-    return Integral(count, step, 1 / step, 1 / count, decay, len(tops), *places)
+    per_loss = 1 / math.expm1(-decay * step) if decay else 0.0
+    return Integral(count, step, 1 / step, 1 / count, decay, per_loss, len(tops), *places)
 
 
-def _tops(demands: Array, levels: Array) -> Array:
-    """The greatest demand of each band. The bands have about as many steps each, or just one level."""
+def _tops(demands: Array, levels: Array, flows: tuple[float, ...]) -> Array:
+    """The greatest demand of each band. The bands end at the flows, or have one level or about as many steps each."""
     bands = int(np.clip(_CELLS // len(demands), 1, _BANDS))
+    if 0 < len(flows) <= bands:
+        met = np.searchsorted(levels, np.add(flows, ROUNDING * levels[-1]), side="right")
+        return np.asarray(levels[np.union1d(met[met > 0], [len(levels)]) - 1])
     if len(levels) <= bands:
         return levels
     ends = np.arange(1, bands + 1) * len(demands) // bands
     return np.unique(np.sort(demands)[ends - 1])
 
 
-NO_CYCLES = Cycles(*_integrals(None, None, None, 0.0), np.empty(0, np.int64), records([], Tariff), np.empty(0))
+def _flows(form: Plant | Diagram, numbers: Numbers) -> tuple[float, ...]:
+    """Those that it may have, if they are few, and else none. They bear only on the speed."""
+    if isinstance(form, Plant):
+        found = _flows_of(form.root, numbers)
+    else:
+        found = {0.0, *(float(capacity(state.capacity, numbers)[0]) for state in form.states)}
+    return tuple(sorted(found)) if len(found) <= _BANDS else ()
+
+
+def _flows_of(node: Block | Component, numbers: Numbers) -> set[float]:
+    """It stops adding once they are too many. A network is taken to have any sum of its members' flows."""
+    if isinstance(node, Component):
+        return {0.0, *(float(level[0]) for level in stage_capacities(node, numbers))}
+    found = {0.0}
+    for member in node.members:
+        own = _flows_of(member, numbers)
+        copies = 1 if isinstance(member, Block) else int(numbers.first(member.count))
+        for _ in range(min(copies, _BANDS)):
+            if node.kind == "series":
+                found |= own
+            else:
+                found = {flow + more for flow in found for more in own}
+            if len(found) > _BANDS:
+                return found
+    return found
+
+
+NO_CYCLES = Cycles(*_integrals(None, None, None, (), 0.0), np.empty(0, np.int64), records([], Tariff), np.empty(0))

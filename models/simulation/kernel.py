@@ -80,20 +80,36 @@ def _next_exit(w: Workspace, state: int, now: float) -> tuple[float, int]:
 
 
 @inline
-def _fire(m: Tables, w: Workspace, who: int) -> None:
-    u, clock = clocks.unit_and_clock(who)
+def next_event(m: Tables, w: Workspace) -> tuple[float, int]:
+    """Of a plant: its time, and whose it is, or -1 if the plant only wakes."""
+    system, due, who = m.system[0], w.tree[1].due, w.tree[1].who
+    if system.wake < due:
+        return system.wake, -1
+    if system.restart and system.now < due < math.inf:
+        who = clocks.among_ties(m, w, due, who)
+    return due, who
+
+
+@inline
+def run_out(m: Tables, w: Workspace, u: int, clock: int) -> int:
     if rules.on_calendar(m.units[u], clock):
         clocks.date_passed(m, w, u, clock)
+    return rules.fire(m, u, clock)
+
+
+@inline
+def _fire(m: Tables, w: Workspace, who: int) -> None:
+    u, clock = clocks.unit_and_clock(who)
     starting = m.units[u].status == rules.STARTING
-    choice = rules.fire(m, u, clock)
+    choice = run_out(m, w, u, clock)
     if choice >= 0:
         rules.decide(m, u, choose(m.options, m.values, choice, w.streams, len(w.streams) - 1 - len(m.units) + u))
     if m.system[0].restart and choice != rules.SKIPPED and not starting:
-        _restart_clocks(m)
+        restart_clocks(m)
 
 
 @helper
-def _restart_clocks(m: Tables) -> None:
+def restart_clocks(m: Tables) -> None:
     """A shutdown keeps to its length."""
     for u in range(len(m.units)):
         unit = m.units[u]
@@ -103,7 +119,7 @@ def _restart_clocks(m: Tables) -> None:
 
 
 @helper
-def _worth(decay: float, now: float, lasting: float) -> float:
+def present_worth(decay: float, now: float, lasting: float) -> float:
     """The present value of 1 paid now, or of 1 for each unit of time that is paid steadily for this long."""
     if lasting == 0:
         return math.exp(-decay * now)
@@ -115,7 +131,7 @@ def _pay(m: Tables, run: Run, block: int, itemise: bool, cost: int, account: int
     """The cost in this slot, and its present value."""
     bill = present = cycle_sums.lump(run.cycles, cost, m.values[cost], m.system[0].now)
     if run.decay:
-        present *= _worth(run.decay, m.system[0].now, 0.0)
+        present *= present_worth(run.decay, m.system[0].now, 0.0)
     if itemise:
         run.accounts[block, OF_WORK, account] += present
     return bill, present
@@ -166,7 +182,7 @@ def _settle(m: Tables, w: Workspace, run: Run, block: int, mark: int, itemise: b
 
 
 @helper
-def _itemise(m: Tables, w: Workspace, accounts: Any, state: int, up: bool, passed: float) -> None:
+def itemise_time(m: Tables, w: Workspace, accounts: Any, state: int, up: bool, passed: float) -> None:
     if len(w.states):
         accounts[OF_WORK, 2 * state] += passed * m.values[w.states[state].cost_rate]
         accounts[OF_DOWNTIME, 2 * state] += 0.0 if up else passed
@@ -177,7 +193,7 @@ def _itemise(m: Tables, w: Workspace, accounts: Any, state: int, up: bool, passe
 
 
 @helper
-def _itemise_output(m: Tables, w: Workspace, accounts: Any, state: int, demand: float, lost: float) -> None:
+def itemise_output(m: Tables, w: Workspace, accounts: Any, state: int, demand: float, lost: float) -> None:
     """Of the output lost beyond what a new plant would lose."""
     if len(w.states):
         accounts[OF_OUTPUT, 2 * state] += lost
@@ -224,7 +240,7 @@ def _pay_for_downtime(
     if run.decay:
         present = cycle_sums.price_of_downtime(run.cycles, 1, now, end)
     if itemise:
-        _itemise(m, w, accounts[LOSSES:], state, False, present)
+        itemise_time(m, w, accounts[LOSSES:], state, False, present)
     return cost, present
 
 
@@ -240,7 +256,7 @@ def _pay_for_output(
         by_design = 0.0
         if run.by_design:
             by_design = cycle_sums.price_of_lack(run.cycles, 1, now, end, run.demand, run.by_design)
-        _itemise_output(m, w, accounts[LOSSES:], state, run.demand, present - by_design)
+        itemise_output(m, w, accounts[LOSSES:], state, run.demand, present - by_design)
     return cost, present
 
 
@@ -293,11 +309,8 @@ def _history(m: Tables, w: Workspace, run: Run, block: int, history: int) -> int
         else:
             cost, present, short = _settle(m, w, run, block, mark, itemise)
             work, present_work = work + cost, present_work + present
-            due, who, is_up = w.tree[1].due, w.tree[1].who, system.up
-            if system.wake < due:
-                due, who = system.wake, -1
-            elif system.restart and now < due < math.inf:
-                who = clocks.among_ties(m, w, due, who)
+            due, who = next_event(m, w)
+            is_up = system.up
         if run.log.shape[1] and (diagram or up != is_up):
             diary.write(run.log[block], now, diary.PLANT, state if diagram else int(up))
         if up and not is_up:
@@ -312,13 +325,13 @@ def _history(m: Tables, w: Workspace, run: Run, block: int, history: int) -> int
             if passed > 0:
                 goes_on = False
                 if rent or short or not up:
-                    worth = _worth(run.decay, now, passed) if run.decay else passed
+                    worth = present_worth(run.decay, now, passed) if run.decay else passed
                     work, present_work = work + rent * passed, present_work + rent * worth
                     if not up:
                         down_time, present_down = down_time + passed, present_down + worth
                         outages, lasting = outages + (not lasting), True
                     if itemise:
-                        _itemise(m, w, accounts, state, up, worth)
+                        itemise_time(m, w, accounts, state, up, worth)
                     if run.priced and not up and run.cycles.integrals[DOWNTIME_PRICE].steps:
                         cost, present = _pay_for_downtime(m, w, run, accounts, state, now, now + passed, itemise)
                         work, present_work = work + cost, present_work + present
@@ -327,7 +340,7 @@ def _history(m: Tables, w: Workspace, run: Run, block: int, history: int) -> int
                         shortfall, present_shortfall = shortfall + lost, present_shortfall + present
                         time_short, short_spells = time_short + lasted, short_spells + (lasted > 0 and not was_short)
                         if itemise and blamed > 0:
-                            _itemise_output(m, w, accounts, state, run.demand, blamed)
+                            itemise_output(m, w, accounts, state, run.demand, blamed)
                         if run.priced and lost and run.cycles.integrals[OUTPUT_PRICE].steps:
                             cost, present = _pay_for_output(
                                 m, w, run, accounts, state, now, now + passed, short, itemise
@@ -368,7 +381,7 @@ def _history(m: Tables, w: Workspace, run: Run, block: int, history: int) -> int
         if diagram:
             taken = w.exits[who]
             cost = cycle_sums.lump(run.cycles, taken.cost, m.values[taken.cost], now)
-            present = cost * _worth(run.decay, now, 0.0) if run.decay and cost else cost
+            present = cost * present_worth(run.decay, now, 0.0) if run.decay and cost else cost
             work, present_work = work + cost, present_work + present
             if itemise:
                 accounts[OF_WORK, 2 * state + 1] += present

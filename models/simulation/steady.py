@@ -1,7 +1,7 @@
 """Long-run metrics from independent long histories, each measured after a warm-up of random length."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -11,10 +11,12 @@ from ..errors import SolverError
 from ..numbers import Array
 from ..plant import Account, Diagram, Model, Plant
 from ..request import Request, breakdown
-from . import kernel
+from . import first_stop, kernel
 from .kernel import DOWN_TIME, EVENTS, OUTAGES, SHORT_SPELLS, SHORTFALL, STOPS, TIME_SHORT, WORK, Run
 from .phases import in_whole_turns, whole_turn
 from .runner import Runner
+from .sampled import Growth, Sampled
+from .sampler import Sampler
 from .scales import Scales
 from .scarcity import ENOUGH, Effect, Exposure, allow_for, count_bound, share_bound, widen
 from .trials import BLOCKS, Trial, error_of, until_precise
@@ -22,6 +24,12 @@ from .trials import BLOCKS, Trial, error_of, until_precise
 _WARM_UP = 8
 #: For a full result and a rough one: by how many times a history may grow, to take in cycles and calendars whole.
 _TURNS = (math.inf, 8)
+#: A history that grows is measured for this many times its warm-up.
+_MEASURED = 8
+#: Units that start in step stop a plant far more often than in a rare long run, so that needs more warm-ups.
+_RARE_WARM_UP = 4
+#: The growth of a sampling that is precise enough, but must be run again after a longer warm-up.
+_AGAIN = 1.01
 #: Past this many of the shortest time, a history's clock loses too many digits.
 _LONGEST = 1e10
 #: A smaller share of the time is lost in the rounding of a history's clock.
@@ -37,24 +45,45 @@ SHORT_WARM_UP = (
 
 
 def long_run(model: Model, form: Plant | Diagram, runner: Runner, scales: Scales, request: Request) -> Trial:
+    """With rare-event sampling it gives `mttf` too. Without, it gives nothing if only that is wanted."""
     rate, running = runner.pilot(_power_of_2((10 if request.rough else 400) * scales.memory))
     memory = scales.memory
-    if (layout := runner.prototype.layout) and not request.rough:  # a standby unit ages only while it runs
-        ages = [scales.ageing.get(layout.names[unit.component], 0.0) for unit in layout.tables.units]
-        stretched = [age / share for age, share in zip(ages, running, strict=True) if share > 0]
+    if runner.prototype.layout and not request.rough:
         drifting = [min(it.time, 1e100) / 4 for it in drifts(form, runner.numbers) if math.isfinite(it.time)]
-        memory = max([memory, *stretched, *drifting])
+        memory = max([memory, _slowest_ageing(runner, scales, running), *drifting])
     wanted, runs = _power_of_2(_WARM_UP * memory), max(request.effort.runs, 1 if request.rough else BLOCKS)
     affordable = request.max_events / 3 / rate / runs
     warm_up = min(wanted, affordable / 4)
     length = min(max(request.effort.length, (1 if request.rough else 2) * warm_up), max(affordable, 2 * warm_up))
     turn = whole_turn(model, form, runner.numbers, min(affordable / 4, _TURNS[request.rough] * length))
     for _ in range(8):
-        measure = _Measure(model, runner, scales, request, warm_up, wanted, turn)
+        sampler = Sampler(runner, scales, request, warm_up + length)
+        measure = _Measure(model, runner, scales, request, sampler, warm_up, wanted, turn)
         if first := measure.trial(length, runs, request.max_events / 2):
-            return until_precise(first, measure.grown, request)
+            if request.wants(*metrics.LONG_RUN):
+                return until_precise(first, measure.grown, request)
+            if "mttf" in first.values:
+                return _mttf_alone(until_precise(first, measure.grown, request))
+            return Trial(first.events)
         warm_up, length = warm_up / 8, length / 8
     raise SolverError(f"time hardly advances within the limit of {request.max_events:,} events (max_events)")
+
+
+def _mttf_alone(trial: Trial) -> Trial:
+    """The other figures of the long run may be known exactly."""
+    for found in (trial.values, trial.errors, trial.samples):
+        for name in metrics.LONG_RUN:
+            found.pop(name, None)
+    trial.notes.pop("breakdown", None)
+    return trial
+
+
+def _slowest_ageing(runner: Runner, scales: Scales, running: Array) -> float:
+    """A standby unit ages only in the share of the time that it is `running`."""
+    if (layout := runner.prototype.layout) is None:
+        return 0.0
+    ages = [scales.ageing.get(layout.names[unit.component], 0.0) for unit in layout.tables.units]
+    return max((age / share for age, share in zip(ages, running, strict=True) if share > 0), default=0.0)
 
 
 def _power_of_2(value: float) -> float:
@@ -68,6 +97,7 @@ class _Measure:
     runner: Runner
     scales: Scales
     request: Request
+    sampler: Sampler
     warm_up: float
     wanted_warm_up: float
     #: With cycles, a history is measured for a whole number of these, from any moment in one.
@@ -75,15 +105,16 @@ class _Measure:
 
     def grown(self, last: Trial, factor: float, events: float) -> Trial | None:
         length, runs = last.notes["length"], last.notes["runs"]
+        growth = last.sampling_grown(factor)
         if last.notes["persistent"] or length * factor > max(_LONGEST * self.scales.finest, 64 * self.warm_up):
-            return self.trial(length, math.ceil(runs * factor), events)
-        return self.trial(length * factor, runs, events)
+            return self.trial(length, math.ceil(runs * factor), events, growth)
+        return self.trial(length * factor, runs, events, growth)
 
-    def trial(self, length: float, runs: int, events: float) -> Trial | None:
+    def trial(self, length: float, runs: int, events: float, growth: Growth | None = None) -> Trial | None:
         blocks, request, numbers = min(runs, BLOCKS), self.request, self.runner.numbers
         histories, warm_up = -(-runs // blocks), self.warm_up
         if not request.streamed:
-            warm_up = max(warm_up, length / 8)
+            warm_up = max(warm_up, length / _MEASURED)
         length, jitter = (in_whole_turns(time, self.turn) for time in (length, warm_up / 2))
         luck = np.zeros((blocks, len(self.runner.prototype.times) * request.streamed))
         itemise = request.detail or request.streamed
@@ -91,6 +122,8 @@ class _Measure:
         run = self.runner.run(blocks, histories, marks, events, itemise=itemise, jitter=jitter, luck=luck)
         if run is None:
             return None
+        if sampled := self.sampler.sample(run, events, growth, gap=self.warm_up):
+            run = sampled.run
         halves = np.diff(run.totals, axis=1).T / (length * histories)
         down, stops, work, short, time_short = halves[[DOWN_TIME, STOPS, WORK, SHORTFALL, TIME_SHORT]].sum(axis=1)
         down = np.where(down > 1 - _RESOLUTION, 1.0, down)
@@ -100,6 +133,8 @@ class _Measure:
             np.array([1 - down, down, stops, work, short, time_short]),
             lambda *means: metrics.long_run(self.model, numbers, *means),
         )
+        if sampled and request.wants("mttf"):
+            first_stop.from_long_run(trial, sampled, self.warm_up)
         if request.rough:
             trial.notes["span"] = length * blocks * histories
             if request.streamed:
@@ -109,17 +144,20 @@ class _Measure:
         # Histories that keep a fixed beat may all agree, yet be off by the odd event at the ends of their window.
         for name in ("cost_rate", "stop_rate", "mean_up_time", "mean_down_time"):
             trial.errors[name] = max(trial.errors[name], 10 * abs(trial.values[name]) / trial.events * stops.any())
-        counted = stops.mean() * length * blocks * histories
+        outages = round(halves[OUTAGES].sum() * length * histories)
+        counted = outages if sampled else stops.mean() * length * blocks * histories
         for name in ("stop_rate", "mean_up_time", "mean_down_time") if counted else ():
             trial.errors[name] = max(trial.errors[name], trial.values[name] / counted)
         exposure = Exposure(blocks * histories, length)
-        self._allow_for_few_periods(trial, round(halves[OUTAGES].sum() * length * histories), exposure)
+        self._allow_for_few_periods(trial, outages, exposure)
         if self.runner.demand:
             self._allow_for_few_shortfalls(trial, round(halves[SHORT_SPELLS].sum() * length * histories), exposure)
-        self._allow_for_rare_events(trial, exposure)
+        self._allow_for_rare_events(trial, exposure, sampled=bool(sampled))
+        if sampled:
+            self._allow_for_unseen_stops(trial, sampled)
         main = ("availability", "unavailability", "cost_rate", *metrics.OUTPUT)
         trial.needs = max(trial.needs, trial.growth(request, main))
-        trial.wishes = trial.growth(request, metrics.LONG_RUN)
+        trial.wishes = trial.growth(request, (*metrics.LONG_RUN, "mttf"))
         # If a history's two halves are alike, chance has settled its fate, and only more histories will help.
         losses = halves[[DOWN_TIME, WORK, SHORTFALL]]
         trial.notes["persistent"] = any(np.corrcoef(loss)[0, 1] > 0.6 for loss in losses)
@@ -130,9 +168,32 @@ class _Measure:
             trial.needs = max(trial.needs, 4)
             trial.warnings["not_settled"] = _UNSETTLED if drifting else SHORT_WARM_UP
             trial.notes["persistent"] = False
+        if sampled:
+            self._plan_sampling(trial, sampled)
         if request.detail:
             trial.notes["breakdown"] = self._breakdown(run, length * histories)
         return trial
+
+    def _allow_for_unseen_stops(self, trial: Trial, sampled: Sampled) -> None:
+        widen(trial, self._effects(sampled.unseen))
+        share = sampled.unseen / trial.values["unavailability"]
+        widen(trial, {name: share * trial.values[name] for name in ("stop_rate", "mttf") if name in trial.values})
+        self._pass_on_errors(trial)
+
+    def _plan_sampling(self, trial: Trial, sampled: Sampled) -> None:
+        """Only the branches may have run a far standby unit, and so shown how slowly it ages."""
+        warm_up = sampled.branched.marks[0]
+        losses = ["unavailability", "stop_rate", "mean_down_time", "mttf", *metrics.OUTPUT * sampled.of_output]
+        wanted = None if self.request.wants("cost_rate", "availability", "mean_up_time") else self.request.wanted
+        needs = trial.growth(replace(self.request, wanted=wanted), losses)
+        early = self.scales.starts_in_step and warm_up < _RARE_WARM_UP * self.wanted_warm_up
+        if early:
+            trial.wishes = max(trial.wishes, _MEASURED * _RARE_WARM_UP * self.wanted_warm_up / trial.notes["length"])
+        if early or "not_settled" in trial.warnings:
+            needs = max(needs, _AGAIN)
+        trial.sampling = Growth(sampled, needs)
+        if warm_up < _slowest_ageing(self.runner, self.scales, sampled.running) / 2:
+            trial.warnings.setdefault("not_settled", SHORT_WARM_UP)
 
     def _allow_for_few_periods(self, trial: Trial, outages: int, exposure: Exposure) -> None:
         """Bounds the smaller of the two shares of the time. Up periods and outages alternate, so one count serves."""
@@ -180,16 +241,18 @@ class _Measure:
         rates = {"cost_rate": self.runner.price_of_stop * down, "shortfall_rate": self.runner.demand * down}
         return dict.fromkeys(shares, down) | rates
 
-    def _allow_for_rare_events(self, trial: Trial, exposure: Exposure) -> None:
+    def _allow_for_rare_events(self, trial: Trial, exposure: Exposure, sampled: bool) -> None:
+        """Where stops are `sampled`, only the cost of a rare failure is in doubt."""
         if self.scales.doomed:
             return
         values = trial.values
         before = dict(trial.errors)
         for event in self.scales.events:
+            unforced = not (sampled and event.by_failure)
             displaced = values["availability" if event.down else "unavailability"]
-            steps = self._effects(event.lasts * displaced / exposure.time)
+            steps = self._effects(event.lasts * displaced / exposure.time * unforced)
             steps["cost_rate"] += abs(event.cost) / exposure.time
-            steps["stop_rate"] = float(event.stops) / exposure.time
+            steps["stop_rate"] = float(event.stops and unforced) / exposure.time
             effects = [Effect(name, step, abs(values[name])) for name, step in steps.items() if name in values]
             allow_for(trial, event, effects, exposure, self.request)
         if trial.errors != before:

@@ -53,7 +53,8 @@ def test_any_interval_is_integrated_as_step_by_step(seed, count, decay, whole):
     if whole:
         start, length = (50 / count * round(time * count / 50) for time in (start, length))
     flow = float(random.choice([0, random.uniform(0, 110), values[0]]))
-    rows, sums = cycle_tables._integrals(None, Steps(Cycle(2, 3, tuple(values)), (), 50.0), None, decay)
+    flows = [(), (0.0, flow), (30.0,)][seed % 3]
+    rows, sums = cycle_tables._integrals(None, Steps(Cycle(2, 3, tuple(values)), (), 50.0), None, flows, decay)
     row = cycle_tables.Integral(**dict(zip(rows.dtype.names, rows[cycle_tables.DEMAND + 1].item(), strict=True)))
     found = cycle_sums.integral(row, sums, start, start + length, flow)[:2]
     amounts = (lambda demand: max(demand - flow, 0), lambda demand: demand > flow)
@@ -155,10 +156,9 @@ def test_values_and_periods_are_varied_like_any_numbers():
 WEEK = cycle([100, 100, 100, 100, 100, 20, 20], "1 week")
 
 
-def test_work_on_saturdays_is_paid_at_saturdays_price_and_unavailability_stays_exact():
-    part = unit(weibull(3, 1e7), 0, preventive={"every": 168, "first": 120, "do": "service"})
-    part["repairs"]["service"] = {"takes": 0, "cost": WEEK}
-    row = solve({"components": {"x": part}}, "auto", precision=0.01)
+def test_tests_on_saturdays_are_paid_at_saturdays_price_and_unavailability_stays_exact():
+    test = {"every": 168, "schedule": "calendar", "first": 120, "cost": WEEK}
+    row = solve({"components": {"x": unit(exponential(900), 0, hidden=True, inspection=test)}}, "auto", precision=0.01)
     assert row["metrics"]["cost_rate"] == pytest.approx(20 / 168, rel=1e-6)
     assert row["methods"]["cost_rate"] == "simulation" != row["methods"]["unavailability"]
     assert "cycle" in row["reason"]
@@ -171,13 +171,13 @@ TESTED = {"hidden": True, "inspection": {"every": 168}}
     "parts",
     [
         {"x": unit(144, 24)},
-        {"x": unit(exponential(500), 168, **TESTED)},
+        {"x": unit(exponential(500), 0, **TESTED)},
         {"x": unit(144, 24), "y": unit(exponential(900), 168)},
     ],
 )
 def test_a_plant_with_a_beat_is_not_solved_at_the_mean_price(parts):
     """Each is down mostly on the cheap days, for ever."""
-    row = solve({"components": parts, "downtime_cost": WEEK}, "auto", precision=0.02)
+    row = solve({"components": parts, "downtime_cost": WEEK}, "auto", max_events=1_000_000)
     assert row["methods"]["cost_rate"] == "simulation" != row["methods"]["unavailability"]
     at_mean = row["metrics"]["unavailability"] * 540 / 7
     assert row["metrics"]["cost_rate"] < at_mean - 3 * row["errors"]["cost_rate"]

@@ -79,11 +79,12 @@ def test_a_row_that_is_left_out_and_a_leap_year_are_warned_of(tmp_path):
 
 
 def test_a_run_resumes_and_reopens_without_the_file(tmp_path):
-    first = run(study(tmp_path, b"MW\n1000\n3000\n"), out=tmp_path / "run")["today"].rows[0]["metrics"]
+    first = run(study(tmp_path, b"MW\n1000\n3000\n"), out=tmp_path / "runs")["today"].rows[0]["metrics"]
     assert first["shortfall_rate"] == pytest.approx(0.1 * 2000 + 0.9 * 500)
     (tmp_path / "load.csv").unlink()
+    (folder,) = (path.parent for path in (tmp_path / "runs").rglob("run.json"))
     for again in (resume, open_result):
-        assert again(tmp_path / "run")["today"].rows[0]["metrics"] == first
+        assert again(folder)["today"].rows[0]["metrics"] == first
 
 
 def plant(**keys):
