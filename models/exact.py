@@ -246,8 +246,9 @@ def _beside_cycles(case: Case, usual: list[Question]) -> list[Question]:
     """What follows a cycle is asked for first. If that is refused, the other metrics may still be exact."""
     following, needing = _following(case), metrics.needing_output(case.model, case.numbers)
     lasting = [name for name in metrics.LONG_RUN if name in following]
+    with_output = [name for name in lasting if name in needing or (needing and case.request.wants(*metrics.OUTPUT))]
     found = [
-        Question(tuple(name for name in lasting if name in needing), _long_run_with_cycles),
+        Question(tuple(with_output), _long_run_with_cycles),
         Question(tuple(name for name in lasting if name not in needing), partial(_long_run, cycles=True)),
         Question(tuple(name for name in following if name not in lasting), _over_time_with_cycles),
     ]

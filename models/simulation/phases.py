@@ -21,6 +21,10 @@ def whole_turn(model: Model, form: Plant | Diagram, numbers: Numbers, longest: f
     return common_period(periods, longest)
 
 
+def longest_cycle(model: Model, numbers: Numbers) -> float:
+    return max((numbers.first(cycle.period) for cycle in model.cycles), default=0.0)
+
+
 def in_whole_turns(time: float, turn: float) -> float:
     """Rounds up."""
     if not turn:

@@ -13,7 +13,7 @@ from ..plant import Account, Diagram, Model, Plant
 from ..request import Request, breakdown
 from . import first_stop, kernel
 from .kernel import DOWN_TIME, EVENTS, OUTAGES, SHORT_SPELLS, SHORTFALL, STOPS, TIME_SHORT, WORK, Run
-from .phases import in_whole_turns, whole_turn
+from .phases import in_whole_turns, longest_cycle, whole_turn
 from .runner import Runner
 from .sampled import Growth, Sampled
 from .sampler import Sampler
@@ -37,6 +37,10 @@ _RESOLUTION = 1e-12
 _UNSETTLED = (
     "The simulated plant had not settled when the budget of events ended, so its long-run figures may be biased or "
     "may not exist, as when minimal repairs let a part age without end. Use a horizon, or raise max_events."
+)
+_PART_OF_A_CYCLE = (
+    "The budget of events was too small to take the simulated plant through its longest cycle, so the long-run costs "
+    "and output may hold for only a part of it. Raise max_events, or use a horizon."
 )
 SHORT_WARM_UP = (
     "The simulation's warm-up was short beside the plant's slowest part, such as a standby unit that seldom runs, so "
@@ -65,7 +69,7 @@ def long_run(model: Model, form: Plant | Diagram, runner: Runner, scales: Scales
             if "mttf" in first.values:
                 return _mttf_alone(until_precise(first, measure.grown, request))
             return Trial(first.events)
-        warm_up, length = warm_up / 8, length / 8
+        warm_up, length, turn = warm_up / 8, length / 8, turn / 8
     raise SolverError(f"time hardly advances within the limit of {request.max_events:,} events (max_events)")
 
 
@@ -170,6 +174,8 @@ class _Measure:
             trial.notes["persistent"] = False
         if sampled:
             self._plan_sampling(trial, sampled)
+        if self.turn < longest_cycle(self.model, numbers):
+            trial.warnings["not_settled"] = _PART_OF_A_CYCLE
         if request.detail:
             trial.notes["breakdown"] = self._breakdown(run, length * histories)
         return trial

@@ -62,10 +62,11 @@ def _prices(scorer: Scorer) -> tuple[str, str]:
     """The prices that the model states, if any, and what they are the prices of."""
     binding, words = scorer.evaluator.bind(), scorer.evaluator.wording
     stated, loss = [], "downtime"
+    mean = dict.fromkeys(binding.model.cycle_of, "mean ")
     if price := binding.value(binding.model.downtime_cost):
-        stated.append(f"the downtime_cost of {words.quantity('cost_rate', price)}")
+        stated.append(f"the {mean.get(binding.model.downtime_cost, '')}downtime_cost of {words.quantity('cost_rate', price)}")
     if price := binding.value(binding.model.shortfall_cost):
-        stated.append(f"the shortfall_cost of {words.money(price)}")
+        stated.append(f"the {mean.get(binding.model.shortfall_cost, '')}shortfall_cost of {words.money(price)}")
         loss = "output"
     return " and ".join(stated), loss
 

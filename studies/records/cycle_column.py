@@ -68,7 +68,7 @@ def _check_gaps(table: Table) -> None:
     if not gaps:
         return
     written = {number for number, cells in table.header.grid.rows() if any(map(text, cells))}
-    empty = [row for row in gaps if row not in written and row > table.rows[0]]
+    empty = [row for row in gaps if row not in written]
     if empty and not table.others:
         message = "an empty cell is not a number. Each step of a cycle needs one: write it, or remove the row."
         raise table.error(message, empty[0], table.titles[_ROLE])
