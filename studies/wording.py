@@ -28,6 +28,7 @@ LUCK = re.compile(r"(q[1-9][0-9]?|chance)\(((?:[^()]|\([^()]*\))+)\)")
 _LABELS = {
     "mttf": "mean time to first stop",
     LIFE_CYCLE: "life-cycle cost",
+    "stockout_probability": "stock-out probability",
     PFD_AVERAGE: "average PFD",
     PFD_PEAK: "peak PFD",
 }

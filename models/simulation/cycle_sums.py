@@ -107,11 +107,35 @@ def _in_turns(
     return amount, weight, worth
 
 
-@helper
+@inline
 def integral(row: Integral, sums: Any, start: float, end: float, flow: float) -> tuple[float, float, bool]:
     """∫ w·max(d − flow, 0) and ∫ w over the time with any lack, both discounted; and whether the end has a lack."""
     bar = flow + ROUNDING * sums[row.bounds + 2 * row.bands - 1]
     band = _band_of(row, sums, bar)
+    if row.decay or sums[row.bounds + 2 * band] <= bar:
+        return _in_general(row, sums, band, start, end, flow, bar)
+    (turn, first, begun), (last_turn, last, ended) = _locate(row, start), _locate(row, end)
+    table = row.running + band * SUM_COLUMNS * (row.steps + 1)
+    ends = table + SUM_COLUMNS * first, table + SUM_COLUMNS * last, table + SUM_COLUMNS * row.steps
+    amount = _between(sums, ends, AMOUNT, begun, ended, last_turn - turn)
+    weight = _between(sums, ends, WEIGHT, begun, ended, last_turn - turn)
+    goes_on = sums[ends[1] + SUM_COLUMNS + WEIGHT] > sums[ends[1] + WEIGHT]
+    return max(amount - flow * weight, 0.0), max(weight, 0.0), goes_on
+
+
+@inline
+def _between(sums: Any, ends: tuple[int, int, int], column: int, begun: float, ended: float, turns: int) -> float:
+    """From a share of one step to a share of another. `ends` are the places of those, and of the period's end."""
+    first, last, whole = ends[0] + column, ends[1] + column, ends[2] + column
+    head, tail = sums[first + SUM_COLUMNS] - sums[first], sums[last + SUM_COLUMNS] - sums[last]
+    return float((sums[last] - sums[first] + turns * sums[whole]) + (ended * tail - begun * head))
+
+
+@helper
+def _in_general(
+    row: Integral, sums: Any, band: int, start: float, end: float, flow: float, bar: float
+) -> tuple[float, float, bool]:
+    """`integral`, if it is discounted or the flow lies within a band."""
     (turn, first, begun), (last_turn, last, ended) = _locate(row, start), _locate(row, end)
     if turn == last_turn:
         amount, weight = _in_steps(row, sums, band, first, last, bar)
@@ -127,14 +151,27 @@ def integral(row: Integral, sums: Any, start: float, end: float, flow: float) ->
     return max(amount - flow * weight, 0.0), max(weight, 0.0), tail[1] > 0
 
 
+@helper
+def _apart(row: Integral, sums: Any, start: float, end: float, flow: float) -> tuple[float, float, bool]:
+    """`integral`, for the rarer callers: each copy of it takes time to compile."""
+    return integral(row, sums, start, end, flow)
+
+
+@inline
+def _of_row(cycles: Cycles, row: int, present: int, start: float, end: float, flow: float) -> tuple[float, float, bool]:
+    if present:
+        return _apart(cycles.integrals[row + 1], cycles.sums, start, end, flow)
+    return integral(cycles.integrals[row], cycles.sums, start, end, flow)
+
+
 @inline
 def price_of_lack(cycles: Cycles, present: int, start: float, end: float, peak: float, short: float) -> float:
     """The cost of the demand not met by a flow that is `short` of its peak. `present` is 1 for its present value."""
     rows, sums = cycles.integrals, cycles.sums
     if not rows[DEMAND].steps:
-        return short * integral(rows[OUTPUT_PRICE + present], sums, start, end, 0.0)[0]
+        return short * _of_row(cycles, OUTPUT_PRICE, present, start, end, 0.0)[0]
     if rows[JOINT].steps:
-        return integral(rows[JOINT + present], sums, start, end, peak - short)[0]
+        return _of_row(cycles, JOINT, present, start, end, peak - short)[0]
     return _price_by_price(rows[OUTPUT_PRICE], rows[DEMAND + present], sums, start, end, peak - short)
 
 
@@ -148,17 +185,17 @@ def _price_by_price(price: Integral, demand: Integral, sums: Any, start: float, 
             cost += (
                 sums[price.values + 2 * (step % price.steps) + 1]
                 * price.per_step
-                * integral(demand, sums, since, until, flow)[0]
+                * _apart(demand, sums, since, until, flow)[0]
             )
     return cost
 
 
 @inline
 def price_of_downtime(cycles: Cycles, present: int, start: float, end: float) -> float:
-    return integral(cycles.integrals[DOWNTIME_PRICE + present], cycles.sums, start, end, 0.0)[0]
+    return _of_row(cycles, DOWNTIME_PRICE, present, start, end, 0.0)[0]
 
 
 @inline
 def lack(cycles: Cycles, present: int, start: float, end: float, flow: float) -> tuple[float, float, bool]:
     """The demand not met, the time with any, and whether that goes on at the end."""
-    return integral(cycles.integrals[DEMAND + present], cycles.sums, start, end, flow)
+    return _of_row(cycles, DEMAND, present, start, end, flow)

@@ -43,7 +43,8 @@ class Run(NamedTuple):
     `accounts` after the first takes it.
 
     Where they have room, `outcomes` takes each history's losses up to the last marks, as (block, history, mark, loss),
-    and `tally` and `log` take its diary. Setting `halt[0]` ends the run.
+    and `tally` and `log` take its diary. `spares` adds up the stores' flows, as (block, mark, store, flow). Setting
+    `halt[0]` ends the run.
     """
 
     seed: int
@@ -65,6 +66,7 @@ class Run(NamedTuple):
     outcomes: Any
     tally: Any
     log: Any
+    spares: Any
     counts: Any
     halt: Any
 
@@ -338,10 +340,10 @@ def _history(m: Tables, w: Workspace, run: Run, block: int, history: int) -> int
                     if short:
                         lost, present, blamed, lasted, goes_on = _not_met(run, now, passed, worth, short, itemise)
                         shortfall, present_shortfall = shortfall + lost, present_shortfall + present
-                        time_short, short_spells = time_short + lasted, short_spells + (lasted > 0 and not was_short)
+                        time_short, short_spells = time_short + lasted, short_spells + (lasted > 0) * (not was_short)
                         if itemise and blamed > 0:
                             itemise_output(m, w, accounts, state, run.demand, blamed)
-                        if run.priced and lost and run.cycles.integrals[OUTPUT_PRICE].steps:
+                        if run.priced and run.cycles.integrals[OUTPUT_PRICE].steps:
                             cost, present = _pay_for_output(
                                 m, w, run, accounts, state, now, now + passed, short, itemise
                             )
@@ -353,6 +355,7 @@ def _history(m: Tables, w: Workspace, run: Run, block: int, history: int) -> int
             if len(m.stores):
                 cost, present = _pay_holding(m, run, block, itemise, now)
                 work, present_work = work + cost, present_work + present
+                holding.count(m.stores, run.spares[block, mark])
             amounts = (
                 down_time,
                 1.0 * stops,

@@ -16,6 +16,7 @@ from ..cycles import peak
 from ..errors import TIME_STANDS_STILL, ModelError
 from ..numbers import Array, Numbers
 from ..plant import DESIGN, Account, Model
+from ..spares import FLOWS
 from ..tables import AGEING
 from . import branching, kernel
 from .cycle_tables import NO_CYCLES, cycles_of, without_cyclic_prices
@@ -132,6 +133,7 @@ class Runner:
             outcomes=np.zeros((blocks, 0, 0, kernel.LOSSES)),
             tally=np.zeros((blocks, 0, 0)),
             log=np.zeros((blocks, 0, 3)),
+            spares=np.zeros((blocks, len(marks), 0, len(FLOWS))),
             counts=np.zeros((blocks, 16)),
             halt=self.halt,
         )

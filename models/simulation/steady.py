@@ -11,7 +11,8 @@ from ..errors import SolverError
 from ..numbers import Array
 from ..plant import Account, Diagram, Model, Plant
 from ..request import Request, breakdown
-from . import first_stop, kernel
+from ..spares import FLOWS
+from . import first_stop, kernel, stores
 from .kernel import DOWN_TIME, EVENTS, OUTAGES, SHORT_SPELLS, SHORTFALL, STOPS, TIME_SHORT, WORK, Run
 from .phases import in_whole_turns, longest_cycle, whole_turn
 from .runner import Runner
@@ -123,7 +124,8 @@ class _Measure:
         luck = np.zeros((blocks, len(self.runner.prototype.times) * request.streamed))
         itemise = request.detail or request.streamed
         marks = warm_up + length * np.array([0, 0.5, 1])
-        run = self.runner.run(blocks, histories, marks, events, itemise=itemise, jitter=jitter, luck=luck)
+        watched = {"luck": luck, "spares": np.zeros((blocks, len(marks), len(self.model.stores), len(FLOWS)))}
+        run = self.runner.run(blocks, histories, marks, events, itemise=itemise, jitter=jitter, **watched)
         if run is None:
             return None
         if sampled := self.sampler.sample(run, events, growth, gap=self.warm_up):
@@ -139,6 +141,8 @@ class _Measure:
         )
         if sampled and request.wants("mttf"):
             first_stop.from_long_run(trial, sampled, self.warm_up)
+        if self.model.stores:
+            stores.measure(trial, self.runner, run, request)
         if request.rough:
             trial.notes["span"] = length * blocks * histories
             if request.streamed:

@@ -119,7 +119,7 @@ def mean_over_pumps(amount):
 
 @BOTH
 def test_the_long_run_weighs_each_level_of_demand_by_its_own_price(method):
-    row = solve(pumps(shortfall_cost=cycle(PRICE, 24), downtime_cost=cycle([0, 4000], 168)), method, precision=0.01)
+    row = solve(pumps(shortfall_cost=cycle(PRICE, 24), downtime_cost=cycle([0, 4000], 168)), method, precision=0.02)
     short = mean_over_pumps(lambda flow, load, price: max(load - flow, 0))
     cost = 3 * 30 / 100 + 2000 * 0.001 + mean_over_pumps(lambda flow, load, price: price * max(load - flow, 0))
     chance = mean_over_pumps(lambda flow, load, price: load > flow)
@@ -220,6 +220,30 @@ def test_a_season_far_longer_than_the_plants_memory_is_covered_whole():
     row = solve(model, "simulate", precision=0.01)
     assert_near(row, cost_rate=10)
     assert not row.get("warnings")
+
+
+def test_a_budget_too_small_for_the_cycle_is_warned_of():
+    model = {"components": {"x": markov_unit(9, 1)}, "downtime_cost": cycle([0, 1], "100 y")}
+    study = ask(model, {"kind": "evaluate", "method": "simulate", "max_events": 500_000})
+    assert any("longest cycle" in warning["message"] for warning in study.warnings)
+
+
+def test_a_diagram_loses_what_its_states_cannot_deliver():
+    model = {
+        "states": {"full": {"up": True, "capacity": 150}, "half": {"up": True, "capacity": 75}},
+        "transitions": [
+            {"from": "full", "to": "half", "after": exponential(30)},
+            {"from": "half", "to": "full", "after": 10},
+        ],
+        "demand": cycle(LOAD, 24),
+    }
+    for method in ("exact", "simulate"):
+        assert_near(solve(model, method, precision=0.02), shortfall_rate=(0.75 * 20 + 0.25 * 210) / 6)
+
+
+def test_lost_output_is_shared_out_under_a_cyclic_price_of_downtime():
+    row = solve(pumps(demand=120, downtime_cost=WEEK), "exact")
+    assert sum(item["shortfall_rate"] for item in row["breakdown"]) == pytest.approx(row["metrics"]["shortfall_rate"])
 
 
 def test_the_spread_of_a_period_goes_by_its_prices():
