@@ -233,7 +233,7 @@ def test_a_diagram_loses_what_its_states_cannot_deliver():
         "states": {"full": {"up": True, "capacity": 150}, "half": {"up": True, "capacity": 75}},
         "transitions": [
             {"from": "full", "to": "half", "after": exponential(30)},
-            {"from": "half", "to": "full", "after": 10},
+            {"from": "half", "to": "full", "after": exponential(10)},
         ],
         "demand": cycle(LOAD, 24),
     }

@@ -161,7 +161,7 @@ DEPENDENCE = {
     "Plant.common_causes": with_a_beta,
     "Model.cycles": lambda it, slot: (),
     "Cycle.fixed": lambda it, slot: it.fixed[::-1],
-    "Cycle.period": lambda it, slot: slot(70),
+    "Cycle.period": lambda it, slot: slot(280),
     "Cycle.varied": lambda it, slot: tuple((len(it.fixed) - 1 - step, own) for step, own in it.varied),
     "Repair.uses": lambda it, slot: "",
     "Repair.delay": lambda it, slot: random_time(9, slot),
