@@ -175,6 +175,9 @@ def _simulate(case: Case, answers: Answers, rows: Indices) -> None:
     for lacked, own in groups.items():
         asked = frozenset(name for name in lacked if case.request.wants(name))
         found = simulate(replace(case.take(np.array(own)), request=replace(case.request, wanted=asked)))
+        for note in found.notes.values():
+            if "samples" in note:  # those of a metric that is exact would give its differences an error
+                note["samples"] = {name: it for name, it in note["samples"].items() if name in lacked}
         answers.take(np.array(own), found, lacked)
         for row in own if case.request.method != "simulate" else ():
             answers.note(row, {"reason": _reason(answers, row, lacked[0])})

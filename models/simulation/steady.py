@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -124,7 +125,10 @@ class _Measure:
         luck = np.zeros((blocks, len(self.runner.prototype.times) * request.streamed))
         itemise = request.detail or request.streamed
         marks = warm_up + length * np.array([0, 0.5, 1])
-        watched = {"luck": luck, "spares": np.zeros((blocks, len(marks), len(self.model.stores), len(FLOWS)))}
+        watched: dict[str, Any] = {
+            "luck": luck,
+            "spares": np.zeros((blocks, len(marks), len(self.model.stores), len(FLOWS))),
+        }
         run = self.runner.run(blocks, histories, marks, events, itemise=itemise, jitter=jitter, **watched)
         if run is None:
             return None

@@ -164,6 +164,14 @@ def test_tests_on_saturdays_are_paid_at_saturdays_price_and_unavailability_stays
     assert "cycle" in row["reason"]
 
 
+def test_policies_differ_exactly_in_what_no_cycle_bears_on():
+    test = {"every": "$every", "schedule": "calendar"}
+    model = {"components": {"x": unit(exponential(900), 0, hidden=True, inspection=test)}, "downtime_cost": WEEK}
+    study = {"kind": "compare", "policies": {"a": {"every": 168}, "b": {"every": 84}}, "precision": 0.05}
+    errors = [row["difference"]["errors"] for row in ask(model, study, {"every": 168}).rows if "difference" in row]
+    assert errors and all(own.keys() == {"cost_rate"} for own in errors)
+
+
 TESTED = {"hidden": True, "inspection": {"every": 168}}
 
 
