@@ -1,6 +1,7 @@
 """Solves a batch of candidates, and each of their metrics by the best method that is valid for it."""
 
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -29,6 +30,8 @@ _ONLY_SIMULATED = "the luck of one plant is found only by simulation"
 def solve(model: Model, numbers: Numbers, request: Request, horizon: Slot = ZERO) -> Solved:
     """A candidate that cannot be solved is marked as failed, and does not disturb the others."""
     parts = []
+    if request.uncoupled and model.cycles:
+        model = _at_mean_prices(model)
     request = with_unavailability(request)
     with np.errstate(all="ignore"):
         for rows, form in simplified(uncoupled(model.form) if request.uncoupled else model.form, numbers):
@@ -43,6 +46,12 @@ def solve(model: Model, numbers: Numbers, request: Request, horizon: Slot = ZERO
             solved.metrics[metrics.DRIFT] = slowest_drift(model.form, numbers)
     names = [*metrics.names(model, True), metrics.DRIFT, *(luck.name for luck in request.luck)]
     return replace(solved, metrics={name: solved.metrics[name] for name in names if name in solved.metrics})
+
+
+@lru_cache(maxsize=64)
+def _at_mean_prices(model: Model) -> Model:
+    """They serve a stand-in, which must stay exact."""
+    return replace(model, cycles=tuple(cycle for cycle in model.cycles if cycle.slot == model.demand))
 
 
 def _solve(case: Case) -> Solved:
@@ -87,13 +96,16 @@ def _add_spread(case: Case, solved: Solved) -> None:
 
 
 def _wanted(case: Case) -> list[str]:
-    """The long-run metrics come as one, since all cost the same as any. But the output costs more."""
+    """The long-run metrics come as one, since all cost the same as any. But output and cycles may cost more."""
     request = case.request
     names = [*metrics.solved_for(case.model, bool(case.horizon)), *(luck.name for luck in request.luck if case.end)]
     names = [name for name in names if name not in case.model.attributes]
     long_run = [name for name in names if name in metrics.LONG_RUN]
     of_output = [name for name in long_run if name in metrics.needing_output(case.model, case.numbers)]
     brought_by = dict.fromkeys(long_run, long_run) | dict.fromkeys(of_output, of_output)
+    following = metrics.following_cycles(case.model, case.form, case.numbers)
+    for name in set(following).intersection(long_run):
+        brought_by[name] = [other for other in brought_by[name] if other in following]
     return [name for name in names if request.wants(*brought_by.get(name, [name]))]
 
 
@@ -163,6 +175,9 @@ def _simulate(case: Case, answers: Answers, rows: Indices) -> None:
     for lacked, own in groups.items():
         asked = frozenset(name for name in lacked if case.request.wants(name))
         found = simulate(replace(case.take(np.array(own)), request=replace(case.request, wanted=asked)))
+        for note in found.notes.values():
+            if "samples" in note:  # those of a metric that is exact would give its differences an error
+                note["samples"] = {name: it for name, it in note["samples"].items() if name in lacked}
         answers.take(np.array(own), found, lacked)
         for row in own if case.request.method != "simulate" else ():
             answers.note(row, {"reason": _reason(answers, row, lacked[0])})

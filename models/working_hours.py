@@ -5,7 +5,7 @@ from functools import lru_cache
 import numpy as np
 
 from .numbers import Flags, Numbers
-from .plant import Hours
+from .plant import Hours, Plant
 from .rules.hours import DAYS_A_YEAR, MONTH_STARTS
 
 DAYS_A_WEEK = 7
@@ -25,7 +25,12 @@ def _lengths(hours: Hours, numbers: Numbers) -> tuple[float, float, float]:
     return numbers.first(hours.opens), numbers.first(hours.lasts), numbers.first(hours.day)
 
 
-def period(hours: Hours, numbers: Numbers) -> float:
+def seasons(plant: Plant, numbers: Numbers) -> list[float]:
+    """The periods of its crews' hours, the longest first."""
+    return sorted({_period(crew.hours, numbers) for crew in plant.crews if crew.hours}, reverse=True)
+
+
+def _period(hours: Hours, numbers: Numbers) -> float:
     """A year if the crew keeps to a season, and else a week."""
     seasonal = len(hours.months) <= len(MONTH_STARTS)
     return numbers.first(hours.day) * (DAYS_A_YEAR if seasonal else DAYS_A_WEEK)

@@ -15,6 +15,7 @@ from ..methods import FAILED
 from ..numbers import Array
 from ..plant import Plant
 from ..request import Case, Effort, Request, Solved
+from .cycle_tables import without_cyclic_prices
 from .first_stop import time_to_stop
 from .horizon import course
 from .peak import simulated_peak
@@ -60,7 +61,7 @@ def _each(case: Case, work: Callable[[int, Case, Runner], Result]) -> list[Resul
                 if len(made.tables.units) >= MANY_UNITS:
                     _announce(len(made.tables.units))
                 runner = Runner(case.model, made, own.numbers, _seed(own), threads // across, halt)
-                return work(row, own, runner)
+                return work(row, replace(own, model=without_cyclic_prices(case.model)), runner)
         except (ModelError, SolverError) as error:
             return Solved.failure(1, str(error), invalid=isinstance(error, ModelError))
 

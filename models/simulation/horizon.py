@@ -12,6 +12,7 @@ from ..discounting import annuity
 from ..errors import SolverError
 from ..metrics import LIFE_CYCLE, MEAN_PRODUCTION, Luck
 from ..numbers import Array
+from ..output import demand_until
 from ..request import Case, curve_times
 from . import kernel, outcomes
 from .kernel import DOWN_TIME, EVENTS, IS_UP, NEVER_STOPPED, OUTAGES, PRESENT_DOWN, PRESENT_WORK, STOPS, WORK, Run
@@ -120,8 +121,8 @@ class _Histories:
             availability = {name: -down / self.case.end for name, down in downtimes.items()}
             found |= {"total_cost": costs, "total_downtime": downtimes, "mean_availability": availability}
         if self.runner.demand and not self._decay:
-            wanted = self.runner.demand * self.case.end
-            found[MEAN_PRODUCTION] = {name: -short / wanted for name, (_, _, short) in shares.items()}
+            wanted = float(demand_until(self.case.model, self.case.numbers, self.case.end)[0]) * self.case.end
+            found[MEAN_PRODUCTION] = {name: -short / (wanted or 1.0) for name, (_, _, short) in shares.items()}
         return {name: parts for name, parts in found.items() if self.case.request.wants(name)}
 
     def _judge(self, trial: Trial, totals: Array, exposure: Exposure, sampled: Sampled | None) -> None:
@@ -131,9 +132,7 @@ class _Histories:
         if sampled:
             self._errors_near_one(trial, sampled)
         self._allow_for_few_histories(trial, totals, exposure.histories, bool(sampled))
-        if request.wants("mean_availability", "total_downtime") or self.case.numbers.first(
-            self.case.model.downtime_cost
-        ):
+        if request.wants("mean_availability", "total_downtime") or self.runner.price_of_downtime:
             self._allow_for_few_periods(trial, totals, up, exposure)
         if self.runner.demand:
             self._allow_for_few_shortfalls(trial, totals, up, exposure)

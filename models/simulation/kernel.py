@@ -10,7 +10,8 @@ from ..plant import SETUP
 from ..rules import flows
 from ..tables import ALL_CLOCKS, SHUTDOWN_DATES, TIE, Tables
 from ..values import NONE
-from . import clocks, diary, holding, luck
+from . import clocks, cycle_sums, diary, holding, luck
+from .cycle_tables import DEMAND, DOWNTIME_PRICE, OUTPUT_PRICE, Cycles
 from .draws import choose, duration, open_streams, uniform
 from .workspace import Workspace
 
@@ -37,7 +38,9 @@ class Run(NamedTuple):
     A history's marks are all put off by a random share of `jitter`. If `accounts` has room, it takes the losses
     of each account after the first mark, or `from_start`; if `luck` has, that of each time. These and the present
     values are discounted at the rate `decay`. Output is followed only if there is a `demand`, of which a new plant
-    lacks `by_design`.
+    lacks `by_design`. Of a demand that follows one of the `cycles`, that is the peak. If a price of downtime or of
+    output does, the run is `priced`: what is paid at that price is added to the totals of work, and a second set of
+    `accounts` after the first takes it.
 
     Where they have room, `outcomes` takes each history's losses up to the last marks, as (block, history, mark, loss),
     and `tally` and `log` take its diary. `spares` adds up the stores' flows, as (block, mark, store, flow). Setting
@@ -54,6 +57,8 @@ class Run(NamedTuple):
     decay: float
     demand: float
     by_design: float
+    cycles: Cycles
+    priced: bool
     most_events: int
     totals: Any
     accounts: Any
@@ -126,7 +131,7 @@ def present_worth(decay: float, now: float, lasting: float) -> float:
 @inline
 def _pay(m: Tables, run: Run, block: int, itemise: bool, cost: int, account: int) -> tuple[float, float]:
     """The cost in this slot, and its present value."""
-    bill = present = m.values[cost]
+    bill = present = cycle_sums.lump(run.cycles, cost, m.values[cost], m.system[0].now)
     if run.decay:
         present *= present_worth(run.decay, m.system[0].now, 0.0)
     if itemise:
@@ -208,6 +213,55 @@ def _state_shortfall(m: Tables, w: Workspace, state: int, demand: float) -> floa
     return 0.0 if row.capacity == NONE else flows.lacking(m.values[row.capacity], demand)
 
 
+@inline
+def _not_met(
+    run: Run, now: float, passed: float, worth: float, short: float, itemise: bool
+) -> tuple[float, float, float, float, bool]:
+    """The demand not met, its present value, the part of that which is not the design's, the time with any, and whether
+    that goes on.
+    """
+    if not run.cycles.integrals[DEMAND].steps:
+        return short * passed, short * worth, (short - run.by_design) * worth, passed, True
+    lost, lasted, goes_on = cycle_sums.lack(run.cycles, 0, now, now + passed, run.demand - short)
+    present, by_design = lost, 0.0
+    if run.decay and lost:
+        present = cycle_sums.lack(run.cycles, 1, now, now + passed, run.demand - short)[0]
+    if short <= run.by_design:
+        by_design = present
+    elif itemise and run.by_design and lost:
+        by_design = cycle_sums.lack(run.cycles, 1, now, now + passed, run.demand - run.by_design)[0]
+    return lost, present, present - by_design, lasted, goes_on
+
+
+@inline
+def _pay_for_downtime(
+    m: Tables, w: Workspace, run: Run, accounts: Any, state: int, now: float, end: float, itemise: bool
+) -> tuple[float, float]:
+    """At a price that follows a cycle: the cost, and its present value."""
+    cost = present = cycle_sums.price_of_downtime(run.cycles, 0, now, end)
+    if run.decay:
+        present = cycle_sums.price_of_downtime(run.cycles, 1, now, end)
+    if itemise:
+        itemise_time(m, w, accounts[LOSSES:], state, False, present)
+    return cost, present
+
+
+@inline
+def _pay_for_output(
+    m: Tables, w: Workspace, run: Run, accounts: Any, state: int, now: float, end: float, short: float, itemise: bool
+) -> tuple[float, float]:
+    """Likewise, for a flow that is `short` of the run's demand."""
+    cost = present = cycle_sums.price_of_lack(run.cycles, 0, now, end, run.demand, short)
+    if run.decay:
+        present = cycle_sums.price_of_lack(run.cycles, 1, now, end, run.demand, short)
+    if itemise and present and short > run.by_design:
+        by_design = 0.0
+        if run.by_design:
+            by_design = cycle_sums.price_of_lack(run.cycles, 1, now, end, run.demand, run.by_design)
+        itemise_output(m, w, accounts[LOSSES:], state, run.demand, present - by_design)
+    return cost, present
+
+
 @helper
 def _add(run: Run, block: int, history: int, mark: int, amounts: tuple[float, ...]) -> None:
     for total in range(TOTALS):
@@ -271,6 +325,7 @@ def _history(m: Tables, w: Workspace, run: Run, block: int, history: int) -> int
             marked = due > limit * TIE
             passed = (limit if marked else due) - now
             if passed > 0:
+                goes_on = False
                 if rent or short or not up:
                     worth = present_worth(run.decay, now, passed) if run.decay else passed
                     work, present_work = work + rent * passed, present_work + rent * worth
@@ -279,12 +334,21 @@ def _history(m: Tables, w: Workspace, run: Run, block: int, history: int) -> int
                         outages, lasting = outages + (not lasting), True
                     if itemise:
                         itemise_time(m, w, accounts, state, up, worth)
+                    if run.priced and not up and run.cycles.integrals[DOWNTIME_PRICE].steps:
+                        cost, present = _pay_for_downtime(m, w, run, accounts, state, now, now + passed, itemise)
+                        work, present_work = work + cost, present_work + present
                     if short:
-                        shortfall, present_shortfall = shortfall + short * passed, present_shortfall + short * worth
-                        time_short, short_spells = time_short + passed, short_spells + (not was_short)
-                        if itemise and short > run.by_design:
-                            itemise_output(m, w, accounts, state, run.demand, (short - run.by_design) * worth)
-                was_short = short > 0
+                        lost, present, blamed, lasted, goes_on = _not_met(run, now, passed, worth, short, itemise)
+                        shortfall, present_shortfall = shortfall + lost, present_shortfall + present
+                        time_short, short_spells = time_short + lasted, short_spells + (lasted > 0) * (not was_short)
+                        if itemise and blamed > 0:
+                            itemise_output(m, w, accounts, state, run.demand, blamed)
+                        if run.priced and run.cycles.integrals[OUTPUT_PRICE].steps:
+                            cost, present = _pay_for_output(
+                                m, w, run, accounts, state, now, now + passed, short, itemise
+                            )
+                            work, present_work = work + cost, present_work + present
+                was_short = goes_on
                 now, still = limit if marked else due, 0
             if not marked:
                 break
@@ -319,7 +383,7 @@ def _history(m: Tables, w: Workspace, run: Run, block: int, history: int) -> int
             return STUCK if still > 100_000 else TOO_LONG
         if diagram:
             taken = w.exits[who]
-            cost = m.values[taken.cost]
+            cost = cycle_sums.lump(run.cycles, taken.cost, m.values[taken.cost], now)
             present = cost * present_worth(run.decay, now, 0.0) if run.decay and cost else cost
             work, present_work = work + cost, present_work + present
             if itemise:

@@ -56,6 +56,8 @@ class Sampler:
             return None
         if plant.stores:  # a shelf is emptied by faults that are over, and no branch forces those
             return None
+        if self.runner.follows_cycles:  # branches take the demand and the prices of losses as constant
+            return None
         return rarity_of(plant, layout, self.scales, self.span)
 
     def sample(self, plain: Run, events: float, growth: Growth | None, gap: float = LONGEST) -> Sampled | None:

@@ -8,11 +8,11 @@ from functools import cached_property
 import numpy as np
 
 from .. import features as f
-from .. import working_hours
 from ..distributions import FAMILIES
 from ..numbers import Numbers
 from ..plant import CommonCause, Component, Diagram, Plant, Store
 from ..values import NONE
+from ..working_hours import seasons
 from . import outline
 from .detection import LONGEST, mean_of, never_found, sorts
 from .likeness import Likeness, likenesses
@@ -70,13 +70,6 @@ class Scales:
         for event in (event for it in self._outlines.values() for event in it.events):
             found.setdefault(event.spare, []).append(event)
         return found
-
-    def whole_seasons(self, time: float) -> float:
-        """Rounds a time up to whole weeks or years, if a crew keeps hours."""
-        seasons = _seasons(self.form, self.numbers) if isinstance(self.form, Plant) else []
-        if not seasons:
-            return time
-        return math.ceil(time / max(seasons)) * max(seasons)
 
     def _of_cause(self, plant: Plant, cause: CommonCause) -> list[Event]:
         """The stop that it brings, if it takes more than the plant can spare. Its members' outlines have its costs."""
@@ -149,7 +142,7 @@ def _of_plant(plant: Plant, numbers: Numbers) -> Scales:
     ageing = {part.name: _ageing(part, numbers) for part in parts}
     outages = [outage_of(part, numbers) for part in parts]
     outages += [mean_of(shutdown.takes, numbers) for shutdown in plant.shutdowns]
-    dates = _dates(plant, numbers) + _seasons(plant, numbers)
+    dates = _dates(plant, numbers) + seasons(plant, numbers)
     dates += [mean_of(cause.after, numbers) for cause in plant.common_causes if not cause.after.memoryless]
     dates += [mean_of(stage.inspection.every, numbers) for part in parts for stage in part.stages]
     memory = max([0.0, *ageing.values(), *_finite(dates)]) + max([0.0, *_finite(outages)])
@@ -177,10 +170,6 @@ def _with_stores(scales: Scales, stores: Sequence[Store]) -> Scales:
     lead_time = max(mean_of(store.lead_time, scales.numbers) for store in stores)
     drawing_down = max(memory_of(store, scales.uses(store), scales.numbers) for store in stores)
     return replace(scales, memory=max(scales.memory + lead_time, drawing_down), outage=scales.outage + lead_time)
-
-
-def _seasons(plant: Plant, numbers: Numbers) -> list[float]:
-    return [working_hours.period(crew.hours, numbers) for crew in plant.crews if crew.hours]
 
 
 def _dates(plant: Plant, numbers: Numbers) -> list[float]:

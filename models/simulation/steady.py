@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from ..request import Request, breakdown
 from ..spares import FLOWS
 from . import first_stop, kernel, stores
 from .kernel import DOWN_TIME, EVENTS, OUTAGES, SHORT_SPELLS, SHORTFALL, STOPS, TIME_SHORT, WORK, Run
+from .phases import in_whole_turns, longest_cycle, whole_turn
 from .runner import Runner
 from .sampled import Growth, Sampled
 from .sampler import Sampler
@@ -22,6 +24,8 @@ from .scarcity import ENOUGH, Effect, Exposure, allow_for, count_bound, share_bo
 from .trials import BLOCKS, Trial, error_of, until_precise
 
 _WARM_UP = 8
+#: For a full result and a rough one: by how many times a history may grow, to take in cycles and calendars whole.
+_TURNS = (math.inf, 8)
 #: A history that grows is measured for this many times its warm-up.
 _MEASURED = 8
 #: Units that start in step stop a plant far more often than in a rare long run, so that needs more warm-ups.
@@ -35,6 +39,10 @@ _RESOLUTION = 1e-12
 _UNSETTLED = (
     "The simulated plant had not settled when the budget of events ended, so its long-run figures may be biased or "
     "may not exist, as when minimal repairs let a part age without end. Use a horizon, or raise max_events."
+)
+_PART_OF_A_CYCLE = (
+    "The budget of events was too small to take the simulated plant through its longest cycle, so the long-run costs "
+    "and output may hold for only a part of it. Raise max_events, or use a horizon."
 )
 SHORT_WARM_UP = (
     "The simulation's warm-up was short beside the plant's slowest part, such as a standby unit that seldom runs, so "
@@ -53,16 +61,17 @@ def long_run(model: Model, form: Plant | Diagram, runner: Runner, scales: Scales
     affordable = request.max_events / 3 / rate / runs
     warm_up = min(wanted, affordable / 4)
     length = min(max(request.effort.length, (1 if request.rough else 2) * warm_up), max(affordable, 2 * warm_up))
+    turn = whole_turn(model, form, runner.numbers, min(affordable / 4, _TURNS[request.rough] * length))
     for _ in range(8):
         sampler = Sampler(runner, scales, request, warm_up + length)
-        measure = _Measure(model, runner, scales, request, sampler, warm_up, wanted)
+        measure = _Measure(model, runner, scales, request, sampler, warm_up, wanted, turn)
         if first := measure.trial(length, runs, request.max_events / 2):
             if request.wants(*metrics.LONG_RUN):
                 return until_precise(first, measure.grown, request)
             if "mttf" in first.values:
                 return _mttf_alone(until_precise(first, measure.grown, request))
             return Trial(first.events)
-        warm_up, length = warm_up / 8, length / 8
+        warm_up, length, turn = warm_up / 8, length / 8, turn / 8
     raise SolverError(f"time hardly advances within the limit of {request.max_events:,} events (max_events)")
 
 
@@ -97,6 +106,8 @@ class _Measure:
     sampler: Sampler
     warm_up: float
     wanted_warm_up: float
+    #: With cycles, a history is measured for a whole number of these, from any moment in one.
+    turn: float
 
     def grown(self, last: Trial, factor: float, events: float) -> Trial | None:
         length, runs = last.notes["length"], last.notes["runs"]
@@ -110,14 +121,15 @@ class _Measure:
         histories, warm_up = -(-runs // blocks), self.warm_up
         if not request.streamed:
             warm_up = max(warm_up, length / _MEASURED)
+        length, jitter = (in_whole_turns(time, self.turn) for time in (length, warm_up / 2))
         luck = np.zeros((blocks, len(self.runner.prototype.times) * request.streamed))
         itemise = request.detail or request.streamed
         marks = warm_up + length * np.array([0, 0.5, 1])
-        jitter = self.scales.whole_seasons(warm_up / 2)
-        spares = np.zeros((blocks, len(marks), len(self.model.stores), len(FLOWS)))
-        run = self.runner.run(
-            blocks, histories, marks, events, itemise=itemise, jitter=jitter, luck=luck, spares=spares
-        )
+        watched: dict[str, Any] = {
+            "luck": luck,
+            "spares": np.zeros((blocks, len(marks), len(self.model.stores), len(FLOWS))),
+        }
+        run = self.runner.run(blocks, histories, marks, events, itemise=itemise, jitter=jitter, **watched)
         if run is None:
             return None
         if sampled := self.sampler.sample(run, events, growth, gap=self.warm_up):
@@ -170,6 +182,8 @@ class _Measure:
             trial.notes["persistent"] = False
         if sampled:
             self._plan_sampling(trial, sampled)
+        if self.turn < longest_cycle(self.model, numbers):
+            trial.warnings["not_settled"] = _PART_OF_A_CYCLE
         if request.detail:
             trial.notes["breakdown"] = self._breakdown(run, length * histories)
         return trial
@@ -287,5 +301,7 @@ class _Measure:
             "cost_rate": named(error_of(self.runner.cost_of(losses))),
             "shortfall_rate": named(error_of(losses[kernel.OF_OUTPUT])),
         }
-        work, downtime, shortfall = map(named, losses.mean(axis=2))
-        return breakdown(self.model, self.runner.numbers, work, downtime, shortfall, errors)
+        means = losses.mean(axis=2)
+        work, downtime, shortfall = map(named, means[: kernel.LOSSES])
+        costs = metrics.costs(self.model, self.runner.numbers, named(self.runner.cost_of(means)), {}, {})
+        return breakdown(self.model, self.runner.numbers, work, downtime, shortfall, errors, costs)

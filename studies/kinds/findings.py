@@ -12,6 +12,7 @@ from ...models.metrics import PFD_AVERAGE
 from ...models.plant import Plant
 from ...models.request import Request
 from ..cautions import Caution, in_step, lost_work, odd_life, slips
+from ..cycle_words import cycle_cautions
 from ..evaluation.evaluator import Evaluator
 from ..evaluation.points import Points
 from ..phrases import amount, listed, listed_in_full
@@ -141,6 +142,8 @@ class Findings:
         binding = self.evaluator.bind()
         self._caution_of_period()
         self._warn_of_moving_demand()
+        for caution in cycle_cautions(binding):
+            self.warn(*caution)
         if not isinstance(form := binding.model.form, Plant) or not len(self.rows):
             return
         for caution in (*slips(form), *lost_work(form, binding.numbers({}, 1)[0])):
