@@ -65,7 +65,7 @@ def luck(words: Wording, row: _Row, lead: str = "", told: tuple[str, ...] = ()) 
             if crew["waiting_time"]
             else "was never seen to wait"
         )
-        yield f"Crew {name} is at work for {percent(crew['utilisation'])} of its time, and a repair {wait}."
+        yield f"Crew {name} is busy for {percent(crew['utilisation'])} of its hours, and a repair {wait}."
 
 
 def _sentence(text: str) -> str:

@@ -25,6 +25,8 @@ Point = dict[str, Any]
 _OPPORTUNE_SHARES = (0.6, 0.25, 0.1)
 #: The work that is then left to its own stop can wait this much longer.
 _LONGER = 1.3
+#: The places in their ranges from which stores and shifts start too.
+_SUPPLY_SHARES = (0.35, 0.7, 1.0)
 _SLIGHT = 1e-30
 
 
@@ -50,6 +52,7 @@ def hints(aim: Aim) -> list[Point]:
         start = {variable.name: today[variable.name] for variable in free}
         tuned = today | (coordinate_search(problem, start, objective) or {})
         found += [tuned, *(_using_stops(aim, tuned, share) for share in _OPPORTUNE_SHARES)]
+        found += [_supplied(aim, tuned, share) for share in _SUPPLY_SHARES]
     return [point for place, point in enumerate(found) if point not in found[:place]]
 
 
@@ -129,6 +132,25 @@ def _using_stops(aim: Aim, point: Point, share: float) -> Point:
             if (age := _planned_age(binding, component)) in numeric - {threshold}:
                 changed[age] = _nearest(aim, age, _LONGER * point[age])
     return changed
+
+
+def _supplied(aim: Aim, point: Point, share: float) -> Point:
+    """The stand-in says nothing of stores and shifts, so they move up their ranges together.
+
+    Where a reorder point is varied, its stock starts at the top, so that the reorder point is free to rise.
+    """
+    binding, vary = aim.evaluator.bind(aim.fixed.settings), aim.goal.vary
+    form, numeric = binding.model.form, {name for name, span in vary.items() if not span.options}
+    if not isinstance(form, Plant) or binding.mistakes:
+        return point
+    shares = {}
+    for hours in (crew.hours for crew in form.crews if crew.hours):
+        shares |= dict.fromkeys(names_in(binding.reader.formulas[hours.lasts]), share)
+    for store in form.stores:
+        stock, reorder_at, size = (_parameter(binding, it) for it in (store.stock, store.reorder_at, store.order_size))
+        shares |= {size: share / 2, reorder_at: 0.7 * share, stock: 1.0 if reorder_at in numeric else share}
+    places = {name: np.array([min(shares[name], 1 - 1e-9)]) for name in vary if name in numeric & shares.keys()}
+    return point | {name: _nearest(aim, name, vary[name].quantile(place)[0]) for name, place in places.items()}
 
 
 def _parameter(binding: Binding, slot: int) -> str:

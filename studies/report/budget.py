@@ -91,5 +91,5 @@ def _crews(words: Wording, rows: list[_Row]) -> Table:
         for row in rows
         for name, crew in row["crews"].items()
     ]
-    header = ["crew", *["policy"] * several, "time at work", "mean wait of a repair", f"repairs {words.over()}"]
+    header = ["crew", *["policy"] * several, "hours busy", "mean wait of a repair", f"repairs {words.over()}"]
     return Table("Crews", header, lines, 1 + several)

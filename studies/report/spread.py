@@ -148,4 +148,4 @@ def _crews(words: Wording, crews: dict[str, _Row]) -> Chart:
         ]
     }
     trace = bars(100 * numbers(busy), BLUE, width=0.5, textposition="auto", **beside, **texts)
-    return Chart("Load of each crew", [trace], axis("time at work, %") | {"range": [0, 100]}, names_axis(names))
+    return Chart("Load of each crew", [trace], axis("hours busy, %") | {"range": [0, 100]}, names_axis(names))
