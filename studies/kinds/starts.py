@@ -143,7 +143,7 @@ def _supplied(aim: Aim, point: Point, share: float) -> Point:
     form, numeric = binding.model.form, {name for name, span in vary.items() if not span.options}
     if not isinstance(form, Plant) or binding.mistakes:
         return point
-    shares = {}
+    shares: dict[str, float] = {}
     for hours in (crew.hours for crew in form.crews if crew.hours):
         shares |= dict.fromkeys(names_in(binding.reader.formulas[hours.lasts]), share)
     for store in form.stores:
