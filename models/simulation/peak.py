@@ -4,10 +4,12 @@ import math
 
 import numpy as np
 
+from ..distributions import FAMILIES
 from ..numbers import Array, Numbers
 from ..plant import Plant
 from ..solvers.dated.clocks import calendars_of
 from ..solvers.dated.cycles import dates_of, families_of
+from ..values import Time
 from .kernel import IS_UP
 from .runner import Runner
 from .scales import scales_of
@@ -16,6 +18,8 @@ from .trials import BLOCKS
 _MOST_PHASES, _MOST_LOOKS = 512, 2048
 #: As a share of the cycle.
 _BESIDE = 1e-7
+#: The cumulative hazards of a repair's time at which it is looked at.
+_EARLY = np.array([1e-4, 0.01, 0.04, 0.1, 0.2, 0.4])
 #: With fewer plants seen down at the peak, it is not known.
 _FEWEST = 20
 
@@ -49,13 +53,28 @@ def simulated_peak(plant: Plant, numbers: Numbers, runner: Runner, events: float
 
 
 def _phases(plant: Plant, numbers: Numbers, period: float) -> Array:
-    """On both sides of each date in the cycle, of the mean end of its test, and of the end of a fixed repair."""
-    times = []
+    """On both sides of each date in the cycle, of the mean end of its test, and of the end of a fixed repair.
+
+    The chance goes on rising after a test until repairs end faster than units fail, so there are also some looks while
+    the first of the other repairs end.
+    """
+    jumps, bends = list[Array](), [np.empty(0)]
     for part in plant.components_and_modes:
-        tests = {0.0, *(float(stage.inspection.takes.mean(numbers)[0]) for stage in part.stages)}
-        repairs = {0.0, *(numbers.first(it.takes.slots[0]) for it in part.used_repairs if it.takes.fixed)}
-        lags = {test + repair for test in tests for repair in repairs}
+        tests = np.unique([0.0, *(stage.inspection.takes.mean(numbers)[0] for stage in part.stages)])
+        times = {repair.takes for repair in part.used_repairs}
+        fixed = np.unique([0.0, *(numbers.first(time.slots[0]) for time in times if time.fixed)])
+        early = [_first_ends(time, numbers) for time in times if not (time.fixed or time.memoryless)]
         for first, interval in (dates_of(calendar, numbers) for calendar in calendars_of(part).values()):
-            times += [first + lag + interval * np.arange(round(period / interval)) for lag in lags]
-    shares = np.unique(np.round(np.concatenate(times) / period % 1, 9) % 1)
-    return np.asarray(period * np.sort(np.add.outer(shares, [-_BESIDE, _BESIDE]).ravel()))
+            ends = np.add.outer(first + interval * np.arange(round(period / interval)), tests)
+            jumps.append(np.add.outer(ends, fixed).ravel())
+            bends += [np.add.outer(ends[:, -1], lags).ravel() for lags in early]
+    beside = np.add.outer(_shares(jumps, period), [-_BESIDE, _BESIDE]).ravel()
+    return np.asarray(period * np.sort(np.append(beside, _shares(bends, period))))
+
+
+def _first_ends(time: Time, numbers: Numbers) -> Array:
+    return FAMILIES[time.family].time_at(_EARLY, *time.values(numbers))
+
+
+def _shares(times: list[Array], period: float) -> Array:
+    return np.unique(np.round(np.concatenate(times) / period % 1, 9) % 1)

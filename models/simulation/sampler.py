@@ -1,7 +1,7 @@
 """Decides whether a simulation needs rare-event sampling, runs it, and puts its totals in place of the plain ones."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
@@ -30,6 +30,8 @@ _LEAST_ROOTS, _PILOT_STEPS = (8192, 512), (6000, 1500)
 _AMPLE = 32
 #: A plant that loses more of the time than this is not rare, however few its spells.
 _MOST_LOST = 0.05
+#: Of fewer blocks, the spread tells too little.
+_FEWEST_BLOCKS = 16
 
 
 class _Plan(NamedTuple):
@@ -48,6 +50,8 @@ class Sampler:
     scales: Scales
     request: Request
     span: float
+    #: The runs that sampling did worse than. After one, it is not tried again.
+    _beaten_by: list[Run] = field(default_factory=list)
 
     @cached_property
     def guess(self) -> Rarity | None:
@@ -63,11 +67,15 @@ class Sampler:
     def sample(self, plain: Run, events: float, growth: Growth | None, gap: float = LONGEST) -> Sampled | None:
         """None if it is not needed or cannot help. The last sampling serves again if it need not or cannot grow."""
         if growth is None:
-            if not self._is_needed(plain):
+            if self._beaten_by or not self._is_needed(plain):
                 return None
             roots = min(plain.counts[:, EVENTS].sum() / 8, _AMPLE / self.request.precision**2)
             roots = max(roots, _LEAST_ROOTS[self.request.rough])
-            return self._branch(plain, events, roots, ENOUGH, gap)
+            first = self._branch(plain, events, roots, ENOUGH, gap)
+            if first and self._is_worse(first, plain):
+                self._beaten_by.append(plain)
+                return None
+            return first
         last, factor = growth
         if factor > 1 and (larger := self._branch(plain, events, last.roots * factor, last.roots, gap)):
             return larger
@@ -85,7 +93,8 @@ class Sampler:
         roots = min(roots, (events - spent - plan.of_time * time) / plan.of_root)
         if roots < fewest:
             return None
-        of_output = bool(self.runner.demand) and self._is_scarce(plain, SHORTFALL, SHORT_SPELLS, 0.0)
+        seldom_short = _window(plain)[:, kernel.TIME_SHORT].sum() <= _MOST_LOST * _time(plain)
+        of_output = bool(self.runner.demand and seldom_short) and self._is_scarce(plain, SHORTFALL, SHORT_SPELLS, 0.0)
         forest = plan.rarity.forest(roots / time, gap, blocks, of_output)
         options = {name: getattr(plain, name) for name in ("jitter", "from_start", "decay")}
         itemise = plain.accounts.shape[2] > 0
@@ -105,7 +114,7 @@ class Sampler:
 
     def _is_needed(self, plain: Run) -> bool:
         """Whether the stops matter, and plain simulation would not measure them within the budget."""
-        totals, time = _window(plain), len(plain.totals) * plain.histories * _length(plain)
+        totals, time = _window(plain), _time(plain)
         down, work = totals[:, [DOWN_TIME, WORK]].sum(axis=0) / time
         only_costs = self.request.wanted is not None and self.request.wanted <= _COSTS
         if down > _MOST_LOST or not self.scales.outage or (only_costs and not self.runner.price_of_stop):
@@ -117,6 +126,17 @@ class Sampler:
         if only_costs and at_stake < self.request.precision * abs(work):
             return False
         return missed or self._is_scarce(plain, DOWN_TIME, OUTAGES, guess.stop_rate * time)
+
+    def _is_worse(self, sampled: Sampled, plain: Run) -> bool:
+        """Whether plain simulation has seen enough to tell, and gains clearly more from each event."""
+        totals, time = _window(plain), _time(plain)
+        if totals[:, OUTAGES].sum() < ENOUGH or len(totals) < _FEWEST_BLOCKS:
+            return False
+        if self._may_miss_a_failure(plain, totals[:, DOWN_TIME].sum() / time, time):
+            return False
+        of_plain = _variance(totals[:, DOWN_TIME]) * plain.counts[:, EVENTS].sum()
+        of_sampling = _variance(_window(sampled.run)[:, DOWN_TIME]) * sampled.branched.counts[:, EVENTS].sum()
+        return bool(of_sampling > 2 * of_plain)
 
     def _may_miss_a_failure(self, plain: Run, down: float, time: float) -> bool:
         """Whether the whole budget would seldom meet some failure that matters, however many other stops it met."""
@@ -132,8 +152,8 @@ class Sampler:
         """Where few spells were seen, the number `expected` stands for them, as far as it agrees with that."""
         totals = _window(plain)
         seen, losses = totals[:, spells].sum(), totals[:, loss]
-        if seen >= ENOUGH and len(losses) >= 16:
-            variance = losses.var(ddof=1) / losses.mean() ** 2 / len(losses)
+        if seen >= ENOUGH and len(losses) >= _FEWEST_BLOCKS:
+            variance = _variance(losses)
         else:
             variance = 2 / np.clip(expected, max(seen - 2 * math.sqrt(seen), 1e-300), count_bound(seen))
         return bool(variance * plain.counts[:, EVENTS].sum() > self.request.precision**2 * self.request.max_events / 2)
@@ -166,6 +186,16 @@ def _window(run: Run) -> Array:
 
 def _length(run: Run) -> float:
     return float(run.marks[-1] if run.from_start else run.marks[-1] - run.marks[0])
+
+
+def _time(run: Run) -> float:
+    """That is measured, in all histories."""
+    return len(run.totals) * run.histories * _length(run)
+
+
+def _variance(losses: Array) -> float:
+    """Of the mean of the blocks, relative to it."""
+    return float(losses.var(ddof=1) / losses.mean() ** 2 / len(losses))
 
 
 def _merged(plain: Run, branched: Run, of_output: bool) -> Run:

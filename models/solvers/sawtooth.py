@@ -93,7 +93,7 @@ def _down(curve: _Curve, times: Array) -> Array:
 def _peak(curve: _Curve) -> tuple[float, float]:
     """Its time and its height. It nearly always lies beside a date; if not, its neighbourhood is searched."""
     edges = np.unique(np.concatenate([[0, curve.period], curve.marks]))
-    times = np.unique(np.append(_beside(curve, curve.dates), nodes_between(edges, 2)[0]))
+    times = np.unique(np.append(_beside(curve, np.append(curve.dates, edges[1:-1])), nodes_between(edges, 2)[0]))
     for _ in range(3):
         down = _down(curve, times)
         best = int(down.argmax())

@@ -50,7 +50,7 @@ NEW_FIELDS = {kind.__name__: (kind, Number(NOVELTY), lambda piece, slot: slot) f
     "Model": (Model, Amount(NOVELTY), lambda piece, slot: slot),
     "a shared thing": (Plant, Pieces(NOVELTY), stores),
 }
-IN_A_FORM = [name for name in NEW_FIELDS if name != "Model"]
+IN_A_FORM = [name for name in NEW_FIELDS if name not in ("Model", "Cycle")]
 
 
 def extended(whole, new, slot):

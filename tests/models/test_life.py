@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from plants import ask, codes, exponential, solve, unit, weibull
+from plants import ask, exponential, solve, unit, weibull
 from scipy import integrate, linalg, stats
 
 YEAR = 8760.0
@@ -172,7 +172,13 @@ def test_staggered_proof_tests_over_a_horizon(rate):
     assert found["total_downtime"] == pytest.approx(expected, rel=1e-8, abs=0)
     assert found["point_availability"] == pytest.approx(1 - down(9000), rel=1e-12)
     assert found["total_cost"] == pytest.approx(9 * 3 - 40 * np.expm1(-rate * gaps).sum(), rel=1e-9)
-    assert "reliability" not in found and codes(study) == {"left_out"}
+    both, only_x, only_y = 1.0, 0.0, 0.0  # the chances of which work, with no stop so far
+    for start, end in zip([0, *dates], [*dates, 9000], strict=True):
+        kept = math.exp(-rate * (end - start))
+        lost = both * kept * (1 - kept)
+        both, only_x, only_y = both * kept**2, only_x * kept + lost, only_y * kept + lost
+        both, only_x, only_y = (both + only_x, 0, only_y) if end % 2000 else (both + only_y, only_x, 0)
+    assert found["reliability"] == pytest.approx(both + only_x + only_y, rel=1e-9)
 
 
 def test_each_metric_has_its_own_method():

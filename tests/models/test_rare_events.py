@@ -167,3 +167,12 @@ def test_the_warm_up_outlasts_the_full_tests():
     inspection = {"every": 10, "schedule": "calendar", "coverage": 0.5, "full_every": 5000}
     model = plant(unit(exponential(1e4), 0, hidden=True, inspection=inspection))
     assert_near(solve(model, "simulate", precision=0.08), solve(model)["metrics"], ["unavailability"])
+
+
+def test_sampling_gives_way_where_stops_are_common_enough_and_leaves_a_steady_shortfall_alone():
+    pump = markov_unit(20, 3, count=4, capacity=1, idle_wear=0.5, start_failure=0.5)
+    model = {"components": {"pump": pump}, "structure": {"standby": ["pump"]}, "demand": 2}
+    exact, row = solve(model), solve(model, "simulate", precision=0.005, max_events=2e6)
+    down, error = row["metrics"]["unavailability"], row["errors"]["unavailability"]
+    assert down == pytest.approx(exact["metrics"]["unavailability"], abs=4.5 * error) and error < 0.03 * down
+    assert row["metrics"]["shortfall_probability"] == 1

@@ -32,6 +32,7 @@ def test_a_search_of_a_coupled_plant_is_the_same_on_workers_and_when_resumed(tmp
     document = load(CONFIGS / "line.yaml").document
     model, search = document["model"], document["studies"]["cheapest"]
     model["components"] = dict(list(model["components"].items())[4:8])
+    model["structure"] = {"series": list(model["components"])}
     search |= {"vary": dict(list(search["vary"].items())[8:16]), "precision": 0.05, "max_events": 1_000_000}
     whole = run(document, workers=1).to_json()
     assert run(document, workers=2).to_json() == whole
