@@ -145,7 +145,8 @@ class BlockRow:
 
     A block `of_modes` is one copy of a component, whose `capacity` holds unless a mode's stage has one. `limit` is
     the number in that slot. A copy of a shared unit has such a block too, which all its places hold, so `parent` is
-    only the first of them. Every block comes after all that hold it.
+    only the first of them. Every block comes after all that hold it. Such a block is `all_down` whenever the blocks
+    above it are, so that booked work may begin on it while it still works.
 
     In `members`, the members of a block that `stays` are followed by the unit that holds each one's `on_duty`, and
     those of one that `shares_load` by the slot of the speed for 0, 1, ... members working. A network's rows in

@@ -82,7 +82,7 @@ def hand_down(m: Tables) -> None:
                 inner = m.blocks[-1 - member]
                 inner.may_wear = may_wear and (able or (system.wear_while_down and not inner.of_modes))
                 inner.may_wear &= not inner.worked_on
-                inner.all_down = block.all_down and not able
+                inner.all_down = block.all_down and (inner.of_modes or not able)
             else:
                 unit = m.units[member]
                 if may_wear != unit.may_wear or (system.cause_only and (unit.status == REPAIRING or unit.booked)):

@@ -1,12 +1,11 @@
-"""The plant's own dates: shutdowns, rotations and shifts. Each is a unit with a calendar, outside the structure."""
+"""The plant's own dates: shutdowns and rotations. Each is a unit with a calendar, outside the structure."""
 
 from ..compiled import helper, inline
 from ..plant import PLANNED, SHUTDOWN
-from ..tables import INSPECT, ROTATION, SHIFT, WORK, Tables, Unit
+from ..tables import INSPECT, ROTATION, WORK, Tables, Unit
 from ..values import NONE
 from . import supplies
 from .blocks import rotate
-from .crews import change_shift
 from .units import (
     DECIDED,
     IN_SHUTDOWN,
@@ -25,9 +24,6 @@ from .units import (
 @helper
 def keep_date(m: Tables, u: int) -> int:
     """Returns as `fire` does."""
-    if m.units[u].role == SHIFT:
-        change_shift(m, m.units[u].crew)
-        return SKIPPED  # which restarts no clock
     if m.system[0].shutdown != NONE:
         return SKIPPED
     if m.units[u].role == ROTATION:

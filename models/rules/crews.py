@@ -70,6 +70,18 @@ def change_shift(m: Tables, c: int) -> None:
     crew.changed, crew.until = True, math.inf
 
 
+@helper
+def _overtake(queue: list[int], units: list[Unit], first: int, place: int) -> None:
+    """Booked work that let this repair pass goes behind it, so as not to interrupt it later."""
+    for ahead in range(place - 1, first - 1, -1):
+        u = queue[ahead]
+        if units[u].booked and not units[u].served and units[u].priority == units[queue[place]].priority:
+            for later in range(ahead, place):
+                queue[later] = queue[later + 1]
+            queue[place] = u
+            place -= 1
+
+
 @inline
 def assign(m: Tables, c: int) -> None:
     """Puts a crew on the first repairs in its queue that may advance."""
@@ -87,3 +99,5 @@ def assign(m: Tables, c: int) -> None:
         if served != unit.served:
             touch(m, m.queue[place])
             unit.served = served
+        if served and crew.size - free <= place - crew.queue0:  # more stand ahead of it than are served
+            _overtake(m.queue, m.units, crew.queue0, place)

@@ -85,7 +85,7 @@ def _hand_to_members(m: Tables, block: BlockRow) -> None:
         if exposure > inner.exposure or (exposure == inner.exposure and load > inner.load):
             inner.exposure, inner.load = exposure, load
         inner.duty = max(inner.duty, duty)
-        inner.all_down |= block.all_down and not able
+        inner.all_down |= block.all_down and (inner.of_modes or not able)
 
 
 @inline

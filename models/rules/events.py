@@ -13,6 +13,7 @@ from ..tables import (
     INSPECT,
     PART,
     PREVENTIVE,
+    SHIFT,
     SHOCK,
     WEAR,
     WORK,
@@ -34,6 +35,7 @@ from .units import (
     REPAIRING,
     RUNNING,
     SETTLED,
+    SKIPPED,
     STARTING,
     WEAR_DIAGNOSIS,
     WEARING,
@@ -99,6 +101,9 @@ def fire(m: Tables, u: int, clock: int) -> int:
     if clock == DUE and unit.booked:
         _begin_booked(m, u)
         return DECIDED
+    if unit.role == SHIFT:
+        crews.change_shift(m, unit.crew)
+        return SKIPPED  # which restarts no clock
     if unit.role != PART:
         return calendars.keep_date(m, u)
     return planned_work.fall_due(m, u, clock)

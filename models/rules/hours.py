@@ -8,14 +8,19 @@ from ..tables import TIE, CrewRow
 DAYS_A_YEAR = 365
 #: The day of the year on which each month but January begins.
 MONTH_STARTS = (31, 59, 90, 120, 151, 181, 212, 243, 273, 304, 334)
+_ALL_MONTHS = 2**12 - 1
 
 
 @inline
 def _has_shift(crew: CrewRow, day: int) -> bool:
+    if not (crew.days >> (day % 7)) & 1:
+        return False
+    if crew.months == _ALL_MONTHS:
+        return True
     month = 0
     for start in MONTH_STARTS:
         month += day % DAYS_A_YEAR >= start
-    return bool((crew.days >> (day % 7)) & (crew.months >> month) & 1)
+    return bool((crew.months >> month) & 1)
 
 
 @helper

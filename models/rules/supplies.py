@@ -37,7 +37,7 @@ def _reorder(m: Tables, store: StoreRow) -> None:
     store.placed += 1
 
 
-@helper
+@inline
 def take(m: Tables, s: int) -> None:
     """A spare that is on the shelf."""
     store = m.stores[s]
@@ -80,7 +80,7 @@ def receive(m: Tables, u: int, awaited: int) -> None:
         join_queue(m, u, unit.crew)
 
 
-@helper
+@inline
 def hand_out(m: Tables, s: int) -> None:
     """Gives what is on the shelf to the repairs that wait for it."""
     store = m.stores[s]

@@ -54,7 +54,7 @@ def time_of(m: Tables, unit: Unit, clock: int) -> int:
         if unit.status == STARTING:
             return unit.at_once
         repair = m.repairs[unit.repair0 + unit.job]
-        return repair.delay if unit.awaits else repair.takes
+        return repair.delay if unit.awaits & DELAY else repair.takes
     if clock == WEAR:
         return m.stages[unit.stage0 + unit.stage].wear
     if clock == SHOCK:

@@ -162,6 +162,8 @@ def update(tables: Tables, workspace: Workspace, u: int) -> None:
             due, who = _wind(tables, workspace, u, INSPECT, due, who)
     # The units are the leaves of a tournament, whose root holds the next event. Replay this unit's matches.
     node = (len(workspace.tree) >> 1) + u
+    if due == math.inf and workspace.tree[node].due == math.inf:  # such as a shelf, or a repair that waits on
+        return
     workspace.tree[node].due, workspace.tree[node].who = due, who
     while node > 1:
         rival = workspace.tree[node ^ 1]
