@@ -7,6 +7,7 @@ from random import Random
 import pytest
 from plants import ask, codes, exponential, solve, unit, weibull
 from reference.mixtures import Mixer, Unideal
+from reference.supplied import Supplied
 
 from availopt.models.methods import EXACT_METHODS
 from availopt.studies import InputError, load
@@ -291,11 +292,38 @@ def partly_tested(rng):
     return model | {"common_causes": mixer.maybe(0.7 * ("life" in keys), wiring=beta)}
 
 
+def queueing(rng):
+    """Copies that are lumped stand in the queues of a store and a crew, out or running."""
+    mixer, parts = Supplied(rng, markov=True), {}
+    for name, count in zip("ab", rng.choice([(2, 1), (1, 2), (3,), (2, 1)]), strict=False):
+        repairs = mixer.repairs("", staged=False)
+        repairs["fix"]["uses"] = "seal"
+        if "uses" in repairs["service"]:
+            repairs["service"]["uses"] = "seal"
+        part = {"life": mixer.life(15), "count": count, "corrective": "fix", "capacity": 2}
+        part |= mixer.maybe(0.7, preventive=mixer.preventive() | {"do": "service"})
+        part |= mixer.maybe(0.25, opportunistic="service")
+        parts[name] = part | {"repairs": {it: repairs[it] for it in ("fix", "service")}}
+    structure = {rng.choice(["parallel", "parallel", "standby"]): list(parts), "need": rng.choice([1, 2, 2])}
+    model = {"components": parts, "structure": structure, "spares": {"seal": mixer.store()}, "downtime_cost": 1}
+    model["while_down"] = mixer.maybe(0.5, wear=True) | mixer.maybe(0.2, repairs="cause")
+    return model | mixer.maybe(0.8, crews=mixer.crews(list(parts))) | mixer.maybe(0.4, setup_cost=8)
+
+
+def supplied(rng):
+    """One Markov component with stages, inspections or modes, whose repairs wait."""
+    model = Supplied(rng, markov=True).plant(sizes=(1,))
+    model["components"]["a"]["count"] = 1
+    return model
+
+
 LIFE = {"life_cycle": {"life": "400 h", "discount_rate": 1}}
 #: Sorts that take longer, and so get only the first few seeds.
 SLOW_SORTS = {
     "dependent": (dependent, {}),
     "unideal": (unideal, {"horizon": 15}),
+    "queueing": (queueing, {}),
+    "supplied": (supplied, {"horizon": 15}),
     "linked": (linked, {}),
     "misread": (misread, {}),
     "partly tested": (partly_tested, {}),

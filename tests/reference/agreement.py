@@ -3,13 +3,24 @@
 import math
 
 from availopt.studies import run
+from reference.estimates import WAITS
 
 STANDARD_ERRORS = 4.5
 
 
-def evaluate(model, **keys):
+def evaluate(model, time_unit="h", **keys):
     study = {"kind": "evaluate", "seed": 0, "precision": 0.007, "max_events": 1e6} | keys
-    return run({"model": model, "studies": {"study": study}})["study"].rows[0]
+    return run({"model": model, "time_unit": time_unit, "studies": {"study": study}})["study"].rows[0]
+
+
+def with_causes(row):
+    """With the unavailability that each sort of waiting causes among its metrics. The parts' errors are added up."""
+    metrics, errors = dict(row["metrics"]), dict(row["errors"])
+    for cause in WAITS:
+        lines = [line for line in row["breakdown"] if line["cause"] == cause]
+        metrics[cause] = sum(line["unavailability"] for line in lines)
+        errors[cause] = sum(line["errors"]["unavailability"] for line in lines)
+    return {"metrics": metrics, "errors": errors}
 
 
 def differences(row, reference, samples=math.inf):

@@ -35,6 +35,11 @@ class Block:
     def works_without(self, unit):
         return self.works_with([member for member in self.members if member.works_without(unit)])
 
+    def blame(self, span):
+        down = [member for member in self.members if not member.able]
+        for member in down:
+            member.blame(span / len(down))
+
     def tell(self, place):
         working = sum(member.able for member in self.members)
         speed = place.speed * self.spec.get("load_sharing", {}).get(working, 1)

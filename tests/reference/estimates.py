@@ -7,6 +7,9 @@ from statistics import fmean, stdev
 from reference.simulator import Plant
 from reference.times import NEVER
 
+HOURS_IN = {"h": 1, "d": 24}
+WAITS = ("planning", "waiting for a spare", "waiting for working hours", "waiting")
+
 
 def estimates(samples):
     """From samples that each map the metrics to values."""
@@ -14,34 +17,47 @@ def estimates(samples):
     return {name: (fmean(column), stdev(column) / math.sqrt(len(column))) for name, column in columns.items()}
 
 
-def long_run(model, length, seed=0, batches=40):
-    """From batches of one history of `length`, after a warm-up."""
+def long_run(model, length, seed=0, batches=40, causes=False):
+    """From batches of one history of `length`, after a warm-up. With `causes`, the unavailability of each wait too."""
     plant = Plant(model, random.Random(seed))
     span = length / batches
     plant.run_to(span)
-    samples = []
+    samples, requests = [], []
     for _ in range(batches):
         plant.clear_totals()
         plant.run_to(plant.now + span)
         totals = {"unavailability": plant.down_time, "cost_rate": plant.cost, "stop_rate": plant.stops}
-        if plant.demand < NEVER:
+        if plant.demand != NEVER:
             totals |= {"shortfall_probability": plant.short_time, "shortfall_rate": plant.shortfall}
-            totals["production_availability"] = span - plant.shortfall / plant.demand
+            totals["production_availability"] = span * (1 - plant.shortfall / plant.wanted)
+        if causes:
+            totals |= {cause: plant.waited[cause] for cause in WAITS}
         samples.append({name: total / span for name, total in totals.items()})
-    return estimates(samples)
+        requests.append((plant.stockouts, plant.requests))
+    found = estimates(samples)
+    if any(asked for _, asked in requests):
+        found["stockout_probability"] = ratio(requests)
+    return found
 
 
-def over_horizon(model, horizon, histories, seed=0, mttf=True):
+def ratio(pairs):
+    """Of two totals, from their values in each batch."""
+    tops, bottoms = zip(*pairs, strict=True)
+    value = sum(tops) / sum(bottoms)
+    return value, stdev(top - value * bottom for top, bottom in pairs) / math.sqrt(len(pairs)) / fmean(bottoms)
+
+
+def over_horizon(model, horizon, histories, seed=0, mttf=True, time_unit="h"):
     """For the `mttf`, the system must stop sooner or later."""
     rng = random.Random(seed)
     samples = []
     for _ in range(histories):
-        plant = Plant(model, rng)
+        plant = Plant(model, rng, HOURS_IN[time_unit])
         plant.run_to(horizon)
         sample = {"point_availability": plant.up, "mean_availability": 1 - plant.down_time / horizon}
         sample |= {"reliability": plant.stops == 0, "total_cost": plant.cost, "stops": plant.stops}
-        if plant.demand < NEVER:
-            sample["mean_production_availability"] = 1 - plant.shortfall / (plant.demand * horizon)
+        if plant.demand != NEVER:
+            sample["mean_production_availability"] = 1 - plant.shortfall / plant.wanted
         while mttf and not plant.stops:
             plant.step(plant.now + horizon)
         if mttf:

@@ -27,7 +27,7 @@ class Mode(Part):
         self.left["full_test_due"] = self.inspections[0].get("full_every", NEVER)
 
     def state(self):
-        return self.stage, self.failure, self.repair, self.chance, self.found
+        return self.stage, self.failure, self.repair, self.chance, self.booked, self.found
 
     def inspecting(self):
         return self.found is not None
@@ -80,7 +80,9 @@ class Mode(Part):
             clocks["wear"] = clocks["shock"] = speed
         if self.left["full_test_due"] < NEVER:
             clocks["full_test_due"] = 1
-        if self.left["inspection_due"] < NEVER and (self.on_calendar or not (inspected or self.under_work())):
+        if self.left["inspection_due"] < NEVER and (
+            self.on_calendar or not (inspected or self.booked or self.under_work())
+        ):
             clocks["inspection_due"] = 1
         return clocks
 
@@ -104,6 +106,10 @@ class Mode(Part):
             self.found, self.missed = None, False
             self.restart_interval()  # Reading: a cancelled inspection has ended.
 
+    def suspend_inspections(self):
+        self.call_off()
+        self.restart_interval()
+
     def order_corrective(self):
         corrective = self.spec.get("corrective")
         self.order(self.spec.get("after_shock", corrective) if self.failure == "shock" else corrective)
@@ -115,6 +121,7 @@ class Mode(Part):
 
     def fail(self, how, sort):
         self.failure, self.sort = how, sort if self.hidden else "shown"
+        self.cancel_booking()
         self.call_off()
         if self.sort == "shown":
             self.order_corrective()
@@ -148,7 +155,8 @@ class Mode(Part):
 
     def may_inspect(self, on_a_date):
         abandoned = self.sort == "shown"  # Reading: one known to stay failed is left alone.
-        return not (self.under_work() or self.inspecting() or abandoned or (on_a_date and self.plant.shutdown))
+        busy = self.booked or self.under_work() or self.inspecting()
+        return not (busy or abandoned or (on_a_date and self.plant.shutdown))
 
     def full_test_due(self):
         self.left["full_test_due"] = self.inspections[0]["full_every"]

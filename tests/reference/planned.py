@@ -9,8 +9,10 @@ class Part:
     def __init__(self, spec, unit):
         self.spec, self.unit, self.plant, self.rng = spec, unit, unit.plant, unit.plant.rng
         self.preventive = spec.get("preventive", {})
-        self.repair = None  # the repair ordered
-        self.ordered = 0  # its place in the queue
+        self.repair = None  # the repair ordered, for which it is out
+        self.booked = None  # the repair ordered, for which it waits running
+        self.store = None  # at which the repair ordered has, or waits for, a spare
+        self.delayed = False
         self.has_crew = True
         self.with_shutdown = False  # whether that repair is a shutdown's work
         self.chance = None  # the opportunistic repair under way
@@ -20,20 +22,22 @@ class Part:
         self.left = {"age_due": draw(self.preventive.get("age"), self.rng, self.run_time)}
         self.left["date_due"] = self.preventive.get("first", self.preventive.get("every", NEVER))
         self.left["old_enough"] = NEVER  # until min_age is reached, if a stop finds the part too young
-        self.left["caught_up"] = 0.0
+        self.left["caught_up"] = self.left["work_begins"] = 0.0
         self.waiting = self.left["age_due"] <= 0  # whether preventive work is overdue or deferred
 
     def running_clocks(self, speed):
         """Each with its speed. `speed` is that at which the part ages."""
-        plant, clocks = self.plant, {"date_due": 1}
-        if self.repair:
-            goes_on = plant.up or plant.shutdown or self.unit.all_down or not plant.only_causes
-            if self.has_crew and goes_on and not self.with_shutdown:
-                clocks["repaired"] = 1
+        clocks = {"date_due": 1}
+        if self.delayed:
+            clocks["delay_over"] = 1
+        elif self.has_crew and self.could_advance():
+            clocks["repaired" if self.repair else "work_begins"] = 1
         elif self.chance:
             clocks["chance_done"] = 1
         if speed:
             clocks["old_enough"] = speed
+        if self.booked:
+            return clocks
         if speed and not self.waiting:
             clocks["age_due"] = speed
         elif self.unit.seems_sound() and not self.waiting:
@@ -41,6 +45,27 @@ class Part:
         if self.waiting and self.may_catch_up() and not self.must_wait():
             clocks["caught_up"] = 1
         return clocks
+
+    def lacks_spare(self):
+        return self.store is not None and self in self.store.queue
+
+    def could_advance(self):
+        """Whether its repair wants only a crew."""
+        plant = self.plant
+        if not (self.repair or self.booked) or self.with_shutdown or self.delayed or self.lacks_spare():
+            return False
+        if self.booked and self.must_wait():
+            return False
+        return plant.up or plant.shutdown or self.unit.all_down or not plant.only_causes
+
+    def cause_of_waiting(self):
+        if not self.repair:
+            return None
+        crew = self.unit.crew
+        causes = {"planning": self.delayed, "waiting for a spare": self.lacks_spare()}
+        causes["waiting for working hours"] = crew and not crew.at_work
+        causes["waiting"] = not self.has_crew
+        return next((cause for cause, holds in causes.items() if holds), None)
 
     def run(self, span):
         self.run_time += span
@@ -59,12 +84,31 @@ class Part:
         self.run_time = 0.0
         self.waiting = False
         self.restart_age_clock()
+        self.cancel_booking()
 
     def drop_work(self):
-        self.repair = self.chance = None
+        store, self.store = self.store, None
+        self.repair = self.chance = self.booked = None
+        self.delayed = False
+        if store:
+            store.cancel(self)
 
-    def pay_for(self, name):
-        repair = {"takes": 0} | self.unit.spec["repairs"][name]
+    def cancel_booking(self):
+        if self.booked:
+            self.drop_work()
+
+    def repair_named(self, name):
+        return {"takes": 0} | self.unit.spec["repairs"][name]
+
+    def store_for(self, repair):
+        return self.plant.stores.get(repair.get("uses"))
+
+    def take_spare(self, repair):
+        self.store = self.store_for(repair)
+        if self.store:
+            self.store.ask(self)
+
+    def pay_for(self, repair):
         self.plant.pay(repair)
         for mode in self.unit.reached_by(self, repair):
             mode.call_off()
@@ -74,10 +118,31 @@ class Part:
         name = choose(choice, self.rng)
         if name is None:
             return
-        self.repair, self.chance = self.pay_for(name), None
-        self.left["repaired"] = draw(self.repair.get("takes", 0), self.rng)
-        self.plant.orders += 1
-        self.ordered = self.plant.orders
+        self.drop_work()
+        self.booked = repair = self.repair_named(name)
+        self.left["delay_over"] = draw(repair.get("delay", 0), self.rng)
+        self.delayed = self.left["delay_over"] > 0
+        if repair.get("waits") != "running" or self.failure:
+            self.work_begins()
+        else:
+            self.suspend_inspections()
+        self.take_spare(repair)
+        self.join_queue()
+
+    def work_begins(self):
+        self.repair, self.booked = self.pay_for(self.booked), None
+        for part in self.unit.made_new_by(self, self.repair):
+            part.cancel_booking()
+        self.left["repaired"] = draw(self.repair["takes"], self.rng)
+
+    def delay_over(self):
+        self.delayed = False
+        self.join_queue()
+
+    def join_queue(self):
+        """Go to the back of the crew's. The last of its delay and its spare settles its place."""
+        if self.unit.crew:
+            self.unit.crew.join(self)
 
     def must_wait(self):
         return self.preventive.get("defer", False) and self.plant.would_stop_without(self.unit)
@@ -99,7 +164,11 @@ class Part:
             work = {"do": work}
         if work["do"] == "none" or self.stage in self.tried or not self.free() or self.inspecting():
             return
-        reached = self.unit.reached_by(self, self.unit.spec["repairs"][work["do"]])
+        repair = self.repair_named(work["do"])
+        store = self.store_for(repair)
+        if self.booked or (store and not store.shelf):
+            return
+        reached = self.unit.reached_by(self, repair)
         if any(mode.inspecting() and mode.out() and not mode.failure for mode in reached):
             return
         # Reading: min_age is the age over all stages, which `to: same` keeps or multiplies.
@@ -107,7 +176,9 @@ class Part:
             self.left["old_enough"] = work["min_age"] - self.run_time
             return
         self.tried.add(self.stage)
-        self.chance = self.pay_for(work["do"])
+        self.chance = self.pay_for(repair)
+        self.take_spare(repair)
+        self.store = None  # the spare is used up, even if the work is given up
         self.left["chance_done"] = draw(self.chance.get("takes", 0), self.rng)
 
     def age_due(self):
@@ -118,7 +189,7 @@ class Part:
 
     def date_due(self):
         self.left["date_due"] = self.preventive["every"]
-        if (self.free() or self.seems_sound()) and not self.waiting and not self.plant.shutdown:
+        if (self.free() or self.seems_sound()) and not (self.waiting or self.booked or self.plant.shutdown):
             self.plan()
 
     def old_enough(self):
@@ -126,6 +197,7 @@ class Part:
 
     def repaired(self):
         repair, self.repair, self.with_shutdown = self.repair, None, False
+        self.store = None
         self.unit.restore(self, repair)
 
     def chance_done(self):
@@ -139,8 +211,10 @@ class Part:
 class Whole(Part):
     """The keys that a component with modes has of its own."""
 
+    failure = None
+
     def state(self):
-        return self.repair, self.chance
+        return self.repair, self.chance, self.booked
 
     def out(self):
         return self.repair is not None
@@ -159,6 +233,9 @@ class Whole(Part):
     def is_renewed_by(self, mode):
         work = mode.repair or mode.chance
         return work is not None and self.unit.renews_whole(mode, work)
+
+    def suspend_inspections(self):
+        """It has none."""
 
     def inspecting(self):
         return False

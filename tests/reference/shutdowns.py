@@ -17,7 +17,7 @@ class Shutdown:
         if plant.shutdown:
             return
         plant.shutdown = self
-        plant.cost += self.spec.get("cost", 0)
+        plant.cost += plant.price(self.spec, "cost")
         self.times_held += 1
         length = draw(self.spec.get("takes", 0), plant.rng)
         self.left["shutdown_over" if length else "brief_shutdown_over"] = length
@@ -31,10 +31,21 @@ class Shutdown:
         too_young = unit.whole.run_time < work.get("min_age", 0) - INSTANT
         if work["do"] == "none" or self.times_held % work.get("nth", 1) or too_young:
             return
+        whole = unit.whole
+        repair = whole.repair_named(work["do"])
+        store = whole.store_for(repair)
+        holders = [part for part in unit.parts if store and part.store is store and not part.lacks_spare()]
+        if store and not (holders or store.shelf):
+            self.plant.count_request(found=False)
+            return
+        if holders:
+            holders[0].store = None
+            self.plant.count_request(found=True)
         for part in unit.parts:
             part.drop_work()
-        unit.whole.order(work["do"])
-        unit.whole.with_shutdown = True
+        if not holders:
+            whole.take_spare(repair)
+        whole.repair, whole.with_shutdown = whole.pay_for(repair), True
 
     def brief_shutdown_over(self):
         self.left["brief_shutdown_over"] = NEVER

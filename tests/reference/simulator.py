@@ -5,23 +5,31 @@ step lists the clocks that run, moves them on to the first that ends, and acts o
 mark a choice that the format leaves open.
 """
 
+from collections import Counter
+
 from reference.blocks import Block, Network, Place, Standby
 from reference.causes import causes_of
+from reference.crews import Crew
+from reference.cycles import cycles_in, value_at
 from reference.modes import Mode
 from reference.shutdowns import Shutdown
+from reference.stores import Store
 from reference.times import INSTANT, NEVER
 from reference.units import Unit
 
 #: Of events at one moment. Within a rank, they go by their place in the list of running clocks.
 ORDER = (
+    ["next_step"],
     ["chance_done"],
-    ["repaired"],
+    ["repaired", "delay_over"],
     ["inspected"],
+    ["arrived"],
     ["shutdown_over"],
+    ["shift_change"],
     ["wear"],
     ["shock"],
     ["shutdown_due"],
-    ["date_due", "age_due", "caught_up"],
+    ["date_due", "age_due", "caught_up", "work_begins"],
     ["full_test_due", "inspection_due"],
     ["rotation_due"],
     ["old_enough"],
@@ -33,8 +41,12 @@ RANKS = {clock: rank for rank, clocks in enumerate(ORDER) for clock in clocks}
 class Plant:
     """One history of a model, from its start."""
 
-    def __init__(self, model, rng):
-        self.model, self.rng = model, rng
+    def __init__(self, model, rng, hours_in_unit=1):
+        self.model, self.rng, self.hours_in_unit = model, rng, hours_in_unit
+        self.now = 0.0
+        self.stores = {name: Store(spec, self) for name, spec in model.get("spares", {}).items()}
+        self.crews = [Crew(spec, self) for spec in model.get("crews", {}).values()]
+        self.cycles = cycles_in(model)
         while_down = model.get("while_down", {})
         self.wear_while_down = while_down.get("wear", False)
         self.only_causes = while_down.get("repairs") == "cause"
@@ -44,23 +56,28 @@ class Plant:
         structure = model.get("structure", {"series": list(model["components"])})
         (self.root,) = self.build({"series": [structure]} if isinstance(structure, str) else structure)
         self.parts = [part for unit in self.units for part in unit.parts]
-        self.crews = [(crew, list(crew.get("serves", model["components"]))) for crew in model.get("crews", {}).values()]
         self.causes = [it for spec in model.get("common_causes", {}).values() for it in causes_of(spec, self)]
         shutdowns = [Shutdown(spec, self) for spec in model.get("shutdowns", {}).values()]
         self.shutdowns = sorted(shutdowns, key=lambda shutdown: -shutdown.every)
         self.shutdown = None  # the one under way
         self.set_up_at = -NEVER
         self.demand = model.get("demand", self.root.flow(new=True))  # infinite if nothing has a capacity
-        self.now = 0.0
         self.clear_totals()
-        self.orders = 0
         self.first_stop = NEVER
         self.up = True
         self.settle()
 
     def clear_totals(self):
-        self.cost = self.down_time = self.short_time = self.shortfall = 0.0
-        self.stops = 0
+        self.cost = self.down_time = self.short_time = self.shortfall = self.wanted = 0.0
+        self.stops = self.requests = self.stockouts = 0
+        self.waited = Counter()  # the time down, by the cause of waiting
+
+    def count_request(self, found):
+        self.requests += 1
+        self.stockouts += not found
+
+    def price(self, spec, key):
+        return value_at(spec.get(key, 0), self.now)
 
     def build(self, node):
         if isinstance(node, str):
@@ -85,9 +102,9 @@ class Plant:
 
     def pay(self, work):
         """For a repair or an inspection that is ordered now."""
-        self.cost += work.get("cost", 0)
+        self.cost += self.price(work, "cost")
         if self.now > self.set_up_at + INSTANT:
-            self.cost += self.model.get("setup_cost", 0)
+            self.cost += self.price(self.model, "setup_cost")
             self.set_up_at = self.now
 
     def would_stop_without(self, unit):
@@ -98,8 +115,8 @@ class Plant:
         self.look()
         while any(unit.called and unit.fails_to_start() for unit in self.units):
             self.look()
-        for crew, served in self.crews:
-            self.assign(crew, served)
+        for crew in self.crews:
+            crew.assign()
 
     def look(self):
         was_up = self.up
@@ -121,21 +138,13 @@ class Plant:
         for unit in self.units:
             unit.hear()
 
-    def assign(self, crew, served):
-        queue = [part for part in self.parts if part.repair and part.unit.name in served and not part.with_shutdown]
-        queue.sort(key=lambda part: part.ordered)
-        if crew.get("order") == "priority":  # Reading: copies of one component rank equally.
-            queue.sort(key=lambda part: served.index(part.unit.name))
-        if self.only_causes and not self.up and not self.shutdown:
-            queue = [part for part in queue if part.unit.all_down]  # Reading: a halted repair frees its crew.
-        for place, part in enumerate(queue):
-            part.has_crew = place < crew.get("size", 1)
-
     def running_clocks(self):
         """Each as its owner, its name and its speed."""
         running = [(part, *it) for part in self.parts for it in part.running_clocks(part.unit.speed(part)).items()]
         running += [(cause, "shock", 1) for cause in self.causes if cause.exposed()]
-        return running + [(thing, clock, 1) for thing in self.shutdowns + self.rotating for clock in thing.left]
+        deliveries = [delivery for store in self.stores.values() for delivery in store.deliveries]
+        things = self.shutdowns + self.rotating + self.crews + self.cycles + deliveries
+        return running + [(thing, clock, 1) for thing in things for clock in thing.left]
 
     def step(self, end):
         """Go on to the next event or to `end`, and say whether there was an event."""
@@ -173,12 +182,17 @@ class Plant:
     def pass_time(self, span, running):
         if not self.up:
             self.down_time += span
-            self.cost += span * self.model.get("downtime_cost", 0)
-        if self.demand < NEVER:
-            short = max(self.demand - self.root.flow(), 0.0) if self.up else self.demand
+            self.cost += span * self.price(self.model, "downtime_cost")
+            self.root.blame(span * (not self.shutdown))
+        for store in self.stores.values():
+            self.cost += span * store.shelf * store.spec.get("holding_cost", 0)
+        if self.demand != NEVER:
+            demand = value_at(self.demand, self.now)
+            short = max(demand - self.root.flow(), 0.0) if self.up else demand
+            self.wanted += span * demand
             self.short_time += span * (short > INSTANT)
             self.shortfall += span * short
-            self.cost += span * short * self.model.get("shortfall_cost", 0)
+            self.cost += span * short * self.price(self.model, "shortfall_cost")
         self.now += span
         for owner, clock, speed in running:
             owner.left[clock] -= span * speed

@@ -7,22 +7,33 @@ import pytest
 from reference.agreement import differences, evaluate
 from reference.estimates import over_horizon
 from reference.mixtures import Clockwork, Mixer, Unideal, UnidealClockwork
+from reference.supplied import SuppliedClockwork, SuppliedUnideal, SuppliedUnidealClockwork
 
 #: On no calendar's date.
 HORIZON = 41.3
 
 
-@pytest.mark.parametrize("mixer", [Clockwork, UnidealClockwork])
-def test_plants_that_leave_nothing_to_chance_have_the_same_history(mixer):
+@pytest.mark.parametrize(
+    ("mixer", "plants", "time_unit"),
+    [
+        (Clockwork, 60, "h"),
+        (UnidealClockwork, 60, "h"),
+        (SuppliedClockwork, 15, "d"),
+        (SuppliedUnidealClockwork, 15, "h"),
+    ],
+)
+def test_plants_that_leave_nothing_to_chance_have_the_same_history(mixer, plants, time_unit):
     apart = {}
-    for seed in range(60):
+    for seed in range(plants):
         model = mixer(Random(seed)).plant()
-        row = evaluate(model, horizon=HORIZON, method="simulate", precision=0.1, max_events=2e4)
-        apart[seed] = differences(row | {"errors": {}}, over_horizon(model, HORIZON, 2, mttf=False))
+        row = evaluate(model, time_unit, horizon=HORIZON, method="simulate", precision=0.1, max_events=2e4)
+        apart[seed] = differences(
+            row | {"errors": {}}, over_horizon(model, HORIZON, 2, mttf=False, time_unit=time_unit)
+        )
     assert {seed: it for seed, it in apart.items() if it} == {}
 
 
-@pytest.mark.parametrize("mixer", [Mixer, Unideal])
+@pytest.mark.parametrize("mixer", [Mixer, Unideal, SuppliedUnideal])
 def test_plants_with_random_times_have_the_same_means(mixer):
     apart, histories = {}, 200
     for seed in range(6):

@@ -24,6 +24,7 @@ class Unit:
         else:
             self.parts = self.modes = [Mode(name, spec, self)]
         self.whole = self.parts[0]
+        self.crew = next((crew for crew in plant.crews if name in crew.served), None)
         self.places = []
         self.switched_in = True
         self.called = False  # whether it has yet to show that it starts
@@ -35,6 +36,12 @@ class Unit:
 
     def works_without(self, unit):
         return self.able and self is not unit
+
+    def blame(self, span):
+        """Put down this much of a stop to what its repairs wait for."""
+        out = [part for part in self.parts if part.out()]
+        for part in out:
+            self.plant.waited[part.cause_of_waiting()] += span / len(out)
 
     def seems_sound(self):
         """Whether it is out, but only by untestable failures."""
@@ -89,6 +96,11 @@ class Unit:
         """The modes that a repair ordered by this part acts on or renews."""
         renewed = self.renewed_by(repair)
         return [mode for mode in self.modes if part in (self.whole, mode) or mode in renewed]
+
+    def made_new_by(self, part, repair):
+        """The parts whose ages start again."""
+        modes = self.renewed_by(repair) if repair.get("to") == "same" else self.reached_by(part, repair)
+        return [self.whole, *modes] if modes == self.modes else modes
 
     def restore(self, part, repair):
         """The repair that this part ordered has ended."""
