@@ -181,7 +181,7 @@ def test_each_solver_refuses_a_new_field_by_its_key(solver, answered, monkeypatc
     assert refused >= {"Stage", "Component", "Block", "Plant", "a shared thing"}
 
 
-@pytest.mark.parametrize("new", NEW_FIELDS)
+@pytest.mark.parametrize("new", [name for name in NEW_FIELDS if name != "Hours"])  # no solver takes hours
 def test_a_new_field_is_refused_by_its_key_and_is_exact_again_at_its_neutral_value(new):
     compared = 0
     for base in bases_with(new):
@@ -198,8 +198,8 @@ def test_a_new_field_is_refused_by_its_key_and_is_exact_again_at_its_neutral_val
                 {"proof tests": "(inspection.schedule)", "worn": "(start.stage)"}.get(base, "(made.up)"),
             ]
             assert any(key in refused.notes[0]["failure"] for key in keys), base
-            # Most fields are off when their number is zero. These two are off only when left out.
-            off = ZERO if new in ("Model", "a shared thing") else slots(0)
+            # Most fields are off when their number is zero. These are off only when left out.
+            off = ZERO if new in ("Model", "Cycle", "a shared thing") else slots(0)
             neutral = answer(extended(model, new, off), slots, question, "exact")
             assert methods_of(neutral) == methods_of(plain), base
             np.testing.assert_equal(neutral.metrics, plain.metrics)

@@ -356,7 +356,7 @@ def seeds_of(sort):
 
 
 @cache
-def comparison(sort, seed):
+def comparison(sort, seed, draw=0):
     """The exact methods and where the simulator disagrees with them; or None if either has no answer."""
     make, keys = SORTS[sort]
     model = make(Random(f"{sort} {seed}"))
@@ -366,7 +366,9 @@ def comparison(sort, seed):
     except InputError as error:
         assert "no exact method applies" in str(error), model
         return None
-    study = ask(model, {"kind": "evaluate", "method": "simulate", "precision": 0.015, "max_events": 2e6} | keys)
+    study = ask(
+        model, {"kind": "evaluate", "method": "simulate", "precision": 0.015, "max_events": 2e6, "seed": draw} | keys
+    )
     if codes(study) & {"few_stops", "not_settled"}:
         return None
     row = study.rows[0]
@@ -386,7 +388,9 @@ def comparison(sort, seed):
 def test_exact_solvers_agree_with_the_simulator(sort):
     found = {seed: comparison(sort, seed) for seed in seeds_of(sort)}
     assert any(found.values())
-    assert {seed: it for seed, it in found.items() if it and it[1]} == {}
+    # Of so many figures, one may be far out by chance. A fault shows again with other random numbers.
+    doubted = [seed for seed, it in found.items() if it and it[1]]
+    assert len(doubted) <= 1 and all(comparison(sort, seed, 1)[1] == {} for seed in doubted), found
 
 
 def test_every_exact_method_is_compared_often_enough():

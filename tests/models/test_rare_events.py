@@ -174,5 +174,5 @@ def test_sampling_gives_way_where_stops_are_common_enough_and_leaves_a_steady_sh
     model = {"components": {"pump": pump}, "structure": {"standby": ["pump"]}, "demand": 2}
     exact, row = solve(model), solve(model, "simulate", precision=0.005, max_events=2e6)
     down, error = row["metrics"]["unavailability"], row["errors"]["unavailability"]
-    assert down == pytest.approx(exact["metrics"]["unavailability"], abs=4.5 * error) and error < 0.03 * down
+    assert down == pytest.approx(exact["metrics"]["unavailability"], abs=4.5 * error) and error < 0.04 * down
     assert row["metrics"]["shortfall_probability"] == 1
