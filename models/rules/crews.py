@@ -87,6 +87,8 @@ def assign(m: Tables, c: int) -> None:
     """Puts a crew on the first repairs in its queue that may advance."""
     crew = m.crews[c]
     crew.changed = False
+    if not crew.size:  # a store
+        return
     if crew.shift != NONE and crew.length and crew.until == math.inf:
         touch(m, crew.shift)
         hours.look_up(crew, m.values, m.system[0].now)

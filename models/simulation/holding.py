@@ -3,14 +3,14 @@
 import math
 from typing import Any
 
-from ..compiled import helper
+from ..compiled import helper, inline
 from ..plant import HOLDING
 from ..rules import account
 from ..spares import ASKED, PLACED, SHELVED, SHORT, WITHDRAWN
 from ..tables import StoreRow, Unit
 
 
-@helper
+@inline
 def pay(
     stores: list[StoreRow], units: list[Unit], values: list[float], now: float, decay: float, accounts: Any
 ) -> tuple[float, float]:

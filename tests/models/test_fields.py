@@ -328,6 +328,8 @@ def test_an_exact_answer_follows_every_field_or_is_refused(base):
             for name, (value, error) in found.items():
                 if not abs(exact.metrics[name][0] - value) <= 5 * error + 1e-4 * abs(value) + 1e-12:
                     apart.append((field, name, exact.metrics[name][0], value, error))
+            if question == "horizon":  # which holds the last question's metrics too
+                break
     assert apart == []
     assert (
         None in compared and len(compared) > (3 if base in DEPENDENT else 10)
