@@ -8,13 +8,14 @@ from base_plants import BASES, QUESTIONS, Slots, answer, bound, methods_of
 
 from availopt.models.methods import METHODS
 from availopt.models.numbers import ONE, ZERO
+from availopt.studies.reading.expressions import names_in
 
 TOLERANCES = {"simulation": 0, "markov_renewal": 1e-5, "periodic": 1e-6, "renewal_equations": 1e-4}
 
 
 def other_values(name, value):
     key = name.rpartition("_")[0]
-    if key in ("count", "need", "size"):
+    if key in ("count", "need", "size", "stock", "reorder_at", "order_size"):
         return [0, 1, 2, 3]
     if key == "chance" or (key == "age" and value == 1):
         return [0, 0.45, 1]
@@ -45,7 +46,8 @@ def together(base, question):
 def test_a_batch_equals_its_candidates_one_at_a_time(base, question):
     model, numbers, batch = bound(base)[0].model, candidates(base), together(base, question)
     for slot in (model.survey.slots | model.form.survey.slots) - {ZERO, ONE}:
-        assert np.ptp(numbers[slot]) > 0
+        is_constant = not any(names_in(bound(base)[0].reader.formulas[slot]))  # such as the length of a day
+        assert is_constant or np.ptp(numbers[slot]) > 0
     for row, one in enumerate(numbers.pieces(1)):
         alone = answer(model, Slots(one), question, "auto", rough=True, max_events=100_000)
         method = methods_of(alone)[0]

@@ -331,6 +331,7 @@ def test_an_exact_answer_follows_every_field_or_is_refused(base):
             if question == "horizon":  # which holds the last question's metrics too
                 break
     assert apart == []
-    assert (
-        None in compared and len(compared) > (3 if base in DEPENDENT else 10)
-    ) or base == "two shutdowns"  # which only the simulator takes
+    assert (None in compared and len(compared) > (3 if base in DEPENDENT else 10)) or base in (
+        "two shutdowns",
+        "shift",
+    )  # which only the simulator takes
