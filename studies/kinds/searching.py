@@ -5,8 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from ...models.features import CREW_HOURS
 from ...models.methods import SIMULATED
 from ...models.metrics import COURSE, DRIFT, LIFE_CYCLE
+from ...models.plant import Model
 from ...models.request import Request
 from ...optim import Options, Outcome, search
 from ...optim.gaps import with_gap
@@ -173,8 +175,17 @@ def account(scorer: Scorer, outcome: Outcome) -> None:
             "A job that falls just inside or outside the end of the period makes a small step, which a simulated "
             "search smooths over. What may still be gained leaves those steps out."
         )
+    if scorer.pace.noisy and _varies_times(scorer) and _follows_the_calendar(findings.evaluator.bind().model):
+        findings.summary.append(
+            "An interval that falls in step with the shifts, seasons or cycles makes a narrow dip or spike, which a "
+            "simulated search smooths over. What may still be gained leaves those out, so sweep the round figures."
+        )
     if scorer.pace.noisy and findings.rows.solved.errors:
         findings.summary.append("The figures come from a fresh simulation, independent of those in the search.")
+
+
+def _follows_the_calendar(model: Model) -> bool:
+    return bool(model.cycles) or CREW_HOURS in model.form.survey.features
 
 
 def _varies_times(scorer: Scorer) -> bool:

@@ -32,6 +32,8 @@ _COLOURS = (*COLOURS, *WAITING_COLOURS, "#8c6d31", "#44aa99")
 _PATTERNS = ("", "/", "", "\\", "", ".", "", "x", "", "", "", "/", ".")
 #: A bar for all the rest is left out if it would be this many times as long as the first.
 _DWARFING = 3
+#: With more causes than this, a chart needs the page's width for its legend.
+_MOST_NARROW = 6
 
 
 def breakdown_charts(words: Wording, rows: list[_Row]) -> Iterator[Chart]:
@@ -135,4 +137,12 @@ def _by_part(measure: Measure, row: _Row, noun: str, parts: list[str], causes: l
     if "name" in row:
         notes.append(f"With the policy “{row['name']}”.")
     title = f"{capital(measure.name)} by {noun} and cause"
-    return Chart(title, data, axis(measure.title, values, False), names_axis(names), notes, "stack")
+    return Chart(
+        title,
+        data,
+        axis(measure.title, values, False),
+        names_axis(names),
+        notes,
+        "stack",
+        wide=len(data) > _MOST_NARROW,
+    )
