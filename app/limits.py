@@ -1,4 +1,4 @@
-"""How large things may be in the workbench; docs/limits.md lists them."""
+"""How large things may be in the workbench; docs/reference/limits.md lists them."""
 
 UPLOAD_BYTES = 50_000_000
 STUDY_BYTES = 500_000

@@ -1,4 +1,4 @@
-"""Study files in, results out. These names are the public API; docs/python.md describes them."""
+"""Study files in, results out. These names are the public API; docs/reference/python.md describes them."""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any

@@ -112,7 +112,10 @@ def test_every_package_is_shipped():
 @pytest.mark.parametrize("module", [studies, optim])
 def test_the_docs_list_the_public_names(module):
     section = (
-        (ROOT / "docs" / "python.md").read_text(encoding="utf-8").split(f"## `{module.__name__}`")[1].split("\n## ")[0]
+        (ROOT / "docs" / "reference" / "python.md")
+        .read_text(encoding="utf-8")
+        .split(f"## `{module.__name__}`")[1]
+        .split("\n## ")[0]
     )
     listed = [name for cell in re.findall(r"(?m)^\| (`.*?) \|", section) for name in re.findall(r"`(\w+)", cell)]
     assert sorted(listed) == sorted(module.__all__) and all(getattr(module, name) for name in listed)

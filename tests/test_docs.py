@@ -14,7 +14,7 @@ from availopt.studies import load, run
 
 WIDE_TERMINAL = os.environ | {"COLUMNS": "120"}
 NUMBER = r"\d+(?:[,.]\d+)*"
-PAGES = [ROOT / "README.md", ROOT / "results" / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "results" / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 def blocks(page, language):
@@ -61,7 +61,7 @@ def test_whole_study_files(text, tmp_path):
     assert all(study.summary for study in run(tmp_path / "study.yaml").studies.values())
 
 
-@pytest.mark.parametrize(("name", "file"), [("tutorial.md", "pump.yaml"), ("policy.md", "train.yaml")])
+@pytest.mark.parametrize(("name", "file"), [("tutorial.md", "pump.yaml"), ("reference/policy.md", "train.yaml")])
 def test_the_tutorial(tmp_path, name, file):
     page = ROOT / "docs" / name
     (tmp_path / file).write_text(blocks(page, "yaml")[0], encoding="utf-8")
@@ -77,13 +77,13 @@ def test_the_readmes_first_command(tmp_path):
 
 def test_the_page_on_plans(tmp_path):
     shutil.copytree(CONFIGS, tmp_path / "configs")
-    page = ROOT / "docs" / "plan.md"
+    page = ROOT / "docs" / "reference" / "plan.md"
     assert_shown_output_was_printed(page, availopt(blocks(page, "console")[0], tmp_path))
 
 
 def test_the_page_on_wear(tmp_path):
     shutil.copytree(CONFIGS, tmp_path / "configs")
-    page = ROOT / "docs" / "wear.md"
+    page = ROOT / "docs" / "reference" / "wear.md"
     assert_shown_output_was_printed(page, availopt(blocks(page, "console")[0], tmp_path))
 
 
@@ -117,7 +117,7 @@ def test_the_manuals_bad_year():
     """Noise moves the figures from one processor to the next, so each is compared within its error."""
     study = run(CONFIGS / "duty-standby.yaml")["policies"]
     best = next(row for row in study.rows if row["rank"] == 1)
-    (shown,) = blocks(ROOT / "docs" / "life.md", "output")
+    (shown,) = blocks(ROOT / "docs" / "reference" / "life.md", "output")
     cost, error = (float(it.replace(",", "")) for it in re.search(r"cost €([\d,]+) ± (\d+)", shown).groups())
     assert f"best policy is {best['name']}" in shown
     assert best["metrics"]["life_cycle_cost"] == pytest.approx(cost, abs=5 * error)

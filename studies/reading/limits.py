@@ -1,4 +1,4 @@
-"""How large a study file may be. All lie well above real use; docs/limits.md lists them."""
+"""How large a study file may be. All lie well above real use; docs/reference/limits.md lists them."""
 
 FILE_BYTES = 2_000_000
 NESTING = 64

@@ -1,4 +1,4 @@
-"""A run's result folder. It holds plain data only; docs/results.md describes it."""
+"""A run's result folder. It holds plain data only; docs/reference/results.md describes it."""
 
 import itertools
 import os

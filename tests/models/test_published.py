@@ -92,4 +92,4 @@ def test_the_second_reading_of_the_13_state_pump():
     expected = np.linalg.solve(balance, np.eye(13)[-1])[:6].sum()
     found = run(CONFIGS / "cbm-components.yaml")["today"].rows[0]["metrics"]["availability"]
     assert found == pytest.approx(expected, rel=1e-10)
-    assert f"{found:.5f}" in (CONFIGS.parent / "docs" / "published-cases.md").read_text(encoding="utf-8")
+    assert f"{found:.5f}" in (CONFIGS.parent / "docs" / "reference" / "published-cases.md").read_text(encoding="utf-8")

@@ -11,7 +11,7 @@ from availopt.studies.catalogue import QUESTIONS
 from availopt.studies.reading import limits
 from availopt.studies.reading.keys import SECTIONS
 
-DOCS = Path(__file__).parents[2] / "docs"
+DOCS = Path(__file__).parents[2] / "docs" / "reference"
 PAGE = (DOCS / "study-file.md").read_text(encoding="utf-8")
 REFERENCE = PAGE + "".join(
     (DOCS / name).read_text(encoding="utf-8")

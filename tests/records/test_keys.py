@@ -24,7 +24,7 @@ PLANT = {
 
 
 def test_every_key_and_role_is_in_the_manual():
-    page = (Path(__file__).parents[2] / "docs" / "records.md").read_text(encoding="utf-8")
+    page = (Path(__file__).parents[2] / "docs" / "reference" / "records.md").read_text(encoding="utf-8")
     keys = DATA_SCHEMA["properties"]
     assert [key for key in (*keys, *keys["columns"]["properties"]) if f"`{key}`" not in page] == []
 

@@ -239,7 +239,7 @@ def test_a_long_register_is_told_by_type(works):
 
 
 def test_the_manuals_example(tmp_path):
-    page = Path(ROOT, "docs", "register.md").read_text(encoding="utf-8")
+    page = Path(ROOT, "docs", "reference", "register.md").read_text(encoding="utf-8")
     for language in ("csv", "yaml"):
         (tmp_path / f"works.{language}").write_text(re.search(rf"(?s)```{language}\n(.*?)```", page)[1])
     file = load(tmp_path / "works.yaml")
