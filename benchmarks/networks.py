@@ -15,7 +15,7 @@ from repyability.rbd import bdd
 
 from availopt.models.request import Request
 from availopt.models.solve import solve
-from availopt.models.solvers import frontier
+from availopt.models.solvers.structure import frontier
 from availopt.studies import load
 
 LIFE = 1000

@@ -15,10 +15,11 @@ from .numbers import ZERO, Array, alike
 from .output import demand
 from .plant import Plant
 from .request import Case, Solved, breakdown, curve_times, year_ends
-from .solvers import beats, first_stop, horizon, horizon_output, steady, steady_output
-from .solvers.flow_tree import Shortfall
-from .solvers.load_duration import load_duration
+from .solvers import beats, first_stop, horizon, steady
 from .solvers.outcome import UNKNOWN, Course, LongRun, Period
+from .solvers.output import horizon_output, steady_output
+from .solvers.output.flow_tree import Shortfall
+from .solvers.output.load_duration import load_duration
 from .solvers.shutdowns import steady as with_shutdowns
 
 

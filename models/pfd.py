@@ -15,7 +15,7 @@ from .metrics import PFD, PFD_AVERAGE, PFD_PEAK, of_demands
 from .plant import Plant
 from .request import Case, Request, Solved
 from .solvers.dated.jobs import LONG_RUN
-from .solvers.sawtooth import sawtooth
+from .solvers.tested.sawtooth import sawtooth
 
 #: The events for a simulated peak that nobody has asked for by name.
 _SOME_EVENTS = 4_000_000

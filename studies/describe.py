@@ -14,8 +14,8 @@ from ..models.errors import ModelError, NotExact
 from ..models.plant import Plant
 from ..models.sharing import CommonCause, Hours, Shutdown, Store
 from ..models.simplify import simplified
-from ..models.solvers.chain import Chain, diagram_chain
-from ..models.solvers.statespace import small_chain
+from ..models.solvers.chains.chain import Chain, diagram_chain
+from ..models.solvers.chains.statespace import small_chain
 from .cautions import in_step, lost_work, odd_life, slips
 from .component_words import ComponentWords
 from .cycle_words import cycle_cautions

@@ -9,8 +9,8 @@ from .. import metrics, output, spares
 from ..causes import DESIGN, Account
 from ..numbers import Array
 from ..request import Solved, breakdown
-from ..solvers.semimarkov import accounted
-from ..solvers.state_flows import blame_states
+from ..solvers.chains.semimarkov import accounted
+from ..solvers.output.state_flows import blame_states
 from .passage import Stretch
 from .process import Process
 

@@ -9,7 +9,7 @@ from ..components import SAME, Component
 from ..cycles import common_period
 from ..numbers import Array, Indices
 from ..simulation.ruling import AGE, LEVEL, Axis
-from ..solvers.state_keys import field, unit_of
+from ..solvers.chains.state_keys import field, unit_of
 from ..tables import DUTY, INSPECT, ORDER, PART, SHELF, WORK, Unit
 from ..values import ALWAYS
 from .situations import Situations

@@ -9,7 +9,7 @@ from scipy.sparse import csr_array, diags_array, eye_array
 
 from ..errors import TIME_STANDS_STILL, ModelError
 from ..numbers import Array, Flags, Indices
-from ..solvers.semimarkov import gather
+from ..solvers.chains.semimarkov import gather
 from .axes import Timer
 from .grid import Grid
 from .levels import jumps

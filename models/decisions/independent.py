@@ -4,7 +4,7 @@ With Q the rates of all exponential times, and Aᵢ(t) the step in which the lif
 the plant moves by exp(Qt)·A₁(t)···Aₙ(t), provided that all of these commute. Whatever still runs at the end has then
 run throughout, and is one review older. A Markov chain is the case with no such lives.
 
-exp(Qt) is applied by uniformisation: see `solvers/uniformisation.py`. Costs are integrated by Gauss's rule.
+exp(Qt) is applied by uniformisation: see `solvers/chains/uniformisation.py`. Costs are integrated by Gauss's rule.
 """
 
 import math

@@ -11,7 +11,7 @@ from scipy.sparse.linalg import LinearOperator, gmres
 
 from ..errors import SolverError
 from ..numbers import Array, Indices
-from ..solvers.graph import Graph
+from ..solvers.chains.graph import Graph
 from .at_once import AtOnce
 from .process import Process, Rule
 

@@ -12,8 +12,8 @@ from ..request import Case, Request, Solved
 from ..simulation.batch import simulate_under
 from ..simulation.ruling import Axis, Ruling
 from ..simulation.workspace import of_layout
-from ..solvers.reachability import STATES
-from ..solvers.state_keys import Packing
+from ..solvers.chains.reachability import STATES
+from ..solvers.chains.state_keys import Packing
 from ..tables import Offer, records
 from .grid import Grid
 from .situations import Situations

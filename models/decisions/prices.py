@@ -12,7 +12,7 @@ from .. import metrics, output
 from ..cycles import MOST_JOINT_STEPS, Steps, ratio_of, steps_of, together
 from ..errors import NotExact
 from ..numbers import Array, Indices, Slot
-from ..solvers.state_flows import flow_by_state
+from ..solvers.output.state_flows import flow_by_state
 from .offers import Ruled
 from .states import States
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from .. import rules
 from ..numbers import Array, Flags, Indices
-from ..solvers.state_keys import field
+from ..solvers.chains.state_keys import field
 from ..values import NONE
 from .orders import WAIT
 from .process import Process, Rule

@@ -11,11 +11,11 @@ from ..components import Component
 from ..errors import NotExact
 from ..layout import Layout
 from ..numbers import Flags, Indices
-from ..solvers import speeds, statespace
-from ..solvers.chain import Chain
-from ..solvers.reachability import EDGES, ORDERED, STATES, Walk
-from ..solvers.setup_cost import setup_charges, with_paid_copies
-from ..solvers.state_keys import Packing, unit_of
+from ..solvers.chains import speeds, statespace
+from ..solvers.chains.chain import Chain
+from ..solvers.chains.reachability import EDGES, ORDERED, STATES, Walk
+from ..solvers.chains.setup_cost import setup_charges, with_paid_copies
+from ..solvers.chains.state_keys import Packing, unit_of
 from ..tables import Offer, records
 from .offers import Ruled
 

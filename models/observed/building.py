@@ -20,10 +20,10 @@ from ..model import Model
 from ..numbers import ZERO, Array, Indices, Numbers, Slot
 from ..plant import Plant
 from ..simplify import simplified
-from ..solvers.bdd import diagram_of
-from ..solvers.block_flows import Node, node_of
-from ..solvers.flows import TRICKLE
+from ..solvers.output.block_flows import Node, node_of
+from ..solvers.output.flows import TRICKLE
 from ..solvers.quadrature import nodes_between
+from ..solvers.structure.bdd import diagram_of
 from ..values import NONE
 from . import routine
 from .gate import mended_at_once, options_of, require_supported

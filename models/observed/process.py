@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..numbers import Array, Indices
-from ..solvers.bdd import DecisionDiagram
+from ..solvers.structure.bdd import DecisionDiagram
 from .units import Unit, drawn, product_of
 
 #: The rows of a span's `weights` and `upkeep`.

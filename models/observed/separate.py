@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..numbers import Array, Indices
-from ..solvers.bdd import DecisionDiagram
+from ..solvers.structure.bdd import DecisionDiagram
 from .beliefs import Beliefs
 from .process import DAMPING, DISCOUNTED, Process
 from .units import Unit

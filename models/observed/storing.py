@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..solvers import bdd
+from ..solvers.structure import bdd
 from .effort import Arrays
 from .plans import JointRule, Layer, Plans, modes_of, states_in
 from .rule import Rule

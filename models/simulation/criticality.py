@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ..compiled import helper
-from ..solvers.frontier import DOWN, UP
+from ..solvers.structure.frontier import DOWN, UP
 from ..tables import PART, Tables
 from ..values import NONE
 from .forest import DEPTHS, Forest

@@ -20,7 +20,7 @@ from ..components import FAILURE, SAME, Component
 from ..diagram import Diagram
 from ..errors import SolverError
 from ..numbers import Array, Flags, Numbers
-from ..solvers.competing_risks import Clock, race
+from ..solvers.chains.competing_risks import Clock, race
 from ..values import NONE, Choice, Time
 from .detection import LONGEST, attempts, chance_of, findings, mean_of, never_found, sorts
 

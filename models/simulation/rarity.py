@@ -13,7 +13,7 @@ from ..errors import NotExact
 from ..layout import Layout
 from ..numbers import ONE, Array, Flags, Indices, Numbers
 from ..plant import Plant
-from ..solvers.bdd import DecisionDiagram, Evaluation, Unit, diagram_of
+from ..solvers.structure.bdd import DecisionDiagram, Evaluation, Unit, diagram_of
 from ..tables import COMMON_CAUSE, PART, records
 from ..values import NONE, Time
 from .detection import chance_of, mean_of

@@ -8,7 +8,7 @@ import numpy as np
 
 from .. import rules
 from ..compiled import helper, inline
-from ..solvers.state_keys import Packing, encode, find, make_key
+from ..solvers.chains.state_keys import Packing, encode, find, make_key
 from ..tables import CLOCKS, ONE_MOMENT, TIE, Offer, Tables, packed
 from ..values import NONE
 from . import clocks, levels

@@ -11,7 +11,7 @@ from ..errors import NotExact
 from ..links import reached
 from ..numbers import Numbers
 from ..plant import Plant
-from ..solvers.bdd import diagram_of
+from ..solvers.structure.bdd import diagram_of
 
 
 def copies(member: Block | Component, numbers: Numbers) -> float:

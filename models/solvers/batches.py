@@ -10,9 +10,9 @@ from ..causes import Account
 from ..errors import NotExact, NotExactForSome
 from ..numbers import Array, Indices, Numbers, alike
 from ..plant import Plant
-from . import combine
 from .outcome import Course, LongRun
 from .parts import Part
+from .structure import combine
 
 Result = TypeVar("Result")
 

@@ -10,27 +10,21 @@ from ..diagram import Diagram
 from ..errors import NotExact, NotExactForSome
 from ..numbers import Array, Numbers
 from ..plant import Plant
-from . import (
-    by_chain,
-    lifetime,
-    markov_renewal,
-    measured_wear,
-    minimal_repair,
-    proof_tests,
-    rated_unit,
-    rounds,
-    tested_course,
-    whole_flows,
-)
+from . import lifetime, minimal_repair
+from .chains import by_chain
 from .dated import jobs as dated
-from .flow_tree import Leaf
-from .flows import Flow
+from .inspected import markov_renewal, measured_wear, rounds
 from .outcome import Chances, Course, LongRun, Period, Profile, Span
+from .output import whole_flows
+from .output.flow_tree import Leaf
+from .output.flows import Flow
 from .parts import Part
-from .periodic import Tested
+from .rated import rated_unit
 from .renewal import jobs, of_patches
 from .shutdowns import at_dates
 from .starts import forgotten
+from .tested import proof_tests, tested_course
+from .tested.periodic import Tested
 
 Result = TypeVar("Result")
 

@@ -9,12 +9,12 @@ from ..errors import NotExact, NotExactForSome
 from ..numbers import Array, Numbers
 from ..plant import Plant
 from .batches import of_members
-from .combine import most_general, structure
 from .dispatch import FIRST_FAILURE, dispatch
 from .modes import opened_until_stop
 from .outcome import Chances, Period
 from .parts import Part, divide
 from .profiles import integrals
+from .structure.combine import most_general, structure
 
 #: Renewal equations are followed until the reliability is below this, for so many fourfold steps at most.
 _NEGLIGIBLE, _MOST_STEPS = 1e-5, 12

@@ -14,12 +14,12 @@ from ..numbers import ZERO, Array, Numbers
 from ..plant import Plant
 from ..values import INSTANT, NONE
 from .batches import of_members
-from .combine import most_general, structure
 from .dispatch import dispatch
 from .modes import opened
 from .outcome import Chances, Course, Period
 from .parts import INDEPENDENT, Part, divide
 from .profiles import integrals
+from .structure.combine import most_general, structure
 
 
 def course(form: Plant | Diagram, numbers: Numbers, period: Period) -> Course:

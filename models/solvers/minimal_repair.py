@@ -18,7 +18,7 @@ from ..errors import NotExactForSome
 from ..numbers import ONE, Array, Flags, Numbers
 from ..plant import Plant
 from ..values import INSTANT
-from .competing_risks import Clock, race
+from .chains.competing_risks import Clock, race
 from .outcome import LongRun
 from .renewal_cycle import Cycle, outcomes
 

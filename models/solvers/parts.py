@@ -11,7 +11,7 @@ from ..components import Component
 from ..numbers import ONE, Slot
 from ..plant import Plant
 from ..sharing import members_of
-from .shared_units import count_of, is_woven, modules_of, woven_blocks
+from .structure.shared_units import count_of, is_woven, modules_of, woven_blocks
 
 _Node = Block | Component
 

@@ -14,11 +14,11 @@ from ..errors import NotExact, NotExactForSome, SolverError
 from ..numbers import Array, Numbers
 from ..values import NOTHING
 from .batches import of_members
-from .combine import most_general, structure
 from .dispatch import dispatch
 from .outcome import Chances, Period, Profile, Span
 from .parts import Part
 from .quadrature import integrate_over_time
+from .structure.combine import most_general, structure
 
 #: The first panels of an integral, as shares of its end.
 _PANELS = np.exp(-np.array([70.0, 40, 23, 14, 9, 6, 4, 2, 1, 0]))

@@ -9,7 +9,6 @@ from ..diagram import Diagram
 from ..errors import NotExact, NotExactForSome
 from ..numbers import ZERO, Array, Numbers
 from ..plant import Plant
-from . import combine, periodic
 from .alike import MANY_MEMBERS, of_many_members
 from .batches import joined, of_members, one_by_one
 from .dated.together import FromLeaves, Together, dated_leaves, most_dated
@@ -18,6 +17,8 @@ from .modes import opened
 from .outcome import LongRun
 from .parts import Part, divide
 from .starts import forgotten, from_new
+from .structure import combine
+from .tested import periodic
 
 
 def long_run(form: Plant | Diagram, numbers: Numbers, detail: bool) -> LongRun:

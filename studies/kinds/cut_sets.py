@@ -19,8 +19,8 @@ from ...models.numbers import Numbers
 from ...models.plant import Plant
 from ...models.sharing import CommonCause
 from ...models.simplify import simplified
-from ...models.solvers.cut_sets import Cut, leading_cuts
-from ...models.solvers.leverage import Leverage
+from ...models.solvers.structure.cut_sets import Cut, leading_cuts
+from ...models.solvers.structure.leverage import Leverage
 from ...models.values import YES, chance_of
 from ...models.variants import by_itself, can_watch, stops_without, watching, without_causes
 from ..reading import limits

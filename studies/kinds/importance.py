@@ -22,9 +22,9 @@ from ...models.plant import Plant
 from ...models.request import Effort, Request, Solved
 from ...models.sharing import CommonCause
 from ...models.simplify import simplified
-from ...models.solvers.conditionals import Shares
-from ...models.solvers.leverage import Leverage
 from ...models.solvers.parts import Part
+from ...models.solvers.structure.conditionals import Shares
+from ...models.solvers.structure.leverage import Leverage
 from ...models.variants import held, runs_on, stops_without, without_capacities, without_causes
 from ..evaluation.points import Points
 from ..reading import limits

@@ -14,7 +14,7 @@ from ...models.numbers import Array, Numbers
 from ...models.plant import Plant
 from ...models.request import Request, Solved
 from ...models.simulation.trials import error_of
-from ...models.solvers.leverage import Leverage
+from ...models.solvers.structure.leverage import Leverage
 from ...models.templates import instance_of
 from ..evaluation.evaluator import Evaluator
 

@@ -90,7 +90,7 @@ class Binding:
         if self._faults is None:
             self._faults = self.mistakes + self.reader.present_faults()
             if isinstance(self.model.form, Diagram) and not self._faults:
-                from ...models.solvers.chain import diagram_chain
+                from ...models.solvers.chains.chain import diagram_chain
 
                 try:
                     for _, form in simplified(self.model.form, self.numbers({}, 1)[0]):

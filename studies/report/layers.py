@@ -11,7 +11,7 @@ import numpy as np
 
 from ...models.blocks import IN, OUT
 from ...models.links import reached
-from ...models.solvers.orders import distances
+from ...models.solvers.structure.orders import distances
 
 _SWEEPS = 30
 #: Towards the order written, which parts vertices that have the same neighbours.

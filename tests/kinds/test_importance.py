@@ -13,7 +13,7 @@ from plants import CONFIGS, ask, codes, exponential, markov_unit, solve, unit, w
 from structures import flow_of, grid, names_in, random_case
 
 from availopt.models.simulation.logged_outages import logged_outages
-from availopt.models.solvers.joint_outages import JointOutages
+from availopt.models.solvers.chains.joint_outages import JointOutages
 from availopt.studies import InputError, RunError, load, resume, run
 from availopt.studies.evaluation import engines
 from availopt.studies.kinds import importance_told

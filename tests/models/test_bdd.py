@@ -5,8 +5,8 @@ import pytest
 from structures import BRIDGE, bound, flow_of, grid, names_in, random_case, states
 
 from availopt.models.errors import NotExact
-from availopt.models.solvers import frontier
-from availopt.models.solvers.bdd import diagram_of
+from availopt.models.solvers.structure import frontier
+from availopt.models.solvers.structure.bdd import diagram_of
 
 
 def diagram_for(structure, counts=None):

@@ -10,11 +10,11 @@ from plants import markov_unit, solve
 from scipy import sparse
 
 from availopt.models.errors import NotExact, SolverError
-from availopt.models.solvers import large_chains, uniformisation
-from availopt.models.solvers.error_bound import error_bound
-from availopt.models.solvers.graph import Graph
-from availopt.models.solvers.jumps import Jumps, scaled
-from availopt.models.solvers.statespace import chain_of
+from availopt.models.solvers.chains import large_chains, uniformisation
+from availopt.models.solvers.chains.error_bound import error_bound
+from availopt.models.solvers.chains.graph import Graph
+from availopt.models.solvers.chains.jumps import Jumps, scaled
+from availopt.models.solvers.chains.statespace import chain_of
 from availopt.studies import RunError, load
 
 # A chain is its matrix of rates and its true stationary vector.

@@ -10,7 +10,8 @@ from plants import ask, exponential, markov_unit, solve, unit, weibull
 from scipy.integrate import quad
 from structures import BRIDGE, PATHS, bound, copies_in, flow_of, grid, names_in, random_case, states
 
-from availopt.models.solvers import frontier, parts
+from availopt.models.solvers import parts
+from availopt.models.solvers.structure import frontier
 from availopt.studies import InputError
 
 WEAR = {"while_down": {"wear": True}}

@@ -11,7 +11,8 @@ from plants import ask, codes, exponential, markov_unit, solve, unit, weibull
 from scipy.integrate import quad
 from scipy.stats import binom
 
-from availopt.models.solvers import flows, statespace
+from availopt.models.solvers.chains import statespace
+from availopt.models.solvers.output import flows
 
 OUTPUT = ("production_availability", "shortfall_probability", "shortfall_rate")
 PLANTS = int(os.environ.get("RANDOM_PLANTS", 30))

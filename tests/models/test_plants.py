@@ -8,7 +8,7 @@ import pytest
 from plants import ask, exponential, markov_unit, solve, unit, weibull
 from scipy import stats
 
-from availopt.models.solvers import graph, statespace, uniformisation
+from availopt.models.solvers.chains import graph, statespace, uniformisation
 from availopt.studies import InputError
 
 WEARING = {"while_down": {"wear": True}}

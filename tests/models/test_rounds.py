@@ -8,7 +8,7 @@ import pytest
 from plants import alone, ask, exponential, solve, unit, weibull
 from scipy import integrate, linalg, stats
 
-from availopt.models.solvers import rounds
+from availopt.models.solvers.inspected import rounds
 from availopt.studies import InputError
 
 REPAIRS = {"fix": {"takes": 100, "cost": 50}, "service": {"takes": 5, "cost": 3}}

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 from ...errors import NotExactForSome
 from ...numbers import Numbers
-from ..periodic import turns_of
+from ..tested.periodic import turns_of
 from .clocks import Calendar
 
 #: The most dates of one calendar in a cycle, or up to a horizon.

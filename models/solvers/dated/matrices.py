@@ -18,9 +18,9 @@ from ...layout import lay_out
 from ...numbers import ONE, ZERO, Array, Flags, Indices, Numbers
 from ...plant import Plant
 from ...tables import WORK
-from ..chain import Chain
-from ..semimarkov import gather, markov_weights, through_instants
-from ..statespace import chain_of
+from ..chains.chain import Chain
+from ..chains.semimarkov import gather, markov_weights, through_instants
+from ..chains.statespace import chain_of
 from .clocks import Appointment, Step, appointments, require_markov, times_of_dates
 from .moments import Steps
 from .spells import DOWN, OF_ACCOUNTS, STARTS, STOPS, UP, Spells

@@ -10,8 +10,8 @@ from numpy.polynomial import legendre
 
 from ...errors import NotExactForSome
 from ...numbers import Array, Indices
+from ..chains.uniformisation import from_each_state
 from ..quadrature import gauss, nodes_between
-from ..uniformisation import from_each_state
 
 #: The rewards: time up and down, moves from up to down and back, and then those of the accounts.
 UP, DOWN, STOPS, STARTS, OF_ACCOUNTS = range(5)

@@ -13,7 +13,7 @@ import numpy as np
 
 from ...errors import NotExactForSome
 from ...numbers import Array, Indices, Numbers
-from ..graph import stationary_vector
+from ..chains.graph import stationary_vector
 from .cycles import Cycle, dates_of
 from .matrices import DatedChain, Matrices, matrices_of
 from .moments import TIE, Moments, moments_of

@@ -15,9 +15,9 @@ import numpy as np
 from ...distributions import FAMILIES
 from ...numbers import Array, Numbers
 from ...values import Time
-from ..competing_risks import Clock
+from ..chains.competing_risks import Clock
 from ..quadrature import nodes_between
-from ..series import FAR
+from ..tails import FAR
 from .laplace import REACH, Complex, Line
 
 #: A family, or "fixed", and its values.

@@ -9,7 +9,7 @@ from ...components import Component
 from ...errors import NotExact, NotExactForSome
 from ...numbers import Array, Numbers
 from ...values import INSTANT, Choice
-from ..markov_renewal import FAILS_FOR_GOOD, GOES_ON, inspection_of, leads_to
+from ..inspected.markov_renewal import FAILS_FOR_GOOD, GOES_ON, inspection_of, leads_to
 from ..renewal_cycle import outcomes
 from .clocks import law_of
 from .laplace import REACH

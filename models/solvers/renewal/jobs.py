@@ -10,12 +10,12 @@ from ...errors import NotExact
 from ...numbers import Array, Indices, Numbers, alike
 from ...plant import Plant
 from ...request import ACCURACY
-from .. import markov_renewal
 from ..batches import courses_joined, only_for_some
-from ..chain import diagram_chain
+from ..chains.chain import diagram_chain
+from ..chains.statespace import chain_of
+from ..inspected import markov_renewal
 from ..outcome import Chances, Course, Period, Profile, Span
 from ..parts import Part, divide
-from ..statespace import chain_of
 from . import equations, of_patches
 from .of_chain import ChainKernel
 from .of_patches import PatchKernel

@@ -14,7 +14,7 @@ from ...components import Component
 from ...errors import NotExact
 from ...numbers import Array, Numbers
 from ...values import INSTANT
-from ..markov_renewal import check, inspection_of
+from ..inspected.markov_renewal import check, inspection_of
 from .clocks import Pauses
 from .dates import Moves
 from .inspected import RICHARDSON, Entry, Inspected

@@ -20,15 +20,15 @@ from ...edits import with_components
 from ...errors import NotExact, NotExactForSome
 from ...numbers import ONE, Array, Flags, Numbers
 from ...plant import Plant
-from .. import semimarkov
 from ..batches import joined, one_by_one
-from ..chain import Chain
-from ..flow_tree import Leaf
-from ..graph import stationary_vector
+from ..chains import semimarkov
+from ..chains.chain import Chain
+from ..chains.graph import stationary_vector
+from ..chains.statespace import chain_of
+from ..chains.uniformisation import from_each_state
 from ..outcome import NO, LongRun
-from ..statespace import chain_of
-from ..uniformisation import from_each_state
-from ..whole_flows import of_shares
+from ..output.flow_tree import Leaf
+from ..output.whole_flows import of_shares
 from .dates import calendar_of
 
 METHOD = "markov_renewal"

@@ -12,7 +12,7 @@ import numpy as np
 from ...errors import NotExact, NotExactForSome
 from ...numbers import Numbers, Slot
 from ...plant import Plant
-from ..periodic import turns_of
+from ..tested.periodic import turns_of
 
 #: The most dates that are gone through.
 _MOST_DATES = 100_000

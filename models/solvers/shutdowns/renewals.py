@@ -23,9 +23,9 @@ from ...plant import Plant
 from ...values import INSTANT
 from .. import horizon, steady
 from ..batches import joined
-from ..combine import method_of, structure
 from ..outcome import NO, UNKNOWN, Chances, Course, LongRun, Period, add_to
 from ..starts import from_new
+from ..structure.combine import method_of, structure
 from .accounts import accounts_of, priced_for
 from .dates import Calendar, Due
 from .forms import between_shutdowns, divided, never_out

@@ -1,0 +1,1 @@
+"""The long run of one inspected component, as a Markov renewal process."""

@@ -1,0 +1,1 @@
+"""A plant's output, and the demand that it does not meet."""

@@ -1,0 +1,1 @@
+"""One unit that wears by a table of ratings."""
