@@ -8,11 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from . import limits
 from .model import Cycle, Model
 from .numbers import Array, Numbers, Slot
 
-#: The most steps in which a demand and its price are followed together.
-MOST_JOINT_STEPS = 1_000_000
 #: Lengths this close, relatively, are the same.
 _SAME = 1e-12
 
@@ -78,7 +77,7 @@ def common_period(periods: Sequence[float], longest: float) -> float:
     """The time after which the first period comes round with as many of the others as keep it within `longest`."""
     whole = periods[0]
     for period in periods[1:]:
-        ratio = ratio_of(whole, period, MOST_JOINT_STEPS)
+        ratio = ratio_of(whole, period, limits.JOINT_STEPS)
         if ratio and whole * ratio.denominator <= longest:
             whole *= ratio.denominator
     return whole
@@ -87,13 +86,13 @@ def common_period(periods: Sequence[float], longest: float) -> float:
 @lru_cache(maxsize=16)
 def together(first: Steps, second: Steps) -> tuple[Array, Array, float] | None:
     """The values of both in the same equal steps, and the period of those. None if they would be too many."""
-    ratio = ratio_of(first.step, second.step, MOST_JOINT_STEPS)
+    ratio = ratio_of(first.step, second.step, limits.JOINT_STEPS)
     if ratio is None:
         return None
     repeats = ratio.numerator, ratio.denominator
     counts = len(first.values) * repeats[0], len(second.values) * repeats[1]
     count = math.lcm(*counts)
-    if count > MOST_JOINT_STEPS:
+    if count > limits.JOINT_STEPS:
         return None
     one = np.tile(np.repeat(first.values, repeats[0]), count // counts[0])
     other = np.tile(np.repeat(second.values, repeats[1]), count // counts[1])

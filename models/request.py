@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from . import metrics
+from . import limits, metrics
 from .diagram import Diagram
 from .methods import FAILED, METHODS
 from .model import Model
@@ -16,7 +16,6 @@ from .plant import Plant
 MAX_EVENTS = 200_000_000
 #: The relative error that renewal equations keep within.
 ACCURACY = 1e-4
-MOST_YEARS = 200
 #: Among the wanted metrics, this stands for the spread.
 SPREAD = "spread()"
 _CURVE_POINTS = 60
@@ -107,7 +106,7 @@ def curve_times(end: float, drawn: bool) -> Array:
 
 def year_ends(end: float, year: float) -> Array:
     """The last year may be short. There are none if time is not counted in years, or they would be too many."""
-    if not year or end > MOST_YEARS * year * (1 + 1e-9):
+    if not year or end > limits.SPREAD_YEARS * year * (1 + 1e-9):
         return np.empty(0)
     return np.append(year * np.arange(1, np.ceil(end / year - 1e-9)), end)
 

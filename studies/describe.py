@@ -16,6 +16,7 @@ from ..models.sharing import CommonCause, Hours, Shutdown, Store
 from ..models.simplify import simplified
 from ..models.solvers.chains.chain import Chain, diagram_chain
 from ..models.solvers.chains.statespace import small_chain
+from . import limits
 from .cautions import in_step, lost_work, odd_life, slips
 from .component_words import ComponentWords
 from .cycle_words import cycle_cautions
@@ -23,12 +24,9 @@ from .phrases import amount, clock, listed, share, spans
 from .register_words import component_lines, member_list
 from .units import DAYS, MONTHS
 
-_MOST_STATES_DRAWN = 24
-#: Of a diagram with more states and transitions than the first number, the second number of each kind is told.
-_MOST_ROWS_TOLD = 300
+#: Of a large diagram, so many states and so many transitions are told.
 _SAMPLE = 5
 _MOST_LINKS_TOLD = 40
-_MOST_LINKS_DRAWN = 1500
 
 
 class Description(ComponentWords):
@@ -85,7 +83,7 @@ class Description(ComponentWords):
 
     def _diagram(self, diagram: Diagram) -> Iterator[str]:
         names = [state.name for state in diagram.states]
-        if len(names) + len(diagram.transitions) > _MOST_ROWS_TOLD:
+        if len(names) + len(diagram.transitions) > limits.TOLD_ROWS:
             yield from self._large_diagram(diagram, names)
             return
         yield f"{len(names)} states, starting in {names[diagram.start]}."
@@ -242,7 +240,7 @@ class Description(ComponentWords):
             else:
                 found = {"kind": node.kind, "need": int(self._number(node.need)), "members": [*map(tree, node.members)]}
                 marks = {"warm": self._is_warm(node), "shares_load": bool(node.loads)}
-                if 0 < len(node.links) <= _MOST_LINKS_DRAWN:
+                if 0 < len(node.links) <= limits.DRAWN_LINKS:
                     found["links"] = [*map(list, node.links)]
             return found | {key: mark for key, mark in marks.items() if mark}
 
@@ -260,10 +258,10 @@ class Description(ComponentWords):
             if isinstance(form, Diagram):
                 found = diagram_chain(form)
             else:
-                found = small_chain(form, self._numbers, _MOST_STATES_DRAWN)
+                found = small_chain(form, self._numbers, limits.DRAWN_STATES)
         except (ModelError, NotExact):
             return None
-        if found is None or len(found[1]) > _MOST_STATES_DRAWN:
+        if found is None or len(found[1]) > limits.DRAWN_STATES:
             return None
         chain, names = found
         moves = [

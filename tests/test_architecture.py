@@ -11,6 +11,7 @@ from availopt import optim, studies
 
 #: Lowest first. A module stands on the floor of the longest name that covers it.
 FLOORS = [
+    "models.limit_table models.limits",
     "models.numbers models.errors models.compiled models.references models.kernel_cache models.methods",
     "models.distributions",
     "models.fitting models.features models.values models.ranks",
@@ -24,7 +25,7 @@ FLOORS = [
     "models.observed",
     "optim",
     "studies.errors studies.units studies.terminal studies.code_pages studies.decoding studies.memory",
-    "studies.fence studies.examples",
+    "studies.fence studies.examples studies.limits",
     "studies.integrity studies.phrases studies.wording studies.waiting",
     "studies.records",
     "studies.reading",

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .. import limits
 from ..errors import NotExact
 from ..model import Model
 from ..numbers import Numbers
@@ -26,8 +27,8 @@ from .task import Task
 
 __all__ = ["Best", "best_rule"]
 
-#: With reviews: the most nodes, those times the phases, and the operations of one turn of the phases.
-MAX_NODES, MAX_SITUATIONS, MAX_WORK = 1_500_000, 10_000_000, 2e9
+#: With reviews: the most operations of one turn of the phases.
+MAX_WORK = 2e9
 #: Grids are refined until two agree this well, while the next takes no more than about these operations a turn.
 AIM, _AFFORDABLE = 1e-4, 3e7
 #: Two grids that agree this well are both exact.
@@ -133,10 +134,10 @@ class _Search:
     def _grid(self, fineness: Fineness) -> Grid:
         grid, phases = Grid.of(self.axes, fineness), len(self.prices.calendar.dates)
         jumps = grid.size * sum(self.axes.level_sizes(self.axes.axes[it], fineness.factor).sum() for it in self._levels)
-        if grid.size > MAX_NODES or jumps > 40 * MAX_NODES:
+        if grid.size > limits.RULE_NODES or jumps > 40 * limits.RULE_NODES:
             raise _TooLarge(f"with its ages and levels, the plant has too many states to solve ({_COARSER})")
-        if grid.size * phases > MAX_SITUATIONS:
-            raise _TooLarge(f"its states times its reviews pass the limit of {MAX_SITUATIONS:,} ({_COARSER})")
+        if grid.size * phases > limits.RULE_SITUATIONS:
+            raise _TooLarge(f"its states times its reviews pass the limit of {limits.RULE_SITUATIONS:,} ({_COARSER})")
         return grid
 
     @property

@@ -6,7 +6,7 @@ from typing import Any, cast
 
 import numpy as np
 
-from .. import metrics
+from .. import limits, metrics
 from ..numbers import Indices
 from ..request import Case, Request, Solved
 from ..simulation.batch import simulate_under
@@ -18,14 +18,11 @@ from ..tables import Offer, records
 from .grid import Grid
 from .situations import Situations
 
-#: Looking the rule up makes each event slow, and rare stops are not sampled. So this takes up to half a minute.
-_MOST_EVENTS = 30_000_000
-
 
 def played(situations: Situations, paths: Indices, request: Request) -> Solved:
     ruled = situations.process.ruled
     wanted = (metrics.LIFE_CYCLE, *metrics.TOTALS) if ruled.life else metrics.LONG_RUN
-    request = replace(request, max_events=min(request.max_events, _MOST_EVENTS))
+    request = replace(request, max_events=min(request.max_events, limits.RULE_EVENTS))
     request = replace(
         request, method="simulate", wanted=frozenset(wanted), focus=ruled.task.minimize, spread=False, luck=()
     )

@@ -8,16 +8,14 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
-from .. import metrics, output
-from ..cycles import MOST_JOINT_STEPS, Steps, ratio_of, steps_of, together
+from .. import limits, metrics, output
+from ..cycles import Steps, ratio_of, steps_of, together
 from ..errors import NotExact
 from ..numbers import Array, Indices, Slot
 from ..solvers.output.state_flows import flow_by_state
 from .offers import Ruled
 from .states import States
 
-#: The most reviews in a life, or before the cycles come round together.
-MAX_PHASES = 10_000
 #: The most equal pieces that a review is cut into, so that no price changes within one.
 _MOST_PIECES = 200
 
@@ -35,19 +33,21 @@ class Calendar(NamedTuple):
             return cls(np.zeros(1), 0)
         cycles = [steps for cycle in model.cycles if (steps := steps_of(model, cycle.slot, ruled.numbers))]
         phases = math.ceil(ruled.life / review - 1e-9) or _phases_of(cycles, review)
-        if phases > MAX_PHASES:
-            raise NotExact(f'the life has more than the limit of {MAX_PHASES:,} reviews (take a longer "review")')
+        if phases > limits.RULE_REVIEWS:
+            raise NotExact(
+                f'the life has more than the limit of {limits.RULE_REVIEWS:,} reviews (take a longer "review")'
+            )
         lengths = [steps.step for steps in cycles] + [ruled.life] * bool(ruled.life)
-        ratios = [ratio_of(length, review, MOST_JOINT_STEPS) for length in lengths]
+        ratios = [ratio_of(length, review, limits.JOINT_STEPS) for length in lengths]
         pieces = math.lcm(*(ratio.denominator if ratio else 0 for ratio in ratios))
         return cls(np.arange(phases, dtype=float) * review, pieces * (pieces <= _MOST_PIECES))
 
 
 def _phases_of(cycles: list[Steps], review: float) -> int:
-    ratios = [ratio_of(steps.period, review, MAX_PHASES) for steps in cycles]
+    ratios = [ratio_of(steps.period, review, limits.RULE_REVIEWS) for steps in cycles]
     phases = math.lcm(*(ratio.numerator if ratio else 0 for ratio in ratios))
-    if not 0 < phases <= MAX_PHASES:
-        problem = f"the reviews and the cycles do not come round together within {MAX_PHASES:,} reviews"
+    if not 0 < phases <= limits.RULE_REVIEWS:
+        problem = f"the reviews and the cycles do not come round together within {limits.RULE_REVIEWS:,} reviews"
         raise NotExact(f'{problem} (take a "review" that divides the period of each cycle)')
     return phases
 

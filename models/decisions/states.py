@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .. import limits
 from ..components import Component
 from ..errors import NotExact
 from ..layout import Layout
@@ -19,9 +20,6 @@ from ..solvers.chains.state_keys import Packing, unit_of
 from ..tables import Offer, records
 from .offers import Ruled
 
-MAX_STATES = 1_500_000
-#: With times that are not exponential, since each state then has its grid of ages.
-MAX_AGEING_STATES = 150_000
 ADVICE = "decide on fewer components, give them fewer stages or repairs, or use count for identical ones"
 
 
@@ -75,7 +73,7 @@ class States:
 
 
 def states_of(ruled: Ruled) -> States:
-    most = MAX_AGEING_STATES if ruled.remembers else MAX_STATES
+    most = limits.RULE_AGEING_STATES if ruled.remembers else limits.RULE_STATES
     if ruled.fewest_states() > most:
         raise NotExact(f"the plant has more than the limit of {most:,} states ({ADVICE})")
     speeds.require_one_load(ruled.plant)

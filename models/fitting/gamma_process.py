@@ -6,6 +6,7 @@ from math import exp, sqrt
 
 import numpy as np
 
+from .. import limits
 from ..numbers import Array
 from .maximise import FitError, Maximum, maximise
 from .profile import Likelihood
@@ -17,7 +18,6 @@ from .wear_family import GAMMA_PROCESS
 _FEWEST_STEPS, _FEW_STEPS = 3, 15
 #: From these numbers of steps on, Wald intervals serve: with a perfect gauge, and with a real one.
 _MANY_STEPS, _MANY_HIDDEN = 1000, 150
-MOST_HIDDEN = 20_000
 _FINE_GAUGE = 0.005  # rounding that adds less than this share to a step's variance is passed over
 _CELLS = (12, 24, 48, 96)
 _FINE_CELLS = 0.03  # the share that the cells may add to it
@@ -117,9 +117,9 @@ def _hidden(steps: Steps, resolution: float, error: float | None, near: Array, c
 
 def _refined(steps: Steps, resolution: float, error: float | None, point: Array) -> tuple[_Height, Maximum]:
     """The maximum on cells that are fine enough. A cell of width h adds h² / 6 to the variance of each step."""
-    if len(steps.time) > MOST_HIDDEN:
+    if len(steps.time) > limits.GAUGED_READINGS:
         raise FitError(
-            f"a coarse or erring gauge can be allowed for in at most {MOST_HIDDEN:,} readings. "
+            f"a coarse or erring gauge can be allowed for in at most {limits.GAUGED_READINGS:,} readings. "
             'Fit part of them, with "where" or "window"'
         )
 

@@ -7,6 +7,7 @@ from math import inf
 
 import numpy as np
 
+from .. import limits
 from ..distributions import FITTED
 from ..numbers import Array
 from .goodness import checked
@@ -19,7 +20,6 @@ from .result import Fit, summarise
 _CHOICES = ("exponential", "weibull")
 _CELLS = (12, 24, 48, 96)
 _SETTLED = 0.25  # standard errors that doubling the cells may move the estimate; about a third of that then remains
-_MOST_TRANSFERS = 30_000_000
 # A profile takes some 400 evaluations a stage, so it is kept for the small histories that need it.
 _MANY_EXITS = 50
 _MOST_PROFILED = 300_000
@@ -90,10 +90,10 @@ def fit_stages(cycles: Sequence[Cycle], stages: int, distribution: str = "best")
 
 def _paths(cycles: Sequence[Cycle], stages: int, cells: int) -> Paths:
     paths = Paths(cycles, stages, cells)
-    if paths.size > _MOST_TRANSFERS:
+    if paths.size > limits.INTEGRATION_CELLS:
         raise FitError(
-            f"fitting these {len(cycles):,} cycles accurately needs more than the limit of {_MOST_TRANSFERS:,} "
-            "integration cells. Fit part of the assets, or join stages"
+            f"fitting these {len(cycles):,} cycles accurately needs more than the limit of "
+            f"{limits.INTEGRATION_CELLS:,} integration cells. Fit part of the assets, or join stages"
         )
     return paths
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .. import output
+from .. import limits, output
 from ..blocks import Block
 from ..components import Component
 from ..cycles import steps_of
@@ -31,10 +31,6 @@ from .matrices import SAME_TIME, Matrices, whole_times
 from .process import Prices, Process, Span
 from .units import Unit
 
-MOST_UNITS = 500
-#: Of a life, or until a unit forgets its state; and those times the units.
-MOST_REVIEWS, MOST_UNIT_REVIEWS = 10_000, 200_000
-MOST_STEPS = 1000
 _ORDER = 6
 
 
@@ -63,8 +59,8 @@ class _Builder:
         assert task.review
         self.model, self.plant, self.numbers, self.task, self.review = model, plant, numbers, task, task.review
         self.parts = [part for part in plant.components if numbers.first(part.count)]
-        if not 0 < sum(numbers.first(part.count) for part in self.parts) <= MOST_UNITS:
-            raise NotExact(f"the plant must have from 1 to {MOST_UNITS} units (count). Study a part of it")
+        if not 0 < sum(numbers.first(part.count) for part in self.parts) <= limits.OBSERVED_UNITS:
+            raise NotExact(f"the plant must have from 1 to {limits.OBSERVED_UNITS} units (count). Study a part of it")
         self.life = numbers.first(model.life or ZERO) if task.minimize == LIFE_CYCLE else 0.0
         self.decay = numbers.first(model.decay) if self.life else 0.0
         self.reviews = math.ceil(self.life / self.review * (1 - SAME_TIME)) or None
@@ -99,11 +95,11 @@ class _Builder:
         if self.unplayable:
             return Built(process, self.unplayable)
         habits = [routine.Habits.of(own.part, own.orders, self.numbers, self.review) for own in self.matrices]
-        process = replace(process, beat=min(max(it.beat for it in habits), MOST_REVIEWS))
+        process = replace(process, beat=min(max(it.beat for it in habits), limits.OBSERVED_REVIEWS))
         return Built(process, routine.Routine(self.units, habits))
 
     def _require_few_reviews(self) -> None:
-        most = min(MOST_REVIEWS, MOST_UNIT_REVIEWS // len(self.units))
+        most = min(limits.OBSERVED_REVIEWS, limits.UNIT_REVIEWS // len(self.units))
         if self.reviews and self.reviews > most:
             raise NotExact(f"the life holds more than {most:,} reviews (review). Review less often")
         slowest = max((own.unit for own in self.kinds), key=lambda unit: unit.memory)
@@ -113,8 +109,10 @@ class _Builder:
                 "Review less often, or minimize life_cycle_cost"
             )
         for own in self.kinds:
-            if own.step and self.review / own.step > MOST_STEPS:
-                raise NotExact(f"{own.part.title} has more than {MOST_STEPS:,} steps in a review (step). Review sooner")
+            if own.step and self.review / own.step > limits.OBSERVED_STEPS:
+                raise NotExact(
+                    f"{own.part.title} has more than {limits.OBSERVED_STEPS:,} steps in a review (step). Review sooner"
+                )
 
     def _span(self, length: float) -> Span:
         times, weights = self._nodes(length)

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from .. import limits
 from ..numbers import Indices
 from .backups import Backups
 from .beliefs import Beliefs
@@ -13,8 +14,8 @@ from .plans import JointRule, Plans, cheapest
 from .process import Process
 from .units import Unit
 
-#: Over all reviews: the most beliefs, and the most of those times the next beliefs that each can have.
-MOST_BELIEFS, _MOST_LEAVES = 100_000, 20_000_000
+#: Over all reviews: the most beliefs times the next beliefs that each can have.
+_MOST_LEAVES = 20_000_000
 _WORK = 20 * SECOND
 
 
@@ -48,7 +49,7 @@ def optimum(process: Process) -> tuple[JointRule, float] | None:
     """The best rule for a life and its cost, or None if that takes too much work."""
     backups, units = Backups(process, exact=True), process.units
     leaves = sum(backups.leaves.values())
-    reachable = _reachable(process, min(MOST_BELIEFS, _MOST_LEAVES // max(leaves, process.size)))
+    reachable = _reachable(process, min(limits.BELIEFS, _MOST_LEAVES // max(leaves, process.size)))
     if reachable is None:
         return None
     layers = [backups.ending()]

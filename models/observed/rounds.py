@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .. import limits
 from ..numbers import Array, Indices
 from .backups import Backups, Outcomes
 from .beliefs import Beliefs
@@ -20,7 +21,7 @@ from .storing import of_layers, with_layers
 _JUDGES = 6
 #: A plan is kept if it gains this share of a review's cost, divided by the number of beliefs.
 _TOLERANCE = 0.02
-MOST_STATES, _MOST_MODES, _MOST_LEAVES = 20_000, 256, 1_000_000
+_MOST_MODES = 256
 #: The beliefs that are backed up at each review, round by round.
 _COUNTS = (16, 64, 128, 256, 512, 1024, 2048)
 #: With so few joint states, the first round would be no quicker than the second.
@@ -91,11 +92,11 @@ class Round(NamedTuple):
 def is_small(process: Process) -> bool:
     """Whether the first rounds of a joint solution fit into the work allowed."""
     units = process.units
-    if process.size > MOST_STATES or math.prod(unit.modes for unit in units) > _MOST_MODES:
+    if process.size > limits.JOINT_STATES or math.prod(unit.modes for unit in units) > _MOST_MODES:
         return False
     leaves = math.prod(sum(Outcomes.of(unit, mode).leaves for mode in range(unit.modes)) for unit in units)
     modes = len(modes_of(units))
-    return leaves <= _MOST_LEAVES and process.sweeps * (_FIRST + modes) * leaves * 600 <= _WORK
+    return leaves <= limits.NEXT_BELIEFS and process.sweeps * (_FIRST + modes) * leaves * 600 <= _WORK
 
 
 def best_round(process: Process, watch: Watch) -> Round:

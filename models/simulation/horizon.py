@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from .. import metrics
+from .. import limits, metrics
 from ..discounting import annuity
 from ..errors import SolverError
 from ..metrics import LIFE_CYCLE, MEAN_PRODUCTION, Luck
@@ -23,8 +23,8 @@ from .scales import Scales
 from .scarcity import ENOUGH, Effect, Exposure, allow_for, count_bound, share_bound, widen
 from .trials import BLOCKS, Trial, by_count, error_of
 
-#: The fewest histories that give errors, and a rough figure of luck; and the most whose outcomes are kept for luck.
-_LEAST, _LEAST_FOR_LUCK, _MOST_FOR_LUCK = 1024, 128, 4_000_000
+#: The fewest histories that give errors, and that give a rough figure of luck.
+_LEAST, _LEAST_FOR_LUCK = 1024, 128
 #: A chance need not be more precise than one of this size.
 _SMALL_CHANCE = 0.02
 #: Their precision is judged against the smaller of the share and the rest.
@@ -84,7 +84,7 @@ class _Histories:
 
     def trial(self, blocks: int, histories: int, events: float, growth: Growth | None) -> Trial | None:
         case, request = self.case, self.case.request
-        if self.luck and blocks * histories > _MOST_FOR_LUCK:
+        if self.luck and blocks * histories > limits.LUCK_HISTORIES:
             return None
         marks = curve_times(case.end, request.detail and bool(case.horizon))
         options: dict[str, Any] = {"decay": self._decay, "from_start": True, "itemise": request.streamed}

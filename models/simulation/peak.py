@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from .. import limits
 from ..distributions import FAMILIES
 from ..numbers import Array, Numbers
 from ..plant import Plant
@@ -15,7 +16,7 @@ from .runner import Runner
 from .scales import scales_of
 from .trials import BLOCKS
 
-_MOST_PHASES, _MOST_LOOKS = 512, 2048
+_MOST_LOOKS = 2048
 #: As a share of the cycle.
 _BESIDE = 1e-7
 #: The cumulative hazards of a repair's time at which it is looked at.
@@ -32,7 +33,7 @@ def simulated_peak(plant: Plant, numbers: Numbers, runner: Runner, events: float
     calendars = [it for part in plant.components_and_modes for it in calendars_of(part).values()]
     family, *others = families_of(calendars, numbers)
     period = family.period
-    if others or len(phases := _phases(plant, numbers, period)) > _MOST_PHASES:
+    if others or len(phases := _phases(plant, numbers, period)) > limits.PEAK_MOMENTS:
         return None
     forgetting = scales_of(plant, numbers).memory * (8 if plant.ages else 1)
     unseen = 2 + math.ceil((forgetting + max(dates.first for dates in family.dates.values())) / period)

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from .. import metrics
+from .. import limits, metrics
 from ..errors import SolverError
 from ..layout import Layout
 from ..numbers import Array
@@ -20,11 +20,10 @@ from .runner import Runner
 from .trials import BLOCKS, error_of
 
 LEVELS = (10, 50, 90, 99)
-#: The histories in a block at first, and the most outcomes that are kept.
-_FIRST, _MOST_OUTCOMES = 16, 2_000_000
+#: The histories in a block at first.
+_FIRST = 16
 #: The share of `max_events` that a spread may take.
 _BUDGET = 1 / 16
-_LOG_ENTRIES = 4000
 
 
 def spread(case: Case, runner: Runner, exact: dict[str, list[float]]) -> dict[str, Any]:
@@ -71,7 +70,7 @@ def _precise_run(case: Case, runner: Runner, marks: Array) -> Run:
             f"{BLOCKS} histories for the spread take more than the limit of {request.max_events:,} events; "
             "shorten the horizon or raise max_events"
         )
-    most = min(_MOST_OUTCOMES / BLOCKS / len(marks), run.histories * budget / run.counts[:, EVENTS].sum())
+    most = min(limits.SPREAD_OUTCOMES / BLOCKS / len(marks), run.histories * budget / run.counts[:, EVENTS].sum())
     errors = []
     for values in _outcomes(case, run).values():
         value, samples = quantile(values[..., -1], 0.9)
@@ -163,13 +162,13 @@ def _crews(case: Case, plant: Plant, runner: Runner, run: Run) -> dict[str, Any]
 
 def _timeline(case: Case, runner: Runner) -> dict[str, Any]:
     """Of some histories, the one in the middle by downtime and then by cost. Each spell is [from, to, activity]."""
-    run = with_diary(runner, 1, np.array([case.end]), case.request.max_events, _LOG_ENTRIES + 1)
+    run = with_diary(runner, 1, np.array([case.end]), case.request.max_events, limits.TIMELINE_EVENTS + 1)
     if run is None:
         return {"until": 0.0, "units": {}, "plant": []}
     totals = run.totals[:, -1]
     log = run.log[np.lexsort([totals[:, WORK], totals[:, DOWN_TIME]])[BLOCKS // 2]]
     entries = log[1 : int(log[0, 0]) + 1]
-    until = float(entries[-1, 0]) if len(entries) == _LOG_ENTRIES else case.end
+    until = float(entries[-1, 0]) if len(entries) == limits.TIMELINE_EVENTS else case.end
 
     def spells(unit: int, names: list[str], usual: str) -> list[list[Any]]:
         starts, _, codes = entries[entries[:, 1] == unit].T.tolist()

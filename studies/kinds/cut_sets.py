@@ -23,7 +23,7 @@ from ...models.solvers.structure.cut_sets import Cut, leading_cuts
 from ...models.solvers.structure.leverage import Leverage
 from ...models.values import YES, chance_of
 from ...models.variants import by_itself, can_watch, stops_without, watching, without_causes
-from ..reading import limits
+from .. import limits
 from .findings import Findings
 from .variants import Outage, Variant, leverage_of, of_downtime, solved_alike
 

@@ -12,6 +12,7 @@ from ...optim import Outcome, Scores
 from ...optim.pareto import nondominated
 from ...optim.problem import Batch
 from ...optim.profiles import inspect_optimum
+from .. import limits
 from ..evaluation.points import Points
 from ..phrases import listed
 from ..results.rows import Rows, evenly
@@ -24,13 +25,11 @@ from .post_optimality import warn_at_bound, warn_of_no_effect
 from .scoring import Scorer
 from .searching import broken_limits, final_request
 
-_MOST_SIMULATED = 25
-
 
 def describe_front(scorer: Scorer, outcome: Outcome) -> None:
     findings, words, goal = scorer.findings, scorer.evaluator.wording, scorer.goal
     count = len(outcome.objectives)
-    kept = evenly(count, _MOST_SIMULATED if scorer.pace.noisy else count)
+    kept = evenly(count, limits.SIMULATED_FRONT_ROWS if scorer.pace.noisy else count)
     batch = {name: column[kept] for name, column in outcome.points.items()}
     idle = list(batch)
     if scorer.pace.noisy:

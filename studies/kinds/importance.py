@@ -26,8 +26,8 @@ from ...models.solvers.parts import Part
 from ...models.solvers.structure.conditionals import Shares
 from ...models.solvers.structure.leverage import Leverage
 from ...models.variants import held, runs_on, stops_without, without_capacities, without_causes
+from .. import limits
 from ..evaluation.points import Points
-from ..reading import limits
 from . import importance_told
 from .cut_sets import cut_sets
 from .doubts import simulation_warnings

@@ -4,18 +4,16 @@ from collections.abc import Iterator
 from typing import Any
 
 from ...models.metrics import PFD_AVERAGE, PFD_PEAK
+from .. import limits
 from ..integrity import NO_CERTIFICATE, Band, band_of, name_of
 from ..results.rows import Rows
 from ..wording import Wording
-
-#: A larger table has the PFD alone, since a note on each row would slow its export.
-MOST_BANDS = 10_000
 
 
 def note_bands(rows: Rows, today: dict[str, Any] | None) -> None:
     if today:
         today |= _notes(today)
-    if len(rows) <= MOST_BANDS:
+    if len(rows) <= limits.SIL_ROWS:
         for index, row in enumerate([row for slab in rows.slabs() for row in slab]):
             rows.note(index, **_notes(row))
 

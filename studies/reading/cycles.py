@@ -12,6 +12,7 @@ from ..units import HOURS
 from . import quantities as q
 from .cycle_files import CycleFiles
 from .expressions import Formula, names_in
+from .limits import LARGEST
 from .mistakes import note
 from .nodes import Node
 from .quantities import Quantity
@@ -66,7 +67,7 @@ def _listed(
         return None
     fixed, varied = [], []
     for step, item in enumerate(node.value):
-        if item.is_number and 1 / q.LARGEST <= item.value <= q.LARGEST:  # most are, and the full check is slow
+        if item.is_number and 1 / LARGEST <= item.value <= LARGEST:  # most are, and the full check is slow
             fixed.append(float(item.value))
         elif any(names_in(formula := reader.formula(item, quantity))):
             fixed.append(0.0)

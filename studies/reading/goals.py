@@ -21,8 +21,8 @@ from .study import Derived, Goal, Limit, Objective
 _COUNTS = {
     "budget": (1, limits.EVALUATIONS),
     "patience": (1, limits.EVALUATIONS),
-    "population": (2, 10_000),
-    "runs": (1, 100),
+    "population": limits.POPULATION,
+    "runs": (1, limits.RUNS),
 }
 _POWERS = {"mean_up_time": 1, "mean_down_time": 1, "mttf": 1, "total_downtime": 1, "cost_rate": -1, "stop_rate": -1}
 _SHARES = (*CHANCES, "unavailability", "shortfall_probability", "stockout_probability", *PFD)

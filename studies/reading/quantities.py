@@ -8,8 +8,7 @@ import numpy as np
 
 from ...models.numbers import Array, Flags
 from . import limits
-
-LARGEST = 1e100
+from .limits import LARGEST
 
 
 class Quantity(NamedTuple):
@@ -47,8 +46,8 @@ def whole(low: int, high: int) -> Quantity:
     return Quantity(rule, lambda x: (x >= low) & (x <= high), whole=True)
 
 
-def between(low: float, high: float) -> Quantity:
-    return Quantity(f"must be from {low:g} to {high:g}, not {{}}.", lambda x: (x >= low) & (x <= high))
+def between(low: float, high: float, what: str = "", mend: str = "") -> Quantity:
+    return Quantity(f"must be {what}from {low:g} to {high:g}, not {{}}.{mend}", lambda x: (x >= low) & (x <= high))
 
 
 def at_least_zero(rule: str) -> Quantity:
@@ -67,12 +66,14 @@ SPAN = POSITIVE._replace(power=1)
 POSITIVE_RATE = POSITIVE._replace(power=-1)
 DOWNTIME_COST = COST_RATE._replace(cyclic=True)
 DEMAND = POSITIVE_RATE._replace(cyclic=True)
-SHAPE = between(0.01, 10_000)
-SIGMA = between(1e-6, 20)
-MU = between(-200, 200)
-PROBABILITY = between(0, 1)._replace(rule="must be from 0 to 1, not {}. Write 8% as 0.08.")
-AGE_FACTOR = between(0, 10)._replace(rule="must be a factor from 0 to 10, not {}. Write 40% as 0.4.")
+SHAPE = between(*limits.SHAPE)
+SIGMA = between(*limits.SIGMA)
+MU = between(*limits.MU)
+PROBABILITY = between(0, 1, mend=" Write 8% as 0.08.")
+AGE_FACTOR = between(*limits.AGE_FACTOR, "a factor ", " Write 40% as 0.4.")
 COUNT, SIZE = whole(0, limits.COUNT), whole(1, limits.UNITS)
-TOTAL = Quantity("the probabilities sum to {}. Make them sum to 1.", lambda x: np.abs(x - 1) <= 2e-6, joint=True)
+TOTAL = Quantity(
+    "the probabilities sum to {}. Make them sum to 1.", lambda x: np.abs(x - 1) <= limits.TOTAL_CHANCE, joint=True
+)
 NTH = whole(1, limits.NTH)
-SPEED = between(0.001, 1000)._replace(rule="must be a speed from 0.001 to 1000, not {}. Twice as fast is 2.")
+SPEED = between(*limits.SPEED, "a speed ", " Twice as fast is 2.")

@@ -14,13 +14,13 @@ from collections.abc import Collection, Iterable, Mapping
 
 from ...models.numbers import Array
 from ..errors import Mistake
+from . import limits
 from .mistakes import note
 from .nodes import Node
 from .parameters import REFERENCE, Parameters, RowText, mentioned
 from .register import Register, Row
 
 OWN, CELL, FILE = range(3)
-_DEEPEST = 100  # parameters of one row, each defined by the next
 
 
 class RowParameters(Parameters):
@@ -98,7 +98,7 @@ class RowParameters(Parameters):
         name = f"{row.tag}.{parameter}{'#' * layer}"
         if name in self.nodes:
             return name
-        if name in self._open or len(self._open) > _DEEPEST:
+        if name in self._open or len(self._open) > limits.CHAINED_PARAMETERS:
             self._refuse_circle(name)
             return name
         self._parameter_of[name] = parameter
@@ -163,7 +163,10 @@ class RowParameters(Parameters):
             note(self._mistakes, at.mistake(f"circular parameter: {path}. Give one a value of its own."))
         else:
             self.nodes[name] = at
-            note(self._mistakes, at.mistake(f"past the limit of {_DEEPEST} parameters that each need the next."))
+            note(
+                self._mistakes,
+                at.mistake(f"past the limit of {limits.CHAINED_PARAMETERS} parameters that each need the next."),
+            )
 
     def unknown(self, name: str) -> str:
         return self.register.unknown(name, self.shared)

@@ -87,9 +87,9 @@ class StudyReader:
             reader.parameters = Parameters(source.parameters | settings, source.hours, reader.mistakes)
         request = Request(
             method=reader.setting(fields, "study", "method"),
-            seed=int(reader.constant(fields.get("seed"), q.whole(0, 2**53), 0)),
-            precision=reader.constant(fields.get("precision"), q.between(1e-6, 0.5), 0.005),
-            max_events=int(reader.constant(fields.get("max_events"), q.whole(10_000, limits.EVENTS), MAX_EVENTS)),
+            seed=int(reader.constant(fields.get("seed"), q.whole(0, limits.SEED), 0)),
+            precision=reader.constant(fields.get("precision"), q.between(*limits.PRECISION), 0.005),
+            max_events=int(reader.constant(fields.get("max_events"), q.whole(*limits.EVENTS), MAX_EVENTS)),
         )
         draws = None
         if "draws" in fields:

@@ -21,7 +21,6 @@ from .words import UNITS, Cell, Echo, Unsaved, heading, label, shown, some, text
 _TOTAL = re.compile(r"((grand |sub)?totals?|sum|summe|gesamt|average|mean)\s*:?", re.IGNORECASE)
 _RULE = re.compile(r"(?=.*[-=_]{3})[-=_+:| ]++|```\w*")
 _UNIT = re.compile(r"[(\[].*[)\]]|-|units?|km|cycles|text|[$€£¥%]|eur|usd|gbp")
-_SURVEYED_CELLS = 1_000_000
 
 
 def read_table(entry: Mapping[str, Any], folder: Path) -> Table:
@@ -145,7 +144,7 @@ def _collect(table: Table, positions: Mapping[str, int]) -> None:
     skipped = defaultdict(list)
     shifted = []
     surveyed: list[Sequence[Cell]] = []
-    most_surveyed = min(limits.SURVEYED_ROWS, _SURVEYED_CELLS // width)
+    most_surveyed = min(limits.SURVEYED_ROWS, limits.SURVEYED_CELLS // width)
     leads: dict[Cell, bool] = {}
     for number, cells in header.grid.rows():
         if number > limits.ROWS:

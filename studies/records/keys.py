@@ -9,7 +9,7 @@ from zoneinfo import ZoneInfo
 from ...models.distributions import FITTED
 from ..errors import suggest
 from ..units import HOURS
-from .limits import NUMBER
+from . import limits
 from .roles import HISTORY, LAYOUTS, METER_LOG, MOMENTS, OUTAGE_LOG, ROLES, SERVICE_DATES, WEAR_LOG, kind_of
 from .validation import Fault, against
 from .words import label
@@ -21,7 +21,6 @@ RATINGS = "ratings"
 #: What `renewed_on` and `stages` call the state after the last stage.
 FAILED = "failed"
 
-_MOST_TEXTS = 100  # that one key may look for with `contains`
 _ONLY_FOR = {
     **dict.fromkeys(("window", "date_order", "time_zone"), (OUTAGE_LOG, HISTORY, SERVICE_DATES, WEAR_LOG)),
     **dict.fromkeys(("direction", "resolution", "gauge_error"), (WEAR_LOG,)),
@@ -140,7 +139,7 @@ DATA_SCHEMA: dict[str, Any] = _map(
             items=_NAME,
             minItems=1,
             minimum=1,
-            maximum=10**9,
+            maximum=limits.ASSETS,
         ),
         "zero_length": _key("Outage log: whether outages of no length count. Default: keep.", enum=["keep", "drop"]),
         "fit_repair": _key(
@@ -152,9 +151,9 @@ DATA_SCHEMA: dict[str, Any] = _map(
             "object",
             items=_NAME,
             minItems=1,
-            maxItems=12,
+            maxItems=limits.STAGES,
             minProperties=1,
-            maxProperties=12,
+            maxProperties=limits.STAGES,
             additionalProperties=_words("The cells that mean this stage."),
         ),
         "renewed_on": _words("Inspection history: stages, or `failed`, on finding which an asset is renewed at once."),
@@ -169,14 +168,17 @@ DATA_SCHEMA: dict[str, Any] = _map(
         ),
         "direction": _key("Readings: the way in which wear moves them. Default: detected.", enum=["rising", "falling"]),
         "resolution": _key(
-            "Readings: the step to which they are rounded. Default: detected.", "number", minimum=0, maximum=NUMBER
+            "Readings: the step to which they are rounded. Default: detected.",
+            "number",
+            minimum=0,
+            maximum=limits.NUMBER,
         ),
         "gauge_error": _key(
             "Readings: the standard deviation of their error, or fit. Default: fit if any steps back, else 0.",
             "number",
             "string",
             minimum=0,
-            maximum=NUMBER,
+            maximum=limits.NUMBER,
         ),
     },
     required=["file", "columns"],
@@ -265,7 +267,7 @@ def stage_cells(stages: Any) -> list[tuple[str, list[Any]]]:
 def step_of(step: object) -> tuple[float, float | None] | None:
     """The number in a `step`, and the hours in its unit if it has one. None if it is no positive time."""
     found = re.fullmatch(r"(\d+\.?\d*(?:e[-+]?\d+)?) ?([a-z]*)", str(step).strip().lower())
-    if found and 1 / NUMBER <= float(found[1]) <= NUMBER and (not found[2] or found[2] in HOURS):
+    if found and 1 / limits.NUMBER <= float(found[1]) <= limits.NUMBER and (not found[2] or found[2] in HOURS):
         return float(found[1]), HOURS.get(found[2])
     return None
 
@@ -288,8 +290,8 @@ def _named_things(entry: Mapping[str, Any]) -> Iterator[Fault]:
             yield (key,), f'"{twice}" is listed twice. Give each word one meaning.'
     for key in ("status", "where", "unless"):
         for name, words in entry.get(key, {}).items():
-            if sum(isinstance(word, Mapping) for word in listed(words)) > _MOST_TEXTS:
-                yield (key, name), f'has more than the limit of {_MOST_TEXTS} entries with "contains".'
+            if sum(isinstance(word, Mapping) for word in listed(words)) > limits.CONTAINED_TEXTS:
+                yield (key, name), f'has more than the limit of {limits.CONTAINED_TEXTS} entries with "contains".'
     names = [name for name, _ in stages if label(name) != FAILED]
     if stages and not names:
         yield ("stages",), "needs at least one working stage."

@@ -8,6 +8,7 @@ from math import lgamma
 import numpy as np
 
 from . import dates, durations, status
+from .limits import YEARS
 from .numbers import BLANKS
 from .spells import Indices, Mask, Times
 from .vocabulary import CLOCKS, DATES, EMPTY, NUMBERS, WORDS, ideas, roles_for
@@ -132,7 +133,7 @@ def _words(cells: list[Cell]) -> list[str]:
 def _kind(word: str) -> str:
     if _CLOCK.fullmatch(word):
         return CLOCKS
-    if any((moment := dates.parse(word, order)) and 1902 <= moment.year < 2200 for order in dates.ORDERS):
+    if any((moment := dates.parse(word, order)) and moment.year in YEARS for order in dates.ORDERS):
         return DATES
     if _NUMBER.fullmatch(word[:60]) or durations.hours(word, ".", True) is not None:
         return NUMBERS

@@ -13,12 +13,11 @@ from numpy.typing import NDArray
 
 from ..units import HOURS
 from . import dates
+from .limits import YEARS
 from .numbers import BLANKS, Numbers
 from .table import Table
 from .words import label, shown, text
 
-# Systems write these years for "no date".
-_YEARS = range(1902, 2200)
 _NUMBERED_DATES = (
     (30_000, 60_000, "a spreadsheet's day numbers", "d"),
     (5e8, 4e9, "Unix times in seconds", "s"),
@@ -92,7 +91,7 @@ class Timeline:
             if zoned not in self._first_row:
                 self._first_row[zoned] = role, index
         message = (
-            f"{{cell}} is not a date from {_YEARS[0]} to {_YEARS[-1]} that fits the others. "
+            f"{{cell}} is not a date from {YEARS[0]} to {YEARS[-1]} that fits the others. "
             "Write it like 2024-01-31 14:30."
         )
         table.flag(bad, role, message)
@@ -173,7 +172,7 @@ class Timeline:
     @staticmethod
     def _date(word: str, order: str) -> datetime | None:
         moment = dates.parse(word, order)
-        if moment and moment.year in _YEARS:
+        if moment and moment.year in YEARS:
             return moment
         return None
 

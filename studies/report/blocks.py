@@ -2,15 +2,13 @@
 
 from typing import Any
 
+from .. import limits
 from ..phrases import amount
 from .marks import Marks, parts_in
 from .markup import Html, tag
 from .network import network_drawing
 
 _MOST_COPIES = 4
-#: About how many parts are drawn.
-_MOST_BOXES = 80
-_MOST_NETWORKS = 8
 _OF_BLOCKS = (
     "The plant is up while a path of working parts joins the two ends, with as many members of each group as it "
     "needs. A long series goes on in the next row. Counts are those of the file's own parameters."
@@ -27,7 +25,7 @@ def block_diagram(structure: dict[str, Any]) -> list[Html]:
         (chain,) = chain["members"]
     drawings = {
         f"Network {number}": drawing
-        for number, network in enumerate(networks[:_MOST_NETWORKS], 1)
+        for number, network in enumerate(networks[: limits.NETWORKS], 1)
         if (drawing := network_drawing(network, f"Network {number}", marks))
     }
     if drawings and structure.get("kind") == "network":
@@ -35,7 +33,7 @@ def block_diagram(structure: dict[str, Any]) -> list[Html]:
     notes = [_OF_BLOCKS, *marks.key()]
     if len(drawings) < len(networks):
         notes.append(f"Networks that are too large or too many to draw: {len(networks) - len(drawings):,}.")
-    blocks = _figure(tag("div", _node(_abridged(chain, _MOST_BOXES), marks), class_="blocks"), *notes)
+    blocks = _figure(tag("div", _node(_abridged(chain, limits.BOXES), marks), class_="blocks"), *notes)
     return [blocks, *(_figure([tag("figcaption", title), it], _OF_NETWORKS) for title, it in drawings.items())]
 
 

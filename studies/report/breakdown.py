@@ -9,24 +9,12 @@ import numpy as np
 from ...models.causes import CAUSES
 from ...models.components import mode_name
 from ...models.numbers import Array
+from .. import limits
 from ..phrases import capital, percent
 from ..waiting import cause_words
 from ..wording import Wording
 from .measures import Measure
-from .plotting import (
-    BLUE,
-    COLOURS,
-    GREY,
-    MOST_BARS,
-    WAITING_COLOURS,
-    Chart,
-    axis,
-    bars,
-    figure_text,
-    hover,
-    names_axis,
-    wrapped,
-)
+from .plotting import BLUE, COLOURS, GREY, WAITING_COLOURS, Chart, axis, bars, figure_text, hover, names_axis, wrapped
 
 _Row = dict[str, Any]
 _COLOURS = (*COLOURS, *WAITING_COLOURS, "#8c6d31", "#44aa99")
@@ -92,9 +80,9 @@ def _amounts(
 def _largest(names: list[str], values: Array) -> tuple[list[str], Array, list[str]]:
     """Ranks the rows of `values`, and leaves out the empty ones. The smallest are summed into one, or into a note."""
     order = [i for i in np.argsort(-values.sum(axis=1), kind="stable").tolist() if values[i].any()]
-    if len(order) <= MOST_BARS:
+    if len(order) <= limits.BARS:
         return [names[i] for i in order], values[order], []
-    kept, rest = order[: MOST_BARS - 1], values[order[MOST_BARS - 1 :]]
+    kept, rest = order[: limits.BARS - 1], values[order[limits.BARS - 1 :]]
     if rest.sum() > _DWARFING * values[order[0]].sum():
         note = f"The other {len(rest):,} have {percent(rest.sum() / values.sum())} of it between them."
         return [names[i] for i in kept], values[kept], [note]

@@ -4,23 +4,10 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
+from .. import limits
 from ..phrases import cut_set_words, percent, ranked_words, with_error
 from ..results.outputs import StudyOutput
-from .plotting import (
-    BLUE,
-    GREY,
-    MOST_BARS,
-    ORANGE,
-    RED,
-    Chart,
-    Spec,
-    axis,
-    bars,
-    error_bars,
-    hover,
-    names_axis,
-    numbers,
-)
+from .plotting import BLUE, GREY, ORANGE, RED, Chart, Spec, axis, bars, error_bars, hover, names_axis, numbers
 from .table import Table
 
 _Index = dict[str, Any]
@@ -120,12 +107,12 @@ def _bars(shown: list[tuple[str, _Index]], key: str, colours: list[str], texts: 
 
 def _chart(title: str, ranked: list[tuple[str, _Index]], trace: Spec, x: Spec, notes: list[str]) -> Chart:
     notes += [_WHISKERS] * ("error_x" in trace)
-    notes += [f"The {MOST_BARS} largest of {len(ranked):,}."] * (len(ranked) > MOST_BARS)
-    return Chart(title, [trace], x, names_axis([name for name, _ in ranked[:MOST_BARS]]), notes)
+    notes += [f"The {limits.BARS} largest of {len(ranked):,}."] * (len(ranked) > limits.BARS)
+    return Chart(title, [trace], x, names_axis([name for name, _ in ranked[: limits.BARS]]), notes)
 
 
 def _gains(ranked: list[tuple[str, _Index]]) -> Chart:
-    shown = ranked[:MOST_BARS]
+    shown = ranked[: limits.BARS]
     colours = [BLUE if "copies" in index else ORANGE for _, index in shown]
     trace = _bars(shown, "fussell_vesely", colours, [_figure(index, "fussell_vesely") for _, index in shown])
     x = axis("downtime that goes if it is never out") | {"tickformat": ".2~%"}
@@ -137,10 +124,10 @@ def _risks(indices: dict[str, _Index]) -> Chart:
     ranked = sorted(((ranked_words(*item), item[1]) for item in indices.items()), key=lambda item: -item[1]["raw"])
     vital = [item for item in ranked if _is_vital(item[1])]
     notes = ["The risk achievement worth (RAW)."] + ["The plant stops without those in red."] * bool(vital)
-    if len(ranked) > len(vital) > MOST_BARS // 2:
+    if len(ranked) > len(vital) > limits.BARS // 2:
         ranked = ranked[len(vital) :]
         notes[-1] = f"Not shown: the {len(vital):,} without any one of which the plant stops."
-    shown = ranked[:MOST_BARS]
+    shown = ranked[: limits.BARS]
     colours = [RED if _is_vital(index) else BLUE for _, index in shown]
     trace = _bars(shown, "raw", colours, [_risk(index) for _, index in shown])
     x = axis("times as much downtime while it is out", [1, *trace["x"]])

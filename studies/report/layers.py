@@ -12,12 +12,13 @@ import numpy as np
 from ...models.blocks import IN, OUT
 from ...models.links import reached
 from ...models.solvers.structure.orders import distances
+from .. import limits
 
 _SWEEPS = 30
 #: Towards the order written, which parts vertices that have the same neighbours.
 _NUDGE = 1e-3
-#: The most members and bends that are laid out.
-_MOST_MEMBERS, _MOST_VERTICES = 300, 2000
+#: The most members and bends, together, that are laid out.
+_MOST_VERTICES = 2000
 Link = tuple[int, int]
 
 
@@ -37,7 +38,7 @@ class Layout(NamedTuple):
 
 def laid_out(members: int, links: Sequence[Link]) -> Layout | None:
     """None if the network is too large to take in at a glance."""
-    if members > _MOST_MEMBERS:
+    if members > limits.DRAWN_MEMBERS:
         return None
     both_ways = {(tail, head) for tail, head in links} & {(head, tail) for tail, head in links}
     depths = _depths(members, links, both_ways)

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from ...models.numbers import Array
+from .. import limits
 from ..kinds.differences import T_95
 from ..phrases import amount, capital
 from ..results.outputs import StudyOutput
@@ -37,8 +38,8 @@ from .tables import words_of
 
 _HELD = "The other variables stay at their best values."
 _CUT_OFF = "The curve goes on above the chart."
-#: Of many variables, at most so many get a chart, and none that is worth under this share of the first.
-_MOST_SMALL, _SLIGHT = 9, 0.02
+#: Of many variables, none gets a chart that is worth under this share of the first.
+_SLIGHT = 0.02
 
 
 def _objective(study: StudyOutput) -> Measure:
@@ -53,7 +54,7 @@ def profile_charts(study: StudyOutput) -> Iterator[Chart]:
     telling = sorted((name for name in profiles if swings[name] > 0), key=lambda name: -swings[name])
     many = len(details["varied"]) > FEW_VARIABLES
     if many:
-        names = (_worth_a_chart(details.get("changes", []), telling) or telling)[:_MOST_SMALL]
+        names = (_worth_a_chart(details.get("changes", []), telling) or telling)[: limits.VARIABLE_CHARTS]
     else:
         names = [name for name in profiles if name in telling]
     for name in names:

@@ -3,13 +3,14 @@
 from collections.abc import Iterator
 from typing import Any
 
+from .. import limits
 from ..kinds.plans.lines import Line
 from ..kinds.plans.tasks import IDLE, RUNNING
 from ..kinds.plans.telling import called
 from ..phrases import amount, capital, is_number, with_error
 from ..results.outputs import StudyOutput
 from ..wording import UNPAID, Scale, Wording
-from .plotting import BLUE, MOST_BARS, Chart, axis, bars, figure_text, hover, names_axis
+from .plotting import BLUE, Chart, axis, bars, figure_text, hover, names_axis
 from .tables import Table, table_of, words_of
 
 #: The lines that the terminal and the head of the report show.
@@ -110,13 +111,13 @@ def saving_charts(study: StudyOutput) -> Iterator[Chart]:
     saving: list[dict[str, Any]] = [line for line in study.details["plan"] if (line.get(key) or 0) > 0]
     if len(saving) < 2:
         return
-    first, title = saving[:MOST_BARS], _SAVINGS[key]
+    first, title = saving[: limits.BARS], _SAVINGS[key]
     if key in _MONEY:
         title = Scale(words.currency).title(title)
     lengths = [line[key] for line in first]
     texts = ([f"{called(line)}: {line['task']}", f"{title}: {figure_text(line[key])}"] for line in first)
     notes = []
-    if rest := saving[MOST_BARS:]:
+    if rest := saving[limits.BARS :]:
         notes.append(f"Another {len(rest):,} tasks save {amount(sum(line[key] for line in rest), 3)} between them.")
     names = names_axis([called(line) for line in first])
     data = [bars(lengths, BLUE, **hover(texts))]

@@ -26,8 +26,6 @@ BLUE, ORANGE, GREEN, RED, _, SKY, INK, GREY = COLOURS
 #: For planning, for a spare and for working hours.
 WAITING_COLOURS = ("#ddcc44", "#882255", "#6655bb")
 _DASHES = ("solid", "dash", "dot", "dashdot")
-#: The most bars in a chart, and the most charts of one sort in a study.
-MOST_BARS, MOST_CHARTS = 16, 12
 _MOST_MARKED = 40
 
 

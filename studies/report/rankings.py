@@ -3,21 +3,22 @@
 from collections.abc import Callable, Iterator
 from typing import Any
 
+from .. import limits
 from ..phrases import percent
 from ..waiting import cause_words
 from .table import Table
 
 _Item = dict[str, Any]
 _SHARES = {"shortfall_rate": "lost output", "unavailability": "downtime", "cost_rate": "cost"}
-#: A plant of more parts than this has them ranked by themselves too, and shows fewer lines of each table.
-_MANY_PARTS, _FEW_LINES = 12, 10
+#: A plant of many parts has them ranked by themselves too, and shows only so many lines of each table.
+_FEW_LINES = 10
 
 
 def rankings(items: list[_Item], most: int, when: str) -> Iterator[Table]:
     """Of a row's breakdown. `when` ends each title."""
     items = [item | {"cause": cause_words(item["cause"])} for item in items]
     has_modes = any("mode" in item for item in items)
-    if len({item["part"] for item in items}) > _MANY_PARTS:
+    if len({item["part"] for item in items}) > limits.RANKED_PARTS:
         most = _FEW_LINES
         yield _ranked(f"By tag{when}", ["part"], items, lambda item: (item["part"],), most)
     if len({item["part"] for item in items if "mode" in item}) > 1:

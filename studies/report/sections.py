@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from .. import limits
 from ..results.outputs import StudyOutput
 from ..wording import label
 from .fits import fit_tables
@@ -10,10 +11,10 @@ from .plan import FEW_LINES, plan_table
 from .tables import Table, words_of
 from .view import View
 
-#: A table with more rows than the first number shows the second number of them.
-_MOST_ROWS, _SAMPLE = 40, 20
-#: The most lines of a plan that a report holds, and the most that it shows before they are asked for.
-_MOST_TASKS, _TASKS_UNFOLDED = 1000, 60
+#: The rows that are shown of a table that is too long.
+_SAMPLE = 20
+#: The lines of a plan that a report shows before they are asked for.
+_TASKS_UNFOLDED = 60
 
 
 def findings(study: StudyOutput) -> list[Html | None]:
@@ -24,7 +25,7 @@ def findings(study: StudyOutput) -> list[Html | None]:
 
 
 def study_tables(study: StudyOutput, view: View, *, with_changes: bool) -> Html:
-    most = _MOST_ROWS if len(study._rows) <= _MOST_ROWS else _SAMPLE
+    most = limits.TABLE_ROWS if len(study._rows) <= limits.TABLE_ROWS else _SAMPLE
     found = list(view.tables(study, most))
     if with_changes and (changes := view.changes(study)):
         found.insert(0, changes)
@@ -38,7 +39,7 @@ def study_tables(study: StudyOutput, view: View, *, with_changes: bool) -> Html:
 def _whole_plan(study: StudyOutput) -> Html | None:
     if len(study.details.get("plan", ())) <= FEW_LINES:
         return None
-    whole = plan_table(study, _MOST_TASKS)
+    whole = plan_table(study, limits.PLAN_LINES)
     return folded(whole.title, table(whole._replace(title="")), shown=len(whole.rows) <= _TASKS_UNFOLDED)
 
 

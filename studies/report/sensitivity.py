@@ -2,13 +2,13 @@
 
 from typing import Any
 
+from .. import limits
 from ..results.outputs import StudyOutput
 from ..wording import label
 from .measures import Measure
 from .plotting import (
     BLUE,
     INK,
-    MOST_BARS,
     ORANGE,
     Chart,
     Spec,
@@ -32,7 +32,7 @@ def sensitivity_chart(study: StudyOutput) -> Chart:
     metric = study.details["of"]
     indices = study.details["indices"]
     words = words_of(study)
-    shown = {words.name(name): index for name, index in list(indices.items())[:MOST_BARS]}
+    shown = {words.name(name): index for name, index in list(indices.items())[: limits.BARS]}
     if study.details["analysis"] == "sobol":
         data = [
             _index_bars(shown, "first_order", "alone", ORANGE),
@@ -47,7 +47,7 @@ def sensitivity_chart(study: StudyOutput) -> Chart:
         chart = Chart("Morris screening", data, x, names_axis(list(shown)), [_WHISKERS])
     else:
         chart = _tornado(study, metric, indices)
-    chart.notes += [f"The {MOST_BARS} largest of {len(indices)} parameters."] * (len(indices) > MOST_BARS)
+    chart.notes += [f"The {limits.BARS} largest of {len(indices)} parameters."] * (len(indices) > limits.BARS)
     return chart
 
 
@@ -63,7 +63,9 @@ def _tornado(study: StudyOutput, metric: str, indices: _Indices) -> Chart:
     measure = Measure.over(words, metric, study._rows)
     base = float(measure.column(study._rows)[0])
     ends = {name: measure.scaled(index["metric"], lacking=False) for name, index in indices.items()}
-    names = sorted(ends, key=lambda name: extent([base, *ends[name]])[0] - extent([base, *ends[name]])[1])[:MOST_BARS]
+    names = sorted(ends, key=lambda name: extent([base, *ends[name]])[0] - extent([base, *ends[name]])[1])[
+        : limits.BARS
+    ]
     data = []
     for side, (title, colour) in enumerate((("parameter lower", ORANGE), ("parameter higher", BLUE))):
         texts = hover(

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from .. import limits
 from ..phrases import capital, percent
 from ..wording import Wording
 from .budget import LEVELS, SUBJECTS, repairs_of, subjects
@@ -13,7 +14,6 @@ from .plotting import (
     BLUE,
     COLOURS,
     INK,
-    MOST_BARS,
     RED,
     SKY,
     Chart,
@@ -39,7 +39,7 @@ def spread_charts(words: Wording, rows: list[_Row], chosen: _Row) -> Iterator[Ch
     """The spread of all the `rows`, and the rest for the one `chosen`."""
     if "spread" not in chosen:
         return
-    rows = [row for row in rows if "spread" in row][:MOST_BARS]
+    rows = [row for row in rows if "spread" in row][: limits.BARS]
     for metric in subjects(rows):
         yield _outcomes(words, metric, rows)
     own = list(_years(words, chosen)) if len(chosen.get("years", ())) > 1 else []
@@ -135,7 +135,7 @@ def _work(years: list[_Row]) -> list[Spec]:
 
 
 def _crews(words: Wording, crews: dict[str, _Row]) -> Chart:
-    names = sorted(crews, key=lambda name: -crews[name]["utilisation"])[:MOST_BARS]
+    names = sorted(crews, key=lambda name: -crews[name]["utilisation"])[: limits.BARS]
     waits = [words.duration(crews[name]["waiting_time"], digits=2) for name in names]
     busy = [crews[name]["utilisation"] for name in names]
     texts = hover(

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from ...models.methods import FAILED
 from ...models.numbers import Array, Indices
+from .. import limits
 from ..kinds.differences import T_95
 from ..phrases import amount, capital
 from ..results.outputs import StudyOutput
@@ -17,7 +18,6 @@ from ..wording import Wording
 from .measures import Measure, parameter_axis, telling_measures
 from .plotting import (
     COLOURS,
-    MOST_CHARTS,
     Chart,
     Spec,
     axis,
@@ -38,8 +38,8 @@ from .plotting import (
 )
 from .tables import parameter_scale, words_of
 
-_MOST_ON_LINE, _MOST_ON_SIDE, _MOST_NAMES = 600, 80, 60
-_LEAST_ON_SIDE, _MOST_DECISIONS = 4, 6
+_MOST_NAMES = 60
+_LEAST_ON_SIDE = 4
 #: So few values are shown as a table would show them, since a reader looks for each as it was written.
 _FEW_VALUES = 12
 
@@ -134,7 +134,7 @@ def sweep_charts(study: StudyOutput) -> Iterator[Chart]:
     if not responses:
         return
     decisions = list(_decisions(study))
-    responses += decisions[:_MOST_DECISIONS]
+    responses += decisions[: limits.BEST_VALUE_CHARTS]
     for response in responses:
         response.values[broken] = np.nan
         if np.isnan(response.values).all():
@@ -146,7 +146,7 @@ def sweep_charts(study: StudyOutput) -> Iterator[Chart]:
         for chart in charts:
             if np.isnan(response.values).any():
                 chart.notes.append("Gaps are points that failed or break a limit.")
-            if response.chosen and len(decisions) > _MOST_DECISIONS:
+            if response.chosen and len(decisions) > limits.BEST_VALUE_CHARTS:
                 chart.notes.append(f"One of {len(decisions)} variables that change; rows.csv has them all.")
             yield chart
 
@@ -179,7 +179,7 @@ def _one_at_a_time(study: StudyOutput, response: _Response) -> Iterator[Chart]:
     axes = study.details["axes"]
     lines = np.split(np.arange(len(study._rows)), np.cumsum([described["size"] for described in axes[:-1]], dtype=int))
     swings = np.array([np.ptp(extent(response.values[rows])) for rows in lines])
-    for index in sorted(np.argsort(-swings, kind="stable")[:MOST_CHARTS].tolist()):
+    for index in sorted(np.argsort(-swings, kind="stable")[: limits.CHARTS].tolist()):
         chart = _curves(response, _Scale.of(study, axes[index], lines[index]), {"": lines[index]})
         if len(axes) > 1 and not response.names:  # one scale for all, so that their slopes can be compared
             chart.y = axis(response.title, response.values)
@@ -188,8 +188,8 @@ def _one_at_a_time(study: StudyOutput, response: _Response) -> Iterator[Chart]:
                 ends = np.log10(ends)
             if np.ptp(ends):
                 chart.y["range"] = points(ends + np.ptp(ends) * np.array([-0.06, 0.06]))
-        if len(axes) > MOST_CHARTS:
-            chart.notes.append(f"One of the {MOST_CHARTS} parameters that matter most.")
+        if len(axes) > limits.CHARTS:
+            chart.notes.append(f"One of the {limits.CHARTS} parameters that matter most.")
         yield chart
 
 
@@ -227,16 +227,16 @@ def _grid(study: StudyOutput, response: _Response, leading: _Response, higher: b
         yield held(_curves(response, scales[first], family), first, rest[0])
     if len(rows) > len(COLOURS) or (min(rows.shape) >= _LEAST_ON_SIDE and not response.chosen):
         yield held(_heat_map(response, scales[first], second, rows), first, rest[0])
-    for index in rest[1:MOST_CHARTS]:
+    for index in rest[1 : limits.CHARTS]:
         yield held(_curves(response, scales[index], {"": cut(index)}), index)
 
 
 def _outline(values: Array) -> Indices:
     """Few enough points to draw: the ends, and the lowest and highest of each stretch, so that no peak is lost."""
-    if len(values) <= _MOST_ON_LINE:
+    if len(values) <= limits.CURVE_POINTS:
         return np.arange(len(values))
     kept = {0, len(values) - 1}
-    for stretch in np.array_split(np.arange(len(values)), _MOST_ON_LINE // 2 - 1):
+    for stretch in np.array_split(np.arange(len(values)), limits.CURVE_POINTS // 2 - 1):
         kept |= {stretch[np.argmin(np.nan_to_num(sign * values[stretch], nan=np.inf))] for sign in (1, -1)}
     return np.array(sorted(kept))
 
@@ -278,7 +278,7 @@ def _curves(response: _Response, scale: _Scale, family: dict[str, Indices]) -> C
 
 def _heat_map(response: _Response, across: _Scale, up: _Scale, rows: Indices) -> Chart:
     """Every cell is the same size, whatever the spacing of the values."""
-    columns, lines = (evenly(len(scale.order), _MOST_ON_SIDE) for scale in (across, up))
+    columns, lines = (evenly(len(scale.order), limits.MAP_SIDE) for scale in (across, up))
     values = response.values[rows[np.ix_(up.order[lines], across.order[columns])]]
     bar: Spec = {"title": {"text": wrapped(response.title, 40, 1), "side": "right"}, "thickness": 12}
     bar |= {key: axis("", values)[key] for key in ("exponentformat", "separatethousands")}

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from .. import limits
 from ..waiting import cause_words
 from ..wording import Wording
 from .plotting import (
@@ -37,7 +38,6 @@ _COLOURS = {
     "failed": RED,
     "down": INK,
 }
-_MOST_LANES = 24
 #: A spell shorter than this share of the chart gets a tick, or it would not be seen.
 _VISIBLE = 0.004
 
@@ -52,9 +52,9 @@ def timeline_chart(words: Wording, timeline: dict[str, Any]) -> Chart | None:
     notes = [
         "One simulated history, of middling downtime. Short spells are drawn as ticks; zoom in to see their length."
     ]
-    if len(lanes) > _MOST_LANES:
-        notes.append(f"The first {_MOST_LANES - 1} of {len(lanes) - 1} lines.")
-        lanes = lanes[:_MOST_LANES]
+    if len(lanes) > limits.TIMELINE_LINES:
+        notes.append(f"The first {limits.TIMELINE_LINES - 1} of {len(lanes) - 1} lines.")
+        lanes = lanes[: limits.TIMELINE_LINES]
     if words.end and timeline["until"] < 0.999 * words.end:
         notes.append(f"Only its first {words.duration(timeline['until'], digits=2)} are drawn.")
     scale = words.time_axis(timeline["until"])

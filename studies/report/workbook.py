@@ -12,14 +12,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .. import limits
 from ..phrases import value_text
 from ..results.disk import slug
 from ..results.export import tables
 from ..results.outputs import RunOutput
 from ..terminal import printable
 
-#: Excel's limits. One more row holds the header.
-MOST_ROWS, _MOST_COLUMNS, _MOST_LETTERS = 1_048_575, 16_384, 32_767
+#: Excel's limits.
+_MOST_COLUMNS, _MOST_LETTERS = 16_384, 32_767
 _SLAB = 10_000
 _Columns = dict[str, NDArray[Any]]
 
@@ -74,10 +75,11 @@ def _sheets(result: RunOutput) -> dict[str, _Columns]:
             owner = f"{index} {slug(study.name)}"[: 30 - len(title)]  # a sheet's name has at most 31 letters
             name = f"{owner} {title}"
             size = len(next(iter(columns.values())))
-            sheets[name] = {key: column[:MOST_ROWS] for key, column in list(columns.items())[:_MOST_COLUMNS]}
+            sheets[name] = {key: column[: limits.SHEET_ROWS] for key, column in list(columns.items())[:_MOST_COLUMNS]}
             lines.append((study.name, "sheet", name))
-            if size > MOST_ROWS or len(columns) > _MOST_COLUMNS:
-                held = f"{min(size, MOST_ROWS):,} of {size:,} rows and {len(sheets[name])} of {len(columns)} columns"
+            if size > limits.SHEET_ROWS or len(columns) > _MOST_COLUMNS:
+                rows = min(size, limits.SHEET_ROWS)
+                held = f"{rows:,} of {size:,} rows and {len(sheets[name])} of {len(columns)} columns"
                 text = f"The sheet {name} holds the first {held}, which is Excel's limit. {title}.csv holds them all."
                 lines.append((study.name, "warning", text))
     return {"summary": dict(zip(("study", "item", "text"), np.array(lines, dtype=object).T, strict=True))} | sheets

@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
+from ...models import limits
 from ...models.numbers import Array
 from ...models.observed.beliefs import Beliefs
-from ...models.observed.building import MOST_UNIT_REVIEWS
 from ...models.observed.rule import Rule
 from ...models.observed.units import FAILED, INSPECT, Unit
 from ..errors import InputError, Mistake, suggest
@@ -95,7 +95,7 @@ def _next_review(book: Logbook | None, pasts: list["_Past"]) -> int:
 
 
 def _require_within_life(rule: Rule, review: int, book: Logbook | None, asked: bool) -> None:
-    most = MOST_UNIT_REVIEWS // len(rule.units)
+    most = limits.UNIT_REVIEWS // len(rule.units)
     if rule.reviews is not None and review >= rule.reviews:
         reach = f"the rule's life ends with review {rule.reviews - 1:,}. Study a longer life"
     elif review > most:

@@ -8,6 +8,7 @@ from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
+from .. import limits
 from ..catalogue import KINDS
 from ..errors import InputError, Interrupted, Mistake, RunError, suggest
 from ..evaluation.engines import Engine, Workers
@@ -25,7 +26,6 @@ from .counting import Counter, Watcher
 from .loading import from_document, load
 from .results import Result, StudyResult, write_report
 
-_MOST_WORKERS = 61  # Windows waits on no more
 _LOG = logging.getLogger("availopt")
 _Path = str | os.PathLike[str]
 
@@ -83,8 +83,8 @@ def open_result(folder: _Path) -> Result:
 
 @contextmanager
 def engine_for(workers: int | None, scheduler: str | None) -> Iterator[Engine]:
-    if workers is not None and (scheduler is not None or not 1 <= workers <= _MOST_WORKERS):
-        raise InputError(Mistake("", None, "workers", f"give from 1 to {_MOST_WORKERS} workers, or else a scheduler."))
+    if workers is not None and (scheduler is not None or not 1 <= workers <= limits.WORKERS):
+        raise InputError(Mistake("", None, "workers", f"give from 1 to {limits.WORKERS} workers, or else a scheduler."))
     if scheduler is not None:
         if not scheduler.strip():
             raise InputError(Mistake("", None, "scheduler", "give the address that `dask scheduler` prints."))

@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 from scipy import integrate, linalg, stats
 
-from availopt.models.fitting import Cycle, FitError, fit_stages, stages
+from availopt.models import limits
+from availopt.models.fitting import Cycle, FitError, fit_stages
 from availopt.models.fitting.paths import Paths
 
 
@@ -101,6 +102,6 @@ def test_visits_that_settle_nothing_are_refused(cycles, message):
 
 
 def test_too_many_cells_are_refused(monkeypatch):
-    monkeypatch.setattr(stages, "_MOST_TRANSFERS", 100)
+    monkeypatch.setattr(limits, "INTEGRATION_CELLS", 100)
     with pytest.raises(FitError, match="limit of 100 integration cells"):
         fit_stages(simulate([(1, 400), (1, 200)], 50, 0), 2)

@@ -14,10 +14,9 @@ from structures import flow_of, grid, names_in, random_case
 
 from availopt.models.simulation.logged_outages import logged_outages
 from availopt.models.solvers.chains.joint_outages import JointOutages
-from availopt.studies import InputError, RunError, load, resume, run
+from availopt.studies import InputError, RunError, limits, load, resume, run
 from availopt.studies.evaluation import engines
 from availopt.studies.kinds import importance_told
-from availopt.studies.reading import limits
 
 MEASURES = ("birnbaum", "fussell_vesely", "raw", "rrw")
 ALL_WEAR = {"while_down": {"wear": True}}

@@ -8,7 +8,8 @@ import pytest
 from plants import codes, exponential, weibull
 from reference.histories import least_cost
 
-from availopt.models.observed import bounds, exhaustive, rounds, tuning
+from availopt.models import limits
+from availopt.models.observed import bounds, rounds, tuning
 from availopt.models.observed.rule import ImpossibleSight, Review
 from availopt.studies import InputError, load, open_result, resume, run
 
@@ -101,7 +102,7 @@ def test_a_small_plant_gets_the_optimum_over_all_histories(seed, hidden, life, n
 def test_the_point_based_rule_and_the_bound_hold_the_optimum_between_them(seed, monkeypatch):
     document = small(seed, life=4)
     optimum = answer(document).table[LCC][0]
-    monkeypatch.setattr(exhaustive, "MOST_BELIEFS", 0)
+    monkeypatch.setattr(limits, "BELIEFS", 0)
     study = answer(document)
     cost = cost_of(document, study)
     assert study.details["solution"] == "joint"
@@ -111,7 +112,7 @@ def test_the_point_based_rule_and_the_bound_hold_the_optimum_between_them(seed, 
 
 def test_bounds_that_meet_prove_a_rule_and_units_that_never_wait_need_not_wear_while_down(monkeypatch):
     """With one stage and failures that show, nothing is unknown. Each of two units fails with the chance 0.1."""
-    monkeypatch.setattr(exhaustive, "MOST_BELIEFS", 0)
+    monkeypatch.setattr(limits, "BELIEFS", 0)
     part = {"step": 1, "count": 2, "stages": {"ok": {"moves": {"failed": 0.1}}}, "repairs": {"fix": {"cost": 5}}}
     model = {"components": {"x": part}, "life_cycle": {"life": 4, "discount_rate": 0}}
     study = answer(study_of(model, minimize=LCC, penalty=100, decide={"x": {"failed": ["fix"]}}))
@@ -122,7 +123,7 @@ def test_bounds_that_meet_prove_a_rule_and_units_that_never_wait_need_not_wear_w
 def test_the_bound_of_a_large_plant_and_its_rule_hold_the_optimum_between_them(monkeypatch):
     document = small(0, life=4)
     optimum = answer(document).table[LCC][0]
-    monkeypatch.setattr(rounds, "MOST_STATES", 0)
+    monkeypatch.setattr(limits, "JOINT_STATES", 0)
     monkeypatch.setattr(bounds, "_WORKS", ())
     monkeypatch.setattr(tuning, "_MOST_TRIALS", 8)
     study = answer(document)
@@ -270,8 +271,8 @@ def test_the_report_shows_a_life_and_keeps_names_as_text(saved):
 def test_a_broken_run_resumes_to_the_same_rule(tmp_path, monkeypatch, most_states):
     from availopt.studies.results.journal import Journal
 
-    monkeypatch.setattr(exhaustive, "MOST_BELIEFS", 0)
-    monkeypatch.setattr(rounds, "MOST_STATES", most_states)
+    monkeypatch.setattr(limits, "BELIEFS", 0)
+    monkeypatch.setattr(limits, "JOINT_STATES", most_states)
     monkeypatch.setattr(tuning, "_MOST_TRIALS", 5)
     whole, put, keys = answer(small(0)), Journal.put, []
 

@@ -8,8 +8,7 @@ import pytest
 from openpyxl import load_workbook
 from plants import CONFIGS, ask, codes, exponential, weibull
 
-from availopt.studies import InputError, open_result, run
-from availopt.studies.kinds.rules import full
+from availopt.studies import InputError, limits, open_result, run
 from availopt.studies.kinds.rules.shortening import _sample
 
 WORK = {
@@ -147,7 +146,7 @@ def test_a_refusal_is_an_error_of_input():
 
 
 def test_a_long_table_is_whole_in_the_folder_and_names_stay_text(tmp_path, monkeypatch):
-    monkeypatch.setattr(full, "MOST_LINES", 5)
+    monkeypatch.setattr(limits, "RULE_LINES", 5)
     name = "=<b>pump"
     model = TRAIN | {"components": {"motor": staged(4000, 2000, 800), name: staged(2500, 1500, 600)}}
     studies = {"it": TRAIN_RULE | {"decide": {"motor": OPTIONS, name: OPTIONS}}}

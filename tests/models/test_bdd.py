@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from structures import BRIDGE, bound, flow_of, grid, names_in, random_case, states
 
+from availopt.models import limits
 from availopt.models.errors import NotExact
 from availopt.models.solvers.structure import frontier
 from availopt.models.solvers.structure.bdd import diagram_of
@@ -50,6 +51,6 @@ def test_a_ring_of_shared_units_has_a_small_diagram_in_whatever_order_it_is_writ
 
 
 def test_a_network_past_the_limit_is_refused(monkeypatch):
-    monkeypatch.setattr(frontier, "MOST_STATES", 1000)
+    monkeypatch.setattr(limits, "NETWORK_STATES", 1000)
     with pytest.raises(NotExact, match="too interwoven"):
         diagram_for(grid(7, 9))

@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from plants import markov_unit, solve
 from scipy import sparse
 
+from availopt.models import limits
 from availopt.models.errors import NotExact, SolverError
 from availopt.models.solvers.chains import large_chains, uniformisation
 from availopt.models.solvers.chains.error_bound import error_bound
@@ -141,7 +142,7 @@ def test_an_iteration_that_does_not_converge_is_an_error(monkeypatch):
 
 @pytest.mark.parametrize(("link", "sink"), [(1e-15, False), (1.0, False), (1.0, True)])
 def test_a_slow_exchange_is_not_taken_for_rest_over_a_horizon(link, sink, monkeypatch):
-    monkeypatch.setattr(uniformisation, "_MOST_DENSE", 0)
+    monkeypatch.setattr(limits, "STIFF_STATES", 0)
     monkeypatch.setattr(uniformisation, "_MOST_WORK", 5e7)
     rates, chances = product(queue(2, 1 / 9, link), units(8))
     size, source, target, weights = edges(rates)

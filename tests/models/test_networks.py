@@ -10,8 +10,8 @@ from plants import ask, exponential, markov_unit, solve, unit, weibull
 from scipy.integrate import quad
 from structures import BRIDGE, PATHS, bound, copies_in, flow_of, grid, names_in, random_case, states
 
+from availopt.models import limits
 from availopt.models.solvers import parts
-from availopt.models.solvers.structure import frontier
 from availopt.studies import InputError
 
 WEAR = {"while_down": {"wear": True}}
@@ -143,7 +143,7 @@ def test_members_that_share_a_crew_each_take_a_share_of_the_downtime():
 
 
 def test_a_network_past_the_limit_is_refused_by_name(monkeypatch):
-    monkeypatch.setattr(frontier, "MOST_STATES", 10)
+    monkeypatch.setattr(limits, "NETWORK_STATES", 10)
     structure = grid(3, 5)
     components = dict.fromkeys(sorted(names_in(structure)), unit(weibull(2, 100), 30))
     with pytest.raises(InputError, match="too interwoven"):

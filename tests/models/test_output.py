@@ -11,6 +11,7 @@ from plants import ask, codes, exponential, markov_unit, solve, unit, weibull
 from scipy.integrate import quad
 from scipy.stats import binom
 
+from availopt.models import limits
 from availopt.models.solvers.chains import statespace
 from availopt.models.solvers.output import flows
 
@@ -216,7 +217,7 @@ def test_a_compiled_walk_gives_the_same_flows(monkeypatch):
 
 
 def test_past_the_limit_on_levels_only_the_output_is_refused(monkeypatch):
-    monkeypatch.setattr(flows, "MAX_LEVELS", 50)
+    monkeypatch.setattr(limits, "FLOW_LEVELS", 50)
     model = bank({f"u{i}": markov_unit(90, 10, capacity=math.sqrt(i + 2)) for i in range(8)})
     study = ask(model, {"kind": "evaluate", "method": "exact"})
     assert study.rows[0]["metrics"]["unavailability"] == pytest.approx(1e-8)

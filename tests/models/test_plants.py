@@ -8,6 +8,7 @@ import pytest
 from plants import ask, exponential, markov_unit, solve, unit, weibull
 from scipy import stats
 
+from availopt.models import limits
 from availopt.models.solvers.chains import graph, statespace, uniformisation
 from availopt.studies import InputError
 
@@ -125,12 +126,12 @@ def test_the_methods_for_large_chains_agree_with_those_for_small(monkeypatch):
     monkeypatch.setattr(statespace, "_SMALL", 0)
     monkeypatch.setattr(graph, "_MOST_PLANNED", 0)
     monkeypatch.setattr(uniformisation, "_ALWAYS_DENSE", 0)
-    monkeypatch.setattr(uniformisation, "_MOST_DENSE", 0)
+    monkeypatch.setattr(limits, "STIFF_STATES", 0)
     assert solve(unlike(7), horizon=3000)["metrics"] == pytest.approx(small, rel=1e-9)
 
 
 def test_past_the_limit_of_states_exact_refuses_and_auto_simulates(monkeypatch):
-    monkeypatch.setattr(statespace, "MAX_STATES", 20_000)
+    monkeypatch.setattr(limits, "CHAIN_STATES", 20_000)
     with pytest.raises(InputError, match=r"limit of 20,000 states.*count"):
         solve(unlike(16))
     assert "20,000 states" in solve(unlike(16), "auto", precision=0.05)["reason"]

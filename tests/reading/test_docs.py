@@ -8,7 +8,6 @@ import pytest
 from availopt.models.metrics import HORIZON, LIFE_CYCLE, LONG_RUN
 from availopt.studies import run
 from availopt.studies.catalogue import QUESTIONS
-from availopt.studies.reading import limits
 from availopt.studies.reading.keys import SECTIONS
 
 DOCS = Path(__file__).parents[2] / "docs" / "reference"
@@ -29,11 +28,6 @@ def test_every_key_word_and_metric_is_in_the_reference():
     assert {
         word for word in (*words, *QUESTIONS, *LONG_RUN, *HORIZON, LIFE_CYCLE) if f"`{word}`" not in REFERENCE
     } == set()
-
-
-def test_every_limit_is_listed():
-    listed = set(re.findall(r"\d+(?:,\d+)*", (DOCS / "limits.md").read_text(encoding="utf-8")))
-    assert [name for name, limit in vars(limits).items() if name.isupper() and f"{limit:,}" not in listed] == []
 
 
 @pytest.mark.parametrize("text", re.findall(r"```yaml\n(name:.*?)```", PAGE, re.DOTALL), ids=lambda text: text[6:20])

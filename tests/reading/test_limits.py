@@ -67,7 +67,7 @@ PAST = {
     "grid": (study(kind="sweep", vary=dict.fromkeys("xy", WIDE | {"points": 3000})), "", limits.SWEEP_POINTS),
     "listed": (plant(studies={i: {"kind": "sweep", "vary": {"x": WIDE}} for i in range(99)}), "", limits.LISTED_VALUES),
     "draws": (study(kind="evaluate", draws=10**6), "", limits.DRAWS),
-    "events": (study(kind="evaluate", max_events=1e14), "", limits.EVENTS),
+    "events": (study(kind="evaluate", max_events=1e14), "", limits.EVENTS[1]),
     "budget": (study(kind="optimize", minimize="cost_rate", vary={"x": [1]}, budget=1e8), "", limits.EVALUATIONS),
     "unknown names": (
         plant({i: {"life": f"$q{i}"} for i in range(9000)}, parameters={f"p{i}": 1 for i in range(1000)}),

@@ -5,7 +5,7 @@ from dataclasses import replace
 import openpyxl
 from report.samples import HOSTILE
 
-from availopt.studies.report import workbook
+from availopt.studies import limits
 from availopt.studies.running.results import write_report
 
 
@@ -31,7 +31,7 @@ def test_control_characters_do_not_spoil_the_file(exact, tmp_path):
 
 
 def test_a_table_too_long_for_excel_is_cut_and_says_so(exact, tmp_path, monkeypatch):
-    monkeypatch.setattr(workbook, "MOST_ROWS", 12)
+    monkeypatch.setattr(limits, "SHEET_ROWS", 12)
     book = opened(exact, tmp_path)
     assert book["7 grid rows"].max_row == 13
     assert any("7 grid rows holds the first 12 of 20 rows" in (row[2] or "") for row in book["summary"].values)

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ... import limits
 from ...causes import Account
 from ...errors import NotExact
 from ...numbers import ONE, Array, Flags, Indices, Numbers, add_up, stack
@@ -21,8 +22,6 @@ from ..outcome import NO, LongRun, add_to
 from .chain import Chain
 from .competing_risks import Clock, race
 from .setup_cost import setup_charges
-
-MAX_RACES = 20_000
 
 
 class Competitor(NamedTuple):
@@ -164,8 +163,8 @@ def races_of(chain: Chain) -> Races:
         if field not in known:
             known[field] = (len(known), rows)
             rows += len(field)
-        if len(known) > MAX_RACES or end > len(competitors):
-            raise NotExact(f"its states have more than the limit of {MAX_RACES:,} different sets of competing times")
+        if len(known) > limits.RACES or end > len(competitors):
+            raise NotExact(f"its states have more than the limit of {limits.RACES:,} different sets of competing times")
         number, first_row = known[field]
         of_state.append(number)
         of_lead += range(first_row, first_row + len(field))

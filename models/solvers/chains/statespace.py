@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ... import rules
+from ... import limits, rules
 from ...blocks import components_of
 from ...causes import HOLDING, UNIT_CAUSES
 from ...compiled import compiled
@@ -27,12 +27,6 @@ from .chain import BLAME, CHARGE, CONDITION, EDGE, RENT, TALLY, TRACE, Chain
 from .reachability import AGE_CARRIED, BLAMES, CHARGES, CULPRIT, DONE, EDGES, ORDERED, STATES, Walk
 from .state_keys import MARK_BITS, Packing
 
-MAX_STATES = 2_500_000
-#: Such a chain is solved by dense matrices, of the few states that last.
-MAX_SHUTDOWN_STATES = 20_000
-MAX_DATED_STATES = 120_000
-MAX_TRANSITIONS = 40_000_000
-_MAX_KEY_WORDS = 40_000_000
 _ADVICE = "use count for identical units, or give blocks their own crews so that they are independent"
 #: The bits of a key's word that are used, so that it stays a positive number.
 _WORD_BITS = 62
@@ -171,8 +165,8 @@ def _minds_ages(plant: Plant) -> bool:
 
 def _most_states(plant: Plant) -> int:
     if plant.shutdowns:
-        return MAX_SHUTDOWN_STATES
-    return MAX_DATED_STATES if plant.has_dates else MAX_STATES
+        return limits.SHUTDOWN_STATES
+    return limits.DATED_STATES if plant.has_dates else limits.CHAIN_STATES
 
 
 def _finished(layout: Layout, walk: Walk, status: int) -> bool:
@@ -184,11 +178,11 @@ def _finished(layout: Layout, walk: Walk, status: int) -> bool:
 
 def _with_more_room(walk: Walk, most_states: int, advice: str) -> Walk:
     """Grows whichever arrays are over half full."""
-    most_states = min(most_states, _MAX_KEY_WORDS // len(walk.key))
+    most_states = min(most_states, limits.CHAIN_WORDS // len(walk.key))
     if walk.cursor[STATES] >= most_states:
         raise NotExact(f"the plant has more than the limit of {most_states:,} states ({advice})")
-    if max(walk.cursor[EDGES], walk.cursor[CHARGES], walk.cursor[BLAMES]) >= MAX_TRANSITIONS:
-        raise NotExact(f"the plant has more than the limit of {MAX_TRANSITIONS:,} transitions ({advice})")
+    if max(walk.cursor[EDGES], walk.cursor[CHARGES], walk.cursor[BLAMES]) >= limits.CHAIN_TRANSITIONS:
+        raise NotExact(f"the plant has more than the limit of {limits.CHAIN_TRANSITIONS:,} transitions ({advice})")
 
     def grown(array: Any, used: int, most: int) -> Any:
         if 2 * used < len(array):
@@ -198,7 +192,7 @@ def _with_more_room(walk: Walk, most_states: int, advice: str) -> Walk:
         return larger
 
     keys = grown(walk.keys, walk.cursor[STATES], most_states)
-    most = MAX_TRANSITIONS + 1_000_000
+    most = limits.CHAIN_TRANSITIONS + 1_000_000
     return walk._replace(
         table=walk.table if keys is walk.keys else _hash_table(len(keys)),
         keys=keys,

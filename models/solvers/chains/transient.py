@@ -9,14 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ... import limits
 from ...errors import NotExact, NotExactForSome
 from ...numbers import Array, Indices, Numbers, add_up
 from .chain import Chain
 from .graph import Graph
 from .semimarkov import embedded_chain, gather, markov_weights, rent_rates
 from .uniformisation import propagate
-
-_MOST_ROUNDS = 5000
 
 
 class _Jumps(NamedTuple):
@@ -44,7 +43,7 @@ def _rounds_of_retries(chain: Chain, weights: Array) -> int:
     edges = np.flatnonzero(chain.instant[chain.source])
     source, target = chain.source[edges], chain.graph.target[edges]
     going_on = np.repeat(1.0 * chain.instant[:, None], weights.shape[1], axis=1)
-    for rounds in range(_MOST_ROUNDS):
+    for rounds in range(limits.INSTANT_EVENTS):
         if going_on.max() < 1e-18:
             return rounds
         going_on = add_up(source, weights[edges] * going_on[target], len(chain.up))

@@ -12,13 +12,14 @@ import math
 
 import numpy as np
 
+from ... import limits
 from ...errors import NotExact
 from ...numbers import Array, Indices, add_up
 from .error_bound import error_bound, is_connected
 from .jumps import Jumps, scaled
 
 _TERMS = 18
-_ALWAYS_DENSE, _MOST_DENSE = 300, 4000
+_ALWAYS_DENSE = 300
 _MOST_WORK = 2e10
 #: A vector has settled if its entries above the second number cannot move by more than the first, relatively.
 _SETTLED, _NEGLIGIBLE = 1e-6, 1e-60
@@ -39,9 +40,9 @@ def propagate(
     for part in (slice(i, i + step) for i in range(0, batch, step)):
         chain = (source, target, rates[:, part], start[:, part], rewards[..., part], times)
         # Stepping gets about as long as squaring would take.
-        work = size**3 * 1.5 if size <= _MOST_DENSE else _MOST_WORK
+        work = size**3 * 1.5 if size <= limits.STIFF_STATES else _MOST_WORK
         found = _by_steps(*chain, sink, work) if size > _ALWAYS_DENSE else None
-        if found is None and size > _MOST_DENSE:
+        if found is None and size > limits.STIFF_STATES:
             raise NotExact(f"its chain of {size:,} states is too stiff to follow over this horizon")
         parts.append(found or _by_squaring(*chain))
     at, until = (np.concatenate(column, axis=-1) for column in zip(*parts, strict=True))

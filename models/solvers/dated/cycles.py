@@ -12,16 +12,14 @@ from collections.abc import Iterable, Iterator
 from itertools import count
 from typing import NamedTuple
 
+from ... import limits
 from ...errors import NotExactForSome
 from ...numbers import Numbers
 from ..tested.periodic import turns_of
 from .clocks import Calendar
 
-#: The most dates of one calendar in a cycle, or up to a horizon.
-MOST_DATES = 20_000
 #: The least p, and the least p·q.
 _LEAST_TURNS, _LEAST_POINTS = 600, 30_000
-_MOST_FAMILIES = 5
 INTERLEAVED = "too many unrelated intervals of its dates are interleaved"
 ROOT_OF_B2 = 0.5 - math.sqrt(1 / 12)
 
@@ -56,7 +54,7 @@ def families_of(calendars: Iterable[Calendar], numbers: Numbers) -> list[Family]
     for calendar, dates in sorted(dated.items(), key=lambda item: -item[1].interval):
         for place, family in enumerate(families):
             turns = turns_of(family.period, dates.interval)
-            if turns and turns.numerator <= MOST_DATES:
+            if turns and turns.numerator <= limits.DATES:
                 families[place] = Family(family.period * turns.denominator, family.dates | {calendar: dates})
                 break
         else:
@@ -69,13 +67,13 @@ def cycles_of(families: list[Family], offset: float = ROOT_OF_B2, skipped: int =
     anchor, *others = families
     if not others:
         return [Cycle(anchor.period, anchor.dates, 1.0, anchor.period)]
-    if len(families) > _MOST_FAMILIES:
+    if len(families) > limits.UNRELATED_INTERVALS:
         raise NotExactForSome(INTERLEAVED)
     ratio = anchor.period / others[0].period
     primes = _primes_from(max(_LEAST_TURNS / ratio, math.sqrt(_LEAST_POINTS / ratio)))
     prime = [next(primes) for _ in range(skipped + 1)][-1]
     period = prime * anchor.period
-    if period > MOST_DATES * min(dates.interval for family in families for dates in family.dates.values()):
+    if period > limits.DATES * min(dates.interval for family in families for dates in family.dates.values()):
         raise NotExactForSome("its dates take too long to repeat")
 
     def cycle(turns: list[int], weight: float) -> Cycle:

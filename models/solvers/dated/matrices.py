@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 
+from ... import limits
 from ...causes import Account
 from ...errors import NotExact
 from ...layout import lay_out
@@ -25,8 +26,6 @@ from .clocks import Appointment, Step, appointments, require_markov, times_of_da
 from .moments import Steps
 from .spells import DOWN, OF_ACCOUNTS, STARTS, STOPS, UP, Spells
 
-MAX_DATED_UNITS = 16
-MAX_LUMPED_STATES = 400
 #: Signatures of about one that differ by more than this are of different blocks.
 _ROUNDING = 1e-11
 
@@ -94,8 +93,8 @@ class DatedChain:
 
 def dated_chain(plant: Plant, numbers: Numbers, until_stop: bool = False) -> DatedChain:
     require_markov(plant)
-    if sum(numbers.first(part.count) * len(part.with_modes) for part in plant.components) > MAX_DATED_UNITS:
-        raise NotExact(f"it has more than the limit of {MAX_DATED_UNITS} units for one chain with dates")
+    if sum(numbers.first(part.count) * len(part.with_modes) for part in plant.components) > limits.DATED_UNITS:
+        raise NotExact(f"it has more than the limit of {limits.DATED_UNITS} units for one chain with dates")
     sizes = tuple(int(numbers.first(slot)) for slot in plant.sizes)
     return _with_dates(chain_of(plant, numbers, until_stop=until_stop), plant, sizes)
 
@@ -199,8 +198,8 @@ def _blocks(dated: DatedChain, kinds: frozenset[Steps], slots: int) -> Indices:
     blocks, count = _ranked(moves.standing @ random.random(dated.rewards)), 0
     while count <= blocks.max():
         count = blocks.max() + 1
-        if count > MAX_LUMPED_STATES:
-            raise NotExact(f"its chain has more than the limit of {MAX_LUMPED_STATES} states between two dates")
+        if count > limits.LUMPED_STATES:
+            raise NotExact(f"its chain has more than the limit of {limits.LUMPED_STATES} states between two dates")
         own = random.random(count)[blocks]
         values = np.append(own, random.random(dated.rewards))
         signature = own + random.random() * ((moves.running @ values)[:states] - leaving * own)

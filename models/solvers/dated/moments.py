@@ -6,11 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ... import limits
 from ...errors import NotExactForSome
 from ...numbers import Array, Indices, Numbers
 from ...tables import FULL_TEST, INSPECT
 from .clocks import Appointment, Calendar, Step
-from .cycles import MOST_DATES, Dates
+from .cycles import Dates
 
 #: Times this near, as a share of the whole span, are one moment.
 TIE = 1e-12
@@ -42,8 +43,8 @@ def moments_of(
     for step, calendar, lags in appointments:
         first, interval = dates[calendar]
         series.setdefault(Dates(first + sum(map(numbers.first, lags)), interval), []).append(step)
-    if len(series) > _MOST_SERIES or any(end > MOST_DATES * it.interval * (1 + TIE) for it in series):
-        raise NotExactForSome(f"it has over {_MOST_SERIES} calendars, or one with over {MOST_DATES:,} dates")
+    if len(series) > _MOST_SERIES or any(end > limits.DATES * it.interval * (1 + TIE) for it in series):
+        raise NotExactForSome(f"it has over {_MOST_SERIES} calendars, or one with over {limits.DATES:,} dates")
     listed = [_times(it, end, repeating=looks is None) for it in series]
     _require_apart(appointments, series, listed, numbers, math.inf if looks is not None else end)
 

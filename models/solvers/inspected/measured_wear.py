@@ -13,6 +13,7 @@ from functools import cached_property
 
 import numpy as np
 
+from ... import limits
 from ...causes import BREAKDOWN, INSPECTION, PLANNED, SUDDEN_FAILURE
 from ...components import SAME, Component
 from ...errors import NotExact, NotExactForSome
@@ -27,7 +28,6 @@ from .wear_levels import Mesh, landings, run_for
 
 #: What is counted in a cycle. The inspections that find it working follow, one count for each stage.
 _RUNNING, _WORN, _STRUCK, _UNSEEN_WORN, _UNSEEN_STRUCK, _DUE, _FOUND = range(7)
-_MOST_NODES, _MOST_AGES = 2000, 2000
 _NEGLIGIBLE = 1e-16
 #: Ages that agree to this many digits of the planned age are one.
 _DIGITS = 12
@@ -74,7 +74,7 @@ class _Life:
         self._mesh = Mesh.over(self._bounds, np.flatnonzero(self._goes_on * component.inspected))
         self._levels = np.append(self._bounds[:-1], self._mesh.levels)
         self._known = np.append(np.arange(len(stages)), self._mesh.node_stages)
-        if len(self._levels) > _MOST_NODES:
+        if len(self._levels) > limits.WEAR_POINTS:
             raise NotExactForSome(f"the wear of {component.title} is too steady for the exact method")
 
     def _in_shape(self, time: Time | None) -> float:
@@ -130,7 +130,7 @@ class _Life:
         whole = {interval: self._whole(interval) for interval in self._by_interval if interval < due}
         counts = np.zeros((stages, _FOUND + stages))
         ages, weights = [(0.0, 0.0)], {0.0: np.eye(stages, len(self._levels))}
-        for _ in range(_MOST_AGES):
+        for _ in range(limits.WEAR_AGES):
             key, age = heapq.heappop(ages)
             here = weights.pop(key)
             for interval, points in self._by_interval.items():

@@ -10,12 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ... import limits
 from ...errors import NotExact
 from ...numbers import Array, Flags, Indices
 
 TRICKLE = 1e-200
-#: The most levels that a sum of flows may have, and the most pairs of levels that are added in one step.
-MAX_LEVELS, MAX_PAIRS = 250_000, 50_000_000
 #: The most levels times candidates that are held at once.
 MOST_CELLS = 1_000_000
 #: Flows are kept to this many digits of the demand.
@@ -236,8 +235,8 @@ class Adder:
     def add(self, first: Tally, second: Tally) -> Tally:
         """The tally of both, without the rows that no candidate can reach."""
         pairs = len(first.chances) * len(second.chances)
-        if pairs > MAX_PAIRS:
-            raise NotExact(f"a sum of its capacities has more than the limit of {MAX_PAIRS:,} pairs of levels")
+        if pairs > limits.FLOW_PAIRS:
+            raise NotExact(f"a sum of its capacities has more than the limit of {limits.FLOW_PAIRS:,} pairs of levels")
         if pairs <= MOST_CELLS:
             both, _ = self.paired(first, second)
         else:
@@ -272,9 +271,11 @@ def _either(first: Tally, second: Tally) -> Tally:
 
 
 def _within_limit(tally: Tally) -> Tally:
-    if len(tally.chances) > MAX_LEVELS:
+    if len(tally.chances) > limits.FLOW_LEVELS:
         advice = "round the capacities to fewer digits"
-        raise NotExact(f"its capacities add up to more than the limit of {MAX_LEVELS:,} levels of flow ({advice})")
+        raise NotExact(
+            f"its capacities add up to more than the limit of {limits.FLOW_LEVELS:,} levels of flow ({advice})"
+        )
     return tally
 
 

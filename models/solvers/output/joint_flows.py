@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ... import limits
 from ...blocks import Block, places_of
 from ...components import Component
 from ...errors import NotExact
@@ -16,9 +17,6 @@ from ..structure.shared_units import woven_blocks
 from . import flows
 from .block_flows import Node, node_of
 from .flows import Flow, TooWide
-
-#: The most joint states, and the most of those times the places in the structure.
-MAX_STATES, _MOST_CELLS = 300_000, 20_000_000
 
 
 class Listed(NamedTuple):
@@ -35,7 +33,7 @@ def listed(
     copies = [place for place, (_, _, count) in enumerate(members) for _ in range(_whole(count))]
     sizes = [len(members[place][1].levels) for place in copies]
     states = math.prod(sizes)
-    if states > MAX_STATES or states * len(places_of(part.plant.root)) > _MOST_CELLS:
+    if states > limits.JOINT_FLOWS or states * len(places_of(part.plant.root)) > limits.JOINT_FLOW_CELLS:
         raise NotExact("its network or shared units have too many joint states of flow to list (capacity)")
     flows.require_room(states, max((table.shape[1] for _, flow, _ in members for table in flow), default=1))
     chances, leaves, stride = np.ones((states, 1)), list[Listed](), 1

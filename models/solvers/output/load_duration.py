@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...cycles import MOST_JOINT_STEPS, Steps, together
+from ... import limits
+from ...cycles import Steps, together
 from ...errors import NotExactForSome
 from ...numbers import Array
 
@@ -48,6 +49,6 @@ def load_duration(demand: Steps, price: Steps | None = None) -> LoadDuration:
         return LoadDuration.of(demand.values, np.ones(len(demand.values)))
     if (both := together(demand, price)) is None:
         raise NotExactForSome(
-            f"the cycles of demand and shortfall_cost do not come round together within {MOST_JOINT_STEPS:,} steps"
+            f"the cycles of demand and shortfall_cost do not come round together within {limits.JOINT_STEPS:,} steps"
         )
     return LoadDuration.of(*both[:2])

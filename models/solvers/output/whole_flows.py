@@ -5,6 +5,7 @@ from functools import partial
 
 import numpy as np
 
+from ... import limits
 from ...causes import CAUSES, WORN, Account
 from ...diagram import Diagram
 from ...errors import NotExact
@@ -23,8 +24,6 @@ from .flow_tree import Blame, Leaf
 from .flows import TRICKLE, Flow
 from .state_flows import blame_states, flow_by_state
 
-#: The most states times levels of flow that are followed over time.
-MAX_STATE_LEVELS = 20_000_000
 #: Some rows of a batch: their long run, their chain, their share of time in each state, and their numbers.
 Shares = tuple[Indices, LongRun, Chain, Array, Numbers]
 
@@ -108,8 +107,8 @@ def chain_at(form: Plant | Diagram, numbers: Numbers, times: Array) -> Flow:
         by_state = flow_by_state(form, chain, own)
         keys, _, places = flows.merged(by_state[None], np.ones_like(by_state))
         levels = keys[0]
-        if len(by_state) * len(levels) > MAX_STATE_LEVELS:
-            raise NotExact(f"its states times its levels of flow pass the limit of {MAX_STATE_LEVELS:,}")
+        if len(by_state) * len(levels) > limits.STATE_LEVELS:
+            raise NotExact(f"its states times its levels of flow pass the limit of {limits.STATE_LEVELS:,}")
         is_at_level = places[:, None] == np.arange(len(levels))[:, None]
         chances, _ = transient.earned(chain, own, 1.0 * is_at_level, times, np.zeros(1))
         columns = (np.arange(len(times))[:, None] * numbers.size + rows).ravel()

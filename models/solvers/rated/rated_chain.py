@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ... import rules
+from ... import limits, rules
 from ...causes import SETUP
 from ...components import Component
 from ...errors import TIME_STANDS_STILL, ModelError, NotExact, NotExactForSome
@@ -25,8 +25,6 @@ from ...values import INSTANT, Time
 from ..chains.chain import BLAME, CHARGE, EDGE, RENT, Chain
 from ..chains.setup_cost import once_a_moment
 
-MAX_RATED_STATES = 6_000
-MAX_PLACES_IN_A_STEP = 100
 #: Times that differ by less than this share of the step are one.
 TIE = 1e-9
 #: As what a clock has left: it starts afresh when it next runs.
@@ -82,7 +80,7 @@ def _require_common_beat(part: Component, numbers: Numbers) -> None:
     for every in (stage.inspection.every for stage in part.stages):
         if every and every.fixed:
             steps = numbers.first(every.slots[0]) / numbers.first(step.slots[0])
-            if abs(Fraction(steps).limit_denominator(MAX_PLACES_IN_A_STEP) - steps) > TIE:
+            if abs(Fraction(steps).limit_denominator(limits.PLACES_IN_A_STEP) - steps) > TIE:
                 raise NotExactForSome(f"the inspections of {part.title} fall at too many places within its step")
 
 
@@ -249,7 +247,9 @@ class _Explorer:
         key = (state.fields, *map(self._grains, (state.age, *state.left)))
         if self._numbers.setdefault(key, len(self._states)) == len(self._states):
             self._states.append(state)
-        if len(self._states) > MAX_RATED_STATES:
-            problem = f"has more than the limit of {MAX_RATED_STATES:,} states, counting the times left on its clocks"
+        if len(self._states) > limits.RATED_STATES:
+            problem = (
+                f"has more than the limit of {limits.RATED_STATES:,} states, counting the times left on its clocks"
+            )
             raise NotExactForSome(f'"{self._layout.names[0]}" {problem}')
         return self._numbers[key]

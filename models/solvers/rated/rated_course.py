@@ -9,13 +9,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ... import limits
 from ...discounting import annuity
 from ...errors import NotExact, NotExactForSome
 from ...numbers import Array, Indices, Numbers, add_up
 from ..chains.chain import Chain
 from ..chains.semimarkov import gather, through_instants
 
-MAX_MOMENTS = 20_000
 #: Times that differ by less than this share of the whole are one moment.
 _TIE = 1e-12
 #: The histories that reach a moment are dropped if together they have less chance than this.
@@ -90,8 +90,10 @@ def followed(chain: Chain, numbers: Numbers, end: float) -> Track:
         now = waiting[0][0]
         if now > end * (1 + _TIE):
             return _track(np.array(times), np.array(brings), stays)
-        if len(times) == MAX_MOMENTS:
-            raise NotExactForSome(f"its steps and its work may end at more than the limit of {MAX_MOMENTS:,} moments")
+        if len(times) == limits.RATED_MOMENTS:
+            raise NotExactForSome(
+                f"its steps and its work may end at more than the limit of {limits.RATED_MOMENTS:,} moments"
+            )
         leaving = np.zeros(size)
         while waiting and waiting[0][0] <= now * (1 + _TIE):
             *_, states, chances = heapq.heappop(waiting)

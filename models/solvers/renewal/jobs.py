@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ... import limits
 from ...diagram import Diagram
 from ...errors import NotExact
 from ...numbers import Array, Indices, Numbers, alike
@@ -24,7 +25,6 @@ from .of_stages import StageKernel
 from .process import Kernel
 
 Form = Plant | Diagram
-_MOST_UNITS = 30
 
 
 @dataclass(frozen=True)
@@ -83,7 +83,7 @@ def _of_series(form: Form, numbers: Numbers, until_stop: bool, accuracy: float) 
     if not isinstance(form, Plant) or divide(form).how != "halting":
         raise NotExact("its parts affect each other")
     members = list(_members(divide(form), numbers, accuracy))
-    if not 0 < len(members) <= _MOST_UNITS:
+    if not 0 < len(members) <= limits.RENEWAL_UNITS:
         raise NotExact("it has too many units that stop each other")
     return SeriesKernel(members)
 

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ... import limits
 from ...errors import NotExact
 from ...numbers import Array, Numbers, add_up
 from ..chains.chain import Chain
@@ -15,8 +16,8 @@ from .dates import Leg, Moves
 from .laplace import Complex, Line
 from .process import DOWN, START, STOPS, WORK, Kernel, Process
 
-#: The most states, and the most states times frequencies.
-_MOST_STATES, _MOST_HELD = 300, 2_000_000
+#: The most states times frequencies.
+_MOST_HELD = 2_000_000
 
 
 class _Edge(NamedTuple):
@@ -32,7 +33,7 @@ class _Edge(NamedTuple):
 
 class ChainKernel(Kernel):
     def __init__(self, chain: Chain, until_stop: bool) -> None:
-        if len(chain.up) > _MOST_STATES:
+        if len(chain.up) > limits.RENEWAL_STATES:
             fault = "stiff" if chain.markov else "large"
             raise NotExact(f"its chain of {len(chain.up):,} states is too {fault} to follow over this horizon")
         self._chain = chain

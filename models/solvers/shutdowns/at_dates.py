@@ -15,6 +15,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ... import limits
 from ...components import Component
 from ...edits import with_components
 from ...errors import NotExact, NotExactForSome
@@ -32,11 +33,6 @@ from ..output.whole_flows import of_shares
 from .dates import calendar_of
 
 METHOD = "markov_renewal"
-#: The most states between two dates.
-MAX_SPELL_STATES = 400
-#: The most shutdowns in a cycle, and the most sorts of them.
-_MOST_SHUTDOWNS, _MOST_SORTS = 120, 16
-_MOST_UNITS = 40
 _BY_CHANCE = "chance decides which long run it has between its shutdowns"
 
 
@@ -73,7 +69,7 @@ def _solved(plant: Plant, numbers: Numbers, detail: bool) -> tuple[LongRun, Chai
     _require_markov(plant, numbers)
     cycle = list(_cycle(plant, numbers))
     sorts = tuple(dict.fromkeys(sort for sort, _ in cycle))
-    if len(sorts) > _MOST_SORTS or len(cycle) > _MOST_SHUTDOWNS:
+    if len(sorts) > limits.SHUTDOWN_SORTS or len(cycle) > limits.CYCLE_SHUTDOWNS:
         raise NotExactForSome("the work in its shutdowns takes too long to repeat")
     chain = chain_of(_with_sorts(plant, sorts), numbers)
     first_date = len(chain.times) - 2 * len(sorts)  # each sort has an interval and a length, after all other times
@@ -97,7 +93,7 @@ def _require_markov(plant: Plant, numbers: Numbers) -> None:
         raise NotExact("it has no shutdowns")
     if not _is_markov(plant):
         raise NotExact("some of its times are neither exponential nor zero")
-    if sum(numbers.first(component.count) > 0 for component in plant.components) > _MOST_UNITS:
+    if sum(numbers.first(component.count) > 0 for component in plant.components) > limits.SHUTDOWN_COMPONENTS:
         raise NotExactForSome("it has too many components for one chain")
 
 
@@ -149,8 +145,10 @@ class _Spells:
         ends = self._dated & ((self._time - first_date) % 2 == 1)
         phases[chain.source[ends]] = self._time[ends]
         self._states = {it: np.flatnonzero((phases == it) & ~chain.instant) for it in np.unique(phases).tolist()}
-        if max(map(len, self._states.values())) > MAX_SPELL_STATES:
-            raise NotExactForSome(f"its chain has more than the limit of {MAX_SPELL_STATES} states between two dates")
+        if max(map(len, self._states.values())) > limits.SPELL_STATES:
+            raise NotExactForSome(
+                f"its chain has more than the limit of {limits.SPELL_STATES} states between two dates"
+            )
         self._onward = semimarkov.through_instants(self._matrix(chain.instant[chain.source]), chain.instant)
 
     def with_rates_of_dates(self, spells: list[_Spell]) -> Array:

@@ -15,6 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ... import limits
 from ...blocks import Block, components_of, places_of
 from ...components import Component
 from ...errors import NotExact
@@ -22,8 +23,6 @@ from ...numbers import ONE, Array, Indices, Numbers, Slot
 from . import frontier, orders
 from .frontier import DOWN, UP
 
-#: The most steps that joining the diagrams of blocks may take, in each order that is tried, and the most nodes.
-MOST_STEPS, _MOST_NODES = 250_000, 2_000_000
 #: The most nodes times candidates that are held at once.
 _MOST_CELLS = 1 << 20
 _Node = Block | Component
@@ -288,12 +287,12 @@ class _Builder:
         for taken, member in enumerate(ordered, 1):
             wanted = range(max(need - len(members) + taken, 1), min(need, taken) + 1)
             enough = {0: UP} | {k: self._choice(member, enough.get(k, DOWN), enough[k - 1]) for k in wanted}
-            if len(self._nodes) > _MOST_NODES:
+            if len(self._nodes) > limits.DIAGRAM_NODES:
                 raise _TooLargeError
         return enough.get(need, DOWN)
 
     def _network(self, walk: frontier.Walk, members: list[int]) -> int:
-        if len(walk.level) > _MOST_NODES:
+        if len(walk.level) > limits.DIAGRAM_NODES:
             raise _TooLargeError
         found = [DOWN, UP]
         for level, low, high in np.transpose([walk.level, walk.low, walk.high])[len(found) :].tolist():
@@ -338,7 +337,7 @@ class _Builder:
                 pending.append(if_up)
             else:
                 self._chosen[pending.pop()] = self._node(level, lower, upper)
-            if len(self._chosen) > MOST_STEPS:
+            if len(self._chosen) > limits.JOINING_STEPS:
                 raise _TooLargeError
         return self._chosen[test, low, high]
 

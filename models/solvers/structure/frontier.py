@@ -14,15 +14,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ... import limits
 from ...blocks import IN, OUT
 from ...links import reached
 from ...numbers import Indices
 from . import orders
 
-#: The most states that the walks of one network may visit, all orders together. One step may take a fiftieth.
-MOST_STATES, _FEWEST_STEPS = 40_000_000, 50
-#: The widest frontier that is tried.
-MOST_WIDTH = 250
+#: One step may take a fiftieth of the states that the walks of a network may visit.
+_FEWEST_STEPS = 50
 #: The two outcomes, which come before all other states and nodes.
 DOWN, UP = 0, 1
 #: A state with more bits than a machine's integer counts as so many, and as one more for each so many bits.
@@ -83,7 +82,7 @@ def walk(links: Links) -> Walk | None:
     steps: list[list[_Step]] = [[] for _ in tried]
     spent = 0
     race = [(0, number) for number in range(len(tried))]
-    while race and spent <= MOST_STATES:
+    while race and spent <= limits.NETWORK_STATES:
         _, number = heapq.heappop(race)
         step, effort = next(walks[number])
         steps[number].append(step)
@@ -91,7 +90,7 @@ def walk(links: Links) -> Walk | None:
         left = len(graph.places) - len(steps[number])
         if not left:
             return _reduced([graph.places[member] for member in tried[number]], steps[number])
-        if effort * _FEWEST_STEPS <= MOST_STATES:
+        if effort * _FEWEST_STEPS <= limits.NETWORK_STATES:
             heapq.heappush(race, (effort * left, number))
     return None
 
@@ -118,7 +117,7 @@ def _orders(graph: _Graph) -> list[tuple[int, ...]]:
     far_side = orders.farthest(neighbours, orders.farthest(neighbours, [0])[:1])
     layers = [orders.distances(neighbours, sources) for sources in (firsts, lasts, far_side, far_side[:1])]
     found = orders.narrowest_first(neighbours, (orders.sweep(neighbours, it) for it in (*layers, None)))
-    return [order for order in found if max(orders.widths(neighbours, order)) <= MOST_WIDTH]
+    return [order for order in found if max(orders.widths(neighbours, order)) <= limits.NETWORK_WIDTH]
 
 
 class _Seats:

@@ -4,14 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ... import limits
 from ...blocks import Block
 from ...numbers import Array, Numbers
 from ..outcome import Chances
 
 #: Each member's chances, and its number of copies.
 Counted = Sequence[tuple[Chances, Array]]
-#: Downtime is not broken down if that takes more steps than this, all candidates together.
-MOST_SHARES = 3e7
 
 
 def _sizes(block: Block, numbers: Numbers, counts: Sequence[Array]) -> tuple[Array, Array]:
@@ -75,7 +74,7 @@ def shares(block: Block, numbers: Numbers, members: Counted) -> list[Array] | No
     ]
     size = max([len(fatal), *(len(column) for pair in each for column in pair)])
     most = min(_most_down([down for _, down in each], fatal), len(copies))
-    if len(copies) * most * size > MOST_SHARES:
+    if len(copies) * most * size > limits.BLOCK_SHARES:
         return None
 
     # expected[i][j]: the expected share of copy i when it is down, if j copies before it are down too.

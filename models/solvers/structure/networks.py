@@ -6,6 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from ... import limits
 from ...blocks import Block, components_of
 from ...numbers import ONE, Array, Numbers
 from ..outcome import Chances
@@ -14,8 +15,6 @@ from . import k_of_n
 from .bdd import DecisionDiagram, diagram_of
 from .k_of_n import Counted
 
-#: Downtime is not broken down if a diagram's nodes, times the points at which it is evaluated, are above this.
-_MOST_EVALUATED = 3e8
 _CONSTANTS = Numbers([np.zeros(1), np.ones(1)], 1)
 
 
@@ -76,7 +75,7 @@ def _shares(diagram: DecisionDiagram, up: Array, down: Array) -> Array | None:
     i, this chance is U + (p/s)·Bᵢ. Gauss's rule with m nodes is exact for N ≤ 2m, and good to rounding for N ≤ m²/9.
     """
     order = min(len(up) // 2, 3 * math.isqrt(len(up))) + 3
-    if order * len(diagram.level) * up.shape[1] > _MOST_EVALUATED:
+    if order * len(diagram.level) * up.shape[1] > limits.NETWORK_SHARES:
         return None
     weights = np.zeros(up.shape)
     nodes, node_weights, _ = gauss(order)

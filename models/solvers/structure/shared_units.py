@@ -10,17 +10,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ... import limits
 from ...blocks import Block, components_of, places_of
 from ...components import Component
 from ...numbers import ONE, Array, Numbers, Slot, alike
 from ..outcome import Chances
 from .bdd import diagram_of, name_of, size_slots
-from .k_of_n import MOST_SHARES, Counted
+from .k_of_n import Counted
 from .networks import chances_apart, evaluated, shares_apart
 
 _Node = Block | Component
-#: Downtime is broken down for each joint state of the shared copies. Times the places and candidates, at most so many.
-_MOST_CASES = MOST_SHARES / 4
 
 
 @lru_cache(maxsize=4096)
@@ -111,7 +110,7 @@ def shares(block: Block, numbers: Numbers, members: Counted) -> list[Array] | No
         (name, copy) for name, (_, count) in modules.items() if places[name] > 1 for copy in range(int(count.max()))
     ]
     size = max([numbers.size, *(len(column) for own, _ in members for column in own)])
-    if 2 ** len(shared) * size * (places.total() + len(modules)) > _MOST_CASES:
+    if 2 ** len(shared) * size * (places.total() + len(modules)) > limits.SHARED_CASES:
         return None
     states, rows = np.divmod(np.arange(size << len(shared)), size)
 

@@ -6,14 +6,13 @@ Its own are M₀, and x joined to each set of M₁ − M₀. A plain difference 
 
 from typing import NamedTuple
 
+from ... import limits
 from ...errors import NotExact
 from .bdd import DecisionDiagram
 from .frontier import DOWN, UP
 
 #: The two ends: a family with no sets, and the family of the empty set alone.
 NO_SETS, EMPTY_SET = range(2)
-#: The most differences of families that are worked out.
-MOST_DIFFERENCES = 2_000_000
 
 
 class Family(NamedTuple):
@@ -72,6 +71,6 @@ class _Table:
                 pending.append(lacking)
             else:
                 self._differences[pending.pop()] = self.node(level, with_it, without)
-            if len(self._differences) > MOST_DIFFERENCES:
+            if len(self._differences) > limits.CUT_SET_STEPS:
                 raise NotExact("its network or shared units have too many cut sets to hold (structure)")
         return found

@@ -13,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial import legendre
 
+from ... import limits
 from ...components import Component, Repair
 from ...distributions import FAMILIES
 from ...errors import NotExactForSome
@@ -28,7 +29,7 @@ from .proof_tests import QUANTILES, kind_of
 
 METHOD = "test_dates"
 _ORDER = 12
-_MOST_DATES, _MOST_ENTRIES = 20_000, 20_000_000
+_MOST_ENTRIES = 20_000_000
 #: Dates this close, as a share of the interval, are one moment.
 _TIE = 1e-9
 
@@ -77,8 +78,8 @@ class _Tested:
         self._ageless = all(life.memoryless for life in self._lives)
         self._kept = sum(chance for repair, chance in self._chances(self._test.then) if repair is None)
         self._count = max(math.floor((end - self._origin) / self._interval + _TIE) + 1, 1)
-        if self._count > _MOST_DATES:
-            raise NotExactForSome(f"{component.title} is tested more than {_MOST_DATES:,} times")
+        if self._count > limits.TESTS:
+            raise NotExactForSome(f"{component.title} is tested more than {limits.TESTS:,} times")
 
     def _chances(self, choice: Choice) -> list[tuple[Repair | None, float]]:
         return [(repair, self._numbers.first(chance)) for repair, chance in outcomes(self._component, choice)]

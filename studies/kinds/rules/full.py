@@ -10,6 +10,7 @@ from ....models.decisions.task import Task
 from ....models.errors import ModelError, NotExact
 from ....models.metrics import LIFE_CYCLE
 from ....models.plant import Plant
+from ... import limits
 from ...evaluation.points import Points
 from ...phrases import gap_in_words, listed, percent
 from ...results.export import rule_line
@@ -28,8 +29,6 @@ from .today import SLIGHT, against_today, todays_row
 if TYPE_CHECKING:
     from ....models.decisions.optimum import Best
 
-#: The most lines of the table that the JSON holds.
-MOST_LINES = 2_000
 #: The short form may lose `SLIGHT` of the objective, or this share of the saving if that is less, down to the least.
 _OF_SAVING, _LEAST = 0.1, 0.001
 _EXACT = 1e-7
@@ -147,9 +146,9 @@ def _tabulate(findings: Findings, task: Task, best: "Best", words: ColumnWords) 
     if task.minimize == LIFE_CYCLE:
         period, length = "in the life", 1.0
     whole = listing(best.table, words, length, queued=bool(plant.crews or plant.stores))
-    findings.details |= {"rules": whole.lines(MOST_LINES), "rule_lines": len(whole.visits), "visits_per": period}
+    findings.details |= {"rules": whole.lines(limits.RULE_LINES), "rule_lines": len(whole.visits), "visits_per": period}
     findings.details["rule_maps"] = maps(best.table, words)
-    if len(whole.visits) > MOST_LINES:
+    if len(whole.visits) > limits.RULE_LINES:
         findings.files["all_rules"] = rule_line(whole._asdict(), period)
 
 

@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ....models.numbers import Array, Flags, Indices
+from ... import limits
 from .facts import Clause
 
-MOST_LINES, MOST_CLAUSES = 8, 3
 #: A box may gain nothing until it has two clauses. So it is also grown with the losses cut to these shares.
 _LENIENCE = (1.0, 0.1, 0.005)
 _PASSES = 4
@@ -105,7 +105,7 @@ class Cases:
     def _grown(self, otherwise: int) -> Lines:
         found = Lines((), otherwise)
         options = [option for option in np.flatnonzero(self.allowed.any(axis=0)).tolist() if option != otherwise]
-        for _ in range(MOST_LINES if options else 0):
+        for _ in range(limits.SHORT_LINES if options else 0):
             longer = self._refitted(min((self._with_line(found, option) for option in options), key=self._score))
             if self._score(longer) >= self._score(found):
                 break
@@ -150,7 +150,7 @@ class Cases:
 
         for _ in range(_PASSES):
             before = set(clauses)
-            if len(clauses) < MOST_CLAUSES:
+            if len(clauses) < limits.SHORT_CLAUSES:
                 clauses = with_best(clauses)
             for _ in range(len(clauses)):
                 clauses = with_best(clauses[1:])
