@@ -9,12 +9,12 @@ from pathlib import Path, PureWindowsPath
 from typing import Any
 
 from ..studies.catalogue import QUESTIONS
-from ..studies.describe import Description
+from ..studies.description.model import Description
+from ..studies.description.register import register_lines
 from ..studies.errors import InputError, Mistake
 from ..studies.fence import confined_to
 from ..studies.reading.documents import parse_document
 from ..studies.reading.files import StudyFile, read_file
-from ..studies.register_words import register_lines
 from ..studies.running.loading import cautions_of
 from .edits import Text
 from .measures import Measures, measure

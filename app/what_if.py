@@ -11,11 +11,11 @@ import numpy as np
 
 from ..models.numbers import Array
 from ..studies import InputError, RunError, StudyFile
+from ..studies.analysis.findings import first_failure
 from ..studies.catalogue import QUESTIONS
 from ..studies.evaluation.evaluator import Evaluator
 from ..studies.evaluation.points import Points
 from ..studies.fence import confined_to
-from ..studies.kinds.findings import first_failure
 from ..studies.reading.nodes import as_node
 from ..studies.reading.reader import Reader
 from ..studies.reading.study_reader import read_study

@@ -14,11 +14,11 @@ from typing import Any
 from availopt.models.request import Effort, Request
 from availopt.models.solve import solve
 from availopt.studies import load
+from availopt.studies.analysis.findings import Findings
 from availopt.studies.evaluation.engines import Engine
 from availopt.studies.evaluation.evaluator import Evaluator
 from availopt.studies.evaluation.points import Points
-from availopt.studies.kinds.findings import Findings
-from availopt.studies.kinds.scoring import Scorer
+from availopt.studies.search.scoring import Scorer
 
 CONFIGS = Path(__file__).resolve().parent.parent / "configs"
 

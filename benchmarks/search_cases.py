@@ -11,7 +11,7 @@ from availopt.optim.pareto import nondominated
 from availopt.optim.problem import Floats
 from availopt.optim.space import Space
 from availopt.studies import StudyFile, load, run
-from availopt.studies.kinds.scoring import Scorer
+from availopt.studies.search.scoring import Scorer
 
 REFERENCE = 1.1
 """The corner of the hypervolume, with each objective scaled to [0, 1] over the true front."""

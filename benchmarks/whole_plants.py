@@ -26,8 +26,8 @@ from availopt.optim.controls import Replicator
 from availopt.optim.ledger import Ledger
 from availopt.optim.problem import TOP_LEVEL, Floats
 from availopt.optim.space import Space
-from availopt.studies.kinds.scoring import Scorer
-from availopt.studies.kinds.searching import find
+from availopt.studies.search.scoring import Scorer
+from availopt.studies.search.searching import find
 
 _POPULATION = 40
 _MOST_STREAMS = 256

@@ -54,9 +54,9 @@ def read(file: Path, settings: list[str] | None) -> "StudyFile":
 
 def check(file: File, settings: Settings = None) -> None:
     """Check a study file without solving it, and describe it in words."""
-    from ..studies.decision_words import task_lines
-    from ..studies.describe import Description
-    from ..studies.register_words import register_lines
+    from ..studies.description.decisions import task_lines
+    from ..studies.description.model import Description
+    from ..studies.description.register import register_lines
     from ..studies.running.loading import cautions_of
 
     found = read(file, settings)

@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
+from .analysis.findings import Findings
 from .kinds import compare, evaluate, fit, optimize, policy, sensitivity, sweep
-from .kinds.findings import Findings
 from .reading import questions
 from .reading.study_reader import Question
 from .report import views

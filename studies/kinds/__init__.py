@@ -1,1 +1,1 @@
-"""One module for each kind of study, and what they share. Each fills in the study's `Findings`."""
+"""One module for each kind of study. Each fills in the study's `Findings`."""

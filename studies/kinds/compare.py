@@ -2,13 +2,13 @@
 
 import numpy as np
 
+from ..analysis import period
+from ..analysis.differences import add_spreads, difference, in_words, is_clear, saving
+from ..analysis.findings import Findings
+from ..analysis.ranking import compared, scores_of, solve_until_ranked, telling_pairs, usual_measure
+from ..analysis.uncertainty import spread_over_draws
 from ..evaluation.points import Points
 from ..phrases import listed_in_full, percent
-from . import period
-from .differences import add_spreads, difference, in_words, is_clear, saving
-from .findings import Findings
-from .ranking import compared, scores_of, solve_until_ranked, telling_pairs, usual_measure
-from .uncertainty import spread_over_draws
 
 
 def run(findings: Findings) -> None:

@@ -5,13 +5,13 @@ from typing import Any
 
 from ...models.solvers.outcome import UNKNOWN
 from .. import waiting
+from ..analysis import period
+from ..analysis.findings import Findings
+from ..analysis.remaining_life import note_remaining_lives
+from ..analysis.uncertainty import spread_over_draws
 from ..evaluation.points import Points
 from ..phrases import amount, percent, rough
 from ..wording import Wording
-from . import period
-from .findings import Findings
-from .remaining_life import note_remaining_lives
-from .uncertainty import spread_over_draws
 
 
 def run(findings: Findings) -> None:

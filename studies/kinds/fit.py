@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
+from ..analysis.findings import Findings
 from ..phrases import amount, basis_words, listed, listed_in_full
-from .findings import Findings
 
 if TYPE_CHECKING:
     from ...models.fitting import Fit

@@ -7,25 +7,25 @@ from functools import partial
 from ...models.methods import FAILED
 from ...models.request import Request
 from ...optim import Outcome
+from ..analysis import period
+from ..analysis.differences import add_spreads, difference, in_words, is_clear, preference, saving, side_by_side
+from ..analysis.findings import Findings, NoAnswer, first_failure
+from ..analysis.uncertainty import spread_over_draws
 from ..errors import Interrupted
 from ..evaluation.points import Points
+from ..optimum.fronts import describe_front
+from ..optimum.post_optimality import PostOptimality
+from ..optimum.worth import ranked_changes
 from ..phrases import capital, listed
+from ..plans import coupled, divided
+from ..plans.sheets import NotDivided
 from ..results.rows import Rows
+from ..search.aims import Aim
+from ..search.drifting import find_in_good_time
+from ..search.scoring import Scorer
+from ..search.searching import account, broken_limits, doubtful_limits, final_request, follow, may_go_on, so_far
+from ..search.starts import Point
 from ..wording import FEW_VARIABLES, is_parameter
-from . import period
-from .aims import Aim
-from .differences import add_spreads, difference, in_words, is_clear, preference, saving, side_by_side
-from .drifting import find_in_good_time
-from .findings import Findings, NoAnswer, first_failure
-from .fronts import describe_front
-from .plans import coupled, divided
-from .plans.sheets import NotDivided
-from .post_optimality import PostOptimality
-from .scoring import Scorer
-from .searching import account, broken_limits, doubtful_limits, final_request, follow, may_go_on, so_far
-from .starts import Point
-from .uncertainty import spread_over_draws
-from .worth import ranked_changes
 
 #: Reported statistics of a simulated model take this level of effort.
 _FINAL_LEVEL = 4

@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from ..analysis.findings import Findings, NoAnswer
 from ..evaluation.points import Points
+from ..sensitivity import elasticities, importance, morris, sobol
 from ..wording import label
-from . import elasticities, importance, morris, sobol
-from .findings import Findings, NoAnswer
 
 _ANALYSES = {
     "local": elasticities.analyse,

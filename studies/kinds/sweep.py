@@ -7,21 +7,21 @@ import numpy as np
 from ...models.methods import FAILED
 from ...models.metrics import LIFE_CYCLE
 from ...optim.problem import TOP_LEVEL
+from ..analysis.effort import for_many
+from ..analysis.findings import Findings, NoAnswer, first_failure
 from ..evaluation.points import Points
+from ..optimum.left_alone import as_today, without_effect
+from ..optimum.movement import how_optima_move
+from ..optimum.post_optimality import warn_at_bound
 from ..phrases import gap_in_words
+from ..plans import coupled, divided
+from ..plans.sheets import NotDivided
 from ..reading.study import Goal
 from ..results.rows import Rows
-from .aims import Aim
-from .drifting import find_in_good_time
-from .effort import for_many
-from .findings import Findings, NoAnswer, first_failure
-from .left_alone import as_today, without_effect
-from .movement import how_optima_move
-from .plans import coupled, divided
-from .plans.sheets import NotDivided
-from .post_optimality import warn_at_bound
-from .scoring import Scorer
-from .searching import final_request, warn_unsettled
+from ..search.aims import Aim
+from ..search.drifting import find_in_good_time
+from ..search.scoring import Scorer
+from ..search.searching import final_request, warn_unsettled
 
 _INFEASIBLE = "At some points no policy meets every limit; their rows show the nearest."
 

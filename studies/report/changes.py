@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from ..kinds.differences import T_95
-from ..kinds.round_figures import round_figure
+from ..analysis.differences import T_95
+from ..optimum.round_figures import round_figure
 from ..phrases import amount, is_number
 from ..results.outputs import StudyOutput
 from ..units import HOURS_PER_YEAR

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..kinds.differences import T_95
+from ..analysis.differences import T_95
 from ..phrases import capital
 from ..wording import Wording
 from .measures import Measure

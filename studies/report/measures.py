@@ -8,7 +8,7 @@ import numpy as np
 
 from ...models.metrics import LIFE_CYCLE
 from ...models.numbers import Array
-from ..kinds.differences import T_95
+from ..analysis.differences import T_95
 from ..results.outputs import StudyOutput
 from ..results.rows import Rows
 from ..wording import Scale, Sort, Wording, is_chance, is_parameter, label

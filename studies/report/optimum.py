@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ...models.numbers import Array
-from ..kinds.differences import T_95
+from ..analysis.differences import T_95
 from ..phrases import amount, capital
 from ..results.outputs import StudyOutput
 from ..results.rows import evenly

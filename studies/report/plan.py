@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from typing import Any
 
-from ..kinds.plans.lines import Line
-from ..kinds.plans.tasks import IDLE, RUNNING
-from ..kinds.plans.telling import called
 from ..phrases import amount, capital, is_number, with_error
+from ..plans.lines import Line
+from ..plans.tasks import IDLE, RUNNING
+from ..plans.telling import called
 from ..results.outputs import StudyOutput
 from ..wording import UNPAID, Scale, Wording
 from .plotting import BLUE, MOST_BARS, Chart, axis, bars, figure_text, hover, names_axis

@@ -5,8 +5,8 @@ from collections.abc import Collection, Iterator
 from typing import Any
 
 from ...models.metrics import HORIZON, LIFE_CYCLE, PFD_AVERAGE
+from ..analysis.differences import T_95
 from ..integrity import band_of
-from ..kinds.differences import T_95
 from ..phrases import amount, capital, gap_in_words, listed, one_in, percent, rough, with_error
 from ..results.outputs import StudyOutput
 from ..wording import FEW_VARIABLES, Wording, is_parameter

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from ...models.numbers import Flags
-from ..kinds.rules.maps import NO_WORK
 from ..phrases import amount, percent
 from ..results.export import rule_line
 from ..results.outputs import StudyOutput
+from ..rules.maps import NO_WORK
 from .breakdown import breakdown_charts
 from .plotting import COLOURS, WAITING_COLOURS, Chart, Spec, axis, hover, literal, scatter, ticks
 from .tables import Table, today_and_best, words_of

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from ...models.methods import FAILED
 from ...models.numbers import Array, Indices
-from ..kinds.differences import T_95
+from ..analysis.differences import T_95
 from ..phrases import amount, capital
 from ..results.outputs import StudyOutput
 from ..results.rows import evenly

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from ..catalogue import QUESTIONS
-from ..describe import Description
+from ..description.model import Description
 from ..memory import collector_paused
 from ..reading.cycle_files import CycleFiles
 from ..reading.derived import Function

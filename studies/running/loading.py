@@ -6,14 +6,14 @@ from pathlib import Path
 from typing import Any
 
 from ..catalogue import QUESTIONS
-from ..describe import Description
+from ..description.model import Description
+from ..description.register import register_cautions, replaced_cells
 from ..errors import Mistake
 from ..memory import collector_paused
 from ..reading.derived import Function, take_functions
 from ..reading.documents import read_document
 from ..reading.files import StudyFile, read_file
 from ..reading.nodes import Node, as_node
-from ..register_words import register_cautions, replaced_cells
 
 
 def load(source: str | os.PathLike[str] | Mapping[str, Any], *, set: Mapping[str, Any] | None = None) -> StudyFile:

@@ -8,12 +8,12 @@ from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
+from ..analysis.findings import Findings, NoAnswer
+from ..analysis.verify import cross_check
 from ..catalogue import KINDS
 from ..errors import InputError, Interrupted, Mistake, RunError, suggest
 from ..evaluation.engines import Engine, Workers
 from ..evaluation.evaluator import Evaluator, Progress
-from ..kinds.findings import Findings, NoAnswer
-from ..kinds.verify import cross_check
 from ..reading.derived import Function, call_of
 from ..reading.files import StudyFile
 from ..results.disk import is_full, remedy

@@ -4,7 +4,7 @@ import pytest
 from plants import ask, exponential, unit, weibull
 
 from availopt.studies import InputError, load
-from availopt.studies.describe import Description
+from availopt.studies.description.model import Description
 
 EVALUATE = {"kind": "evaluate"}
 

@@ -4,7 +4,7 @@ import pytest
 from plants import ask, exponential, unit, weibull
 
 from availopt.models.simulation.steady import SHORT_WARM_UP
-from availopt.studies.kinds.doubts import simulation_warnings
+from availopt.studies.analysis.doubts import simulation_warnings
 from availopt.studies.wording import Wording
 
 SPARE = {"components": {"x": unit(weibull(2, 1e5), "$fix", count=3)}, "structure": {"parallel": ["x"]}}

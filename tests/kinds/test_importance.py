@@ -16,8 +16,8 @@ from availopt.models.simulation.logged_outages import logged_outages
 from availopt.models.solvers.chains.joint_outages import JointOutages
 from availopt.studies import InputError, RunError, load, resume, run
 from availopt.studies.evaluation import engines
-from availopt.studies.kinds import importance_told
 from availopt.studies.reading import limits
+from availopt.studies.sensitivity import importance_told
 
 MEASURES = ("birnbaum", "fussell_vesely", "raw", "rrw")
 ALL_WEAR = {"while_down": {"wear": True}}

@@ -5,7 +5,7 @@ from plants import CONFIGS, ask, codes, exponential, markov_unit, unit, weibull
 from scipy import stats
 
 from availopt.studies import InputError, load, run
-from availopt.studies.describe import Description
+from availopt.studies.description.model import Description
 from availopt.studies.results.export import tables
 from availopt.studies.running.results import charts_of
 

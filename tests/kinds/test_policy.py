@@ -9,8 +9,8 @@ from openpyxl import load_workbook
 from plants import CONFIGS, ask, codes, exponential, weibull
 
 from availopt.studies import InputError, open_result, run
-from availopt.studies.kinds.rules import full
-from availopt.studies.kinds.rules.shortening import _sample
+from availopt.studies.rules import full
+from availopt.studies.rules.shortening import _sample
 
 WORK = {
     "overhaul": {"takes": exponential(24), "cost": 3000},

@@ -8,7 +8,7 @@ from plants import ask, codes, exponential, markov_unit, solve, unit, weibull
 from scipy.integrate import quad
 
 from availopt.studies import InputError, load
-from availopt.studies.describe import Description
+from availopt.studies.description.model import Description
 
 BOTH = pytest.mark.parametrize("method", ["exact", "simulate"])
 

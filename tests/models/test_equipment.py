@@ -9,7 +9,7 @@ from plants import alone, ask, codes, exponential, markov_unit, solve, unit, wei
 from scipy.integrate import quad
 
 from availopt.studies import InputError, load
-from availopt.studies.describe import Description
+from availopt.studies.description.model import Description
 
 BOTH = pytest.mark.parametrize("method", ["exact", "simulate"])
 

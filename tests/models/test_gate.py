@@ -20,7 +20,7 @@ from availopt.models.solvers import dispatch, parts
 from availopt.models.solvers.outcome import NO, LongRun
 from availopt.models.values import INSTANT, Time
 from availopt.studies import load
-from availopt.studies.kinds import separable
+from availopt.studies.search import separable
 
 NOVELTY = Feature("made.up", "has something new")
 JOBS = ("long_run", "course", "profile", "survival", "survival_profile", "time_to_stop", "by_phase")

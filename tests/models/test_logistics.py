@@ -6,7 +6,7 @@ import pytest
 from plants import ask, codes, exponential, markov_unit, solve, unit
 
 from availopt.studies import InputError, load
-from availopt.studies.describe import Description
+from availopt.studies.description.model import Description
 
 BOTH = pytest.mark.parametrize("method", ["exact", "simulate"])
 WEEKDAYS = {"days": ["mon", "tue", "wed", "thu", "fri"], "from": "08:00", "to": "16:00"}

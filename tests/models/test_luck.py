@@ -5,11 +5,11 @@ import pytest
 from plants import CONFIGS
 
 from availopt.studies import load
+from availopt.studies.analysis.findings import Findings
 from availopt.studies.evaluation.engines import Engine
 from availopt.studies.evaluation.evaluator import Evaluator
 from availopt.studies.evaluation.points import Points
-from availopt.studies.kinds.findings import Findings
-from availopt.studies.kinds.scoring import Scorer
+from availopt.studies.search.scoring import Scorer
 
 
 @pytest.mark.parametrize("example", ["line", "pump-ageing"])

@@ -12,11 +12,11 @@ from availopt.models.simulation import levels, workspace
 from availopt.models.simulation.draws import scramble
 from availopt.models.simulation.gamma_paths import follow
 from availopt.studies import InputError, load
+from availopt.studies.analysis.findings import Findings
 from availopt.studies.evaluation.engines import Engine
 from availopt.studies.evaluation.evaluator import Evaluator
 from availopt.studies.evaluation.points import Points
-from availopt.studies.kinds.findings import Findings
-from availopt.studies.kinds.scoring import Scorer
+from availopt.studies.search.scoring import Scorer
 
 METRICS = ("cost_rate", "unavailability", "stop_rate")
 REPAIRS = {"planned": {"cost": 50}, "breakdown": {"cost": 100}}

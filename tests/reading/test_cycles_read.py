@@ -5,7 +5,7 @@ import pytest
 from plants import codes, markov_unit
 
 from availopt.studies import InputError, load, open_result, resume, run
-from availopt.studies.describe import Description
+from availopt.studies.description.model import Description
 
 FROM_FILE = "{cycle: {file: load.csv, column: MW}, period: 1 d}"
 

@@ -8,8 +8,8 @@ from availopt.models.decisions.task import LOOK, Options, Task
 from availopt.models.values import NONE
 from availopt.studies import load
 from availopt.studies.catalogue import QUESTIONS
-from availopt.studies.decision_words import task_lines
-from availopt.studies.describe import Description
+from availopt.studies.description.decisions import task_lines
+from availopt.studies.description.model import Description
 from availopt.studies.reading.schema import schema
 
 REPAIRS = {"overhaul": {"cost": 3}, "rebuild": {"cost": 9}}

@@ -8,7 +8,7 @@ import pytest
 from availopt.models import declarations
 from availopt.models.simplify import simplified
 from availopt.studies import InputError, load, open_result, resume, run
-from availopt.studies.describe import Description
+from availopt.studies.description.model import Description
 from availopt.studies.reading import diagrams, limits, yaml_text
 from availopt.studies.running.about import study_file
 

@@ -12,7 +12,7 @@ from ruamel.yaml import YAML
 
 from availopt.studies import InputError, RunError, run
 from availopt.studies.catalogue import QUESTIONS
-from availopt.studies.describe import Description
+from availopt.studies.description.model import Description
 from availopt.studies.reading.keys import SECTIONS
 
 UNIT = """

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from plants import ROOT
 
 from availopt.studies import load, open_result, resume, run
-from availopt.studies.describe import Description
+from availopt.studies.description.model import Description
 from availopt.studies.evaluation.points import Points
 
 TABLE = "Tag,Life,MTTR\nP-1,400,\nP-2,,50\nP-3,2 * $life,25\n"

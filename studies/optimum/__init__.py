@@ -1,0 +1,1 @@
+"""What lies around an optimum or along a front, once a search has found it."""

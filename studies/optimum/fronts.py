@@ -1,0 +1,164 @@
+"""A Pareto front as rows: its knee, the price of each step along it, and where today's policy lies."""
+
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+
+from ...models.methods import FAILED
+from ...models.metrics import LIFE_CYCLE
+from ...models.numbers import Array
+from ...optim import Outcome, Scores
+from ...optim.pareto import nondominated
+from ...optim.problem import Batch
+from ...optim.profiles import inspect_optimum
+from ..analysis.findings import NoAnswer, first_failure
+from ..evaluation.points import Points
+from ..phrases import listed
+from ..results.rows import Rows, evenly
+from ..search.scoring import Scorer
+from ..search.searching import broken_limits, final_request
+from ..units import HOURS_PER_YEAR
+from ..wording import label
+from .knee import choose_knee
+from .left_alone import as_today, without_effect
+from .post_optimality import warn_at_bound, warn_of_no_effect
+
+_MOST_SIMULATED = 25
+
+
+def describe_front(scorer: Scorer, outcome: Outcome) -> None:
+    findings, words, goal = scorer.findings, scorer.evaluator.wording, scorer.goal
+    count = len(outcome.objectives)
+    kept = evenly(count, _MOST_SIMULATED if scorer.pace.noisy else count)
+    batch = {name: column[kept] for name, column in outcome.points.items()}
+    idle = list(batch)
+    if scorer.pace.noisy:
+        idle = without_effect(scorer, {name: column[outcome.knee or 0] for name, column in outcome.points.items()})
+    batch = as_today(scorer, batch, idle)
+    rows = _in_full(scorer, scorer.points(batch))
+    solved = np.flatnonzero(rows.solved.method != FAILED)
+    if not len(solved):
+        raise first_failure(rows) or NoAnswer("no policy on the front could be evaluated.")
+    scores = scorer.judge(rows).objectives
+    # Two designs that differ only by rounding are equally good, so the dearer of them is no trade-off.
+    rounded = np.vectorize(lambda score: float(f"{score:.10g}"))(scores[solved])
+    front = solved[nondominated(rounded)]
+    front = front[np.argsort(scores[front, 0], kind="stable")]
+    findings.rows, scores, batch = (
+        rows.take(front),
+        scores[front],
+        {name: column[front] for name, column in batch.items()},
+    )
+    middle, reason = choose_knee(scorer, findings.rows, scores)
+    findings.details["knee"] = middle
+    for row in range(len(front)):
+        findings.rows.note(row, knee=row == middle)
+    names, compromise = [objective.name for objective in goal.objectives], findings.rows.row(middle)
+    findings.summary.append(
+        f"{len(front)} policies trade {listed(map(words.label, names))} against each other."
+        if len(front) > 1
+        else f"One policy is best in {listed(map(words.label, names))} at once."
+    )
+    lead = "The best compromise (the knee) is" if len(front) > 1 else "It is"
+    figures = listed(words.metric(compromise, name) for name in names)
+    findings.summary.append(f"{lead} {scorer.policy(compromise)}: {figures}.")
+    if len(front) > 1:
+        findings.summary.append(reason)
+    _price_steps(scorer, names)
+    _price_output(scorer, names)
+    _place_today(scorer, scores)
+    if scorer.pace.noisy:
+        _warn_of_bounds(scorer, {name: column for name, column in batch.items() if name not in idle}, middle)
+    else:
+        idle = _look_at_variables(scorer, batch, scores, middle)
+    warn_of_no_effect(scorer, idle, "any objective")
+
+
+def _in_full(scorer: Scorer, points: Points) -> Rows:
+    rows = scorer.evaluator.rows(points, final_request(scorer))
+    scorer.complete(rows, points, 4)
+    return rows
+
+
+def _price_steps(scorer: Scorer, names: list[str]) -> None:
+    """`marginal_cost`: what each hour of downtime saved costs, from the next less available row to this one."""
+    rows, words = scorer.findings.rows, scorer.evaluator.wording
+    money = next((name for name in ("cost_rate", "total_cost", "price", LIFE_CYCLE) if name in names), None)
+    lasting = {"availability", "unavailability"} & set(names)
+    if money is None or words.hours is None or not (lasting or {"mean_availability", "total_downtime"} & set(names)):
+        return
+    down = rows.solved.metric("unavailability") if lasting else 1 - rows.solved.metric("mean_availability")
+    cost = rows.solved.metric(money)
+    per = {"cost_rate": words.hours, "total_cost": words.hours * (words.end or 0)}.get(money, HOURS_PER_YEAR)
+    _note_marginal_costs(rows, cost, down * per)
+    unit = (
+        "cost per hour of downtime saved"
+        if money in ("cost_rate", "total_cost")
+        else f"{label(money)} per hour of downtime saved a year"
+    )
+    scorer.findings.details["marginal_cost_unit"] = unit
+
+
+def _price_output(scorer: Scorer, names: list[str]) -> None:
+    """Where output is traded and downtime is not, `marginal_cost` is that of each unit of output saved."""
+    findings, words = scorer.findings, scorer.evaluator.wording
+    money = next((name for name in ("cost_rate", "price") if name in names), None)
+    is_traded = words.output and not {"production_availability", "shortfall_rate"}.isdisjoint(names)
+    if money is None or not is_traded or "marginal_cost_unit" in findings.details:
+        return
+    unit, length = "cost per unit of output saved", 1.0
+    if money == "price":
+        unit, length = f"price per unit of output saved {words.period[0]}", words.period[1]
+    metric = findings.rows.solved.metric
+    _note_marginal_costs(findings.rows, metric(money), length * metric("shortfall_rate"))
+    findings.details["marginal_cost_unit"] = unit
+
+
+def _note_marginal_costs(rows: Rows, cost: Array, loss: Array) -> None:
+    for better, worse in pairwise(np.argsort(loss, kind="stable").tolist()):
+        if loss[worse] > loss[better]:
+            rows.note(better, marginal_cost=float((cost[better] - cost[worse]) / (loss[worse] - loss[better])))
+
+
+def _place_today(scorer: Scorer, scores: np.typing.NDArray[np.float64]) -> None:
+    findings, words = scorer.findings, scorer.evaluator.wording
+    today = _in_full(scorer, Points())
+    if today.solved.method[0] == FAILED:
+        return
+    own, broken = scorer.judge(today).objectives[0], broken_limits(scorer, today, 0)
+    beaten = int(((scores <= own).all(axis=1) & (scores < own - 1e-9 * np.abs(own)).any(axis=1)).sum())
+    today.note(0, name="today", feasible=not broken, dominated_by=beaten)
+    row = findings.details["today"] = today.row(0)
+    figures = listed(words.metric(row, objective.name) for objective in scorer.goal.objectives)
+    some = "each" if beaten == len(scores) else beaten or "none"
+    verdict = f"{some} of these {'are' if 1 < beaten < len(scores) else 'is'} better all round"
+    findings.summary.append(f"Today's policy has {figures}; {f'it breaks {listed(broken)}' if broken else verdict}.")
+
+
+def _look_at_variables(scorer: Scorer, batch: Batch, scores: np.typing.NDArray[np.float64], middle: int) -> list[str]:
+    """Looks along each variable from the front's ends, for bounds that hold it back and variables that do nothing."""
+    idle = set(batch)
+    for index in range(scores.shape[1]):
+
+        def one(points: Batch, index: int = index) -> Scores:
+            found = scorer.scores(points)
+            return Scores(found.objectives[:, index], found.constraints)
+
+        problem = replace(scorer.problem, evaluate=one, objectives=1, refine=None)
+        for row in dict.fromkeys((int(scores[:, index].argmin()), middle)):
+            point = {name: column.tolist()[row] for name, column in batch.items()}
+            for name, profile in inspect_optimum(problem, point, 1e100).items():
+                idle -= set() if profile.no_effect else {name}
+                if profile.at_bound and scorer.goal.vary[name].listed is None:
+                    warn_at_bound(scorer, name, point[name], profile.at_bound)
+    return [name for name in batch if name in idle]
+
+
+def _warn_of_bounds(scorer: Scorer, batch: Batch, middle: int) -> None:
+    """At the ends and the knee of a simulated front."""
+    for name, column in batch.items():
+        if (span := scorer.goal.vary[name]).listed is None and span.low < span.high:
+            for side, bound in (("low", span.low), ("high", span.high)):
+                if bound in column[[0, middle, -1]]:
+                    warn_at_bound(scorer, name, bound, side)

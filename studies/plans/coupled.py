@@ -1,0 +1,316 @@
+"""The plan of a plant that does not divide. Its stand-in gives a start, and the whole plant has the last word."""
+
+import math
+import time
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ...models.numbers import Array
+from ...optim import Outcome, Problem, Scores
+from ...optim.coordinates import coordinate_search
+from ...optim.problem import Batch
+from ..analysis.differences import preference, side_by_side
+from ..evaluation.points import Points
+from ..phrases import listed
+from ..reading.ranges import Range
+from ..results.rows import Rows
+from ..search.aims import Aim
+from ..search.scoring import Scorer
+from ..search.searching import broken_limits, final_request, find
+from ..search.starts import Point, today_in_range
+from .by_rows import RowSearch
+from .cohorts import OutOfTime
+from .division import Division
+from .lines import Standards, ranked_by
+from .margins import SAVED, Margin, margins_of
+from .sheets import NotDivided
+from .tasks import CALENDAR, tasks_of
+from .writing import accounts, own_shares, write_plan, write_standard
+
+#: Up to so many variables, a goal gets all that any other does: several starts, and a curve through each variable.
+FEW_TASKS = 16
+#: A search takes time with the variables searched, times all the rows' variables. These bound that product: for a
+#: simulated model, for an exact one, and for options, each of which has the model read again.
+_SIMULATED_EFFORT, _EXACT_EFFORT, _OPTIONS_EFFORT = 4_000, 100_000, 900
+_LEAST_SEARCHED = 4
+#: Even the shortest simulation takes time with the plant's size. This bounds the evaluations, times the variables.
+_SIMULATED_BUDGET, _LEAST_BUDGET = 150_000, 300
+#: It starts near its end, so a simulated search gets only this share of the usual effort.
+_EFFORT_SHARE = 0.25
+#: The others may together be so many times larger or smaller than the estimate.
+_MOST_FACTOR = 3.0
+#: The precision with which the tags are weighed.
+_ROUGH = 0.02
+#: About how many evaluations `coordinate_search` makes for each variable.
+_ALONG_EACH = 31
+ESTIMATED = "accounts"
+
+
+class Estimate:
+    """The best plan of the plant with its couplings cut. Its `point` has today's value for what that cannot tell."""
+
+    def __init__(self, aim: Aim) -> None:
+        self.aim, self.point = aim, today_in_range(aim)
+        self.search: RowSearch | None = None
+        self._solved: set[str] = set()
+        try:
+            self._find()
+        except NotDivided:
+            self.search = None
+
+    def _find(self) -> None:
+        aim = self.aim
+        division = Division(aim, stand_in=True, held=aim.evaluator.settings_at(aim.fixed))
+        weights = division.series.weights(aim.goal.objectives[0].name) or division.series.weights(ranked_by(aim))
+        if weights is None:
+            return
+        self.search = RowSearch(division, aim.goal.vary, weights)
+        self.search.run(aim.goal.options.time_limit)
+        unsolved = {name for piece in self.search.unsolved for name in division.pieces[piece].variables}
+        found = {name: value for name, value in self.search.point.items() if name not in unsolved}
+        self._solved = set(found)
+        self.point |= found
+
+    def margins(self, point: Point) -> dict[str, Margin]:
+        """A range is kept only where it holds the value that the whole plant chose, and is not simply all there is."""
+        found = {name: Margin() for name in point}
+        if self.search is None:
+            return found
+        binding = self.search.division.binding
+        own = own_shares(self.aim, {name: binding.bears(name) for name in self._solved})
+        for name, margin in margins_of(self.search, own).items():
+            if name in self._solved and name in binding.reader.intervals and margin.near:
+                low, high = margin.near
+                if low <= point[name] <= high and (low, high) != _ends(self.aim.goal.vary[name]):
+                    found[name] = Margin(margin.near, margin.pays)
+        return found
+
+
+def _ends(span: Range) -> tuple[float, float]:
+    if span.values is None:
+        return span.low, span.high
+    return float(span.values.min()), float(span.values.max())
+
+
+class _Started(Scorer):
+    """Scores the `free` variables. The others are held at the estimate, but for one factor on each parameter's.
+
+    It keeps no candidates, which would be too wide.
+    """
+
+    def __init__(self, estimate: Estimate, free: list[str]) -> None:
+        aim, vary = estimate.aim, {name: estimate.aim.goal.vary[name] for name in free}
+        self._whole, self.free, self.count = aim, free, 0
+        self._held = {name: value for name, value in estimate.point.items() if name not in vary}
+        self._factor_of: dict[str, str] = {}
+        for name, value in self._held.items():
+            span = aim.goal.vary[name]
+            if span.listed is None and span.low < value < span.high:
+                self._factor_of[name] = f"the factor on {span.each}"
+                vary[self._factor_of[name]] = Range(span.node, low=1 / _MOST_FACTOR, high=_MOST_FACTOR, log=True)
+        self._starts = [{name: it.get(name, 1.0) for name in vary} for it in (estimate.point, today_in_range(aim))]
+        super().__init__(aim.findings, replace(aim.goal, vary=vary), aim.fixed)
+        self.recording = False
+
+    @cached_property
+    def hints(self) -> list[Point]:
+        return self._starts
+
+    @cached_property
+    def problem(self) -> Problem:
+        problem = super().problem
+        return replace(problem, noise=replace(problem.noise, most_effort=_EFFORT_SHARE * problem.noise.most_effort))
+
+    def in_full(self, batch: Mapping[str, Any]) -> dict[str, Array]:
+        """A column for each of the goal's own variables."""
+        columns = {name: np.atleast_1d(np.asarray(column, dtype=float)) for name, column in batch.items()}
+        ones = np.ones(len(next(iter(columns.values()))))
+        for name, value in self._held.items():
+            span = self._whole.goal.vary[name]
+            columns[name] = value * ones
+            if name in self._factor_of:
+                columns[name] = np.clip(value * columns[self._factor_of[name]], span.low, span.high)
+        return {name: columns[name] for name in self._whole.goal.vary}
+
+    def points(self, batch: Mapping[str, Any]) -> Points:
+        return self._whole.points(self.in_full(batch))
+
+    def judge(self, rows: Rows) -> Scores:
+        self.count += len(rows)
+        return super().judge(rows)
+
+
+def search_many(estimate: Estimate) -> tuple[Scorer, Outcome, Point]:
+    """For a goal with many variables. Gives the point in full, since the outcome has only those searched."""
+    goal = estimate.aim.goal
+    scorer = _Started(estimate, _searched(estimate))
+    if scorer.pace.noisy or goal.options.search != "auto" or goal.options.budget:
+        outcome = _within_budget(scorer, max(_SIMULATED_BUDGET // len(goal.vary), _LEAST_BUDGET))
+    else:
+        outcome = _along_each(scorer)
+    if held := len(goal.vary) - len(scorer.free):
+        estimate.aim.findings.warn(
+            "partly_searched",
+            f"The search of the whole plant tuned {len(scorer.free):,} variables one by one, taking the tags that "
+            f"weigh most. The other {held:,} have what would be best for each tag by itself, scaled all together "
+            "where their values are not listed. What may still be gained leaves out tuning those singly.",
+        )
+    point = {name: column.tolist()[0] for name, column in scorer.in_full(outcome.points).items()}
+    return scorer, replace(outcome, evaluations=scorer.count, proven=outcome.proven and not held), point
+
+
+def _within_budget(scorer: Scorer, usual: int) -> Outcome:
+    """The `usual` budget holds for a simulated model whose study gives none."""
+    goal = scorer.goal
+    if scorer.pace.noisy and not goal.options.budget:
+        scorer.goal = replace(goal, options=replace(goal.options, budget=usual))
+    outcome = find(scorer)
+    scorer.goal = goal
+    return outcome
+
+
+def _searched(estimate: Estimate) -> list[str]:
+    """All the variables, or if they are too many, the plant's own and those of the tags that weigh most."""
+    aim, vary = estimate.aim, estimate.aim.goal.vary
+    request = replace(aim.findings.study.request, detail=True, spread=False, wanted=aim.wanted | {"cost_rate"})
+    start = aim.evaluator.rows(aim.points(estimate.point), replace(request, precision=_ROUGH, quick=True)).row(0)
+    own = accounts(start, ranked_by(aim))
+    rows = [name for name, span in vary.items() if span.each]
+    rows.sort(key=lambda name: -own[name.rpartition(".")[0], ""])
+    effort = _SIMULATED_EFFORT if start["method"] == "simulation" else _EXACT_EFFORT
+    most = max(effort // len(rows), _LEAST_SEARCHED)
+    too_dear = set([name for name in rows if vary[name].options][max(_OPTIONS_EFFORT // len(rows), 1) :])
+    chosen = set([name for name in rows if name not in too_dear][:most])
+    return [name for name, span in vary.items() if name in chosen or not span.each]
+
+
+def _along_each(scorer: _Started) -> Outcome:
+    """An exact model: each variable is moved along its range with the others held, from the better of the starts."""
+    deadline, stopped = time.monotonic() + (scorer.goal.options.time_limit or math.inf), "done"
+
+    def in_time(batch: Batch) -> Scores:
+        if time.monotonic() > deadline:
+            raise OutOfTime
+        return scorer.scores(batch)
+
+    points, problem = list(scorer.hints), scorer.problem
+    scorer.evaluator.progress.expect(_ALONG_EACH * len(problem.variables))
+    try:
+        timed = Problem(problem.variables, in_time, problem.objectives, problem.constraints)
+        points += filter(None, [coordinate_search(timed, _best_of(scorer, points)[0])])
+    except OutOfTime:
+        stopped = "time_limit"
+    point, objectives, excesses = _best_of(scorer, points)
+    batch = {name: np.array([value]) for name, value in point.items()}
+    feasible = bool((excesses <= 0).all() and np.isfinite(objectives).all())
+    return Outcome("along_each", batch, objectives, excesses, feasible, False, 0, 0, stopped, [], [], None)
+
+
+def _best_of(scorer: Scorer, points: list[Point]) -> tuple[Point, Array, Array]:
+    """With its objective and its excess over each limit. The least breach of the limits counts first."""
+    scores = scorer.scores({name: np.array([point[name] for point in points]) for name in points[0]})
+    excesses = np.empty((len(points), 0)) if scores.constraints is None else scores.constraints
+    objectives = np.nan_to_num(scores.objectives[:, 0], nan=np.inf, posinf=np.inf)
+    best = np.lexsort([objectives, np.nan_to_num(excesses.clip(0).sum(axis=1), nan=np.inf)])[0]
+    return points[best], scores.objectives[[best]], excesses[[best]]
+
+
+def describe(estimate: Estimate, scorer: Scorer, point: Point, reason: str) -> None:
+    """Once the findings have the best row, and today's. `reason` is why the plant does not divide."""
+    aim, findings = estimate.aim, estimate.aim.findings
+    margins = estimate.margins(point)
+    _add_savings(aim, point, margins)
+    standard = _nearest_standard(aim, point, [name for name in point if margins[name].pays])
+    basis = ESTIMATED if "today" in findings.details else "none"
+    write_plan(aim, point, margins, Standards(standard) if standard else None, basis)
+    if standard:
+        _judge_standard(aim, scorer, [standard, point])
+    findings.summary.append(
+        f"The rows cannot be optimised one by one, because {reason}. So the whole plant was searched, starting from "
+        "what would be best for each by itself. The plan's ranges, and any advice to run to failure, are estimates."
+    )
+    if sum(aim.goal.vary[name].listed is None and margins[name].pays for name in _on_calendar(aim, point)) > 1:
+        findings.summary.append(
+            "Calendar work that falls on one date can share a stop or a set-up. A search of whole ranges misses such "
+            "dates, so listed values that are multiples of each other may gain more than it estimates."
+        )
+
+
+def _on_calendar(aim: Aim, point: Point) -> list[str]:
+    tasks = tasks_of(*aim.evaluator.numbers_at(aim.points(point)), aim.goal.vary)
+    return [name for name, task in tasks.items() if task.basis == CALENDAR]
+
+
+def better_standard(aim: Aim, scorer: Scorer, point: Point) -> Point | None:
+    """The nearest standard intervals, if they beat this point. Shared dates make dips too narrow to search for."""
+    standard = _nearest_standard(
+        aim, point, [name for name, it in aim.goal.vary.items() if point[name] != _ends(it)[1]]
+    )
+    if standard is None or standard == point or not _on_calendar(aim, point):
+        return None
+    rows = side_by_side(aim.findings, [aim.points(standard), aim.points(point)], final_request(scorer))
+    if preference(rows, 0, 1, aim.goal.objectives[0]) <= 0 or _broken(aim, rows):
+        return None
+    return standard
+
+
+def _broken(aim: Aim, rows: Rows) -> list[str]:
+    """The limits that the first row breaks."""
+    own = rows.take([0])
+    aim.take_as_certain(own)
+    return broken_limits(aim, own, 0)
+
+
+def _add_savings(aim: Aim, point: Point, margins: dict[str, Margin]) -> None:
+    """The fall in what the breakdown puts down to each task's mode or tag. Tasks that share one have it once."""
+    if (today := aim.findings.details.get("today")) is None:
+        return
+    best = aim.findings.rows.row(0)
+    tasks = tasks_of(*aim.evaluator.numbers_at(aim.points(point)), aim.goal.vary)
+    owners = {name: (name.rpartition(".")[0], "") for name, span in aim.goal.vary.items() if span.each}
+    owners |= {name: (task.tag, task.mode) for name, task in tasks.items() if task.tag}
+    whole_tags = {tag for tag, mode in owners.values() if not mode}
+    owners = {name: (tag, "" if tag in whole_tags else mode) for name, (tag, mode) in owners.items()}
+    changed = sorted(owners, key=lambda name: today["parameters"].get(name) == best["parameters"][name])
+    first = {owners[name]: name for name in reversed(changed)}
+    for metric in (metric for metric in SAVED if metric in best["metrics"]):
+        before, after = accounts(today, metric), accounts(best, metric)
+        variances = Counter(accounts(today, metric, squared_errors=True))
+        variances.update(accounts(best, metric, squared_errors=True))
+        for owner, name in first.items():
+            margins[name].saved[metric] = before[owner] - after[owner]
+            if variances[owner]:
+                margins[name].errors[metric] = math.sqrt(variances[owner])
+
+
+def _nearest_standard(aim: Aim, point: Point, names: list[str]) -> Point | None:
+    """By ratio. The variables that are not named stay as they are."""
+    moved = {
+        name: min((it.value for it in aim.goal.vary[name].standard), key=lambda value: _apart(value, point[name]))
+        for name in names
+        if aim.goal.vary[name].standard
+    }
+    return point | moved if moved else None
+
+
+def _apart(one: float, other: float) -> float:
+    return abs(one - other) / max(abs(one) + abs(other), 1e-300)
+
+
+def _judge_standard(aim: Aim, scorer: Scorer, points: list[Point]) -> None:
+    policies = [*map(aim.points, points), *[Points()] * ("today" in aim.findings.details)]
+    rows = side_by_side(aim.findings, policies, final_request(scorer))
+    if np.isnan(rows.solved.metric("cost_rate")[0]):
+        aim.findings.warn("no_standard_plan", "The plan on the standard intervals could not be evaluated.")
+        return
+    broken = _broken(aim, rows)
+    write_standard(aim, rows, feasible=not broken)
+    if broken:
+        aim.findings.summary.append(f"On the standard intervals it breaks {listed(broken)}.")
+    elif preference(rows, 0, 1, aim.goal.objectives[0]) > 0:
+        aim.findings.warn("standard_is_better", "The plan on the standard intervals beats the best found. Take it.")

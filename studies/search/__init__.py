@@ -1,0 +1,1 @@
+"""A study's goal as a problem for `optim`, and the search for it."""

@@ -1,0 +1,1 @@
+"""Which parameters matter most to a metric, and which components to the downtime."""
