@@ -7,7 +7,7 @@ import numpy as np
 
 from ...models.numbers import Array
 from .. import limits
-from ..kinds.differences import T_95
+from ..analysis.differences import T_95
 from ..phrases import amount, capital
 from ..results.outputs import StudyOutput
 from ..results.rows import evenly
