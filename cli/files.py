@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from ..studies.errors import InputError, Mistake
-from ..studies.examples import copy_of, example_titles
+from ..studies.examples import TOPICS, copy_of, example_titles, further_examples
 from ..studies.memory import collector_paused
 from ..studies.phrases import listed_in_full
 from ..studies.results.disk import write_whole, writing_to
@@ -83,11 +83,21 @@ def _kind(study: "Study") -> str:
     return f"{study.kind}, with {listed_in_full(extras)}" if extras else study.kind
 
 
-def examples() -> None:
-    """List the example study files."""
-    for name, title in example_titles().items():
-        typer.echo(f"{name:<26}{title}")
-    typer.echo("\nCopy one with: availopt new NAME --from EXAMPLE")
+def examples(
+    everything: Annotated[bool, typer.Option("--all", help="Add the published cases and the variants.")] = False,
+) -> None:
+    """List the example study files, by the question that each answers."""
+    topics = dict(TOPICS)
+    if everything:
+        topics["Published cases, larger plants and variants"] = further_examples()
+    for topic, lines in topics.items():
+        typer.echo(topic)
+        for name, words in lines.items():
+            typer.echo(f"  {name:<24}{words}")
+        typer.echo()
+    typer.echo("Copy one with: availopt new NAME --from EXAMPLE")
+    if not everything:
+        typer.echo("For published cases, larger plants and variants: availopt examples --all")
 
 
 def _schema_text() -> str:

@@ -6,7 +6,7 @@ from urllib.parse import urlencode
 
 from nicegui import ui
 
-from ...studies.examples import copy_of, example_titles
+from ...studies.examples import TOPICS, copy_of, further_examples
 from ...studies.starter import register_workbook, study_text
 from ..folder import STUDY_ENDINGS, Folder
 from ..starts import EVERYDAY, start_text
@@ -31,12 +31,20 @@ def home(folder: Folder) -> None:
                 w.button("No register yet? Start one to fill in", partial(_begin_register, folder)).classes("add")
             with w.box("sheet"):
                 _studies(folder)
-                choices = [
-                    w.Choice(title, partial(_copy, folder, name), name) for name, title in example_titles().items()
-                ]
-                w.with_menu(
-                    w.button("Copy an example", icon="content_copy", look="outline").classes("add"), lambda: choices
-                )
+        _examples(folder)
+
+
+def _examples(folder: Folder) -> None:
+    with w.box("sheet examples"):
+        w.heading("Start from an example")
+        with w.box("topics"):
+            for topic, questions in TOPICS.items():
+                with w.box("topic"):
+                    w.heading(topic, 3)
+                    for name, question in questions.items():
+                        w.button(question, partial(_copy, folder, name)).props("align=left")
+        further = [w.Choice(title, partial(_copy, folder, name), name) for name, title in further_examples().items()]
+        w.with_menu(w.button("More examples", icon="content_copy", look="outline").classes("add"), lambda: further)
 
 
 def _studies(folder: Folder) -> None:

@@ -124,9 +124,15 @@ def test_wrong_input_exits_with_two(command, pump, arguments, words):
     assert (status, words in text, Path("p.yaml").read_text()) == (2, True, pump())
 
 
-def test_examples_lists_each_with_its_title(command):
-    listed = dict(line.split(maxsplit=1) for line in command("examples")[1].partition("\n\n")[0].splitlines())
-    assert listed == {name: YAML(typ="safe").load(path)["name"] for name, path in EXAMPLES.items()}
+def test_examples_lists_a_few_by_question_and_the_rest_by_title(command):
+    def listed(*flags):
+        lines = command("examples", *flags)[1].splitlines()
+        return dict(line.split(maxsplit=1) for line in lines if line.startswith("  "))
+
+    few = listed()
+    assert 10 <= len(few) <= 16 and set(few) < set(EXAMPLES)
+    assert all(words.endswith("?") for words in few.values())
+    assert listed("--all") == {name: YAML(typ="safe").load(path)["name"] for name, path in EXAMPLES.items()} | few
 
 
 @pytest.mark.parametrize("name", EXAMPLES)

@@ -279,6 +279,19 @@ def test_which_policy_wins_and_what_if(page, server):
     assert shown == f"€{8760 * today['metrics']['cost_rate']:,.0f}"
 
 
+def test_examples_are_copied_by_question_or_from_the_menu(page, server):
+    visit(page, server.address)
+    press(page, "At what wear should I act?")
+    state(page, "No mistakes · Saved")
+    visit(page, server.address)
+    press(page, "More examples")
+    page.get_by_role("menuitem", name="Minimal repair").click()
+    state(page, "No mistakes · Saved")
+    assert {"liner.yaml", "liner-readings.csv", "minimal-repair.yaml"} <= {
+        path.name for path in server.folder.iterdir()
+    }
+
+
 def test_what_matters_most_in_a_plant_built_in_forms(page, server):
     visit(page, server.address)
     press(page, "What matters most")

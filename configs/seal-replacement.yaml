@@ -1,0 +1,27 @@
+# At what age should a seal that wears out be replaced? All figures are illustrative.
+name: Seal replacement
+currency: €
+labels: {age: Replacement age, damage: Cost of a breakdown}
+parameters:
+  age: 1 y                                 # today's policy
+  shape: 2.5
+  damage: 4000
+model:
+  downtime_cost: 300                       # per hour
+  components:
+    seal:
+      life: {weibull: {shape: $shape, scale: 14 months}}
+      preventive: {age: $age, do: planned} # after this much running without a failure
+      corrective: breakdown                # after a failure
+      repairs:
+        planned: {takes: 3 h, cost: 900}
+        breakdown: {takes: 1 d, cost: $damage}
+studies:
+  best_age:
+    kind: optimize
+    minimize: cost_rate
+    vary: {age: {min: 1 month, max: 5 y, log: true}}
+  by_damage:                               # the same search, for each of these costs
+    kind: sweep
+    vary: {damage: [1000, 4000, 16000]}
+    optimize: best_age
