@@ -11,11 +11,12 @@ from typing import Annotated, Any, NamedTuple, TypeVar, get_args, get_origin, ge
 import numpy as np
 
 from . import ranks
+from .compiled import TAILORED
 from .numbers import ZERO
 from .values import NONE
 
 Packable = TypeVar("Packable", bound=NamedTuple)
-#: Stored without a sign, which spares a kernel the test for a negative index.
+#: A place in a table.
 Index = Annotated[int, "unsigned"]
 
 #: A number of either sign that needs only half the room.
@@ -418,7 +419,7 @@ def _record(kind: type) -> np.dtype[Any]:
     parts = [(part.name, np.dtype(_TYPES[part.type])) for part in fields(kind)]
     names, formats = zip(*sorted(parts, key=lambda part: -part[1].itemsize), strict=True)
     size = 1 << (sum(part.itemsize for part in formats) - 1).bit_length()  # so that a row is found by a shift
-    return np.dtype({"names": names, "formats": formats, "itemsize": size, "aligned": True})
+    return np.dtype({"names": names, "formats": formats, "itemsize": size, "aligned": True}, metadata=TAILORED)
 
 
 def records(rows: list[Any], kind: type) -> Any:

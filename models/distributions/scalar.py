@@ -36,7 +36,6 @@ def _branch(
             return own(law, x)
         return others(law, x)
 
-    branch.__qualname__ = f"{CODES[code]}{own.__name__}"  # machine code is linked by name
     return inline(branch)
 
 

@@ -20,7 +20,7 @@ from .first_stop import time_to_stop
 from .horizon import course
 from .peak import simulated_peak
 from .ruling import Ruling
-from .runner import Runner, cores, in_threads, machine_code
+from .runner import Runner, cores, in_threads
 from .sampler import Sampler
 from .scales import Scales, scales_of
 from .spread import spread
@@ -48,7 +48,6 @@ def _announce(units: int) -> None:
 
 def _each(case: Case, work: Callable[[int, Case, Runner], Result]) -> list[Result | Solved]:
     """What the work gives for each row, or the row's failure."""
-    machine_code()
     halt = np.zeros(256, dtype=bool)[128:129]
     request = case.request
     threads = request.threads or cores()

@@ -17,7 +17,7 @@ import math
 from typing import Any
 
 from .. import rules
-from ..compiled import by_reference, helper, inline
+from ..compiled import helper, inline
 from ..distributions.scalar import EXPONENTIAL, FIXED, hazards, time_at
 from ..rules import flows
 from ..rules.units import CALL
@@ -47,12 +47,6 @@ _SOUND, _NEAR_FAILURE, _OUT = range(3)
 @inline
 def _chance(w: Workspace) -> float:
     return uniform(w.streams, len(w.streams) - 1)
-
-
-@helper
-def _copy(source: Any, target: Any) -> None:
-    for i in range(len(source)):
-        target[i] = source[i]
 
 
 @helper
@@ -271,7 +265,7 @@ def _plan_copies(m: Tables, w: Workspace, f: Forest, run: Run, block: int, depth
         branch.haste = to_come if closing else 1.0
     branch.point = _chance(w)
     if branch.point < branch.mass:
-        _copy(f.state, f.saved[depth])
+        f.saved[depth, :] = f.state
 
 
 @inline
@@ -415,7 +409,7 @@ def _tree(m: Tables, w: Workspace, f: Forest, run: Run, block: int) -> int:
             depth, goes_on = depth - 1, True
             branch = f.branches[depth]
             if branch.point < branch.mass or branch.due <= end:
-                _copy(f.saved[depth], f.state)
+                f.state[:] = f.saved[depth]
         fault += DEPTHS
         forced = branch.point < branch.mass
         if forced:
@@ -436,7 +430,6 @@ def branch_blocks(m: Tables, w: Workspace, f: Forest, run: Run, first: int, end:
     """`run.totals` takes what falls between two marks. `IS_UP` is the chance of being down at one, `NEVER_STOPPED` that
     of a first stop, and `OUTAGES` and `SHORT_SPELLS` count sightings without their weights.
     """
-    m, w, f, run = by_reference(m), by_reference(w), by_reference(f), by_reference(run)
     for block in range(first, end):
         for place in range(len(f.keys)):  # so that a block's count of events is the same on any thread
             f.keys[place] = 0

@@ -28,8 +28,6 @@ from .workspace import Timer, Workspace
 
 #: An event is one number: from its lowest bit up, the clock, the unit and the rank.
 _UNIT, _RANK = bits_for(CLOCKS), 40
-#: A mask that tells the compiler that an index is not negative.
-_UNSIGNED = 2**32 - 1
 #: As the time that a clock has left: none is drawn yet.
 _UNDRAWN = -1.0
 
@@ -134,7 +132,7 @@ def _wind(tables: Tables, workspace: Workspace, u: int, clock: int, due: float, 
                 left = levels.time_left(tables, u, timer, workspace.streams)
             elif left < 0:
                 time = rules.time_of(tables, unit, clock)
-                stream = (unit.stream0 + time - unit.time0) & _UNSIGNED
+                stream = unit.stream0 + time - unit.time0
                 left = timer.anchor = duration(workspace, time, rules.age_of(unit, clock), stream)
             timer.due = ends = now + (left if speed == 1 else left / speed)
             timer.left, timer.step = left, speed

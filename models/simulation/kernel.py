@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from .. import rules
 from ..causes import SETUP
-from ..compiled import by_reference, helper, inline
+from ..compiled import helper, inline
 from ..numbers import ZERO
 from ..rules import flows
 from ..tables import ALL_CLOCKS, ONE_MOMENT, SHUTDOWN_DATES, TIE, Tables
@@ -401,7 +401,6 @@ def _history(m: Tables, w: Workspace, run: Run, block: int, history: int) -> int
 
 
 def run_blocks(m: Tables, w: Workspace, run: Run, first: int, end: int) -> int:
-    m, w, run = by_reference(m), by_reference(w), by_reference(run)
     for block in range(first, end):
         for history in range(run.histories):
             open_streams(w, run.seed, block, history)

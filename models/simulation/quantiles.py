@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from ..compiled import inline
+from ..compiled import bits_of, inline
 from ..distributions import FAMILIES
 from ..numbers import Array
 
@@ -50,9 +50,9 @@ def tabulate(family: str, *values: float) -> Array:
 @inline
 def look_up(table: Any, p: float) -> float:
     """The time that is outlived with chance p, or NaN if the table does not know it."""
-    bits: Any = np.float64(min(p, 1 - p)).view(np.int64)
-    cell = min(_HALF - 1 - int(bits >> _REST), _CELLS)
-    terms = table[np.uint64(2 * cell + (p > 0.5))]
+    bits = bits_of(min(p, 1 - p))
+    cell = min(_HALF - 1 - (bits >> _REST), _CELLS)
+    terms = table[2 * cell + (p > 0.5)]
     x = (bits & ((1 << _REST) - 1)) * 2.0**-_REST  # the place within the cell
     square = x * x
     # In pairs, which the processor works out side by side.

@@ -18,13 +18,13 @@ from ..errors import TIME_STANDS_STILL, ModelError
 from ..model import Model
 from ..numbers import Array, Numbers
 from ..spares import FLOWS
-from ..tables import AGEING
+from ..tables import AGEING, Tables
 from . import branching, kernel
 from .cycle_tables import NO_CYCLES, cycles_of, without_cyclic_prices
 from .forest import Forest
 from .kernel import Run
 from .ruling import NO_RULE, Ruling
-from .workspace import Prototype
+from .workspace import Prototype, Workspace
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -35,8 +35,8 @@ _FOR_DOWNTIME, _FOR_OUTPUT = kernel.LOSSES + kernel.OF_DOWNTIME, kernel.LOSSES +
 
 
 def cores() -> int:
-    """How many threads to use: NUMBA_NUM_THREADS, or else every core this process may run on."""
-    asked = os.environ.get("NUMBA_NUM_THREADS", "")
+    """How many threads to use: AVAILOPT_THREADS or NUMBA_NUM_THREADS, or else every core that may be used."""
+    asked = os.environ.get("AVAILOPT_THREADS") or os.environ.get("NUMBA_NUM_THREADS", "")
     usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     return max(1, int(asked)) if asked.isdecimal() else usable
 
@@ -53,8 +53,8 @@ def in_threads(work: Callable[[Item], Result], items: Iterable[Item], threads: i
             raise
 
 
-def machine_code() -> Callable[..., int]:
-    return compiled(kernel.run_blocks, "the simulator")
+def _simulate(tables: Tables, workspace: Workspace, run: Run, first: int, end: int) -> int:
+    return int(compiled(kernel.run_blocks, "the simulator")(tables, workspace, run, first, end))
 
 
 def _rest(whole: Array, accounts: Array) -> Array:
@@ -173,9 +173,9 @@ class Runner:
 
     def _call(self, run: Run, forest: Forest | None, first: int, end: int) -> int:
         if forest is None:
-            return machine_code()(*self.prototype.instance(), run._replace(rule=run.rule.instance()), first, end)
+            return _simulate(*self.prototype.instance(), run._replace(rule=run.rule.instance()), first, end)
         code = compiled(branching.branch_blocks, "rare-event sampling")
-        return code(*forest.instance(*self.prototype.instance()), run, first, end)
+        return int(code(*forest.instance(*self.prototype.instance()), run, first, end))
 
     def try_out(self, forest: Forest, length: float, steps: int) -> Array:
         """The counts of as many branching histories as about these steps allow."""
@@ -188,7 +188,7 @@ class Runner:
         """The events per unit of time, and the share of the time that each unit runs, over a short history."""
         run = self._blank(1, 1, np.array([length]), _PILOT_EVENTS + 100 * len(self.prototype.tables.units), False)
         tables, arrays = self.prototype.instance()
-        status, (events, _, reached) = machine_code()(tables, arrays, run, 0, 1), run.counts[0, :3]
+        status, (events, _, reached) = _simulate(tables, arrays, run, 0, 1), run.counts[0, :3]
         if status == kernel.STUCK or reached == 0:
             raise ModelError(TIME_STANDS_STILL)
         units: Any = tables.units

@@ -21,7 +21,7 @@ from ..results.export import as_stored
 from ..results.outputs import FORMAT
 from .origins import origins_of, placed
 
-_PACKAGES = ("availopt", "numpy", "scipy", "numba", "deap", "pymoo", "optuna", "cma", "pandas")
+_PACKAGES = ("availopt", "numpy", "scipy", "llvmlite", "deap", "pymoo", "optuna", "cma", "pandas")
 _LOG = logging.getLogger("availopt")
 
 

@@ -1,46 +1,68 @@
 """Whatever happens to the cache of machine code, a run gives the right answer."""
 
-import os
-import subprocess
-import sys
+import errno
+from pathlib import Path
 
+import numpy as np
 import pytest
 
-SCRIPT = """
-import logging, numpy as np
-from availopt.models.solvers.aggregates import aggregate
-logging.basicConfig(level=logging.INFO)
-{first}
-ends = np.array([[0, 1, 2], [1, 2, 3]], dtype=np.int32)
-print(aggregate(4, *ends, np.array([5.0, 1.0, 5.0]), pairs=False).group.tolist())
-"""
-FULL_DISK = """
-import resource, signal
-signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
-resource.setrlimit(resource.RLIMIT_FSIZE, (2000, 2000))
-"""
+from availopt.models.compiler import machine
+from availopt.models.compiler.kernel import Kernel
 
 
-def compiles(cache, first=""):
-    environment = os.environ | {"AVAILOPT_CACHE": str(cache), "PYTHONDONTWRITEBYTECODE": "1"}
-    command = [sys.executable, "-c", SCRIPT.format(first=first)]
-    done = subprocess.run(command, env=environment, capture_output=True, text=True)
-    assert (done.returncode, done.stdout.strip()) == (0, "[0, 0, 1, 1]"), done.stderr
-    return "Compiling" in done.stderr
+def total(numbers) -> float:
+    found = 0.0
+    for number in numbers:
+        found += number
+    return found
 
 
-def test_a_damaged_file_is_rebuilt(tmp_path):
-    assert compiles(tmp_path) and not compiles(tmp_path)
-    for pattern, damage in [
-        ("*.nbc", lambda data: data[:512] + bytes(2048) + data[2560:]),
-        ("*.nbi", lambda data: data[:-20]),
-    ]:
-        (file,) = tmp_path.rglob(pattern)
-        file.write_bytes(damage(file.read_bytes()))
-        assert compiles(tmp_path)
-    assert not compiles(tmp_path)
+@pytest.fixture
+def compiles(tmp_path, monkeypatch):
+    """Runs the kernel as a new process would, and tells whether it had to be compiled."""
+    monkeypatch.setenv("AVAILOPT_CACHE", str(tmp_path))
+    assemble, made = machine.assemble, []
+    monkeypatch.setattr(machine, "assemble", lambda text, **how: made.append(text) or assemble(text, **how))
+
+    def run(dtype=float):
+        made.clear()
+        assert Kernel(total, "a test")(np.arange(5, dtype=dtype)) == 10
+        return bool(made)
+
+    return run
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="needs a limit on the size of files")
-def test_a_full_disk_only_costs_the_cache(tmp_path):
-    assert compiles(tmp_path, FULL_DISK) and compiles(tmp_path) and not compiles(tmp_path)
+def test_code_is_kept_for_its_arguments_and_its_processor(compiles, monkeypatch):
+    assert compiles() and not compiles()
+    assert compiles(np.int32) and not compiles(np.int32)
+    version, *rest = machine.description()
+    monkeypatch.setattr(machine, "description", lambda: (f"{version}.1", *rest))
+    assert compiles()
+
+
+@pytest.mark.parametrize(
+    "damage", [lambda data: data[:99] + bytes(64) + data[163:], lambda data: data[:-20], lambda _: b""]
+)
+def test_a_damaged_file_is_rebuilt(compiles, tmp_path, damage):
+    assert compiles()
+    (file,) = tmp_path.rglob("*.o")
+    file.write_bytes(damage(file.read_bytes()))
+    assert compiles() and not compiles()
+
+
+def test_a_full_disk_only_costs_the_cache(compiles, tmp_path, monkeypatch):
+    def half_written(file, _):
+        file.write_text("half")
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    with monkeypatch.context() as patch:
+        patch.setattr(Path, "write_bytes", half_written)
+        assert compiles() and compiles()
+    assert not [file for file in tmp_path.rglob("*") if file.is_file()]
+    assert compiles() and not compiles()
+
+
+def test_a_folder_that_cannot_be_made_only_costs_the_cache(compiles, tmp_path, monkeypatch):
+    (tmp_path / "file").touch()
+    monkeypatch.setenv("AVAILOPT_CACHE", str(tmp_path / "file" / "cache"))
+    assert compiles() and compiles()

@@ -187,7 +187,7 @@ for arguments in (["--help"], *(["check", file] for file in sys.argv[1:])):
     sys.argv = ["availopt", *arguments]
     with contextlib.suppress(SystemExit):
         main()
-print(sorted({"numba", "pymoo", "optuna", "plotly", "deap"} & set(sys.modules)))
+print(sorted({"llvmlite", "pymoo", "optuna", "plotly", "deap"} & set(sys.modules)))
 """
     paths = [str(EXAMPLES[name]) for name in ("pump-ageing", "cbm-markov", "cooling-water", "bearing-records")]
     done = subprocess.run([sys.executable, "-X", "utf8", "-c", script, *paths], capture_output=True, check=True)

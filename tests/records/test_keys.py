@@ -74,5 +74,5 @@ def test_fitting_checks_the_entry_first(refusal):
 
 
 def test_checking_an_entry_loads_no_slow_library():
-    code = "import sys, availopt.studies.records.keys; print({'numba', 'scipy', 'pandas'} & set(sys.modules))"
+    code = "import sys, availopt.studies.records.keys; print({'llvmlite', 'scipy', 'pandas'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"

@@ -40,8 +40,8 @@ def _sweep(starts: Any, sources: Any, chances: Any, traffic: Any, backward: bool
     for turn in range(len(traffic)):
         state = len(traffic) - 1 - turn if backward else turn
         inflow = FLOOR
-        for k in range(np.uint64(starts[state]), np.uint64(starts[state + 1])):
-            inflow += traffic[np.uint32(sources[k])] * chances[k]
+        for k in range(starts[state], starts[state + 1]):
+            inflow += traffic[sources[k]] * chances[k]
         worst = max(worst, abs(inflow - traffic[state]) / (inflow + NEGLIGIBLE))
         traffic[state] = inflow
     return worst

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from ... import ranks, rules
 from ...causes import SETUP
-from ...compiled import by_reference, helper, inline
+from ...compiled import helper, inline
 from ...numbers import ONE, ZERO
 from ...spares import SHELVED
 from ...tables import AGE_CLOCKS, AGEING, ALL_CLOCKS, CLOCKS, SHUTDOWN_DATES, WEAR, CrewRow, Offer, Tables, Unit
@@ -372,7 +372,6 @@ def _expand(tables: Tables, walk: Walk, state: int) -> int:
 
 def explore(tables: Tables, walk: Walk) -> int:
     """Goes on until every state is expanded or an array is full. After `FULL`, call it again with more room."""
-    tables, walk = by_reference(tables), by_reference(walk)
     for state in range(walk.cursor[STATES]):
         for i in range(len(walk.key)):
             walk.key[i] = int(walk.keys[state, i])

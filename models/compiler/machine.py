@@ -1,0 +1,61 @@
+"""Turns a module of LLVM's into machine code for this processor, and loads such code."""
+
+import ctypes
+from collections.abc import Callable
+from functools import cache
+from typing import Any
+
+import llvmlite
+from llvmlite import binding as llvm
+
+from .assembly import ENTRY
+
+_RESULTS: dict[type | None, Any] = {None: None, bool: ctypes.c_bool, int: ctypes.c_int64, float: ctypes.c_double}
+
+
+@cache
+def description() -> tuple[str, str, str, str]:
+    """The compiler, the system, the processor and its features."""
+    try:
+        features = llvm.get_host_cpu_features().flatten()
+    except RuntimeError:  # LLVM cannot tell on some systems, and then goes by the processor's name
+        features = ""
+    return llvmlite.__version__, llvm.get_process_triple(), llvm.get_host_cpu_name(), features
+
+
+def _target(effort: int) -> Any:
+    llvm.initialize_native_target()
+    llvm.initialize_native_asmprinter()
+    _, system, processor, features = description()
+    target = llvm.Target.from_triple(system)
+    addresses = "static" if target.name.startswith("x86") else "default"  # what LLVM's loader needs
+    return target.create_target_machine(processor, features, effort, addresses, jit=True)
+
+
+def assemble(text: str, *, quickly: bool) -> bytes:
+    """An object file. One made `quickly` takes a fifth of the time to make, and runs at about half the speed."""
+    target = _target(1 if quickly else 2)
+    module = llvm.parse_assembly(text)
+    module.triple, module.data_layout = target.triple, str(target.target_data)
+    module.verify()
+    tuning = llvm.create_pipeline_tuning_options(speed_level=2)
+    builder = llvm.create_pass_builder(target, tuning)
+    if quickly:
+        passes = llvm.create_new_module_pass_manager()
+        passes.add_global_dead_code_eliminate_pass()
+        passes.add_sroa_pass()
+        passes.add_simplify_cfg_pass()
+    else:
+        passes = builder.getModulePassManager()
+    passes.run(module, builder)
+    return bytes(target.emit_object(module))
+
+
+def load(code: bytes, result: type | None) -> Callable[[bytes], Any]:
+    """The kernel in an object file, as a function of its packed arguments. It releases the GIL."""
+    engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), _target(0))
+    engine.add_object_file(llvm.ObjectFileRef.from_data(code))
+    engine.finalize_object()
+    function: Any = ctypes.CFUNCTYPE(_RESULTS[result], ctypes.c_char_p)(engine.get_function_address(ENTRY))
+    function.engine = engine  # which owns the memory that the code is in
+    return function  # type: ignore[no-any-return]
