@@ -105,7 +105,7 @@ class _Builder:
         slowest = max((own.unit for own in self.kinds), key=lambda unit: unit.memory)
         if not self.reviews and slowest.memory > most:
             raise NotExact(
-                f'"{slowest.name}" takes more than {most:,} reviews to wear out (review). '
+                f'"{slowest.name}" takes more than {most:,} reviews to reach its long run (review). '
                 "Review less often, or minimize life_cycle_cost"
             )
         for own in self.kinds:

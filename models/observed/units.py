@@ -90,16 +90,13 @@ class Unit:
 
     @cached_property
     def memory(self) -> int:
-        """About how many reviews it takes, left alone, to forget its state: to within a twentieth, as a power of two.
+        """About the most reviews that it takes to forget its state, as a power of two.
 
-        The chain is made to pause half the time, so that a table that goes round in a circle settles too.
+        Left alone it may soon fail, while repairs keep it going until it reaches a slow or rare stage. So each option
+        is tried too: at every review, and only after a failure.
         """
-        powers = [(self.wear + np.eye(self.size)) / 2]
-        for _ in range(40):
-            square = powers[-1] @ powers[-1]
-            powers.append(square / square.sum(axis=1, keepdims=True))
-        settled = next(place for place, it in enumerate(powers) if np.abs(it - powers[-1]).max() < 0.05)
-        return int(2 ** max(settled - 1, 3))
+        after_failure = np.where(self.failed[:, None] > 0, self.moves, self.wear)
+        return max(map(_mixing_time, [*self.moves, *after_failure]))
 
     def moved(self, chances: Array, orders: Indices, by: Array) -> Array:
         """Each row of chances, times the matrix `by` which its own order moves it."""
@@ -123,6 +120,19 @@ class Unit:
 
     def by_condition(self, chances: Array) -> Array:
         return chances @ np.eye(len(self.conditions))[self.condition]
+
+
+def _mixing_time(chances: Array) -> int:
+    """The steps after which a chain is within a twentieth of its limit from any state, as a power of two from 8.
+
+    It is made to pause half the time, so that a table that goes round in a circle settles too.
+    """
+    powers = [(chances + np.eye(len(chances))) / 2]
+    for _ in range(40):
+        square = powers[-1] @ powers[-1]
+        powers.append(square / square.sum(axis=1, keepdims=True))
+    doublings = next(place for place, power in enumerate(powers) if np.abs(power - powers[-1]).max() < 0.05)
+    return int(2 ** max(doublings - 1, 3))
 
 
 def drawn(chances: Array, uniform: Array) -> Indices:

@@ -1,11 +1,12 @@
 """Rules for plant that is seen only in part, against a search over histories and against closed forms."""
 
 import copy
+import json
 import math
 
 import numpy as np
 import pytest
-from plants import codes, exponential, weibull
+from plants import ask, codes, exponential, weibull
 from reference.histories import least_cost
 
 from availopt.models import limits
@@ -26,6 +27,12 @@ def _briefly(monkeypatch):
     monkeypatch.setattr("availopt.models.observed.playing._TRIAL", 2_000)
     monkeypatch.setattr("availopt.models.observed.grids._MOST_POINTS", 16)
     monkeypatch.setattr(bounds, "_WORKS", bounds._WORKS[:1])
+
+
+@pytest.fixture
+def one_round(_briefly, monkeypatch):
+    """For a rule with no choice."""
+    monkeypatch.setattr(rounds, "_COUNTS", (16, 16))
 
 
 def rated(rng, hidden):
@@ -191,6 +198,25 @@ def test_todays_inspections_are_read_a_review_after_they_are_paid():
     assert near(today, "cost_rate", (1 + 10 * failed[-1] + 4 * sum(failed)) / 3)
 
 
+def test_the_long_run_waits_for_a_slow_stage_that_repairs_do_not_undo(one_round):
+    """Left alone it soon fails. Patched, it ends in its last stage, where a review finds it failed 9 times in 10."""
+    stages = {
+        "new": {"wear": exponential(15), "shock": exponential(2)},
+        "old": {"shock": exponential(1 / math.log(10))},
+    }
+    part = {"stages": stages, "after_shock": "patch", "repairs": {"patch": {"cost": 10, "to": "same"}}}
+    study = answer(study_of({"components": {"x": part}}, decide={"x": {"failed": ["patch"]}}))
+    assert study.table["cost_rate"][0] == pytest.approx(9, 0.01)
+
+
+def test_the_long_run_waits_for_a_rating_that_takes_many_lives_to_reach(one_round):
+    """One life in 10 ends in a rating that is never left, after which nothing more is paid."""
+    stages = {"new": {"moves": {"failed": 0.45, "stable": 0.05}}, "stable": {}}
+    part = {"step": 1, "stages": stages, "corrective": "fix", "repairs": {"fix": {"cost": 10}}}
+    study = answer(study_of({"components": {"x": part}}, decide={"x": {"failed": ["fix"]}}))
+    assert study.table["cost_rate"][0] < 0.02
+
+
 def test_a_plant_that_nobody_may_touch_costs_what_the_exact_solvers_say():
     """With copies, capacities, shocks, repairs that do not wait, a price, and a life that ends between reviews."""
     stages = {"new": {"wear": exponential(2)}, "old": {"wear": exponential(3), "shock": exponential(9), "capacity": 3}}
@@ -210,6 +236,40 @@ def test_a_plant_that_nobody_may_touch_costs_what_the_exact_solvers_say():
     for metric in ("total_cost", "total_downtime", "mean_production_availability"):
         assert near(rule, metric, plain["metrics"][metric])
     assert list(result["it"].details["first_orders"]) == ["pump #1", "pump #2", "fan"]
+
+
+def random_unit(rng):
+    """With a table or with exponential times, and repairs of every sort that a failure may get at once."""
+    names = ["a", "b", "c"][: rng.integers(1, 4)]
+    repairs = {
+        "fix": {"cost": 7, "succeeds": rng.choice([1, 0.7])},
+        "patch": {"cost": 2, "to": "same", "succeeds": rng.choice([1, 0.5])},
+        "half": {"cost": 4, "to": names[-1]},
+    }
+    choices = ["fix", "half", {"fix": 0.6, "patch": 0.4}, {"half": 0.5, "fix": 0.3, "none": 0.2}]
+    part = {"repairs": repairs, "corrective": choices[rng.integers(4)], "start": {"stage": str(rng.choice(names))}}
+    if rng.random() < 0.5:
+        rows = [dict(zip([*names, "failed"], rng.dirichlet(np.ones(len(names) + 1)), strict=True)) for _ in names]
+        stages = {
+            name: {"moves": {to: row[to] for to in row if to != name}} for name, row in zip(names, rows, strict=True)
+        }
+        return part | {"step": 0.5, "stages": stages}
+    stages = {name: {"wear": exponential(rng.uniform(1, 3)), "shock": exponential(rng.uniform(2, 9))} for name in names}
+    return part | {"stages": stages, "after_shock": choices[rng.integers(4)]}
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_the_matrices_of_a_unit_follow_the_rules_that_the_exact_solvers_follow(seed):
+    """The decided unit never fails, so the rule has nothing to do."""
+    idle = {"life": exponential(1e12), "repairs": {"fix": {"cost": 1}}}
+    parts = json.loads(json.dumps({"x": random_unit(np.random.default_rng(seed)), "idle": idle}))
+    model = {"components": parts, "while_down": {"wear": True}, "downtime_cost": 11}
+    model["life_cycle"] = {"life": 3.25, "discount_rate": 0.1}
+    study = answer(study_of(model, minimize=LCC, decide={"idle": {"failed": ["none"]}}))
+    alone = model | {"components": {"x": parts["x"]}}
+    assert study.table[LCC][0] == pytest.approx(
+        ask(alone, {"kind": "evaluate", "method": "exact"}, time_unit="y").table[LCC][0], 1e-7
+    )
 
 
 def test_steps_within_a_review_and_prices_that_follow_a_cycle():
