@@ -55,6 +55,11 @@ class Repair:
     waits_running: Annotated[bool, Setting(f.REPAIR_RUNNING)] = False
     succeeds: Annotated[Choice, Outcomes(f.REPAIR_SUCCEEDS, ALWAYS)] = ALWAYS
 
+    @property
+    def is_minimal(self) -> bool:
+        """Whether it leaves the stage and the age as they were."""
+        return self.to == SAME and self.age_factor == ONE
+
 
 _OF_WORKING = Readings(f.INSPECTION_FINDS, TRULY, unusual=lambda seen: seen == FAILURE, beyond=f.FALSE_FAILURES)
 _OF_FAILED = Readings(f.INSPECTION_FINDS, AS_FAILED, unusual=lambda seen: seen >= 0, beyond=f.FINDS_FAILED)
@@ -95,6 +100,11 @@ class Stage:
     capacity: Annotated[Slot | None, Amount(f.STAGE_CAPACITY, None)] = None
     moves: Annotated[Choice, Outcomes(f.MOVES, ())] = ()
     until: Annotated[Slot | None, Amount(f.DEGRADATION, None)] = None
+
+    @property
+    def lives(self) -> list[Time]:
+        """Its times to wear and to a shock, of those that it has."""
+        return [time for time in (self.wear, self.shock) if time]
 
 
 @dataclass(frozen=True)
@@ -215,11 +225,21 @@ class Component(Surveyed):
         """Its planned work, by age and by date."""
         return [work for work in (self.preventive, self.also_by_date) if work]
 
+    @property
+    def lives(self) -> list[Time]:
+        """Of all its stages."""
+        return [time for stage in self.stages for time in stage.lives]
+
+    @property
+    def clocks(self) -> list[Time]:
+        """Its lives, and the intervals of its inspections and its planned work."""
+        inspections = [stage.inspection.every for stage in self.stages if stage.inspection.every]
+        return [*self.lives, *inspections, *(work.after for work in self.planned)]
+
     @cached_property
     def minds_age(self) -> bool:
         """Whether anything that happens to it depends on how long it has run."""
-        times = [time for stage in self.stages for time in (stage.wear, stage.shock) if time]
-        times += [work.after for work in self.planned if not work.calendar]
+        times = self.lives + [work.after for work in self.planned if not work.calendar]
         least_ages = [*map(_live_min_age, self.stages), *(work.min_age for work in self.shutdown_work)]
         return any(not time.memoryless for time in times) or any(age != ZERO for age in least_ages)
 
@@ -270,6 +290,11 @@ class Component(Surveyed):
         """The choices that a failure can lead to."""
         choices = [self.corrective] if self.breaks_down else []
         return choices + ([self.after_shock] if self.has_shocks else [])
+
+    @property
+    def may_get_no_repair(self) -> bool:
+        """Whether doing nothing is among the choices after some failure."""
+        return any(NONE in dict(choice) for choice in self.failure_choices)
 
     @cached_property
     def used_repairs(self) -> list[Repair]:

@@ -1,11 +1,13 @@
-"""Counts the copies of components, in one candidate."""
+"""Counts the copies of components in one candidate, and tells whether enough of them work."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
-from .blocks import Block
+from .blocks import IN, OUT, Block
 from .components import Component
+from .links import reached
 from .numbers import Array, Indices, Numbers
 
 
@@ -16,6 +18,16 @@ def copies_of(component: Component, numbers: Numbers) -> int:
 def size_of(block: Block, numbers: Numbers) -> int:
     """Its number of members, counting copies."""
     return sum(1 if isinstance(it, Block) else copies_of(it, numbers) for it in block.members)
+
+
+def is_up(block: Block, numbers: Numbers, working: Callable[[Component], int]) -> bool:
+    """The structure function. `working` gives how many of a component's copies work."""
+    able = [is_up(it, numbers, working) if isinstance(it, Block) else working(it) for it in block.members]
+    if block.kind == "network":
+        return OUT in reached([(tail, head) for tail, head in block.links if head == OUT or able[head]], IN)
+    if block.kind == "series":
+        return sum(able) >= max(size_of(block, numbers), 1)
+    return sum(able) >= numbers.first(block.need)
 
 
 def chance_among(out: Indices, copies: int, chosen: int) -> Array:

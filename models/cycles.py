@@ -1,8 +1,6 @@
-"""The numbers of a demand or a price that follows a cycle, and the metrics that it bears on."""
+"""The numbers of a demand or a price that follows a cycle."""
 
 import math
-from collections.abc import Sequence
-from fractions import Fraction
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -11,9 +9,7 @@ import numpy as np
 from . import limits
 from .model import Cycle, Model
 from .numbers import Array, Numbers, Slot
-
-#: Lengths this close, relatively, are the same.
-_SAME = 1e-12
+from .periods import ratio_of
 
 
 class Steps(NamedTuple):
@@ -63,24 +59,6 @@ def mean_until(cycle: Cycle, numbers: Numbers, end: float) -> Array:
     fixed = np.interp(rest, np.arange(count + 1), np.cumsum([0.0, *cycle.fixed]))
     varied = sum(numbers[slot] * np.clip(rest - step, 0, 1) for step, slot in cycle.varied)
     return np.asarray((turns * count * numbers[cycle.slot] + fixed + varied) / passed)
-
-
-def ratio_of(first: float, second: float, most: int) -> Fraction | None:
-    """first / second, if it is a ratio of whole numbers up to `most`."""
-    ratio = Fraction(first / second).limit_denominator(most)
-    if ratio.numerator > most or not math.isclose(ratio, first / second, rel_tol=_SAME):
-        return None
-    return ratio
-
-
-def common_period(periods: Sequence[float], longest: float) -> float:
-    """The time after which the first period comes round with as many of the others as keep it within `longest`."""
-    whole = periods[0]
-    for period in periods[1:]:
-        ratio = ratio_of(whole, period, limits.JOINT_STEPS)
-        if ratio and whole * ratio.denominator <= longest:
-            whole *= ratio.denominator
-    return whole
 
 
 @lru_cache(maxsize=16)

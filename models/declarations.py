@@ -39,6 +39,12 @@ class Survey:
         self.sizes |= other.sizes
         self.times |= other.times
 
+    def require_within(self, supported: Features) -> None:
+        """The one gate of every exact method: refuses, by its key, a feature that the method does not list."""
+        for feature, owner in self.features.items():
+            if feature not in supported:
+                raise NotExact(f"{owner} {feature.words} ({feature.key})")
+
 
 class Equals(Protocol):
     """Whether a slot's number is that of `ZERO` or `ONE`, in the candidates at hand."""
@@ -324,7 +330,4 @@ class Surveyed:
         return self.survey.features.keys() <= supported
 
     def require_within(self, supported: Features) -> None:
-        """The one gate of every exact method: refuses, by its key, a feature that the method does not list."""
-        for feature, owner in self.survey.features.items():
-            if feature not in supported:
-                raise NotExact(f"{owner} {feature.words} ({feature.key})")
+        self.survey.require_within(supported)

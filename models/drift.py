@@ -10,17 +10,16 @@ import numpy as np
 from .blocks import Block, components_of
 from .components import Component, Preventive, Repair
 from .diagram import Diagram
-from .distributions import FAMILIES
+from .laws import Law
 from .numbers import Array, Numbers
+from .periods import SAME_RATIO
 from .plant import Plant
 from .ratings import wear_times
-from .values import NONE, Time
+from .values import NONE, Time, mean_or_never
 
 #: Ratios of two intervals at which keeping in step changes a pair's unavailability by over 5%.
 _RATIOS = ((1, 1), (2, 1), (3, 1), (3, 2))
 _MOST_PAIRS = 5000
-#: Intervals whose ratio is this near a fraction, relatively, keep in step for good.
-SAME_RATIO = 1e-11
 
 
 class Beat(NamedTuple):
@@ -113,22 +112,18 @@ def _is_cold(part: Component, block: Block, numbers: Numbers) -> bool:
     return block.kind == "standby" and numbers.first(part.idle_wear) < 1
 
 
-def _mean(time: Time, numbers: Numbers) -> float:
-    return float(time.mean(numbers)[0])
-
-
 def _time_out(repair: Repair, numbers: Numbers) -> float:
     """Without any wait for a spare or a crew."""
     if repair.waits_running:
-        return _mean(repair.takes, numbers)
-    return _mean(repair.delay, numbers) + _mean(repair.takes, numbers)
+        return mean_or_never(repair.takes, numbers)
+    return mean_or_never(repair.delay, numbers) + mean_or_never(repair.takes, numbers)
 
 
 def _fixed_interval(time: Time | None, numbers: Numbers) -> float:
     """Zero if there is none, or it is random."""
     if time is None or not time.fixed:
         return 0.0
-    return _mean(time, numbers)
+    return mean_or_never(time, numbers)
 
 
 def _beats(part: Component, numbers: Numbers, cold: bool) -> Iterator[Beat]:
@@ -149,7 +144,9 @@ def _moving_beat(part: Component, numbers: Numbers) -> Beat:
     for repair in part.used_repairs:
         out = _time_out(repair, numbers)
         fixed = repair.takes.fixed and repair.delay.fixed
-        shift, lasts = max(shift, abs(math.remainder(out, step)) if fixed else out), max(lasts, out)
+        off_the_beat = abs(math.remainder(out, step)) if fixed else out
+        shift = max(shift, off_the_beat)
+        lasts = max(lasts, out)
     if shift <= SAME_RATIO * step:
         shift = 0.0
     return Beat(part.name, "moves", step, False, lasts > 0, spread=shift**2 / sum(wear_times(part, numbers)))
@@ -168,7 +165,7 @@ def _planned_beat(part: Component, planned: Preventive, numbers: Numbers, interv
 
 def _inspection_beat(part: Component, numbers: Numbers, interval: float) -> Beat:
     visit = part.stages[0].inspection
-    takes = _mean(visit.takes, numbers)
+    takes = mean_or_never(visit.takes, numbers)
     calendar = part.first_inspection is not None
     stops = not visit.online and takes > 0
     beat = Beat(part.name, "tests" if part.hidden else "inspections", interval, calendar, stops)
@@ -176,7 +173,7 @@ def _inspection_beat(part: Component, numbers: Numbers, interval: float) -> Beat
         return beat
     life = 0.0
     for stage, wear in zip(part.stages, wear_times(part, numbers), strict=True):
-        stay = min(wear, _mean(stage.shock, numbers)) if stage.shock else wear
+        stay = min(wear, mean_or_never(stage.shock, numbers))
         life += stay if math.isfinite(stay) else 0.0
     longest_repair = max((_time_out(repair, numbers) for repair in part.used_repairs), default=0.0)
     spread = longest_repair**2 / max(life, interval)
@@ -189,13 +186,12 @@ def _inspection_beat(part: Component, numbers: Numbers, interval: float) -> Beat
 
 
 def _hazard(part: Component, numbers: Numbers, age: float) -> float:
-    """Of leaving the first stage by this age."""
-    first = part.stages[0]
-    total = age / wear_times(part, numbers)[0] if part.rated else 0.0
-    for time in filter(None, (None if part.rated else first.wear, first.shock)):
-        if not time.fixed:
-            hazard, _ = FAMILIES[time.family].hazards(np.array([age]), *time.values(numbers))
-            total += float(hazard[0])
-        elif _mean(time, numbers) <= age:
-            return math.inf
+    """Of leaving the first stage by this age. A table's moves are taken to come at a steady rate."""
+    lives, total = part.stages[0].lives, 0.0
+    if part.rated:
+        _, *lives = lives
+        total = age / wear_times(part, numbers)[0]
+    for life in lives:
+        cumulative, _ = Law.of(life, numbers).hazards(np.array([age]))
+        total += float(cumulative[0])
     return total

@@ -1,4 +1,4 @@
-"""Changes every component of a plant, or the members of a common cause."""
+"""Changes that several solvers make to a plant."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -21,6 +21,10 @@ def with_components(plant: Plant, change: Callable[[Component], Component]) -> P
         return replace(node, members=tuple(map(changed, node.members)))
 
     return replace(plant, root=block(plant.root))
+
+
+def without_shutdowns(plant: Plant) -> Plant:
+    return with_components(replace(plant, shutdowns=()), lambda part: replace(part, shutdown_work=()))
 
 
 def among(cause: CommonCause, placed: set[str]) -> CommonCause:

@@ -1,6 +1,6 @@
 """Which members of a network its links can reach."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
 from .blocks import IN, OUT, Block
 
@@ -16,10 +16,10 @@ def reached(links: Iterable[tuple[int, int]], start: int) -> set[int]:
     return found
 
 
-def on_paths(network: Block) -> set[int]:
+def on_paths(links: Collection[tuple[int, int]]) -> set[int]:
     """The places of the members that `IN` leads to and that lead to `OUT`."""
-    backwards = [(head, tail) for tail, head in network.links]
-    return (reached(network.links, IN) & reached(backwards, OUT)) - {IN, OUT}
+    backwards = [(head, tail) for tail, head in links]
+    return (reached(links, IN) & reached(backwards, OUT)) - {IN, OUT}
 
 
 def shortest_path(network: Block) -> set[int]:

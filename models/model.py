@@ -15,7 +15,6 @@ from .diagram import Diagram
 from .numbers import ZERO, Slot
 from .plant import Plant
 from .sharing import Store
-from .values import NONE
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,9 +68,7 @@ class Model(Surveyed):
         """Whether it tells its waits apart, but has failures whose time unseen or unmended counts with their repair."""
         if not isinstance(self.form, Plant) or self.form.survey.features.keys().isdisjoint(f.SUPPLIES | {f.CREW_HOURS}):
             return False
-        parts = self.form.components_and_modes
-        unmended = any(option.target == NONE for it in parts for choice in it.failure_choices for option in choice)
-        return unmended or any(part.hidden for part in parts)
+        return any(part.hidden or part.may_get_no_repair for part in self.form.components_and_modes)
 
     @cached_property
     def starts_new(self) -> bool:

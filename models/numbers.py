@@ -31,6 +31,10 @@ class Numbers:
         """The batch of these candidates alone."""
         return Numbers([column if len(column) == 1 else column[rows] for column in self.columns], len(rows))
 
+    def with_column(self, column: Array) -> "Numbers":
+        """With one more slot, the last. It is then split along with the others."""
+        return Numbers([*self.columns, column], self.size)
+
     def distinct(self, slots: Sequence[Slot]) -> tuple["Numbers", Indices]:
         """One candidate for each set of values that these slots take, and every candidate's place among those."""
         varied = [self.columns[slot] for slot in slots if len(self.columns[slot]) > 1]
@@ -64,6 +68,19 @@ def stack(columns: Sequence[Array], size: int) -> Array:
     for row, column in zip(table, columns, strict=True):
         row[:] = column
     return table
+
+
+def slices(size: int, most: int) -> Iterator[slice]:
+    """So many places, in consecutive slices of at most this many, or of one."""
+    step = max(most, 1)
+    return (slice(start, start + step) for start in range(0, size, step))
+
+
+def runs_of(lengths: Indices) -> tuple[Indices, Indices]:
+    """For runs of these lengths, laid end to end: the run that each entry is in, and its place in that run."""
+    runs = np.repeat(np.arange(len(lengths)), lengths)
+    starts = np.cumsum(lengths) - lengths
+    return runs, np.arange(len(runs)) - starts[runs]
 
 
 def add_up(index: Indices, values: Array, length: int) -> Array:

@@ -93,6 +93,11 @@ def demand_until(model: Model, numbers: Numbers, end: float) -> Array:
     return demand(model, numbers)
 
 
+def lack(flow: Array | float, wanted: Array | float) -> Array:
+    """How far a flow falls short of what is wanted."""
+    return np.where(flow < wanted * (1 - ROUNDING), wanted - flow, 0.0)
+
+
 def share_met(shortfall: Array, wanted: Array) -> Array:
     """The production availability, from the demand and how much of it is not met. None of no demand is met."""
     return np.where(wanted > 0, 1 - shortfall / np.where(wanted > 0, wanted, 1.0), 0.0).clip(0, 1)

@@ -8,7 +8,7 @@ from . import features as f
 from .blocks import Block, components_of
 from .components import Component, own_name
 from .declarations import Number, Pieces, Setting, Surveyed, declarations, pieces_in
-from .numbers import ONE, ZERO, Slot
+from .numbers import ONE, ZERO, Numbers, Slot
 from .sharing import CommonCause, Crew, SharedUnit, Shutdown, Store, members_of
 
 
@@ -58,6 +58,10 @@ class Plant(Surveyed):
         """The whole numbers that shape the state space."""
         return sorted(self.survey.sizes)
 
+    def sizes_in(self, numbers: Numbers) -> dict[Slot, int]:
+        """Their values for the first candidate."""
+        return {slot: int(numbers.first(slot)) for slot in self.sizes}
+
     @cached_property
     def shared(self) -> dict[str, tuple[Any, ...]]:
         """The things that components share, such as crews, by the field that holds them."""
@@ -70,8 +74,7 @@ class Plant(Surveyed):
     @property
     def ages(self) -> bool:
         """Whether some part's chance of wearing or failing depends on its age."""
-        stages = [stage for component in self.components_and_modes for stage in component.stages]
-        return any(time and not time.memoryless for stage in stages for time in (stage.wear, stage.shock))
+        return any(not life.memoryless for part in self.components_and_modes for life in part.lives)
 
     @cached_property
     def has_dates(self) -> bool:

@@ -7,7 +7,7 @@ import numpy as np
 
 from .components import FAILURE, LAST_KNOWN, TRUE_STAGE, Component
 from .numbers import Array, Numbers
-from .values import Choice
+from .values import Choice, mean_or_never
 
 
 def _row(choice: Choice, place: int, stages: int, numbers: Numbers) -> Array:
@@ -30,7 +30,7 @@ def move_chances(part: Component, numbers: Numbers) -> Array:
 
 def wear_times(part: Component, numbers: Numbers) -> list[float]:
     """The mean running time until wear takes it out of each stage, by a table or not. Infinite if it never does."""
-    means = [float(stage.wear.mean(numbers)[0]) if stage.wear else np.inf for stage in part.stages]
+    means = [mean_or_never(stage.wear, numbers) for stage in part.stages]
     for place, stage in enumerate(part.stages if part.rated else ()):
         leaving = sum(numbers.first(chance) for to, chance in stage.moves if to != place)
         means[place] = means[place] / leaving if leaving else np.inf

@@ -1,5 +1,6 @@
 """The times and choices that a model is made of."""
 
+import math
 from functools import reduce
 from operator import mul
 from typing import NamedTuple
@@ -19,6 +20,16 @@ class Time(NamedTuple):
     @property
     def fixed(self) -> bool:
         return self.family == "fixed"
+
+    @property
+    def fixed_above_zero(self) -> bool:
+        """Such a time can keep a beat, or end on a date."""
+        return self.fixed and self != INSTANT
+
+    @property
+    def bounded(self) -> bool:
+        """Whether it has a least and a greatest value, as a fixed time has."""
+        return self.fixed or FAMILIES[self.family].bounded
 
     @property
     def memoryless(self) -> bool:
@@ -56,3 +67,15 @@ ALWAYS: Choice = (Option(YES, ONE),)
 def chance_of(choice: Choice, target: int, numbers: Numbers) -> Array:
     """The probability of one outcome."""
     return sum((numbers[option.probability] for option in choice if option.target == target), numbers[ZERO])
+
+
+def first_chance(choice: Choice, target: int, numbers: Numbers) -> float:
+    """The same, for the first candidate."""
+    return float(chance_of(choice, target, numbers)[0])
+
+
+def mean_or_never(time: Time | None, numbers: Numbers) -> float:
+    """For the first candidate. It is infinite for what never happens."""
+    if time is None:
+        return math.inf
+    return float(time.mean(numbers)[0])

@@ -4,18 +4,19 @@ All are for one candidate.
 """
 
 import itertools
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 
+import numpy as np
+
 from . import features as f
-from .blocks import IN, OUT, Block, components_of
+from .blocks import Block, components_of
 from .components import Component, Inspection, Stage
-from .copies import copies_of, size_of
+from .copies import copies_of, is_up
 from .edits import among, with_components
-from .links import reached
 from .numbers import ONE, ZERO, Numbers, Slot
 from .plant import Plant
-from .sharing import CommonCause, Store, members_of
+from .sharing import Store, members_of
 from .values import INSTANT, NONE, NOTHING
 
 _Node = Block | Component
@@ -26,16 +27,6 @@ _HEEDLESS |= {f.STAGES, f.PREVENTIVE, f.INSPECTION_CALENDAR, f.TEST_COVERAGE, f.
 _HEEDLESS |= f.MISREADINGS
 _HEEDLESS |= {f.COUNT, f.PARALLEL, f.NEED, f.NETWORK, f.SHARED_UNITS, f.CREWS, f.CREW_PRIORITY, f.COMMON_CAUSES}
 _HEEDLESS |= {f.DIAGNOSTICS, f.WEAR_WHILE_DOWN, f.OVERRUN_WAITS, f.SETUP_COST, f.DEGRADATION}
-
-
-def is_up(block: Block, numbers: Numbers, working: Callable[[Component], int]) -> bool:
-    """The structure function. `working` gives how many of a component's copies work."""
-    able = [is_up(it, numbers, working) if isinstance(it, Block) else working(it) for it in block.members]
-    if block.kind == "network":
-        return OUT in reached([(tail, head) for tail, head in block.links if head == OUT or able[head]], IN)
-    if block.kind == "series":
-        return sum(able) >= max(size_of(block, numbers), 1)
-    return sum(able) >= numbers.first(block.need)
 
 
 def stops_without(plant: Plant, numbers: Numbers, out: Mapping[str, int]) -> bool:
@@ -59,7 +50,7 @@ def without_capacities(plant: Plant) -> Plant:
 
 def with_number(numbers: Numbers, value: float) -> tuple[Numbers, Slot]:
     """With one more slot."""
-    return Numbers([*numbers.columns, numbers[ZERO] + value], numbers.size), len(numbers.columns)
+    return numbers.with_column(np.array([value], float)), len(numbers.columns)
 
 
 def _flawless(name: str, count: Slot) -> Component:
@@ -119,14 +110,10 @@ def _for_those_placed(store: Store, placed: set[str], root: Block) -> Store:
 
 def without_causes(plant: Plant, names: set[str]) -> Plant:
     """These common causes never strike. The members of a beta keep only the failures that they have alone."""
-    wholes = {component.name: component for component in plant.components}
-
-    def struck(cause: CommonCause) -> list[str]:
-        return [wholes[member].with_modes[part].name for member, part in zip(cause.members, cause.parts, strict=True)]
-
     kept = tuple(cause for cause in plant.common_causes if cause.name not in names)
-    betas = {part: it for it in plant.common_causes if it.name in names and not it.shock for part in struck(it)}
-    shocked = {part for cause in kept if cause.shock for part in struck(cause)}
+    removed = (cause for cause in plant.common_causes if cause.name in names)
+    betas = {part.name: cause for cause in removed if not cause.shock for part in plant.struck_by(cause)}
+    shocked = {part.name for cause in kept if cause.shock for part in plant.struck_by(cause)}
 
     def changed(part: Component) -> Component:
         if beta := betas.get(part.name):

@@ -13,7 +13,7 @@ from availopt import optim, studies
 FLOORS = [
     "models.limit_table models.limits",
     "models.numbers models.errors models.compiled models.references models.kernel_cache models.methods",
-    "models.distributions",
+    "models.distributions models.periods",
     "models.fitting models.features models.values models.ranks",
     "models.declarations",
     "models.causes models.degradation",

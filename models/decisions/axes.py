@@ -8,55 +8,20 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..cycles import ratio_of
-from ..distributions import FAMILIES
-from ..numbers import Array, Flags, Indices, Numbers
+from ..laws import Law
+from ..numbers import Array, Flags, Indices
+from ..periods import ratio_of
 from ..rules.moves import within_step
 from ..simulation.ruling import AGE, LEVEL, SCALE, Axis
 from ..tables import CLOCKS, PART, PREVENTIVE, SHOCK, WEAR
-from ..values import Time
 from .states import States
 
 #: At the coarsest: the points along a level, and along a short time that is fixed or random.
 _LEVEL_POINTS, _FIXED_POINTS, _RANDOM_POINTS = 32, 4, 12
 #: A cumulative hazard at which a time other than a life is taken to be over.
-_OVER = 12.0
+OVER = 12.0
 #: The most points on one axis.
 MAX_POINTS = 20_000
-
-
-class Law(NamedTuple):
-    """A time, with one candidate's numbers."""
-
-    family: str
-    values: tuple[Array, ...]
-
-    @classmethod
-    def of(cls, time: Time, numbers: Numbers) -> "Law":
-        return cls(time.family, time.values(numbers))
-
-    @property
-    def fixed(self) -> bool:
-        return self.family == "fixed"
-
-    def time_at(self, hazard: float) -> float:
-        """The time by which the cumulative hazard has this value."""
-        if self.fixed:
-            return float(self.values[0][0])
-        return float(FAMILIES[self.family].time_at(np.array([hazard]), *self.values)[0])
-
-    def hazards(self, ages: Array) -> tuple[Array, Array]:
-        """The cumulative hazard and the hazard rate."""
-        ages = np.maximum(ages, 1e-300)
-        cumulative, times_rate = FAMILIES[self.family].hazards(ages, *self.values)
-        return cumulative, times_rate / ages
-
-    def marks(self) -> list[float]:
-        """Times between which its distribution is smooth, and changes gently."""
-        if self.fixed:
-            return [self.time_at(0.0)]
-        kinks = [float(kink[0]) for kink in FAMILIES[self.family].kinks(*self.values)]
-        return kinks + [self.time_at(hazard) for hazard in (1e-3, 0.03, 0.2, 0.7, 2.0, 5.0, _OVER)]
 
 
 class Timer(NamedTuple):
@@ -168,7 +133,7 @@ class Axes:
     def fewest_steps(self, review: float, pieces: int) -> int:
         """Enough to follow the shortest life, and so that fixed lives and these pieces of a review end on steps."""
         lives = [timer.law for timer in self.timers if self.axes[timer.axis].measure == AGE]
-        ratios = [ratio_of(law.time_at(0.0), review, 10_000) for law in lives if law.fixed]
+        ratios = [ratio_of(law.mean, review, 10_000) for law in lives if law.fixed]
         whole = math.lcm(*(ratio.denominator for ratio in ratios if ratio))
         whole = next(it for it in (math.lcm(whole, pieces), whole, 1) if it <= 64)
         shortest = min((law.time_at(1.0) / (1 if law.fixed else 8) for law in lives), default=review)
@@ -206,7 +171,7 @@ class Axes:
             if ruled.life and not law.fixed:
                 extent = min(extent, self.start[timer.axis] + ruled.life + spacing)
         else:
-            extent = law.time_at(_OVER)
+            extent = law.time_at(OVER)
             on_steps = law.fixed and math.isclose(extent / spacing, round(extent / spacing), rel_tol=1e-9)
             if not on_steps:
                 spacing = min(spacing, extent / fineness.factor / (_FIXED_POINTS if law.fixed else _RANDOM_POINTS))

@@ -6,8 +6,8 @@ import numpy as np
 
 from .. import rules
 from ..components import SAME, Component
-from ..cycles import common_period
 from ..numbers import Array, Indices
+from ..periods import common_period
 from ..simulation.ruling import AGE, LEVEL, Axis
 from ..solvers.chains.state_keys import field, unit_of
 from ..tables import DUTY, INSPECT, ORDER, PART, SHELF, WORK, Unit

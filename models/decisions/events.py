@@ -80,7 +80,7 @@ class Chance:
         for timer in sorted((it for it in grid.axes.timers if it.law.fixed), key=lambda it: it.rank):
             nodes = self.nodes_of(timer)
             due = np.zeros(grid.size, bool)
-            due[nodes] = self.ages(timer, nodes) >= timer.law.time_at(0.0) * (1 - 1e-9)
+            due[nodes] = self.ages(timer, nodes) >= timer.law.mean * (1 - 1e-9)
             first = first.plus(self._along(timer.edges).after(diags_array(1.0 * (due & ~instant))))
             instant = instant | due
         return instant, first

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
-from ..numbers import Array, Indices
+from ..numbers import Array, Indices, runs_of
 from .axes import Axes, Fineness
 
 
@@ -66,10 +66,8 @@ class Grid:
         """All the nodes of these states, each with the place of its state among them."""
         if not self.axes.axes:
             return states, np.arange(len(states))
-        counts = np.diff(self.offsets)[states]
-        places = np.repeat(np.arange(len(states)), counts)
-        firsts = self.offsets[states] - (np.cumsum(counts) - counts)
-        return firsts[places] + np.arange(len(places)), places
+        places, within = runs_of(np.diff(self.offsets)[states])
+        return self.offsets[states][places] + within, places
 
     def around(self, states: Indices, positions: Array) -> tuple[Indices, Indices, Array]:
         """The nodes around each row of positions, which are counted in points, with weights that keep their mean.

@@ -18,10 +18,10 @@ from scipy.linalg import expm
 from scipy.sparse import diags_array
 from scipy.stats import poisson
 
+from ..laws import Law
 from ..numbers import Array, Indices
 from ..simulation.ruling import AGE
 from ..solvers.quadrature import nodes_between
-from .axes import Law
 from .events import Events
 from .passage import Reviewed, Stretch, panels
 

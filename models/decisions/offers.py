@@ -97,10 +97,7 @@ class Ruled:
         return not f.CAPACITIES.isdisjoint(self.survey.features)
 
     def _check(self) -> None:
-        features = self.survey.features
-        for feature, owner in features.items():
-            if feature not in SUPPORTS:
-                raise NotExact(f"{owner} {feature.words} ({feature.key})")
+        self.survey.require_within(SUPPORTS)
         for part in self.plant.components_and_modes:
             _check_levels(part, self.options.get(part.name, Options()), self.jobs_of(part))
         if self.remembers and self.plant.restart:
@@ -115,7 +112,7 @@ class Ruled:
 
     def lay_out(self) -> tuple[Layout, list[Offer]]:
         """Fresh tables, and the offers in the order of their units."""
-        layout = lay_out(self.plant, {slot: int(self.numbers.first(slot)) for slot in self.plant.sizes})
+        layout = lay_out(self.plant, self.plant.sizes_in(self.numbers))
         offers = []
         for u, unit in enumerate(layout.tables.units):
             if unit.role != PART:

@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..laws import Law
 from ..numbers import Array, Flags, Indices
-from .axes import Law
+from .axes import OVER
 from .events import Chance
 from .grid import Grid
 from .prices import Prices
@@ -95,7 +96,7 @@ def panels(length: float, laws: Iterable[Law], fastest: float, marks: Iterable[f
     They shrink toward zero, where the fastest rate and a new unit's hazard change most. Ages are whole lengths.
     """
     laws = list(laws)
-    ends = {0.0, length, *marks, *(mark % length for law in laws for mark in law.marks() if mark < 16 * length)}
+    ends = {0.0, length, *marks, *(mark % length for law in laws for mark in _marks(law) if mark < 16 * length)}
     finest = min([length / 2, 1 / max(fastest, 1e-300), *(law.time_at(1e-9) for law in laws if not law.fixed)])
     edge = length / 2
     while edge > max(finest / 2, 1e-15 * length):
@@ -104,3 +105,8 @@ def panels(length: float, laws: Iterable[Law], fastest: float, marks: Iterable[f
     rough = np.array(sorted(ends))
     apart = np.diff(rough, append=np.inf) > 1e-9 * rough
     return np.asarray(rough[apart])
+
+
+def _marks(law: Law) -> list[float]:
+    """Times between which its distribution is smooth, and changes gently."""
+    return [*law.kinks, *map(law.time_at, (1e-3, 0.03, 0.2, 0.7, 2.0, 5.0, OVER))]

@@ -9,9 +9,10 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from .. import limits, metrics, output
-from ..cycles import Steps, ratio_of, steps_of, together
+from ..cycles import Steps, steps_of, together
 from ..errors import NotExact
 from ..numbers import Array, Indices, Slot
+from ..periods import ratio_of
 from ..solvers.output.state_flows import flow_by_state
 from .offers import Ruled
 from .states import States
@@ -128,7 +129,7 @@ class Prices:
 
         work = np.array([price(slot) for slot in self._slots[0].tolist()]).reshape(-1, len(starts))
         demands, prices, period = self._market
-        lacks = [np.where(flow < demands * (1 - output.ROUNDING), demands - flow, 0.0) for flow in self.flows[0]]
+        lacks = [output.lack(flow, demands) for flow in self.flows[0]]
         return Tariff(
             counted=counted,
             work=work,

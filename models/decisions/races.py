@@ -135,7 +135,7 @@ def _deadlines(chance: Chance, step: float) -> tuple[Array, Indices]:
     fixed = [(rival, timer) for rival, timer in enumerate(chance.grid.axes.timers) if timer.law.fixed]
     for rival, timer in sorted(fixed, key=lambda it: it[1].rank):
         nodes = _running(chance, timer)
-        left = timer.law.time_at(0.0) - chance.ages(timer, nodes)
+        left = timer.law.mean - chance.ages(timer, nodes)
         left = np.where(np.abs(left - step) < 1e-9 * step, step, left)
         sooner = left < deadlines[nodes] * (1 - 1e-9)
         deadlines[nodes[sooner]], winners[nodes[sooner]] = left[sooner], rival

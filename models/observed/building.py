@@ -195,7 +195,7 @@ class _Builder:
                 return copies.get(member.name, []) if isinstance(member, Component) else None
 
             flow = node_of(self.plant.root, copies_of, self.numbers.first, states.shape[1]).flow[:, 0]
-            return np.where(flow < demand * (1 - output.ROUNDING), demand - flow, 0.0)
+            return output.lack(flow, demand)
 
         return shortfall
 

@@ -45,7 +45,7 @@ def mended_at_once(part: Component, options: Options) -> bool:
 def stays_failed(part: Component, options: Options) -> bool:
     """Whether it can be failed for any length of time."""
     if mended_at_once(part, options):
-        return any(option.target == NONE for choice in part.failure_choices for option in choice)
+        return part.may_get_no_repair
     return bool(part.failure_choices)
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from ..components import FAILURE, LAST_KNOWN, SAME, TRUE_STAGE, Component, Stage
 from ..numbers import Numbers
-from ..values import NO, NONE, YES, Choice, Time
+from ..values import NO, NONE, YES, Choice, Time, first_chance
 
 #: A longer mean counts as this.
 LONGEST = 1e100
@@ -26,17 +26,14 @@ def mean_of(time: Time | None, numbers: Numbers) -> float:
     return min(float(time.mean(numbers)[0]), LONGEST)
 
 
-def chance_of(choice: Choice, numbers: Numbers, target: int = YES) -> float:
-    return sum(numbers.first(option.probability) for option in choice if option.target == target)
-
-
 def sorts(part: Component, stage: Stage, numbers: Numbers) -> list[Sort]:
     """Of the failures that come in this stage and do not show at once."""
     if not part.hidden:
         return []
     inspection = stage.inspection
-    unshown, testable = 1 - chance_of(part.diagnosed, numbers), chance_of(inspection.testable, numbers)
-    finds = chance_of(inspection.finds_failed, numbers, FAILURE)
+    unshown = 1 - first_chance(part.diagnosed, YES, numbers)
+    testable = first_chance(inspection.testable, YES, numbers)
+    finds = first_chance(inspection.finds_failed, FAILURE, numbers)
     every = max((mean_of(it.inspection.every, numbers) for it in part.stages if it.inspection.every), default=math.inf)
     full = math.inf if part.full_every is None else numbers.first(part.full_every)
     anyway = _wait(min(every, full), _renews(part, part.stages[0].inspection.then, numbers))
@@ -64,7 +61,7 @@ def findings(part: Component, place: int, numbers: Numbers) -> list[tuple[float,
 def attempts(part: Component, choice: Choice, numbers: Numbers) -> float:
     """How often this choice is made for one failure, on average."""
     ordered = [(part.repairs[job], numbers.first(chance)) for job, chance in choice if job != NONE]
-    in_vain = sum(chance * chance_of(repair.succeeds, numbers, NO) for repair, chance in ordered)
+    in_vain = sum(chance * first_chance(repair.succeeds, NO, numbers) for repair, chance in ordered)
     return _wait(1.0, 1 - in_vain)
 
 

@@ -87,4 +87,4 @@ def _may_rescue_a_mode(whole: Component) -> bool:
         return False
     if any(work.defer for work in whole.planned) or whole.opportunistic:
         return True
-    return any(repair.renews for mode in whole.modes for repair in mode.used_repairs)
+    return whole.modes_renew

@@ -21,8 +21,8 @@ from ..diagram import Diagram
 from ..errors import SolverError
 from ..numbers import Array, Flags, Numbers
 from ..solvers.chains.competing_risks import Clock, race
-from ..values import NONE, Choice, Time
-from .detection import LONGEST, attempts, chance_of, findings, mean_of, never_found, sorts
+from ..values import NONE, YES, Choice, Time, first_chance
+from .detection import LONGEST, attempts, findings, mean_of, never_found, sorts
 
 #: The elimination holds a full matrix, so a larger diagram is sized by its mean times alone.
 _MOST_STATES = 2000
@@ -184,7 +184,7 @@ def _outcomes(part: Component, choice: Choice, stage: int, numbers: Numbers, fai
         chance = numbers.first(option.probability)
         if option.target != NONE:
             repair = part.repairs[option.target]
-            succeeds = chance_of(repair.succeeds, numbers)
+            succeeds = first_chance(repair.succeeds, YES, numbers)
             if succeeds < 1:
                 yield _Outcome(chance * (1 - succeeds), option.target, stage, 0.0)
             if repair.to == SAME:

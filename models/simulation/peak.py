@@ -5,12 +5,11 @@ import math
 import numpy as np
 
 from .. import limits
-from ..distributions import FAMILIES
+from ..laws import Law
 from ..numbers import Array, Numbers
 from ..plant import Plant
 from ..solvers.dated.clocks import calendars_of
 from ..solvers.dated.cycles import dates_of, families_of
-from ..values import Time
 from .kernel import IS_UP
 from .runner import Runner
 from .scales import scales_of
@@ -64,17 +63,13 @@ def _phases(plant: Plant, numbers: Numbers, period: float) -> Array:
         tests = np.unique([0.0, *(stage.inspection.takes.mean(numbers)[0] for stage in part.stages)])
         times = {repair.takes for repair in part.used_repairs}
         fixed = np.unique([0.0, *(numbers.first(time.slots[0]) for time in times if time.fixed)])
-        early = [_first_ends(time, numbers) for time in times if not (time.fixed or time.memoryless)]
+        early = [Law.of(time, numbers).times_at(_EARLY) for time in times if not (time.fixed or time.memoryless)]
         for first, interval in (dates_of(calendar, numbers) for calendar in calendars_of(part).values()):
             ends = np.add.outer(first + interval * np.arange(round(period / interval)), tests)
             jumps.append(np.add.outer(ends, fixed).ravel())
             bends += [np.add.outer(ends[:, -1], lags).ravel() for lags in early]
     beside = np.add.outer(_shares(jumps, period), [-_BESIDE, _BESIDE]).ravel()
     return np.asarray(period * np.sort(np.append(beside, _shares(bends, period))))
-
-
-def _first_ends(time: Time, numbers: Numbers) -> Array:
-    return FAMILIES[time.family].time_at(_EARLY, *time.values(numbers))
 
 
 def _shares(times: list[Array], period: float) -> Array:

@@ -2,10 +2,10 @@
 
 import math
 
-from ..cycles import common_period
 from ..diagram import Diagram
 from ..model import Model
 from ..numbers import Numbers
+from ..periods import common_period
 from ..plant import Plant
 from ..rules.hours import DAYS_A_YEAR
 from ..working_hours import seasons

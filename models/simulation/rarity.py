@@ -8,15 +8,15 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..components import Component
-from ..distributions import FAMILIES
 from ..errors import NotExact
+from ..laws import Law
 from ..layout import Layout
 from ..numbers import ONE, Array, Flags, Indices, Numbers
 from ..plant import Plant
 from ..solvers.structure.bdd import DecisionDiagram, Evaluation, Unit, diagram_of
 from ..tables import COMMON_CAUSE, PART, records
-from ..values import NONE, Time
-from .detection import chance_of, mean_of
+from ..values import NONE, YES, Time, first_chance
+from .detection import mean_of
 from .forest import DEEP_HAZARD, DEEP_RUNNING, FAULTY, FORCED, HAZARD, RUNNING, SEEN, UNFORCED, Forest, Node, Source
 from .scales import Scales, outage_of, stays_of
 
@@ -220,7 +220,7 @@ def _mean_hazard(time: Time | None, numbers: Numbers, age: float) -> float:
     if time is None or time.fixed:
         return 0.0
     mean = mean_of(time, numbers)
-    hazard, _ = FAMILIES[time.family].hazards(np.array([min(age, mean)]), *time.values(numbers))
+    hazard, _ = Law.of(time, numbers).hazards(np.array([min(age, mean)]))
     return max(float(hazard[0]) / min(age, mean), 1e-30 / mean)
 
 
@@ -234,14 +234,14 @@ def _guess(part: Component, numbers: Numbers, span: float) -> _Guess:
     stage = next(short, len(stays) - 1)
     planned = part.preventive.after if part.preventive else None
     oldest = min(span + numbers.first(part.start.age), mean_of(planned, numbers))
-    rate = sum(_mean_hazard(time, numbers, oldest) for time in (part.stages[stage].wear, part.stages[stage].shock))
+    rate = sum(_mean_hazard(time, numbers, oldest) for time in part.stages[stage].lives)
     rate += sum(_mean_hazard(other.shock, numbers, oldest) for other in part.stages if other is not part.stages[stage])
     if stage and math.isfinite(stays[stage]):
         rate *= stays[stage] / sum(stays[: stage + 1])
     lasts = min(outage_of(part, numbers) + sum(stays[stage + 1 :]), span / 2)
-    fails_to_start = chance_of(part.start_failure, numbers)
+    fails_to_start = first_chance(part.start_failure, YES, numbers)
     by_age = part.preventive is not None and not part.preventive.calendar
     by_clock = part.inspected and (part.first_inspection is None or len(part.stages) > 1)
-    fixed_life = any(time and time.fixed for time in (part.stages[stage].wear, part.stages[stage].shock))
+    fixed_life = any(time.fixed for time in part.stages[stage].lives)
     defers = bool(part.preventive and part.preventive.defer) and not (by_clock or fixed_life)
     return _Guess(stage, rate, lasts, fails_to_start, by_age or by_clock or fixed_life, defers)

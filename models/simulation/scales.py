@@ -5,12 +5,11 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-import numpy as np
-
 from .. import features as f
 from ..components import Component, Repair
+from ..copies import size_of
 from ..diagram import Diagram
-from ..distributions import FAMILIES
+from ..laws import Law
 from ..numbers import Numbers
 from ..plant import Plant
 from ..ratings import wear_times
@@ -22,7 +21,7 @@ from .detection import LONGEST, attempts, mean_of, never_found, sorts
 from .likeness import Likeness, likenesses
 from .outline import Event, Outline
 from .shortages import memory_of, stockouts
-from .structure import can_work, copies, vital
+from .structure import can_work, vital
 
 
 @dataclass(frozen=True)
@@ -103,9 +102,8 @@ class Scales:
         """The time that a repair outlasts with a chance of about 1e-11."""
         lengths = [0.0]
         for takes in {repair.takes for it in self.parts for repair in it.part.used_repairs}:
-            lengths.append(mean_of(takes, self.numbers))
-            if not takes.fixed:
-                lengths.append(float(FAMILIES[takes.family].time_at(np.array([25.0]), *takes.values(self.numbers))[0]))
+            law = Law.of(takes, self.numbers)
+            lengths += [law.mean, law.time_at(25.0)]
         return min(max(lengths), LONGEST)
 
     @property
@@ -188,7 +186,7 @@ def _dates(plant: Plant, numbers: Numbers) -> list[float]:
         dates.append(numbers.first(plant.shutdowns[work.shutdown].every) * numbers.first(work.nth))
     for block in plant.root.blocks():
         if block.rotate is not None:
-            dates.append(numbers.first(block.rotate) * sum(copies(member, numbers) for member in block.members))
+            dates.append(numbers.first(block.rotate) * size_of(block, numbers))
     return dates
 
 
@@ -205,8 +203,7 @@ def stays_of(part: Component, numbers: Numbers) -> list[float]:
 
 def _ageing(part: Component, numbers: Numbers) -> float:
     """One life, or one planned interval."""
-    first = part.stages[0]
-    ageless = len(part.stages) == 1 and all(time.memoryless for time in (first.wear, first.shock) if time)
+    ageless = len(part.stages) == 1 and all(time.memoryless for time in part.lives)
     life = 0.0
     if _may_be_lost(part, numbers) or not ageless:
         life = sum(_finite(stays_of(part, numbers)))
@@ -232,7 +229,7 @@ def _may_be_lost(part: Component, numbers: Numbers) -> bool:
         return True
     if any(math.isinf(attempts(part, choice, numbers)) for choice in part.failure_choices):
         return True
-    return any(option.target == NONE for choice in part.failure_choices for option in choice)
+    return part.may_get_no_repair
 
 
 def _always_renewed(part: Component, numbers: Numbers) -> bool:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..errors import ModelError, NotExact, SolverError
-from ..numbers import Array, Indices, Numbers
+from ..numbers import Array, Indices, Numbers, slices
 from ..templates import Instance, instance_of
 from .batches import only_for_some
 from .outcome import LongRun
@@ -56,8 +56,8 @@ def _batches(members: list[_Member]) -> list[list[_Member]]:
         by_template.setdefault(member.instance.template, []).append(member)
     batches = []
     for alike in by_template.values():
-        step = max(_MOST_ROWS // max(member.own.size for member in alike), 1)
-        batches += [alike[start : start + step] for start in range(0, len(alike), step)]
+        widest = max(member.own.size for member in alike)
+        batches += [alike[some] for some in slices(len(alike), _MOST_ROWS // widest)]
     return batches
 
 

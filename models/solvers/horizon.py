@@ -12,7 +12,7 @@ from ..discounting import annuity
 from ..errors import NotExact
 from ..numbers import ZERO, Array, Numbers
 from ..plant import Plant
-from ..values import INSTANT, NONE
+from ..values import INSTANT
 from .batches import of_members
 from .dispatch import dispatch
 from .modes import opened
@@ -52,10 +52,7 @@ def divided(plant: Plant) -> Part:
 
 
 def _has_fixed_clocks(part: Component) -> bool:
-    clocks = [time for stage in part.stages for time in (stage.wear, stage.shock, stage.inspection.every) if time]
-    if part.full_every is not None:
-        return True
-    return any(time.fixed for time in (*clocks, *(work.after for work in part.planned)))
+    return part.full_every is not None or any(time.fixed for time in part.clocks)
 
 
 def never_out(plant: Plant) -> bool:
@@ -65,8 +62,7 @@ def never_out(plant: Plant) -> bool:
 def _is_never_out(component: Component) -> bool:
     visits = [stage.inspection for stage in component.stages if component.inspected]
     return (
-        not component.hidden
-        and all(option.target != NONE for choice in component.failure_choices for option in choice)
+        not (component.hidden or component.may_get_no_repair)
         and all(repair.takes == repair.delay == INSTANT and not repair.uses for repair in component.used_repairs)
         and all(visit.takes == INSTANT or visit.online for visit in visits)
     )

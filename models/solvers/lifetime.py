@@ -7,7 +7,6 @@ from functools import partial, reduce
 
 import numpy as np
 
-from ..components import Component
 from ..distributions import FAMILIES
 from ..distributions.family import LARGEST_HAZARD
 from ..errors import NotExact, NotExactForSome
@@ -18,10 +17,6 @@ from .outcome import NO, Chances, Course, LongRun, Period, Profile, Span
 
 #: A time that is less than this share of the age is short. A cumulative hazard past the second is out of reach.
 _SHORT, _OLDEST = 1e-5, 500.0
-
-
-def failure_times(component: Component) -> list[Time]:
-    return [time for time in (component.stages[0].wear, component.stages[0].shock) if time]
 
 
 def _first_planned_stop(plant: Plant, numbers: Numbers) -> Array:
@@ -64,7 +59,7 @@ def _chances(plant: Plant, numbers: Numbers, times: Array) -> Chances:
     scaled_rate = np.zeros(1)
     unit = plant.components[0]
     age = numbers[unit.start.age]
-    for life in failure_times(unit):
+    for life in unit.lives:
         values = life.values(numbers)
         if life.fixed:
             hazard = hazard + np.where(t < values[0] - age, 0, np.inf)
@@ -93,7 +88,7 @@ def profile(plant: Plant, numbers: Numbers, span: Span) -> Profile:
     """It has a mark wherever a life has a kink or a sudden rise."""
     ages: list[Array] = []
     unit = plant.components[0]
-    lives = failure_times(unit)
+    lives = unit.lives
     for life in lives:
         values = life.values(numbers)
         if life.fixed:

@@ -7,10 +7,8 @@ from typing import TypeVar, cast
 from .. import features as f
 from ..components import NEW, Component
 from ..diagram import Diagram
-from ..distributions import FAMILIES
 from ..edits import with_components
 from ..plant import Plant
-from ..values import NONE
 
 Form = TypeVar("Form", bound=Plant | Diagram)
 
@@ -47,8 +45,6 @@ def _forgets(part: Component) -> bool:
         return False
     if part.hidden and part.misreads and len(part.stages) > 1:
         return False
-    lives = [life for stage in part.stages for life in (stage.wear, stage.shock) if life]
-    if not any(life.fixed or FAMILIES[life.family].bounded for life in lives):
+    if not any(life.bounded for life in part.lives):
         return True
-    always_mended = all(option.target != NONE for choice in part.failure_choices for option in choice)
-    return always_mended and not part.inspected
+    return not (part.may_get_no_repair or part.inspected)

@@ -9,10 +9,11 @@ from ...models.blocks import components_of
 from ...models.components import SAME, Component, Repair
 from ...models.decisions.task import Task
 from ...models.diagram import Diagram
-from ...models.drift import SAME_RATIO, Beat, telling_drifts
+from ...models.drift import Beat, telling_drifts
 from ...models.features import CAPACITIES
 from ...models.links import on_paths
 from ...models.numbers import Numbers
+from ...models.periods import SAME_RATIO
 from ...models.plant import Plant
 from ...models.values import ALWAYS, NONE, Time
 from ..phrases import amount, listed
@@ -81,7 +82,9 @@ def _has_lasting_failures(part: Component, whole: Component) -> bool:
 
 def _odd_structure(plant: Plant) -> Iterator[Caution]:
     networks = [block for block in plant.root.blocks() if block.kind == "network"]
-    stray = [block.members[place] for block in networks for place in set(range(len(block.members))) - on_paths(block)]
+    stray = [
+        block.members[place] for block in networks for place in set(range(len(block.members))) - on_paths(block.links)
+    ]
     if names := sorted({component.name for member in stray for component in components_of(member)}):
         yield "off_path", f'No path from "in" to "out" passes {listed(names)}. Links go one way: check them.'
     shared = [plant.by_name[name] for unit in plant.shared_units for name in unit.members]

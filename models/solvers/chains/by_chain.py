@@ -41,7 +41,7 @@ def course(form: Plant | Diagram, numbers: Numbers, period: Period) -> Course:
 
 
 def _over_time(form: Plant | Diagram, numbers: Numbers, times: Array, decay: Array) -> Array:
-    with_decay = Numbers([*numbers.columns, decay], numbers.size)
+    with_decay = numbers.with_column(decay)
     return _of_chain(form, with_decay, False, lambda chain, own: transient.course(chain, own, times, own[-1]), -1)
 
 

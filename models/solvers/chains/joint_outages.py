@@ -25,7 +25,7 @@ class JointOutages:
         chain = chain_of(with_components(plant, lambda part: replace(part, capacity=ONE)), numbers)
         assert chain.conditions is not None
         self._time = semimarkov.long_run(chain, numbers, False)[1][:, 0]
-        layout = lay_out(plant, {slot: int(numbers.first(slot)) for slot in plant.sizes})
+        layout = lay_out(plant, plant.sizes_in(numbers))
         self._units: dict[str, dict[int, list[int]]] = {}
         for place, (unit, (_, copy)) in enumerate(zip(layout.tables.units, layout.copies, strict=True)):
             self._units.setdefault(layout.owners[unit.component], {}).setdefault(copy, []).append(place)

@@ -4,9 +4,7 @@ The rules multiply speeds. So the walk takes a different prime for each, and the
 which of them multiply its rate.
 """
 
-from collections.abc import Iterator
 from dataclasses import replace
-from itertools import count
 
 import numpy as np
 
@@ -15,6 +13,7 @@ from ...components import Component
 from ...errors import NotExact
 from ...layout import Layout
 from ...numbers import ONE, ZERO, Array, Slot
+from ...periods import primes_from
 from ...plant import Plant
 from ...values import INSTANT, Time
 from .chain import Chain
@@ -38,17 +37,9 @@ def require_one_load(plant: Plant) -> None:
         visit(plant.root, ())
 
 
-def _primes() -> Iterator[int]:
-    found: list[int] = []
-    for number in count(2):
-        if all(number % prime for prime in found):
-            found.append(number)
-            yield number
-
-
 def stand_in(layout: Layout) -> None:
     """Points each speed in the tables at a prime, in a new slot, and notes it in `layout.speeds`."""
-    tables, primes = layout.tables, _primes()
+    tables, primes = layout.tables, primes_from(2)
     new_slots = {ZERO: ZERO, ONE: ONE}
 
     def new_slot(slot: Slot) -> Slot:

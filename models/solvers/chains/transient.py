@@ -11,7 +11,7 @@ import numpy as np
 
 from ... import limits
 from ...errors import NotExact, NotExactForSome
-from ...numbers import Array, Indices, Numbers, add_up
+from ...numbers import Array, Indices, Numbers, add_up, runs_of
 from .chain import Chain
 from .graph import Graph
 from .semimarkov import embedded_chain, gather, markov_weights, rent_rates
@@ -73,8 +73,9 @@ def _jumps(chain: Chain, numbers: Numbers) -> tuple[_Jumps, _Jumps]:
             fans = starts[jumps.target + 1] - starts[jumps.target]
             if fans.sum() > 50_000_000:
                 raise NotExact("too many instant events follow one another")
-            jumps = jumps.where(np.repeat(np.arange(len(fans)), fans))
-            edges = starts[jumps.target] + np.arange(fans.sum()) - np.repeat(np.cumsum(fans) - fans, fans)
+            rows, ways_out = runs_of(fans)
+            jumps = jumps.where(rows)
+            edges = starts[jumps.target] + ways_out
             stops = jumps.stops + stopping[edges]
             jumps = _Jumps(
                 jumps.source, targets[edges], jumps.weight * weights[edges], jumps.cost + costs[edges], stops

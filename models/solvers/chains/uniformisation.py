@@ -14,11 +14,13 @@ import numpy as np
 
 from ... import limits
 from ...errors import NotExact
-from ...numbers import Array, Indices, add_up
+from ...numbers import Array, Indices, add_up, slices
 from .error_bound import error_bound, is_connected
 from .jumps import Jumps, scaled
 
 _TERMS = 18
+#: The most numbers in the dense matrices of the candidates that are taken together.
+_MOST_HELD = 2_000_000
 _ALWAYS_DENSE = 300
 _MOST_WORK = 2e10
 #: A vector has settled if its entries above the second number cannot move by more than the first, relatively.
@@ -35,9 +37,9 @@ def propagate(
     size, batch = start.shape
     moving = source != target
     source, target, rates = source[moving], target[moving], rates[moving]
-    step = 1 if size > _ALWAYS_DENSE else max(1, 2_000_000 // (size * (size + len(times))))
+    step = 1 if size > _ALWAYS_DENSE else _MOST_HELD // (size * (size + len(times)))
     parts = []
-    for part in (slice(i, i + step) for i in range(0, batch, step)):
+    for part in slices(batch, step):
         chain = (source, target, rates[:, part], start[:, part], rewards[..., part], times)
         # Stepping gets about as long as squaring would take.
         work = size**3 * 1.5 if size <= limits.STIFF_STATES else _MOST_WORK

@@ -11,7 +11,7 @@ from ...layout import Layout
 from ...numbers import Slot
 from ...plant import Plant
 from ...tables import DATE, FULL_TEST, INSPECT, PART, WORK, Unit
-from ...values import INSTANT, NEVER, Time
+from ...values import INSTANT, NEVER
 
 
 class Calendar(NamedTuple):
@@ -45,8 +45,7 @@ def calendars_of(part: Component) -> dict[int, Calendar]:
     """By clock, in the order of the clocks."""
     found = {}
     for work in (work for work in part.planned if work.calendar):
-        every = work.after.slots[0]
-        found[DATE] = Calendar(every if work.first is None else work.first, every)
+        found[DATE] = Calendar(work.first_date, work.after.slots[0])
     if part.full_every is not None:
         found[FULL_TEST] = Calendar(part.full_every, part.full_every)
     interval = part.stages[0].inspection.every
@@ -76,7 +75,7 @@ def require_markov(plant: Plant) -> None:
 def _remembering(plant: Plant, whole: Component, part: Component) -> Iterator[str]:
     """The times of a part that have a memory, and do not end on dates that are known beforehand."""
     its = "its" if part.on_calendar else f"{part.title}'s"
-    if any(time and not time.memoryless for stage in part.stages for time in (stage.wear, stage.shock)):
+    if any(not life.memoryless for life in part.lives):
         yield f"{its} life is not exponential"
     if any(not work.calendar and not work.after.memoryless for work in part.planned):
         yield f"{its} planned work goes by age"
@@ -127,16 +126,13 @@ def _ends_of_work(layout: Layout, unit: Unit, clock: int) -> Iterator[tuple[int,
     """Each fixed time that a date may start, and the lags after which it ends. The last of those is its own length."""
     tables, part = layout.tables, layout.components[unit.component]
 
-    def lasts(time: Time) -> bool:
-        return time.fixed and time != INSTANT
-
     starts: set[tuple[Slot, ...]] = {()}
     if clock != DATE:
         tests = [row.takes for row in tables.stages[unit.stage0 : unit.stage0 + unit.stages]]
         starts = {layout.times[test].slots for test in tests}
-        yield from ((test, layout.times[test].slots) for test in tests if lasts(layout.times[test]))
+        yield from ((test, layout.times[test].slots) for test in tests if layout.times[test].fixed_above_zero)
     for place, repair in enumerate(part.repairs):
-        if repair in part.used_repairs and lasts(repair.takes):
+        if repair in part.used_repairs and repair.takes.fixed_above_zero:
             time = tables.repairs[unit.repair0 + place].takes
             yield from ((time, (*start, *repair.takes.slots)) for start in starts)
 

@@ -8,14 +8,14 @@ The results for the two whole p on either side of q·A/B are then interpolated, 
 """
 
 import math
-from collections.abc import Iterable, Iterator
-from itertools import count
+from collections.abc import Iterable
+from itertools import islice
 from typing import NamedTuple
 
 from ... import limits
 from ...errors import NotExactForSome
 from ...numbers import Numbers
-from ..tested.periodic import turns_of
+from ...periods import primes_from, turns_of
 from .clocks import Calendar
 
 #: The least p, and the least p·q.
@@ -70,8 +70,8 @@ def cycles_of(families: list[Family], offset: float = ROOT_OF_B2, skipped: int =
     if len(families) > limits.UNRELATED_INTERVALS:
         raise NotExactForSome(INTERLEAVED)
     ratio = anchor.period / others[0].period
-    primes = _primes_from(max(_LEAST_TURNS / ratio, math.sqrt(_LEAST_POINTS / ratio)))
-    prime = [next(primes) for _ in range(skipped + 1)][-1]
+    primes = primes_from(max(_LEAST_TURNS / ratio, math.sqrt(_LEAST_POINTS / ratio), 3))
+    prime = next(islice(primes, skipped, None))
     period = prime * anchor.period
     if period > limits.DATES * min(dates.interval for family in families for dates in family.dates.values()):
         raise NotExactForSome("its dates take too long to repeat")
@@ -88,11 +88,6 @@ def cycles_of(families: list[Family], offset: float = ROOT_OF_B2, skipped: int =
     for place, (_, high, share) in enumerate(brackets):
         cycles.append(cycle([*fewest[:place], high, *fewest[place + 1 :]], share))
     return cycles
-
-
-def _primes_from(least: float) -> Iterator[int]:
-    candidates = count(max(math.ceil(least), 3))
-    return (it for it in candidates if all(it % factor for factor in range(2, math.isqrt(it) + 1)))
 
 
 def _bracket(turns: float, prime: int) -> tuple[int, int, float]:

@@ -88,7 +88,7 @@ def course(plant: Plant, numbers: Numbers, period: Period) -> Course:
         work = totals[OF_ACCOUNTS : OF_ACCOUNTS + len(dated.payers)].sum(axis=0)
         return Course(FROM_NEW, up, down, work, totals[STOPS], (totals[UP], totals[DOWN]))
 
-    with_decay = Numbers([*numbers.columns, period.decay], numbers.size)
+    with_decay = numbers.with_column(period.decay)
     return courses_joined(one_by_one(with_decay, solve), numbers.size)
 
 

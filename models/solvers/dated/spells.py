@@ -9,7 +9,7 @@ import numpy as np
 from numpy.polynomial import legendre
 
 from ...errors import NotExactForSome
-from ...numbers import Array, Indices
+from ...numbers import Array, Indices, slices
 from ..chains.uniformisation import from_each_state
 from ..quadrature import gauss, nodes_between
 
@@ -66,8 +66,7 @@ class Spells:
         rewards, found = self.rewards[:, :count], np.empty((len(since), count))
         for series, within, polynomials in self._table(_power_of_two(since), 0.0).located(since):
             of_rewards = (series[..., : self.size] @ rewards).transpose(1, 0, 2).reshape(self.size, -1)
-            step = MOST_GATHERED // sum(of_rewards.shape)
-            for part in (slice(start, start + step) for start in range(0, len(within), step)):
+            for part in slices(len(within), MOST_GATHERED // sum(of_rewards.shape)):
                 terms = (vectors[rows[within[part]]] @ of_rewards).reshape(-1, _ORDER, count)
                 found[within[part]] = (polynomials[part, None] @ terms)[:, 0]
         found[since <= 0] = vectors[rows[since <= 0]] @ rewards

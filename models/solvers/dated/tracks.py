@@ -12,7 +12,7 @@ from itertools import accumulate
 import numpy as np
 
 from ...errors import NotExactForSome
-from ...numbers import Array, Indices, Numbers
+from ...numbers import Array, Indices, Numbers, slices
 from ..chains.graph import stationary_vector
 from .cycles import Cycle, dates_of
 from .matrices import DatedChain, Matrices, matrices_of
@@ -112,8 +112,7 @@ class _Legs:
         size = self._spells.size
         vectors = np.array(list(accumulate(self._moves, np.dot, initial=start[:size])))
         in_gaps, jumped = np.empty((2, len(self._leg), dated.rewards))
-        step = MOST_GATHERED // (size * dated.rewards)
-        for rows in (slice(row, row + step) for row in range(0, len(self._leg), step)):
+        for rows in slices(len(self._leg), MOST_GATHERED // (size * dated.rewards)):
             in_gaps[rows] = (vectors[:-1][rows, None] @ self._in_gaps[self._leg[rows]])[:, 0]
             jumped[rows] = (vectors[:-1][rows, None] @ self._at_moments[self._leg[rows]])[:, 0]
         totals = np.cumsum(np.vstack([start[size:], in_gaps + jumped]), axis=0)

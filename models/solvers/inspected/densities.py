@@ -15,8 +15,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...distributions import FAMILIES
 from ...errors import NotExactForSome
+from ...laws import ENDLESS, Law
 from ...numbers import Array
 from ..quadrature import nodes_between
 from ..tails import FAR, GREGORY
@@ -27,6 +27,8 @@ _ORDER = 12
 _MOST_TERMS = 50_000
 _MOST_PANELS = 2000
 _MOST_SAMPLES = 20_000_000
+#: Past this cumulative hazard nothing survives, and the hazard rate may overflow.
+_SPENT = 600
 #: Cumulative hazards: where panels begin, those that outline a peak, and those of a curve's `quantiles`.
 _QUANTILES = np.array([1e-6, 1e-3, 0.05, 0.7, 3, 9, 20, FAR])
 _OUTLINE = np.array([1e-4, 0.7, 12])
@@ -46,46 +48,6 @@ class Resolution(NamedTuple):
     terms: int
     tolerance: float
     table_tolerance: float
-
-
-class Law(NamedTuple):
-    """One candidate's distribution of a time: "fixed", or one of `FAMILIES`."""
-
-    family: str
-    values: tuple[float, ...]
-
-    @property
-    def fixed(self) -> bool:
-        return self.family == "fixed"
-
-    @property
-    def mean(self) -> float:
-        return self.values[0] if self.fixed else float(FAMILIES[self.family].mean(*self._parameters))
-
-    @property
-    def kinks(self) -> tuple[float, ...]:
-        """The times at which its density is not smooth."""
-        return self.values if self.fixed or FAMILIES[self.family].bounded else ()
-
-    @property
-    def _parameters(self) -> Array:
-        return np.array(self.values)
-
-    def time_at(self, hazards: Array) -> Array:
-        if self.fixed:
-            return np.full(hazards.shape, self.values[0])
-        return FAMILIES[self.family].time_at(hazards, *self._parameters)
-
-    def hazards(self, times: Array) -> tuple[Array, Array]:
-        """The cumulative hazard, and the hazard rate (zero for a fixed time)."""
-        if self.fixed:
-            return np.where(times < self.values[0], 0.0, np.inf), np.zeros(times.shape)
-        hazard, scaled_rate = FAMILIES[self.family].hazards(times, *self._parameters)
-        return hazard, np.where(hazard < 600, scaled_rate / times, 0.0)
-
-
-#: The wear of a stage that has none.
-ENDLESS = Law("fixed", (math.inf,))
 
 
 class Curve(NamedTuple):
@@ -115,7 +77,7 @@ class Tables(NamedTuple):
 
 def later_intervals(law: Law, shock: float, carry_on: float, interval: Rule, resolution: Resolution) -> Rule:
     """Shifts s and weights w such that Σ w·g(x + s) is the sum over the later intervals."""
-    typical, late, far = law.time_at(np.array([1, math.e, FAR]))
+    typical, late, far = law.times_at(np.array([1, math.e, FAR]))
     fading = shock * interval.mean - math.log(carry_on)
     terms = min(far / interval.mean, FAR / fading if fading > 0 else math.inf) + 1
     if not interval.fixed:
@@ -180,9 +142,9 @@ def tabulate(law: Law, shock: float, end: float, shortest: float, tolerance: flo
     opening, quantiles = 0.0, np.empty(0)
     if terms is NO_TIME:
         early = _early_ages(law, shock, shortest)
-        seeds += [early, law.time_at(_QUANTILES), _QUANTILES[-5:] / shock]
+        seeds += [early, law.times_at(_QUANTILES), _QUANTILES[-5:] / shock]
         if not law.kinks:
-            quantiles = law.time_at(_GENTLE)
+            quantiles = law.times_at(_GENTLE)
         if len(early):
             opening = early.min()
     edges = np.unique(np.minimum(np.concatenate(seeds), end))
@@ -219,7 +181,7 @@ def _steps(start: float, end: float) -> Array:
 
 def _marks(law: Law, terms: Rule, end: float) -> tuple[Array, float]:
     """The ages at which the sum has a kink or a narrow peak, and the width of such a peak."""
-    outline = np.array(law.kinks) if law.kinks else law.time_at(_OUTLINE)
+    outline = np.array(law.kinks) if law.kinks else law.times_at(_OUTLINE)
     blur = 0.0 if law.kinks else float(outline[-1] - outline[0])
     if terms is not NO_TIME and blur > terms.values[0]:  # the peaks of the terms run together
         return np.empty(0), blur
@@ -231,7 +193,7 @@ def _early_ages(law: Law, shock: float, shortest: float) -> Array:
     """Ages that shrink towards zero, where the density may be singular, until what lies below cannot matter."""
     if law.kinks or law.family == "exponential":
         return np.empty(0)
-    scale = min(shortest, float(law.time_at(np.array([0.7]))[0]), 1 / shock if shock else math.inf)
+    scale = min(shortest, law.time_at(0.7), 1 / shock if shock else math.inf)
     ages = scale / 3.0 ** np.arange(19)
     hazard = law.hazards(ages)[0]
     return ages[: np.count_nonzero(hazard > 1e-9 * hazard[0]) + 1]
@@ -243,6 +205,7 @@ def _sample(law: Law, shock: float, terms: Rule, low: Array, high: Array) -> Arr
         raise NotExactForSome("its intervals are too short beside its other times")
     ages = nodes_of(low, high, _ORDER)[..., None] + terms.values
     hazard, rate = law.hazards(ages)
+    rate = np.where(hazard < _SPENT, rate, 0.0)
     survival = np.exp(-hazard - shock * ages)
     return np.array([(rate * survival) @ terms.weights, survival @ terms.weights])
 

@@ -104,15 +104,18 @@ def check(component: Component) -> None:
 
 
 def check_inspections(component: Component, inspections: list[Inspection]) -> None:
-    """That they come at fixed intervals, between which only its wear has an age."""
+    """That they come at fixed intervals, between which only its wear has an age, and that it rests during them."""
+    check_intervals(component, inspections)
+    if any(inspection.online and inspection.takes != INSTANT for inspection in inspections):
+        raise NotExact(f"{component.title} goes on wearing while it is inspected")
+
+
+def check_intervals(component: Component, inspections: list[Inspection]) -> None:
     name = component.title
-    intervals = [inspection.every for inspection in inspections]
     if any(stage.shock and stage.shock.family != "exponential" for stage in component.stages):
         raise NotExact(f"{name} has shocks that age")
-    if any(every and (not every.fixed or every == INSTANT) for every in intervals):
+    if any(it.every and not it.every.fixed_above_zero for it in inspections):
         raise NotExact(f"{name} has random intervals")
-    if any(inspection.online and inspection.takes != INSTANT for inspection in inspections):
-        raise NotExact(f"{name} goes on wearing while it is inspected")
     if component.hidden and not all(stage.inspection.every for stage in component.stages):
         raise NotExact(f"{name} can fail unseen for good")
 

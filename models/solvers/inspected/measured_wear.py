@@ -19,7 +19,7 @@ from ...components import SAME, Component
 from ...errors import NotExact, NotExactForSome
 from ...numbers import Array, Indices, Numbers
 from ...plant import Plant
-from ...values import INSTANT, NONE, Choice, Time, chance_of
+from ...values import INSTANT, NONE, Choice, Time, chance_of, mean_or_never
 from ..chains.graph import Graph
 from ..outcome import LongRun
 from ..renewal_cycle import Cycle, outcomes
@@ -44,7 +44,7 @@ def _renews(component: Component, choice: Choice) -> bool:
 def _check(component: Component) -> None:
     name, stages, planned = component.title, component.stages, component.preventive
     check_inspections(component, [stage.inspection for stage in stages])
-    if planned and (not planned.after.fixed or planned.after == INSTANT):
+    if planned and not planned.after.fixed_above_zero:
         raise NotExact(f"{name} has random intervals")
     if not all(_renews(component, it) for it in (*component.failure_choices, *(work.do for work in component.planned))):
         raise NotExact(f"{name} is not renewed by every failure and every planned job")
@@ -78,7 +78,7 @@ class _Life:
             raise NotExactForSome(f"the wear of {component.title} is too steady for the exact method")
 
     def _in_shape(self, time: Time | None) -> float:
-        return math.inf if time is None else float(time.mean(self._numbers)[0]) * self._shape_rate
+        return mean_or_never(time, self._numbers) * self._shape_rate
 
     def _chance_of_going_on(self, choice: Choice) -> float:
         kept = outcomes(self._component, choice)
@@ -170,9 +170,13 @@ def _tally_inspections(cycle: Cycle, counts: Array) -> None:
         cycle.spend(INSPECTION, visit.cost, times)
         if visit.takes != INSTANT:
             cycle.stops = cycle.stops + times * chance_of(visit.then, NONE, cycle.numbers)
-    failures = [(BREAKDOWN, _WORN, _UNSEEN_WORN), (SUDDEN_FAILURE, _STRUCK, _UNSEEN_STRUCK)][: 1 + component.has_shocks]
-    for cause, failed, unseen in failures if component.hidden else ():
-        visit = component.stages[-1].inspection
+    if not component.hidden:
+        return
+    failures = [(BREAKDOWN, _WORN, _UNSEEN_WORN)]
+    if component.has_shocks:
+        failures.append((SUDDEN_FAILURE, _STRUCK, _UNSEEN_STRUCK))
+    visit = component.stages[-1].inspection
+    for cause, failed, unseen in failures:
         cycle.lose(cause, counts[unseen])
         cycle.stand(cause, visit.takes, counts[failed])
         cycle.spend(INSPECTION, visit.cost, counts[failed])

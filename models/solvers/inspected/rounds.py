@@ -15,25 +15,14 @@ from ...components import AS_FAILED, FAILURE, LAST_KNOWN, SAME, TRUE_STAGE, Comp
 from ...errors import NotExact, NotExactForSome
 from ...numbers import ZERO, Array, Numbers
 from ...plant import Plant
-from ...values import INSTANT, NEVER, YES, Choice, Time, chance_of
+from ...values import INSTANT, NEVER, Choice
 from ..outcome import NO, LongRun
 from ..renewal_cycle import outcomes
-from ..tails import FAR
 from .collocation import Meshes, long_run_rates
-from .densities import ENDLESS, Law, Resolution
-from .rounds_states import (
-    DOWNTIME,
-    IN_PLANNING,
-    REWARDS,
-    SLIPS,
-    STOPS,
-    UP,
-    WORK,
-    Job,
-    StageNumbers,
-    States,
-    UnitNumbers,
-)
+from .densities import Resolution
+from .markov_renewal import check_intervals
+from .rounds_states import DOWNTIME, IN_PLANNING, REWARDS, SLIPS, STOPS, UP, WORK, States
+from .rounds_unit import UnitNumbers, unit_numbers
 
 _USUAL = Resolution(order=10, points=5, terms=12, tolerance=2e-6, table_tolerance=1e-8)
 _COARSE = Resolution(order=8, points=3, terms=8, tolerance=1e-4, table_tolerance=1e-8)
@@ -42,9 +31,6 @@ _FINE = Resolution(order=12, points=7, terms=18, tolerance=1e-7, table_tolerance
 _AGREEMENT = 2e-5
 #: A cause with a smaller share of the downtime, or of the cost of work, need only be as accurate as this share.
 _SMALL_SHARE = 1e-6
-#: Wear that falls due with an inspection comes first.
-_JUST_UNDER = 1 - 1e-9
-
 _IS_TIME = np.zeros(REWARDS)
 _IS_TIME[UP] = _IS_TIME[DOWNTIME:WORK] = 1
 
@@ -64,7 +50,7 @@ def long_run(plant: Plant, numbers: Numbers, detail: bool) -> LongRun:
     component = plant.components[0]
     _check(component)
     try:
-        found = [_rates(_unit(component, candidate)) for candidate in numbers.pieces(1)]
+        found = [_rates(unit_numbers(component, candidate)) for candidate in numbers.pieces(1)]
     except NotExactForSome as refusal:
         raise NotExactForSome(f"for {component.title}, {refusal}") from None
     rates = np.maximum(np.transpose(found), 0)
@@ -85,19 +71,14 @@ def long_run(plant: Plant, numbers: Numbers, detail: bool) -> LongRun:
 def _check(component: Component) -> None:
     """Refuses what is ruled out whatever the numbers."""
     stages, name = component.stages, component.title
-    intervals = [stage.inspection.every for stage in stages]
-    if any(stage.shock and stage.shock.family != "exponential" for stage in stages):
-        raise NotExact(f"{name} has shocks that age")
-    if any(every and (not every.fixed or every == INSTANT) for every in intervals):
-        raise NotExact(f"{name} has random intervals")
-    if component.hidden and not all(intervals):
-        raise NotExact(f"{name} can fail unseen for good")
-    if component.first_inspection is not None and not all(intervals):
+    check_intervals(component, [stage.inspection for stage in stages])
+    on_dates = component.first_inspection is not None
+    if on_dates and not all(stage.inspection.every for stage in stages):
         raise NotExact(f"{name} has inspections on calendar dates, and a stage that ends them")
-    for repair in component.used_repairs if component.first_inspection is not None else ():
+    for repair in component.used_repairs if on_dates else ():
         if INSTANT not in (repair.delay, repair.takes) and not (repair.delay.fixed and repair.takes.fixed):
             raise NotExact(f'{name} has dates, and "{repair.name}" has a delay and a length, not both fixed')
-    if any(repair is None for choice in component.failure_choices for repair, _ in outcomes(component, choice)):
+    if component.may_get_no_repair:
         raise NotExact(f"{name} is not repaired after every failure")
     if any(stage.inspection.finds_failed != AS_FAILED for stage in stages):
         _check_misses(component)
@@ -153,68 +134,6 @@ def _renewed_in_place(component: Component, index: int) -> bool:
         if wear and not wear.memoryless and repair.age_factor != ZERO:
             raise NotExact(f'{component.title} keeps some of its age through the repair "{repair.name}"')
     return bool(repairs)
-
-
-def _unit(component: Component, numbers: Numbers) -> UnitNumbers:
-    """The numbers of one candidate."""
-
-    def law(time: Time) -> Law:
-        return Law(time.family, tuple(map(numbers.first, time.slots)))
-
-    def job(repair: Repair, chance: float) -> Job:
-        delay = law(repair.delay)
-        return Job(chance, repair.to, _in_turn(delay, law(repair.takes)), numbers.first(repair.cost), delay.mean)
-
-    def jobs(choice: Choice) -> tuple[Job, ...]:
-        ordered = [(repair, numbers.first(slot)) for repair, slot in outcomes(component, choice) if repair]
-        return tuple(job(*it) for it in ordered)
-
-    def reading(target: int, index: int) -> int:
-        return index if target == TRUE_STAGE else target
-
-    def described(index: int, stage: Stage) -> StageNumbers:
-        inspection = stage.inspection
-        wear = law(stage.wear) if stage.wear else ENDLESS
-        nothing = sum(numbers.first(slot) for repair, slot in outcomes(component, inspection.then) if repair is None)
-        return StageNumbers(
-            wear=Law("fixed", (wear.mean * _JUST_UNDER,)) if wear.fixed else wear,
-            shock=numbers.first(stage.shock.slots[0]) if stage.shock else 0.0,
-            interval=numbers.first(inspection.every.slots[0]) if inspection.every else math.inf,
-            takes=law(inspection.takes),
-            online=inspection.online,
-            cost=numbers.first(inspection.cost),
-            jobs=jobs(inspection.then),
-            carries_on=min(nothing, 1.0),
-            readings=tuple((reading(target, index), numbers.first(chance)) for target, chance in inspection.finds),
-            finds_failed=float(chance_of(inspection.finds_failed, FAILURE, numbers)[0]),
-        )
-
-    stages = _with_finite_intervals([described(*it) for it in enumerate(component.stages)])
-    calendar = component.first_inspection is not None
-    hidden = component.hidden * (1 - float(chance_of(component.diagnosed, YES, numbers)[0]))
-    return UnitNumbers(stages, jobs(component.corrective), jobs(component.after_shock), hidden, calendar)
-
-
-def _in_turn(delay: Law, takes: Law) -> Law:
-    """Their sum. Where that has no law of its own, the unit is on no calendar, and only its mean matters."""
-    if not (delay.mean and takes.mean):
-        return delay if delay.mean else takes
-    if delay.fixed and takes.fixed:
-        return Law("fixed", (delay.mean + takes.mean,))
-    return Law("exponential", (1 / (delay.mean + takes.mean),))
-
-
-def _with_finite_intervals(stages: list[StageNumbers]) -> tuple[StageNumbers, ...]:
-    """An inspection that never comes is one that comes after the unit has surely failed."""
-    stays = [float(min(stage.wear.time_at(np.array([FAR]))[0], np.divide(FAR, stage.shock))) for stage in stages]
-    never = 2 * sum(stays)
-    for stage, stay in zip(stages, stays, strict=True):
-        is_worked_on = any(stages[seen].jobs for seen, _ in stage.readings if seen != LAST_KNOWN)
-        if (math.isinf(stay) and not is_worked_on) or math.isinf(min(stage.interval, never)):
-            raise NotExactForSome("one stage can last for good")
-        if stay <= 0:
-            raise NotExactForSome("one stage takes no time")
-    return tuple(stage._replace(interval=never) if math.isinf(stage.interval) else stage for stage in stages)
 
 
 def _scales(rates: Array) -> Array:

@@ -9,7 +9,7 @@ import numpy as np
 from ...blocks import Block
 from ...components import Component
 from ...numbers import Array, Numbers, Slot
-from ...output import ROUNDING, when_new
+from ...output import ROUNDING, lack, when_new
 from ..structure.networks import over_members
 from .flows import TRICKLE
 
@@ -82,5 +82,4 @@ def _weights(node: Node, numbers: Numbers, demand: float) -> Array:
     if isinstance(node.of, Component) or node.of.kind == "series":
         return np.asarray(1.0 * (flows <= node.flow[:, 0] * (1 + ROUNDING) + np.sqrt(TRICKLE)))
     new = np.array([when_new(member.of, numbers)[1] for member in node.members])
-    new = np.where(np.isinf(new), demand, new)
-    return np.where(flows < new * (1 - ROUNDING), new - flows, 0.0)
+    return lack(flows, np.where(np.isinf(new), demand, new))

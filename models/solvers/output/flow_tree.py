@@ -14,7 +14,7 @@ from ...components import Component
 from ...diagram import Diagram
 from ...max_flow import max_flow
 from ...numbers import Array, Flags, Numbers, Slot
-from ...output import ROUNDING, capacity, stage_capacities
+from ...output import ROUNDING, capacity, lack, stage_capacities
 from ...plant import Plant
 from ..parts import Part
 from . import flows
@@ -88,7 +88,7 @@ class Bounds(NamedTuple):
 
     def shortfall(self, demand: Array, up: Array, down: Array) -> Shortfall:
         """Of a part that meets the demand alike, from its chances or from its times up and down."""
-        lacking = np.where(self.most < demand * (1 - ROUNDING), demand - self.most, 0.0)
+        lacking = lack(self.most, demand)
         return Shortfall(demand * down + lacking * up, (demand > 0) * down + (lacking > 0) * up)
 
 

@@ -39,7 +39,7 @@ def course(form: Plant | Diagram, numbers: Numbers, demand: Array, period: Perio
 def _not_met(form: Plant | Diagram, numbers: Numbers, demand: Array, period: Period) -> tuple[str, Array]:
     if isinstance(form, Diagram) or horizon.divided(form).how != "independent":
         return "markov", dispatch(lambda solver: solver.shortfall, form, numbers, demand, period.times, period.decay)
-    with_demand = Numbers([*numbers.columns, demand], numbers.size)
+    with_demand = numbers.with_column(demand)
     of_shortfall = replace(period, time_down=True, stops=False)
     method, totals = integrals(horizon.divided(form), with_demand, of_shortfall, make=_profile)
     return method, totals[:, 1]

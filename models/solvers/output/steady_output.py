@@ -16,7 +16,6 @@ from ...output import new_flow
 from ...plant import Plant
 from .. import steady
 from ..batches import only_for_some
-from ..beats import BOUNDED
 from ..dispatch import dispatch, tested_units
 from ..outcome import NO, LongRun
 from ..parts import Part, divide
@@ -209,7 +208,7 @@ def _is_clockwork(plant: Plant) -> bool:
             planned = bool(unit.planned or component.planned)
             if any(wear and wear.fixed for wear in wears):
                 return True
-            if planned and not all(wear and wear.family not in BOUNDED for wear in wears):
+            if planned and not all(wear and not wear.bounded for wear in wears):
                 return True
             if planned and any(repair.to == SAME for repair in unit.used_repairs):
                 return True

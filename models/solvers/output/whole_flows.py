@@ -10,7 +10,7 @@ from ...causes import CAUSES, WORN, Account
 from ...diagram import Diagram
 from ...errors import NotExact
 from ...numbers import Array, Indices, Numbers, stack
-from ...output import ROUNDING, stage_capacities
+from ...output import lack, stage_capacities
 from ...plant import Plant
 from ..batches import by_size, joined
 from ..chains import semimarkov, transient
@@ -121,8 +121,7 @@ def chain_shortfall(form: Plant | Diagram, numbers: Numbers, demand: Array, time
     """Of a whole plant that is a Markov chain: the discounted demand not met up to each time, as (time, candidate)."""
     found = np.empty((len(times), numbers.size))
     for rows, chain, own in _chains(form, numbers):
-        wanted, flow = flows.columns_of(demand, rows), flow_by_state(form, chain, own)
-        lacking = np.where(flow < wanted * (1 - ROUNDING), wanted - flow, 0.0)
+        lacking = lack(flow_by_state(form, chain, own), flows.columns_of(demand, rows))
         _, until = transient.earned(chain, own, lacking[:, None], times, flows.columns_of(decay, rows))
         found[:, rows] = until[:, 0]
     return found

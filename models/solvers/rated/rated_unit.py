@@ -62,7 +62,7 @@ def course(plant: Plant, numbers: Numbers, period: Period, until_stop: bool = Fa
         time_up, time_down, work, stops = track.totals(period.times, one.first(-1))[..., None]
         return Course(METHOD, up, down, work, stops, (time_up, time_down))
 
-    with_decay = Numbers([*numbers.columns, period.decay], numbers.size)
+    with_decay = numbers.with_column(period.decay)
     return courses_joined(one_by_one(with_decay, solve), numbers.size)
 
 

@@ -16,7 +16,7 @@ import numpy as np
 
 from ...discounting import annuity
 from ...distributions import FAMILIES
-from ...numbers import Array, Indices, Numbers
+from ...numbers import Array, Indices, Numbers, runs_of
 from ...values import Time
 from .clocks import BRIEF, Law, law_of, of_law, spread_of, time_at
 from .laplace import Complex, Line
@@ -210,9 +210,8 @@ class Events:
         worth = np.exp(-decay * dates)
         steps = np.array([work * worth, stops * worth, -down * annuity(dates, decay), down])
         order = np.argsort(dates)
-        found = np.pad(steps[:, order].cumsum(axis=1), ((0, 0), (1, 0)))[
-            :, np.searchsorted(dates[order], times * TIE, "right")
-        ]
+        sums = np.pad(steps[:, order].cumsum(axis=1), ((0, 0), (1, 0)))
+        found = sums[:, np.searchsorted(dates[order], times * TIE, "right")]
         found[2] += found[3] * annuity(times, decay)
         found[3] *= np.exp(-decay * times)
         return np.asarray(found + self._doubtful(times, dates, decay))
@@ -221,8 +220,8 @@ class Events:
         """Mends the totals at times that fall among an event's pauses, by an inversion on the scale of those."""
         first = np.searchsorted(times, self.fixed * TIE, "right")
         spans = np.maximum(np.searchsorted(times, self.latest) - first, 0)
-        events = np.repeat(np.arange(len(spans)), spans)
-        places = first[events] + np.arange(spans.sum()) - np.repeat(spans.cumsum() - spans, spans)
+        events, within = runs_of(spans)
+        places = first[events] + within
         elapsed = times[places] - self.fixed[events]
         scales = 2.0 ** np.ceil(np.log2(elapsed))
         mended = np.zeros((len(times), 4))

@@ -96,7 +96,7 @@ def _members(part: Part, numbers: Numbers, accuracy: float) -> Iterator[Member]:
             yield from _members(member, numbers, accuracy)
         elif (unit := member.plant.lone) is None:
             raise NotExact("a block in it stops the other parts")
-        elif any(time and time.fixed for stage in unit.stages for time in (stage.wear, stage.shock)):
+        elif any(life.fixed for life in unit.lives):
             raise NotExact(f"{unit.title} fails at a fixed age")
         elif copies:
             repairs = [repair.takes for repair in unit.used_repairs]

@@ -12,7 +12,7 @@ import numpy as np
 
 from ...components import Component
 from ...errors import NotExact
-from ...numbers import Array, Numbers
+from ...numbers import Array, Numbers, slices
 from ...values import INSTANT
 from ..inspected.markov_renewal import check, inspection_of
 from .clocks import Pauses
@@ -199,8 +199,7 @@ def _over_inspections(masses: Complex, again: Complex, table: Table) -> tuple[Co
     visits, entries = table.seen.shape
     both = np.concatenate([table.seen[..., None], table.late.reshape(visits, entries, -1)], axis=2)
     found = np.empty((both.shape[2], len(masses)), complex).T
-    step = max(1, _MOST_AT_ONCE // max(visits, both[0].size))
-    for part in (slice(first, first + step) for first in range(0, len(masses), step)):
+    for part in slices(len(masses), _MOST_AT_ONCE // max(visits, both[0].size)):
         found[part] = np.einsum("fe,fec->fc", masses[part], _times_real(_powers(again[part], visits), both))
     return found[:, 0], (found[:, 1:] * again[:, None]).reshape(len(masses), *table.late.shape[2:])
 

@@ -17,7 +17,7 @@ import numpy as np
 
 from ... import limits
 from ...components import Component
-from ...edits import with_components
+from ...edits import with_components, without_shutdowns
 from ...errors import NotExact, NotExactForSome
 from ...numbers import ONE, Array, Flags, Numbers
 from ...plant import Plant
@@ -100,8 +100,7 @@ def _require_markov(plant: Plant, numbers: Numbers) -> None:
 @lru_cache(maxsize=64)
 def _is_markov(plant: Plant) -> bool:
     """A shutdown's work takes no time of its own."""
-    bare = with_components(replace(plant, shutdowns=()), lambda part: replace(part, shutdown_work=()))
-    return all(time.memoryless for time in bare.survey.times)
+    return all(time.memoryless for time in without_shutdowns(plant).survey.times)
 
 
 def _cycle(plant: Plant, numbers: Numbers) -> Iterator[tuple[_Sort, float]]:

@@ -11,8 +11,8 @@ import numpy as np
 
 from ...errors import NotExact, NotExactForSome
 from ...numbers import Numbers, Slot
+from ...periods import turns_of
 from ...plant import Plant
-from ..tested.periodic import turns_of
 
 #: The most dates that are gone through.
 _MOST_DATES = 100_000

@@ -4,7 +4,7 @@ from dataclasses import replace
 from functools import lru_cache
 
 from ... import features as f
-from ...edits import with_components
+from ...edits import with_components, without_shutdowns
 from ...plant import Plant
 from .. import horizon
 from ..parts import Part
@@ -13,7 +13,7 @@ from ..parts import Part
 @lru_cache(maxsize=512)
 def between_shutdowns(plant: Plant) -> Plant:
     """Nobody waits for a crew whose repairs take no time."""
-    bare = with_components(replace(plant, shutdowns=()), lambda part: replace(part, shutdown_work=()))
+    bare = without_shutdowns(plant)
     crewless = replace(bare, crews=())
     if horizon.never_out(crewless):
         return crewless

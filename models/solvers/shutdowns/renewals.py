@@ -20,7 +20,6 @@ from ...components import SAME, Component
 from ...errors import NotExact, NotExactForSome
 from ...numbers import ONE, ZERO, Array, Numbers, alike
 from ...plant import Plant
-from ...values import INSTANT
 from .. import horizon, steady
 from ..batches import joined
 from ..outcome import NO, UNKNOWN, Chances, Course, LongRun, Period, add_to
@@ -154,7 +153,7 @@ def _require_standing_still(plant: Plant) -> None:
     title = plant.components[0].title
     if not never_out(plant):
         raise NotExactForSome(f"{title} can be out, and not every shutdown renews the whole plant (shutdowns)")
-    if plant.setup_cost != ZERO and any(time.fixed and time != INSTANT for time in plant.survey.times):
+    if plant.setup_cost != ZERO and any(time.fixed_above_zero for time in plant.survey.times):
         raise NotExactForSome(f"work on {title} may share the set-up of a shutdown (setup_cost)")
     try:
         plant.require_within(_STANDS_STILL)
@@ -168,8 +167,8 @@ def _may_end_on_a_date(plant: Plant) -> bool:
     times = []
     for part in plant.components_and_modes:
         times += [repair.takes for repair in part.used_repairs]
-        times += [time for stage in part.stages for time in (stage.wear, stage.shock, stage.inspection.takes) if time]
-    return any(time.fixed and time != INSTANT for time in times)
+        times += [*part.lives, *(stage.inspection.takes for stage in part.stages)]
+    return any(time.fixed_above_zero for time in times)
 
 
 def _due(plant: Plant, numbers: Numbers) -> list[Due]:

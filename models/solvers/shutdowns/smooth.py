@@ -14,7 +14,6 @@ from ...errors import NotExact
 from ...numbers import Array, Numbers
 from ...plant import Plant
 from ...request import ACCURACY
-from ...values import INSTANT
 from .. import horizon
 from ..outcome import Course, Period
 
@@ -51,7 +50,7 @@ def interpolated(plant: Plant, numbers: Numbers, run: float, accuracy: float) ->
 
 def _is_smooth(plant: Plant) -> bool:
     """Fixed times make the totals jump. A Markov chain is solved to many more digits, and is left so."""
-    return plant.ages and not any(time.fixed and time != INSTANT for time in plant.survey.times)
+    return plant.ages and not any(time.fixed_above_zero for time in plant.survey.times)
 
 
 @lru_cache(maxsize=256)

@@ -19,7 +19,7 @@ from ... import limits
 from ...blocks import Block, components_of, places_of
 from ...components import Component
 from ...errors import NotExact
-from ...numbers import ONE, Array, Indices, Numbers, Slot
+from ...numbers import ONE, Array, Indices, Numbers, Slot, slices
 from . import frontier, orders
 from .frontier import DOWN, UP
 
@@ -98,9 +98,8 @@ class DecisionDiagram:
             found.append(length[self.root].copy())
         return np.concatenate(found)
 
-    def _pieces(self, size: int) -> list[slice]:
-        step = max(_MOST_CELLS // len(self.level), 1)
-        return [slice(start, start + step) for start in range(0, size, step)]
+    def _pieces(self, size: int) -> Iterator[slice]:
+        return slices(size, _MOST_CELLS // len(self.level))
 
     def _by_node(self, up: Array, down: Array) -> Array:
         """The chances that each node leads to `UP` and to `DOWN`, and that its unit decides which."""

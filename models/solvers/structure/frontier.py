@@ -16,7 +16,7 @@ import numpy as np
 
 from ... import limits
 from ...blocks import IN, OUT
-from ...links import reached
+from ...links import on_paths
 from ...numbers import Indices
 from . import orders
 
@@ -102,10 +102,9 @@ def _graph(links: Links) -> _Graph:
     needed = [
         (tail, head) for tail, head in links if tail == IN or head == OUT or not (head in firsts or tail in lasts)
     ]
-    between = reached(needed, IN) & reached([(head, tail) for tail, head in needed], OUT)
-    places = sorted(between - {IN, OUT})
+    places = sorted(on_paths(needed))
     number = {IN: IN, OUT: OUT} | {place: index for index, place in enumerate(places)}
-    kept = {(number[tail], number[head]) for tail, head in needed if tail in between and head in between}
+    kept = {(number[tail], number[head]) for tail, head in needed if tail in number and head in number}
     return _Graph(places, kept, orders.neighbours_of(len(places), (link for link in kept if min(link) >= 0)))
 
 

@@ -130,15 +130,10 @@ class Leverage:
 
     def stays_apart(self, leaf: Part) -> bool:
         """Whether a change to this part surely leaves it out of step with the rest, and its long run a single one."""
-        parts = leaf.plant.components_and_modes
-        clocks = [time for part in parts for stage in part.stages for time in (stage.wear, stage.shock)]
-        clocks += [stage.inspection.every for part in parts for stage in part.stages]
-        clocks += [work.after for part in parts for work in part.planned]
+        clocks = [time for part in leaf.plant.components_and_modes for time in part.clocks]
         clocks += [cause.after for cause in leaf.plant.common_causes]
-        return (
-            not (self._beating - {leaf} and any(time and time.fixed for time in clocks))
-            and leaf not in self._at_moments
-        )
+        may_join_a_beat = bool(self._beating - {leaf}) and any(time.fixed for time in clocks)
+        return not may_join_a_beat and leaf not in self._at_moments
 
     @cached_property
     def _beating(self) -> set[Part]:

@@ -8,15 +8,14 @@ quotes it). The integral is taken by Gauss panels between the times at which som
 import math
 from collections.abc import Callable
 from dataclasses import replace
-from fractions import Fraction
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from ...drift import SAME_RATIO
 from ...errors import NotExactForSome
 from ...numbers import Array, Flags, Numbers
+from ...periods import turns_of
 from ..outcome import NO, LongRun
 from ..parts import Part
 from ..quadrature import nodes_between
@@ -25,8 +24,6 @@ from .proof_tests import TestedUnit
 
 _ORDER = 10
 _MOST_NODES = 2_000_000
-#: Intervals whose ratio is no simpler than this drift through all their relative phases, to within 1e-6.
-_MOST_TURNS = 2000
 #: As shares of a period: dates this near are one moment, and this long after a date its events are over.
 _TIE, _JUST_AFTER = 1e-13, 1e-12
 
@@ -116,12 +113,6 @@ def _closed(part: Part, numbers: Numbers, beats: list[list[Part]]) -> list[Part]
         else:
             found.append(member)
     return found
-
-
-def turns_of(longer: float, shorter: float) -> Fraction | None:
-    """The ratio of two intervals, if it is simple enough for their dates to keep in step."""
-    ratio = Fraction(longer / shorter).limit_denominator(_MOST_TURNS)
-    return ratio if math.isclose(ratio, longer / shorter, rel_tol=SAME_RATIO) else None
 
 
 def _beats(units: dict[Part, TestedUnit]) -> list[list[Part]]:

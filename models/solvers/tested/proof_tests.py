@@ -15,8 +15,9 @@ from ...causes import BREAKDOWN, CAUSES, INSPECTION, PLANNED, SUDDEN_FAILURE
 from ...components import SAME, Component, Repair
 from ...distributions import FAMILIES
 from ...errors import NotExactForSome
+from ...laws import Law
 from ...numbers import ZERO, Array, Flags, Numbers
-from ...values import INSTANT, NOTHING, Time
+from ...values import INSTANT, NONE, NOTHING, Time, first_chance
 from ..outcome import NO, LongRun
 from ..quadrature import nodes_between
 from ..renewal_cycle import Cycle, outcomes
@@ -42,7 +43,7 @@ class _Job(NamedTuple):
     """A repair that takes time, with its chance in a cycle, and the start of each interval that it can reach."""
 
     cause: int
-    takes: Time
+    takes: Law
     chance: float
     starts: Array
 
@@ -70,7 +71,7 @@ def kind_of(component: Component) -> type["TestedUnit"] | None:
     at_once = test.takes == INSTANT and all(repair.takes == INSTANT for repair in component.used_repairs)
     if component.first_inspection is None and not at_once:
         return None
-    if test.then == NOTHING and all(time.family == "exponential" for time in (stage.wear, stage.shock) if time):
+    if test.then == NOTHING and all(time.family == "exponential" for time in stage.lives):
         return _Memoryless
     repairs = component.used_repairs
     only_wears = not stage.shock and stage.wear and not stage.wear.fixed
@@ -108,11 +109,10 @@ class TestedUnit(ABC):
 
     def _marks(self, time: Time) -> Array:
         """The values between which a time's distribution is smooth."""
-        values = time.values(self._numbers)
-        if time.fixed:
-            return values[0]
-        family = FAMILIES[time.family]
-        return np.concatenate([family.time_at(QUANTILES, *values), *family.kinks(*values)])
+        law = Law.of(time, self._numbers)
+        if law.fixed:
+            return np.array(law.values)
+        return np.append(law.times_at(QUANTILES), law.kinks)
 
     @abstractmethod
     def _counts(self, y: Array, testing: Flags) -> _Counts: ...
@@ -159,7 +159,7 @@ class _Memoryless(TestedUnit):
         if ends.max() > 400 * self.interval:
             raise self._refusal("a repair can last hundreds of test intervals")
         starts = np.arange(ends.max() // self.interval + 1) * self.interval
-        self._jobs.append(_Job(cause, repair.takes, float(chance[0]), starts))
+        self._jobs.append(_Job(cause, Law.of(repair.takes, self._numbers), float(chance[0]), starts))
         return [ends % self.interval]
 
     def _solve(self) -> None:
@@ -195,14 +195,8 @@ class _Memoryless(TestedUnit):
         """W(y), by cause: the sum over n of the chance that the repair lasts beyond y and n intervals."""
         counts = dict.fromkeys(self._shares, np.zeros(y.shape))
         for cause, takes, chance, starts in self._jobs:
-            elapsed = y[..., None] + starts
-            values = takes.values(self._numbers)
-            if takes.fixed:
-                lasting: Array | Flags = elapsed < values[0]
-            else:
-                hazard, _ = FAMILIES[takes.family].hazards(elapsed, *values)
-                lasting = np.exp(-hazard)
-            counts[cause] = counts[cause] + chance * lasting.sum(axis=-1)
+            hazard, _ = takes.hazards(y[..., None] + starts)
+            counts[cause] = counts[cause] + chance * np.exp(-hazard).sum(axis=-1)
         return counts
 
     def _partial(self, start: Array, y: Array) -> Array:
@@ -248,7 +242,7 @@ class _Ageing(TestedUnit):
         self._family = FAMILIES[life.family]
         self._values = life.values(numbers)
         self._repair_time = numbers.first(component.used_repairs[0].takes.slots[0])
-        kept = sum(numbers.first(chance) for repair, chance in outcomes(component, self._test.then) if repair is None)
+        kept = first_chance(self._test.then, NONE, numbers)
         ages = self._marks(life)
         until_renewed = FAR / -np.log(kept) if kept < 1 else np.inf
         terms = min(ages.max() / self.runs, until_renewed) + 2

@@ -17,11 +17,11 @@ from ... import limits
 from ...components import Component, Repair
 from ...distributions import FAMILIES
 from ...errors import NotExactForSome
+from ...laws import Law
 from ...numbers import Array, Numbers
 from ...plant import Plant
-from ...values import Choice, Time
+from ...values import NONE, Choice, Time, first_chance
 from ..batches import courses_joined
-from ..lifetime import failure_times
 from ..outcome import Chances, Course, Period, Profile, Span
 from ..quadrature import gauss, nodes_between
 from ..renewal_cycle import outcomes
@@ -74,9 +74,9 @@ class _Tested:
         self._interval, self._runs, self._phases = long_run.interval, long_run.runs, long_run.marks
         self._offline = long_run.stops_for_tests
         self._origin = long_run.origin - self._interval
-        self._lives = failure_times(component)
+        self._lives = component.lives
         self._ageless = all(life.memoryless for life in self._lives)
-        self._kept = sum(chance for repair, chance in self._chances(self._test.then) if repair is None)
+        self._kept = first_chance(self._test.then, NONE, numbers)
         self._count = max(math.floor((end - self._origin) / self._interval + _TIE) + 1, 1)
         if self._count > limits.TESTS:
             raise NotExactForSome(f"{component.title} is tested more than {limits.TESTS:,} times")
@@ -145,7 +145,7 @@ class _Tested:
         ageless unit's intervals differ only by the chance of passing one.
         """
         y = np.append(nodes_between(self._phases, _ORDER)[0].ravel(), self._runs)
-        longest = max(self._longest(repair.takes) for repair, _ in self._mends)
+        longest = max(Law.of(repair.takes, self._numbers).time_at(QUANTILES[-1]) for repair, _ in self._mends)
         own = min(self._count, int(longest / self._interval) + 3) if self._ageless else self._count
         if self._count * len(y) > _MOST_ENTRIES / 10:
             raise NotExactForSome(f"{self._component.title} is tested too often to follow")
@@ -157,10 +157,6 @@ class _Tested:
         passing = np.exp(-self._hazards(np.array([self._runs if self._offline else self._interval]))[0])
         later = table[:, -1:] * passing ** np.arange(1, self._count - own + 1)[:, None]
         return np.concatenate([table, later], axis=1)
-
-    def _longest(self, takes: Time) -> float:
-        values = takes.values(self._numbers)
-        return float(values[0][0] if takes.fixed else FAMILIES[takes.family].time_at(QUANTILES[-1:], *values)[0])
 
     @cached_property
     def _at_tests(self) -> tuple[Array, Array, Array]:
