@@ -1,5 +1,6 @@
 """Gathers a batch's metrics as they are found, each by its own method."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -14,20 +15,28 @@ class Answers:
 
     def __init__(self, wanted: list[str], size: int) -> None:
         self._size = size
-        self._methods = {name: np.full(size, FAILED, dtype=np.int8) for name in wanted}
+        self._table = np.full((len(wanted), size), FAILED, dtype=np.int8)
+        self._methods = dict(zip(wanted, self._table, strict=True))
+        #: The metrics that no row has yet, and those that every row has. They spare most batches all sorting of rows.
+        self._untouched, self._complete = set(wanted), set[str]()
         self._metrics: dict[str, Array] = {}
         self._errors: dict[str, Array] = {}
         self._notes: dict[int, dict[str, Any]] = {}
         self._failures: dict[int, dict[str, Any]] = {}
         self.reasons: dict[str, dict[int, str]] = {name: {} for name in wanted}
 
-    def lacking(self, *names: str) -> Flags:
+    def lacking(self, *names: str) -> Indices:
         """The rows that have not failed, and still lack one of these metrics."""
-        lacks = np.zeros(self._size, dtype=bool)
-        for name in self._methods.keys() & names:
-            lacks |= self._methods[name] == FAILED
-        lacks[list(self._failures)] = False
-        return lacks
+        sought = (self._methods.keys() & names) - self._complete
+        if not sought:
+            return np.empty(0, dtype=int)
+        if sought & self._untouched:
+            lacks = np.ones(self._size, dtype=bool)
+        else:
+            lacks = np.any([self._methods[name] == FAILED for name in sought], axis=0)
+        if self._failures:
+            lacks[list(self._failures)] = False
+        return lacks.nonzero()[0]
 
     def lacked_by(self, row: int) -> list[str]:
         return [name for name, methods in self._methods.items() if methods[row] == FAILED]
@@ -52,8 +61,25 @@ class Answers:
             else:
                 for name in self._methods.keys() & asked:
                     self.reasons[name][row] = note["reason"]
-        for name in self._methods.keys() & (found.metrics.keys() | set(asked)):
-            new = (self._methods[name][rows] == FAILED) & (found.method != FAILED)
+        names = self._methods.keys() & (found.metrics.keys() | set(asked))
+        answered = found.method != FAILED
+        if len(rows) == self._size and names <= self._untouched and answered.all():
+            self._take_all(found, names)
+        else:
+            self._take_some(rows, found, names, answered)
+        self._untouched -= names
+
+    def _take_all(self, found: Solved, names: set[str]) -> None:
+        for name in names:
+            self._methods[name][:] = found.method
+            for columns, own in ((self._metrics, found.metrics), (self._errors, found.errors)):
+                if name in own:
+                    columns[name] = own[name].astype(float)
+        self._complete |= names
+
+    def _take_some(self, rows: Indices, found: Solved, names: set[str], answered: Flags) -> None:
+        for name in names:
+            new = (self._methods[name][rows] == FAILED) & answered
             self._methods[name][rows[new]] = found.method[new]
             for columns, own in ((self._metrics, found.metrics), (self._errors, found.errors)):
                 if name in own:
@@ -62,23 +88,29 @@ class Answers:
     def solved(self, main: list[str], detail: bool) -> Solved:
         """A row's own method is the most general of its `main` metrics', and simulation if any of them needed that."""
         leading = np.array([self._methods[name] for name in main] or [np.full(self._size, SIMULATED + 1, np.int8)])
-        method = np.where((leading == SIMULATED).any(axis=0), SIMULATED, leading.max(axis=0)).astype(np.int8)
-        table = np.array(list(self._methods.values())).reshape(-1, self._size)
-        mixed = (table == SIMULATED).any(axis=0) & (table > SIMULATED).any(axis=0)
-        for row in np.flatnonzero(mixed | detail).tolist():
+        method = leading.max(axis=0)
+        noted: Iterable[int] = range(self._size) if detail else ()
+        if (simulated := self._table == SIMULATED).any():
+            method[(leading == SIMULATED).any(axis=0)] = SIMULATED
+            self._give_exact_errors(method == SIMULATED)
+            mixed = simulated.any(axis=0) & (self._table > SIMULATED).any(axis=0)
+            noted = np.flatnonzero(mixed | detail).tolist()
+        for row in noted:
             found = {name: METHODS[codes[row]] for name, codes in self._methods.items() if codes[row] != FAILED}
             self.note(row, {"methods": found})
-        for name, codes in self._methods.items():
-            # Whoever reads a simulated row may look for the error of any of its metrics.
-            exact = (method == SIMULATED) & (codes > SIMULATED)
-            if exact.any():
-                self._errors.setdefault(name, np.full(self._size, np.nan))[exact] = 0.0
-        failed = list(self._failures)
-        method[failed] = FAILED
-        for column in (*self._metrics.values(), *self._errors.values()):
-            column[failed] = np.nan
+        if failed := list(self._failures):
+            method[failed] = FAILED
+            for column in (*self._metrics.values(), *self._errors.values()):
+                column[failed] = np.nan
         errors = {name: self._errors[name] for name in self._methods if name in self._errors}
         return Solved(method, self._metrics, errors, self._notes | self._failures)
+
+    def _give_exact_errors(self, simulated: Flags) -> None:
+        """Whoever reads a simulated row may look for the error of any of its metrics."""
+        for name, codes in self._methods.items():
+            exact = simulated & (codes > SIMULATED)
+            if exact.any():
+                self._errors.setdefault(name, np.full(self._size, np.nan))[exact] = 0.0
 
 
 def _curves(known: dict[str, Any], more: dict[str, Any]) -> dict[str, Any]:

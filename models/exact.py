@@ -137,6 +137,8 @@ def _note_spares(case: Case, result: LongRun, flows: Array, solved: Solved) -> N
 
 def _without_output(case: Case, solved: Solved) -> Solved:
     lacking = metrics.needing_output(case.model, case.numbers)
+    if not lacking:
+        return solved
     return replace(solved, metrics={name: it for name, it in solved.metrics.items() if name not in lacking})
 
 

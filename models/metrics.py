@@ -74,8 +74,10 @@ def tells_output(model: Model) -> bool:
 
 def needing_output(model: Model, numbers: Numbers) -> tuple[str, ...]:
     """The metrics that cannot be had without the plant's output."""
+    if not model.has_output:
+        return ()
     costs = COSTS if numbers[model.shortfall_cost].any() else ()
-    return (*OUTPUT, MEAN_PRODUCTION, *costs) if model.has_output else ()
+    return (*OUTPUT, MEAN_PRODUCTION, *costs)
 
 
 def following_cycles(model: Model, form: Plant | Diagram, numbers: Numbers) -> tuple[str, ...]:

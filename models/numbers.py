@@ -61,9 +61,16 @@ class Numbers:
 def stack(columns: Sequence[Array], size: int) -> Array:
     """Columns of length 1 or `size`, as the rows of one table."""
     table = np.empty((len(columns), size))
-    for row, column in zip(table, columns, strict=True):
-        row[:] = column
+    for row, column in enumerate(columns):
+        table[row] = column
     return table
+
+
+def at_length(column: Array | float, size: int) -> Array:
+    """A value for each candidate, not to be written to. Broadcasting is slow enough to skip where it is not needed."""
+    if size > 1 and isinstance(column, np.ndarray) and column.shape == (size,):
+        return column
+    return np.broadcast_to(column, size)
 
 
 def add_up(index: Indices, values: Array, length: int) -> Array:

@@ -10,7 +10,7 @@ from . import limits, metrics
 from .diagram import Diagram
 from .methods import FAILED, METHODS
 from .model import Model
-from .numbers import ZERO, Array, Indices, Numbers
+from .numbers import ZERO, Array, Indices, Numbers, at_length
 from .plant import Plant
 
 MAX_EVENTS = 200_000_000
@@ -131,7 +131,7 @@ class Solved:
 
     @classmethod
     def of(cls, size: int, method: str, found: Mapping[str, Array | float]) -> "Solved":
-        columns = {name: np.broadcast_to(column, size) for name, column in found.items()}
+        columns = {name: at_length(column, size) for name, column in found.items()}
         return cls(np.full(size, METHODS.index(method), dtype=np.int8), columns)
 
     @classmethod

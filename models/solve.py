@@ -61,9 +61,9 @@ def _solve(case: Case) -> Solved:
     answers = Answers(wanted, case.numbers.size)
     exact = replace(case, request=replace(request, wanted=frozenset(wanted)))
     for question in questions(case) if request.method != "simulate" else ():
-        if len(rows := np.flatnonzero(answers.lacking(*question.metrics))):
+        if len(rows := answers.lacking(*question.metrics)):
             answers.take(rows, _exactly(question, exact.take(rows)), question.metrics)
-    lacking = np.flatnonzero(answers.lacking(*wanted))
+    lacking = answers.lacking(*wanted)
     if request.method == "exact":
         _refuse(case, answers, lacking.tolist())
     elif len(lacking):
@@ -103,7 +103,8 @@ def _wanted(case: Case) -> list[str]:
     names = [*metrics.solved_for(case.model, bool(case.horizon)), *(luck.name for luck in request.luck if case.end)]
     names = [name for name in names if name not in case.model.attributes]
     long_run = [name for name in names if name in metrics.LONG_RUN]
-    of_output = [name for name in long_run if name in metrics.needing_output(case.model, case.numbers)]
+    needing = metrics.needing_output(case.model, case.numbers)
+    of_output = [name for name in long_run if name in needing]
     brought_by = dict.fromkeys(long_run, long_run) | dict.fromkeys(of_output, of_output)
     following = metrics.following_cycles(case.model, case.form, case.numbers)
     for name in set(following).intersection(long_run):

@@ -52,3 +52,6 @@ class Exponential(Family):
 
     def mean(self, *p: Array) -> Array:
         return 1 / p[0]
+
+    def power(self, *p: Array) -> Array:
+        return np.ones(1)

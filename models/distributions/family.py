@@ -144,6 +144,10 @@ class Family(ABC):
     def mean(self, *p: Array) -> Array:
         """The mean time."""
 
+    def power(self, *p: Array) -> Array | None:
+        """The power of time to which H is proportional, if there is one."""
+        return None
+
     def kinks(self, *p: Array) -> tuple[Array, ...]:
         """The times at which the density is not smooth."""
         return p if self.bounded else ()

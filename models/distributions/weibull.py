@@ -77,3 +77,6 @@ class Weibull(Family):
     def mean(self, *p: Array) -> Array:
         shape, scale = p
         return np.asarray(scale * special_functions().gamma(1 + 1 / shape))
+
+    def power(self, *p: Array) -> Array:
+        return p[0]

@@ -20,7 +20,8 @@ from ..components import FAILURE, SAME, Component
 from ..diagram import Diagram
 from ..errors import SolverError
 from ..numbers import Array, Flags, Numbers
-from ..solvers.chains.competing_risks import Clock, race
+from ..solvers.chains.clock import Clock
+from ..solvers.chains.competing_risks import race
 from ..values import NONE, Choice, Time
 from .detection import LONGEST, attempts, chance_of, findings, mean_of, never_found, sorts
 

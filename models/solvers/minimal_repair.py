@@ -18,7 +18,8 @@ from ..errors import NotExactForSome
 from ..numbers import ONE, Array, Flags, Numbers
 from ..plant import Plant
 from ..values import INSTANT
-from .chains.competing_risks import Clock, race
+from .chains.clock import Clock
+from .chains.competing_risks import race
 from .outcome import LongRun
 from .renewal_cycle import Cycle, outcomes
 

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from functools import cache
 
 import numpy as np
-from numpy.polynomial import legendre
+from numpy.polynomial import Legendre, Polynomial, legendre
 
 from ..errors import SolverError
 from ..numbers import Array
@@ -33,6 +33,23 @@ def mean_and_error(values: Array) -> tuple[Array, Array]:
     tail = np.abs(parts[..., 1]) + np.abs(parts[..., 2])
     scale = np.abs(mean) + 1e-300
     return mean, scale * np.minimum(tail / scale, 10) ** 1.6
+
+
+def integral_series(values: Array) -> Array:
+    """From f at the nodes on [0, 1], along the last axis: ∫f from 0 to x, as the coefficients of x, x², and so on."""
+    order = values.shape[-1]
+    # By way of the Legendre series, whose later terms are small, so that the large factors of the powers do no harm.
+    return np.asarray(values @ gauss(order)[2] @ _legendre_integrals(order))
+
+
+@cache
+def _legendre_integrals(order: int) -> Array:
+    """The same coefficients for each Legendre polynomial."""
+    series = np.zeros((order, order))
+    for degree in range(order):
+        polynomial = Legendre.basis(degree, domain=[0, 1]).convert(kind=Polynomial)
+        series[degree, : degree + 1] = polynomial.integ().coef[1:]
+    return series
 
 
 def nodes_between(edges: Array, order: int) -> tuple[Array, Array]:

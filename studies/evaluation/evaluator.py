@@ -12,7 +12,7 @@ import numpy as np
 
 from ...models.metrics import DRIFT, tells_output
 from ...models.model import Model
-from ...models.numbers import ZERO, Array, Indices, Numbers, Slot, alike
+from ...models.numbers import ZERO, Array, Indices, Numbers, Slot, alike, at_length
 from ...models.plant import Plant
 from ...models.request import Request, Solved
 from ...models.workload import rows_per_task
@@ -243,7 +243,7 @@ class Evaluator:
         names = [name for name in binding.parameters.shared if "." not in name or name in group.columns]
         names += [name for name in (*self._of_rows, *group.columns) if name in nodes]
         parameters = {
-            name: np.broadcast_to(values[name], size) if name in values else as_column(nodes[name].plain(), size)
+            name: at_length(values[name], size) if name in values else as_column(nodes[name].plain(), size)
             for name in dict.fromkeys(names)
         }
         settings = self.study.settings | group.settings

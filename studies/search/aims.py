@@ -8,7 +8,7 @@ import numpy as np
 
 from ...models.methods import FAILED
 from ...models.metrics import DRIFT, HORIZON, LIFE_CYCLE, LONG_RUN, PFD
-from ...models.numbers import Array
+from ...models.numbers import Array, at_length
 from ...optim import Scores
 from ..analysis.findings import Findings
 from ..evaluation.points import Points
@@ -105,9 +105,7 @@ def sides(limit: Limit, rows: Rows) -> tuple[Array, Array]:
     parameters = {name: rows.parameters[name].astype(float) for name in limit.names("parameter")}
     metrics = {name: rows.solved.metric(name).clip(-_LARGEST, _LARGEST) for name in limit.names("metric")}
     with np.errstate(all="ignore"):
-        left, right = (
-            np.broadcast_to(evaluate(side, parameters, metrics), len(rows)) for side in (limit.left, limit.right)
-        )
+        left, right = (at_length(evaluate(side, parameters, metrics), len(rows)) for side in (limit.left, limit.right))
     return left, right
 
 
@@ -125,17 +123,19 @@ def excess(limit: Limit, rows: Rows, side: int = 0) -> Array:
     if limit.left[0] == "metric" and limit.left[1].startswith("chance("):
         left = np.maximum(left, 1 / _LARGEST)  # a chance of zero is further within its limit than a small one
     with np.errstate(all="ignore"):
-        scale = np.where(left * right > 0, np.abs(left) + np.abs(right), 1 + np.abs(left) + np.abs(right))
+        alike = left * right > 0
+        scale = ~alike + np.abs(left) + np.abs(right)
         over = (left - right) / scale * (-1 if limit.sign[0] == ">" else 1)
     if limit.sign == "==":
         return np.asarray((side * over if side else np.abs(over)) - 1e-9)
-    alike = left * right > 0
     if len(limit.sign) == 1:
         return np.asarray(over + _ROUNDING * np.where(alike, 1, 1e-280))
     if _is_sum(limit):
         return np.where(alike & (over > 0) & (over < _ROUNDING), 0.0, over)
+    if not limit.names("metric"):
+        return np.asarray(over)
     # A polish ends right on a limit, where solving the same policy again could land on its other side.
-    return np.asarray(over + 10 * _ROUNDING * (alike & (np.abs(over) > 1e-15) & bool(limit.names("metric"))))
+    return np.asarray(over + 10 * _ROUNDING * (alike & (np.abs(over) > 1e-15)))
 
 
 def _is_sum(limit: Limit) -> bool:

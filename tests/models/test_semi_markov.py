@@ -8,6 +8,8 @@ import pytest
 from plants import alone, ask, exponential, solve, unit, weibull
 from scipy import integrate, special, stats
 
+from availopt.models.solvers.chains.clock import Clock
+from availopt.models.solvers.chains.competing_risks import race
 from availopt.studies import InputError
 
 LAWS = [
@@ -61,6 +63,32 @@ def test_a_race_of_any_two_distributions(first, law, second, other):
     stay, wins = integral(lambda t: law.sf(t) * other.sf(t)), integral(lambda t: law.pdf(t) * other.sf(t))
     down = 10 * wins + 100 * (1 - wins)
     assert solve(model)["metrics"]["unavailability"] == pytest.approx(down / (stay + down), rel=1e-8)
+
+
+@pytest.mark.parametrize("shapes", [(2.5, 1.2, 3.78), (0.4, 1, 3), (1, 9), (0.3, 25)])
+@pytest.mark.parametrize("varied", ["deadline", "scale", "shape"])
+def test_races_of_weibull_times_keep_eleven_digits(shapes, varied):
+    """By a table, by one rule, and for shapes far apart by panels. The earliest deadlines make every win rare."""
+    deadlines = np.geomspace(1e-3, 1e5, 40)
+    factors = np.linspace(0.6, 1.6, len(deadlines))
+    laws = [(np.array([float(shape)]), np.array([900.0 + 400 * i])) for i, shape in enumerate(shapes)]
+    shape, scale = laws[0]
+    laws[0] = {"deadline": (shape, scale), "scale": (shape, scale * factors), "shape": (shape * factors, scale)}[varied]
+    found = race([Clock("weibull", law, np.ones(1)) for law in laws], deadlines)
+
+    def integrand(log_time, row, winner):
+        own = [(shape[row % len(shape)], scale[row % len(scale)]) for shape, scale in laws]
+        hazards = [(math.exp(log_time) / scale) ** shape for shape, scale in own]
+        factor = math.exp(log_time) if winner is None else own[winner][0] * hazards[winner]
+        return factor * math.exp(-sum(hazards))
+
+    for row in (0, 17, 27, 29, 39):
+        edges = min(math.log(deadlines[row]), 9) - np.array([200, 30, 6, 3, 2, 1, 0])
+        for winner, values in [(None, found.mean), *enumerate(found.wins)]:
+            parts = (
+                integrate.quad(integrand, *it, (row, winner), 0, 1e-200, 1e-13) for it in itertools.pairwise(edges)
+            )
+            assert values[row] == pytest.approx(sum(part for part, _ in parts), rel=2e-11, abs=1e-55)
 
 
 def test_a_rare_winner_keeps_its_digits():

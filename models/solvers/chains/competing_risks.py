@@ -2,7 +2,8 @@
 
 With S the chance that none has run out, the mean time is ∫S dt and clock i wins with chance ∫hᵢS dt. Both are
 integrated over log time, which makes every scale alike and removes the singularity of Weibull shapes below 1.
-Panels start at each clock's quantiles and are halved until their error is small.
+Panels start at each clock's quantiles and are halved until their error is small. Two common cases have a shorter way:
+clocks that all candidates share are tabulated once, and Weibull times go to `power_laws.py`.
 
 These are the embedded chain's probabilities and the mean sojourns in the two-stage method of Kumar, Kumar, Singh and
 Soni, Eksploatacja i Niezawodnosc 23 (2021) 195-208.
@@ -16,35 +17,23 @@ import numpy as np
 
 from ...distributions import FAMILIES
 from ...errors import SolverError
-from ...numbers import Array, Indices
-from ..quadrature import gauss, mean_and_error
+from ...numbers import Array, Indices, stack
+from ..quadrature import gauss, integral_series, mean_and_error
+from . import power_laws
+from .clock import Clock
 
 _ORDER = 24
 _TOLERANCE = 2e-11
-#: A table cuts each panel into so many strips, on which a rule of low order is as accurate.
-_STRIPS, _STRIP_ORDER = 96, 4
+#: A table cuts each panel into so many strips, on which a polynomial of low degree is as accurate.
+_STRIPS, _STRIP_ORDER = 64, 8
+#: For fewer candidates than this, power laws are integrated sooner than they are tabulated.
+_FEW = 32
 #: Cumulative hazards that mark panels. Before the first, so little has happened that S = 1.
 _LEVELS = np.array([1e-11, 1.0, 700.0])[:, None]
 _PIECE = 512
 
 #: The candidates of some panels, their two ends, and their integrals as (integrand, panel).
 _Panels = tuple[Indices, Array, Array, Array]
-
-
-class Clock(NamedTuple):
-    """A random time. Its hazard counts `weight` times: the number of copies, or the chance that it ends the race."""
-
-    family: str
-    values: tuple[Array, ...]
-    weight: Array
-
-    def rows(self, rows: Indices | slice) -> "Clock":
-        *values, weight = (v if len(v) == 1 else v[rows] for v in self.numbers)
-        return Clock(self.family, tuple(values), weight)
-
-    @property
-    def numbers(self) -> tuple[Array, ...]:
-        return (*self.values, self.weight)
 
 
 class Race(NamedTuple):
@@ -60,12 +49,10 @@ def race(clocks: Sequence[Clock], deadline: Array) -> Race:
     if len(clocks) == 1 and np.isinf(deadline).all() and (clocks[0].weight == 1).all():
         return Race(np.ones((1, 1)), FAMILIES[clocks[0].family].mean(*clocks[0].values), np.zeros(1))
     if all(clock.family == "exponential" for clock in clocks):
-        rate = sum((clock.values[0] * clock.weight for clock in clocks), np.zeros(1))
-        mean = np.where(rate > 0, -np.expm1(-rate * deadline) / rate, deadline)
-        wins = np.array([clock.values[0] * mean for clock in clocks]).reshape(len(clocks), len(mean))
-        return Race(wins, mean, np.where(rate > 0, np.exp(-rate * deadline), 1.0))
+        return _of_exponentials(clocks, deadline)
     varied = max(len(value) for clock in clocks for value in clock.numbers)
-    if varied == 1 and np.isfinite(deadline).all():
+    worth_a_table = varied == 1 and (len(deadline) >= _FEW or not power_laws.are_power_laws(clocks))
+    if worth_a_table and np.isfinite(deadline).all():
         totals = _from_table(clocks, deadline)
     else:
         size = max(varied, len(deadline))
@@ -73,10 +60,22 @@ def race(clocks: Sequence[Clock], deadline: Array) -> Race:
         parts = (slice(start, start + _PIECE) for start in range(0, size, _PIECE))
         totals = np.hstack([_directly([clock.rows(part) for clock in clocks], deadline[part]) for part in parts])
     lasts = _chance_of_lasting(clocks, deadline)
-    whole = lasts + sum(clock.weight * wins for clock, wins in zip(clocks, totals[1:], strict=True))
-    if not (np.abs(whole - 1) < 1e-8).all():
+    surplus = lasts - 1
+    for clock, wins in zip(clocks, totals[1:], strict=True):
+        surplus = surplus + clock.weighted(wins)
+    if not np.abs(surplus).max() < 1e-8:
         raise SolverError("the chances of the competing times could not be integrated to 1e-8; check their spread")
     return Race(totals[1:], totals[0], lasts)
+
+
+def _of_exponentials(clocks: Sequence[Clock], deadline: Array) -> Race:
+    rate = sum((clock.values[0] * clock.weight for clock in clocks), np.zeros(1))
+    exponent = -rate * deadline
+    mean, lasts = np.expm1(exponent) / -rate, np.exp(exponent)
+    if not rate.all():
+        mean, lasts = np.where(rate > 0, mean, deadline), np.where(rate > 0, lasts, 1.0)
+    wins = stack([clock.values[0] * mean for clock in clocks], len(mean))
+    return Race(wins, mean, lasts)
 
 
 def _chance_of_lasting(clocks: Sequence[Clock], deadline: Array) -> Array:
@@ -96,12 +95,7 @@ def _hazards(clocks: Sequence[Clock], t: Array, log_t: Array | None = None) -> t
     if log_t is None:
         log_t = np.log(t)
     each = [FAMILIES[clock.family].hazards_with_log(t, log_t, *clock.values) for clock in clocks]
-    shares = []
-    for clock, (hazard, _) in zip(clocks, each, strict=True):
-        if (clock.weight != 1).any():
-            hazard = clock.weight * hazard
-        shares.append(hazard)
-    return reduce(np.add, shares), each
+    return reduce(np.add, (clock.weighted(own) for clock, (own, _) in zip(clocks, each, strict=True))), each
 
 
 def _integrands(clocks: Sequence[Clock], low: Array, high: Array, order: int = _ORDER) -> Array:
@@ -179,36 +173,64 @@ def _totals(owner: Indices, integrals: Array, size: int) -> Array:
 
 
 def _directly(clocks: Sequence[Clock], deadline: Array) -> Array:
+    if not power_laws.are_power_laws(clocks):
+        return _by_panels(clocks, deadline)
+    with np.errstate(all="ignore"):
+        totals, errors = power_laws.integrals(clocks, deadline)
+    accurate = (errors <= _TOLERANCE) & np.isfinite(totals)
+    if len(others := np.flatnonzero(~accurate.all(axis=0))):
+        totals[:, others] = _by_panels([clock.rows(others) for clock in clocks], deadline[others])
+    return totals
+
+
+def _by_panels(clocks: Sequence[Clock], deadline: Array) -> Array:
     edges = _edges(clocks, deadline)
     owner, _, _, integrals = _panels(clocks, edges, so_far=False)
     return _opening(clocks, np.exp(edges[0])) + _totals(owner, integrals, len(deadline))
 
 
+class _Table(NamedTuple):
+    """The `edges` of panels in log time, and the `places` of those among the strips.
+
+    `series` is (power, integrand, strip): the integral from time zero, as a polynomial in the share of the strip.
+    """
+
+    edges: Array
+    places: Array
+    series: Array
+
+
 @lru_cache(maxsize=256)
-def _table(key: tuple[tuple[str, tuple[float, ...]], ...], reach: float) -> tuple[Array, Array]:
-    """The edges of strips and the integrals up to each, for clocks that all candidates share."""
+def _table(key: tuple[tuple[str, tuple[float, ...]], ...], reach: float) -> _Table:
+    """For clocks that all candidates share."""
     clocks = [Clock(family, tuple(np.array(numbers[:-1])[:, None]), np.array(numbers[-1:])) for family, numbers in key]
-    edges = _edges(clocks, np.array([reach]))
-    _, low, high, _ = _panels(clocks, edges, so_far=True)
-    cuts = np.append(np.sort(np.linspace(low, high, _STRIPS, endpoint=False), axis=None), edges[-1])
-    steps = np.hstack([_opening(clocks, np.exp(edges[0])), _over_strips(clocks, cuts[:-1], cuts[1:])])
-    return cuts, np.cumsum(steps, axis=1)
-
-
-def _over_strips(clocks: Sequence[Clock], low: Array, high: Array) -> Array:
-    return _integrands(clocks, low, high, _STRIP_ORDER) @ gauss(_STRIP_ORDER)[1] * (high - low)
+    first_edges = _edges(clocks, np.array([reach]))
+    _, low, _, _ = _panels(clocks, first_edges, so_far=True)
+    edges = np.append(np.sort(low), first_edges[-1])
+    places = _STRIPS * np.arange(len(edges), dtype=float)
+    # The last strip has no width, and serves every deadline beyond the end.
+    cuts = np.interp(np.arange(places[-1] + 2), places, edges)
+    values = _integrands(clocks, cuts[:-1], cuts[1:], _STRIP_ORDER) * np.diff(cuts)[:, None]
+    steps = np.hstack([_opening(clocks, np.exp(edges[:1])), values @ gauss(_STRIP_ORDER)[1]])
+    before = np.cumsum(steps, axis=1)[:, :-1]
+    return _Table(edges, places, np.array([before, *np.moveaxis(integral_series(values), -1, 0)]))
 
 
 def _from_table(clocks: Sequence[Clock], deadline: Array) -> Array:
-    """When only the deadline varies, each candidate needs just the part of one strip."""
+    """When only the deadline varies, each candidate needs just the polynomial of one strip."""
     key = tuple((clock.family, tuple(float(value[0]) for value in clock.numbers)) for clock in clocks)
     reach = np.inf
     if not any(clock.weight[0] >= 1e-3 for clock in clocks):  # no clock can be counted on to end the table
         reach = float(2 ** np.ceil(np.log2(deadline.max())))
-    edges, sums = _table(key, reach)
-    high = np.clip(np.log(deadline), edges[0], edges[-1])
-    strip = np.searchsorted(edges, high, side="right") - 1
-    totals = sums[:, strip] + _over_strips(clocks, edges[strip], high)
-    if (early := deadline < np.exp(edges[0])).any():
+    table, log_deadline = _table(key, reach), np.log(deadline)
+    place = np.interp(log_deadline, table.edges, table.places)
+    strip = place.astype(np.intp)
+    share = place - strip
+    totals, *lower = table.series.take(strip, axis=-1, mode="clip")[::-1]
+    for coefficient in lower:
+        totals *= share
+        totals += coefficient
+    if log_deadline.min() < table.edges[0]:
+        early = log_deadline < table.edges[0]
         totals[:, early] = _opening(clocks, deadline[early])
     return np.asarray(totals)

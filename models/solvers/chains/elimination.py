@@ -10,6 +10,7 @@ This is the algorithm of Grassmann, Taksar and Heyman, as documented for QuantEc
 """
 
 import math
+from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -20,6 +21,8 @@ from .jumps import FLOOR, Jumps, scaled, totals_by
 
 #: The most entries times candidates that are held at once.
 _MOST_ENTRIES = 4_000_000
+#: So many entries are updated sooner one by one than by a table of indices.
+_FEW_PAIRS = 6
 _WIDEST = 1e150
 #: A state is cheap to take out if its ways in times its ways out are at most this.
 _CHEAP = 16
@@ -29,14 +32,24 @@ _MOST_FILL = 1.2
 _WORTH_A_ROUND = 0.03
 
 
+class _Step(NamedTuple):
+    """A state that is taken out: the earlier ones that lead `into` it and `out` of it, and those edges' entries."""
+
+    state: int
+    into: Indices
+    out: Indices
+    entering: slice
+    leaving: slice
+
+
 class Plan(NamedTuple):
     """The steps for a small graph, which serve a whole batch and touch only entries that are not zero.
 
-    `steps` has, for each node from the last down, the earlier ones that lead to it and from it. `place` numbers the
-    `entries` of the matrix that are ever filled, and `start` is the place of each edge.
+    `place` numbers the `entries` of the matrix that are ever filled, and `start` is the place of each edge. Those of
+    one step lie side by side, so that it reads them without a copy. Entry 0 takes all of the diagonal, and is not read.
     """
 
-    steps: list[tuple[Indices, Indices]]
+    steps: list[_Step]
     work: float
     place: Indices
     entries: int
@@ -46,40 +59,57 @@ class Plan(NamedTuple):
     def of(cls, size: int, source: Indices, target: Indices) -> "Plan":
         linked = np.zeros((size, size), dtype=bool)
         linked[source, target] = True
-        steps, work = [], 0.0
+        place = np.zeros((size, size), dtype=np.int32)
+        steps, work, entries = [], 0.0, 1
         for k in range(size - 1, 0, -1):
             into, out = np.flatnonzero(linked[:k, k]), np.flatnonzero(linked[k, :k])
             linked[into, :k] |= linked[k, :k]
-            steps.append((into, out))
+            first, middle, entries = entries, entries + len(into), entries + len(into) + len(out)
+            place[into, k], place[k, out] = np.arange(first, middle), np.arange(middle, entries)
+            steps.append(_Step(k, into, out, slice(first, middle), slice(middle, entries)))
             work += len(into) * len(out)
-        place = linked.cumsum(dtype=np.int32).reshape(linked.shape) - 1
-        return cls(steps, work, place, int(linked.sum()), place[source, target])
+        return cls(steps, work, place, entries, place[source, target])
 
     def stationary(self, weights: Array) -> Array:
         """From weights as (edge, candidate), x as (node, candidate)."""
         most = max(1, _MOST_ENTRIES // self.entries)
+        if weights.shape[1] <= most:
+            return self._solve(weights)
         return np.hstack([self._solve(weights[:, i : i + most]) for i in range(0, weights.shape[1], most)])
 
     def _solve(self, weights: Array) -> Array:
-        size, place = len(self.place), self.place
         a = add_up(self.start, weights, self.entries)
-        inflows = []
-        for k, (into, out) in zip(range(size - 1, 0, -1), self.steps, strict=True):
-            leaving, entering = a[place[k, out]], a[place[into, k]]
-            total = leaving.sum(axis=0)
-            a[place[into[:, None], out]] += entering[:, None] * (leaving / total)
-            inflows.append(entering / total)
-        steps = [(into, inflow) for (into, _), inflow in zip(self.steps, inflows, strict=True)][::-1]
-        x = np.ones((size, weights.shape[1]))
-        for k, (into, inflow) in enumerate(steps, 1):
-            x[k] = (x[into] * inflow).sum(axis=0)
+        for step in self.steps:
+            self._take_out(a, step)
+        x = np.ones((len(self.place), weights.shape[1]))
+        for step in reversed(self.steps):
+            if len(step.into) == 1:
+                np.multiply(x[step.into[0]], a[step.entering.start], out=x[step.state])
+            else:
+                x[step.state] = (x[step.into] * a[step.entering]).sum(axis=0)
         if x.min() > 1 / _WIDEST and x.max() < _WIDEST:
             return x
         # A state too rare for floating point may lead on to likely ones, so go by logarithms.
         logs = np.zeros_like(x)
-        for k, (into, inflow) in enumerate(steps, 1):
-            logs[k] = np.logaddexp.reduce(logs[into] + np.log(inflow), axis=0)
+        for step in reversed(self.steps):
+            logs[step.state] = np.logaddexp.reduce(logs[step.into] + np.log(a[step.entering]), axis=0)
         return np.asarray(np.exp(logs - logs.max(axis=0)))
+
+    def _take_out(self, a: Array, step: _Step) -> None:
+        """Leaves aᵢₖ / sₖ in the place of aᵢₖ."""
+        entering, leaving = a[step.entering], a[step.leaving]
+        if len(leaving) == 1:  # as after most repairs, and then nothing is shared out
+            total, onward = leaving[0], entering[:, None]
+        else:
+            total = leaving.sum(axis=0)
+            onward = entering[:, None] * (leaving / total)
+        if len(entering) * len(leaving) > _FEW_PAIRS:
+            a[self.place[step.into[:, None], step.out]] += onward
+        else:
+            for (row, i), (column, j) in product(enumerate(step.into.tolist()), enumerate(step.out.tolist())):
+                if i != j:
+                    a[self.place[i, j]] += onward[row, column]
+        entering /= total
 
 
 def _eliminate_band(a: Any, width: int, x: Any, exponent: Any) -> None:

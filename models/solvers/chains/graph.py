@@ -32,8 +32,7 @@ class Graph:
 
         Also gives, for each candidate, whether chance decides between several closed classes.
         """
-        doubtful = np.flatnonzero((weights == 0).any(axis=1))
-        if not len(doubtful):
+        if weights.min(initial=1.0) > 0 or not len(doubtful := np.flatnonzero((weights == 0).any(axis=1))):
             return self._visits(weights, holding), np.full(weights.shape[1], len(self._classes) > 1)
         visits, split = np.empty_like(holding), np.empty(weights.shape[1], dtype=bool)
         for rows in alike(list(weights[doubtful] == 0) if weights.shape[1] > 1 else [], weights.shape[1]):
@@ -44,10 +43,10 @@ class Graph:
         return visits, split
 
     def _visits(self, weights: Array, holding: Array) -> Array:
-        visits = np.zeros_like(holding)
+        visits = np.zeros(holding.shape)
         for (nodes, edges, inner), chance in zip(self._classes, self._chances(weights), strict=True):
             x = inner._stationary(weights[edges])
-            visits[nodes] = x * (chance / (x * holding[nodes]).sum(axis=0))
+            visits[nodes] = x * (chance / np.einsum("ij,ij->j", x, holding[nodes]))
         if not np.isfinite(visits).all():
             raise SolverError("the chain's rates are too far apart for the range of floating-point numbers")
         return visits

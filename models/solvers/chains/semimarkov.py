@@ -6,7 +6,7 @@ sᵢTᵢ / Σ sⱼTⱼ (Kumar, Kumar, Singh and Soni, Eksploatacja i Niezawodnos
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import lru_cache
+from functools import lru_cache, reduce
 from itertools import pairwise, product
 from typing import Any, NamedTuple
 
@@ -15,12 +15,13 @@ import numpy as np
 from ... import limits
 from ...causes import Account
 from ...errors import NotExact
-from ...numbers import ONE, Array, Flags, Indices, Numbers, add_up, stack
+from ...numbers import ONE, Array, Flags, Indices, Numbers, Slot, add_up, stack
 from ...spares import FLOWS, SHELVED
 from ...values import INSTANT, Time
 from ..outcome import NO, LongRun, add_to
 from .chain import Chain
-from .competing_risks import Clock, race
+from .clock import Clock
+from .competing_risks import race
 from .setup_cost import setup_charges
 
 
@@ -31,11 +32,16 @@ class Competitor(NamedTuple):
 
 
 class Races(NamedTuple):
-    """The distinct races of a chain; each state's race; and each edge's row among all their competitors."""
+    """The distinct races of a chain; each state's race; and each edge's row among all their competitors.
+
+    `slots` are the distinct probabilities of outcomes, and `slot_of_edge` is each edge's place among them.
+    """
 
     fields: list[tuple[Competitor, ...]]
     of_state: Indices
     of_edge: Indices
+    slots: list[Slot]
+    slot_of_edge: Indices
 
 
 def long_run(chain: Chain, numbers: Numbers, detail: bool) -> tuple[LongRun, Array]:
@@ -53,41 +59,55 @@ def with_weights(chain: Chain, numbers: Numbers, weights: Array, holding: Array,
         return visits[chain.source[edges]] * weights[edges]
 
     result = accounted(chain, numbers, time, traffic, detail)
-    rhythmic = np.zeros(1, bool)
-    if not chain.markov:
-        only_fixed_times = (traffic(_random(chain)) == 0).all(axis=0)
-        heeded = (result.stops > 0) | setup_charges(chain).any()
-        rhythmic = heeded & (split | only_fixed_times)
-    return replace(result, method="markov" if chain.markov else "semi_markov", rhythmic=rhythmic, split=split), time
+    if chain.markov:
+        return replace(result, method="markov", split=split), time
+    rhythmic = split | _only_fixed_times(chain, traffic)
+    if rhythmic.any():
+        rhythmic &= (result.stops > 0) | setup_charges(chain).any()
+    return replace(result, method="semi_markov", rhythmic=rhythmic, split=split), time
+
+
+def _only_fixed_times(chain: Chain, traffic: Callable[[Indices], Array]) -> Flags:
+    """Whether no edge with a random time is taken in the long run. One such edge usually settles it."""
+    edges = _random(chain)
+    if len(edges) and traffic(edges[:1]).all():
+        return NO
+    return np.asarray((traffic(edges) == 0).all(axis=0))
 
 
 def accounted(
     chain: Chain, numbers: Numbers, time: Array, traffic: Callable[[Indices], Array], detail: bool
 ) -> LongRun:
     """From the share of time in each state, and how often any edges are taken. It names no method."""
-    charges, rents, blames = chain.charges, chain.rents, chain.blames
-    count = len(chain.accounts)
-    spent = [
-        traffic(charges["at"]) * gather(numbers, charges["slot"]),
-        time[rents["at"]] * rent_rates(chain, numbers),
-    ]
-    payers = np.concatenate([charges["account"], rents["account"]])
-    work = _by_account(chain, payers, add_up(payers, np.vstack(spent), count))
+    blames = chain.blames
     downtime = None
     if detail:
         shares = time[blames["at"]] * blames["share"][:, None]
-        downtime = _by_account(chain, blames["account"], add_up(blames["account"], shares, count))
+        downtime = _by_account(chain, blames["account"], shares)
     return LongRun(
         method="",
         up=time[chain.up].sum(axis=0),
         down=time[~chain.up].sum(axis=0),
         stops=traffic(chain.stopping).sum(axis=0),
-        work=work,
+        work=_work(chain, numbers, time, traffic),
         downtime=downtime,
         rhythmic=NO,
         split=NO,
-        spares=flows_of_spares(chain, traffic(chain.tallies["at"]), time),
+        spares=flows_of_spares(chain, traffic(chain.tallies["at"]), time) if chain.stores else {},
     )
+
+
+def _work(chain: Chain, numbers: Numbers, time: Array, traffic: Callable[[Indices], Array]) -> dict[Account, Array]:
+    """What each account spends per unit of time."""
+    charges, rents = chain.charges, chain.rents
+    spent = []
+    if len(charges):
+        spent.append(traffic(charges["at"]) * gather(numbers, charges["slot"]))
+    if len(rents):
+        spent.append(time[rents["at"]] * rent_rates(chain, numbers))
+    if not spent:
+        return {}
+    return _by_account(chain, np.concatenate([charges["account"], rents["account"]]), np.vstack(spent))
 
 
 def rent_rates(chain: Chain, numbers: Numbers) -> Array:
@@ -106,8 +126,9 @@ def flows_of_spares(chain: Chain, traffic: Array, time: Array) -> dict[Account, 
     return dict(zip(names, add_up(places, amounts, len(names)), strict=True))
 
 
-def _by_account(chain: Chain, used: Indices, sums: Array) -> dict[Account, Array]:
-    """Several of a chain's accounts may have one name."""
+def _by_account(chain: Chain, used: Indices, amounts: Array) -> dict[Account, Array]:
+    """Sums the amounts by the account that each has `used`. Several of a chain's accounts may have one name."""
+    sums = add_up(used, amounts, len(chain.accounts))
     found: dict[Account, Array] = {}
     for account in np.flatnonzero(np.bincount(used)):
         add_to(found, {chain.accounts[account]: sums[account]})
@@ -168,7 +189,9 @@ def races_of(chain: Chain) -> Races:
         number, first_row = known[field]
         of_state.append(number)
         of_lead += range(first_row, first_row + len(field))
-    return Races(list(known), np.array(of_state), np.array(of_lead)[np.cumsum(chain.edges["leads"]) - 1])
+    of_edge = np.array(of_lead)[np.cumsum(chain.edges["leads"]) - 1]
+    slots, slot_of_edge = np.unique(chain.edges["probability"], return_inverse=True)
+    return Races(list(known), np.array(of_state), of_edge, slots.tolist(), slot_of_edge)
 
 
 def embedded_chain(chain: Chain, numbers: Numbers) -> tuple[Array, Array]:
@@ -180,7 +203,9 @@ def embedded_chain(chain: Chain, numbers: Numbers) -> tuple[Array, Array]:
         chances, mean = _run(field, numbers)
         wins += chances
         means.append(mean)
-    weights = stack(wins, numbers.size)[races.of_edge] * gather(numbers, chain.edges["probability"])
+    probabilities = [numbers[slot] for slot in races.slots]
+    weights = stack(wins, numbers.size)[races.of_edge]
+    weights *= stack(probabilities, max(map(len, probabilities), default=1))[races.slot_of_edge]
     return weights, stack(means, numbers.size)[races.of_state]
 
 
@@ -193,7 +218,7 @@ def _run(field: tuple[Competitor, ...], numbers: Numbers) -> tuple[list[Array], 
     clocks = clocks_of(field, numbers)
     deadline, shares = shares_of_deadline(field, numbers)
     result = race(list(clocks.values()), deadline)
-    chances = {i: wins * field[i].copies for i, wins in zip(clocks, result.wins, strict=True)}
+    chances = {i: clock.weighted(wins) for (i, clock), wins in zip(clocks.items(), result.wins, strict=True)}
     chances |= {i: result.lasts * share for i, share in shares.items()}
     return [chances[i] for i in range(len(field))], result.mean
 
@@ -213,9 +238,7 @@ def shares_of_deadline(field: tuple[Competitor, ...], numbers: Numbers) -> tuple
     Of those that end at the deadline, the ones of the lowest rank share it.
     """
     fixed = {i: numbers[competitor.time.slots[0]] for i, competitor in enumerate(field) if competitor.time.fixed}
-    deadline = np.full(1, np.inf)
-    for length in fixed.values():
-        deadline = np.minimum(deadline, length)
+    deadline = reduce(np.minimum, fixed.values()) if fixed else np.full(1, np.inf)
     if len(fixed) < 2:
         return deadline, dict.fromkeys(fixed, numbers[ONE])
     tied: dict[int, Flags] = {i: length == deadline for i, length in fixed.items()}

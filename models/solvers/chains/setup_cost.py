@@ -12,8 +12,8 @@ from .chain import Chain
 
 def setup_charges(chain: Chain) -> Flags:
     """Which of its charges are for a set-up."""
-    accounts = [place for place, (_, cause) in enumerate(chain.accounts) if cause == CAUSES[SETUP]]
-    return np.isin(chain.charges["account"], accounts)
+    of_setup = np.array([cause == CAUSES[SETUP] for _, cause in chain.accounts], dtype=bool)
+    return of_setup.take(chain.charges["account"])
 
 
 def once_a_moment(chain: Chain) -> Chain:

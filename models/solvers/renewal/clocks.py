@@ -15,7 +15,7 @@ import numpy as np
 from ...distributions import FAMILIES
 from ...numbers import Array, Numbers
 from ...values import Time
-from ..chains.competing_risks import Clock
+from ..chains.clock import Clock
 from ..quadrature import nodes_between
 from ..tails import FAR
 from .laplace import REACH, Complex, Line

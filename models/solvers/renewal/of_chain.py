@@ -9,7 +9,7 @@ from ... import limits
 from ...errors import NotExact
 from ...numbers import Array, Numbers, add_up
 from ..chains.chain import Chain
-from ..chains.competing_risks import Clock
+from ..chains.clock import Clock
 from ..chains.semimarkov import Competitor, clocks_of, gather, races_of, rent_rates, shares_of_deadline
 from .clocks import BRIEF, Pauses, lasting, law_of, masses_of, spread_of
 from .dates import Leg, Moves

@@ -16,7 +16,7 @@ from ...distributions import FAMILIES
 from ...errors import NotExact, NotExactForSome
 from ...numbers import ONE, Array, Numbers, Slot
 from ...values import INSTANT
-from ..chains.competing_risks import Clock
+from ..chains.clock import Clock
 from ..renewal_cycle import outcomes
 from .clocks import Masses, Pauses, lasting, masses_of
 from .dates import Moves
