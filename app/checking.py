@@ -11,7 +11,7 @@ from typing import Any
 from ..studies.catalogue import QUESTIONS
 from ..studies.description.model import Description
 from ..studies.description.register import register_lines
-from ..studies.errors import InputError, Mistake
+from ..studies.errors import USED_AT, InputError, Mistake
 from ..studies.fence import confined_to
 from ..studies.reading.documents import parse_document
 from ..studies.reading.files import StudyFile, read_file
@@ -87,7 +87,7 @@ def _at_its_key(mistake: Mistake, text: Text) -> Mistake:
 
 def places_of(mistake: Mistake) -> list[str]:
     """Where the value is written, and then where it is used."""
-    return [place.rstrip(")") for place in mistake.place.split(" (used at ")]
+    return [place.rstrip(")") for place in mistake.place.split(USED_AT)]
 
 
 def is_under(place: str, outer: str) -> bool:

@@ -13,8 +13,9 @@ from ruamel.yaml.error import YAMLError
 
 from ..studies.errors import InputError, Mistake, RunError
 from ..studies.reading.documents import parse_document
+from ..studies.reading.yaml_writing import on_one_line
 from .spans import Keys, Span, spans_of
-from .values import after_colon, map_at, on_one_line, value_at, with_value, without
+from .values import after_colon, map_at, value_at, with_value, without
 
 _BY_HAND = "The forms cannot make this change safely, so nothing was changed. Make it in the file's text."
 

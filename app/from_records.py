@@ -9,6 +9,7 @@ from ..models.distributions import FITTED
 from ..models.fitting import Fit
 from ..studies.errors import InputError
 from ..studies.fence import confined_to
+from ..studies.phrases import significant
 from ..studies.records.keys import POWER_LAW
 from ..studies.records.options import entry_from_options, entry_name
 from ..studies.records.register_cells import unit_in
@@ -113,7 +114,7 @@ def _of_stages(records: Text, name: str, fits: Mapping[str, Fit]) -> Text:
 
 def _round(value: float, unit: str) -> Any:
     shown, factor = Wording(unit).time_axis(value)
-    rounded = float(f"{value * factor:.1g}")
+    rounded = significant(value * factor, 1)
     return f"{rounded:g} {shown}" if unit.lower() in HOURS else rounded
 
 

@@ -11,6 +11,7 @@ import numpy as np
 from ..models.distributions import FAMILIES
 from ..models.numbers import Array
 from ..models.values import Time
+from ..studies.errors import where_written
 from ..studies.reading import quantities as q
 from ..studies.reading.binding import bind
 from ..studies.reading.cycle_files import CycleFiles
@@ -60,7 +61,7 @@ class _Noting(SlotReader):
 
     def formula(self, node: Node, quantity: q.Quantity) -> Formula:
         formula = super().formula(node, quantity)
-        self.noted.quantities[node.place.partition(" (used")[0]] = quantity
+        self.noted.quantities[where_written(node.place)] = quantity
         if formula[0] == "parameter":
             self.noted.quantities.setdefault(f"parameters.{next(iter(names_in(formula)))}", quantity)
         return formula
@@ -71,7 +72,7 @@ class _Noting(SlotReader):
         if node and not time.fixed and len(self.mistakes) == faults:
             values = [self.value(self.formulas[slot]) for slot in time.slots]
             if curve := _curve(time.family, values):
-                self.noted.curves[self.resolve(node).place.partition(" (used")[0]] = curve
+                self.noted.curves[where_written(self.resolve(node).place)] = curve
         return time
 
 

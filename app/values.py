@@ -1,14 +1,13 @@
 """Plain data: finding a value in it, and writing one as YAML or as a user types it."""
 
-import json
 import re
 from typing import Any
 
 from ..studies.reading.composer import plain_scalar
 from ..studies.reading.documents import tidied
+from ..studies.reading.yaml_writing import on_one_line
 from .spans import Keys
 
-_PLAIN = re.compile(r"[\w$€£¥(][\w$€£¥ ./()+*<>=%-]*(?<! )")
 _WIDTH = 100
 
 
@@ -67,18 +66,6 @@ def as_typed(value: Any) -> str:
     if isinstance(value, str):
         return value
     return on_one_line(value)
-
-
-def on_one_line(value: Any) -> str:
-    """In YAML's flow style, with quotes only where they may be needed."""
-    if isinstance(value, dict):
-        return "{" + ", ".join(f"{on_one_line(key)}: {on_one_line(item)}" for key, item in value.items()) + "}"
-    if isinstance(value, list):
-        return "[" + ", ".join(map(on_one_line, value)) + "]"
-    if isinstance(value, str) and _PLAIN.fullmatch(value) and plain_scalar(value) == value:
-        return value
-    written = json.dumps(value, ensure_ascii=False)
-    return "".join(it if it.isprintable() else f"\\U{ord(it):08x}" for it in written)
 
 
 def after_colon(value: Any, indent: int) -> str:

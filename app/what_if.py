@@ -16,6 +16,7 @@ from ..studies.catalogue import QUESTIONS
 from ..studies.evaluation.evaluator import Evaluator
 from ..studies.evaluation.points import Points
 from ..studies.fence import confined_to
+from ..studies.phrases import significant
 from ..studies.reading.nodes import as_node
 from ..studies.reading.reader import Reader
 from ..studies.reading.study_reader import read_study
@@ -124,4 +125,4 @@ class WhatIf:
     def _rounded(self, name: str, value: float) -> float:
         """To two digits, in the unit in which it is told."""
         factor = self.words.scale(f"${name}", value).factor
-        return float(f"{value * factor:.2g}") / factor
+        return significant(value * factor, 2) / factor

@@ -1,7 +1,6 @@
 """`availopt fit`: a quick look at a file of records."""
 
 import json
-import re
 import sys
 from collections.abc import Iterator
 from pathlib import Path
@@ -15,7 +14,6 @@ if TYPE_CHECKING:
     from ..models.fitting import Fit
 
 _COMPARED_AGES = 7
-_PLAIN = re.compile(r"(?!(true|false|null)$)[a-z]([\w./ -]*\w)?", re.IGNORECASE)
 
 
 def fit(
@@ -58,26 +56,9 @@ def fit(
         document = {"time_unit": time_unit, "data": {name: entry}, "fits": {k: f.to_json() for k, f in fits.items()}}
         typer.echo(json.dumps({"format": 1, **document}, indent=2, allow_nan=False))
     else:
-        lines = list(_report(entry, unused, fits, time_unit))
-        lines += [
-            "",
-            "For a study file in this folder:",
-            "",
-            f"time_unit: {_yaml(time_unit)}",
-            "data:",
-            f"  {_yaml(name)}:",
-        ]
-        lines += [f"    {setting}: {_yaml(value)}" for setting, value in entry.items()]
+        lines = [*_report(entry, unused, fits, time_unit), *_data_block(name, entry, time_unit)]
         typer.echo(_encodable("\n".join(map(printable, lines))))
-    warned: dict[str, list[str]] = {}
-    for title, result in fits.items():
-        for _, message in result.warnings:
-            warned.setdefault(message, []).append(title)
-    for message, titles in warned.items():
-        about = ", ".join(titles)
-        if len(titles) == len(fits):
-            about = name
-        typer.echo(_encodable(printable(f"Warning ({about}): {message}")), err=True)
+    _print_warnings(name, fits)
 
 
 def _report(entry: dict[str, Any], unused: list[str], fits: dict[str, "Fit"], unit: str) -> Iterator[str]:
@@ -134,18 +115,33 @@ def _against_records(result: "Fit") -> Iterator[str]:
             yield "  {:>12.6g}{:>10.1%}{:>8.1%}".format(*points[at])
 
 
-def _yaml(value: Any) -> str:
-    """`value` in YAML's flow style, with quotes only where they may be needed."""
-    if isinstance(value, dict):
-        return "{" + ", ".join(f"{_yaml(name)}: {_yaml(item)}" for name, item in value.items()) + "}"
-    if isinstance(value, list):
-        return "[" + ", ".join(map(_yaml, value)) + "]"
-    if isinstance(value, str) and _PLAIN.fullmatch(value) and _encodable(value) == value:
-        return value
-    return json.dumps(value, ensure_ascii=not str(value).isprintable())
+def _data_block(name: str, entry: dict[str, Any], time_unit: str) -> Iterator[str]:
+    from ..studies.reading.yaml_writing import on_one_line
+
+    def written(value: Any) -> str:
+        return on_one_line(value, lambda text: text.isprintable() and _encodable(text) == text)
+
+    yield from ("", "For a study file in this folder:", "")
+    yield f"time_unit: {written(time_unit)}"
+    yield "data:"
+    yield f"  {written(name)}:"
+    yield from (f"    {setting}: {written(value)}" for setting, value in entry.items())
+
+
+def _print_warnings(name: str, fits: dict[str, "Fit"]) -> None:
+    """Each once, with the fits that have it. One that all have is told of the entry."""
+    warned: dict[str, list[str]] = {}
+    for title, result in fits.items():
+        for _, message in result.warnings:
+            warned.setdefault(message, []).append(title)
+    for message, titles in warned.items():
+        about = ", ".join(titles)
+        if len(titles) == len(fits):
+            about = name
+        typer.echo(_encodable(printable(f"Warning ({about}): {message}")), err=True)
 
 
 def _encodable(text: str) -> str:
-    """`text` with escapes for the letters that the output lacks. Within YAML's double quotes they paste rightly."""
+    """`text` with escapes for the letters that the output lacks."""
     encoding = sys.stdout.encoding or "utf-8"
     return text.encode(encoding, "backslashreplace").decode(encoding)

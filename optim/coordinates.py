@@ -7,7 +7,7 @@ import numpy as np
 
 from .axes import Axes
 from .cache import Cache
-from .problem import Floats, Problem
+from .problem import Floats, Problem, point_in
 from .scored import join
 from .space import Space
 
@@ -40,7 +40,7 @@ def coordinate_search(problem: Problem, start: Mapping[str, Any], objective: int
             point = join(cache.score(together[None]), tried).best(objective)
         places = axes.place(point.rows[0]) + np.linspace(-0.8, 0.8, _LATER_POINTS)[:, None] * spacing
         spacing = spacing / 3
-    return {name: column.tolist()[0] for name, column in space.batch(point.rows).items()}
+    return point_in(space.batch(point.rows))
 
 
 def _lines(axes: Axes, row: Floats, places: Floats) -> dict[int, Floats]:

@@ -13,7 +13,7 @@ import numpy as np
 from .axes import Axes
 from .controls import Replicator, fresh_streams
 from .ledger import Ledger
-from .problem import TOP_LEVEL, Floats, Indices
+from .problem import TOP_LEVEL, Floats, Indices, magnitude
 from .regression import shrinkage
 from .scored import Scored, judge
 from .steps import Model, along_axes, among_options
@@ -85,7 +85,7 @@ class Descent:
 
     @property
     def scale(self) -> float:
-        return max(abs(self.forecast), 1e-300)
+        return magnitude(self.forecast)
 
     @property
     def least_evaluations(self) -> int:

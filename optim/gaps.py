@@ -9,7 +9,7 @@ from .ledger import Ledger
 from .neighbours import climb, neighbour_count
 from .options import Options
 from .outcome import Outcome
-from .problem import Problem
+from .problem import Problem, magnitude, point_in
 from .space import Space
 
 #: A search has settled if it leaves less than this share.
@@ -32,8 +32,8 @@ def with_gap(problem: Problem, options: Options, outcome: Outcome) -> Outcome:
     if outcome.stopped != "done" or not options.polish:
         quota = max(outcome.evaluations, _LEAST_EACH * len(space.variables))
         ledger = Ledger(problem, space, Options(budget=quota))
-        row = space.row({name: column[0] for name, column in outcome.points.items()})
+        row = space.row(point_in(outcome.points))
         found = ledger.phase(partial(climb, ledger, row[None], 0), quota)
         gains += (best - found.objectives[found.violation == 0, 0]).tolist()
-    gap = float(np.max(gains)) / max(abs(best), 1e-300)
+    gap = float(np.max(gains)) / magnitude(best)
     return replace(outcome, gap=gap, settled=gap <= _SETTLED)

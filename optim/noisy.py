@@ -10,7 +10,7 @@ from .controls import Replicator, fresh_streams
 from .descent import Descent
 from .ledger import Ledger
 from .options import Options
-from .problem import TOP_LEVEL, Floats, Problem
+from .problem import TOP_LEVEL, Floats, Problem, magnitude
 from .scored import Scored, join, judge
 from .space import Space
 
@@ -86,7 +86,7 @@ def finish_list(ledger: Ledger, finish: Finish, rng: np.random.Generator) -> Non
         leads = np.array([sample.objectives[rivals, 0] - sample.objectives[best, 0] for sample in samples])
         doubts = 2 * leads.std(axis=0, ddof=1) / math.sqrt(len(samples)) - leads.mean(axis=0)
         finish.answers.append(means)
-        finish.gap = float(doubts.max() / max(abs(means.objectives[best, 0]), 1e-300))
+        finish.gap = float(doubts.max() / magnitude(means.objectives[best, 0]))
         finish.settled = finish.gap <= 2 * noise.tolerance
         close = rivals[doubts >= 0]
         rows, samples = rows[close], [sample[close] for sample in samples]

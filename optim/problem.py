@@ -111,3 +111,13 @@ class Problem:
     def noisy(self) -> bool:
         """Whether `evaluate` gives only rough values."""
         return self.refine is not None
+
+
+def point_in(batch: Batch, row: int = 0) -> dict[str, Any]:
+    """One of its points, in Python's own types."""
+    return {name: column.item(row) for name, column in batch.items()}
+
+
+def magnitude(value: float) -> float:
+    """Its size, as something to divide by."""
+    return max(abs(value), 1e-300)

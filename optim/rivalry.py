@@ -10,7 +10,7 @@ import numpy as np
 from .controls import Replicator, fresh_streams
 from .ledger import Ledger
 from .options import Options
-from .problem import Problem
+from .problem import Problem, magnitude
 from .scored import Scored, join
 from .space import Space
 
@@ -60,5 +60,5 @@ def _share(scored: Scored) -> tuple[float, float]:
     if (after > np.maximum(before, 0)).any():
         return math.inf, 0.0
     old, new = (scored.objectives[side::2, 0] for side in (0, 1))
-    shares = (new - old) / max(abs(old.mean()), 1e-300)
+    shares = (new - old) / magnitude(old.mean())
     return float(shares.mean()), float(shares.std() / math.sqrt(max(len(shares) - 1, 1)))

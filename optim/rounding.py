@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from .cache import Cache
-from .problem import Continuous, Floats, Problem
+from .problem import Continuous, Floats, Problem, point_in
 from .space import Space
 
 _MOST_NEIGHBOURS = 729
@@ -45,7 +45,7 @@ class _Grid:
         return rows
 
     def point(self, row: Floats) -> dict[str, Any]:
-        return {name: column.tolist()[0] for name, column in self.space.batch(row[None]).items()}
+        return point_in(self.space.batch(row[None]))
 
 
 def best_rounded(

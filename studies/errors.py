@@ -6,6 +6,9 @@ from dataclasses import dataclass, field
 from difflib import get_close_matches
 from typing import Any
 
+#: In a mistake's place, between where a value is written and where it is used.
+USED_AT = " (used at "
+
 
 @dataclass(frozen=True)
 class Mistake:
@@ -66,3 +69,7 @@ def suggest(word: object, known: Iterable[str]) -> str:
     if not names:
         return "None is defined."
     return f"Choose from: {', '.join(names[:20])}{', …' if len(names) > 20 else ''}."
+
+
+def where_written(place: str) -> str:
+    return place.partition(USED_AT)[0]

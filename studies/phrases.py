@@ -2,9 +2,14 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from itertools import groupby
 from typing import Any, TypeGuard
+
+#: A row of results, as in a study's JSON.
+JsonRow = dict[str, Any]
+#: Figures that agree to so many digits differ only by rounding, and so rank alike.
+RANKING_DIGITS = 10
 
 
 def amount(value: float, digits: int = 4) -> str:
@@ -54,9 +59,35 @@ def share(value: float) -> str:
     return f"{amount(100 * value)}%"
 
 
+def significant(value: float, digits: int) -> float:
+    """Rounded to so many significant digits."""
+    return float(f"{value:.{digits}g}")
+
+
 def one_in(share: float) -> str:
     """The 17 of "1 in 17", to two digits."""
-    return amount(float(f"{1 / share:.2g}"))
+    return amount(significant(1 / share, 2))
+
+
+def name_of_row(row: JsonRow, index: int) -> str:
+    return str(row.get("name", f"row {index + 1}"))
+
+
+def counted(count: int, noun: str) -> str:
+    """Such as "1 task" or "1,200 tasks"."""
+    if count == 1:
+        return f"1 {noun}"
+    return f"{count:,} {noun}s"
+
+
+def flow_style(value: Any, scalar: Callable[[Any], str]) -> str:
+    """Maps and lists on one line, as YAML writes them. `scalar` words every key and every other value."""
+    if isinstance(value, dict):
+        entries = (f"{scalar(key)}: {flow_style(item, scalar)}" for key, item in value.items())
+        return "{" + ", ".join(entries) + "}"
+    if isinstance(value, list):
+        return "[" + ", ".join(flow_style(item, scalar) for item in value) + "]"
+    return scalar(value)
 
 
 def clock(hours: float) -> str:
@@ -122,12 +153,14 @@ def cut_set_words(line: Mapping[str, Any]) -> str:
     return " + ".join(names)
 
 
-def value_text(value: Any, digits: int = 4) -> str:
-    """Any value of a parameter."""
-    if isinstance(value, dict):
-        return "{" + ", ".join(f"{key}: {value_text(item, digits)}" for key, item in value.items()) + "}"
-    if isinstance(value, list):
-        return "[" + ", ".join(value_text(item, digits) for item in value) + "]"
-    if value is None or isinstance(value, bool):
-        return str(value).lower()
-    return amount(value, digits) if isinstance(value, int | float) else str(value)
+def value_text(value: Any, digits: int | None = 4) -> str:
+    """Any value of a parameter. With `digits` of None, a number is written in full."""
+
+    def scalar(item: Any) -> str:
+        if item is None or isinstance(item, bool):
+            return str(item).lower()
+        if digits and is_number(item):
+            return amount(item, digits)
+        return str(item)
+
+    return flow_style(value, scalar)

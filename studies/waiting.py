@@ -1,13 +1,11 @@
 """A row's downtime by what the plant was waiting for, in plain words."""
 
 from collections.abc import Iterator
-from typing import Any
 
 from ..models.causes import CAUSES, NO_SPARE, OFF_HOURS, PLANNING, SHUTDOWN, WAITING
-from .phrases import listed, percent
+from .phrases import JsonRow, listed, percent
 from .wording import Wording
 
-_Row = dict[str, Any]
 _WAITS = {
     CAUSES[PLANNING]: "waiting for planning",
     CAUSES[NO_SPARE]: CAUSES[NO_SPARE],
@@ -20,14 +18,14 @@ def cause_words(cause: str) -> str:
     return _WAITS.get(cause, cause)
 
 
-def loss_of(row: _Row) -> tuple[str, str]:
+def loss_of(row: JsonRow) -> tuple[str, str]:
     """The key and the name of what is shared out: lost output if there is any, or else downtime."""
     if any(item.get("shortfall_rate") for item in row.get("breakdown", [])):
         return "shortfall_rate", "lost output"
     return "unavailability", "downtime"
 
 
-def shares(words: Wording, row: _Row, key: str) -> dict[str, float]:
+def shares(words: Wording, row: JsonRow, key: str) -> dict[str, float]:
     """Of a row's downtime or lost output, the largest first. Empty if it waits for nothing, or for crews alone."""
     items = [item for item in row.get("breakdown", []) if item.get(key, 0.0) > 0]
     if not any(item["cause"] in _WAITS.keys() - {CAUSES[WAITING]} for item in items):
@@ -42,7 +40,7 @@ def shares(words: Wording, row: _Row, key: str) -> dict[str, float]:
     return dict(sorted(found.items(), key=lambda entry: -entry[1]))
 
 
-def sentences(words: Wording, row: _Row) -> Iterator[str]:
+def sentences(words: Wording, row: JsonRow) -> Iterator[str]:
     key, loss = loss_of(row)
     if found := shares(words, row, key):
         parts = (f"{percent(share)} is {name}" for name, share in found.items())
@@ -51,7 +49,7 @@ def sentences(words: Wording, row: _Row) -> Iterator[str]:
         yield _stockouts(row)
 
 
-def _stockouts(row: _Row) -> str:
+def _stockouts(row: JsonRow) -> str:
     share, error = row["metrics"]["stockout_probability"], row["errors"].get("stockout_probability", 0.0)
     if share:
         return f"Of the repairs that ask for a spare, {percent(share)} find the shelf empty."

@@ -101,19 +101,27 @@ def more_is_better(name: str) -> bool:
 def label(metric: str) -> str:
     if is_formula(metric):
         return metric
-    if luck := LUCK.fullmatch(metric):
-        return (
-            f"{luck[2].replace('_', ' ')} ({luck[1]})"
-            if luck[1] != "chance"
-            else f"chance of {luck[2].replace('_', ' ')}"
-        )
-    return metric[1:] if is_parameter(metric) else _LABELS.get(metric, metric.replace("_", " "))
+    if is_parameter(metric):
+        return metric[1:]
+    if not (luck := LUCK.fullmatch(metric)):
+        return _LABELS.get(metric, metric.replace("_", " "))
+    function, outcome = luck[1], luck[2].replace("_", " ")
+    if function == "chance":
+        return f"chance of {outcome}"
+    return f"{outcome} ({function})"
 
 
 def in_unit(figure: str, unit: str) -> str:
     if figure == "1" and unit in ("days", "weeks", "months", "years"):
         unit = unit.removesuffix("s")
     return f"{figure} {unit}"
+
+
+class Period(NamedTuple):
+    """What running costs are told over: "a year", or for a measure of use such as "per km"."""
+
+    words: str
+    length: float
 
 
 class Scale(NamedTuple):
@@ -195,11 +203,10 @@ class Wording:
         return HOURS.get(self.unit.lower())
 
     @property
-    def period(self) -> tuple[str, float]:
-        """What running costs are told over, and its length: "a year", or for a measure of use such as "per km"."""
+    def period(self) -> Period:
         if not self.hours:
-            return f"per {self.unit}", 1.0
-        return "a year", HOURS_PER_YEAR / self.hours
+            return Period(f"per {self.unit}", 1.0)
+        return Period("a year", HOURS_PER_YEAR / self.hours)
 
     @property
     def production(self) -> tuple[str, ...]:
@@ -210,17 +217,14 @@ class Wording:
 
     def over(self, metric: str = "") -> str:
         """Such as "over 20 years": the life for its cost, and else the period."""
-        length = self.life if metric == LIFE_CYCLE else self.end
-        if (
-            length
-            and length > 0
-            and is_round(length)
-            and not is_round(self._time_scale(length, plainest_unit).factor * length)
-        ):
+        length, unknown = self.end, "over the period"
+        if metric == LIFE_CYCLE:
+            length, unknown = self.life, "over the life"
+        if not (length and length > 0):
+            return unknown
+        if self._is_round_only_as_written(length):
             return f"over {amount(length)} {self.unit}"
-        if length and length > 0:
-            return f"over {self.duration(length)}"
-        return "over the life" if metric == LIFE_CYCLE else "over the period"
+        return f"over {self.duration(length)}"
 
     def long_run(self, words: str) -> str:
         """In a study that has a period, a figure of the long run says so."""
@@ -275,10 +279,12 @@ class Wording:
 
         Rounded, two intervals on a calendar would no longer be multiples of each other.
         """
-        factor = self._time_scale(value, plainest_unit).factor
-        if is_round(value) and not is_round(factor * value):
+        if self._is_round_only_as_written(value):
             return f"{self.duration(value, digits=3)} ({amount(value)} {self.unit})"
         return self.duration(value)
+
+    def _is_round_only_as_written(self, duration: float) -> bool:
+        return is_round(duration) and not is_round(self.plainest(duration).factor * duration)
 
     def every(self, value: float) -> str:
         """Such as "every month" or "every 3 weeks"."""
@@ -382,13 +388,13 @@ class Wording:
         cost = metrics.get("cost_rate", 0.0) * HOURS_PER_YEAR / self.hours
         found = {"downtime_hours_per_year": metrics["unavailability"] * HOURS_PER_YEAR, "cost_per_year": cost}
         if self.output and "shortfall_rate" in metrics:
-            found[LOST_A_YEAR] = metrics["shortfall_rate"] * self.period[1]
+            found[LOST_A_YEAR] = metrics["shortfall_rate"] * self.period.length
         return found
 
     def yearly_over_period(self, metrics: Mapping[str, float]) -> dict[str, float]:
         """The same as averages over the period, from its totals."""
         if not (self.hours and self.end and self.end > 0):
             return {}
-        years = self.end / self.period[1]
+        years = self.end / self.period.length
         factors = {"downtime_hours_per_year": ("total_downtime", self.hours), "cost_per_year": ("total_cost", 1.0)}
         return {key: factor * metrics[name] / years for key, (name, factor) in factors.items() if name in metrics}

@@ -18,7 +18,7 @@ from ..description.cycles import cycle_cautions
 from ..description.register import register_cautions, replaced_cells
 from ..evaluation.evaluator import Evaluator
 from ..evaluation.points import Points
-from ..phrases import amount, listed, listed_in_full
+from ..phrases import amount, listed, listed_in_full, name_of_row
 from ..reading.stores import BELOW_STOCK
 from ..reading.study import Study
 from ..results.export import dumps
@@ -159,7 +159,7 @@ class Findings:
         if not isinstance(form := binding.model.form, Plant) or not len(self.rows):
             return
         tasks = [self.study.task] if self.study.task else []
-        for caution in (*slips(form, tasks), *lost_work(form, binding.numbers({}, 1)[0])):
+        for caution in (*slips(form, tasks), *lost_work(form, binding.present_numbers)):
             self.warn(*caution)
         if any(block.kind != "series" for block in form.root.blocks()):
             self._warn_of_drift(self.some_rows(min(_SOME_ROWS, 1 + _MOST_PARTS // len(form.components))))
@@ -173,7 +173,7 @@ class Findings:
         ends = [
             {name: it.node.holding(end)}
             for name, it in ranges.items()
-            for end in ((it.low, it.high) if it.values is None else (float(it.values.min()), float(it.values.max())))
+            for end in it.ends
             if 0 < end < np.inf and binding.model.life and evaluator.follows(binding.model.life, [name])
         ]
         for settings in [*(study.policies.values() or [{}]), *ends][:_SOME_ROWS]:
@@ -208,11 +208,11 @@ class Findings:
         for index in indices:
             row = self.rows.row(index)
             own = self.evaluator.bind(Points.at(row["parameters"]).settings)
-            numbers = own.numbers({}, 1)[0]
+            numbers = own.present_numbers
             if drift := in_step(
                 own.model.form, numbers, self.evaluator.wording, horizon=bool(self.evaluator.wording.end)
             ):
-                names.setdefault(drift, []).append(row.get("name", f"row {index + 1}"))
+                names.setdefault(drift, []).append(name_of_row(row, index))
                 if "name" not in row:
                     break
         for (code, message), policies in names.items():

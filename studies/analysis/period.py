@@ -1,18 +1,16 @@
 """A row of results in sentences, as the plant fares from new over its horizon or its life."""
 
 from collections.abc import Iterator
-from typing import Any
 
 from ...models.metrics import LIFE_CYCLE, MEAN_PRODUCTION
-from ..phrases import amount, capital, listed, one_in, percent, with_error
+from ..phrases import JsonRow, amount, capital, listed, one_in, percent, significant, with_error
 from ..wording import LUCK, Wording
 
-_Row = dict[str, Any]
 #: If none was seen, the mean count is 95% likely to be below this.
 _NONE_SEEN = 3
 
 
-def totals(words: Wording, row: _Row) -> Iterator[str]:
+def totals(words: Wording, row: JsonRow) -> Iterator[str]:
     found, errors = row["metrics"], row["errors"]
     a_year, errors_a_year = words.yearly_over_period(found), words.yearly_over_period(errors)
     lead = f"{words.over().capitalize()} {words.since}, the plant"
@@ -43,10 +41,10 @@ def totals(words: Wording, row: _Row) -> Iterator[str]:
 
 def _has_years(words: Wording) -> bool:
     """Whether an average by the year says more than the total."""
-    return bool(words.hours and words.end and words.end > words.period[1])
+    return bool(words.hours and words.end and words.end > words.period.length)
 
 
-def luck(words: Wording, row: _Row, lead: str = "", told: tuple[str, ...] = ()) -> Iterator[str]:
+def luck(words: Wording, row: JsonRow, lead: str = "", told: tuple[str, ...] = ()) -> Iterator[str]:
     """What one plant may meet. `lead` names the policy, as in "with cbm, ". Some figures may be `told` already."""
     for name in (name for name in row["metrics"] if LUCK.fullmatch(name) and name not in told):
         yield _sentence(f"{lead}the {words.label(name)} {words.per(name)} is {words.figure(row, name)}")
@@ -72,12 +70,12 @@ def _sentence(text: str) -> str:
     return f"{capital(text)}."
 
 
-def _range(words: Wording, metric: str, spread: _Row) -> str:
+def _range(words: Wording, metric: str, spread: JsonRow) -> str:
     low, high = (words.number(metric, spread[key], digits=3) for key in ("q10", "q90"))
     return low if low == high else f"{low} to {high}"
 
 
-def _bad_year(words: Wording, year: _Row, lead: str) -> Iterator[str]:
+def _bad_year(words: Wording, year: JsonRow, lead: str) -> Iterator[str]:
     def figure(metric: str, level: str) -> str:
         return words.number(metric, year[metric][level], year[metric]["errors"][level], 3)
 
@@ -94,7 +92,7 @@ def _bad_year(words: Wording, year: _Row, lead: str) -> Iterator[str]:
         yield _sentence(text)
     else:
         count = down["years_simulated"]
-        odds = amount(float(f"{count / _NONE_SEEN:.1g}"))
+        odds = amount(significant(count / _NONE_SEEN, 1))
         seen = f"none of {count:,} simulated years had any, so the odds are under 1 in {odds}"
         yield _sentence(f"{lead}even a bad year has no downtime: {seen}")
     if year["total_cost"]["q99"] > year["total_cost"]["q10"]:

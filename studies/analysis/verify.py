@@ -8,7 +8,7 @@ from ...models.methods import SIMULATED
 from ...models.plant import Plant
 from ...models.request import ACCURACY, Request
 from ..evaluation.points import Points
-from ..phrases import listed, percent
+from ..phrases import listed, name_of_row, percent
 from ..results.rows import Rows
 from ..wording import label
 from .findings import Findings
@@ -53,9 +53,7 @@ def check_rows(findings: Findings, simulate: _Simulator, slack: float = 0.0) -> 
     for index in chosen:
         row = findings.rows.row(index)
         if row["method"] != "simulation":
-            verdicts[str(row.get("name", f"row {index + 1}"))] = _compare(
-                findings, index, row, simulate(row, request), slack
-            )
+            verdicts[name_of_row(row, index)] = _compare(findings, index, row, simulate(row, request), slack)
         _keep_clocks(findings, index, row, announce=len(chosen) <= 6)
     findings.details["verified"] = {
         "rows": len(verdicts),
@@ -90,7 +88,7 @@ def _compare(findings: Findings, index: int, row: dict[str, Any], rows: Rows, sl
         agrees = None
     findings.rows.note(index, verify={"agrees": agrees, "metrics": other["metrics"], "errors": other["errors"]})
     if agrees is False:
-        where = row.get("name", f"row {index + 1}")
+        where = name_of_row(row, index)
         findings.warn("verify_failed", f"For {where}, the exact result and a simulation disagree on {listed(apart)}.")
     return agrees
 

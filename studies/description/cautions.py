@@ -15,7 +15,7 @@ from ...models.links import on_paths
 from ...models.numbers import Numbers
 from ...models.plant import Plant
 from ...models.values import ALWAYS, NONE, Time
-from ..phrases import amount, listed
+from ..phrases import amount, listed, significant
 from ..reading.binding import Binding
 from ..units import HOURS_PER_YEAR
 from ..wording import Wording
@@ -157,7 +157,7 @@ def odd_life(binding: Binding, words: Wording) -> Iterator[Caution]:
     if slot is None or slot not in binding.reader.without_unit or not words.hours:
         return
     life = binding.value(slot)
-    years = life / words.period[1]
+    years = life / words.period.length
     meant = f"{life:.10g} y" if life <= _LONGEST_LIFE else f"{life:.10g} h"
     if years > _LONGEST_LIFE or (years < life <= _LONGEST_LIFE and years < _SHORTEST_LIFE):
         yield (
@@ -202,7 +202,7 @@ def in_step(form: Plant | Diagram, numbers: Numbers, words: Wording, *, horizon:
 
 
 def _roughly(value: float) -> str:
-    return amount(float(f"{value:.2g}"))
+    return amount(significant(value, 2))
 
 
 def _advice(one: Beat, other: Beat, horizon: bool) -> str:

@@ -37,7 +37,7 @@ class ComponentWords:
     def __init__(self, source: Source) -> None:
         binding = self._binding = source.bind({})
         self._model: Model = binding.model
-        self._numbers: Numbers = binding.numbers({}, 1)[0]
+        self._numbers: Numbers = binding.present_numbers
         self._unit = source.unit
         self._words = source.wording(binding)
 

@@ -71,7 +71,7 @@ class Description(ComponentWords):
     def _discount(self) -> str:
         if not (decay := self._number(self._model.decay)):
             return "Its costs are not discounted."
-        rate = math.expm1(decay * self._words.period[1])
+        rate = math.expm1(decay * self._words.period.length)
         return f"Each cost is discounted from its date, by {amount(100 * rate)}% a year."
 
     def cautions(self, *, horizon: bool = False, tasks: Collection[Task] = ()) -> list[str]:

@@ -35,7 +35,7 @@ def _long_run(words: Wording, row: dict[str, Any]) -> Iterator[str]:
             downtime = f", which is {amount(yearly['downtime_hours_per_year'], 3)} h of downtime a year"
         yield f"{words.label('availability').capitalize()} is {words.figure(row, 'availability')}{downtime}."
         if found["cost_rate"]:
-            if yearly and words.period[1] != 1:
+            if yearly and words.period.length != 1:
                 a_year = f", or {words.money(yearly['cost_per_year'], digits=3)} a year"
             subject = "In the long run it" if words.end else "It"
             yield f"{subject} costs {words.figure(row, 'cost_rate')} per {words.unit}{a_year}."

@@ -7,6 +7,7 @@ from functools import partial
 from ...models.methods import FAILED
 from ...models.request import Request
 from ...optim import Outcome
+from ...optim.problem import point_in
 from ..analysis import period
 from ..analysis.differences import add_spreads, difference, in_words, is_clear, preference, saving, side_by_side
 from ..analysis.findings import Findings, NoAnswer, first_failure
@@ -60,7 +61,7 @@ def run(findings: Findings) -> None:
             _nearest(scorer, outcome)
         if len(goal.objectives) > 1:
             describe_front(scorer, outcome)
-        elif estimate and (standard := coupled.better_standard(aim, scorer, _point_of(outcome))):
+        elif estimate and (standard := coupled.better_standard(aim, scorer, point_in(outcome.points))):
             outcome = _on_standard(estimate, scorer, outcome, standard, reason)
         else:
             outcome, point = _best(scorer, outcome)
@@ -91,10 +92,6 @@ def _of_many(estimate: coupled.Estimate, reason: str) -> None:
     else:
         _as_plan(estimate, scorer, point, reason)
     account(scorer, outcome)
-
-
-def _point_of(outcome: Outcome) -> Point:
-    return {name: column.tolist()[0] for name, column in outcome.points.items()}
 
 
 def _on_standard(estimate: coupled.Estimate, scorer: Scorer, outcome: Outcome, point: Point, reason: str) -> Outcome:

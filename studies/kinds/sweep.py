@@ -6,7 +6,7 @@ import numpy as np
 
 from ...models.methods import FAILED
 from ...models.metrics import LIFE_CYCLE
-from ...optim.problem import TOP_LEVEL
+from ...optim.problem import TOP_LEVEL, point_in
 from ..analysis.effort import for_many
 from ..analysis.findings import Findings, NoAnswer, first_failure
 from ..evaluation.points import Points
@@ -101,7 +101,7 @@ def _best_at(findings: Findings, goal: Goal, point: Points) -> Rows:
     if outcome.feasible and not outcome.proven:
         idle = list(found)
         if scorer.pace.noisy:
-            idle = without_effect(scorer, {name: column[0] for name, column in found.items()})
+            idle = without_effect(scorer, point_in(found))
         found = as_today(scorer, found, idle)
     best = scorer.points(found)
     rows = findings.evaluator.rows(best, final_request(scorer))
@@ -116,7 +116,7 @@ def _best_at(findings: Findings, goal: Goal, point: Points) -> Rows:
     if errors := {name: error for name, error in outcome.errors.items() if found[name] == outcome.points[name]}:
         rows.note(0, best_errors=errors)
     for name, span in goal.vary.items():
-        if span.listed is None and span.low < span.high and (value := found[name][0]) in (span.low, span.high):
+        if span.is_continuous and span.low < span.high and (value := found[name][0]) in (span.low, span.high):
             warn_at_bound(scorer, name, float(value), "low" if value == span.low else "high")
     return rows
 

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...models.metrics import HORIZON, LIFE_CYCLE
+from ...optim.problem import magnitude
 from ..search.scoring import Scorer
 
 #: A step of this share is more than a printed value is rounded by, and a loss of this share on one side is a cliff.
@@ -28,12 +29,12 @@ def back_from_cliffs(scorer: Scorer, point: dict[str, Any]) -> tuple[dict[str, A
     if scorer.pace.noisy or not scorer.wanted.intersection([*HORIZON, LIFE_CYCLE]):
         return point, loss, cliffs
     for name, span in scorer.goal.vary.items():
-        if span.listed is not None or name not in words.durations:
+        if not span.is_continuous or name not in words.durations:
             continue
         values = (point[name] * (1 + _STEP * np.array([0, -1, 1, -2, 2]))).clip(span.low, span.high)
         scores = scorer.scores({key: values if key == name else np.full(len(values), x) for key, x in point.items()})
         here, *others = scores.objectives[:, 0]
-        losses = (np.array(others) - here) / max(abs(here), 1e-300)
+        losses = (np.array(others) - here) / magnitude(here)
         safe = int(losses[1] < losses[0])
         # On a mere slope, twice the step would lose twice as much.
         steep = losses[1 - safe] > max(_CLIFF, 5 * abs(losses[safe]), 0.75 * losses[3 - safe])

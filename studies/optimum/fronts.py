@@ -10,12 +10,12 @@ from ...models.metrics import LIFE_CYCLE
 from ...models.numbers import Array
 from ...optim import Outcome, Scores
 from ...optim.pareto import nondominated
-from ...optim.problem import Batch
+from ...optim.problem import Batch, point_in
 from ...optim.profiles import inspect_optimum
 from .. import limits
 from ..analysis.findings import NoAnswer, first_failure
 from ..evaluation.points import Points
-from ..phrases import listed
+from ..phrases import RANKING_DIGITS, listed, significant
 from ..results.rows import Rows, evenly
 from ..search.scoring import Scorer
 from ..search.searching import broken_limits, final_request
@@ -33,7 +33,7 @@ def describe_front(scorer: Scorer, outcome: Outcome) -> None:
     batch = {name: column[kept] for name, column in outcome.points.items()}
     idle = list(batch)
     if scorer.pace.noisy:
-        idle = without_effect(scorer, {name: column[outcome.knee or 0] for name, column in outcome.points.items()})
+        idle = without_effect(scorer, point_in(outcome.points, outcome.knee or 0))
     batch = as_today(scorer, batch, idle)
     rows = _in_full(scorer, scorer.points(batch))
     solved = np.flatnonzero(rows.solved.method != FAILED)
@@ -41,7 +41,7 @@ def describe_front(scorer: Scorer, outcome: Outcome) -> None:
         raise first_failure(rows) or NoAnswer("no policy on the front could be evaluated.")
     scores = scorer.judge(rows).objectives
     # Two designs that differ only by rounding are equally good, so the dearer of them is no trade-off.
-    rounded = np.vectorize(lambda score: float(f"{score:.10g}"))(scores[solved])
+    rounded = np.vectorize(lambda score: significant(score, RANKING_DIGITS))(scores[solved])
     front = solved[nondominated(rounded)]
     front = front[np.argsort(scores[front, 0], kind="stable")]
     findings.rows, scores, batch = (
@@ -108,7 +108,7 @@ def _price_output(scorer: Scorer, names: list[str]) -> None:
         return
     unit, length = "cost per unit of output saved", 1.0
     if money == "price":
-        unit, length = f"price per unit of output saved {words.period[0]}", words.period[1]
+        unit, length = f"price per unit of output saved {words.period.words}", words.period.length
     metric = findings.rows.solved.metric
     _note_marginal_costs(findings.rows, metric(money), length * metric("shortfall_rate"))
     findings.details["marginal_cost_unit"] = unit
@@ -146,10 +146,10 @@ def _look_at_variables(scorer: Scorer, batch: Batch, scores: np.typing.NDArray[n
 
         problem = replace(scorer.problem, evaluate=one, objectives=1, refine=None)
         for row in dict.fromkeys((int(scores[:, index].argmin()), middle)):
-            point = {name: column.tolist()[row] for name, column in batch.items()}
+            point = point_in(batch, row)
             for name, profile in inspect_optimum(problem, point, 1e100).items():
                 idle -= set() if profile.no_effect else {name}
-                if profile.at_bound and scorer.goal.vary[name].listed is None:
+                if profile.at_bound and scorer.goal.vary[name].is_continuous:
                     warn_at_bound(scorer, name, point[name], profile.at_bound)
     return [name for name in batch if name in idle]
 

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ...optim.problem import Batch
+from ...optim.problem import Batch, magnitude
 from ...optim.profiles import Profile
 from ...optim.rivalry import Rivalry
 from ..search.scoring import Scorer
@@ -34,7 +34,7 @@ def hardly_mattering(
     for name, profile in profiles.items():
         if scorer.admits_today(name) and _is_flat(profile, point[name], scorer.today[name]):
             here = profile.at(point[name])
-            losses[name] = max(profile.at(scorer.today[name]) - here, 0.0) / max(abs(here), 1e-300)
+            losses[name] = max(profile.at(scorer.today[name]) - here, 0.0) / magnitude(here)
     names = sorted(losses, key=lambda name: (losses[name], not profiles[name].no_effect))
     names = [name for name in names if losses[name] <= allowance * (_DOUBT if scorer.pace.noisy else 1)]
     rivalry = Rivalry(scorer.problem, point, scorer.goal.options.seed + 1)

@@ -1,20 +1,18 @@
 """Says how the best policy moves along each parameter of a sweep, and where it only seems to."""
 
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from ...models.numbers import Indices
 from ..analysis.findings import Findings
-from ..phrases import listed
+from ..phrases import JsonRow, listed
 from ..wording import Wording
 
 #: Two best values differ if they are this many standard errors apart, and by at least this share.
 _CLEARLY, _SLIGHT = 3.0, 0.02
 _MOST_SENTENCES, _MOST_CHANGES = 8, 4
-
-_Row = dict[str, Any]
 
 
 class _Course(NamedTuple):
@@ -49,7 +47,7 @@ def how_optima_move(findings: Findings, variables: list[str]) -> list[str]:
     return sentences
 
 
-def _lines(findings: Findings) -> Iterator[tuple[str, list[list[_Row]]]]:
+def _lines(findings: Findings) -> Iterator[tuple[str, list[list[JsonRow]]]]:
     """For each swept parameter, its lines of rows with a feasible optimum."""
     axes, rows = findings.details["axes"], findings.rows
     sizes, places = [axis["size"] for axis in axes], np.arange(len(rows))
@@ -65,12 +63,12 @@ def _lines(findings: Findings) -> Iterator[tuple[str, list[list[_Row]]]]:
             yield axis["name"], lines
 
 
-def _lead(words: Wording, line: list[_Row], swept: str) -> str:
+def _lead(words: Wording, line: list[JsonRow], swept: str) -> str:
     first, last = (words.parameter(swept, line[end]["parameters"].get(swept, "never")) for end in (0, -1))
     return f"As {words.name(swept)} goes from {first} to {last}"
 
 
-def _course(words: Wording, line: list[_Row], swept: str, name: str) -> _Course:
+def _course(words: Wording, line: list[JsonRow], swept: str, name: str) -> _Course:
     found = [row["parameters"].get(name) for row in line]
     if all(value == found[0] for value in found):
         return _Course("", f"stays at {words.parameter(name, found[0])}")

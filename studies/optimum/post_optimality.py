@@ -8,6 +8,7 @@ import numpy as np
 from ...models.numbers import Array
 from ...optim import Outcome
 from ...optim.noisy_profiles import inspect_noisy_optimum
+from ...optim.problem import point_in
 from ...optim.profiles import Profile, inspect_optimum
 from ...optim.rivalry import Rivalry
 from ..analysis.uncertainty import PERCENTILES, draws
@@ -37,7 +38,7 @@ def warn_at_bound(scorer: Scorer, name: str, value: float, side: str) -> None:
         return
     words = scorer.evaluator.wording
     called, at = words.full_name(name), words.parameter(name, value)
-    if scorer.goal.vary[name].listed is not None:  # the best of a few steps says nothing of the slope there
+    if not scorer.goal.vary[name].is_continuous:  # the best of a few steps says nothing of the slope there
         end, beyond = {"high": ("highest", "higher"), "low": ("lowest", "lower")}[side]
         message = f"{called} is best at the {end} value tried, {at}. A {beyond} one may be better."
         scorer.findings.warn("at_bound", f"{message} Widen the range if you can.")
@@ -74,7 +75,7 @@ class PostOptimality:
 
     def __init__(self, scorer: Scorer, outcome: Outcome) -> None:
         self._scorer, self._outcome = scorer, outcome
-        self.point: dict[str, Any] = {name: column.tolist()[0] for name, column in outcome.points.items()}
+        self.point: dict[str, Any] = point_in(outcome.points)
         found, seed, self._profiles = self.point, scorer.goal.options.seed, self._inspect()
         #: Points that the profiles have shown to be better than the search expected any to be.
         self.leads: list[dict[str, Any]] = []
@@ -115,7 +116,7 @@ class PostOptimality:
         span, present = self._scorer.goal.vary[name], self._scorer.today.get(name)
         if profile.no_effect:
             return [present] if self._scorer.admits_today(name) and present != self.point[name] else []
-        ends = (span.high, span.low) if span.listed is None and profile.near and not profile.at_bound else ()
+        ends = (span.high, span.low) if span.is_continuous and profile.near and not profile.at_bound else ()
         return [end for end in ends if profile.near and end in profile.near]
 
     def _try_dips(self, rivalry: Rivalry) -> float:
@@ -234,7 +235,7 @@ class PostOptimality:
 
     def _continuous(self) -> list[str]:
         vary, moving = self._scorer.goal.vary, (name for name, it in self._profiles.items() if not it.no_effect)
-        return [name for name in moving if vary[name].listed is None and name not in self._idle]
+        return [name for name in moving if vary[name].is_continuous and name not in self._idle]
 
     def _move_with_data(self) -> None:
         """Finds each continuous variable's best value under each draw, with the other variables held."""

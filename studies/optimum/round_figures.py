@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from ...optim.problem import magnitude
 from ...optim.rounding import best_rounded, nearest_rounded
 from ..phrases import listed, percent
 from ..search.scoring import Scorer
@@ -35,7 +36,7 @@ def tell_round_figures(scorer: Scorer, point: dict[str, Any], names: list[str]) 
     cost = ""
     if not noisy:
         best, value = scorer.judge(rows).objectives[:, 0].tolist()
-        loss = max(value - best, 0) / max(abs(best), 1e-300)
+        loss = max(value - best, 0) / magnitude(best)
         record |= {"loss": loss, "metrics": rows.row(1)["metrics"]}
         objective = scorer.subject if is_parameter(scorer.goal.objectives[0].name) else f"the {scorer.subject}"
         cost = f"; that makes {objective} {percent(loss)} worse" if loss else ", at no loss"

@@ -10,6 +10,7 @@ import numpy as np
 from ...models.numbers import Array
 from ...models.request import Solved
 from ...optim.many import LINE, values_of
+from ...optim.problem import magnitude
 from ..reading.expressions import names_in
 from ..reading.ranges import Range
 from ..reading.study import Limit
@@ -253,7 +254,7 @@ class RowSearch(Plan):
 
     def _judge(self, slack: float) -> None:
         doubts = sum(float(cohort.problems.doubts.sum()) for cohort in self.cohorts)
-        self.gap = (doubts + self._last_gain + slack) / max(abs(self._value(self.objective)), 1e-300)
+        self.gap = (doubts + self._last_gain + slack) / magnitude(self._value(self.objective))
         all_tried = all(cohort.problems.exhaustive for cohort in self.cohorts) and not self.refusals
         one_answer = (self.series.halting or self._unique) and not self.series.levels.demands.size
         self.proven = all_tried and one_answer and not self.binding_limit and self.gap <= _SETTLED

@@ -13,7 +13,7 @@ import numpy as np
 from ...models.numbers import Array
 from ...optim import Outcome, Problem, Scores
 from ...optim.coordinates import coordinate_search
-from ...optim.problem import Batch
+from ...optim.problem import Batch, point_in
 from ..analysis.differences import preference, side_by_side
 from ..evaluation.points import Points
 from ..phrases import listed
@@ -86,15 +86,9 @@ class Estimate:
         for name, margin in margins_of(self.search, own).items():
             if name in self._solved and name in binding.reader.intervals and margin.near:
                 low, high = margin.near
-                if low <= point[name] <= high and (low, high) != _ends(self.aim.goal.vary[name]):
+                if low <= point[name] <= high and (low, high) != self.aim.goal.vary[name].ends:
                     found[name] = Margin(margin.near, margin.pays)
         return found
-
-
-def _ends(span: Range) -> tuple[float, float]:
-    if span.values is None:
-        return span.low, span.high
-    return float(span.values.min()), float(span.values.max())
 
 
 class _Started(Scorer):
@@ -110,7 +104,7 @@ class _Started(Scorer):
         self._factor_of: dict[str, str] = {}
         for name, value in self._held.items():
             span = aim.goal.vary[name]
-            if span.listed is None and span.low < value < span.high:
+            if span.is_continuous and span.low < value < span.high:
                 self._factor_of[name] = f"the factor on {span.each}"
                 vary[self._factor_of[name]] = Range(span.node, low=1 / _MOST_FACTOR, high=_MOST_FACTOR, log=True)
         self._starts = [{name: it.get(name, 1.0) for name in vary} for it in (estimate.point, today_in_range(aim))]
@@ -160,7 +154,7 @@ def search_many(estimate: Estimate) -> tuple[Scorer, Outcome, Point]:
             f"weigh most. The other {held:,} have what would be best for each tag by itself, scaled all together "
             "where their values are not listed. What may still be gained leaves out tuning those singly.",
         )
-    point = {name: column.tolist()[0] for name, column in scorer.in_full(outcome.points).items()}
+    point = point_in(scorer.in_full(outcome.points))
     return scorer, replace(outcome, evaluations=scorer.count, proven=outcome.proven and not held), point
 
 
@@ -234,7 +228,7 @@ def describe(estimate: Estimate, scorer: Scorer, point: Point, reason: str) -> N
         f"The rows cannot be optimised one by one, because {reason}. So the whole plant was searched, starting from "
         "what would be best for each by itself. The plan's ranges, and any advice to run to failure, are estimates."
     )
-    if sum(aim.goal.vary[name].listed is None and margins[name].pays for name in _on_calendar(aim, point)) > 1:
+    if sum(aim.goal.vary[name].is_continuous and margins[name].pays for name in _on_calendar(aim, point)) > 1:
         findings.summary.append(
             "Calendar work that falls on one date can share a stop or a set-up. A search of whole ranges misses such "
             "dates, so listed values that are multiples of each other may gain more than it estimates."
@@ -248,9 +242,7 @@ def _on_calendar(aim: Aim, point: Point) -> list[str]:
 
 def better_standard(aim: Aim, scorer: Scorer, point: Point) -> Point | None:
     """The nearest standard intervals, if they beat this point. Shared dates make dips too narrow to search for."""
-    standard = _nearest_standard(
-        aim, point, [name for name, it in aim.goal.vary.items() if point[name] != _ends(it)[1]]
-    )
+    standard = _nearest_standard(aim, point, [name for name, it in aim.goal.vary.items() if point[name] != it.ends[1]])
     if standard is None or standard == point or not _on_calendar(aim, point):
         return None
     rows = side_by_side(aim.findings, [aim.points(standard), aim.points(point)], final_request(scorer))

@@ -46,7 +46,7 @@ def search_by_rows(aim: Aim) -> RowSearch:
     division = Division(aim, held=aim.evaluator.settings_at(aim.fixed))
     search = RowSearch(division, aim.goal.vary, objective_weights(division))
     search.run(options.time_limit)
-    if search.refusals and request.method != "exact" and any(it.listed is not None for it in aim.goal.vary.values()):
+    if search.refusals and request.method != "exact" and any(not it.is_continuous for it in aim.goal.vary.values()):
         # What is left of a list may be only its odd value, such as never.
         raise NotDivided(reason_in(division.refusal))
     _confirm(search)

@@ -72,7 +72,7 @@ class Division:
             raise NotDivided(f"{self.shared[0]} is not the variable of any one part")
         model = self.binding.model
         self._levels = Levels(model, members, numbers)
-        self.series = Series(model, self.binding.numbers({}, 1)[0], self.how, self._levels)
+        self.series = Series(model, self.binding.present_numbers, self.how, self._levels)
         with collector_paused():
             self._readings[()] = self._sheets(self.binding, members)
 

@@ -65,7 +65,7 @@ class LineWriter:
 
     @cached_property
     def _tasks_today(self) -> dict[str, Task]:
-        return tasks_of(self._binding, self._binding.numbers({}, 1)[0], self._aim.goal.vary)
+        return tasks_of(self._binding, self._binding.present_numbers, self._aim.goal.vary)
 
     def _tasks_at(self, point: Mapping[str, float]) -> dict[str, Task]:
         return tasks_of(*self._aim.evaluator.numbers_at(self._aim.points(point)), self._aim.goal.vary)
@@ -124,9 +124,7 @@ class LineWriter:
 
     def _bound(self, name: str) -> str:
         span, value = self._aim.goal.vary[name], self._point[name]
-        ends = span.low, span.high
-        if span.values is not None:
-            ends = span.values.min(), span.values.max()
+        ends = span.ends
         if span.options or ends[0] == ends[1] or (value == self._today.get(name) and name not in self._tasks):
             return ""
         if value == ends[0] and value in (0, int(self._binding.counts(name))):  # no room below 0, or a count of 1
@@ -148,17 +146,18 @@ class LineWriter:
         words = self._words
         factors = {"unavailability": HOURS_PER_YEAR if words.hours else 1.0}
         return {
-            saving_key(name, bool(words.hours)): it * factors.get(name, words.period[1]) for name, it in rates.items()
+            saving_key(name, bool(words.hours)): it * factors.get(name, words.period.length)
+            for name, it in rates.items()
         }
 
     def _standard(self, name: str, standards: Standards, tasks: dict[str, Task], unpaid: set[str]) -> Line:
         span, value = self._aim.goal.vary[name], standards.point[name]
         written = {it.value: it.text for it in span.standard}
-        line: Line = {"standard": span.options[int(value)].plain() if span.options else value}
+        line: Line = {"standard": span.plain(value)}
         line["standard_name"] = written.get(value, "")
         if name in unpaid:
             line = {"standard": None, "standard_name": ""}
         line |= {f"standard_{key}": it for key, it in self._due(tasks.get(name), name in unpaid).items()}
         if (loss := standards.losses.get(name, {}).get("cost_rate")) is not None:
-            line["standard_extra_cost" + "_per_year" * bool(self._words.hours)] = loss * self._words.period[1]
+            line["standard_extra_cost" + "_per_year" * bool(self._words.hours)] = loss * self._words.period.length
         return line

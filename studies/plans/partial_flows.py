@@ -10,6 +10,7 @@ from ...models.blocks import Block
 from ...models.components import Component
 from ...models.model import Model
 from ...models.numbers import Array, Numbers
+from ..phrases import significant
 from .sheets import Member, NotDivided
 
 #: The most flows below the demand that one piece may have.
@@ -72,7 +73,7 @@ def _sums(block: Block, numbers: Numbers, demand: float) -> set[float]:
             sums.add(demand)
             continue
         for _ in range(int(_known(numbers[member.count])) if isinstance(member, Component) else 1):
-            added = {float(f"{before + flow:.{_DIGITS}g}") for before in sums for flow in own}
+            added = {significant(before + flow, _DIGITS) for before in sums for flow in own}
             sums |= own | {min(flow, demand) for flow in added}
             if len(sums) > _MOST_LEVELS:
                 return sums

@@ -85,7 +85,7 @@ class Sheets:
     ) -> None:
         self._binding, self._numeric = binding, set(numeric)
         self._moving = binding.parameters.affected_by(numeric)
-        self._base = binding.numbers({}, 1)[0]
+        self._base = binding.present_numbers
         self.sheets: list[Sheet] = []
         self.sheet_of, self.row_of = np.full((2, len(members)), -1)
         rules, places = self._rules_by_piece(variables), dict[tuple[Shape, int], int]()

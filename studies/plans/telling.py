@@ -4,7 +4,7 @@ from collections import Counter
 from typing import Any
 
 from ..analysis.findings import Findings
-from ..phrases import capital, listed, percent
+from ..phrases import capital, counted, listed, percent
 from ..wording import DROP, RUN_TO_FAILURE, Wording
 from .lines import CHANGE, KEEP, LENGTHEN, OFF, SHORTEN, START, Line
 
@@ -21,10 +21,6 @@ _ADVICE = {
     KEEP: "keep {} as today",
 }
 _ENDS = {"high": "top", "low": "bottom"}
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
 def called(line: Line) -> str:

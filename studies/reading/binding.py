@@ -61,12 +61,17 @@ class Binding:
         """At the parameters' present values."""
         return self.reader.value(self.reader.formulas[slot])
 
+    @property
+    def present_numbers(self) -> Numbers:
+        """Those of one candidate, at the parameters' present values."""
+        return self.numbers({}, 1)[0]
+
     @cached_property
     def demand(self) -> float:
         """At the parameters' present values; zero for a model without output."""
         if not self.model.has_output:
             return 0.0
-        return float(output.demand(self.model, self.numbers({}, 1)[0])[0])
+        return float(output.demand(self.model, self.present_numbers)[0])
 
     def counts(self, name: str) -> bool:
         """Whether the parameter must be a whole number."""
@@ -93,13 +98,13 @@ class Binding:
                 from ...models.solvers.chains.chain import diagram_chain
 
                 try:
-                    for _, form in simplified(self.model.form, self.numbers({}, 1)[0]):
+                    for _, form in simplified(self.model.form, self.present_numbers):
                         diagram_chain(form)
                 except ModelError as error:
                     self._faults.append(self.reader.resolve(self.node).value["transitions"].mistake(f"{error}."))
             if not self._faults and self.model.has_output:
                 try:
-                    output.demand(self.model, self.numbers({}, 1)[0])
+                    output.demand(self.model, self.present_numbers)
                 except ModelError as error:
                     self._faults.append(self.node.mistake(f"{error}."))
         return self._faults

@@ -11,12 +11,11 @@ from . import limits
 from . import quantities as q
 from .degradation import Wear, refuse_repairs
 from .inspections import Inspections
-from .nodes import Node
+from .nodes import Fields, Node
 from .ratings import Ratings, fitted_stages, is_fitted
 from .shutdowns import Job, read_work
 from .slots import SlotReader
 
-_Fields = dict[str, Node]
 #: The keys of a component that stand for those of its only stage.
 _ON_A_STAGE = {"life": "wear", "wear": "wear", "moves": "moves", "shock": "shock", "opportunistic": "opportunistic"}
 #: Of a component with modes: the keys that are the default of each mode, and those that only a mode may have.
@@ -38,7 +37,7 @@ def read_component(reader: SlotReader, name: str, node: Node, jobs: Iterable[Job
     return part
 
 
-def _check_levels(reader: SlotReader, fields: _Fields, whole: Component, repairs: _Fields) -> None:
+def _check_levels(reader: SlotReader, fields: Fields, whole: Component, repairs: Fields) -> None:
     """A reading needs `degradation`, and not every repair suits that."""
     measured = [part for part in whole.with_modes if part.degradation]
     own = whole.used_repairs if whole.modes else whole.repairs
@@ -48,7 +47,7 @@ def _check_levels(reader: SlotReader, fields: _Fields, whole: Component, repairs
         _refuse_level(reader, fields)
 
 
-def _refuse_level(reader: SlotReader, fields: _Fields) -> None:
+def _refuse_level(reader: SlotReader, fields: Fields) -> None:
     if "start" in fields and (level := reader.map_in(fields["start"]).get("level")):
         reader.fail(level, 'this is a reading of "degradation". Add that, or give a stage or an age.')
 
@@ -57,8 +56,8 @@ def _part(
     reader: SlotReader,
     name: str,
     node: Node,
-    fields: _Fields,
-    stage_fields: dict[str, _Fields],
+    fields: Fields,
+    stage_fields: dict[str, Fields],
     repairs: tuple[Repair, ...],
     jobs: Iterable[Job] = (),
 ) -> Component:
@@ -109,7 +108,7 @@ def _part(
     )
 
 
-def _with_modes(reader: SlotReader, name: str, node: Node, fields: _Fields, jobs: Iterable[Job]) -> Component:
+def _with_modes(reader: SlotReader, name: str, node: Node, fields: Fields, jobs: Iterable[Job]) -> Component:
     nodes = _mode_nodes(reader, fields)
     defaults = {key: fields[key] for key in _FOR_EACH_MODE if key in fields}
     mode_fields = {title: defaults | reader.fields(at, "mode") for title, at in nodes.items()}
@@ -142,7 +141,7 @@ def _with_modes(reader: SlotReader, name: str, node: Node, fields: _Fields, jobs
     return whole
 
 
-def _hand_to_modes(fields: _Fields, modes: list[_Fields]) -> None:
+def _hand_to_modes(fields: Fields, modes: list[Fields]) -> None:
     """A component's diagnostics are those of each hidden mode, and its failure to start is that of the first mode."""
     takers = {"diagnostic_coverage": [mode for mode in modes if "hidden" in mode] or modes, "start_failure": modes[:1]}
     for key in takers.keys() & fields.keys():
@@ -152,7 +151,7 @@ def _hand_to_modes(fields: _Fields, modes: list[_Fields]) -> None:
                 mode.setdefault(key, fields[key])
 
 
-def _mode_nodes(reader: SlotReader, fields: _Fields) -> dict[str, Node]:
+def _mode_nodes(reader: SlotReader, fields: Fields) -> dict[str, Node]:
     for key in _ONLY_ON_A_MODE:
         if key in fields:
             reader.fail(fields[key], f'with "modes", put {key} on each mode that it applies to.')
@@ -166,7 +165,7 @@ def _mode_nodes(reader: SlotReader, fields: _Fields) -> dict[str, Node]:
     return nodes
 
 
-def _stage_fields(reader: SlotReader, node: Node, fields: _Fields) -> dict[str, _Fields]:
+def _stage_fields(reader: SlotReader, node: Node, fields: Fields) -> dict[str, Fields]:
     if is_fitted(reader, fields.get("moves")):
         return _stages_of_a_fit(reader, node, fields)
     own = {key: fields[key] for key in _ON_A_STAGE if key in fields}
@@ -190,7 +189,7 @@ def _stage_fields(reader: SlotReader, node: Node, fields: _Fields) -> dict[str, 
     return {title: reader.fields(at, "stage") for title, at in stages.items()}
 
 
-def _stages_of_a_fit(reader: SlotReader, node: Node, fields: _Fields) -> dict[str, _Fields]:
+def _stages_of_a_fit(reader: SlotReader, node: Node, fields: Fields) -> dict[str, Fields]:
     """A fitted table gives the stages, unless they are written, and the moves of each that has none of its own."""
     moves = fields["moves"]
     others = {"stages": fitted_stages(reader, moves)} | {key: at for key, at in fields.items() if key != "moves"}

@@ -10,11 +10,10 @@ from ...models.values import NONE, Time
 from . import limits
 from . import quantities as q
 from .expressions import Formula, number
-from .nodes import Node
+from .nodes import Fields, Node
 from .reader import UNKNOWN
 from .slots import GAMMA_PROCESS, SlotReader
 
-_Fields = dict[str, Node]
 _LEVEL = q.ANY._replace(power=0)
 _PROCESS = {"shape_rate": q.POSITIVE_RATE, "scale": q.POSITIVE}
 _WAY = q.Quantity(
@@ -45,7 +44,7 @@ def _between(first: Formula, level: Formula, last: Formula) -> Formula:
 class Wear:
     """How each stage of a component or mode ends: after a time, or at a level of its `degradation`."""
 
-    def __init__(self, reader: SlotReader, fields: _Fields, stages: dict[str, _Fields]) -> None:
+    def __init__(self, reader: SlotReader, fields: Fields, stages: dict[str, Fields]) -> None:
         self._reader = reader
         self._stages = stages
         self._times: dict[str, Time] = {}
@@ -61,7 +60,7 @@ class Wear:
     def of_stage(self, title: str) -> Time | None:
         return self._times.get(title) or self._reader.clock(self._stages[title].get("wear"))
 
-    def _read_levels(self, process: Degradation, fields: _Fields) -> None:
+    def _read_levels(self, process: Degradation, fields: Fields) -> None:
         reader = self._reader
         new, fails_at, scale = (reader.formulas[slot] for slot in (process.new, process.fails_at, process.scale))
         others = [fields.get("step"), *(stage.get("wear") for stage in self._stages.values())]
@@ -110,13 +109,13 @@ def _degradation(reader: SlotReader, node: Node) -> Degradation:
     return Degradation(*map(reader.slot_of, (shape_rate, scale, new, fails_at)))
 
 
-def _is_falling(reader: SlotReader, fields: _Fields) -> bool:
+def _is_falling(reader: SlotReader, fields: Fields) -> bool:
     """Whether it is fitted to readings that fall, as those of a thickness do."""
     fit = reader.fits.get(str(reader.resolve(fields["fitted"]).value)) if "fitted" in fields else None
     return bool(fit and fit.wear and fit.wear["direction"] == "falling")
 
 
-def _process(reader: SlotReader, node: Node, fields: _Fields) -> list[Formula]:
+def _process(reader: SlotReader, node: Node, fields: Fields) -> list[Formula]:
     """Its shape rate and its scale."""
     found: dict[str, Formula] = {}
     if (GAMMA_PROCESS in fields) == ("fitted" in fields):
@@ -140,7 +139,7 @@ def _fitted(reader: SlotReader, node: Node) -> dict[str, Formula]:
     return found
 
 
-def refuse_repairs(reader: SlotReader, part: Component, acting: Iterable[str], nodes: _Fields) -> None:
+def refuse_repairs(reader: SlotReader, part: Component, acting: Iterable[str], nodes: Fields) -> None:
     """Of the repairs that act on a part with `degradation`: those that have no meaning for a level."""
     mends = {part.repairs[option.target].name for option in part.corrective if option.target != NONE}
     for repair in (it for it in part.repairs if it.name in acting and it.to == SAME):

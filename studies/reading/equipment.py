@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from functools import cached_property
 
 from ...models.components import Component
-from ..errors import suggest
+from ..errors import USED_AT, suggest
 from ..records.words import label, shown, some
 from .components import read_component
 from .inspections import refuse_unplanned
@@ -115,7 +115,7 @@ class Equipment:
                 read_component(apart, name, node)
                 refuse_unplanned(apart, reader.looked_at)
                 # A row could have given a parameter another value.
-                note(reader.mistakes, *(it for it in apart.mistakes if " (used at " not in it.place))
+                note(reader.mistakes, *(it for it in apart.mistakes if USED_AT not in it.place))
 
     def outermost(self) -> Iterator[str]:
         """The groups, and the components that are in none. A group stands where its first row does."""

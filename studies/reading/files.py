@@ -266,7 +266,7 @@ def _check_model(source: Source, reader: Reader) -> None:
             continue
         if not span.options and not binding.parameters.has_number(name) and name not in binding.parameters.broken:
             note(mistakes, span.node.mistake(f"{name} is not a number. List the values it may have instead."))
-        elif span.listed is None and binding.counts(name):
+        elif span.is_continuous and binding.counts(name):
             note(mistakes, span.node.mistake(f"{name} must be a whole number. Add step: 1, or list its values."))
     source.refuse_unused(
         reader, source.parameters | {name: it.node for name, it in source.uncertain.items()}, [binding]

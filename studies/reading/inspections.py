@@ -6,12 +6,10 @@ from ...models.components import AS_FAILED, FAILURE, LAST_KNOWN, TRUE_STAGE, TRU
 from ...models.numbers import Slot
 from ...models.values import ALWAYS, NEVER, YES, Choice, Option
 from . import quantities as q
-from .nodes import Node
+from .nodes import Fields, Node
 from .ratings import conditions
 from .reader import Reader
 from .slots import SlotReader
-
-_Fields = dict[str, Node]
 
 
 def _seen_or_missed(trial: Choice, truth: int) -> Choice:
@@ -21,7 +19,7 @@ def _seen_or_missed(trial: Choice, truth: int) -> Choice:
 class Inspections:
     """Each stage's keys stand over those of the component's own inspection."""
 
-    def __init__(self, reader: SlotReader, fields: _Fields, stages: dict[str, _Fields]) -> None:
+    def __init__(self, reader: SlotReader, fields: Fields, stages: dict[str, Fields]) -> None:
         self._reader = reader
         self._fields = fields
         self._stages = stages
@@ -30,7 +28,7 @@ class Inspections:
         self._visits = {title: self._keys(stage.get("inspection"), self._common) for title, stage in stages.items()}
         self.hidden = reader.flag(fields.get("hidden"))
 
-    def _keys(self, node: Node | None, common: _Fields) -> _Fields:
+    def _keys(self, node: Node | None, common: Fields) -> Fields:
         if node is not None and self._reader.resolve(node).value in ("none", "never"):
             return {"every": node}
         return common | self._reader.fields(node, "inspection")

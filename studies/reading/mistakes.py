@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from ..errors import InputError, Mistake
+from ..errors import InputError, Mistake, where_written
 from . import limits
 
 
@@ -12,7 +12,7 @@ def distinct(mistakes: list[Mistake]) -> list[Mistake]:
     for it in mistakes:
         spot: int | str | None = it.column
         if spot is None:
-            spot = it.place.partition(" (used")[0]
+            spot = where_written(it.place)
         found.setdefault((it.file, it.line, spot, it.message), it)
     return list(found.values())
 

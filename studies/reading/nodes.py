@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import InputError, Mistake
+from ..errors import USED_AT, InputError, Mistake
 from . import limits
 from .tally import Tally, diagram_too_large, holds_rows, too_deep, too_many
 
@@ -37,7 +37,7 @@ class Node:
     def used_at(self, use: "Node") -> "Node":
         """A definition, with the place that refers to it."""
         return Node(
-            self.value, self.file, self.line, f"{self.place} (used at {use.place})"[:400], self.column, self.blank
+            self.value, self.file, self.line, f"{self.place}{USED_AT}{use.place})"[:400], self.column, self.blank
         )
 
     def at(self, path: Iterable[str | int]) -> "Node":
@@ -97,6 +97,10 @@ class Lined:
     line: int | None
     column: int | None = None
     blank: bool = False
+
+
+#: The entries of a map, by key.
+Fields = dict[str, Node]
 
 
 def as_node(data: Any, file: str, place: str = "") -> Node:

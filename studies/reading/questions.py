@@ -8,9 +8,9 @@ from ...models.diagram import Diagram
 from . import decisions, limits
 from . import quantities as q
 from .keys import SECTIONS, Key, word_key
-from .nodes import Node
+from .nodes import Fields, Node
 from .reader import Reader
-from .study_reader import Fields, Question, StudyReader
+from .study_reader import Question, StudyReader
 
 _DRAWS = {"draws": Key("number", "How many draws of the uncertain data to take; 0 for none.")}
 _COMPARE = _DRAWS | {

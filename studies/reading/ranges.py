@@ -2,12 +2,13 @@
 
 import math
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...models.distributions import FAMILIES
 from ...models.numbers import Array
+from ..phrases import significant
 from . import limits
 from . import quantities as q
 from .dimensions import Powers, powers_of_time
@@ -71,6 +72,23 @@ class Range:
             return self.low * (self.high / self.low) ** shares
         return self.low + (self.high - self.low) * shares
 
+    @property
+    def ends(self) -> tuple[float, float]:
+        """The least and the greatest of its numbers."""
+        if self.values is None:
+            return self.low, self.high
+        return float(self.values.min()), float(self.values.max())
+
+    @property
+    def is_continuous(self) -> bool:
+        return not self.options and self.values is None
+
+    def plain(self, entry: float) -> Any:
+        """The value that an entry of its column stands for."""
+        if self.options:
+            return self.options[int(entry)].plain()
+        return float(entry)
+
 
 def read_range(reader: Reader, name: str, node: Node, use: str) -> Range | None:
     """`name` is the parameter's. `use` is "sweep", "search" or "spread"."""
@@ -103,9 +121,7 @@ def _standard(reader: Reader, node: Node, span: Range, use: str) -> tuple[Standa
     if not 0 < len(items) <= limits.STANDARD_VALUES:
         reader.fail(node, f"list from 1 up to the limit of {limits.STANDARD_VALUES} values, such as [1 month, 1 y].")
         return ()
-    low, high = span.low, span.high
-    if span.values is not None:
-        low, high = span.values.min(), span.values.max()
+    low, high = span.ends
     found: dict[float, Standard] = {}
     for at in items:
         value = reader.constant(at, q.ANY)
@@ -174,7 +190,7 @@ def _tidy(values: Array) -> Array:
     """Without the rounding that makes three steps of 0.1 differ from 0.3."""
     if len(values) > 10_000:  # too slow, and nobody reads so many
         return values
-    return np.array([float(f"{value:.15g}") for value in values.tolist()])
+    return np.array([significant(value, 15) for value in values.tolist()])
 
 
 def _list(reader: Reader, node: Node) -> Range:

@@ -10,10 +10,9 @@ from ...models.values import Choice, Option, Time
 from ..errors import suggest
 from . import quantities as q
 from .expressions import Formula, number
-from .nodes import Node
+from .nodes import Fields, Node
 from .slots import SlotReader, total
 
-_Fields = dict[str, Node]
 FAILED = "failed"
 _AT_MOST_ALL = q.TOTAL._replace(
     rule="the chances of moving sum to {}. Make them sum to 1 or less: the rest is the chance of staying.",
@@ -72,7 +71,7 @@ def fitted_stages(reader: SlotReader, moves: Node) -> Node:
 class Ratings:
     """Of one component or mode. `step` is None unless it wears by a table."""
 
-    def __init__(self, reader: SlotReader, fields: _Fields, stages: dict[str, _Fields]) -> None:
+    def __init__(self, reader: SlotReader, fields: Fields, stages: dict[str, Fields]) -> None:
         self._reader = reader
         self._stages = stages
         self._targets = conditions(list(stages))

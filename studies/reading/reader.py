@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..errors import Mistake, nearest, suggest
+from ..errors import USED_AT, Mistake, nearest, suggest, where_written
 from .dimensions import powers_of_time, require_power
 from .expressions import ExpressionError, Formula, evaluate, names_in, number
 from .keys import SECTIONS, Key
@@ -59,8 +59,8 @@ class Reader:
 
     def has_failed_under(self, node: Node) -> bool:
         """Whether a mistake has been noted at or below this node, which would explain a further one."""
-        places = [node.place, self.resolve(node).place.partition(" (used")[0]]
-        below = tuple(place + sign for place in places for sign in (".", "[", " (used"))
+        places = [node.place, where_written(self.resolve(node).place)]
+        below = tuple(place + sign for place in places for sign in (".", "[", USED_AT))
         if "" in places:  # everything lies below the top of the file
             below = ("",)
         recent: list[Mistake | Node] = [*self.mistakes[-200:], *islice(reversed(self._excused), 200)]

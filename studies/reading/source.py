@@ -220,6 +220,5 @@ def _within(general: Range, own: Range) -> tuple[Standard, ...]:
     """The standard values that lie in a row's own range."""
     if own.options:
         return ()
-    if own.values is not None:
-        return tuple(it for it in general.standard if own.values.min() <= it.value <= own.values.max())
-    return tuple(it for it in general.standard if own.low <= it.value <= own.high)
+    low, high = own.ends
+    return tuple(it for it in general.standard if low <= it.value <= high)

@@ -19,14 +19,12 @@ from .goals import Vocabulary, read_goal
 from .keys import SECTIONS, Key
 from .luck import read_luck
 from .mistakes import note
-from .nodes import Node
+from .nodes import Fields, Node
 from .parameters import Parameters
 from .ranges import Range
 from .reader import Reader
 from .source import Source
 from .study import Goal, Study
-
-Fields = dict[str, Node]
 
 
 @dataclass(frozen=True)

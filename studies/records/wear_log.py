@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ...models.fitting.readings import Steps
+from ..phrases import significant
 from . import status
 from .numbers import BLANKS
 from .roles import clock_role
@@ -225,7 +226,7 @@ def _rounded(gain: Times, level: Times) -> tuple[Times, float]:
     digit = 10.0 ** (np.ceil(np.log10(np.abs(level).max() or 1.0)) - _DIGITS)
     counts = np.round(gain / digit).astype(np.int64)
     common = max(int(np.gcd.reduce(counts)), 1)
-    resolution = float(f"{common * digit:.{_DIGITS}g}")
+    resolution = significant(common * digit, _DIGITS)
     # A conversion, as from inches, leaves a step that has no short decimal form.
     least = np.abs(gain[counts != 0]).min(initial=np.inf)
     if 1e3 * resolution < least < np.inf and np.allclose(gain / least, np.round(gain / least), rtol=0, atol=1e-6):

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator
 from itertools import count
-from typing import Any
 
 import numpy as np
 
@@ -10,13 +9,12 @@ from ...models.causes import CAUSES
 from ...models.components import mode_name
 from ...models.numbers import Array
 from .. import limits
-from ..phrases import capital, percent
+from ..phrases import JsonRow, capital, percent
 from ..waiting import cause_words
 from ..wording import Wording
 from .measures import Measure
 from .plotting import BLUE, COLOURS, GREY, WAITING_COLOURS, Chart, axis, bars, figure_text, hover, names_axis, wrapped
 
-_Row = dict[str, Any]
 _COLOURS = (*COLOURS, *WAITING_COLOURS, "#8c6d31", "#44aa99")
 _PATTERNS = ("", "/", "", "\\", "", ".", "", "x", "", "", "", "/", ".")
 #: A bar for all the rest is left out if it would be this many times as long as the first.
@@ -25,7 +23,7 @@ _DWARFING = 3
 _MOST_NARROW = 6
 
 
-def breakdown_charts(words: Wording, rows: list[_Row]) -> Iterator[Chart]:
+def breakdown_charts(words: Wording, rows: list[JsonRow]) -> Iterator[Chart]:
     """The last row is the one recommended. A row before it is what that is set against."""
     rows = [row for row in rows if row.get("breakdown") and row["metrics"].get("availability")]
     items = [item for row in rows for item in row["breakdown"]]
@@ -44,19 +42,19 @@ def breakdown_charts(words: Wording, rows: list[_Row]) -> Iterator[Chart]:
             yield _by_part(measure, rows[-1], "failure mode", modes, causes, by_mode)
 
 
-def _part(item: _Row) -> str:
+def _part(item: JsonRow) -> str:
     return str(item["part"])
 
 
-def _mode(item: _Row) -> str:
+def _mode(item: JsonRow) -> str:
     return mode_name(item["part"], item["mode"]) if "mode" in item else _part(item)
 
 
-def _cause(item: _Row) -> str:
+def _cause(item: JsonRow) -> str:
     return str(item["cause"])
 
 
-def _measures(words: Wording, items: list[_Row]) -> list[Measure]:
+def _measures(words: Wording, items: list[JsonRow]) -> list[Measure]:
     """Where the model has output, what is lost of that takes the place of downtime."""
     loss = Measure.of(words, "availability")
     if any(item.get("shortfall_rate") for item in items):
@@ -66,7 +64,7 @@ def _measures(words: Wording, items: list[_Row]) -> list[Measure]:
 
 
 def _amounts(
-    measure: Measure, rows: list[_Row], name_of: Callable[[_Row], str], names: list[str], causes: list[str]
+    measure: Measure, rows: list[JsonRow], name_of: Callable[[JsonRow], str], names: list[str], causes: list[str]
 ) -> Array:
     """As (row, name, cause)."""
     place_of = {name: index for index, name in enumerate(names)}
@@ -89,7 +87,7 @@ def _largest(names: list[str], values: Array) -> tuple[list[str], Array, list[st
     return [*(names[i] for i in kept), f"{len(rest):,} others"], np.vstack([values[kept], rest.sum(axis=0)]), []
 
 
-def _by_cause(measure: Measure, rows: list[_Row], causes: list[str], values: Array) -> Chart:
+def _by_cause(measure: Measure, rows: list[JsonRow], causes: list[str], values: Array) -> Chart:
     names, ranked, notes = _largest(list(map(cause_words, causes)), values.T)
     data = []
     for row, lengths in zip(rows, ranked.T, strict=True):
@@ -110,7 +108,7 @@ def _styles(causes: list[str]) -> dict[str, int]:
     return styles | {cause: next(free) for cause in causes if cause not in styles}
 
 
-def _by_part(measure: Measure, row: _Row, noun: str, parts: list[str], causes: list[str], values: Array) -> Chart:
+def _by_part(measure: Measure, row: JsonRow, noun: str, parts: list[str], causes: list[str], values: Array) -> Chart:
     names, ranked, notes = _largest(parts, values)
     styles = _styles(causes)
     data = []

@@ -2,19 +2,17 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from typing import Any
 
-from ..phrases import amount, percent, with_error
+from ..phrases import JsonRow, amount, percent, with_error
 from ..wording import Wording
 from .tables import Table, table_of
 
-_Row = dict[str, Any]
 LEVELS = {"q10": "good, 1 in 10", "q50": "typical", "q90": "bad, 1 in 10", "q99": "bad, 1 in 100"}
 SUBJECTS = {"total_downtime": "downtime", "total_cost": "cost"}
 _MOST_REPAIRS = 4
 
 
-def budget_tables(words: Wording, rows: list[_Row], chosen: _Row) -> Iterator[Table]:
+def budget_tables(words: Wording, rows: list[JsonRow], chosen: JsonRow) -> Iterator[Table]:
     """The spread of all the `rows`, and the years and crews of the one `chosen`."""
     if "spread" not in chosen:
         return
@@ -26,12 +24,12 @@ def budget_tables(words: Wording, rows: list[_Row], chosen: _Row) -> Iterator[Ta
         yield _crews(words, [row for row in rows if "crews" in row])
 
 
-def subjects(rows: list[_Row]) -> list[str]:
+def subjects(rows: list[JsonRow]) -> list[str]:
     """The metrics that are not always zero."""
     return [name for name in SUBJECTS if any(row["spread"][name]["q99"] or row["metrics"].get(name) for row in rows)]
 
 
-def _outcomes(words: Wording, rows: list[_Row]) -> Table:
+def _outcomes(words: Wording, rows: list[JsonRow]) -> Table:
     several = len(rows) > 1
     spans = {"spread": words.over()}
     if len(rows[0].get("years", ())) > 1:
@@ -47,7 +45,7 @@ def _outcomes(words: Wording, rows: list[_Row]) -> Table:
     return Table("How one plant may fare", header, lines, 1 + several, "These are the quantiles q10, q50, q90 and q99.")
 
 
-def repairs_of(year: _Row) -> Counter[str]:
+def repairs_of(year: JsonRow) -> Counter[str]:
     """The expected number of each repair, whatever its component."""
     counts = Counter[str]()
     for own in year.get("repairs", {}).values():
@@ -55,7 +53,7 @@ def repairs_of(year: _Row) -> Counter[str]:
     return counts
 
 
-def _years(words: Wording, years: list[_Row]) -> Table:
+def _years(words: Wording, years: list[JsonRow]) -> Table:
     whole = years[0]["to"] - years[0]["from"]
     names = [f"{it['year']}{' (part)' * (it['to'] - it['from'] < 0.999 * whole)}" for it in years]
     columns = [("year", names)]
@@ -78,7 +76,7 @@ def _years(words: Wording, years: list[_Row]) -> Table:
     )
 
 
-def _crews(words: Wording, rows: list[_Row]) -> Table:
+def _crews(words: Wording, rows: list[JsonRow]) -> Table:
     several = len(rows) > 1
     lines = [
         [

@@ -1,17 +1,14 @@
 """The table of changes: each parameter that the recommended policy sets differently, ranked by what that is worth."""
 
-from typing import Any
-
 from ..analysis.differences import T_95
 from ..optimum.round_figures import round_figure
-from ..phrases import amount, is_number
+from ..phrases import JsonRow, amount, is_number, significant
 from ..results.outputs import StudyOutput
 from ..units import HOURS_PER_YEAR
 from ..wording import FEW_VARIABLES, Sort, Wording, metric_of
 from .plan import plan_table
 from .tables import Table, table_of, words_of
 
-_Row = dict[str, Any]
 _WORTH = (
     "A change is worth what is lost if that one variable goes back to today's value while the others stay at their "
     "best. So the worths need not add up to the whole gain."
@@ -20,7 +17,7 @@ _NEAR = "within 1% of the best"
 _NEEDED = "needed for a limit"
 
 
-def changed(study: StudyOutput, base: _Row, best: _Row) -> list[str]:
+def changed(study: StudyOutput, base: JsonRow, best: JsonRow) -> list[str]:
     """In the order of their worth, if the study has ranked them."""
     if "changes" in study.details:
         return [change["parameter"] for change in study.details["changes"]]
@@ -42,7 +39,7 @@ def of_search(study: StudyOutput) -> Table | None:
     return None
 
 
-def between(study: StudyOutput, base: _Row, best: _Row) -> Table | None:
+def between(study: StudyOutput, base: JsonRow, best: JsonRow) -> Table | None:
     """Every change has a line, however many there are. A plan takes their place."""
     if "plan" in study.details:
         return plan_table(study)
@@ -68,14 +65,14 @@ def between(study: StudyOutput, base: _Row, best: _Row) -> Table | None:
     return table_of(columns)._replace(note=" ".join(notes))
 
 
-def _rounded(study: StudyOutput, words: Wording, name: str, best: _Row) -> str:
+def _rounded(study: StudyOutput, words: Wording, name: str, best: JsonRow) -> str:
     rounded = study.details.get("rounded", {})
     if name not in rounded.get("varied", ()):
         return ""
     return round_figure(words, best["parameters"][name], rounded["parameters"][name])
 
 
-def _near(words: Wording, name: str, profile: _Row) -> str:
+def _near(words: Wording, name: str, profile: JsonRow) -> str:
     near = profile.get("near")
     if not near and "errors" in profile and all(map(is_number, profile["values"])):
         return "unknown"
@@ -84,7 +81,7 @@ def _near(words: Wording, name: str, profile: _Row) -> str:
     return words.span(f"${name}", near[0], near[1], digits=3 if "errors" in profile else 4)
 
 
-def _worths(words: Wording, objective: str, changes: list[_Row]) -> tuple[str, list[str]]:
+def _worths(words: Wording, objective: str, changes: list[JsonRow]) -> tuple[str, list[str]]:
     """Running costs and downtime are told by the year, and any other objective in its own units."""
     period, length = words.period
     heading, factor = f"worth, in {words.label(objective)} {words.per(objective)}".rstrip(), 1.0
@@ -97,7 +94,7 @@ def _worths(words: Wording, objective: str, changes: list[_Row]) -> tuple[str, l
     return heading, [_worth(words, objective, change, factor) for change in changes]
 
 
-def _worth(words: Wording, objective: str, change: _Row, factor: float) -> str:
+def _worth(words: Wording, objective: str, change: JsonRow, factor: float) -> str:
     """A simulated worth that is lost in its error is told by the most that it is likely to be."""
     if change["needed"]:
         return _NEEDED
@@ -109,4 +106,4 @@ def _worth(words: Wording, objective: str, change: _Row, factor: float) -> str:
         return words.number(objective, worth, factor * error, 3)
     if not reach:
         return "none seen"
-    return f"under {words.number(objective, float(f'{max(worth, 0) + reach:.2g}'))}"
+    return f"under {words.number(objective, significant(max(worth, 0) + reach, 2))}"

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from .. import limits
-from ..phrases import cut_set_words, percent, ranked_words, with_error
+from ..phrases import RANKING_DIGITS, cut_set_words, percent, ranked_words, significant, with_error
 from ..results.outputs import StudyOutput
 from .plotting import BLUE, GREY, ORANGE, RED, Chart, Spec, axis, bars, error_bars, hover, names_axis, numbers
 from .table import Table
@@ -22,7 +22,7 @@ _ESTIMATE = (
 def _by_gain(study: StudyOutput) -> list[tuple[str, _Index]]:
     """The components and the common causes, under the names by which they are shown."""
     both = [*study.details["indices"].items(), *study.details["common_causes"].items()]
-    both.sort(key=lambda item: -float(f"{item[1]['fussell_vesely']:.9e}"))
+    both.sort(key=lambda item: -significant(item[1]["fussell_vesely"], RANKING_DIGITS))
     return [(ranked_words(name, index), index) for name, index in both]
 
 

@@ -51,7 +51,7 @@ class Measure:
         if metric == "unavailability" and yearly:
             return cls(words.long_run("downtime"), words.long_run(DOWNTIME), metric, yearly["downtime_hours_per_year"])
         if metric == "shortfall_rate" and yearly and words.output:
-            return cls(words.long_run("lost output"), words.long_run("lost output a year"), metric, words.period[1])
+            return cls(words.long_run("lost output"), words.long_run("lost output a year"), metric, words.period.length)
         if metric == "cost_rate" and yearly:
             title = Scale(words.currency).title(words.long_run("cost a year"))
             return cls(words.long_run("cost"), title, metric, yearly["cost_per_year"])

@@ -1,11 +1,10 @@
 """Charts that set named policies side by side."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
-from ..phrases import capital
+from ..phrases import JsonRow, capital
 from ..results.outputs import StudyOutput
 from ..wording import label
 from .measures import Measure, telling_measures
@@ -28,7 +27,6 @@ from .plotting import (
 from .tables import words_of
 
 _MOST_POLICIES = 40
-_Row = dict[str, Any]
 
 
 def policy_charts(study: StudyOutput) -> Iterator[Chart]:
@@ -70,7 +68,7 @@ def policy_charts(study: StudyOutput) -> Iterator[Chart]:
         yield _differences(measures[0], names[0], rows[1:])
 
 
-def _differences(measure: Measure, base: str, rows: list[_Row]) -> Chart:
+def _differences(measure: Measure, base: str, rows: list[JsonRow]) -> Chart:
     sign = 1
     if measure.lack and measure.source != "unavailability":  # it is drawn as one minus the metric
         sign = -1

@@ -2,12 +2,11 @@
 
 import math
 from collections.abc import Collection, Iterator
-from typing import Any
 
 from ...models.metrics import HORIZON, LIFE_CYCLE, PFD_AVERAGE
 from ..analysis.differences import T_95
 from ..integrity import band_of
-from ..phrases import amount, capital, gap_in_words, listed, one_in, percent, rough, with_error
+from ..phrases import JsonRow, amount, capital, gap_in_words, listed, one_in, percent, rough, with_error
 from ..results.outputs import StudyOutput
 from ..wording import FEW_VARIABLES, Wording, is_parameter
 from .cautions import cautions
@@ -17,7 +16,6 @@ from .measures import Measure
 from .tables import first_and_best, today_and_best, words_of
 from .view import Decision, View
 
-_Row = dict[str, Any]
 _SLIGHT = 0.01
 
 
@@ -104,12 +102,12 @@ def _tile(figure: str, meaning: str, detail: str = "", worse: bool = False) -> H
     return tag("div", parts, class_="tile worse" if worse else "tile")
 
 
-def _money(row: _Row, aim: str = "") -> str:
+def _money(row: JsonRow, aim: str = "") -> str:
     """The metric in which the period's cost is told."""
     return LIFE_CYCLE if LIFE_CYCLE in row["metrics"] and aim != "total_cost" else "total_cost"
 
 
-def _bad_year(words: Wording, row: _Row) -> Iterator[Html]:
+def _bad_year(words: Wording, row: JsonRow) -> Iterator[Html]:
     down = row.get("any_year", {}).get("total_downtime", {})
     for level, odds in (("q90", 10), ("q99", 100)):
         if down.get(level):
@@ -124,12 +122,12 @@ def _bad_year(words: Wording, row: _Row) -> Iterator[Html]:
         yield _tile(words.number("total_downtime", 0.0), "downtime in a bad year", seen)
 
 
-def _on_demand(words: Wording, row: _Row) -> Iterator[Html]:
+def _on_demand(words: Wording, row: JsonRow) -> Iterator[Html]:
     if band := band_of(row):
         yield _tile(words.figure(row, PFD_AVERAGE), words.label(PFD_AVERAGE), f"band: {band}; not a certificate")
 
 
-def _standing(words: Wording, row: _Row) -> Iterator[Html]:
+def _standing(words: Wording, row: JsonRow) -> Iterator[Html]:
     yield from _on_demand(words, row)
     for metric in words.production:
         if metric in row["metrics"]:
@@ -146,7 +144,7 @@ def _standing(words: Wording, row: _Row) -> Iterator[Html]:
         yield _tile(rough(value, down.factor * row["errors"].get(down.source, 0)), down.title)
     if (value := cost.at(row)) > 0:
         error = cost.factor * row["errors"].get(cost.source, 0)
-        yield _tile(words.money(value, error, 3), words.long_run(f"cost {words.period[0]}"))
+        yield _tile(words.money(value, error, 3), words.long_run(f"cost {words.period.words}"))
 
 
 def _advice(study: StudyOutput, decision: Decision, warnings: list[Html]) -> list[object]:
@@ -176,14 +174,14 @@ def _advice(study: StudyOutput, decision: Decision, warnings: list[Html]) -> lis
     ]
 
 
-def _gains(words: Wording, aim: str, base: _Row, best: _Row, change: _Row) -> Iterator[Html]:
+def _gains(words: Wording, aim: str, base: JsonRow, best: JsonRow, change: JsonRow) -> Iterator[Html]:
     meanings = {
         "availability": "downtime a year" if words.hours else "unavailability",
-        "cost_rate": f"cost {words.period[0]}",
+        "cost_rate": f"cost {words.period.words}",
         "price": "to buy",
     }
     if words.output:
-        meanings = {"shortfall_rate": f"lost output {words.period[0]}"} | meanings
+        meanings = {"shortfall_rate": f"lost output {words.period.words}"} | meanings
     told = [*meanings]
     if words.end and "total_downtime" in change["metrics"]:
         totals = {
@@ -211,7 +209,9 @@ def _gains(words: Wording, aim: str, base: _Row, best: _Row, change: _Row) -> It
     yield from _bad_year(words, best)
 
 
-def _period_gains(words: Wording, meanings: dict[str, str], base: _Row, best: _Row, change: _Row) -> Iterator[Html]:
+def _period_gains(
+    words: Wording, meanings: dict[str, str], base: JsonRow, best: JsonRow, change: JsonRow
+) -> Iterator[Html]:
     for metric, meaning in meanings.items():
         if step := change["metrics"].get(metric):
             figure = words.number(metric, abs(step), change["errors"].get(metric), 3)
@@ -231,11 +231,11 @@ def _sum(words: Wording, metric: str, value: float, error: float = 0.0, digits: 
     return with_error(value, error, digits)
 
 
-def _sureness(study: StudyOutput, rows: list[_Row], of_choice: list[str]) -> Html:
+def _sureness(study: StudyOutput, rows: list[JsonRow], of_choice: list[str]) -> Html:
     return tag("p", tag("b", "How sure: "), " ".join(_grounds(study, rows, of_choice)), class_="sure")
 
 
-def _grounds(study: StudyOutput, rows: list[_Row], of_choice: list[str]) -> Iterator[str]:
+def _grounds(study: StudyOutput, rows: list[JsonRow], of_choice: list[str]) -> Iterator[str]:
     details, words, best = study.details, words_of(study), rows[-1]
     methods = {method for row in rows for method in (row["method"], *row.get("methods", {}).values())}
     if methods == {"simulation"}:
@@ -255,7 +255,7 @@ def _grounds(study: StudyOutput, rows: list[_Row], of_choice: list[str]) -> Iter
         measure = Measure.of(words, metric)
         if (spread := best.get("percentiles", {}).get(measure.source)) and spread["p5"] < spread["p95"]:
             low, high = (_sum(words, metric, measure.factor * spread[key], digits=3) for key in ("p5", "p95"))
-            period = "" if measure.name == "unavailability" else f" {words.period[0]}"
+            period = "" if measure.name == "unavailability" else f" {words.period.words}"
             yield f"{capital(measure.name)}: 90% likely to be {low} to {high}{period}."
     if "draws" not in details:
         yield "Doubt about the inputs is not counted."

@@ -98,16 +98,6 @@ def _text(lines: Iterator[str]) -> Html:
     return tag("pre", "\n".join(shown))
 
 
-def _inline(value: Any) -> str:
-    if isinstance(value, dict):
-        return "{" + ", ".join(f"{key}: {_inline(item)}" for key, item in value.items()) + "}"
-    if isinstance(value, list):
-        return "[" + ", ".join(map(_inline, value)) + "]"
-    if value is None or isinstance(value, bool):
-        return value_text(value)
-    return str(value)
-
-
 def _outline(value: Any, indent: str) -> Iterator[str]:
     """Laid out like YAML, with every digit. A YAML writer would take longer than the rest of the report."""
     if isinstance(value, dict):
@@ -115,7 +105,7 @@ def _outline(value: Any, indent: str) -> Iterator[str]:
     else:
         entries = [("-", item) for item in value]
     for key, item in entries:
-        text = _inline(item)
+        text = value_text(item, digits=None)
         nested = isinstance(item, dict) or (isinstance(item, list) and any(isinstance(it, dict) for it in item))
         if nested and len(indent + key + text) > _LINE:
             yield indent + key

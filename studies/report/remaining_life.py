@@ -2,25 +2,23 @@
 
 from collections.abc import Iterator
 from itertools import islice
-from typing import Any
 
-from ..phrases import amount
+from ..phrases import JsonRow, amount
 from ..wording import Wording
 from .plotting import Chart, Spec, axis, curve, numbers, readout
 from .table import Table
 
-_Row = dict[str, Any]
 _FIGURES = {"mean": "mean", "q5": "5%", "q10": "10%", "q50": "50%", "q90": "90%"}
 _CURVES = {"worn_out": "the data as given", "uncertain": "with its doubt"}
 
 
-def remaining_life_tables(words: Wording, row: _Row, most: int) -> Iterator[Table]:
+def remaining_life_tables(words: Wording, row: JsonRow, most: int) -> Iterator[Table]:
     if not (lives := row.get("remaining_life")):
         return
     shown = dict(islice(lives.items(), most))
     scale = words.time_axis(next(iter(shown.values()))["q90"])
 
-    def cells(figures: _Row) -> list[str]:
+    def cells(figures: JsonRow) -> list[str]:
         return [amount(scale.factor * figures[key], 3) for key in _FIGURES]
 
     lines = []
@@ -34,7 +32,7 @@ def remaining_life_tables(words: Wording, row: _Row, most: int) -> Iterator[Tabl
     yield Table(scale.title("Remaining life"), ["part", "reading", "fails at", *_FIGURES.values()], lines, 1, note)
 
 
-def remaining_life_charts(words: Wording, row: _Row) -> Iterator[Chart]:
+def remaining_life_charts(words: Wording, row: JsonRow) -> Iterator[Chart]:
     for name, life in row.get("remaining_life", {}).items():
         if not (drawn := life.get("curve")):
             return

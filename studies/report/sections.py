@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from .. import limits
+from ..phrases import name_of_row
 from ..results.outputs import StudyOutput
 from ..wording import label
 from .fits import fit_tables
@@ -56,5 +57,5 @@ def _second_opinions(study: StudyOutput) -> Iterator[Table]:
             verdict = ""
             if key == "verify":
                 verdict = verdicts[row[key]["agrees"]]
-            lines.append([row.get("name", f"row {index + 1}"), *figures, verdict])
+            lines.append([name_of_row(row, index), *figures, verdict])
         yield Table(f"Second opinion: {label(metric)} {title}", ["", "as reported", title, ""], lines)

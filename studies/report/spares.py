@@ -1,17 +1,14 @@
 """The tables of what a plant waits for, and of its stores."""
 
 from collections.abc import Iterator
-from typing import Any
 
 from .. import waiting
-from ..phrases import percent, with_error
+from ..phrases import JsonRow, percent, with_error
 from ..wording import Wording
 from .table import Table
 
-_Row = dict[str, Any]
 
-
-def waiting_tables(words: Wording, rows: list[_Row]) -> Iterator[Table]:
+def waiting_tables(words: Wording, rows: list[JsonRow]) -> Iterator[Table]:
     """A column for each policy. That of a single one is told in a sentence."""
     key, loss = waiting.loss_of(rows[-1])
     columns = {row.get("name", "share"): found for row in rows if (found := waiting.shares(words, row, key))}
@@ -21,12 +18,12 @@ def waiting_tables(words: Wording, rows: list[_Row]) -> Iterator[Table]:
         yield Table(f"Waiting and working: shares of the {words.long_run(loss)}", ["", *columns], lines)
 
 
-def spares_tables(words: Wording, rows: list[_Row], most: int) -> Iterator[Table]:
+def spares_tables(words: Wording, rows: list[JsonRow], most: int) -> Iterator[Table]:
     """A line for each store under each policy, the dearest stores first."""
     rows = [row for row in rows if row.get("spares")]
     if not rows:
         return
-    several, period = len(rows) > 1, words.period[0]
+    several, period = len(rows) > 1, words.period.words
     last = rows[-1]["spares"]
     names = sorted(last, key=lambda name: -last[name]["cost_rate"])
     shown = names[: max(most // len(rows), 1)]
@@ -44,8 +41,8 @@ def spares_tables(words: Wording, rows: list[_Row], most: int) -> Iterator[Table
     yield Table(f"Stores{' in the long run' * bool(words.end)}", header, lines, 1 + several, note)
 
 
-def _cells(words: Wording, store: _Row) -> list[str]:
-    length = words.period[1]
+def _cells(words: Wording, store: JsonRow) -> list[str]:
+    length = words.period.length
 
     def scaled(key: str, factor: float) -> tuple[float, float, int]:
         return factor * store[key], factor * store.get("errors", {}).get(key, 0.0), 3

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from .. import limits
-from ..phrases import capital, percent
+from ..phrases import JsonRow, capital, percent
 from ..wording import Wording
 from .budget import LEVELS, SUBJECTS, repairs_of, subjects
 from .plotting import (
@@ -31,11 +31,10 @@ from .plotting import (
 )
 from .timeline import timeline_chart
 
-_Row = dict[str, Any]
 _WORST: Spec = {"symbol": "diamond-open", "color": RED, "size": 7}
 
 
-def spread_charts(words: Wording, rows: list[_Row], chosen: _Row) -> Iterator[Chart]:
+def spread_charts(words: Wording, rows: list[JsonRow], chosen: JsonRow) -> Iterator[Chart]:
     """The spread of all the `rows`, and the rest for the one `chosen`."""
     if "spread" not in chosen:
         return
@@ -52,7 +51,7 @@ def spread_charts(words: Wording, rows: list[_Row], chosen: _Row) -> Iterator[Ch
         yield chart
 
 
-def _outcomes(words: Wording, metric: str, rows: list[_Row]) -> Chart:
+def _outcomes(words: Wording, metric: str, rows: list[JsonRow]) -> Chart:
     scale = words.scale(metric, max(row["spread"][metric]["q90"] for row in rows))
     low, middle, high, worst = (scale.factor * numbers([row["spread"][metric][key] for row in rows]) for key in LEVELS)
     texts = hover(
@@ -71,17 +70,17 @@ def _outcomes(words: Wording, metric: str, rows: list[_Row]) -> Chart:
     return Chart(f"{capital(SUBJECTS[metric])} of one plant {words.over()}", data, across, names_axis(names))
 
 
-def _columns(years: list[_Row], heights: Any, colour: str, name: str, unit: str) -> Spec:
+def _columns(years: list[JsonRow], heights: Any, colour: str, name: str, unit: str) -> Spec:
     numbered = [year["year"] for year in years]
     keys = {"marker": {"color": colour}, "name": wrapped(name, 30, 1), **readout(x="year", y=f"{name}, {unit}")}
     return {"type": "bar", "x": numbered, "y": points(heights), **keys}
 
 
-def _year_axis(years: list[_Row]) -> Spec:
+def _year_axis(years: list[JsonRow]) -> Spec:
     return axis("year") | {"dtick": 1 + (len(years) - 1) // 12, "tick0": 0, "range": [0.4, len(years) + 0.6]}
 
 
-def _years(words: Wording, row: _Row) -> Iterator[Chart]:
+def _years(words: Wording, row: JsonRow) -> Iterator[Chart]:
     years = row["years"]
     numbered = [year["year"] for year in years]
     notes = []
@@ -117,7 +116,7 @@ def _years(words: Wording, row: _Row) -> Iterator[Chart]:
         )
 
 
-def _work(years: list[_Row]) -> list[Spec]:
+def _work(years: list[JsonRow]) -> list[Spec]:
     """The commonest repairs, with the rest as one, and the failures."""
     names = [name for name, _ in sum(map(repairs_of, years), Counter[str]()).most_common()]
     groups = {name: [name] for name in names}
@@ -134,7 +133,7 @@ def _work(years: list[_Row]) -> list[Spec]:
     return data
 
 
-def _crews(words: Wording, crews: dict[str, _Row]) -> Chart:
+def _crews(words: Wording, crews: dict[str, JsonRow]) -> Chart:
     names = sorted(crews, key=lambda name: -crews[name]["utilisation"])[: limits.BARS]
     waits = [words.duration(crews[name]["waiting_time"], digits=2) for name in names]
     busy = [crews[name]["utilisation"] for name in names]

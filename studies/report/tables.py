@@ -6,7 +6,7 @@ from typing import Any
 
 from ...models.metrics import LIFE_CYCLE, LONG_RUN, PFD, PFD_AVERAGE
 from ..integrity import band_of
-from ..phrases import amount, chance, is_number, is_round, percent, value_text, with_error
+from ..phrases import JsonRow, amount, chance, is_number, is_round, percent, value_text, with_error
 from ..results.outputs import StudyOutput
 from ..results.rows import evenly
 from ..wording import CHANCES, LOST_A_YEAR, LUCK, Scale, Wording
@@ -14,7 +14,6 @@ from .plotting import typical
 from .rankings import rankings
 from .table import Table as Table
 
-_Row = dict[str, Any]
 #: A heading and its cells.
 _Column = tuple[str, list[str]]
 _MOST_PARAMETERS = 8
@@ -30,7 +29,7 @@ def words_of(study: StudyOutput) -> Wording:
     return Wording.from_json(study.details)
 
 
-def today_and_best(study: StudyOutput) -> list[_Row]:
+def today_and_best(study: StudyOutput) -> list[JsonRow]:
     """Today's row, if the study has one, and then its answer."""
     rows = [study._rows.row(0)]
     if "today" in study.details:
@@ -38,7 +37,7 @@ def today_and_best(study: StudyOutput) -> list[_Row]:
     return rows
 
 
-def first_and_best(study: StudyOutput) -> list[_Row]:
+def first_and_best(study: StudyOutput) -> list[JsonRow]:
     """A comparison's first policy, and its best if that is another."""
     rows = study._rows
     best = min(range(len(rows)), key=lambda row: rows.solved.notes[row]["rank"])
@@ -85,7 +84,7 @@ def of_indices(study: StudyOutput, most: int) -> Iterator[Table]:
         yield from of_points(study, most)
 
 
-def _some_rows(study: StudyOutput, most: int) -> tuple[str, list[_Row]]:
+def _some_rows(study: StudyOutput, most: int) -> tuple[str, list[JsonRow]]:
     """At most this many rows, evenly spread, and a title that says so if some are left out."""
     size = len(study._rows)
     picks = evenly(size, most, study.details.get("knee", 0))
@@ -100,7 +99,7 @@ def _heading(words: Wording, metric: str) -> str:
     return Scale(words.per(metric)).title(words.label(metric))
 
 
-def _parameter_column(words: Wording, name: str, rows: list[_Row]) -> _Column:
+def _parameter_column(words: Wording, name: str, rows: list[JsonRow]) -> _Column:
     """With the standard error of each best value that was simulated."""
     values = [row["parameters"].get(name) for row in rows]
     scale = parameter_scale(words, name, [value for value in values if is_number(value)])
@@ -129,7 +128,7 @@ def _has_yearly(words: Wording, metric: str) -> bool:
     return bool(words.hours) and metric in _YEARLY and (words.output or metric != "shortfall_rate")
 
 
-def _yearly(words: Wording, row: _Row, key: str) -> str:
+def _yearly(words: Wording, row: JsonRow, key: str) -> str:
     value, error = words.yearly(row["metrics"]).get(key), words.yearly(row["errors"]).get(key)
     if value is None:
         return ""
@@ -138,7 +137,7 @@ def _yearly(words: Wording, row: _Row, key: str) -> str:
     return with_error(value, error)
 
 
-def _figures(words: Wording, rows: list[_Row], metrics: list[str]) -> dict[str, list[str]]:
+def _figures(words: Wording, rows: list[JsonRow], metrics: list[str]) -> dict[str, list[str]]:
     """Columns of text, by heading, without those that say nothing."""
     lasts = any(row["metrics"].get("availability") for row in rows)
     columns = {}
@@ -155,7 +154,7 @@ def _figures(words: Wording, rows: list[_Row], metrics: list[str]) -> dict[str, 
     return columns
 
 
-def _side_by_side(words: Wording, rows: list[_Row], varied: list[str]) -> Table:
+def _side_by_side(words: Wording, rows: list[JsonRow], varied: list[str]) -> Table:
     lines = [
         [words.full_name(name), *(words.parameter(name, row["parameters"][name]) for row in rows)] for name in varied
     ]
@@ -164,7 +163,7 @@ def _side_by_side(words: Wording, rows: list[_Row], varied: list[str]) -> Table:
     return Table("", ["", *(row.get("name", "value") for row in rows)], lines)
 
 
-def _listing(study: StudyOutput, rows: list[_Row], leading: list[_Column]) -> Table:
+def _listing(study: StudyOutput, rows: list[JsonRow], leading: list[_Column]) -> Table:
     words = words_of(study)
     details, known = study.details, list(study._rows.solved.metrics)
     asked = [details["by"]] if "by" in details else [objective["name"] for objective in details.get("objectives", [])]
@@ -200,8 +199,8 @@ def table_of(columns: list[_Column], labels: int = 1) -> Table:
     return Table("", [heading for heading, _ in columns], list(map(list, lines)), labels)
 
 
-def _indices(words: Wording, details: _Row, indices: dict[str, _Row], most: int) -> Table:
-    def with_reach(index: _Row, key: str, form: Any) -> str:
+def _indices(words: Wording, details: JsonRow, indices: dict[str, JsonRow], most: int) -> Table:
+    def with_reach(index: JsonRow, key: str, form: Any) -> str:
         low, high = index.get(f"{key}_interval", (0, 0))
         return f"{form(index[key])} ± {form((high - low) / 2)}" if high > low else str(form(index[key]))
 

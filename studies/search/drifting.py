@@ -70,7 +70,7 @@ def _better(scorer: Scorer, found: Outcome, score: float) -> bool:
 def _window(scorer: Scorer) -> float:
     words = scorer.evaluator.wording
     known = [time for time in (words.life, words.end) if time and time > 0]
-    return known[0] if known else _YEARS * words.period[1] * bool(words.hours)
+    return known[0] if known else _YEARS * words.period.length * bool(words.hours)
 
 
 def _flattered(scorer: Scorer, outcome: Outcome) -> float | None:

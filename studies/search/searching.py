@@ -13,6 +13,7 @@ from ...models.request import Request
 from ...optim import Options, Outcome, search
 from ...optim.gaps import with_gap
 from ...optim.plan import planned_budget
+from ...optim.problem import magnitude, point_in
 from ...optim.strategies import STRATEGIES
 from ..analysis.findings import NoAnswer, first_failure
 from ..errors import Interrupted
@@ -70,7 +71,7 @@ def may_go_on(scorer: Scorer) -> bool:
 
 def follow(scorer: Scorer, outcome: Outcome, leads: list[dict[str, Any]]) -> Outcome | None:
     """Searches on from better points than the optimum, as lie across a plateau where the slopes are all zero."""
-    own = {name: column[0] for name, column in outcome.points.items()}
+    own = point_in(outcome.points)
     options = Options(seed=scorer.goal.options.seed + outcome.evaluations, runs=1, hints=[*leads, own])
     scorer.recording = True
     further = search(scorer.problem, options)
@@ -88,10 +89,7 @@ def so_far(scorer: Scorer, outcome: Outcome) -> str:
     if not len(outcome.objectives):
         return ""
     at, vary, words = outcome.knee or 0, scorer.goal.vary, scorer.evaluator.wording
-    values = {
-        n: vary[n].options[column[at]].plain() if vary[n].options else float(column[at])
-        for n, column in outcome.points.items()
-    }
+    values = {name: vary[name].plain(entry) for name, entry in point_in(outcome.points, at).items()}
     scores = (
         f"{words.label(name)} {words.quantity(name, sign * value)}"
         for (name, sign), value in zip(map(shown, scorer.goal.objectives), outcome.objectives[at], strict=True)
@@ -190,13 +188,13 @@ def _follows_the_calendar(model: Model) -> bool:
 
 def _varies_times(scorer: Scorer) -> bool:
     durations = scorer.evaluator.wording.durations
-    return any(name in durations and span.listed is None for name, span in scorer.goal.vary.items())
+    return any(name in durations and span.is_continuous for name, span in scorer.goal.vary.items())
 
 
 def _of_runs(scorer: Scorer, outcome: Outcome) -> str:
     if len(outcome.runs) < 2:
         return " that none is better"
-    spread = float(np.ptp(outcome.runs) / max(abs(min(outcome.runs)), 1e-300))
+    spread = float(np.ptp(outcome.runs) / magnitude(min(outcome.runs)))
     if spread > 0.01:
         message = f"The runs differ by {percent(spread)}, so a better policy may exist. Raise budget."
         scorer.findings.warn("runs_disagree", message)

@@ -25,6 +25,7 @@ from ...models.values import YES, chance_of
 from ...models.variants import by_itself, can_watch, stops_without, watching, without_causes
 from .. import limits
 from ..analysis.findings import Findings
+from ..phrases import RANKING_DIGITS, significant
 from .variants import Outage, Variant, leverage_of, of_downtime, solved_alike
 
 #: So many times as many are sought as are listed, since dependence changes their order.
@@ -181,7 +182,7 @@ def cut_sets(
         findings.warn("left_out", f"The cut sets are left out, because {refusal}.")
         return []
     lines += [_of_cause(name, index, usual) for name, index in causes.items() if name in fatal]
-    return sorted(lines, key=lambda line: -float(f"{line['share']:.9e}"))[: limits.CUT_SETS]
+    return sorted(lines, key=lambda line: -significant(line["share"], RANKING_DIGITS))[: limits.CUT_SETS]
 
 
 def _stops_plant(plant: Plant, numbers: Numbers, cause: CommonCause) -> bool:

@@ -30,6 +30,7 @@ from .. import limits
 from ..analysis.doubts import simulation_warnings
 from ..analysis.findings import Findings, NoAnswer
 from ..evaluation.points import Points
+from ..phrases import RANKING_DIGITS, significant
 from . import importance_told
 from .cut_sets import cut_sets
 from .variants import DOWN_FOR_GOOD, NEVER_DOWN, Outage, Variant, error_of_sum, leverage_of, of_downtime, solved_alike
@@ -238,6 +239,6 @@ def _ranked(indices: dict[str, dict[str, Any]]) -> dict[str, dict[str, Any]]:
     """Those that differ only by rounding keep the order of the structure."""
 
     def merit(name: str) -> list[float]:
-        return [-float(f"{indices[name].get(key, 0):.9e}") for key in ("fussell_vesely", "raw")]
+        return [-significant(indices[name].get(key, 0), RANKING_DIGITS) for key in ("fussell_vesely", "raw")]
 
     return {name: indices[name] | {"rank": rank} for rank, name in enumerate(sorted(indices, key=merit), 1)}

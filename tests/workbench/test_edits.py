@@ -11,8 +11,9 @@ from ruamel.yaml import YAML
 
 from availopt.app import names
 from availopt.app.edits import Text
-from availopt.app.values import from_typed, on_one_line, value_at, with_value, without
+from availopt.app.values import from_typed, value_at, with_value, without
 from availopt.studies import RunError
+from availopt.studies.reading.yaml_writing import on_one_line
 
 WRITTEN = """\
 # top
