@@ -54,7 +54,8 @@ def check(text: Text, before: Checked | None = None) -> Checked:
         except Exception as error:  # the page must live on, so that the edit can be undone
             _LOG.exception("The check failed:")
             message = f"an unexpected error stopped the check ({type(error).__name__}: {error})."
-            found.file, found.mistakes = None, [Mistake(str(text.path), None, "", message)]
+            found.file = None
+            found.mistakes = [Mistake(str(text.path), None, "", message)]
             return found
         with suppress(InputError):
             found.measures = measure(text.data or {}, found.fits, folder)

@@ -104,7 +104,8 @@ class Draft(Scratch):
         self._refuse_large(content)
         with writing_to(self.path, "Your edits are kept."):
             self._write(content, exists)
-        self._saved, self._digest = self.text.written, _digest(content)
+        self._saved = self.text.written
+        self._digest = _digest(content)
         self._keep()
 
     def _write(self, content: bytes, exists: bool) -> None:

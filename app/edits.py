@@ -68,7 +68,8 @@ class Text:
 
     def sharers(self, keys: Keys) -> list[Keys]:
         """The places that are aliases of this one."""
-        root, span = self._along(())[0], self._along(keys)[-1]
+        root = self._along(())[0]
+        span = self._along(keys)[-1]
         if not span.anchor or span.keys != keys:
             return []
         return [other.keys for other in root.walk() if other.alias_of == span.anchor]

@@ -33,7 +33,8 @@ def guessed_records(folder: Path, file: str, sheet: str | None, study: Text | No
     with suppress(InputError), confined_to(folder):
         entry, _ = entry_from_options(folder / file, "best", [], sheet, [])
     entry = {"file": ""} | entry | {"file": file} | ({"sheet": sheet} if sheet else {})
-    name, unit = entry_name(Path(file)), "h"
+    name = entry_name(Path(file))
+    unit = "h"
     if study:
         unit = study.at(("time_unit",)) or unit
         while name in map_at(study.data, "data"):
@@ -85,9 +86,11 @@ def study_of(records: Text, fits: Mapping[str, Fit]) -> Text:
     if entry.get("fit") == POWER_LAW or any(fit.distribution not in FITTED for fit in fits.values()):
         return records.put(("name",), f"Fit to {title}")
     if name in fits:
-        study, varied = _of_lives(records, name, fits), "age"
+        study = _of_lives(records, name, fits)
+        varied = "age"
     else:
-        study, varied = _of_stages(records, name, fits), "interval"
+        study = _of_stages(records, name, fits)
+        varied = "interval"
     longest = max(
         max(fit.plot["time"] if fit.plot else [fit.pivot]) for key, fit in fits.items() if "repair" not in key
     )

@@ -101,7 +101,8 @@ def _inside(node: Node, key: str) -> dict[str, Node]:
 
 def _curve(name: str, values: list[float]) -> Curve | None:
     """The density is h(t) exp(-H(t))."""
-    family, parameters = FAMILIES[name], [np.array([value]) for value in values]
+    family = FAMILIES[name]
+    parameters = [np.array([value]) for value in values]
     with np.errstate(all="ignore"):
         early, late, last = family.time_at(-np.log([0.9, 0.1, 0.005]), *parameters)
         mean = float(family.mean(*parameters)[0])

@@ -74,7 +74,9 @@ def offered_values(data: Any, keys: Keys, fits: list[str]) -> list[str]:
     if name := parameter_at(keys):
         uses = [at for at, value in leaves(map_at(data, "model"), ("model",)) if value == f"${name}"]
         return list(dict.fromkeys(it for at in uses if not parameter_at(at) for it in offered_values(data, at, fits)))
-    key, model, part = _last_word(keys), map_at(data, "model"), map_at(data, *keys[:3])
+    key = _last_word(keys)
+    model = map_at(data, "model")
+    part = map_at(data, *keys[:3])
     if key in _REPAIR_KEYS:
         return [*map_at(part, "repairs"), "none"]
     if key in ("from", "to", "start") and "states" in model:
@@ -109,7 +111,9 @@ def offered_keys(data: Any, keys: Keys) -> list[str]:
 
 def renamed(text: Text, keys: Keys, name: str) -> Text:
     """With the uses of the old name changed too, also where they go through a parameter."""
-    old, owner, users = keys[-1], keys[:-2], _USED_BY.get(str(keys[-2]), set())
+    old = keys[-1]
+    owner = keys[:-2]
+    users = _USED_BY.get(str(keys[-2]), set())
     text = text.rename(keys, name)
     uses = [(at, value) for at, value in leaves(text.at(owner), owner) if _last_word(at) in users]
     through = {parameter_in(text.data, value) for _, value in uses} - {None}

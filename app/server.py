@@ -24,7 +24,8 @@ def serve(place: Path, port: int, *, browser: bool) -> None:
     """Until Ctrl-C. `place` is a folder, or a study file in the folder."""
     if not place.exists():
         raise InputError(Mistake(str(place), None, "", "no such file or folder. Check the path, or make the folder."))
-    folder, page = Folder(place), ""
+    folder = Folder(place)
+    page = ""
     if not place.is_dir():
         folder = Folder(place.resolve().parent)
         folder.draft(place.resolve().name)

@@ -96,7 +96,8 @@ def _shape(rule: _Rule, value: Any) -> Shape:
             sections.append(way)
     if sections:
         fittest = max(sections, key=lambda way: len(way["properties"].keys() & map_at(value).keys()))
-        shape.section, shape.required = fittest["properties"], list(fittest.get("required", ()))
+        shape.section = fittest["properties"]
+        shape.required = list(fittest.get("required", ()))
     if "study" in shape.names and (question := QUESTIONS.get(str(map_at(value).get("kind")))):
         shape.required += question.required
     return shape

@@ -31,7 +31,8 @@ class _Teller(logging.Handler):
 
     def progress(self, study: str, done: int, total: int) -> None:
         if study != self._study or time.monotonic() - self._told > _SECONDS_BETWEEN_LINES:
-            self._study, self._told = study, time.monotonic()
+            self._study = study
+            self._told = time.monotonic()
             self.tell(study=study, done=done, total=total, note="")
 
 

@@ -126,7 +126,8 @@ def new(
         from ..studies.starter import register_workbook, study_text
 
         workbook = target.with_suffix(".xlsx")
-        text, files = study_text(target.stem, workbook.name), {workbook.name: register_workbook()}
+        text = study_text(target.stem, workbook.name)
+        files = {workbook.name: register_workbook()}
         told = f"Wrote {target} and {workbook}. Edit them"
     else:
         text, files = copy_of(example or _USUAL_EXAMPLE)

@@ -75,7 +75,9 @@ def allocate(values: Sequence[ArrayLike], usage: Sequence[ArrayLike], limits: Ar
 
 def _group(values: ArrayLike, usage: ArrayLike, binding: ArrayLike) -> _Group:
     """The allowed options that no other option matches or beats in value and in every usage."""
-    value, use, mask = np.asarray(values, dtype=float), np.asarray(usage, dtype=float), np.asarray(binding)
+    value = np.asarray(values, dtype=float)
+    use = np.asarray(usage, dtype=float)
+    mask = np.asarray(binding)
     if value.ndim != 1 or use.shape != (len(value), len(mask)):
         raise ValueError(f"usage needs a row per value and a column per limit, got {use.shape} for {value.shape}")
     use = use[:, mask]
@@ -103,7 +105,8 @@ def _prices(groups: list[_Group], room: Floats) -> Floats | None:
     size = np.maximum(np.maximum(np.abs(usage).max(axis=0), np.abs(room)), 1e-300)
     owner = np.repeat(np.arange(len(groups)), [len(group.values) for group in groups])
     picks = csr_array((np.ones(len(owner)), (owner, np.arange(len(owner)))))
-    scale, prices = float(values.max()), np.zeros(len(room))
+    scale = float(values.max())
+    prices = np.zeros(len(room))
     # Values may span many decades, so solve again at the scale of the last optimum until the two agree.
     for _ in range(6):
         costs = np.minimum(values / scale, 1e4)
@@ -125,8 +128,11 @@ def _sweep(
     least = np.array([cost.min() for cost in priced])
     slack = _ROUNDING * (np.abs(least).sum() + np.abs(room) @ prices)
     needed = np.cumsum([np.zeros(len(room))] + [group.usage.min(axis=0) for group in groups[:0:-1]], axis=0)[::-1]
-    value, used, bound = np.zeros(1), np.zeros((1, len(room))), np.array([least.sum() - room @ prices - slack])
-    trail, dropped = [], np.inf
+    value = np.zeros(1)
+    used = np.zeros((1, len(room)))
+    bound = np.array([least.sum() - room @ prices - slack])
+    trail = []
+    dropped = np.inf
     for group, cost, later in zip(groups, priced, needed, strict=True):
         extra = cost - cost.min()
         state = option = np.empty(0, dtype=np.intp)
@@ -135,7 +141,9 @@ def _sweep(
         while first < len(value) and len(live := np.flatnonzero(bound[first] + extra <= min(ceiling, dropped))):
             block = slice(first, first + _PAIRS_PER_STATE * width // len(live) + 1)
             i, j = np.nonzero(bound[block, None] + extra[live] <= min(ceiling, dropped))
-            i, j, first = i + first, live[j], block.stop
+            i = i + first
+            j = live[j]
+            first = block.stop
             fits = (used[i] + group.usage[j] <= room - later).all(axis=1)
             state, option = np.append(state, i[fits]), np.append(option, j[fits])
             kept = _undominated(value[state] + group.values[option], used[state] + group.usage[option])
@@ -149,7 +157,8 @@ def _sweep(
         value, used = value[state] + group.values[option], used[state] + group.usage[option]
         bound = bound[state] + extra[option]
         trail.append((state, group.options[option]))
-    place, choice = int(np.argmin(value)), []
+    place = int(np.argmin(value))
+    choice = []
     for state, options in reversed(trail):
         choice.append(int(options[place]))
         place = int(state[place])

@@ -25,11 +25,13 @@ _BETWEEN = 3
 def find(ledger: Ledger, finish: Finish, rng: np.random.Generator) -> Floats:
     """The rows of the anchors and of points on the lines between them. It spends at most half of the budget."""
     space, count = ledger.space, ledger.problem.objectives
-    axes, half = Axes(space), ledger.room / 2
+    axes = Axes(space)
+    half = ledger.room / 2
     reserve = half if np.isfinite(half) else 0.0
     opening = ledger.score(ledger.with_start(space.rows(space.sample(int(min(16, half / 4 + 1)), rng))), 1)
     opening = opening.leaders(len(opening))
-    tolerance, gaps = _LOOSER * ledger.problem.noise.tolerance, list[float]()
+    tolerance = _LOOSER * ledger.problem.noise.tolerance
+    gaps = list[float]()
     mixtures = [np.array([share, 1 - share]) for share in _MIXTURES] if count == 2 else [np.full(count, 1 / count)]
     finish.settled = True
 

@@ -38,7 +38,8 @@ def explore(ledger: Ledger, size: int, rng: np.random.Generator) -> None:
             values = [int(gene) if j in space.tables else float(gene) for j, gene in enumerate(extra)]
             study.enqueue_trial(dict(zip(distributions, values, strict=True)))
             trials.append(study.ask(distributions))
-        genes, opening = np.vstack([genes, extras]), opening[size:]
+        genes = np.vstack([genes, extras])
+        opening = opening[size:]
         seen.update(row_keys(genes))
         scored = ledger.score(space.rows(genes))
         for trial, objectives, violation in zip(trials, scored.objectives, scored.violation, strict=True):

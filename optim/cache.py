@@ -16,7 +16,9 @@ class Cache:
     def __init__(self, problem: Problem, space: Space, level: int = 0) -> None:
         if level not in range(TOP_LEVEL + 1):
             raise ValueError(f"level must be a whole number from 0 to {TOP_LEVEL}, got {level!r}")
-        self._problem, self._space, self._level = problem, space, level
+        self._problem = problem
+        self._space = space
+        self._level = level
         widths = len(space.variables), problem.objectives, problem.constraints
         self._store = judge(*(np.empty((0, width)) for width in widths))
         self._places: dict[bytes, int] = {}
@@ -44,7 +46,8 @@ class Cache:
         """Score and remember rows that came from `unseen`."""
         if not len(rows):
             return self._store[:0]
-        problem, batch = self._problem, self._space.batch(rows)
+        problem = self._problem
+        batch = self._space.batch(rows)
         answer = problem.refine(batch, self._level) if problem.refine and self._level else problem.evaluate(batch)
         scored = judged(problem, rows, answer)
         self._remember(scored)
@@ -53,10 +56,12 @@ class Cache:
     def keep_only(self, kept: Scored) -> None:
         """Forget all but these points, to bound the memory of a search that never comes back to a point."""
         distinct: Indices = np.sort(np.unique(kept.rows, axis=0, return_index=True)[1])
-        self._store, self._places = kept[distinct], {key: i for i, key in enumerate(row_keys(kept.rows[distinct]))}
+        self._store = kept[distinct]
+        self._places = {key: i for i, key in enumerate(row_keys(kept.rows[distinct]))}
 
     def _remember(self, scored: Scored) -> None:
-        first, last = len(self._places), len(self._places) + len(scored)
+        first = len(self._places)
+        last = len(self._places) + len(scored)
         if last > len(self._store):
             self._store = join(self._store, self._store, scored)  # doubles the room; the copies get overwritten
         for stored, new in zip(self._store.parts, scored.parts, strict=True):

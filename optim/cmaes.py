@@ -45,7 +45,9 @@ def explore(ledger: Ledger, size: int, rng: np.random.Generator) -> None:
             else:
                 scored = ledger.score(asked)
             strategy.tell(places, np.argsort(scored.order()).astype(float).tolist())
-        centre, step, size = rng.random(len(lower)), _WIDE_STEP, 2 * size
+        centre = rng.random(len(lower))
+        step = _WIDE_STEP
+        size = 2 * size
 
 
 def _strategy(centre: Floats, step: float, size: int, rng: np.random.Generator) -> Any:

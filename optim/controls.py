@@ -43,7 +43,8 @@ class Replicator:
             return
         samples = [self._sample(row, _FIRST, rng)]
         self._names = list(samples[0].controls)
-        self.effort, self.helpful = _FIRST + _EACH * len(self._names), False
+        self.effort = _FIRST + _EACH * len(self._names)
+        self.helpful = False
         if not self._names or self._ledger.room < 5 * self.effort:
             return
         samples.append(self._sample(row, self.effort - _FIRST, rng))

@@ -21,14 +21,16 @@ _SLIGHT = 1e-7
 def coordinate_search(problem: Problem, start: Mapping[str, Any], objective: int = 0) -> dict[str, Any] | None:
     """Moves every variable to its best value with the others held, all at once. None if `start` cannot be scored."""
     space = Space(problem.variables)
-    axes, cache = Axes(space), Cache(problem, space)
+    axes = Axes(space)
+    cache = Cache(problem, space)
     point = cache.score(space.row(start)[None])
     if not np.isfinite(point.violation[0]):
         return None
     spacing = (axes.high - axes.low) / (_FIRST_POINTS - 1)
     places = np.linspace(axes.low, axes.high, _FIRST_POINTS)
     for _ in range(_PASSES):
-        row, value = point.rows[0], point.objectives[0, objective]
+        row = point.rows[0]
+        value = point.objectives[0, objective]
         lines = _lines(axes, row, places)
         tried = cache.score(np.vstack([row, *lines.values()]))
         together = row.copy()

@@ -66,13 +66,19 @@ class Descent:
     """
 
     def __init__(self, ledger: Ledger, axes: Axes, row: Floats, weights: Floats, seed: int, held: bool = False) -> None:
-        self._ledger, self._axes, self._weights, self._seed = ledger, axes, weights, seed
-        self.row, self.rounds, self.gained = row, 0, 0.0
+        self._ledger = ledger
+        self._axes = axes
+        self._weights = weights
+        self._seed = seed
+        self.row = row
+        self.rounds = 0
+        self.gained = 0.0
         self._start = axes.place(row)
         self.forecast = self.error = self.breach = self.gain = self._gain_before = math.inf
         self.losses = np.full(1, math.inf)
         self.trail: list[tuple[int, float]] = []
-        self._replicator, self._tuned_at = Replicator(ledger), -math.inf
+        self._replicator = Replicator(ledger)
+        self._tuned_at = -math.inf
         self._surface = Surface(ledger.problem, axes)
         self.widths = axes.first_widths(row)
         self._centre = self._inside(row)
@@ -118,7 +124,8 @@ class Descent:
 
     def errors(self) -> dict[str, float]:
         """The standard error of the best value of each variable on an axis."""
-        terms, size = self._lagrangian(), len(self._axes)
+        terms = self._lagrangian()
+        size = len(self._axes)
         rises = np.maximum(terms.even.mean[:size], 1e-300)
         places = np.hypot(terms.odd.sd[:size] / (2 * rises), np.sqrt(self._misfits())) * self.widths
         return self._axes.value_widths(self.row, np.minimum(places, self._axes.high - self._axes.low))
@@ -173,7 +180,8 @@ class Descent:
 
     def measure(self, row: Floats, level: int, streams: Indices) -> Measured:
         if self._ledger.problem.noise.replicate is None:  # then only a higher level gives more
-            level, streams = min(level + int(math.log(len(streams), 4)), TOP_LEVEL), streams[:1]
+            level = min(level + int(math.log(len(streams), 4)), TOP_LEVEL)
+            streams = streams[:1]
         scored = self._replicator.replicate(np.tile(row, (len(streams), 1)), level, streams)[0]
         if (solved := np.isfinite(scored.violation)).mean() > 0.5:
             scored = scored[np.flatnonzero(solved)]
@@ -211,7 +219,8 @@ class Descent:
         level = min(int(math.log(self._effort / (2 * least), 4) + 1e-9), TOP_LEVEL)
         pairs = int(self._effort / (2 * 4**level))
         if 3 * pairs > self._ledger.room:
-            pairs, level = max(least, int(self._ledger.room // 3)), min(level + 1, TOP_LEVEL)
+            pairs = max(least, int(self._ledger.room // 3))
+            level = min(level + 1, TOP_LEVEL)
         return pairs, level
 
     def _explore(self, pairs: int, level: int, rivals: Indices, rng: np.random.Generator) -> bool:
@@ -274,8 +283,11 @@ class Descent:
 
     def _model(self, here: Measured) -> Model:
         """Around the present row, in half-widths. Doubtful curvature counts as more, which shortens the step."""
-        axes, surface, size = self._axes, self._surface, len(self._axes)
-        place, lagrangian = axes.place(self.row), self._lagrangian()
+        axes = self._axes
+        surface = self._surface
+        size = len(self._axes)
+        place = axes.place(self.row)
+        lagrangian = self._lagrangian()
         offset = (place - self._centre) / self.widths
         slopes = np.array(
             [t.odd.mean[:size] + surface.hessian(t) @ offset for t in (surface.objective, *surface.constraints)]
@@ -303,7 +315,8 @@ class Descent:
         return model._replace(slope=model.slope + model.hessian @ ((1 - believed) * distance)), believed
 
     def _step(self, here: Measured, rivals: Indices) -> None:
-        surface, size = self._surface, len(self._axes)
+        surface = self._surface
+        size = len(self._axes)
         self.forecast = float(here.values[0])
         model, believed = self._shrunk(self._model(here))
         taken = np.empty(0, np.intp)
@@ -345,7 +358,8 @@ class Descent:
 
         Neither counts along an axis that is held by its bound.
         """
-        terms, size = self._lagrangian(), len(step)
+        terms = self._lagrangian()
+        size = len(step)
         slope = model.slope + model.hessian @ step + self._prices @ model.slopes
         clear = np.abs(slope) > 2 * terms.odd.sd[:size]
         place = self._axes.place(self.row) + step * self.widths
@@ -366,8 +380,10 @@ class Descent:
         """
         from scipy.special import ndtr
 
-        terms, size = self._lagrangian(), len(self._axes)
-        mean, sd = terms.odd.mean[size + rivals], np.maximum(terms.odd.sd[size + rivals], 1e-300)
+        terms = self._lagrangian()
+        size = len(self._axes)
+        mean = terms.odd.mean[size + rivals]
+        sd = np.maximum(terms.odd.sd[size + rivals], 1e-300)
         unpriced = self._prices == 0
         eases = (uses[:, rivals] < 0).any(axis=0)
         self._dropped[rivals] |= (mean > _CLEARLY * sd + 0.01 * self.scale / (size + 1)) & ~eases
@@ -379,7 +395,9 @@ class Descent:
 
     def _stretch(self) -> Floats:
         """The factor on each half-width that brings its rise towards the wanted one, where the two clearly differ."""
-        terms, size, wanted = self._lagrangian(), len(self._axes), self._wanted_rise()
+        terms = self._lagrangian()
+        size = len(self._axes)
+        wanted = self._wanted_rise()
         mean, sd = terms.even.mean[:size], terms.even.sd[:size]
         rises = np.clip(wanted, mean - 2 * sd, mean + sd)
         stretch = np.sqrt(wanted / np.maximum(rises, 1e-300))
@@ -411,7 +429,8 @@ class Descent:
     def finish(self, tolerance: float) -> Measured:
         """Measures the row afresh, and moves it onto the right side of its constraints by Newton's method."""
         rng = np.random.default_rng([self._seed, self.rounds, 2])
-        streams, level = fresh_streams(rng, 4), TOP_LEVEL - (1 if self._ledger.problem.constraints else 2)
+        streams = fresh_streams(rng, 4)
+        level = TOP_LEVEL - (1 if self._ledger.problem.constraints else 2)
         here = self.measure(self.row, level, streams)
         doubt = float(np.linalg.norm(self._prices * here.errors[1:])) / (2 * tolerance * self.scale)
         if (count := int(min(4 * doubt**2, self._effort / 4**level, self._ledger.room / 4))) > 4:
@@ -430,8 +449,10 @@ class Descent:
 
     def _corrected(self, model: Model, margin: Floats, binding: np.typing.NDArray[np.bool_]) -> Floats:
         """The nearest row at which the constraints that are broken or `binding` are met by `margin`."""
-        axes, which = self._axes, (model.levels > 0) | binding
-        slopes, wanted = model.slopes[which], -(model.levels + margin)[which]
+        axes = self._axes
+        which = (model.levels > 0) | binding
+        slopes = model.slopes[which]
+        wanted = -(model.levels + margin)[which]
         step = np.linalg.lstsq(slopes, wanted)[0]
         free = ~(((model.lower >= 0) & (step < 0)) | ((model.upper <= 0) & (step > 0)))
         if (free & ~axes.stepped).any():

@@ -57,7 +57,8 @@ def _search_under_noise(
     ledger: Ledger, plan: Plan, options: Options, seeds: list[np.random.Generator], finish: Finish
 ) -> None:
     """A front is anchored first, explored and then halved. A single optimum is explored and then descended on."""
-    front, listed = ledger.problem.objectives > 1, plan.strategy == "exhaustive"
+    front = ledger.problem.objectives > 1
+    listed = plan.strategy == "exhaustive"
     first = len(ledger.start)
 
     def anchor() -> None:

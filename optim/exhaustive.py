@@ -11,7 +11,8 @@ _LEADERS_KEPT = 200
 
 def explore(ledger: Ledger, chunk: int, rng: np.random.Generator) -> None:
     """Go through the space in order, a chunk at a time, and now and then forget the points that have lost."""
-    space, cache = ledger.space, ledger.caches[0]
+    space = ledger.space
+    cache = ledger.caches[0]
     limit = _MOST_REMEMBERED
     for first in range(0, space.combinations, chunk):
         ledger.score(space.enumerated(first, min(first + chunk, space.combinations)))

@@ -68,8 +68,10 @@ def _varied(reals: Floats, rng: np.random.Generator, draws: random.Random) -> Fl
     """Continuous genes after crossover and mutation. Both act gene by gene, so one call serves all the children."""
     from deap import tools
 
-    genes, half = reals.ravel(), len(reals) // 2 * reals.shape[1]
-    one, other = genes[:half].tolist(), genes[half : 2 * half].tolist()
+    genes = reals.ravel()
+    half = len(reals) // 2 * reals.shape[1]
+    one = genes[:half].tolist()
+    other = genes[half : 2 * half].tolist()
     cross = _drawing_from(draws, tools.cxSimulatedBinaryBounded)
     cross(one, other, _CROSSOVER_INDEX, 0.0, 1.0)
     genes[: 2 * half] = one + other

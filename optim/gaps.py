@@ -20,7 +20,8 @@ _LEAST_EACH = 50
 
 def with_gap(problem: Problem, options: Options, outcome: Outcome) -> Outcome:
     """For one objective and a feasible answer. The answer itself stays, since its budget is spent."""
-    space, best = Space(problem.variables), float(outcome.objectives[0, 0])
+    space = Space(problem.variables)
+    best = float(outcome.objectives[0, 0])
     gains = [0.0]
     if len(outcome.runs) > 1:
         # An optimum that only one run reached may lie as far above the true one as the next run lies above it.

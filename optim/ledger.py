@@ -78,7 +78,8 @@ class Ledger:
 
     def opening(self, size: int, rng: np.random.Generator) -> Floats:
         """The genes of a first population. If noise makes evaluations dear, half of it is at or near the starts."""
-        space, genes = self.space, self.space.sample(size, rng)
+        space = self.space
+        genes = self.space.sample(size, rng)
         if self.problem.noisy and len(self.start):
             near = np.resize(self.start[::-1], (size // 2, len(space.variables)))
             spread = _NEAR * np.array([space.scales(row) for row in near]).reshape(len(near), -1)

@@ -25,9 +25,11 @@ def stencil(space: Space, row: Floats, width: Floats) -> Floats:
 
 def model_at(ledger: Ledger, point: Scored, objective: int, width: Floats) -> tuple[Quadratic | None, Scored]:
     """A model in units of `width`, and the one batch that it comes from."""
-    space, row = ledger.space, point.rows[0]
+    space = ledger.space
+    row = point.rows[0]
     scored = ledger.score(stencil(space, row, width))
-    offsets, values = (space.unit(scored.rows) - space.unit(row)) / width, responses(scored, objective)
+    offsets = (space.unit(scored.rows) - space.unit(row)) / width
+    values = responses(scored, objective)
     if (model := fit(offsets, values)) is None:
         return None, scored
     equal = np.zeros(values.shape[1], dtype=bool)
@@ -47,7 +49,8 @@ def _unfolded(offsets: Floats, values: Floats) -> Floats | None:
     """
     if not np.isfinite(values).all() or not -1e-2 * values.max() <= values.min() < values.max() / 2:
         return None
-    square, far = fit(offsets, values[:, None] ** 2), offsets[np.argmax(values)]
+    square = fit(offsets, values[:, None] ** 2)
+    far = offsets[np.argmax(values)]
     if square is None:
         return None
     polar = square.value[0] + (offsets + far) @ square.gradient[0] / 2 + offsets @ square.hessian[0] @ far / 2
@@ -58,16 +61,19 @@ def _unfolded(offsets: Floats, values: Floats) -> Floats | None:
 
 def restored(ledger: Ledger, point: Scored) -> Scored:
     """A feasible point close to `point`, by Newton's method on the constraints; else the nearest that it reached."""
-    space, held = ledger.space, np.zeros(ledger.problem.constraints, dtype=bool)
+    space = ledger.space
+    held = np.zeros(ledger.problem.constraints, dtype=bool)
     for _ in range(_NEWTON_STEPS):
         if point.violation[0] == 0 or not np.isfinite(point.constraints).all():
             break
         row = point.rows[0]
-        unit, width = space.unit(row), _NEWTON_DIFFERENCE * space.scales(row)
+        unit = space.unit(row)
+        width = _NEWTON_DIFFERENCE * space.scales(row)
         if (model := model_at(ledger, point, 0, width)[0]) is None:
             break
         held |= (point.constraints[0] > 0) | model.equal[1:]
-        slopes, wanted = model.gradient[1:][held], -(model.value + _INSIDE * ~model.equal)[1:][held]
+        slopes = model.gradient[1:][held]
+        wanted = -(model.value + _INSIDE * ~model.equal)[1:][held]
         step = np.linalg.lstsq(slopes, wanted)[0]
         free = ~(((unit <= 0) & (step < 0)) | ((unit >= 1) & (step > 0)))
         step = np.linalg.lstsq(slopes * free, wanted)[0] * free

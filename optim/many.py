@@ -69,7 +69,9 @@ class ManyProblems:
     """
 
     def __init__(self, size: int, axes: Sequence[Axis], measure: Measure) -> None:
-        self.size, self.axes, self._measure = size, axes, measure
+        self.size = size
+        self.axes = axes
+        self._measure = measure
         self.exhaustive = all(axis.count for axis in axes) and math.prod(it.count for it in axes) <= _MOST_LISTED
         self._grid, self._shape = self._first_points()
         self._grid_terms = self._of_each(np.broadcast_to(self._grid, (size, *self._grid.shape)))
@@ -98,7 +100,8 @@ class ManyProblems:
     def best(self, valuation: Valuation) -> Found:
         """Of the grid and the descents so far. It measures nothing."""
         values = _values_of_each(valuation, self._grid_terms)
-        everyone, lowest = np.arange(self.size), values.argmin(axis=1)
+        everyone = np.arange(self.size)
+        lowest = values.argmin(axis=1)
         found = Found(self._grid[lowest], self._grid_terms[everyone, lowest], values[everyone, lowest])
         reached = values_of(valuation, self._owners, self._terms)
         leaders = _lowest_of_each(self._owners, reached)
@@ -129,7 +132,8 @@ class ManyProblems:
     def _starts(self, valuation: Valuation) -> tuple[Indices, Indices]:
         """The problems that lack a descent as low as their grid, each with the cells of its deepest dips."""
         values = _values_of_each(valuation, self._grid_terms)
-        lowest, reached = values.min(axis=1), np.full(self.size, np.inf)
+        lowest = values.min(axis=1)
+        reached = np.full(self.size, np.inf)
         np.minimum.at(reached, self._owners, values_of(valuation, self._owners, self._terms))
         dips = self._dips(values) & (values <= (lowest + _PROMISING * np.abs(lowest))[:, None])
         dips[np.arange(self.size), values.argmin(axis=1)] = True
@@ -165,13 +169,15 @@ class ManyProblems:
         """Begins a descent wherever a line through the best point has a lower one. Says whether any has."""
         if self.exhaustive or len(self.axes) < 2:
             return False
-        best, before = self.best(valuation), len(self._owners)
+        best = self.best(valuation)
+        before = len(self._owners)
         for axis in range(len(self.axes)):
             places, terms = self.lines(best.points, axis)
             values = _values_of_each(valuation, terms)
             lowest_values = values.min(axis=1)
             owners = np.flatnonzero(lowest_values + _LEVEL * np.abs(lowest_values) < best.values)
-            lowest, points = values[owners].argmin(axis=1), best.points[owners]
+            lowest = values[owners].argmin(axis=1)
+            points = best.points[owners]
             points[:, axis] = places[lowest]
             self._add(owners, points, terms[owners, lowest])
         return len(self._owners) > before
@@ -208,15 +214,20 @@ class _Descents:
         points: Floats,
         terms: Floats,
     ) -> None:
-        self._axes, self._measure, self._valuation = axes, measure, valuation
-        self._owners, self._points, self._terms = owners, points, terms
+        self._axes = axes
+        self._measure = measure
+        self._valuation = valuation
+        self._owners = owners
+        self._points = points
+        self._terms = terms
         self.values = values_of(valuation, owners, terms)
 
     def run(self, shares: Floats) -> Floats:
         """From steps of these shares of each axis. Gives the doubt that each is left with."""
         steps = shares * [axis.top for axis in self._axes]
         ordered = [place for place, axis in enumerate(self._axes) if axis.ordered]
-        doubts, going = np.zeros(len(self.values)), np.flatnonzero(np.isfinite(self.values))
+        doubts = np.zeros(len(self.values))
+        going = np.flatnonzero(np.isfinite(self.values))
         for _ in range(_MOST_ROUNDS if ordered else 0):
             if not len(going):
                 break
@@ -237,22 +248,28 @@ class _Descents:
             found = values_of(self._valuation, self._owners[which[new]], terms)
             lower = found < values[new] - _ROUNDING * np.abs(values[new])
             moving = which[new[lower]]
-            self._points[moving], self._terms[moving] = points[new[lower]], terms[lower]
-            values[new], self.values[moving] = found, found[lower]
+            self._points[moving] = points[new[lower]]
+            self._terms[moving] = terms[lower]
+            values[new] = found
+            self.values[moving] = found[lower]
         return values
 
     def _step(self, which: Indices, place: int, steps: Floats) -> Floats:
         """One move along an axis. Gives how much higher the neighbours were, or infinity if one was lower."""
-        axis, centre, height = self._axes[place], self._points[which], self.values[which]
+        axis = self._axes[place]
+        centre = self._points[which]
+        height = self.values[which]
         least = 1.0 if axis.count else _SHORTEST_STEP
-        here, step = centre[:, place], np.maximum(steps[which, place], least)
+        here = centre[:, place]
+        step = np.maximum(steps[which, place], least)
 
         def rise_at(places: Floats) -> Floats:
             points = centre.copy()
             points[:, place] = places
             return np.where(places == here, 0.0, self._try(which, points) - height)
 
-        left, right = axis.nearest(here - step), axis.nearest(here + step)
+        left = axis.nearest(here - step)
+        right = axis.nearest(here + step)
         on_left, on_right = rise_at(left), rise_at(right)
         bracketed = self._points[which, place] == here
         shift = _to_vertex(here - left, on_left, right - here, on_right)
@@ -269,10 +286,12 @@ class _Descents:
     def _press_on(self, which: Indices, moves: Floats) -> None:
         """Goes on the way that a round went, ever further while that helps, as along a slanting valley."""
         for _ in range(8):
-            before, ahead = self.values[which], self._points[which] + moves
+            before = self.values[which]
+            ahead = self._points[which] + moves
             self._try(which, np.column_stack([it.nearest(own) for it, own in zip(self._axes, ahead.T, strict=True)]))
             helped = self.values[which] < before
-            which, moves = which[helped], 2 * moves[helped]
+            which = which[helped]
+            moves = 2 * moves[helped]
 
 
 def _to_vertex(back: Floats, on_left: Floats, ahead: Floats, on_right: Floats) -> Floats:

@@ -68,7 +68,8 @@ def finish_front(ledger: Ledger, finish: Finish, anchors: Floats) -> None:
 def finish_list(ledger: Ledger, finish: Finish, rng: np.random.Generator) -> None:
     """For a space that was tried in full: halving, and then ever more replications of those that may still be best."""
     halve(ledger, finish, _HALVING, ledger.room, ledger.start[:0])
-    noise, finalists = ledger.problem.noise, finish.answers[-1]
+    noise = ledger.problem.noise
+    finalists = finish.answers[-1]
     rows = finalists.leaders(len(finalists)).rows
     if noise.replicate is None or not len(rows):
         return
@@ -89,12 +90,14 @@ def finish_list(ledger: Ledger, finish: Finish, rng: np.random.Generator) -> Non
         finish.gap = float(doubts.max() / magnitude(means.objectives[best, 0]))
         finish.settled = finish.gap <= 2 * noise.tolerance
         close = rivals[doubts >= 0]
-        rows, samples = rows[close], [sample[close] for sample in samples]
+        rows = rows[close]
+        samples = [sample[close] for sample in samples]
 
 
 def finish_point(ledger: Ledger, finish: Finish, options: Options, rng: np.random.Generator, restarts: bool) -> None:
     """With `restarts`, descents from several starts race each other. Without a polish, one round measures the gap."""
-    axes, noise = Axes(ledger.space), ledger.problem.noise
+    axes = Axes(ledger.space)
+    noise = ledger.problem.noise
     least = 6 * len(ledger.space.variables) + 60
     if ledger.room < 2 * least:
         halve(ledger, finish, _HALVING, ledger.room, ledger.start[:0])
@@ -104,7 +107,8 @@ def finish_point(ledger: Ledger, finish: Finish, options: Options, rng: np.rando
     leaders = finish.answers[-1].leaders(len(finish.answers[-1]))
     if not len(leaders):
         return
-    seed, weights = int(rng.integers(2**62)), np.ones(1)
+    seed = int(rng.integers(2**62))
+    weights = np.ones(1)
     if not options.polish:
         probe = Descent(ledger, axes, leaders.rows[0], weights, seed)
         while probe.rounds < 4 and not probe.settled(_RACE_TOLERANCE * noise.tolerance):
@@ -150,7 +154,8 @@ def mean_of(samples: list[Scored]) -> Scored:
 
 def _spread(ledger: Ledger) -> Scored:
     """The best point of each cell of a coarse grid, so that the leaders are not all copies of one lucky point."""
-    space, known = ledger.space, ledger.caches[0].known
+    space = ledger.space
+    known = ledger.caches[0].known
     ranked = known[known.order()]
     cells = space.genes(ranked.rows)
     cells[:, space.continuous] *= _CELLS
@@ -178,16 +183,18 @@ def _starts(axes: Axes, leaders: Scored, runs: int, held: bool) -> list[Floats]:
         if len(starts) < runs and not any(_alike(axes, row, other, axes.first_widths(other)) for other in starts):
             starts.append(row)
     counts = [len(axes.space.tables[column]) for column in axes.switches]
-    for combination in np.ndindex(*counts) if held else ():
-        if not any((row[axes.switches] == combination).all() for row in starts):
-            starts.append(starts[0].copy())
-            starts[-1][axes.switches] = combination
+    if held:
+        for combination in np.ndindex(*counts):
+            if not any((row[axes.switches] == combination).all() for row in starts):
+                starts.append(starts[0].copy())
+                starts[-1][axes.switches] = combination
     return starts
 
 
 def _given_starts(ledger: Ledger, axes: Axes, leaders: Scored, starts: list[Floats]) -> list[Floats]:
     """Those that are nearly as good as the leader, which may only be nearer the bottom of a poorer basin."""
-    best, found = leaders.objectives[0, 0], list[Floats]()
+    best = leaders.objectives[0, 0]
+    found = list[Floats]()
     for row in leaders.rows[(leaders.objectives[:, 0] <= best + _NEARLY * abs(best)) | (leaders.violation > 0)]:
         new = not any(_alike(axes, row, other, axes.first_widths(other)) for other in starts + found)
         if new and (row == ledger.start).all(axis=1).any():
@@ -203,7 +210,8 @@ def _race(ledger: Ledger, axes: Axes, descents: list[Descent]) -> None:
         for descent in descents:
             descent.round(tolerance, racing=True, most_effort=noise.most_effort / 20)
         descents.sort(key=lambda descent: (descent.breach, descent.forecast))
-        leader, kept = descents[0], descents[:1]
+        leader = descents[0]
+        kept = descents[:1]
         for rival in descents[1:]:
             hope = leader.forecast - rival.forecast + 2 * math.hypot(leader.error, rival.error) + rival.promise
             blocked = rival.breach > leader.breach and rival.rounds > 3
@@ -241,11 +249,15 @@ def _confirm(ledger: Ledger, finish: Finish, descent: Descent, leaders: Scored, 
     _judge(finish, descent, ledger.problem.noise.tolerance)
     if found.scored.violation[0] > 0:
         finish.answers.append(join(found.scored, ledger.score(leaders.rows[:_RUNS], TOP_LEVEL)))
-        finish.gap, finish.settled, finish.errors = None, False, {}
+        finish.gap = None
+        finish.settled = False
+        finish.errors = {}
         return
     finish.answers.append(found.scored)
     start = descent.measure(leaders.rows[0], TOP_LEVEL - 2, fresh_streams(rng, 4))
     margin = max(4 * math.hypot(found.errors[0], start.errors[0]), 0.02 * descent.scale)
     if start.scored.violation[0] == 0 and start.values[0] < found.values[0] - margin:
         finish.answers.append(start.scored)
-        finish.gap, finish.settled, finish.errors = None, False, {}
+        finish.gap = None
+        finish.settled = False
+        finish.errors = {}

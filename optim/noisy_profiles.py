@@ -48,7 +48,9 @@ class _Line:
     """
 
     def __init__(self, axes: Axes, row: Floats, column: int) -> None:
-        self.column, self.own, self.stages = column, row[column], list[_Stage]()
+        self.column = column
+        self.own = row[column]
+        self.stages = list[_Stage]()
         space = axes.space
         self.ordered = not isinstance(space.variables[column], Categorical)
         self.smooth = column in axes.columns
@@ -56,7 +58,9 @@ class _Line:
             self.places = np.arange(len(space.tables[column]), dtype=float)
             return
         axis = int(np.flatnonzero(axes.columns == column)[0])
-        self._axes, self._axis, self._row = axes, axis, row
+        self._axes = axes
+        self._axis = axis
+        self._row = row
         self._centre = axes.place(row)[axis]
         size = 1.0 if axes.by_ratio[axis] else abs(self._centre) + axes.stepped[axis]
         self._width = min(_FAR * size or math.inf, (axes.high - axes.low)[axis] / 2)
@@ -98,7 +102,8 @@ class _Line:
 
     def _before_failures(self) -> Floats:
         """The untried places between the range and a failure that ends it."""
-        inside, untried = self._inside(0), (self._solved > 0) & (self._solved < 1)
+        inside = self._inside(0)
+        untried = (self._solved > 0) & (self._solved < 1)
         below = takewhile(untried.__getitem__, range(inside.start - 1, -1, -1))
         above = takewhile(untried.__getitem__, range(inside.stop, len(untried)))
         return np.asarray(self.places[[*below, *above]])
@@ -108,7 +113,8 @@ class _Line:
         tried = np.concatenate([stage.places for stage in self.stages])
         solved = np.concatenate([np.isfinite(stage.rises[..., 0]).all(axis=0) for stage in self.stages])
         fitted = [self._curve(response) for response in range(1 + len(levels))]
-        self.rises, self.errors = np.column_stack([curve for curve, _ in fitted]), fitted[0][1]
+        self.rises = np.column_stack([curve for curve, _ in fitted])
+        self.errors = fitted[0][1]
         order = np.argsort(tried)
         # Between a place that was solved and one that failed, this lies between 0 and 1.
         self._solved = np.interp(self.places, tried[order], solved[order].astype(float))
@@ -136,7 +142,8 @@ class _Line:
 
     def _averaged(self, stages: list[Sample]) -> tuple[Floats, Floats]:
         """Each value's mean in the last stage that tried it."""
-        means, errors = np.full(len(self.places), np.nan), np.zeros(len(self.places))
+        means = np.full(len(self.places), np.nan)
+        errors = np.zeros(len(self.places))
         for places, values in stages:
             means[places.astype(int)] = values.mean(axis=0)
             errors[places.astype(int)] = values.std(axis=0, ddof=1) / math.sqrt(len(values))
@@ -149,7 +156,8 @@ class _Line:
         return slice(below + 1, int(np.flatnonzero(far & (self.places > self.own)).min(initial=len(far))))
 
     def edges(self, sigmas: float) -> tuple[float, float]:
-        inside, heights = self._inside(sigmas), self.rises[:, 0] + sigmas * self.errors
+        inside = self._inside(sigmas)
+        heights = self.rises[:, 0] + sigmas * self.errors
 
         def crossing(last: int, beyond: int) -> float:
             whole = self.column in self._axes.space.tables if self.smooth else True
@@ -170,7 +178,8 @@ class _Line:
         """
         inside = self._inside(0)
         bearing = slice(max(inside.start - 1, 0), inside.stop + 1) if self.ordered else slice(None)
-        rises, errors = self.rises[bearing, 0], self.errors[bearing]
+        rises = self.rises[bearing, 0]
+        errors = self.errors[bearing]
         if not self.smooth:
             return float(errors[np.abs(rises - 1) < 3 * errors].max(initial=0))
         in_height = float(np.nan_to_num(errors / np.maximum(np.abs(rises - 1) / 2 + 0.75, 1)).max())
@@ -187,7 +196,9 @@ def inspect_noisy_optimum(
     A range that stays in much doubt is unknown, and its `near` is None.
     """
     space = Space(problem.variables)
-    axes, row, rng = Axes(space), space.row(point), np.random.default_rng([seed, 1])
+    axes = Axes(space)
+    row = space.row(point)
+    rng = np.random.default_rng([seed, 1])
     ledger = Ledger(problem, space, Options())
     replicator = Replicator(ledger)
     replicator.tune(row, rng)
@@ -199,7 +210,8 @@ def inspect_noisy_optimum(
     units = np.append(tolerance * (abs(value) or 1.0), np.full(problem.constraints, tolerance))
     levels = np.minimum(_responses(here)[:, 1:].mean(axis=0), 0) / tolerance
     lines = [_Line(axes, row, column) for column in range(len(row))]
-    doubtful, effort = lines, float(count)
+    doubtful = lines
+    effort = float(count)
     for _ in range(_MOST_STAGES):
         places = [line.next_places() for line in doubtful]
         left = (most_effort - ledger.effort) / sum(map(len, places))
@@ -243,15 +255,18 @@ def _profile(space: Space, row: Floats, line: _Line, value: float, unit: float) 
         return space.batch(Space.along(row, line.column, np.asarray(places)))[name]
 
     shown = np.unique(np.abs(line.places[:, None] - line.spread(CURVE_POINTS)).argmin(axis=0))
-    rises, solved = line.rises[:, 0], np.isfinite(line.rises[:, 0])
+    rises = line.rises[:, 0]
+    solved = np.isfinite(line.rises[:, 0])
     no_effect = solved.sum() > 1 and not rises[solved].any()
     near = near_errors = at_bound = None
     if line.ordered and line.doubt <= _MOST_DOUBT:
         low, high = sorted(values_at(line.edges(0)).tolist())
         reach = np.abs(values_at(line.edges(-2)) - values_at(line.edges(2))) / 4
-        near, near_errors = (low, high), (float(reach[0]), float(reach[1]))
+        near = (low, high)
+        near_errors = (float(reach[0]), float(reach[1]))
     if line.ordered and (rises > 2 * line.errors).any() and line.own in line.places[[0, -1]]:
         at_bound = "low" if values_at([line.own])[0] == values_at(line.places).min() else "high"
-    objectives, errors = value + unit * rises[shown], unit * line.errors[shown]
+    objectives = value + unit * rises[shown]
+    errors = unit * line.errors[shown]
     curve = values_at(line.places[shown]), objectives, line.feasible[shown]
     return Profile(*curve, near, at_bound, bool(no_effect), errors, near_errors)

@@ -15,7 +15,8 @@ def nondominated(objectives: Floats) -> Indices:
     while len(order):
         kept.append(order[0])
         better = (rest < rest[:, :1]).any(axis=0)
-        order, rest = order[better], rest.compress(better, axis=1)
+        order = order[better]
+        rest = rest.compress(better, axis=1)
     return np.array(kept, dtype=np.intp)
 
 

@@ -44,7 +44,8 @@ def _roughness(ledger: Ledger, point: Scored, objective: int) -> float:
 
     The first differences of the descent share its batch.
     """
-    space, row = ledger.space, point.rows[0]
+    space = ledger.space
+    row = point.rows[0]
     unit, scales = space.unit(row), space.scales(row)
     line = space.moved(row, unit + np.arange(1, 8)[:, None] * np.where(unit > 0.5, -3e-5, 3e-5) * scales)
     scored = ledger.score(np.vstack([line, stencil(space, row, _DIFFERENCE * scales)]))
@@ -73,7 +74,9 @@ class _Local:
 
         Where the model misleads, as at a kink or beside failed candidates, the differences get finer.
         """
-        difference, radius, shrinks = _DIFFERENCE, 0.5, 0
+        difference = _DIFFERENCE
+        radius = 0.5
+        shrinks = 0
         for _ in range(_MOST_ITERATIONS):
             width = difference * self.ledger.space.scales(point.rows[0])
             model, nearby = model_at(self.ledger, point, self.objective, width)
@@ -81,7 +84,8 @@ class _Local:
             best = join(steps, nearby).best(self.objective)
             if self.beats(best, point):
                 moved = np.abs(self._unit(best) - self._unit(point)) / width * difference
-                point, radius = best, float(np.clip(4 * moved.max(), 4 * difference, 4.0))
+                point = best
+                radius = float(np.clip(4 * moved.max(), 4 * difference, 4.0))
             elif len(steps) and not self.beats(point, steps.best(self.objective)):
                 return next(steps[[i]] for i in range(len(steps)) if not self.beats(point, steps[[i]]))
             elif shrinks < _SHRINKS:
@@ -130,7 +134,8 @@ class _Local:
         Those that break a constraint are moved back to it, longest first, until one is no worse than `point`.
         """
         unit = self._unit(point)
-        lower, upper = np.maximum(-unit / width, -radius), np.minimum((1 - unit) / width, radius)
+        lower = np.maximum(-unit / width, -radius)
+        upper = np.minimum((1 - unit) / width, radius)
         places = unit + np.array([[1.0], [0.3], [0.06]]) * model.minimum(lower, upper) * width
         places = np.where(places < 1e-14, 0.0, np.where(places > 1 - 1e-14, 1.0, places))
         steps = self.ledger.score(self.ledger.space.moved(point.rows[0], places))

@@ -52,7 +52,8 @@ def inspect_optimum(problem: Problem, point: Mapping[str, Any], tolerance: float
     if not tolerance >= 0:
         raise ValueError(f"tolerance must be at least 0, got {tolerance!r}")
     space = Space(problem.variables)
-    cache, row = Cache(problem, space), space.row(point)
+    cache = Cache(problem, space)
+    row = space.row(point)
     curves = [_curve(space, row, j) for j in range(len(row))]
     value = cache.score(np.vstack([row, *(Space.along(row, j, curve) for j, curve in enumerate(curves))])).objectives[
         0, 0
@@ -107,7 +108,8 @@ def _between(space: Space, j: int, inside: float, outside: float) -> Floats:
 
 def _profile(space: Space, row: Floats, j: int, curve: Scored, edges: Floats | None) -> Profile:
     name = space.variables[j].name
-    values, solved = space.batch(curve.rows)[name], np.isfinite(curve.violation)
+    values = space.batch(curve.rows)[name]
+    solved = np.isfinite(curve.violation)
     found = curve.objectives[solved, 0]
     no_effect = len(found) > 1 and bool(np.ptp(found) <= _NO_EFFECT * np.abs(found).max())
     near = at_bound = None

@@ -42,7 +42,8 @@ class Quadratic:
         from scipy.optimize import minimize
 
         size = np.maximum(np.maximum(upper, -lower), 1e-300)
-        gradient, hessian = self.gradient * size, self.hessian * np.outer(size, size)
+        gradient = self.gradient * size
+        hessian = self.hessian * np.outer(size, size)
         change = np.maximum(np.abs(gradient).max(axis=1), np.abs(hessian).max(axis=(1, 2)))
         change[change == 0] = 1.0
         value = np.append(0.0, self.value[1:] + margin)
@@ -93,5 +94,6 @@ def fit(offsets: Floats, values: Floats) -> Quadratic | None:
     coefficients = np.linalg.lstsq(design, values - values[0], rcond=None)[0].T
     half = np.zeros((values.shape[1], dimensions, dimensions))
     half[:, i, j] = coefficients[:, dimensions + 1 :]
-    value, gradient = coefficients[:, 0] + values[0], coefficients[:, 1 : dimensions + 1]
+    value = coefficients[:, 0] + values[0]
+    gradient = coefficients[:, 1 : dimensions + 1]
     return Quadratic(value, gradient, half + half.swapaxes(1, 2), np.zeros(len(value), dtype=bool))

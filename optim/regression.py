@@ -65,7 +65,8 @@ class Belief:
         apart = design - others @ np.linalg.solve(gram, others.T @ design)
         spread = np.square(apart).sum(axis=0)
         seen = spread > 1e-6
-        which, estimates = which[seen], values @ apart[:, seen] / spread[seen]
+        which = which[seen]
+        estimates = values @ apart[:, seen] / spread[seen]
         sampling = np.maximum(noise / spread[seen], 1e-300)
         weights = 1 / (1 + sampling / np.maximum(self.variance[which], 1e-300))
         self.mean[which] += weights * (estimates - self.mean[which])
@@ -80,7 +81,8 @@ class Belief:
         found = Belief(np.zeros(len(sizes)), np.square(sizes) * (shared**2 + own**2))
         if not known.any():
             return found
-        ratios, variances = self.mean[known] / sizes[known], self.variance[known] / np.square(sizes[known])
+        ratios = self.mean[known] / sizes[known]
+        variances = self.variance[known] / np.square(sizes[known])
         spread = own**2
         for _ in range(5):
             weights = 1 / (spread + variances)
@@ -102,7 +104,8 @@ class Belief:
         mean, variance = self.mean.copy(), self.variance.copy()
         both = np.flatnonzero(np.isfinite(self.variance + other.variance) & (self.variance > 0))
         if len(both):
-            miss, own = np.square(self.mean - other.mean)[both], self.variance[both]
+            miss = np.square(self.mean - other.mean)[both]
+            own = self.variance[both]
             typical = float(np.median(own + other.variance[both]))
             offset = max(float(np.median(miss)) / _MEDIAN_SQUARE - typical, 0.0) + typical / np.sqrt(2 * len(both))
             doubt = other.variance[both] + offset
@@ -133,7 +136,9 @@ def shrinkage(squares: Floats, variances: Floats) -> Floats:
     if not (known := np.isfinite(variances) & (variances > 0)).any():
         return np.ones(len(squares))
     size = float(np.median(variances[known]))
-    squares, variances, spread = squares / size, variances / size, 1.0
+    squares = squares / size
+    variances = variances / size
+    spread = 1.0
     for _ in range(20):
         weights = 1 / np.square(spread + variances[known])
         spread = max(float(weights @ (squares - variances)[known] / weights.sum()), 0.0)

@@ -22,7 +22,8 @@ class Rivalry:
     """Sets points against `best`, by the first objective."""
 
     def __init__(self, problem: Problem, best: Mapping[str, Any], seed: int) -> None:
-        self._problem, self._space = problem, Space(problem.variables)
+        self._problem = problem
+        self._space = Space(problem.variables)
         self._ledger, self._best = Ledger(problem, self._space, Options()), self._space.row(best)
         self._rng = np.random.default_rng([seed, 2])
 

@@ -83,7 +83,8 @@ def nearest_rounded(
         return None
     rows = grid.rows(np.array([np.rint(grid.own), np.floor(grid.own), np.ceil(grid.own)]))
     scored = Cache(problem, grid.space, level).score(np.vstack([grid.space.row(point), rows]))
-    own, values = scored.objectives[0, 0], scored.objectives[1:, 0]
+    own = scored.objectives[0, 0]
+    values = scored.objectives[1:, 0]
     allowed = (scored.violation[1:] == 0) & (values <= own + _CLIFF * abs(own))
     return grid.point(rows[allowed][0]) if allowed.any() else None
 

@@ -113,7 +113,8 @@ class Space:
     def box(self) -> tuple[Floats, Floats]:
         """Bounds on the genes, within which rounding gives each discrete value equally often."""
         lower, upper = np.zeros(len(self.variables)), np.ones(len(self.variables))
-        lower[self.discrete], upper[self.discrete] = -0.49, self.counts - 0.51
+        lower[self.discrete] = -0.49
+        upper[self.discrete] = self.counts - 0.51
         return lower, upper
 
     def sample(self, size: int, rng: np.random.Generator) -> Floats:
@@ -129,7 +130,8 @@ class Space:
         ratios[self.continuous[linear]] = (
             self.high[linear] / np.where(self.low > 0, self.low, self.high / _WIDEST)[linear]
         )
-        twice, ratio = 2 * genes[:, ratios >= WIDE], ratios[ratios >= WIDE]
+        twice = 2 * genes[:, ratios >= WIDE]
+        ratio = ratios[ratios >= WIDE]
         genes[:, ratios >= WIDE] = np.where(twice < 1, (ratio ** np.minimum(twice, 1) - 1) / (ratio - 1), twice - 1)
         genes[:, self.discrete] = np.minimum(np.floor(genes[:, self.discrete] * self.counts), self.counts - 1)
         return genes

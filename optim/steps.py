@@ -39,7 +39,8 @@ def along_axes(model: Model) -> tuple[Floats, Floats]:
     slope, hessian = model.slope / size, model.hessian / size
     norms = np.linalg.norm(model.slopes, axis=1)
     norms[norms == 0] = np.inf  # no step can mend such a constraint
-    levels, slopes = model.levels / norms, model.slopes / norms[:, None]
+    levels = model.levels / norms
+    slopes = model.slopes / norms[:, None]
     stiffness = 30.0
 
     def pressure(z: Floats) -> Floats:
@@ -50,10 +51,12 @@ def along_axes(model: Model) -> tuple[Floats, Floats]:
         penalty = force @ (levels + slopes @ z) - np.square(force - prices).sum() / (2 * stiffness)
         return float(z @ (slope + hessian @ z / 2) + penalty), slope + hessian @ z + force @ slopes
 
-    bounds, options = np.column_stack([model.lower, model.upper]), {"ftol": 1e-14, "gtol": 1e-9}
+    bounds = np.column_stack([model.lower, model.upper])
+    options = {"ftol": 1e-14, "gtol": 1e-9}
     for _ in range(40):
         step = minimize(lagrangian, step, jac=True, method="L-BFGS-B", bounds=bounds, options=options).x
-        before, prices = prices, pressure(step)
+        before = prices
+        prices = pressure(step)
         if np.allclose(before, prices, atol=1e-6):
             break
     return step, prices * size / norms

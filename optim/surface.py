@@ -112,7 +112,8 @@ class Surface:
         """With the cubic terms shrunk towards their shared value, and taken out of the slopes."""
         rises = np.where(self._stepped, 0.0, np.abs(terms.even.mean[: self.size]))
         shared = max(_SKEW_OF_MANY, _SKEW_OF_ONE / np.sqrt(max(self.size, 1)))
-        cubic, odd = terms.cubic.around_a_multiple(rises, shared, _OWN_SKEW), terms.odd * 1.0
+        cubic = terms.cubic.around_a_multiple(rises, shared, _OWN_SKEW)
+        odd = terms.odd * 1.0
         odd.mean[: self.size] -= LEAK * cubic.mean
         return Terms(odd, terms.even * 1.0, cubic)
 

@@ -54,7 +54,8 @@ class Interrupted(KeyboardInterrupt):
 
 def nearest(word: object, known: Iterable[str]) -> str | None:
     """The known word that this one is likely a slip for."""
-    by_folded, folded = {name.casefold(): name for name in known}, str(word).casefold()[:100]
+    by_folded = {name.casefold(): name for name in known}
+    folded = str(word).casefold()[:100]
     names = sorted(by_folded)
     at = bisect(names, folded)  # comparing is slow, so of thousands only the neighbours in the alphabet are tried
     near = get_close_matches(folded, names[max(0, at - 50) : at + 50], n=1)

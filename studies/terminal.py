@@ -16,7 +16,8 @@ def printable(words: str) -> str:
 def spelled_out(error: UnicodeError) -> tuple[str, int]:
     """A codec's error handler: "EUR 20" for €20 where a code page has no such sign, and ? for any other character."""
     assert isinstance(error, UnicodeEncodeError)
-    char, after = error.object[error.start], error.start + 1
+    char = error.object[error.start]
+    after = error.start + 1
     text = _SPELLINGS.get(char, "?")
     if unicodedata.category(char) == "Sc":
         text = _SPELLINGS.get(char) or unicodedata.name(char).lower().removesuffix(" sign")

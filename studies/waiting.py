@@ -50,7 +50,8 @@ def sentences(words: Wording, row: JsonRow) -> Iterator[str]:
 
 
 def _stockouts(row: JsonRow) -> str:
-    share, error = row["metrics"]["stockout_probability"], row["errors"].get("stockout_probability", 0.0)
+    share = row["metrics"]["stockout_probability"]
+    error = row["errors"].get("stockout_probability", 0.0)
     if share:
         return f"Of the repairs that ask for a spare, {percent(share)} find the shelf empty."
     if error:

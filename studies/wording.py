@@ -105,7 +105,8 @@ def label(metric: str) -> str:
         return metric[1:]
     if not (luck := LUCK.fullmatch(metric)):
         return _LABELS.get(metric, metric.replace("_", " "))
-    function, outcome = luck[1], luck[2].replace("_", " ")
+    function = luck[1]
+    outcome = luck[2].replace("_", " ")
     if function == "chance":
         return f"chance of {outcome}"
     return f"{outcome} ({function})"
@@ -348,7 +349,8 @@ class Wording:
         if self.sort_of(metric) is Sort.DURATION:
             unit, factor = self.time_axis(math.sqrt(abs(low * high)) or high)
             if not self.hours or not low or 1 <= factor * low <= factor * high < 100:
-                first, last = amount(factor * low, digits), f"{amount(factor * high, digits)} {unit}"
+                first = amount(factor * low, digits)
+                last = f"{amount(factor * high, digits)} {unit}"
         return f"{first} {joint} {last}"
 
     def parameter(self, name: str, value: Any) -> str:

@@ -45,7 +45,8 @@ def remove(spot: Spot) -> None:
 def rename(spot: Spot) -> None:
     def to(name: str) -> None:
         if name != spot.keys[-1]:
-            draft, keys = spot.bench.draft, (*spot.keys[:-1], name)
+            draft = spot.bench.draft
+            keys = (*spot.keys[:-1], name)
             spot.bench.edit(lambda text: names.renamed(text, spot.keys, name))
             if draft.view[1] == spot.keys and draft.text.at(spot.keys) is None:
                 draft.view = (draft.view[0], keys)
@@ -133,7 +134,8 @@ def _upkeep(spot: Spot) -> Iterator[w.Choice]:
 
 
 def _move_up(spot: Spot) -> None:
-    outer, key = spot.keys[:-1], spot.keys[-1]
+    outer = spot.keys[:-1]
+    key = spot.keys[-1]
     holder = spot.bench.text.at(outer)
     order = list(holder) if isinstance(holder, dict) else list(range(len(holder)))
     place = order.index(key)

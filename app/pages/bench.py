@@ -69,7 +69,9 @@ class Bench:
         self.redraw(focus, in_field=in_field)
 
     def redraw(self, focus: Keys | str | None = None, *, in_field: bool = True) -> None:
-        self._slots, self._followers, self._frames = [], [], {}
+        self._slots = []
+        self._followers = []
+        self._frames = {}
         self._shown = self.text
         self._draw()
         self._show_check()

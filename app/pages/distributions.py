@@ -25,7 +25,8 @@ def _ways_to_write() -> dict[tuple[str, tuple[str, ...]], str]:
 
 def distribution(spot: Spot, form: Callable[[Spot], None]) -> None:
     """Each way to write a family is a choice of its own. `form` draws any other key that is written here."""
-    bench, written = spot.bench, map_at(spot.value)
+    bench = spot.bench
+    written = map_at(spot.value)
     ways = _ways_to_write()
     family = next(iter(written), "")
     given = map_at(written, family).keys()

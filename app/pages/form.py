@@ -71,7 +71,8 @@ def tell_sharing(spot: Spot) -> None:
 
 
 def _section(spot: Spot, hide: Collection[str], show: Collection[str] = ()) -> None:
-    bench, written = spot.bench, map_at(spot.value)
+    bench = spot.bench
+    written = map_at(spot.value)
     known = [key for key in spot.shape.section if key not in hide]
     if not written and not show and not hide:
         bench.opened |= {(*spot.home, key) for key in known[:_FIRST_KEYS]}

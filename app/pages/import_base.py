@@ -25,7 +25,9 @@ class Import(ABC):
     """The choices are made in a scratch text, which the study takes up only at the end."""
 
     def __init__(self, folder: Folder, file: str, study: str, seen: Preview) -> None:
-        self._folder, self._file, self._seen = folder, file, seen
+        self._folder = folder
+        self._file = file
+        self._seen = seen
         self._study = folder.draft(study) if study else None
 
     @abstractmethod

@@ -19,7 +19,9 @@ def density_plot(measures: Measures, place: str) -> Html:
     curve = measures.curves.get(place)
     if curve is None:
         return w.markup()
-    width, height, words = 190, 56, measures.words
+    width = 190
+    height = 56
+    words = measures.words
     end = float(curve.times[-1])
     x = np.array([0, *(width * curve.times / end), width])
     y = np.array([height, *(height - 0.95 * height * curve.density / curve.density.max()), height])
@@ -39,7 +41,10 @@ def density_plot(measures: Measures, place: str) -> Html:
 
 def line_plot(title: str, x: Array, y: Array, ticks: Sequence[tuple[float, str]], dot: tuple[float, float]) -> Html:
     """From zero up, so that a small change looks small."""
-    left, width, top, height = 64, 440, 8, 128
+    left = 64
+    width = 440
+    top = 8
+    height = 128
     highest = max(float(np.max(y, initial=0, where=np.isfinite(y))), dot[1]) or 1.0
     step = next(it for it in 10 ** np.floor(np.log10(highest)) * np.array([0.5, 1, 2, 5]) if highest <= 4 * it)
     levels = step * np.arange(np.ceil(highest / step) + 1)

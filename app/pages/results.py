@@ -14,7 +14,9 @@ from .bench import Bench
 
 class Results:
     def __init__(self, folder: Folder, file: str, bench: Bench) -> None:
-        self._folder, self._file, self._bench = folder, file, bench
+        self._folder = folder
+        self._file = file
+        self._bench = bench
         self._frame = w.box("results")
         self._shown: tuple[Job | None, bool] | None = None
         ui.timer(0.2, self._look)

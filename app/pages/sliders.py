@@ -111,7 +111,9 @@ class Sliders:
             self._plots.content = ""
 
     def _as_tiles(self, row: dict[str, Any]) -> Html:
-        words, now, today = self._model.words, row["metrics"], self._model.today["metrics"]
+        words = self._model.words
+        now = row["metrics"]
+        today = self._model.today["metrics"]
         period, length = words.period
         lost = now["unavailability"] - today["unavailability"]
         tiles = [
@@ -145,7 +147,8 @@ class Sliders:
         return tag("div", tiles, class_="tiles")
 
     def _as_plots(self, name: str, place: float, row: dict[str, Any]) -> Html:
-        words, dial = self._model.words, self._model.dials[name]
+        words = self._model.words
+        dial = self._model.dials[name]
         places, metrics = self._curves[1]
         last = len(dial.values) - 1
         ticks = [

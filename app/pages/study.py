@@ -111,7 +111,8 @@ class StudyPage:
         self._drawn_view = self._draft.view
 
     def _draw_parts(self, tab: str) -> None:
-        bench, found = self._bench, self._parts(tab)
+        bench = self._bench
+        found = self._parts(tab)
         chosen = next((part for part in found if part.keys == self._draft.view[1]), next(iter(found), None))
         adders = {"Plant": parts.component_adder, "Questions": parts.question_adder}
         with self._list:

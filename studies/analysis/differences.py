@@ -136,7 +136,8 @@ def _period_words(words: Wording, change: dict[str, dict[str, Any]], aim: str) -
     def size(name: str) -> str:
         return words.number(name, abs(steps[name]), change["errors"].get(name), 3)
 
-    steps, parts = change["metrics"], []
+    steps = change["metrics"]
+    parts = []
     if down := steps.get("total_downtime"):
         parts.append(f"{'adds' if down > 0 else 'saves'} {size('total_downtime')} of downtime")
     money = LIFE_CYCLE if LIFE_CYCLE in steps and aim != "total_cost" else "total_cost"

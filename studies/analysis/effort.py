@@ -93,7 +93,9 @@ class Pace:
             self._least_runs = 1  # which halves what goes on warming up
 
     def _calibrate(self, sample: Points) -> None:
-        evaluator, request, efforts = self._evaluator, self._request, []
+        evaluator = self._evaluator
+        request = self._request
+        efforts = []
         quick = replace(request, precision=4 * request.precision, max_events=max(request.max_events // 100, 100_000))
         for row in range(sample.size):
             solved = evaluator.rows(sample.take(np.array([row])), quick).solved

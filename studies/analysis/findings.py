@@ -99,7 +99,8 @@ class Findings:
             )
 
     def result(self) -> StudyOutput:
-        study, candidates = self.study, Rows.chain(self.candidates)
+        study = self.study
+        candidates = Rows.chain(self.candidates)
         details: dict[str, Any] = {"time_unit": self.evaluator.source.unit}
         details |= {"description": study.description} if study.description else {}
         if study.of_model:
@@ -118,7 +119,8 @@ class Findings:
         return StudyOutput(study.name, study.kind, stored, self.rows, candidates, self.files, self.rule)
 
     def _setting(self) -> dict[str, Any]:
-        binding, request = self.evaluator.bind(), self.study.request
+        binding = self.evaluator.bind()
+        request = self.study.request
         horizon = {"horizon": binding.value(binding.horizon)} if binding.horizon else {}
         return {
             "seed": request.seed,
@@ -134,7 +136,8 @@ class Findings:
             self.summary += safety.sentences(self.evaluator.wording, self.rows, form.has_dates)
 
     def _tell_method(self) -> None:
-        solved, form = self.rows.solved, self.evaluator.bind().model.form
+        solved = self.rows.solved
+        form = self.evaluator.bind().model.form
         words = self.evaluator.wording
         for warning in simulation_warnings(solved.notes, words, several=len(solved) > 1, horizon=bool(words.end)):
             self.warn(*warning)
@@ -165,7 +168,9 @@ class Findings:
             self._warn_of_drift(self.some_rows(min(_SOME_ROWS, 1 + _MOST_PARTS // len(form.components))))
 
     def _caution_of_period(self) -> None:
-        evaluator, study, binding = self.evaluator, self.study, self.evaluator.bind()
+        evaluator = self.evaluator
+        study = self.study
+        binding = self.evaluator.bind()
         # A range whose values have no unit has no samples, so its ends are plain numbers too.
         ranges = {
             name: span for name, span in study.vary.items() if not (span.samples or span.options or study.factors)
@@ -189,7 +194,9 @@ class Findings:
 
     def _warn_of_moving_demand(self) -> None:
         """A demand that is left to its default follows the design, and then a smaller plant seems to lose less."""
-        evaluator, study, today = self.evaluator, self.study, self.evaluator.bind()
+        evaluator = self.evaluator
+        study = self.study
+        today = self.evaluator.bind()
         if not today.model.has_output or today.model.demand is not None or not (study.choices or study.vary):
             return
         parts = len(today.model.form.components) if isinstance(today.model.form, Plant) else 1

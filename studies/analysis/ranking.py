@@ -105,8 +105,10 @@ def _is_settled(rows: Rows, by: str, precision: float) -> bool:
     if not (own + biases > precision * sizes).any():
         return True
     for first, second in telling_pairs(np.argsort(scores_of(rows, by), kind="stable").tolist()):
-        change, bias = difference(rows, second, first), biases[first] + biases[second]
-        error, size = change["errors"].get(measure, 0.0), max(sizes[first], sizes[second])
+        change = difference(rows, second, first)
+        bias = biases[first] + biases[second]
+        error = change["errors"].get(measure, 0.0)
+        size = max(sizes[first], sizes[second])
         apart = abs(change["metrics"].get(measure, math.inf)) > _CLEARLY * error + bias
         if not apart and error + bias > precision * size:
             return False
@@ -144,14 +146,18 @@ def _stop_asking_for_more(findings: Findings) -> None:
 
 def usual_measure(findings: Findings) -> str:
     """Money if it tells the whole story, which it does not when losses are free. A period outranks the long run."""
-    solved, model = findings.rows.solved, findings.evaluator.bind().model
-    cost, down, met = "cost_rate", "unavailability", "production_availability"
+    solved = findings.rows.solved
+    model = findings.evaluator.bind().model
+    cost = "cost_rate"
+    down = "unavailability"
+    met = "production_availability"
     if np.isfinite([solved.metric("total_cost"), solved.metric("total_downtime")]).all():
         cost, met = "total_cost", MEAN_PRODUCTION
         down = "total_downtime" if solved.metric("availability").any() else "mean_availability"
     loses = solved.metric("total_downtime" if cost == "total_cost" else down).any()
     if findings.evaluator.wording.output and np.isfinite(solved.metric(met)).all():
-        down, loses = met, loses or (solved.metric(met) < 1).any()
+        down = met
+        loses = loses or (solved.metric(met) < 1).any()
     is_priced = model.downtime_cost or model.shortfall_cost
     if not np.nan_to_num(solved.metric(cost)).any() or (loses and not is_priced):
         return down

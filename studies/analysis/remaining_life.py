@@ -58,9 +58,10 @@ def _in_doubt(evaluator: Evaluator) -> dict[str, RemainingLife]:
     """Of the parts whose remaining life differs among the draws of the uncertain data."""
     sample = draws(evaluator, _DRAWS, [Points()])
     drawn: dict[str, list[Array]] = {}
-    for model, numbers in evaluator.sound_models(sample) if sample else ():
-        for part in _with_readings(model):
-            drawn.setdefault(part.name, []).append(processes(part, numbers))
+    if sample:
+        for model, numbers in evaluator.sound_models(sample):
+            for part in _with_readings(model):
+                drawn.setdefault(part.name, []).append(processes(part, numbers))
     joined = {name: np.hstack(own) for name, own in drawn.items()}
     return {name: RemainingLife(*own) for name, own in joined.items() if np.ptp(own, axis=1).any()}
 

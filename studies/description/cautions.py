@@ -111,11 +111,14 @@ def _empty_shelves(form: Plant, numbers: Numbers) -> Iterator[Caution]:
     bare = {
         store.name for store in form.stores if not numbers.first(store.stock) and numbers.first(store.order_size) == 1
     }
-    for part in form.components_and_modes if bare else ():
-        jobs = {work.do for work in part.shutdown_work} | {stage.opportunistic for stage in part.stages}
-        for repair in (part.repairs[job] for job in sorted(jobs - {NONE}) if part.repairs[job].uses in bare):
-            problem = f"{repair.name} of {part.name} cannot wait for a spare in a stop, and no {repair.uses} is kept."
-            yield "never_done", f'The work {problem} Give its store a "stock" of 1 or more.'
+    if bare:
+        for part in form.components_and_modes:
+            jobs = {work.do for work in part.shutdown_work} | {stage.opportunistic for stage in part.stages}
+            for repair in (part.repairs[job] for job in sorted(jobs - {NONE}) if part.repairs[job].uses in bare):
+                problem = (
+                    f"{repair.name} of {part.name} cannot wait for a spare in a stop, and no {repair.uses} is kept."
+                )
+                yield "never_done", f'The work {problem} Give its store a "stock" of 1 or more.'
 
 
 def _lost_dates(form: Plant, numbers: Numbers) -> Iterator[Caution]:

@@ -24,7 +24,8 @@ def option_name(repairs: Sequence[str], option: int) -> str:
 
 def task_lines(source: Source, study: Study) -> Iterator[str]:
     """Sentences, indented by two spaces a level. Components with the same options are told together."""
-    task, plant = study.task, source.bind(study.settings).model.form
+    task = study.task
+    plant = source.bind(study.settings).model.form
     if task is None or not isinstance(plant, Plant):
         return
     yield f"{study.name} seeks the rule with the least {label(task.minimize)}."

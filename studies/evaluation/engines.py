@@ -80,7 +80,8 @@ class Workers(Engine):
 
     def _spread(self, tasks: Sequence[Task]) -> Iterator[Solved]:
         self._dismiss(list(self._busy))  # still at a batch that was given up
-        waiting, losses = deque(range(len(tasks))), Counter[int]()
+        waiting = deque(range(len(tasks)))
+        losses = Counter[int]()
         results: dict[int, Solved] = {}
         for index in range(len(tasks)):
             while index not in results:

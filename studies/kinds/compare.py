@@ -13,11 +13,13 @@ from ..phrases import listed_in_full, percent
 
 def run(findings: Findings) -> None:
     study, words = findings.study, findings.evaluator.wording
-    names, policies = list(study.policies), [Points(settings=settings) for settings in study.policies.values()]
+    names = list(study.policies)
+    policies = [Points(settings=settings) for settings in study.policies.values()]
     findings.evaluator.progress.expect(len(policies))
     solve_until_ranked(findings, policies)
     add_spreads(findings, findings.rows, policies)
-    rows, by = findings.rows, study.metric or usual_measure(findings)
+    rows = findings.rows
+    by = study.metric or usual_measure(findings)
     measure, sign = compared(by)
     scores = scores_of(rows, by)
     order = np.argsort(scores, kind="stable").tolist()
@@ -63,7 +65,8 @@ def _value_for_money(findings: Findings, names: list[str]) -> None:
     prices = {}
     for index, name in enumerate(names):
         note = findings.rows.solved.notes[index]
-        price, hours = note["difference"]["metrics"].get("price", 0), note["saving"].get("downtime_hours_per_year", 0)
+        price = note["difference"]["metrics"].get("price", 0)
+        hours = note["saving"].get("downtime_hours_per_year", 0)
         if price > 0 and hours > 0:
             prices[name] = note["saving"]["price_per_hour_saved"] = price / hours
     if len(prices) > 1:

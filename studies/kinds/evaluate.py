@@ -16,7 +16,8 @@ from ..wording import Wording
 
 def run(findings: Findings) -> None:
     findings.rows = findings.in_detail(Points())
-    words, row = findings.evaluator.wording, findings.rows.row(0)
+    words = findings.evaluator.wording
+    row = findings.rows.row(0)
     if words.end:
         findings.summary += [*period.totals(words, row), *period.luck(words, row)]
     findings.summary += _long_run(words, row)

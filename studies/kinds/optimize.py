@@ -43,7 +43,9 @@ def run(findings: Findings) -> None:
         "objectives": [objective._asdict() for objective in goal.objectives],
         "limits": list(dict.fromkeys(limit.text for limit in goal.limits)),
     }
-    aim, estimate, reason = Aim(findings, goal, Points()), None, ""
+    aim = Aim(findings, goal, Points())
+    estimate = None
+    reason = ""
     if divided.wants_plan(goal):
         try:
             _by_rows(aim)
@@ -134,7 +136,8 @@ def _best(scorer: Scorer, outcome: Outcome) -> tuple[Outcome, Point]:
     for _ in range(_MOST_LEADS if may_go_on(scorer) else 0):
         if not around.leads or (further := follow(scorer, outcome, around.leads)) is None:
             break
-        outcome, around = further, PostOptimality(scorer, further)
+        outcome = further
+        around = PostOptimality(scorer, further)
     policy = scorer.points(around.point)
     _beside_today(scorer, policy, final_request(scorer), partial(scorer.complete, level=_FINAL_LEVEL))
     if "today" in findings.details:
@@ -184,11 +187,14 @@ def _beside_today(aim: Aim, policy: Points, request: Request, complete: Callable
 
 
 def _against_today(aim: Aim, today: Rows) -> None:
-    findings, words, objective = aim.findings, aim.evaluator.wording, aim.goal.objectives[0].name
+    findings = aim.findings
+    words = aim.evaluator.wording
+    objective = aim.goal.objectives[0].name
     both = Rows.chain([findings.rows, today])
     change = difference(both, 0, 1)
     today.note(0, name="today")
-    row, broken = today.row(0), broken_limits(aim, today, 0)
+    row = today.row(0)
+    broken = broken_limits(aim, today, 0)
     findings.details |= {"today": row | {"feasible": not broken}, "difference": change, "saving": saving(words, change)}
     present = "today's policy"
     if len(aim.goal.vary) == 1:

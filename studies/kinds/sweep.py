@@ -83,7 +83,8 @@ def _planned_at(aim: Aim) -> Rows | None:
         if not outcome.feasible:
             aim.findings.warn("infeasible", _INFEASIBLE)
         return rows
-    rows, record = aim.evaluator.rows(aim.points(search.point), aim.findings.study.request), divided.record(search)
+    rows = aim.evaluator.rows(aim.points(search.point), aim.findings.study.request)
+    record = divided.record(search)
     rows.note(0, proven=search.proven, feasible=True, gap=record["gap"], settled=record["settled"])
     return rows
 

@@ -25,7 +25,9 @@ class Cliff(NamedTuple):
 
 def back_from_cliffs(scorer: Scorer, point: dict[str, Any]) -> tuple[dict[str, Any], float, dict[str, Cliff]]:
     """The point, the share of the objective that the move loses, and the cliff of each variable that has one."""
-    words, loss, cliffs = scorer.evaluator.wording, 0.0, dict[str, Cliff]()
+    words = scorer.evaluator.wording
+    loss = 0.0
+    cliffs = dict[str, Cliff]()
     if scorer.pace.noisy or not scorer.wanted.intersection([*HORIZON, LIFE_CYCLE]):
         return point, loss, cliffs
     for name, span in scorer.goal.vary.items():
@@ -39,7 +41,8 @@ def back_from_cliffs(scorer: Scorer, point: dict[str, Any]) -> tuple[dict[str, A
         # On a mere slope, twice the step would lose twice as much.
         steep = losses[1 - safe] > max(_CLIFF, 5 * abs(losses[safe]), 0.75 * losses[3 - safe])
         if steep and (scores.constraints is None or (scores.constraints[1 + safe] <= 0).all()):
-            point, loss = point | {name: float(values[1 + safe])}, loss + max(losses[safe], 0.0)
+            point = point | {name: float(values[1 + safe])}
+            loss = loss + max(losses[safe], 0.0)
             way, where = ("down", "at or just below") if safe else ("up", "just above")
             sentence = (
                 f"Do not round {words.name(name)} {way}: {where} {words.duration(values[0])}, work moves across the "

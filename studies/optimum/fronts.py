@@ -44,16 +44,15 @@ def describe_front(scorer: Scorer, outcome: Outcome) -> None:
     rounded = np.vectorize(lambda score: significant(score, RANKING_DIGITS))(scores[solved])
     front = solved[nondominated(rounded)]
     front = front[np.argsort(scores[front, 0], kind="stable")]
-    findings.rows, scores, batch = (
-        rows.take(front),
-        scores[front],
-        {name: column[front] for name, column in batch.items()},
-    )
+    findings.rows = rows.take(front)
+    scores = scores[front]
+    batch = {name: column[front] for name, column in batch.items()}
     middle, reason = choose_knee(scorer, findings.rows, scores)
     findings.details["knee"] = middle
     for row in range(len(front)):
         findings.rows.note(row, knee=row == middle)
-    names, compromise = [objective.name for objective in goal.objectives], findings.rows.row(middle)
+    names = [objective.name for objective in goal.objectives]
+    compromise = findings.rows.row(middle)
     findings.summary.append(
         f"{len(front)} policies trade {listed(map(words.label, names))} against each other."
         if len(front) > 1
@@ -108,7 +107,8 @@ def _price_output(scorer: Scorer, names: list[str]) -> None:
         return
     unit, length = "cost per unit of output saved", 1.0
     if money == "price":
-        unit, length = f"price per unit of output saved {words.period.words}", words.period.length
+        unit = f"price per unit of output saved {words.period.words}"
+        length = words.period.length
     metric = findings.rows.solved.metric
     _note_marginal_costs(findings.rows, metric(money), length * metric("shortfall_rate"))
     findings.details["marginal_cost_unit"] = unit
@@ -125,7 +125,8 @@ def _place_today(scorer: Scorer, scores: np.typing.NDArray[np.float64]) -> None:
     today = _in_full(scorer, Points())
     if today.solved.method[0] == FAILED:
         return
-    own, broken = scorer.judge(today).objectives[0], broken_limits(scorer, today, 0)
+    own = scorer.judge(today).objectives[0]
+    broken = broken_limits(scorer, today, 0)
     beaten = int(((scores <= own).all(axis=1) & (scores < own - 1e-9 * np.abs(own)).any(axis=1)).sum())
     today.note(0, name="today", feasible=not broken, dominated_by=beaten)
     row = findings.details["today"] = today.row(0)

@@ -60,8 +60,10 @@ def choose_knee(scorer: Scorer, rows: Rows, scores: Array) -> tuple[int, str]:
 
 def _prices(scorer: Scorer) -> tuple[str, str]:
     """The prices that the model states, if any, and what they are the prices of."""
-    binding, words = scorer.evaluator.bind(), scorer.evaluator.wording
-    stated, loss = [], "downtime"
+    binding = scorer.evaluator.bind()
+    words = scorer.evaluator.wording
+    stated = []
+    loss = "downtime"
     mean = dict.fromkeys(binding.model.cycle_of, "mean ")
     if price := binding.value(binding.model.downtime_cost):
         stated.append(
@@ -84,11 +86,13 @@ def _by_shape(rows: Rows, scores: Array) -> Indices:
 
 def _trade(scorer: Scorer, rows: Rows, scores: Array, money: str) -> _Trade | None:
     """None for a purchase price with no life over which to set it against downtime."""
-    binding, metric = scorer.evaluator.bind(), rows.solved.metric
+    binding = scorer.evaluator.bind()
+    metric = rows.solved.metric
     names = [objective.name for objective in scorer.goal.objectives]
     other = scores[:, [name not in (money, *_DOWNTIME) for name in names]]
     per_hour, per_unit = (binding.value(slot) for slot in (binding.model.downtime_cost, binding.model.shortfall_cost))
-    lasting, over_period = per_hour * metric("unavailability"), per_hour * (1 - metric("mean_availability"))
+    lasting = per_hour * metric("unavailability")
+    over_period = per_hour * (1 - metric("mean_availability"))
     if per_unit:
         lasting = lasting + per_unit * metric("shortfall_rate")
         over_period = over_period + per_unit * binding.demand * (1 - metric(MEAN_PRODUCTION))

@@ -38,13 +38,17 @@ def hardly_mattering(
     names = sorted(losses, key=lambda name: (losses[name], not profiles[name].no_effect))
     names = [name for name in names if losses[name] <= allowance * (_DOUBT if scorer.pace.noisy else 1)]
     rivalry = Rivalry(scorer.problem, point, scorer.goal.options.seed + 1)
-    kept, cost, too_many, size = 0, 0.0, len(names) + 1, len(names)
+    kept = 0
+    cost = 0.0
+    too_many = len(names) + 1
+    size = len(names)
     for _ in range(_MOST_TRIALS):  # a bisection on how many of them to take
         if size <= kept:
             break
         loss, error = rivalry.loss(point | {name: scorer.today[name] for name in names[:size]}, allowance)
         if loss + error <= allowance:
-            kept, cost = size, max(loss, 0.0)
+            kept = size
+            cost = max(loss, 0.0)
         else:
             too_many = size
         size = (kept + too_many) // 2
@@ -60,7 +64,8 @@ def _is_flat(profile: Profile, own: float, today: float) -> bool:
         return bool(profile.feasible.all() and (heights <= here + 0.01 * abs(here)).all())
     low, high = profile.values.min(), profile.values.max()
     if own > 0:
-        low, high = max(low, own / _FLAT), min(high, own * _FLAT)
+        low = max(low, own / _FLAT)
+        high = min(high, own * _FLAT)
     return bool(profile.near[0] <= min(low, today) and max(high, today) <= profile.near[1])
 
 
@@ -80,7 +85,8 @@ def as_today(scorer: Scorer, batch: Batch, names: list[str]) -> Batch:
 
 def without_effect(scorer: Scorer, point: dict[str, Any]) -> list[str]:
     """The variables of a simulated model that change no objective, wherever they are in their ranges."""
-    vary, shares = scorer.goal.vary, np.array([0.0, 0.5, 1 - 1e-12])
+    vary = scorer.goal.vary
+    shares = np.array([0.0, 0.5, 1 - 1e-12])
     batch = {name: np.full((len(vary), len(shares)), value) for name, value in point.items()}
     for index, (name, span) in enumerate(vary.items()):
         batch[name][index] = span.quantile(shares)

@@ -23,7 +23,8 @@ class _Course(NamedTuple):
 
 
 def how_optima_move(findings: Findings, variables: list[str]) -> list[str]:
-    words, sentences = findings.evaluator.wording, []
+    words = findings.evaluator.wording
+    sentences = []
     for swept, lines in _lines(findings):
         still = []
         for name in variables:
@@ -49,8 +50,10 @@ def how_optima_move(findings: Findings, variables: list[str]) -> list[str]:
 
 def _lines(findings: Findings) -> Iterator[tuple[str, list[list[JsonRow]]]]:
     """For each swept parameter, its lines of rows with a feasible optimum."""
-    axes, rows = findings.details["axes"], findings.rows
-    sizes, places = [axis["size"] for axis in axes], np.arange(len(rows))
+    axes = findings.details["axes"]
+    rows = findings.rows
+    sizes = [axis["size"] for axis in axes]
+    places = np.arange(len(rows))
     for index, axis in enumerate(axes):
         if findings.details["design"] == "grid":
             along: Indices = np.moveaxis(places.reshape(sizes), index, -1).reshape(-1, sizes[index])
@@ -89,7 +92,8 @@ def _course(words: Wording, line: list[JsonRow], swept: str, name: str) -> _Cour
     change = np.triu(values - values[:, None])
     noise = _CLEARLY * np.hypot(errors, errors[:, None])
     clear = np.abs(change) > np.maximum(noise, _SLIGHT * np.abs(values))
-    rises, falls = (clear & (change > 0)).any(), (clear & (change < 0)).any()
+    rises = (clear & (change > 0)).any()
+    falls = (clear & (change < 0)).any()
     extremes = f"between {figure(int(values.argmin()))} and {figure(int(values.argmax()))}"
     if rises and falls:
         return _Course("turns", f"moves both up and down, {extremes}")

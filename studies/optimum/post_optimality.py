@@ -37,7 +37,8 @@ def warn_at_bound(scorer: Scorer, name: str, value: float, side: str) -> None:
     if not _has_room(scorer, name, value, side):
         return
     words = scorer.evaluator.wording
-    called, at = words.full_name(name), words.parameter(name, value)
+    called = words.full_name(name)
+    at = words.parameter(name, value)
     if not scorer.goal.vary[name].is_continuous:  # the best of a few steps says nothing of the slope there
         end, beyond = {"high": ("highest", "higher"), "low": ("lowest", "lower")}[side]
         message = f"{called} is best at the {end} value tried, {at}. A {beyond} one may be better."
@@ -55,7 +56,8 @@ def warn_at_bound(scorer: Scorer, name: str, value: float, side: str) -> None:
 
 def _has_room(scorer: Scorer, name: str, value: float, side: str) -> bool:
     """Whether anything lies beyond the bound, as nothing does below a count of zero."""
-    binding, span = scorer.evaluator.bind(), scorer.goal.vary[name]
+    binding = scorer.evaluator.bind()
+    span = scorer.goal.vary[name]
     if span.values is not None and len(span.values) < 3 and isinstance(span.node.value, list):
         return False
     beyond = value + (1 if side == "high" else -1) * (1 if binding.counts(name) else 1e-6 * abs(value) or 1e-6)
@@ -76,7 +78,9 @@ class PostOptimality:
     def __init__(self, scorer: Scorer, outcome: Outcome) -> None:
         self._scorer, self._outcome = scorer, outcome
         self.point: dict[str, Any] = point_in(outcome.points)
-        found, seed, self._profiles = self.point, scorer.goal.options.seed, self._inspect()
+        found = self.point
+        seed = scorer.goal.options.seed
+        self._profiles = self._inspect()
         #: Points that the profiles have shown to be better than the search expected any to be.
         self.leads: list[dict[str, Any]] = []
         self._gain = 0.0 if outcome.proven else self._try_dips(Rivalry(scorer.problem, found, seed))
@@ -113,7 +117,8 @@ class PostOptimality:
                     break
 
     def _plainer(self, name: str, profile: Profile) -> list[Any]:
-        span, present = self._scorer.goal.vary[name], self._scorer.today.get(name)
+        span = self._scorer.goal.vary[name]
+        present = self._scorer.today.get(name)
         if profile.no_effect:
             return [present] if self._scorer.admits_today(name) and present != self.point[name] else []
         ends = (span.high, span.low) if span.is_continuous and profile.near and not profile.at_bound else ()
@@ -121,20 +126,23 @@ class PostOptimality:
 
     def _try_dips(self, rivalry: Rivalry) -> float:
         """The share of the objective that is gained at the deepest dip in the profiles, or at all of them together."""
-        dips, expected = {}, max(self._outcome.gap or 0.0, self._scorer.problem.noise.tolerance)
+        dips = {}
+        expected = max(self._outcome.gap or 0.0, self._scorer.problem.noise.tolerance)
         sigmas = _CLEARLY * (self._outcome.gap is not None)  # noise makes dips of its own
         for name, profile in self._profiles.items():
             heights = profile.objectives + (0 if profile.errors is None else sigmas * profile.errors)
             heights = np.where(profile.feasible, heights, np.inf)
             if (depth := profile.at(self.point[name]) - heights.min()) > 0:
                 dips[name] = depth, profile.values.tolist()[heights.argmin()]
-        deepest, gains = sorted(dips, key=lambda name: -dips[name][0]), [0.0]
-        for count in dict.fromkeys((1, len(dips))) if dips else ():
-            lead = self.point | {name: dips[name][1] for name in deepest[:count]}
-            loss, error = rivalry.loss(lead, -expected)
-            gains.append(-loss)
-            if -loss - error > expected:
-                self.leads.append(lead)
+        deepest = sorted(dips, key=lambda name: -dips[name][0])
+        gains = [0.0]
+        if dips:
+            for count in dict.fromkeys((1, len(dips))):
+                lead = self.point | {name: dips[name][1] for name in deepest[:count]}
+                loss, error = rivalry.loss(lead, -expected)
+                gains.append(-loss)
+                if -loss - error > expected:
+                    self.leads.append(lead)
         return max(gains)
 
     @property
@@ -183,8 +191,10 @@ class PostOptimality:
             warn_at_bound(scorer, name, self.point[name], side)
 
     def _record(self, name: str, profile: Profile) -> dict[str, Any]:
-        scorer, span = self._scorer, self._scorer.goal.vary[name]
-        objective, heights = scorer.goal.objectives[0], profile.objectives
+        scorer = self._scorer
+        span = self._scorer.goal.vary[name]
+        objective = scorer.goal.objectives[0]
+        heights = profile.objectives
         if scorer.pace.noisy:  # a simulated curve knows its shape better than its height
             heights = heights + minimised(objective, scorer.findings.rows)[0] - profile.at(self.point[name])
         record = {
@@ -211,7 +221,8 @@ class PostOptimality:
         digits = 3 if scorer.pace.noisy else 4
         texts = [f"{words.name(name)} from {words.span(f'${name}', *near, digits)}" for name, near in ranges.items()]
         if texts and len(vary) <= FEW_VARIABLES:
-            about, each = "about " * scorer.pace.noisy, ", each with the others held" * (len(self.point) > 1)
+            about = "about " * scorer.pace.noisy
+            each = ", each with the others held" * (len(self.point) > 1)
             scorer.findings.summary.append(
                 f"The {objective} stays within {about}1% of the best for {listed(texts)}{each}."
             )
@@ -234,12 +245,15 @@ class PostOptimality:
             self._scorer.findings.summary.append(f"{called} {verbs[len(names) > 1]}{cost}.")
 
     def _continuous(self) -> list[str]:
-        vary, moving = self._scorer.goal.vary, (name for name, it in self._profiles.items() if not it.no_effect)
+        vary = self._scorer.goal.vary
+        moving = (name for name, it in self._profiles.items() if not it.no_effect)
         return [name for name in moving if vary[name].is_continuous and name not in self._idle]
 
     def _move_with_data(self) -> None:
         """Finds each continuous variable's best value under each draw, with the other variables held."""
-        scorer, words, names = self._scorer, self._scorer.evaluator.wording, self._continuous()
+        scorer = self._scorer
+        words = self._scorer.evaluator.wording
+        names = self._continuous()
         if scorer.pace.noisy or not 0 < len(names) <= 6:
             return
         if (sample := draws(scorer.evaluator, 64 if scorer.pace.slow else 256, [scorer.points(self.point)])) is None:
@@ -258,7 +272,9 @@ class PostOptimality:
                 )
 
     def _best_under(self, name: str, sample: Points) -> Array:
-        scorer, span, own = self._scorer, self._scorer.goal.vary[name], self.point[name]
+        scorer = self._scorer
+        span = self._scorer.goal.vary[name]
+        own = self.point[name]
         close = np.clip(own * np.exp(np.linspace(-0.6, 0.6, 25 if scorer.pace.slow else 81)), span.low, span.high)
         grid = np.unique([*self._profiles[name].values, *close, own])
         points = scorer.points({key: grid if key == name else np.full(len(grid), x) for key, x in self.point.items()})
@@ -271,6 +287,7 @@ class PostOptimality:
         if allowed.any(axis=0).mean() < 0.9:
             return np.full(4, np.nan)
         ranked = np.where(allowed, values, np.inf)[:, allowed.any(axis=0)]
-        least, kept = ranked.min(axis=0), values[np.searchsorted(grid, own), allowed.any(axis=0)]
+        least = ranked.min(axis=0)
+        kept = values[np.searchsorted(grid, own), allowed.any(axis=0)]
         loss = np.nanmean(np.maximum(kept - least, 0)) / max(np.abs(least).mean(), 1e-300)
         return np.array([*np.percentile(grid[ranked.argmin(axis=0)], PERCENTILES), loss])

@@ -24,7 +24,8 @@ _Change = dict[str, Any]
 def ranked_changes(scorer: Scorer, point: dict[str, Any]) -> list[_Change]:
     """The `changes` of the study's JSON: first those that a limit needs, and then by worth."""
     findings = scorer.findings
-    today, best = findings.details["today"]["parameters"], findings.rows.row(0)["parameters"]
+    today = findings.details["today"]["parameters"]
+    best = findings.rows.row(0)["parameters"]
     names = [name for name in point if today.get(name) != best.get(name)]
     if len(names) > 1:
         worths = _one_by_one(scorer, point, names)

@@ -82,7 +82,9 @@ class RowSearch(Plan):
     def __init__(self, division: Division, vary: Mapping[str, Range], objective: Weights) -> None:
         super().__init__(division, vary)
         self.objective = self.weights = objective
-        self.gap, self.proven, self.stopped = 0.0, False, "done"
+        self.gap = 0.0
+        self.proven = False
+        self.stopped = "done"
         self.binding_limit: Limit | None = None
         self.unsolved: list[int] = []
         self.refusals = 0
@@ -143,10 +145,12 @@ class RowSearch(Plan):
         value = self._value(weights)
         for _ in range(_MOST_ROUNDS):
             prices = self.prices(weights)
-            for cohort in self.cohorts if descend else ():
-                cohort.problems.improve(cohort.valuation(prices))
+            if descend:
+                for cohort in self.cohorts:
+                    cohort.problems.improve(cohort.valuation(prices))
             self._respond(prices)
-            before, value = value, self._value(weights)
+            before = value
+            value = self._value(weights)
             self._last_gain = abs(before - value)
             if self._last_gain <= _SETTLED * abs(value) and not (descend and self._has_other_dips(prices)):
                 break
@@ -159,7 +163,8 @@ class RowSearch(Plan):
     def _respond(self, prices: Prices) -> None:
         for cohort in self.cohorts:
             best = cohort.problems.best(cohort.valuation(prices))
-            cohort.values, self.terms[cohort.pieces] = cohort.values_at(cohort.rows, best.points), best.terms
+            cohort.values = cohort.values_at(cohort.rows, best.points)
+            self.terms[cohort.pieces] = best.terms
 
     def _value(self, weights: Weights) -> float:
         return self.series.totals(np.nan_to_num(self.terms)).weighed(weights)
@@ -200,16 +205,21 @@ class RowSearch(Plan):
         """
         self.binding_limit = limit
         usual = math.log(abs(self._value(self.objective)) / max(self._value(weights), 1e-300) or 1.0)
-        low, high = usual - math.log(_PRICE_RANGE), usual + math.log(_PRICE_RANGE)
-        broken, trials = _Trial(low, self._excess(limit), self._value(weights)), list[_Trial]()
-        guess, kept, doubt = self._rough_price(limit, weights, low, high), None, math.inf
+        low = usual - math.log(_PRICE_RANGE)
+        high = usual + math.log(_PRICE_RANGE)
+        broken = _Trial(low, self._excess(limit), self._value(weights))
+        trials = list[_Trial]()
+        guess = self._rough_price(limit, weights, low, high)
+        kept = None
+        doubt = math.inf
         for _ in range(_MOST_PRICES):
             self._solve(self.objective.mixed(weights, math.exp(guess)))
             trials.append(trial := _Trial(guess, self._excess(limit), self._value(weights)))
             if trial.excess > 0:
                 low, broken = guess, trial
             else:
-                high, kept = guess, (trial, self.point, self.weights)
+                high = guess
+                kept = (trial, self.point, self.weights)
             if kept:
                 doubt = math.exp(high) * _room(kept[0], broken)
             if doubt <= _LIMIT_GAP * abs(self._value(self.objective)) or high - low < _LIMIT_GAP:
@@ -222,7 +232,8 @@ class RowSearch(Plan):
 
     def _rough_price(self, limit: Limit, weights: Weights, low: float, high: float) -> float:
         """Its logarithm, by bisection among the points that are known already, if any of those will do."""
-        usual, top = (low + high) / 2, high
+        usual = (low + high) / 2
+        top = high
         while high - low > 0.01:
             middle = (low + high) / 2
             self._settle(self.objective.mixed(weights, math.exp(middle)), descend=False)

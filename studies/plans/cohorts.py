@@ -63,7 +63,8 @@ class Cohort:
     """
 
     def __init__(self, division: Division, pieces: list[int], vary: Mapping[str, Range]) -> None:
-        self.division, self.pieces = division, np.array(pieces)
+        self.division = division
+        self.pieces = np.array(pieces)
         self.names = [division.pieces[piece].variables for piece in pieces]
         self.axes = [axis_of(vary[name]) for name in self.names[0]]
         self.scales = [_Scale([vary[name] for name in column]) for column in zip(*self.names, strict=True)]

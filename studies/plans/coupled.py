@@ -55,7 +55,8 @@ class Estimate:
     """The best plan of the plant with its couplings cut. Its `point` has today's value for what that cannot tell."""
 
     def __init__(self, aim: Aim) -> None:
-        self.aim, self.point = aim, today_in_range(aim)
+        self.aim = aim
+        self.point = today_in_range(aim)
         self.search: RowSearch | None = None
         self._solved: set[str] = set()
         try:
@@ -98,8 +99,11 @@ class _Started(Scorer):
     """
 
     def __init__(self, estimate: Estimate, free: list[str]) -> None:
-        aim, vary = estimate.aim, {name: estimate.aim.goal.vary[name] for name in free}
-        self._whole, self.free, self.count = aim, free, 0
+        aim = estimate.aim
+        vary = {name: estimate.aim.goal.vary[name] for name in free}
+        self._whole = aim
+        self.free = free
+        self.count = 0
         self._held = {name: value for name, value in estimate.point.items() if name not in vary}
         self._factor_of: dict[str, str] = {}
         for name, value in self._held.items():
@@ -185,14 +189,16 @@ def _searched(estimate: Estimate) -> list[str]:
 
 def _along_each(scorer: _Started) -> Outcome:
     """An exact model: each variable is moved along its range with the others held, from the better of the starts."""
-    deadline, stopped = time.monotonic() + (scorer.goal.options.time_limit or math.inf), "done"
+    deadline = time.monotonic() + (scorer.goal.options.time_limit or math.inf)
+    stopped = "done"
 
     def in_time(batch: Batch) -> Scores:
         if time.monotonic() > deadline:
             raise OutOfTime
         return scorer.scores(batch)
 
-    points, problem = list(scorer.hints), scorer.problem
+    points = list(scorer.hints)
+    problem = scorer.problem
     scorer.evaluator.progress.expect(_ALONG_EACH * len(problem.variables))
     try:
         timed = Problem(problem.variables, in_time, problem.objectives, problem.constraints)

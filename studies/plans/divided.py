@@ -107,7 +107,8 @@ def _warn_of_lines_that_lose(aim: Aim) -> None:
 
 def _warn_if_cheaper_standing(search: RowSearch) -> None:
     """A stopped series needs no work, so where stops are cheap enough the least cost is had by stopping."""
-    totals, weights = search.series.totals(search.terms), search.weights
+    totals = search.series.totals(search.terms)
+    weights = search.weights
     worth = totals.up * (weights.down + weights.short * totals.flow)
     if search.series.halting and totals.down > _MUCH_DOWN and weights.work * totals.work > worth:
         search.division.aim.findings.warn(

@@ -54,7 +54,9 @@ class Division:
     """
 
     def __init__(self, aim: Aim, stand_in: bool = False, held: Mapping[str, Node] | None = None) -> None:
-        self.aim, self.stand_in, self._held = aim, stand_in, dict(held or {})
+        self.aim = aim
+        self.stand_in = stand_in
+        self._held = dict(held or {})
         self.evaluations = self.refusals = 0
         self.refusal = ""
         self._vary = {name: span for name, span in aim.goal.vary.items() if name not in self._held}
@@ -187,7 +189,8 @@ class Division:
         places = reading.sheet_of[pieces]
         for rows in alike([places], len(pieces)):
             if places[rows[0]] >= 0:
-                sheet, own = reading.sheets[places[rows[0]]], pieces[rows]
+                sheet = reading.sheets[places[rows[0]]]
+                own = pieces[rows]
                 with np.errstate(all="ignore"):
                     found[rows] = self._of_sheet(sheet, variant, own, reading.row_of[own], values[rows])
         return found
@@ -197,10 +200,8 @@ class Division:
         found = np.full((len(rows), self.series.width), np.nan)
         if not len(valid := np.flatnonzero(allowed)):
             return found
-        numbers, label = (
-            numbers.take(valid),
-            (sheet.label, variant, self.stand_in, *map(Node.plain, self._held.values())),
-        )
+        numbers = numbers.take(valid)
+        label = (sheet.label, variant, self.stand_in, *map(Node.plain, self._held.values()))
         solved = self._solved(label, _model(sheet.shape.template), numbers)
         self.evaluations += len(valid)
         self._note_refusals(solved, pieces[valid])

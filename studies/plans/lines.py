@@ -55,8 +55,11 @@ class LineWriter:
     """For the best `point`, which is also the first of the findings' rows."""
 
     def __init__(self, aim: Aim, point: Mapping[str, float], date: datetime.date | None) -> None:
-        self._aim, self._point, self._date = aim, point, date
-        self._words, self._binding = aim.evaluator.wording, aim.evaluator.bind()
+        self._aim = aim
+        self._point = point
+        self._date = date
+        self._words = aim.evaluator.wording
+        self._binding = aim.evaluator.bind()
         self._best = aim.findings.rows.row(0)["parameters"]
         self._today = aim.findings.details.get("today", {}).get("parameters", {})
         self._tasks = self._tasks_at(point)
@@ -83,7 +86,8 @@ class LineWriter:
         return [{"rank": rank} | line for rank, line in enumerate(lines, 1)]
 
     def _line(self, name: str, margin: Margin, unpaid: set[str]) -> Line:
-        task, register = self._task(name), self._aim.evaluator.source.register
+        task = self._task(name)
+        register = self._aim.evaluator.source.register
         low, high = margin.near or (None, None)
         line: Line = {"tag": task.tag, "type": self._binding.types.get(task.tag, ""), "group": ""}
         if register and task.tag in register.rows:
@@ -101,14 +105,16 @@ class LineWriter:
         """A variable that times no work is told by its parameter's name."""
         if name in self._tasks:
             return self._tasks[name]
-        parameter, parts = self._binding.parameters.parameter_of(name), self._binding.bears(name)
+        parameter = self._binding.parameters.parameter_of(name)
+        parts = self._binding.bears(name)
         tag = name.removesuffix(f".{parameter}") if parameter != name else ""
         if not tag and len(parts) == 1:
             (tag,) = parts
         return Task(tag, "", self._words.name(parameter))
 
     def _advice(self, name: str, task: Task, unpaid: set[str]) -> str:
-        today, best = self._today.get(name), self._best[name]
+        today = self._today.get(name)
+        best = self._best[name]
         if name in unpaid and (task.basis or today in OFF):
             return RUN_TO_FAILURE if all(names and names <= unpaid for names in task.rivals) else DROP
         if today == best:
@@ -117,13 +123,15 @@ class LineWriter:
             return START
         if task.basis and is_number(today) and is_number(best):
             if name not in self._binding.reader.intervals:  # it may be a frequency, as in 1 y / $tests
-                today, best = self._tasks_today.get(name, task).length, task.length
+                today = self._tasks_today.get(name, task).length
+                best = task.length
             if best != today:
                 return SHORTEN if best < today else LENGTHEN
         return CHANGE
 
     def _bound(self, name: str) -> str:
-        span, value = self._aim.goal.vary[name], self._point[name]
+        span = self._aim.goal.vary[name]
+        value = self._point[name]
         ends = span.ends
         if span.options or ends[0] == ends[1] or (value == self._today.get(name) and name not in self._tasks):
             return ""
@@ -151,7 +159,8 @@ class LineWriter:
         }
 
     def _standard(self, name: str, standards: Standards, tasks: dict[str, Task], unpaid: set[str]) -> Line:
-        span, value = self._aim.goal.vary[name], standards.point[name]
+        span = self._aim.goal.vary[name]
+        value = standards.point[name]
         written = {it.value: it.text for it in span.standard}
         line: Line = {"standard": span.plain(value)}
         line["standard_name"] = written.get(value, "")

@@ -34,7 +34,8 @@ class Margin:
 def margins_of(search: RowSearch, own: Mapping[str, float]) -> dict[str, Margin]:
     """`own` has, for each variable, its tag's part of the objective."""
     found: dict[str, Margin] = {}
-    prices, savings = search.prices(search.weights), losses_at(search, search.division.aim.today)
+    prices = search.prices(search.weights)
+    savings = losses_at(search, search.division.aim.today)
     for cohort in search.cohorts:
         for axis, names in enumerate(zip(*cohort.names, strict=True)):
             margins = [Margin(saved=savings[name]) for name in names]
@@ -72,7 +73,9 @@ class _Line:
     """One variable of each piece of a cohort, with the rest held. A loss is a share of the tag's own cost."""
 
     def __init__(self, cohort: Cohort, axis: int, prices: Prices, own: Array) -> None:
-        self.cohort, self.axis, self._prices = cohort, axis, prices
+        self.cohort = cohort
+        self.axis = axis
+        self._prices = prices
         self._own = np.maximum(own, 1e-300)
         self.scale = cohort.scales[axis]
         points = np.column_stack([it.places(column) for it, column in zip(cohort.scales, cohort.values.T, strict=True)])
@@ -91,7 +94,9 @@ class _Line:
 
     def end(self, side: int) -> Array:
         """The furthest place to that side, 1 or -1, before the loss passes 1%."""
-        places, losses, rows = self._places[::side], self._losses[:, ::side], self.cohort.rows
+        places = self._places[::side]
+        losses = self._losses[:, ::side]
+        rows = self.cohort.rows
         beyond = side * (places - self._best[:, None]) > 0
         outside = beyond & (losses > NEAR)
         ends = np.full(len(rows), places[-1])
@@ -112,7 +117,8 @@ class _Line:
             new = np.flatnonzero((places != inner[0]) & (places != outer[0]))
             tried = np.array([places[new], self.losses_at(rows[new], self.scale.values(rows[new], places[new]))])
             within = tried[1] <= NEAR
-            inner[:, new[within]], outer[:, new[~within]] = tried[:, within], tried[:, ~within]
+            inner[:, new[within]] = tried[:, within]
+            outer[:, new[~within]] = tried[:, ~within]
         if axis.count:
             return np.asarray(inner[0])
         return np.asarray(inner[0] + np.isfinite(outer[1]) * _between(inner[1], outer[1]) * (outer[0] - inner[0]))
@@ -120,7 +126,8 @@ class _Line:
 
 def _between(inner: Array, outer: Array) -> Array:
     """How far from one loss to the other 1% is likely to lie."""
-    low, high = np.sqrt(np.maximum(inner, 0)), np.sqrt(outer)
+    low = np.sqrt(np.maximum(inner, 0))
+    high = np.sqrt(outer)
     return np.where(np.isfinite(outer), (np.sqrt(NEAR) - low) / (high - low), 0.5)
 
 

@@ -38,7 +38,8 @@ class Levels:
         self.demands = np.full((len(members), width), np.nan)
         for row, own in enumerate(flows):
             for place, flow in enumerate(flow for flow in own if flow < self.top):
-                self.edges[row, place], self.demands[row, place] = flow, (flow + own[place + 1]) / 2
+                self.edges[row, place] = flow
+                self.demands[row, place] = (flow + own[place + 1]) / 2
 
 
 def _known(column: Array) -> float:

@@ -55,7 +55,9 @@ class Series:
     """Terms are (piece, column)."""
 
     def __init__(self, model: Model, numbers: Numbers, how: str, levels: Levels) -> None:
-        self._model, self._numbers, self.levels = model, numbers, levels
+        self._model = model
+        self._numbers = numbers
+        self.levels = levels
         self.halting = how == "halting"
         self.width = PARTIAL + levels.demands.shape[1]
         self._edges, places = np.unique(np.append(levels.edges, 0.0), return_inverse=True)
@@ -95,7 +97,8 @@ class Series:
             work, down = work * up, down_per_up * up
         else:
             log_up = float(np.log1p(-terms[:, DOWN]).sum())
-            up, down = float(np.exp(log_up)), float(-np.expm1(log_up))
+            up = float(np.exp(log_up))
+            down = float(-np.expm1(log_up))
         lost = float(np.diff(self._edges) @ -np.expm1(self._log_above(terms)))
         return Totals(work, down, up, self.levels.top - lost, self.levels.demand - self.levels.top + lost)
 
@@ -115,7 +118,8 @@ class Series:
 
     def metrics(self, terms: Array) -> dict[str, Array]:
         """Those that have `weights`."""
-        totals, unknown = self.totals(terms), np.array([np.nan])
+        totals = self.totals(terms)
+        unknown = np.array([np.nan])
         up, down, work, short = (np.array([it]) for it in (totals.up, totals.down, totals.work, totals.short))
         found = metrics.long_run(self._model, self._numbers, up, down, unknown, work, short, unknown)
         return {name: column for name, column in found.items() if self.weights(name)}
@@ -130,13 +134,17 @@ class Prices:
     """
 
     def __init__(self, series: Series, terms: Array, weights: Weights) -> None:
-        self._halting, self._terms, self._weights = series.halting, terms.copy(), weights
+        self._halting = series.halting
+        self._terms = terms.copy()
+        self._weights = weights
         self._totals = series.totals(terms)
         self._flow_prices = series.flow_prices(terms)
 
     def values(self, pieces: Indices, terms: Array) -> Array:
         """Their differences are those of the objective, to first order."""
-        weights, totals, now = self._weights, self._totals, self._terms[pieces]
+        weights = self._weights
+        totals = self._totals
+        now = self._terms[pieces]
         flow_prices = self._flow_prices[pieces]
         flow_lost = (flow_prices * terms[:, PARTIAL:]).sum(axis=1)
         if self._halting:

@@ -83,12 +83,14 @@ class Sheets:
         variables: Sequence[list[str]],
         numeric: Collection[str],
     ) -> None:
-        self._binding, self._numeric = binding, set(numeric)
+        self._binding = binding
+        self._numeric = set(numeric)
         self._moving = binding.parameters.affected_by(numeric)
         self._base = binding.present_numbers
         self.sheets: list[Sheet] = []
         self.sheet_of, self.row_of = np.full((2, len(members)), -1)
-        rules, places = self._rules_by_piece(variables), dict[tuple[Shape, int], int]()
+        rules = self._rules_by_piece(variables)
+        places = dict[tuple[Shape, int], int]()
         for piece, (member, own) in enumerate(zip(members, variables, strict=True)):
             if member is None:
                 continue
@@ -148,7 +150,8 @@ class Sheets:
 
 def variables_in(binding: Binding, formula: Formula, variables: Collection[str] | Mapping[str, object]) -> set[str]:
     """Those of the variables that a formula follows, directly or through other parameters."""
-    found, waiting = set(), list(names_in(formula))
+    found = set()
+    waiting = list(names_in(formula))
     seen = set(waiting)
     for name in waiting:
         if name in variables:

@@ -39,7 +39,8 @@ class _Job(NamedTuple):
 
 def tasks_of(binding: Binding, numbers: Numbers, variables: Collection[str]) -> dict[str, Task]:
     """For each variable that times some work. One that times several is told by the first to fall due."""
-    plant, found = binding.model.form, dict[str, Task]()
+    plant = binding.model.form
+    found = dict[str, Task]()
     if not isinstance(plant, Plant):
         return found
 
@@ -89,10 +90,11 @@ def _on_standby(plant: Plant, numbers: Numbers) -> set[str]:
         if block.loads or not block.switch_back:
             idle |= {component.name for component in components_of(block)}
         running = 0.0
-        for member in block.members if block.kind == "standby" else ():
-            if block.rotate is not None or running >= numbers.first(block.need):
-                idle |= {component.name for component in components_of(member)}
-            running += numbers.first(member.count) if isinstance(member, Component) else 1
+        if block.kind == "standby":
+            for member in block.members:
+                if block.rotate is not None or running >= numbers.first(block.need):
+                    idle |= {component.name for component in components_of(member)}
+                running += numbers.first(member.count) if isinstance(member, Component) else 1
     return idle
 
 
@@ -102,7 +104,9 @@ def _repairs(part: Component, choice: Choice) -> str:
 
 def _jobs(plant: Plant, part: Component, numbers: Numbers, idle: bool) -> Iterator[_Job]:
     for work in part.planned:
-        slots, name, interval = work.after.slots, _repairs(part, work.do), float(work.after.mean(numbers)[0])
+        slots = work.after.slots
+        name = _repairs(part, work.do)
+        interval = float(work.after.mean(numbers)[0])
         if work.calendar:
             yield _Job(slots, name, CALENDAR, numbers.first(work.first_date))
         else:
@@ -114,7 +118,8 @@ def _jobs(plant: Plant, part: Component, numbers: Numbers, idle: bool) -> Iterat
             yield _Job((least_age,), f"{part.repairs[repair].name} during a stop, from this age", RUNNING)
     for entry in part.shutdown_work:
         stop = plant.shutdowns[entry.shutdown]
-        name, every = f"{part.repairs[entry.do].name} at {stop.name}", numbers.first(stop.every)
+        name = f"{part.repairs[entry.do].name} at {stop.name}"
+        every = numbers.first(stop.every)
         first = numbers.first(stop.first_date)
         if entry.min_age == ZERO:
             yield _Job((entry.nth,), name, "shutdowns", first + (numbers.first(entry.nth) - 1) * every)
@@ -129,7 +134,8 @@ def _inspections(part: Component, numbers: Numbers) -> Iterator[_Job]:
         if stage.inspection.every:
             stages.setdefault(stage.inspection.every.slots, []).append(place)
     for slots, places in stages.items():
-        name, every = "test" if part.hidden else "inspection", part.stages[places[0]].inspection.every
+        name = "test" if part.hidden else "inspection"
+        every = part.stages[places[0]].inspection.every
         if len(stages) > 1:
             name += f" when {' or '.join(part.stages[place].name for place in places)}"
         due = None

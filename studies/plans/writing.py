@@ -27,8 +27,10 @@ def accounts(row: Mapping[str, Any], metric: str, squared_errors: bool = False) 
 
 def own_shares(aim: Aim, bearing: Mapping[str, set[str]]) -> dict[str, float]:
     """For each variable, what the components that it bears on add to the objective of the best plan."""
-    best, metric = aim.findings.rows.row(0), ranked_by(aim)
-    sums, scale = accounts(best, metric), 1.0
+    best = aim.findings.rows.row(0)
+    metric = ranked_by(aim)
+    sums = accounts(best, metric)
+    scale = 1.0
     if aim.goal.objectives[0].name == "production_availability" and best["metrics"].get(metric):
         scale = (1 - best["metrics"]["production_availability"]) / best["metrics"][metric]
     return {name: scale * sum(sums[part, ""] for part in parts) for name, parts in bearing.items()}

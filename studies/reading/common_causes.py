@@ -89,7 +89,8 @@ class CommonCauses:
         ]
 
     def _members(self, node: Node | None) -> list[_Member]:
-        reader, found = self._reader, dict[tuple[str, int], _Member]()
+        reader = self._reader
+        found = dict[tuple[str, int], _Member]()
         written = reader.items(node)
         if node and not written:
             reader.fail(node, "name the components that fail together.")
@@ -146,7 +147,8 @@ class CommonCauses:
         if all(len(it.part.stages) == 1 and it.part.stages[0].wear is None for it in members):
             return False
         for member in members:
-            part, life = member.part, member.part.stages[0].wear
+            part = member.part
+            life = member.part.stages[0].wear
             if len(part.stages) > 1 or life is None or life.family != "exponential":
                 problem = f'a beta needs members with one exponential "life", which {part.title} has not.'
                 self._reader.fail(member.node, f'{problem} For any other life, give "shock" in place of "beta".')

@@ -45,7 +45,8 @@ def read_cycle(
         period = reader.formula(fields["period"], q.SPAN)
     if "cycle" not in fields:
         return None, None
-    values, origin = reader.resolve(fields["cycle"]), None
+    values = reader.resolve(fields["cycle"])
+    origin = None
     found: tuple[tuple[float, ...], tuple[tuple[int, Formula], ...]] | None = None
     if isinstance(values.value, list):
         found = _listed(reader, values, q.AMOUNT._replace(power=quantity.power, money=quantity.money))

@@ -98,7 +98,8 @@ class Wear:
 def _degradation(reader: SlotReader, node: Node) -> Degradation:
     fields = reader.fields(node, "degradation", "fails_at")
     shape_rate, scale = _process(reader, node, fields)
-    new, fails_at = number(0), UNKNOWN
+    new = number(0)
+    fails_at = UNKNOWN
     if "new" in fields:
         new = reader.formula(fields["new"], _LEVEL)
     if "fails_at" in fields:

@@ -34,7 +34,8 @@ def take_functions(document: Mapping[str, Any]) -> tuple[Mapping[str, Any], dict
     def named(item: Any) -> Any:
         if not callable(item):
             return item
-        call, count = call_of(item), 1
+        call = call_of(item)
+        count = 1
         while functions.setdefault(call, item) != item:
             call = f"{call_of(item)[:-2]}{(count := count + 1)}()"
         return call

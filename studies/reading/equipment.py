@@ -80,7 +80,8 @@ class Equipment:
         if name in self._components or self._scope is None:
             node = self._with_type(name, self._components[name])
             return read_component(reader, name, node, shutdowns.jobs_of(name, self.types.get(name, name)))
-        scope, row = self._scope, self.rows[name]
+        scope = self._scope
+        row = self.rows[name]
         if name not in self.types:
             return read_component(reader, name, row.node.holding({"life": row.node.holding("never")}))
         before = len(reader.mistakes)

@@ -86,7 +86,8 @@ def parse_comparisons(
 ) -> list[tuple[Formula, str, Formula]]:
     """Each link of a chain such as `24 <= $T <= 1 y`. Bare names are metrics."""
     parser = _Parser(text.replace("≤", "<=").replace("≥", ">="), hours_per_unit, metrics=True, tags=tags)
-    left, links = parser.sum(), []
+    left = parser.sum()
+    links = []
     while sign := parser.take(*COMPARISONS):
         links.append((left, sign, left := parser.sum()))
     parser.finish(left)
@@ -109,7 +110,9 @@ def _tokens(text: str, tags: Container[str]) -> list[str]:
 
 class _Parser:
     def __init__(self, text: str, hours_per_unit: float | None, metrics: bool, tags: Container[str] = ()) -> None:
-        self._hours, self._metrics, self._depth = hours_per_unit, metrics, 0
+        self._hours = hours_per_unit
+        self._metrics = metrics
+        self._depth = 0
         self._tokens = _tokens(text, tags)[::-1]
         if len(self._tokens) > limits.EXPRESSION_TOKENS:
             raise ExpressionError(f"longer than the limit of {limits.EXPRESSION_TOKENS} numbers, names and signs")
@@ -178,7 +181,8 @@ class _Parser:
 
     def _enclosed(self) -> str:
         """The text up to the bracket that closes the one just opened, spaced in the usual way."""
-        words, depth = list[str](), 1
+        words = list[str]()
+        depth = 1
         while depth := depth + (self._peek() == "(") - (self._peek() == ")"):
             if not self._tokens:
                 raise self._unexpected()

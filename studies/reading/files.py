@@ -102,7 +102,9 @@ def read_file(
     settled |= reader.used
     parameters |= of_rows
     source = Source(unit, hours, parameters | fitted, model, found, settled=settled, functions=functions or {})
-    source.currency, source.labels, source.register = currency, labels, register
+    source.currency = currency
+    source.labels = labels
+    source.register = register
     source.cycle_files = cycle_files or CycleFiles(home.resolve().as_posix())
     if fitted:
         reader.parameters = Parameters(source.parameters, hours, [])
@@ -256,7 +258,8 @@ def _model(reader: Reader, node: Node, folder: Path | None, unit: str) -> tuple[
 
 
 def _check_model(source: Source, reader: Reader) -> None:
-    binding, mistakes = source.bind({}), reader.mistakes
+    binding = source.bind({})
+    mistakes = reader.mistakes
     note(mistakes, *binding.faults())
     for name, span in source.uncertain.items():
         note(mistakes, *source.sample_faults(name, span, {}, None))

@@ -75,7 +75,8 @@ def _places(reader: SlotReader, node: Node | None, names: tuple[str, ...], what:
     spellings = {word: place for words in (short, map(str.lower, names)) for place, word in enumerate(words)}
     if names is MONTHS:
         spellings |= {str(place + 1): place for place in range(len(names))}
-    written, found = reader.items(node), set()
+    written = reader.items(node)
+    found = set()
     if not written:
         reader.fail(node, f"with no {what}, this crew would never work. List some, such as [{short[4]}, {short[5]}].")
     for at in written:

@@ -34,7 +34,8 @@ class Inspections:
         return common | self._reader.fields(node, "inspection")
 
     def of_stage(self, title: str, repairs: dict[str, int]) -> Inspection:
-        reader, fields = self._reader, self._visits[title]
+        reader = self._reader
+        fields = self._visits[title]
         finds, found = self._readings(fields.get("finds"))
         return Inspection(
             every=reader.clock(fields.get("every"), q.SPAN, interval_of="inspecting"),
@@ -53,7 +54,8 @@ class Inspections:
 
     def _readings(self, node: Node | None) -> tuple[Choice, Choice]:
         """What is seen of a working stage, and whether a failure is seen."""
-        reader, usual = self._reader, self._common.get("finds")
+        reader = self._reader
+        usual = self._common.get("finds")
         if usual is not None and self._names_stages(usual) and len(self._stages) == 1:
             usual = None
         if usual is not None and self._names_stages(usual):

@@ -16,7 +16,8 @@ def read_luck(name: str, parameters: Parameters) -> tuple[Luck, Formula]:
     written = LUCK.fullmatch(name)
     if written is None:
         raise ExpressionError(f"write a quantile such as q90(total_downtime), or a chance {_EXAMPLE}.")
-    function, inside = written[1], written[2].strip()
+    function = written[1]
+    inside = written[2].strip()
     if function != "chance":
         return Luck(name, _metric(inside), share=int(function[1:]) / 100), number(0)
     if not set(inside) & set("<>≤≥"):

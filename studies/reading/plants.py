@@ -225,7 +225,8 @@ class PlantReader:
         if kind == "network":
             return self._network(fields, depth)
         written = reader.items(fields[lists[0]])
-        members, names = [], set[str]()
+        members = []
+        names = set[str]()
         for at in self._with_the_rest(written):
             if self._blocks > limits.UNITS or self._places > limits.PLACES:
                 break

@@ -78,7 +78,8 @@ class Ratings:
         self.step: Time | None = None
         written = {title: stage["moves"] for title, stage in stages.items() if "moves" in stage}
         self._fitted = {title: _fitted(reader, at) for title, at in written.items() if is_fitted(reader, at)}
-        first, step = next(iter(written.values()), None), fields.get("step")
+        first = next(iter(written.values()), None)
+        step = fields.get("step")
         if first is None:
             if step:
                 reader.fail(step, 'this applies only with "moves" on the stages. Add those, or remove it.')
@@ -121,7 +122,9 @@ class Ratings:
         """From this stage, with the chance of staying."""
         if self.step is None:
             return ()
-        reader, node, place = self._reader, self._stages[title].get("moves"), self._targets[title]
+        reader = self._reader
+        node = self._stages[title].get("moves")
+        place = self._targets[title]
         if node is None or reader.is_off(node):
             return (Option(place, ONE),)
         if title in self._fitted:
@@ -134,7 +137,8 @@ class Ratings:
         return self._with_the_rest(title, names, chances, reader.resolve(node))
 
     def _fitted_moves(self, title: str, node: Node) -> Choice:
-        reader, table = self._reader, self._fitted[title]
+        reader = self._reader
+        table = self._fitted[title]
         row = table.rows.get(title, {}) if table else {}
         if table and title not in table.stages:
             reader.fail(node, f'the fitted table has no stage "{title}". {suggest(title, table.stages)}')

@@ -79,7 +79,9 @@ class StudyReader:
     """`study` is filled in as its keys are read. `binding` is the model under the study's own settings."""
 
     def __init__(self, source: Source, reader: Reader, name: str, kind: str, node: Node, fields: Fields) -> None:
-        self.source, self.reader, self.fields = source, reader, fields
+        self.source = source
+        self.reader = reader
+        self.fields = fields
         settings = self.settings(fields.get("set"))
         if settings:
             reader.parameters = Parameters(source.parameters | settings, source.hours, reader.mistakes)
@@ -150,7 +152,8 @@ class StudyReader:
         return binding
 
     def metric(self, name: str, node: Node, statistics: bool = False) -> str:
-        reader, bare = self.reader, metric_of(name) if statistics else name
+        reader = self.reader
+        bare = metric_of(name) if statistics else name
         if LUCK.fullmatch(bare) and bare not in self._metrics:
             self._add_luck(bare, node)
         elif bare not in self._metrics and self.binding.mistakes and not nearest(bare, self._metrics):
@@ -188,7 +191,8 @@ class StudyReader:
         return False
 
     def ranges(self, node: Node | None, use: str) -> dict[str, Range]:
-        reader, ranges = self.reader, self.source.ranges(self.reader, node, use)
+        reader = self.reader
+        ranges = self.source.ranges(self.reader, node, use)
         if node is not None and not ranges and not reader.has_failed_under(node):
             reader.fail(node, "name at least one parameter to vary.")
         bindings = [self.binding]
@@ -227,7 +231,8 @@ class StudyReader:
                 self.reader.fail(node, f"with {name} = {values[row]:g}, {fault.place} {fault.message}")
 
     def goal(self, node: Node, fields: dict[str, Node]) -> Goal:
-        vary, metric = self.ranges(fields.get("vary"), "search"), partial(self.metric, statistics=True)
+        vary = self.ranges(fields.get("vary"), "search")
+        metric = partial(self.metric, statistics=True)
         known = Vocabulary(metric, self._metrics, self.source.functions, self.binding.model.attributes)
         goal = read_goal(self.reader, node, fields, vary, known, self.study.request.seed)
         for name in (name for limit in goal.limits for name in limit.names("parameter")):

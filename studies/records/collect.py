@@ -76,7 +76,8 @@ def survey(header: Header, file: str) -> Table:
 
 def shares_date(columns: Mapping[str, Any], role: str) -> bool:
     """Whether `role` is the end of an outage, and takes its day from the same column as the start."""
-    start, end = listed(columns.get("start")), listed(columns.get(role))
+    start = listed(columns.get("start"))
+    end = listed(columns.get(role))
     return role == "end" and len(start) == len(end) == 2 and heading(start[0]) == heading(end[0])
 
 

@@ -24,7 +24,9 @@ def read_meters(table: Table, entry: Mapping[str, Any], hours_per_unit: float | 
     _check_order(table, owner, reading)
 
     row = np.lexsort((~failed, reading, owner))
-    asset, reading, failed = owner[row], reading[row], failed[row]
+    asset = owner[row]
+    reading = reading[row]
+    failed = failed[row]
     first = np.diff(asset, prepend=-1) != 0
     born = np.where(first, 0.0, np.roll(reading, 1))
     life = reading - born

@@ -194,7 +194,9 @@ def _up_times(
 def _down_times(table: Table, outages: _Outages, opens: Times, closes: Times) -> Spells:
     """The outages within the window, whose ends are given for each. Only the repairs of failures are usable."""
     inside = (outages.end > opens) | (outages.start >= opens)
-    outages, opens, closes = outages[inside], opens[inside], closes[inside]
+    outages = outages[inside]
+    opens = opens[inside]
+    closes = closes[inside]
     ended = outages.end <= closes
     length = np.minimum(outages.end, closes) - outages.start
     repair = outages.failed & (ended | (length > 0))

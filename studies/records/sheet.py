@@ -84,7 +84,8 @@ class Sheet(RichText):
         self._empty = 0
 
     def take_rows(self) -> list[tuple[int, list[Cell]]]:
-        rows, self._rows = self._rows, []
+        rows = self._rows
+        self._rows = []
         return rows
 
     def start(self, name: str, attributes: Attributes) -> None:
@@ -94,7 +95,8 @@ class Sheet(RichText):
             self._formula = False
             self._at += 1
             if place := attributes.get("r"):
-                expected, self._at = self._at, column_number(place.rstrip("0123456789"))
+                expected = self._at
+                self._at = column_number(place.rstrip("0123456789"))
                 if self._at < expected:
                     self.count_other()
             if self._at >= _WIDEST:

@@ -140,7 +140,8 @@ def _direction(table: Table, readings: _Readings) -> str:
     """The way that most changes go. Over several readings, wear outgrows the gauge's error."""
     for lag in (1, 2, 4, 8):
         moves = readings.moves(lag)
-        rises, falls = (moves > 0).sum(), (moves < 0).sum()
+        rises = (moves > 0).sum()
+        falls = (moves < 0).sum()
         if lag == 1 and not rises + falls:
             return "rising"  # the fit will say that there is no wear
         if max(rises, falls) > _CLEAR_MAJORITY * (rises + falls):
@@ -197,7 +198,8 @@ def _reach_of_error(falls: Times, rise: float, resolution: float) -> float:
 
     Its falls are on the whole no larger than the median `rise`. Where most are, those are replacements.
     """
-    reach, most = rise / 2, np.inf
+    reach = rise / 2
+    most = np.inf
     if len(falls) >= 3 and np.median(falls) > 2 * rise:
         most = 1.5 * rise
     elif len(falls) >= 3:
@@ -213,7 +215,8 @@ def _reach_of_error(falls: Times, rise: float, resolution: float) -> float:
 
 def _flag_spikes(table: Table, readings: _Readings, size: float, reach: float) -> None:
     """A reading far from both its neighbours, which agree with each other, is a slip or a code for no value."""
-    before, after = readings.gain, np.roll(readings.gain, -1)
+    before = readings.gain
+    after = np.roll(readings.gain, -1)
     both = before + after
     spikes = (np.minimum(np.abs(before), np.abs(after)) > size) & (-reach <= both) & (both < size)
     message = '{cell} is far from the readings before and after it. Mend or empty it, or mark a renewal ("renewed").'

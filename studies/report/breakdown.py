@@ -80,7 +80,8 @@ def _largest(names: list[str], values: Array) -> tuple[list[str], Array, list[st
     order = [i for i in np.argsort(-values.sum(axis=1), kind="stable").tolist() if values[i].any()]
     if len(order) <= limits.BARS:
         return [names[i] for i in order], values[order], []
-    kept, rest = order[: limits.BARS - 1], values[order[limits.BARS - 1 :]]
+    kept = order[: limits.BARS - 1]
+    rest = values[order[limits.BARS - 1 :]]
     if rest.sum() > _DWARFING * values[order[0]].sum():
         note = f"The other {len(rest):,} have {percent(rest.sum() / values.sum())} of it between them."
         return [names[i] for i in kept], values[kept], [note]

@@ -43,7 +43,9 @@ def between(study: StudyOutput, base: JsonRow, best: JsonRow) -> Table | None:
     """Every change has a line, however many there are. A plan takes their place."""
     if "plan" in study.details:
         return plan_table(study)
-    words, details, names = words_of(study), study.details, changed(study, base, best)
+    words = words_of(study)
+    details = study.details
+    names = changed(study, base, best)
     if not names:
         return None
     columns = [("change", [words.full_name(name) for name in names])]
@@ -84,11 +86,14 @@ def _near(words: Wording, name: str, profile: JsonRow) -> str:
 def _worths(words: Wording, objective: str, changes: list[JsonRow]) -> tuple[str, list[str]]:
     """Running costs and downtime are told by the year, and any other objective in its own units."""
     period, length = words.period
-    heading, factor = f"worth, in {words.label(objective)} {words.per(objective)}".rstrip(), 1.0
+    heading = f"worth, in {words.label(objective)} {words.per(objective)}".rstrip()
+    factor = 1.0
     if words.sort_of(objective) is Sort.MONEY_RATE:
-        heading, factor = f"worth {period}", length
+        heading = f"worth {period}"
+        factor = length
     elif words.output and metric_of(objective) == "shortfall_rate":
-        heading, factor = f"worth, in output {period}", length
+        heading = f"worth, in output {period}"
+        factor = length
     elif words.hours and metric_of(objective) in ("availability", "unavailability"):
         heading, factor = "worth, h of downtime a year", HOURS_PER_YEAR
     return heading, [_worth(words, objective, change, factor) for change in changes]
@@ -98,7 +103,8 @@ def _worth(words: Wording, objective: str, change: JsonRow, factor: float) -> st
     """A simulated worth that is lost in its error is told by the most that it is likely to be."""
     if change["needed"]:
         return _NEEDED
-    worth, error = factor * change["worth"], change["error"]
+    worth = factor * change["worth"]
+    error = change["error"]
     if error is None:
         return words.number(objective, worth, digits=3)
     reach = T_95 * factor * error

@@ -31,7 +31,9 @@ def course_charts(words: Wording, rows: list[dict[str, Any]]) -> Iterator[Chart]
             y = f"1 − {symbol}, {opposite}"
             if key == "availability":
                 source = "unavailability"
-        bands, lines, drawn = [], [], []
+        bands = []
+        lines = []
+        drawn = []
         for index, row in enumerate(shown):
             time = scale.factor * numbers(row["curves"]["time"])
             values = measure.scaled(row["curves"][source], source != key)

@@ -78,7 +78,8 @@ def _wear_chart(name: str, fit: dict[str, Any], unit: str) -> Chart:
     breaks = np.flatnonzero(np.diff(plot["run"])) + 1
     time, wear = (np.insert(numbers(plot[key]), breaks, np.nan) for key in ("time", "wear"))
     times = np.linspace(0, np.nanmax(time), 61)
-    shapes, scale = fit["parameters"]["shape_rate"] * times, fit["parameters"]["scale"]
+    shapes = fit["parameters"]["shape_rate"] * times
+    scale = fit["parameters"]["scale"]
     low, high = (np.nan_to_num(scale * gammaincinv(shapes, share)) for share in (0.05, 0.95))
     titles = {"x": f"time since the first reading, {unit}", "y": "wear since the first reading"}
     band = {"fill": "toself", "fillcolor": "rgba(213,94,0,0.15)", "line": {"width": 0}, "hoverinfo": "skip"}
@@ -93,7 +94,8 @@ def _wear_chart(name: str, fit: dict[str, Any], unit: str) -> Chart:
 
 
 def _ratings_chart(name: str, fit: dict[str, Any]) -> Chart:
-    plot, stages = fit["plot"], fit["table"]["stages"]
+    plot = fit["plot"]
+    stages = fit["table"]["stages"]
     groups = zip(plot["rating"], plot["again"], strict=True)
     names = [f"{stages[rating]}, {'as before' if again else 'newly'}" for rating, again in groups]
     data = []

@@ -31,7 +31,8 @@ _FAR = 5
 
 
 def front_chart(study: StudyOutput) -> Chart:
-    details, words = study.details, words_of(study)
+    details = study.details
+    words = words_of(study)
     shown = study._rows.take(evenly(len(study._rows), _MOST_POINTS, details["knee"]))
     metrics = [objective["name"] for objective in details["objectives"]]
     measures = [Measure.over(words, metric, shown) for metric in metrics]

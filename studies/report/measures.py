@@ -86,7 +86,8 @@ class Measure:
 
 def telling_measures(study: StudyOutput, first: str | None) -> list[Measure]:
     """The metric that the study asks about, then output, downtime, cost and reliability: those of them that vary."""
-    rows, words = study._rows, words_of(study)
+    rows = study._rows
+    words = words_of(study)
 
     def metrics() -> Iterator[str]:
         lasts = bool(np.nansum(rows.solved.metric("availability")))

@@ -27,7 +27,8 @@ def decision(study: StudyOutput) -> Decision:
     lines = [[listed(units, 20), order] for order, units in by_order.items()]
     note = "Later orders go by what is found. For those, give the history so far to availopt advise."
     first = Table("The rule's orders at the start", ["unit", "order"], lines, 2, note)
-    rows, change = today_and_best(study), details.get("difference")
+    rows = today_and_best(study)
+    change = details.get("difference")
     return Decision(rows, details["minimize"], details["verdict"], change, [details["proof"]], first)
 
 
@@ -38,7 +39,8 @@ def observed_tables(study: StudyOutput, most: int) -> Iterator[Table]:
     period, length = words.period
     spent = f"Where the money goes, {period}"
     if study.details["minimize"] == "life_cycle_cost":
-        period, length = words.over("life_cycle_cost"), 1.0
+        period = words.over("life_cycle_cost")
+        length = 1.0
         spent = f"Where the money goes, {period}, in present value"
     names = [row["name"] for row in rows]
     accounts = [name for name in rows[0]["spending"] if any(row["spending"][name] for row in rows)]
@@ -54,7 +56,9 @@ def observed_tables(study: StudyOutput, most: int) -> Iterator[Table]:
 def observed_charts(study: StudyOutput) -> Iterator[Chart]:
     if "sample_life" not in study.details or study.error:
         return
-    life, words, review = study.details["sample_life"], words_of(study), study.details["review"]
+    life = study.details["sample_life"]
+    words = words_of(study)
+    review = study.details["review"]
     scale = words.time_axis(review * len(life["down"]))
     step = scale.factor * review
     across = axis(scale.title(f"time {words.since}")) | {"range": [-step, step * len(life["down"])]}

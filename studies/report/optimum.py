@@ -47,7 +47,8 @@ def _objective(study: StudyOutput) -> Measure:
 
 
 def profile_charts(study: StudyOutput) -> Iterator[Chart]:
-    details, measure = study.details, _objective(study)
+    details = study.details
+    measure = _objective(study)
     profiles = {name: it for name, it in details.get("profiles", {}).items() if f"${name}" != measure.source}
     heights = {name: _heights(details, measure, it["objective"]) for name, it in profiles.items()}
     swings = {name: np.ptp(extent(values)) for name, values in heights.items()}
@@ -86,10 +87,13 @@ def _heights(details: dict[str, Any], measure: Measure, values: Any) -> Array:
 
 
 def _along(study: StudyOutput, measure: Measure, name: str, y: Array) -> Chart:
-    profile, best = study.details["profiles"][name], study._rows.row(0)
-    words, height = words_of(study), measure.at(best)
+    profile = study.details["profiles"][name]
+    best = study._rows.row(0)
+    words = words_of(study)
+    height = measure.at(best)
     title, factor = parameter_axis(words, name, best["parameters"][name])
-    x, allowed = factor * numbers(profile["values"]), np.array(profile["feasible"], dtype=bool)
+    x = factor * numbers(profile["values"])
+    allowed = np.array(profile["feasible"], dtype=bool)
     at = factor * best["parameters"][name]
     today = study.details.get("today", {}).get("parameters", {}).get(name)
     today = factor * today if isinstance(today, int | float) else None
@@ -99,7 +103,8 @@ def _along(study: StudyOutput, measure: Measure, name: str, y: Array) -> Chart:
     wanted = max(2.5 * abs(height), 0 if today is None else 1.1 * np.interp(today, x, y))
     top = min(high, wanted) if len(x) > 12 and wanted > low else high
     ends = [low - 0.06 * (top - low), top + 0.06 * (top - low)]
-    labels, data = readout(x=title, y=measure.title), []
+    labels = readout(x=title, y=measure.title)
+    data = []
     if (near := profile["near"]) and near[0] != near[1]:
         style = {"fill": "toself", "fillcolor": GREEN, "opacity": 0.22, "hoverinfo": "skip"}
         data.append(
@@ -128,17 +133,21 @@ def _along(study: StudyOutput, measure: Measure, name: str, y: Array) -> Chart:
 
 
 def _among(study: StudyOutput, measure: Measure, name: str, y: Array) -> Chart:
-    profile, best = study.details["profiles"][name], study._rows.row(0)["parameters"][name]
+    profile = study.details["profiles"][name]
+    best = study._rows.row(0)["parameters"][name]
     today = study.details.get("today", {}).get("parameters", {}).get(name)
     words = words_of(study)
-    shown, names, colours = evenly(len(y), 40), [], []
+    shown = evenly(len(y), 40)
+    names = []
+    colours = []
     for value, allowed in ((profile["values"][i], profile["feasible"][i]) for i in shown):
         marks = ["best"] * (value == best) + ["today"] * (value == today) + ["breaks a limit"] * (not allowed)
         names.append(words.parameter(name, value) + (f" ({', '.join(marks)})" if marks else ""))
         colours.append(BLUE if value == best else SKY if allowed else GREY)
     texts = hover([it, f"{measure.title}: {figure_text(x)}"] for it, x in zip(names, y[shown], strict=True))
     title = f"{capital(measure.name)} for each choice of {words.name(name)}"
-    trace, notes = bars(y[shown], colours, **texts), []
+    trace = bars(y[shown], colours, **texts)
+    notes = []
     if "errors" in profile:
         reach = T_95 * measure.factor * numbers(profile["errors"])[shown]
         trace["error_x"] = error_bars(reach, reach)
@@ -147,7 +156,8 @@ def _among(study: StudyOutput, measure: Measure, name: str, y: Array) -> Chart:
 
 
 def convergence_charts(study: StudyOutput) -> Iterator[Chart]:
-    details, measure = study.details, _objective(study)
+    details = study.details
+    measure = _objective(study)
     if study.proven or len(details["search"]["history"]) < 2:
         return
     counts, values = numbers(details["search"]["history"]).T

@@ -36,8 +36,11 @@ _NOTES = {
 
 
 def plan_table(study: StudyOutput, most: int = FEW_LINES) -> Table:
-    words, planning, whole = words_of(study), study.details["planning"], study.details["plan"]
-    lines, key = whole[:most], planning["ranked_by"]
+    words = words_of(study)
+    planning = study.details["planning"]
+    whole = study.details["plan"]
+    lines = whole[:most]
+    key = planning["ranked_by"]
     columns = [
         ("tag", [called(line) if line["tag"] else "plant" for line in lines]),
         ("task", [line["task"] for line in lines]),
@@ -102,16 +105,19 @@ def _due(words: Wording, line: Line) -> str:
 def _saving(words: Wording, line: Line, key: str) -> str:
     if line.get(key) is None:
         return ""
-    value, error = float(line[key]), float(line.get(f"{key}_error") or 0)
+    value = float(line[key])
+    error = float(line.get(f"{key}_error") or 0)
     return words.money(value, error, 3) if key in _MONEY else with_error(value, error, 3)
 
 
 def saving_charts(study: StudyOutput) -> Iterator[Chart]:
-    words, key = words_of(study), study.details["planning"]["ranked_by"]
+    words = words_of(study)
+    key = study.details["planning"]["ranked_by"]
     saving: list[dict[str, Any]] = [line for line in study.details["plan"] if (line.get(key) or 0) > 0]
     if len(saving) < 2:
         return
-    first, title = saving[: limits.BARS], _SAVINGS[key]
+    first = saving[: limits.BARS]
+    title = _SAVINGS[key]
     if key in _MONEY:
         title = Scale(words.currency).title(title)
     lengths = [line[key] for line in first]

@@ -20,8 +20,10 @@ _SLIGHT = 0.01
 
 
 def of_comparison(study: StudyOutput) -> Decision:
-    rows, aim = first_and_best(study), study.details["by"]
-    first, best = rows[0], rows[-1]
+    rows = first_and_best(study)
+    aim = study.details["by"]
+    first = rows[0]
+    best = rows[-1]
     if len(rows) == 1:
         return Decision(rows, aim, f"Keep {best['name']}", None, [])
     return Decision(rows, aim, f"Choose {best['name']} over {first['name']}", best["difference"], [])
@@ -32,10 +34,14 @@ def of_optimum(study: StudyOutput) -> Decision | None:
     details = study.details
     if "knee" in details:
         return None
-    rows, words, aim = today_and_best(study), words_of(study), details["objectives"][0]["name"]
-    today, best = rows[0], rows[-1]
+    rows = today_and_best(study)
+    words = words_of(study)
+    aim = details["objectives"][0]["name"]
+    today = rows[0]
+    best = rows[-1]
     measure = Measure.of(words, aim)
-    gap, settled = _gap(study), details.get("search", {}).get("settled", True)
+    gap = _gap(study)
+    settled = details.get("search", {}).get("settled", True)
     grounds = [f"This is the best of {amount(details['evaluations'])} policies tried, which is no proof."]
     if details.get("search", {}).get("name") == "rows":
         grounds = ["Each part was optimised by itself, over its whole range."]
@@ -53,7 +59,8 @@ def of_optimum(study: StudyOutput) -> Decision | None:
             "Keep today's policy" if gap <= _SLIGHT and settled else "No better policy was found, but one may exist"
         )
         return Decision(rows, aim, verdict, None, grounds)
-    size, change = abs(measure.at(best)), details["difference"]
+    size = abs(measure.at(best))
+    change = details["difference"]
     gain = abs(measure.at(best) - measure.at(today))
     doubt = T_95 * measure.factor * change["errors"].get(measure.source, 0)
     verdict = "Change the policy"
@@ -93,7 +100,8 @@ def card(study: StudyOutput, view: View, link: str, told_elsewhere: Collection[s
         sentences = 4 if "knee" in study.details else 2
         headline = view.headline(study) or tag("p", " ".join(study.summary[:sentences]))
         content = [headline, cautions(study, told_elsewhere)]
-    heading, style = tag("h3", tag("a", study.name, href=link)), "card decision" if decision else "card"
+    heading = tag("h3", tag("a", study.name, href=link))
+    style = "card decision" if decision else "card"
     return tag("article", heading, content, class_=style)
 
 
@@ -150,7 +158,8 @@ def _standing(words: Wording, row: JsonRow) -> Iterator[Html]:
 def _advice(study: StudyOutput, decision: Decision, warnings: list[Html]) -> list[object]:
     """The warnings come before the table of changes, which may be long."""
     words, (rows, aim, verdict, change, grounds, advice) = words_of(study), decision
-    base, best = rows[0], rows[-1]
+    base = rows[0]
+    best = rows[-1]
     changes = advice or between(study, base, best)
     if any(warning["code"] == "indistinguishable" for warning in study.warnings):
         verdict += ", but see the warning"
@@ -236,7 +245,9 @@ def _sureness(study: StudyOutput, rows: list[JsonRow], of_choice: list[str]) -> 
 
 
 def _grounds(study: StudyOutput, rows: list[JsonRow], of_choice: list[str]) -> Iterator[str]:
-    details, words, best = study.details, words_of(study), rows[-1]
+    details = study.details
+    words = words_of(study)
+    best = rows[-1]
     methods = {method for row in rows for method in (row["method"], *row.get("methods", {}).values())}
     if methods == {"simulation"}:
         yield "The figures are simulated; ± is one standard error."
@@ -247,16 +258,18 @@ def _grounds(study: StudyOutput, rows: list[JsonRow], of_choice: list[str]) -> I
     yield from of_choice
     if "chance_best" in best:
         yield f"Given the uncertain data, its chance of being the best is {percent(best['chance_best'])}."
-    for metric in ("total_downtime", _money(best)) if words.end else ():
-        if (spread := best.get("percentiles", {}).get(metric)) and spread["p5"] < spread["p95"]:
-            span = words.span(metric, spread["p5"], spread["p95"], 3).removesuffix(f" {words.per(metric)}")
-            yield f"{capital(words.label(metric))}: 90% likely to be {span}."
-    for metric in ("availability", "cost_rate") if not words.end else ():
-        measure = Measure.of(words, metric)
-        if (spread := best.get("percentiles", {}).get(measure.source)) and spread["p5"] < spread["p95"]:
-            low, high = (_sum(words, metric, measure.factor * spread[key], digits=3) for key in ("p5", "p95"))
-            period = "" if measure.name == "unavailability" else f" {words.period.words}"
-            yield f"{capital(measure.name)}: 90% likely to be {low} to {high}{period}."
+    if words.end:
+        for metric in ("total_downtime", _money(best)):
+            if (spread := best.get("percentiles", {}).get(metric)) and spread["p5"] < spread["p95"]:
+                span = words.span(metric, spread["p5"], spread["p95"], 3).removesuffix(f" {words.per(metric)}")
+                yield f"{capital(words.label(metric))}: 90% likely to be {span}."
+    if not words.end:
+        for metric in ("availability", "cost_rate"):
+            measure = Measure.of(words, metric)
+            if (spread := best.get("percentiles", {}).get(measure.source)) and spread["p5"] < spread["p95"]:
+                low, high = (_sum(words, metric, measure.factor * spread[key], digits=3) for key in ("p5", "p95"))
+                period = "" if measure.name == "unavailability" else f" {words.period.words}"
+                yield f"{capital(measure.name)}: 90% likely to be {low} to {high}{period}."
     if "draws" not in details:
         yield "Doubt about the inputs is not counted."
     yield from (

@@ -37,11 +37,13 @@ def remaining_life_charts(words: Wording, row: JsonRow) -> Iterator[Chart]:
         if not (drawn := life.get("curve")):
             return
         scale = words.time_axis(drawn["time"][-1])
-        x, y = scale.title("running time from today"), "chance of having worn out, %"
+        x = scale.title("running time from today")
+        y = "chance of having worn out, %"
         lines: list[Spec] = []
         for key in filter(drawn.get, _CURVES):
             named = {"name": _CURVES[key]} if "uncertain" in drawn else {}
-            times, chances = scale.factor * numbers(drawn["time"]), 100 * numbers(drawn[key])
+            times = scale.factor * numbers(drawn["time"])
+            chances = 100 * numbers(drawn[key])
             lines.append(curve(times, chances, len(lines), **named, **readout(x=x, y=y)))
         note = f"From a reading of {amount(life['level'])} to {amount(life['fails_at'])}, by wear alone."
         yield Chart(f"Remaining life of {name}", lines, axis(x), axis(y) | {"range": [0, 101]}, [note])

@@ -33,7 +33,8 @@ def decision(study: StudyOutput) -> Decision:
 
 def _in_short(study: StudyOutput) -> Table:
     form = study.details.get("short_form", {"lines": [], "note": ""})
-    rows, before = [], None
+    rows = []
+    before = None
     for line in form["lines"]:
         is_first = (line["unit"], line["state"]) != before
         when = "it works" if line["state"] == "working" else "it has failed"

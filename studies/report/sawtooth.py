@@ -21,7 +21,8 @@ def sawtooth_charts(words: Wording, rows: list[dict[str, Any]]) -> Iterator[Char
         return
     ends = np.array([row["pfd_curve"]["time"][place] for row in shown for place in (0, -1)])
     scale = words.time_axis(ends.max())
-    x, span = scale.title("time in the test cycle"), scale.factor * np.array([ends.min(), ends.max()])
+    x = scale.title("time in the test cycle")
+    span = scale.factor * np.array([ends.min(), ends.max()])
     averages = [row["metrics"][PFD_AVERAGE] for row in shown]
     log = max(averages) > _APART * min(averages)
     floor = log * min(averages) / _BELOW

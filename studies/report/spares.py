@@ -23,7 +23,8 @@ def spares_tables(words: Wording, rows: list[JsonRow], most: int) -> Iterator[Ta
     rows = [row for row in rows if row.get("spares")]
     if not rows:
         return
-    several, period = len(rows) > 1, words.period.words
+    several = len(rows) > 1
+    period = words.period.words
     last = rows[-1]["spares"]
     names = sorted(last, key=lambda name: -last[name]["cost_rate"])
     shown = names[: max(most // len(rows), 1)]

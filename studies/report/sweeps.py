@@ -157,17 +157,20 @@ def _response(study: StudyOutput, measure: Measure) -> _Response:
 
 def _decisions(study: StudyOutput) -> Iterator[_Response]:
     """The best value of each variable, in a sweep that optimises at every point."""
-    rows, words = study._rows, words_of(study)
+    rows = study._rows
+    words = words_of(study)
     swept = [described["name"] for described in study.details["axes"]]
     for name in (name for name in study.details["varied"] if name not in swept):
         values = _numeric(rows.parameters[name])
         names = None
         if values is None:
             found, codes = np.unique([_text(words, name, it) for it in rows.parameters[name]], return_inverse=True)
-            values, names = codes.astype(float), found.tolist()
+            values = codes.astype(float)
+            names = found.tolist()
         values[rows.solved.method == FAILED] = np.nan
         if np.ptp(extent(values)) > 0:
-            title, factor = words.name(name), 1.0
+            title = words.name(name)
+            factor = 1.0
             if names is None:
                 title, factor = parameter_axis(words, name, typical(values))
             notes = (rows.solved.notes.get(row, {}) for row in range(len(rows)))

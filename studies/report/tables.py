@@ -63,7 +63,8 @@ def of_points(study: StudyOutput, most: int) -> Iterator[Table]:
     if not len(study._rows):
         return
     title, rows = _some_rows(study, most)
-    words, varied = words_of(study), study.details.get("varied", [])
+    words = words_of(study)
+    varied = study.details.get("varied", [])
     if not 0 < len(varied) <= _MOST_PARAMETERS:
         varied = [axis["name"] for axis in study.details.get("axes", [])][:_MOST_PARAMETERS]
     leading = [_parameter_column(words, name, rows) for name in varied]
@@ -165,7 +166,8 @@ def _side_by_side(words: Wording, rows: list[JsonRow], varied: list[str]) -> Tab
 
 def _listing(study: StudyOutput, rows: list[JsonRow], leading: list[_Column]) -> Table:
     words = words_of(study)
-    details, known = study.details, list(study._rows.solved.metrics)
+    details = study.details
+    known = list(study._rows.solved.metrics)
     asked = [details["by"]] if "by" in details else [objective["name"] for objective in details.get("objectives", [])]
     usual = ["availability", "unavailability", "cost_rate", "point_availability", "reliability", "total_cost", "price"]
     if words.end:
@@ -176,11 +178,12 @@ def _listing(study: StudyOutput, rows: list[JsonRow], leading: list[_Column]) ->
     for metric in (metric for metric in _YEARLY if _has_yearly(words, metric)):
         figures.pop(_heading(words, metric), None)
     columns = [*leading, *figures.items()]
-    for metric in ("total_downtime", "total_cost") if "by" not in details else ():
-        bad = [row.get("spread", {}).get(metric, {}).get("q90") for row in rows]
-        if any(bad) and f"q90({metric})" not in known:
-            cells = ["" if value is None else words.number(metric, value, digits=3) for value in bad]
-            columns.append((words.label(f"q90({metric})"), cells))
+    if "by" not in details:
+        for metric in ("total_downtime", "total_cost"):
+            bad = [row.get("spread", {}).get(metric, {}).get("q90") for row in rows]
+            if any(bad) and f"q90({metric})" not in known:
+                cells = ["" if value is None else words.number(metric, value, digits=3) for value in bad]
+                columns.append((words.label(f"q90({metric})"), cells))
     notes: dict[str, tuple[str, Any]] = {
         "rank": ("rank", str),
         "chance_best": ("chance of being best", percent),
@@ -204,7 +207,8 @@ def _indices(words: Wording, details: JsonRow, indices: dict[str, JsonRow], most
         low, high = index.get(f"{key}_interval", (0, 0))
         return f"{form(index[key])} ± {form((high - low) / 2)}" if high > low else str(form(index[key]))
 
-    ranked, metric = list(indices.items())[:most], details["of"]
+    ranked = list(indices.items())[:most]
+    metric = details["of"]
     if details["analysis"] == "sobol":
         lines = [
             [words.full_name(name), *(with_reach(it, key, "{:.3f}".format) for key in ("first_order", "total"))]

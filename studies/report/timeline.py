@@ -76,7 +76,8 @@ def timeline_chart(words: Wording, timeline: dict[str, Any]) -> Chart | None:
 
 
 def _traces(words: Wording, activity: str, spells: list[tuple[int, _Spell]], until: float) -> list[Spec]:
-    factor, colour = words.time_axis(until).factor, _COLOURS.get(activity, COLOURS[5])
+    factor = words.time_axis(until).factor
+    colour = _COLOURS.get(activity, COLOURS[5])
 
     def texts(own: list[tuple[int, _Spell]]) -> Spec:
         return hover(
@@ -99,5 +100,6 @@ def _traces(words: Wording, activity: str, spells: list[tuple[int, _Spell]], unt
     if not short or activity == "standing by":
         return [bars | texts(spells)]
     tick = {"symbol": "line-ns", "size": 13, "line": {"color": colour, "width": 2}}
-    starts, places = [factor * spell[0] for _, spell in short], [place for place, _ in short]
+    starts = [factor * spell[0] for _, spell in short]
+    places = [place for place, _ in short]
     return [bars | texts(spells), scatter(starts, places, "markers", marker=tick, legendgroup=activity, **texts(short))]

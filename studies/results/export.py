@@ -142,7 +142,8 @@ def rule_line(line: dict[str, Any], per: str) -> dict[str, Any]:
 
 def _plan(details: dict[str, Any]) -> dict[str, NDArray[Any]]:
     """Beside each interval, which is in the file's unit, it is given in words."""
-    words, lines = Wording.from_json(details), []
+    words = Wording.from_json(details)
+    lines = []
     for line in details.get("plan", []):
         cells = {}
         for key, value in line.items():

@@ -137,7 +137,8 @@ class Outlook:
     @cached_property
     def _fixed(self) -> list[tuple[Fact, Indices]]:
         """The facts that no order changes, with their codes as (turn, situation) or by situation alone."""
-        name, found = self.family.name, []
+        name = self.family.name
+        found = []
         for column, by_copy in self.family.traits:
             values = self._in_turn(by_copy)
             found.append((Fact(name, column, own=True), values + 1))
@@ -171,7 +172,8 @@ class Outlook:
     @cached_property
     def _tallies(self) -> list[Fact]:
         copies = len(self.family.units) - 1
-        others, earlier = copies + sum(len(down) for _, down in self._down), copies + len(self._earlier)
+        others = copies + sum(len(down) for _, down in self._down)
+        earlier = copies + len(self._earlier)
         found = [Fact(self.family.name, copies=copies, tally="copies out")] * bool(copies)
         only = ""
         if not copies and len(self._earlier) == 1:

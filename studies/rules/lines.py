@@ -142,7 +142,8 @@ class Cases:
 
     def _box(self, clauses: _Clauses, gains: Array) -> _Clauses:
         matters = gains != 0
-        codes, gains = self.codes[matters], gains[matters]
+        codes = self.codes[matters]
+        gains = gains[matters]
 
         def with_best(others: _Clauses) -> _Clauses:
             inside = _hold(others, codes)

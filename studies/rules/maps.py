@@ -29,7 +29,8 @@ class _Side(NamedTuple):
 
 def maps(table: RuleTable, words: ColumnWords) -> list[dict[str, Any]]:
     """One for each of the first units. With more than two sides, it has the unit's own and the most telling other."""
-    sides, found = list(_sides(table, words)), []
+    sides = list(_sides(table, words))
+    found = []
     for place, unit in enumerate(table.units[:_MOST_MAPS]):
         pairs = [(one, other) for one in sides for other in sides if one.owner == unit.name and other is not one]
         if len(sides) == 2:

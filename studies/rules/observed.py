@@ -56,7 +56,8 @@ class _Journalled(Watch):
         key = hashlib.blake2b(f"rule {storing.FORMAT}: {label}".encode(), digest_size=16).digest()
         if (known := self._journal.get(key)) is not None:
             return storing.unpacked(base64.b64decode(known.notes[0]["arrays"]))
-        arrays, record = compute(), Solved.blank(1)
+        arrays = compute()
+        record = Solved.blank(1)
         record.notes[0] = {"arrays": base64.b64encode(storing.packed(arrays)).decode()}
         self._journal.put(key, record)
         return arrays
@@ -76,12 +77,10 @@ class _Study:
         task = findings.study.task
         assert task
         assert task.review
-        self.findings, self.words, self.aim, self.review = (
-            findings,
-            findings.evaluator.wording,
-            task.minimize,
-            task.review,
-        )
+        self.findings = findings
+        self.words = findings.evaluator.wording
+        self.aim = task.minimize
+        self.review = task.review
         binding, numbers = findings.evaluator.numbers_at(Points())
         model = binding.model
         self.process, self.today = build(model, numbers, task)
@@ -137,8 +136,11 @@ class _Study:
         solved.notes[0]["samples"][self.aim] = np.full(self.findings.details["plants"], cost)
 
     def _tell_rule(self, found: Found) -> None:
-        findings, words, row = self.findings, self.words, self.findings.rows.row(0)
-        cost, bound = row["metrics"][self.aim], self.price + found.bound
+        findings = self.findings
+        words = self.words
+        row = self.findings.rows.row(0)
+        cost = row["metrics"][self.aim]
+        bound = self.price + found.bound
         gap = max(1 - bound / cost, 0.0) if cost else 0.0
         proof = f"No rule with these options gets below {words.quantity(self.aim, bound)}"
         if found.proven:
@@ -161,7 +163,8 @@ class _Study:
         if isinstance(self.today, str):
             findings.warn("no_today", f"Today's policy cannot be played at the reviews, because {self.today}.")
             return
-        change, today = difference(rows, 0, 1), rows.row(1)
+        change = difference(rows, 0, 1)
+        today = rows.row(1)
         findings.details |= {"today": today, "difference": change, "saving": saving(words, change)}
         findings.summary += [
             f"Against today's policy, it {in_words(words, change, self.aim)}.",
@@ -173,7 +176,8 @@ class _Study:
         findings.summary.append(f"{verdict}.")
 
     def _verdict(self, gain: float, error: float, size: float) -> str:
-        name, doubt = self.words.label(self.aim), T_95 * error
+        name = self.words.label(self.aim)
+        doubt = T_95 * error
         if gain > doubt and gain > SLIGHT * size:
             return f"The rule is worth having: it lowers the {name} by {percent(gain / size)}"
         if gain < -doubt - _ALLOWANCE * size:
@@ -187,7 +191,8 @@ class _Study:
         return "The rule and today's policy cannot be told apart at this precision"
 
     def _caution(self) -> None:
-        findings, row = self.findings, self.findings.rows.row(0)
+        findings = self.findings
+        row = self.findings.rows.row(0)
         if self.watch.stopped:
             findings.warn("time_limit", "The search stopped at its time limit, so another run may end elsewhere.")
         value, error = row["metrics"][self.aim], row["errors"][self.aim]
@@ -221,8 +226,11 @@ class _Study:
 
     def _verify(self, found: Found) -> None:
         """Plays the stored rule on drawn states, which it does not see."""
-        findings, process, row = self.findings, self.process, self.findings.rows.row(0)
-        stored, plants = storing.from_bytes(findings.rule).chooser, batch_size(process)
+        findings = self.findings
+        process = self.process
+        row = self.findings.rows.row(0)
+        stored = storing.from_bytes(findings.rule).chooser
+        plants = batch_size(process)
         batches = range(max(findings.details["plants"] // plants, 1))
         played = Played.chain([play(process, stored, plants, [self.watch.seed, 7, it], truly=True) for it in batches])
         other = self._row(played, "").row(0)

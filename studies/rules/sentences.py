@@ -164,7 +164,8 @@ class _Teller:
 
     def _time(self, column: Column, clause: Clause, size: int) -> str:
         texts = self._words.values(column)
-        first, last = clause.low - 1, (clause.high - 2) % (size - 1)
+        first = clause.low - 1
+        last = (clause.high - 2) % (size - 1)
         span = self._words.span(texts, first, last)
         if self._words.calendar(column):
             return f"it is {span}"

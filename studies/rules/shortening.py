@@ -76,7 +76,9 @@ def _effort(form: _Form) -> float:
 class _Search:
     def __init__(self, best: Judge, families: list[Family], allowed_loss: float, tick: Callable[[], None]) -> None:
         table = best.table
-        self._best, self._allowed_loss, self._tick = best, allowed_loss, tick
+        self._best = best
+        self._allowed_loss = allowed_loss
+        self._tick = tick
         self.outlooks = [Outlook(table, families, place) for place, family in enumerate(families) if family.units]
         self._choices = [Choices(it.clauses, [fact.size for fact in it.facts]) for it in self.outlooks]
         self._situations = np.arange(len(table.orders))
@@ -134,7 +136,8 @@ class _Search:
         orders = self._best.table.orders.copy()
         for outlook, brief in zip(self.outlooks, form, strict=False):
             for turn, units in enumerate(outlook.turns):
-                codes, allowed = outlook.codes(turn, orders), outlook.allowed[turn]
+                codes = outlook.codes(turn, orders)
+                allowed = outlook.allowed[turn]
                 working, failed = (lines.options(codes, allowed) for lines in brief)
                 options = np.where(outlook.works[turn], working, failed)
                 orders[self._situations, units] = _as_orders(options, outlook)
@@ -171,7 +174,8 @@ class _Search:
             costs = regrets[rows] * (weights[rows] * stand_for)[:, None]
             return Cases(codes[rows], costs, allowed[rows], self._choices[place], price).fit(defaults)
 
-        works, nothing = outlook.works.ravel(), len(outlook.repairs)
+        works = outlook.works.ravel()
+        nothing = len(outlook.repairs)
         failed = np.flatnonzero(~works & allowed[:, :nothing].any(axis=1))
         after_failure = np.flatnonzero(allowed[failed].any(axis=0)).tolist() or [nothing]
         return Brief(fitted(np.flatnonzero(works), [nothing]), fitted(failed, after_failure))
@@ -182,7 +186,8 @@ class _Search:
         found = np.full(allowed.shape, np.inf)
         found[self._situations, orders[self._situations, units]] = self._regret(orders)
         while len(rows := np.flatnonzero((untried := allowed & np.isinf(found)).any(axis=1))):
-            options, changed = untried[rows].argmax(axis=1), orders.copy()
+            options = untried[rows].argmax(axis=1)
+            changed = orders.copy()
             changed[rows, units[rows]] = _as_orders(options, outlook)
             found[rows, options] = self._regret(changed)[rows]
         return np.where(allowed, found - found.min(axis=1, keepdims=True), 0.0)
@@ -218,8 +223,10 @@ def _shorter(form: _Form) -> Iterator[_Form]:
 
 def _shorter_lists(whole: Lines) -> Iterator[Lines]:
     for place, line in enumerate(whole.lines):
-        before, after = whole.lines[:place], whole.lines[place + 1 :]
+        before = whole.lines[:place]
+        after = whole.lines[place + 1 :]
         yield whole._replace(lines=before + after)
-        for dropped in line.clauses if len(line.clauses) > 1 else ():
-            kept = tuple(clause for clause in line.clauses if clause != dropped)
-            yield whole._replace(lines=(*before, line._replace(clauses=kept), *after))
+        if len(line.clauses) > 1:
+            for dropped in line.clauses:
+                kept = tuple(clause for clause in line.clauses if clause != dropped)
+                yield whole._replace(lines=(*before, line._replace(clauses=kept), *after))

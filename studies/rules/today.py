@@ -46,7 +46,8 @@ def against_today(findings: Findings, task: Task, today: Rows, slack: float) -> 
         findings.summary.append("Today's figures are simulated; ± is one standard error.")
         for code, message in simulation_warnings(today.solved.notes, words, several=False, horizon=bool(words.end)):
             findings.warn(code, f"For today's policy: {message}")
-    gain, size = -change["metrics"][aim], row["metrics"][aim]
+    gain = -change["metrics"][aim]
+    size = row["metrics"][aim]
     doubt = T_95 * row["errors"].get(aim, 0.0) + (slack + _ROUNDING) * size
     _judge(findings, task, gain, doubt, size)
     return max(float(gain), 0.0)

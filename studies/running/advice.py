@@ -37,14 +37,16 @@ def advise(
 ) -> dict[str, Any]:
     """The JSON of `availopt advise`. `entry` names the history's file, if there is one, as a `data` entry does."""
     study = _study(open_result(folder), name, folder)
-    rule, words = study.rule, Wording.from_json(study.details)
+    rule = study.rule
+    words = Wording.from_json(study.details)
     calendar = Calendar(rule.interval, words.hours, start, now, entry)
     book = None
     if "file" in entry:
         book = read_logbook(entry, rule.units, calendar)
     pasts = [_Past(unit, book.table if book else None, rule.interval) for unit in rule.units]
-    for line in book.lines if book else ():
-        pasts[line.unit].add(line)
+    if book:
+        for line in book.lines:
+            pasts[line.unit].add(line)
     review = calendar.review_now()
     notes = []
     if review is None:
@@ -140,7 +142,8 @@ class _Past:
     def belief_at(self, now: int) -> tuple[Array, int]:
         """Its chances as (1, state), and what was last seen: Bayes's rule, review by review."""
         unit = self.unit
-        chances, seen = unit.start[None], unit.unseen
+        chances = unit.start[None]
+        seen = unit.unseen
         read = self._readings(now)
         for review in range(now):
             for line in self.repairs.get(review, ()):
@@ -156,7 +159,8 @@ class _Past:
         plain = (WORKING, FAILED) if shows_failure else (WORKING,)
         read = {review for review, line in self.findings.items() if line.word not in plain}
         for review, line in self.inspections.items():
-            here, after = self.findings.get(review), self.findings.get(review + 1)
+            here = self.findings.get(review)
+            after = self.findings.get(review + 1)
             if here and here.word != WORKING and (here.place == line.place or not after):
                 read.add(review)
             elif after:
@@ -167,7 +171,8 @@ class _Past:
 
     def _after_sight(self, foreseen: Array, last: int, review: int, read: bool) -> tuple[Array, int]:
         """A unit with no row shows nothing, unless it was last seen failed and has had no repair."""
-        unit, line = self.unit, self.findings.get(review)
+        unit = self.unit
+        line = self.findings.get(review)
         if read and INSPECT not in unit.options:
             self._flag(line, 'is a reading, but the study cannot inspect this unit. List "inspect" under "decide".')
             return foreseen, last

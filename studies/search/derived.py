@@ -30,7 +30,8 @@ def derive(goal: Goal, rows: Rows) -> None:
 
 def _errors(name: str, derived: Derived, inputs: Mapping[str, Array], rows: Rows) -> Array:
     """By the delta method. Where a row has no samples to show how its metrics go together, their effects add up."""
-    solved, effects = rows.solved, {}
+    solved = rows.solved
+    effects = {}
     for key in (key for key in inputs if key in solved.errors):
         error = np.nan_to_num(solved.errors[key])
         up, down = (column_from(derived, {**inputs, key: inputs[key] + way * error}, len(rows)) for way in (1, -1))

@@ -98,7 +98,9 @@ def _extra_downtime(scorer: Scorer, points: Points, *, clearly: bool = False) ->
 
     With `clearly`, only what a finer simulation leaves in no doubt.
     """
-    evaluator, study, window = scorer.evaluator, scorer.findings.study, _window(scorer)
+    evaluator = scorer.evaluator
+    study = scorer.findings.study
+    window = _window(scorer)
     drifts = evaluator.rows(points, replace(study.request, wanted=frozenset([DRIFT]), drift=True)).solved.metric(DRIFT)
     extra = np.zeros(points.size)
     if len(slow := np.flatnonzero(drifts > window / 2)):

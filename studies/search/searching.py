@@ -36,7 +36,8 @@ _LARGE_ERROR = 0.05
 def find(scorer: Scorer) -> Outcome:
     """Raises `NoAnswer` if every candidate failed, and `Interrupted` on Ctrl-C."""
     candidates = scorer.findings.candidates
-    earlier, options = len(candidates), replace(scorer.goal.options, start=scorer.today)
+    earlier = len(candidates)
+    options = replace(scorer.goal.options, start=scorer.today)
     if (outcome := allocation(scorer)) is None:
         spent = sum(map(len, candidates[earlier:]))
         options = replace(options, budget=options.budget and max(options.budget - spent, 1))
@@ -45,7 +46,8 @@ def find(scorer: Scorer) -> Outcome:
         each = 1 + (scorer.draws.size if scorer.draws else 0)
         scorer.evaluator.progress.expect(planned_budget(scorer.problem, options) * each)
         outcome = search(scorer.problem, options)
-    scorer.recording, own = False, candidates[earlier:]
+    scorer.recording = False
+    own = candidates[earlier:]
     if outcome.stopped == "interrupted":
         raise Interrupted(so_far(scorer, outcome))
     failures = [failure for rows in own if (failure := first_failure(rows))]
@@ -88,7 +90,9 @@ def follow(scorer: Scorer, outcome: Outcome, leads: list[dict[str, Any]]) -> Out
 def so_far(scorer: Scorer, outcome: Outcome) -> str:
     if not len(outcome.objectives):
         return ""
-    at, vary, words = outcome.knee or 0, scorer.goal.vary, scorer.evaluator.wording
+    at = outcome.knee or 0
+    vary = scorer.goal.vary
+    words = scorer.evaluator.wording
     values = {name: vary[name].plain(entry) for name, entry in point_in(outcome.points, at).items()}
     scores = (
         f"{words.label(name)} {words.quantity(name, sign * value)}"
@@ -109,7 +113,8 @@ def final_request(scorer: Scorer) -> Request:
 
 def broken_limits(scorer: Aim, rows: Rows, row: int, always: bool = False) -> list[str]:
     """The limits that a row breaks, each with its two sides. With `always`, at least the one nearest to breaking."""
-    one, limits = rows.take([row]), [limit for limit in scorer.goal.limits if limit.text != DRIFT]
+    one = rows.take([row])
+    limits = [limit for limit in scorer.goal.limits if limit.text != DRIFT]
     over = np.array([excess(limit, one)[0] for limit in limits])
     broken = ~(over <= 1e-9) | (always & (over == over.max(initial=-np.inf)))
     return [_with_sides(scorer, limit, one) for limit, is_broken in zip(limits, broken, strict=True) if is_broken]

@@ -91,7 +91,8 @@ def _allocation(scorer: Scorer) -> Outcome:
 
     def measure(batch: dict[str, Any]) -> tuple[Rows, Array]:
         rows = scorer.rows(dict(zip(batch, np.broadcast_arrays(*map(np.atleast_1d, batch.values())), strict=True)))
-        failure, methods = first_failure(rows), rows.solved.method
+        failure = first_failure(rows)
+        methods = rows.solved.method
         _require(
             (failure is None or failure.input) and not np.isin(methods, (SIMULATED, METHODS.index("periodic"))).any()
         )
@@ -102,7 +103,8 @@ def _allocation(scorer: Scorer) -> Outcome:
     anchors = {name: column[[-1, len(column) // 2, 0]] for name, column in values.items()}
     usable = np.flatnonzero(np.isfinite(at_anchors := measure(anchors)[1]).all(axis=1))
     _require(len(usable))
-    held, base = {name: column[usable[0]] for name, column in anchors.items()}, at_anchors[usable[0]]
+    held = {name: column[usable[0]] for name, column in anchors.items()}
+    base = at_anchors[usable[0]]
     grids = [np.array(list(itertools.product(*(values[name] for name in group)))) for group in groups]
     steps = [
         measure(held | dict(zip(group, grid.T, strict=True)))[1] - base
@@ -131,7 +133,9 @@ def _allocation(scorer: Scorer) -> Outcome:
 
 
 def _shape(binding: Binding, quantities: list[str]) -> _Shape:
-    model, sums, blocks = binding.model, {}, set()
+    model = binding.model
+    sums = {}
+    blocks = set()
     if not isinstance(model.form, Plant):
         raise _NotSeparable
     _require(model.lies_within(SUPPORTS) and model.form.lies_within(SUPPORTS))
@@ -156,17 +160,20 @@ def _groups(scorer: Scorer) -> tuple[dict[str, str], list[list[str]]]:
     sums, blocks = _shape(base, goal.quantities)
     reach = {name: base.bears(name) for name in goal.vary}
     while True:
-        groups, before = _connected(reach, blocks), sum(map(len, reach.values()))
+        groups = _connected(reach, blocks)
+        before = sum(map(len, reach.values()))
         for group in groups:
             named = {name: goal.vary[name].options for name in group if goal.vary[name].options}
             _require(math.prod(map(len, named.values())) <= _MOST_STRUCTURES)
-            for options in itertools.product(*named.values()) if named else ():
-                binding = evaluator.bind({**scorer.fixed.settings, **dict(zip(named, options, strict=True))})
-                if not binding.mistakes:
-                    _require(
-                        _shape(binding, goal.quantities) == (sums, blocks) and not any(map(binding.names_with, reach))
-                    )
-                    reach = {name: parts | binding.bears(name) for name, parts in reach.items()}
+            if named:
+                for options in itertools.product(*named.values()):
+                    binding = evaluator.bind({**scorer.fixed.settings, **dict(zip(named, options, strict=True))})
+                    if not binding.mistakes:
+                        _require(
+                            _shape(binding, goal.quantities) == (sums, blocks)
+                            and not any(map(binding.names_with, reach))
+                        )
+                        reach = {name: parts | binding.bears(name) for name, parts in reach.items()}
         _require(not any(EVERYTHING in parts or base.names_with(name) for name, parts in reach.items()))
         if sum(map(len, reach.values())) == before:
             return sums, groups

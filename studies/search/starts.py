@@ -66,7 +66,8 @@ def _long_run_for(aim: Aim, total: str) -> list[str]:
 
 def _spread_long_run(aim: Aim, rows: Rows) -> None:
     """The long run, spread over the period, is near enough for a start, and far quicker than the period itself."""
-    binding, solved = aim.evaluator.bind(aim.fixed.settings), rows.solved
+    binding = aim.evaluator.bind(aim.fixed.settings)
+    solved = rows.solved
     model = binding.model
     life = binding.value(model.life or ZERO)
     end = binding.value(binding.horizon) or life
@@ -114,12 +115,15 @@ def _nearest(aim: Aim, name: str, value: float) -> float:
 
 def _using_stops(aim: Aim, point: Point, share: float) -> Point:
     """The stand-in has no opportunistic work, so it says nothing of the age from which that pays."""
-    binding, vary = aim.evaluator.bind(aim.fixed.settings), aim.goal.vary
-    form, numeric = binding.model.form, {name for name, span in vary.items() if not span.options}
+    binding = aim.evaluator.bind(aim.fixed.settings)
+    vary = aim.goal.vary
+    form = binding.model.form
+    numeric = {name for name, span in vary.items() if not span.options}
     if not isinstance(form, Plant) or binding.mistakes:
         return point
     columns = {name: np.array([point[name]]) for name in numeric if name in binding.parameters.formulas}
-    numbers, changed = binding.numbers(columns, 1)[0], dict(point)
+    numbers = binding.numbers(columns, 1)[0]
+    changed = dict(point)
     for component in form.components:
         for stage in component.stages:
             threshold = _parameter(binding, stage.min_age)
@@ -140,8 +144,10 @@ def _supplied(aim: Aim, point: Point, share: float) -> Point:
 
     Where a reorder point is varied, its stock starts at the top, so that the reorder point is free to rise.
     """
-    binding, vary = aim.evaluator.bind(aim.fixed.settings), aim.goal.vary
-    form, numeric = binding.model.form, {name for name, span in vary.items() if not span.options}
+    binding = aim.evaluator.bind(aim.fixed.settings)
+    vary = aim.goal.vary
+    form = binding.model.form
+    numeric = {name for name, span in vary.items() if not span.options}
     if not isinstance(form, Plant) or binding.mistakes:
         return point
     shares: dict[str, float] = {}

@@ -56,7 +56,9 @@ class _Outages:
     """Works out the cut sets of one plant. Its `label` tells it from the study's others."""
 
     def __init__(self, findings: Findings, variant: Variant, leverage: Leverage | None, label: str) -> None:
-        self._evaluator, self._leverage, self._label = findings.evaluator, leverage, label
+        self._evaluator = findings.evaluator
+        self._leverage = leverage
+        self._label = label
         self._plant, self._numbers = variant
         self._components = {it.name: it for it in self._plant.components if copies_of(it, self._numbers)}
         self._known: dict[_Out, _Figure] = {}
@@ -194,7 +196,8 @@ def _stops_plant(plant: Plant, numbers: Numbers, cause: CommonCause) -> bool:
 
 def _of_cause(name: str, index: dict[str, Any], usual: Outage) -> dict[str, Any]:
     """Its figure is the unavailability that goes with it."""
-    share, error = max(index["fussell_vesely"], 0.0), index.get("fussell_vesely_error")
+    share = max(index["fussell_vesely"], 0.0)
+    error = index.get("fussell_vesely_error")
     figure = _Figure(share * usual.down)
     if error is not None or usual.simulated:
         figure = _Figure(figure.value, "simulation", math.hypot((error or 0) * usual.down, share * usual.error))

@@ -108,7 +108,8 @@ class _Factor:
 
 
 def _index(findings: Findings, name: str, method: str) -> dict[str, Any]:
-    study, simulated = findings.study, method == "simulation"
+    study = findings.study
+    simulated = method == "simulation"
     factor = _Factor(findings.evaluator.bind(), name)
     value, whole = factor.value, factor.whole
     step, swing = _trial_values(findings, name, value, whole, method)

@@ -226,7 +226,8 @@ def _of_removal(effect: _Effect) -> dict[str, Any]:
 
 def _of_component(effect: _Effect, copies: int) -> dict[str, Any]:
     usual, best, worst, _, birnbaum = effect
-    removal, raw = _of_removal(effect), worst.down / usual.down
+    removal = _of_removal(effect)
+    raw = worst.down / usual.down
     index = {"birnbaum": birnbaum, "fussell_vesely": None, "raw": raw} | removal | {"always_out": worst.down}
     if best.simulated or worst.simulated:
         index["birnbaum_error"] = error_of_sum((1, worst), (-1, best))

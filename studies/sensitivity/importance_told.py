@@ -15,7 +15,8 @@ _NEARLY = 0.8
 
 
 def sentences(findings: Findings, indices: _Indices, has_shutdowns: bool) -> Iterator[str]:
-    words, row = findings.evaluator.wording, findings.rows.row(0)
+    words = findings.evaluator.wording
+    row = findings.rows.row(0)
     if row["metrics"]["availability"] == 0:
         yield "Sooner or later the plant stops for good. These figures are of that long run, not of the years before."
     else:
@@ -32,7 +33,8 @@ def _clear(indices: _Indices) -> _Indices:
 
 
 def _gain(index: dict[str, Any]) -> str:
-    share, error = index["fussell_vesely"], index.get("fussell_vesely_error")
+    share = index["fussell_vesely"]
+    error = index.get("fussell_vesely_error")
     if share == 1 and not error:
         return "all"
     if 0.99 < share < 1:
