@@ -10,7 +10,7 @@ import numpy as np
 from .controls import Replicator, fresh_streams
 from .ledger import Ledger
 from .options import Options
-from .problem import Problem
+from .problem import Problem, magnitude
 from .scored import Scored, join
 from .space import Space
 
@@ -22,7 +22,8 @@ class Rivalry:
     """Sets points against `best`, by the first objective."""
 
     def __init__(self, problem: Problem, best: Mapping[str, Any], seed: int) -> None:
-        self._problem, self._space = problem, Space(problem.variables)
+        self._problem = problem
+        self._space = Space(problem.variables)
         self._ledger, self._best = Ledger(problem, self._space, Options()), self._space.row(best)
         self._rng = np.random.default_rng([seed, 2])
 
@@ -60,5 +61,5 @@ def _share(scored: Scored) -> tuple[float, float]:
     if (after > np.maximum(before, 0)).any():
         return math.inf, 0.0
     old, new = (scored.objectives[side::2, 0] for side in (0, 1))
-    shares = (new - old) / max(abs(old.mean()), 1e-300)
+    shares = (new - old) / magnitude(old.mean())
     return float(shares.mean()), float(shares.std() / math.sqrt(max(len(shares) - 1, 1)))

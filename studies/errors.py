@@ -6,6 +6,9 @@ from dataclasses import dataclass, field
 from difflib import get_close_matches
 from typing import Any
 
+#: In a mistake's place, between where a value is written and where it is used.
+USED_AT = " (used at "
+
 
 @dataclass(frozen=True)
 class Mistake:
@@ -51,7 +54,8 @@ class Interrupted(KeyboardInterrupt):
 
 def nearest(word: object, known: Iterable[str]) -> str | None:
     """The known word that this one is likely a slip for."""
-    by_folded, folded = {name.casefold(): name for name in known}, str(word).casefold()[:100]
+    by_folded = {name.casefold(): name for name in known}
+    folded = str(word).casefold()[:100]
     names = sorted(by_folded)
     at = bisect(names, folded)  # comparing is slow, so of thousands only the neighbours in the alphabet are tried
     near = get_close_matches(folded, names[max(0, at - 50) : at + 50], n=1)
@@ -66,3 +70,7 @@ def suggest(word: object, known: Iterable[str]) -> str:
     if not names:
         return "None is defined."
     return f"Choose from: {', '.join(names[:20])}{', …' if len(names) > 20 else ''}."
+
+
+def where_written(place: str) -> str:
+    return place.partition(USED_AT)[0]
