@@ -9,6 +9,7 @@ from ..models.distributions import FITTED
 from ..models.fitting import Fit
 from ..studies.errors import InputError
 from ..studies.fence import confined_to
+from ..studies.phrases import significant
 from ..studies.records.keys import POWER_LAW
 from ..studies.records.options import entry_from_options, entry_name
 from ..studies.records.register_cells import unit_in
@@ -32,7 +33,8 @@ def guessed_records(folder: Path, file: str, sheet: str | None, study: Text | No
     with suppress(InputError), confined_to(folder):
         entry, _ = entry_from_options(folder / file, "best", [], sheet, [])
     entry = {"file": ""} | entry | {"file": file} | ({"sheet": sheet} if sheet else {})
-    name, unit = entry_name(Path(file)), "h"
+    name = entry_name(Path(file))
+    unit = "h"
     if study:
         unit = study.at(("time_unit",)) or unit
         while name in map_at(study.data, "data"):
@@ -84,9 +86,11 @@ def study_of(records: Text, fits: Mapping[str, Fit]) -> Text:
     if entry.get("fit") == POWER_LAW or any(fit.distribution not in FITTED for fit in fits.values()):
         return records.put(("name",), f"Fit to {title}")
     if name in fits:
-        study, varied = _of_lives(records, name, fits), "age"
+        study = _of_lives(records, name, fits)
+        varied = "age"
     else:
-        study, varied = _of_stages(records, name, fits), "interval"
+        study = _of_stages(records, name, fits)
+        varied = "interval"
     longest = max(
         max(fit.plot["time"] if fit.plot else [fit.pivot]) for key, fit in fits.items() if "repair" not in key
     )
@@ -113,7 +117,7 @@ def _of_stages(records: Text, name: str, fits: Mapping[str, Fit]) -> Text:
 
 def _round(value: float, unit: str) -> Any:
     shown, factor = Wording(unit).time_axis(value)
-    rounded = float(f"{value * factor:.1g}")
+    rounded = significant(value * factor, 1)
     return f"{rounded:g} {shown}" if unit.lower() in HOURS else rounded
 
 

@@ -16,7 +16,7 @@ from ...models.numbers import Numbers
 from ...models.periods import SAME_RATIO
 from ...models.plant import Plant
 from ...models.values import ALWAYS, NONE, Time
-from ..phrases import amount, listed
+from ..phrases import amount, listed, significant
 from ..reading.binding import Binding
 from ..units import HOURS_PER_YEAR
 from ..wording import Wording
@@ -114,11 +114,14 @@ def _empty_shelves(form: Plant, numbers: Numbers) -> Iterator[Caution]:
     bare = {
         store.name for store in form.stores if not numbers.first(store.stock) and numbers.first(store.order_size) == 1
     }
-    for part in form.components_and_modes if bare else ():
-        jobs = {work.do for work in part.shutdown_work} | {stage.opportunistic for stage in part.stages}
-        for repair in (part.repairs[job] for job in sorted(jobs - {NONE}) if part.repairs[job].uses in bare):
-            problem = f"{repair.name} of {part.name} cannot wait for a spare in a stop, and no {repair.uses} is kept."
-            yield "never_done", f'The work {problem} Give its store a "stock" of 1 or more.'
+    if bare:
+        for part in form.components_and_modes:
+            jobs = {work.do for work in part.shutdown_work} | {stage.opportunistic for stage in part.stages}
+            for repair in (part.repairs[job] for job in sorted(jobs - {NONE}) if part.repairs[job].uses in bare):
+                problem = (
+                    f"{repair.name} of {part.name} cannot wait for a spare in a stop, and no {repair.uses} is kept."
+                )
+                yield "never_done", f'The work {problem} Give its store a "stock" of 1 or more.'
 
 
 def _lost_dates(form: Plant, numbers: Numbers) -> Iterator[Caution]:
@@ -160,7 +163,7 @@ def odd_life(binding: Binding, words: Wording) -> Iterator[Caution]:
     if slot is None or slot not in binding.reader.without_unit or not words.hours:
         return
     life = binding.value(slot)
-    years = life / words.period[1]
+    years = life / words.period.length
     meant = f"{life:.10g} y" if life <= _LONGEST_LIFE else f"{life:.10g} h"
     if years > _LONGEST_LIFE or (years < life <= _LONGEST_LIFE and years < _SHORTEST_LIFE):
         yield (
@@ -205,7 +208,7 @@ def in_step(form: Plant | Diagram, numbers: Numbers, words: Wording, *, horizon:
 
 
 def _roughly(value: float) -> str:
-    return amount(float(f"{value:.2g}"))
+    return amount(significant(value, 2))
 
 
 def _advice(one: Beat, other: Beat, horizon: bool) -> str:

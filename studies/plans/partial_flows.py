@@ -10,6 +10,7 @@ from ...models.blocks import Block
 from ...models.components import Component
 from ...models.model import Model
 from ...models.numbers import Array, Numbers
+from ..phrases import significant
 from .sheets import Member, NotDivided
 
 #: The most flows below the demand that one piece may have.
@@ -37,7 +38,8 @@ class Levels:
         self.demands = np.full((len(members), width), np.nan)
         for row, own in enumerate(flows):
             for place, flow in enumerate(flow for flow in own if flow < self.top):
-                self.edges[row, place], self.demands[row, place] = flow, (flow + own[place + 1]) / 2
+                self.edges[row, place] = flow
+                self.demands[row, place] = (flow + own[place + 1]) / 2
 
 
 def _known(column: Array) -> float:
@@ -72,7 +74,7 @@ def _sums(block: Block, numbers: Numbers, demand: float) -> set[float]:
             sums.add(demand)
             continue
         for _ in range(int(_known(numbers[member.count])) if isinstance(member, Component) else 1):
-            added = {float(f"{before + flow:.{_DIGITS}g}") for before in sums for flow in own}
+            added = {significant(before + flow, _DIGITS) for before in sums for flow in own}
             sums |= own | {min(flow, demand) for flow in added}
             if len(sums) > _MOST_LEVELS:
                 return sums

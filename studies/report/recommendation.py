@@ -2,12 +2,11 @@
 
 import math
 from collections.abc import Collection, Iterator
-from typing import Any
 
 from ...models.metrics import HORIZON, LIFE_CYCLE, PFD_AVERAGE
 from ..analysis.differences import T_95
 from ..integrity import band_of
-from ..phrases import amount, capital, gap_in_words, listed, one_in, percent, rough, with_error
+from ..phrases import JsonRow, amount, capital, gap_in_words, listed, one_in, percent, rough, with_error
 from ..results.outputs import StudyOutput
 from ..wording import FEW_VARIABLES, Wording, is_parameter
 from .cautions import cautions
@@ -17,13 +16,14 @@ from .measures import Measure
 from .tables import first_and_best, today_and_best, words_of
 from .view import Decision, View
 
-_Row = dict[str, Any]
 _SLIGHT = 0.01
 
 
 def of_comparison(study: StudyOutput) -> Decision:
-    rows, aim = first_and_best(study), study.details["by"]
-    first, best = rows[0], rows[-1]
+    rows = first_and_best(study)
+    aim = study.details["by"]
+    first = rows[0]
+    best = rows[-1]
     if len(rows) == 1:
         return Decision(rows, aim, f"Keep {best['name']}", None, [])
     return Decision(rows, aim, f"Choose {best['name']} over {first['name']}", best["difference"], [])
@@ -34,10 +34,14 @@ def of_optimum(study: StudyOutput) -> Decision | None:
     details = study.details
     if "knee" in details:
         return None
-    rows, words, aim = today_and_best(study), words_of(study), details["objectives"][0]["name"]
-    today, best = rows[0], rows[-1]
+    rows = today_and_best(study)
+    words = words_of(study)
+    aim = details["objectives"][0]["name"]
+    today = rows[0]
+    best = rows[-1]
     measure = Measure.of(words, aim)
-    gap, settled = _gap(study), details.get("search", {}).get("settled", True)
+    gap = _gap(study)
+    settled = details.get("search", {}).get("settled", True)
     grounds = [f"This is the best of {amount(details['evaluations'])} policies tried, which is no proof."]
     if details.get("search", {}).get("name") == "rows":
         grounds = ["Each part was optimised by itself, over its whole range."]
@@ -55,7 +59,8 @@ def of_optimum(study: StudyOutput) -> Decision | None:
             "Keep today's policy" if gap <= _SLIGHT and settled else "No better policy was found, but one may exist"
         )
         return Decision(rows, aim, verdict, None, grounds)
-    size, change = abs(measure.at(best)), details["difference"]
+    size = abs(measure.at(best))
+    change = details["difference"]
     gain = abs(measure.at(best) - measure.at(today))
     doubt = T_95 * measure.factor * change["errors"].get(measure.source, 0)
     verdict = "Change the policy"
@@ -95,7 +100,8 @@ def card(study: StudyOutput, view: View, link: str, told_elsewhere: Collection[s
         sentences = 4 if "knee" in study.details else 2
         headline = view.headline(study) or tag("p", " ".join(study.summary[:sentences]))
         content = [headline, cautions(study, told_elsewhere)]
-    heading, style = tag("h3", tag("a", study.name, href=link)), "card decision" if decision else "card"
+    heading = tag("h3", tag("a", study.name, href=link))
+    style = "card decision" if decision else "card"
     return tag("article", heading, content, class_=style)
 
 
@@ -104,12 +110,12 @@ def _tile(figure: str, meaning: str, detail: str = "", worse: bool = False) -> H
     return tag("div", parts, class_="tile worse" if worse else "tile")
 
 
-def _money(row: _Row, aim: str = "") -> str:
+def _money(row: JsonRow, aim: str = "") -> str:
     """The metric in which the period's cost is told."""
     return LIFE_CYCLE if LIFE_CYCLE in row["metrics"] and aim != "total_cost" else "total_cost"
 
 
-def _bad_year(words: Wording, row: _Row) -> Iterator[Html]:
+def _bad_year(words: Wording, row: JsonRow) -> Iterator[Html]:
     down = row.get("any_year", {}).get("total_downtime", {})
     for level, odds in (("q90", 10), ("q99", 100)):
         if down.get(level):
@@ -124,12 +130,12 @@ def _bad_year(words: Wording, row: _Row) -> Iterator[Html]:
         yield _tile(words.number("total_downtime", 0.0), "downtime in a bad year", seen)
 
 
-def _on_demand(words: Wording, row: _Row) -> Iterator[Html]:
+def _on_demand(words: Wording, row: JsonRow) -> Iterator[Html]:
     if band := band_of(row):
         yield _tile(words.figure(row, PFD_AVERAGE), words.label(PFD_AVERAGE), f"band: {band}; not a certificate")
 
 
-def _standing(words: Wording, row: _Row) -> Iterator[Html]:
+def _standing(words: Wording, row: JsonRow) -> Iterator[Html]:
     yield from _on_demand(words, row)
     for metric in words.production:
         if metric in row["metrics"]:
@@ -146,13 +152,14 @@ def _standing(words: Wording, row: _Row) -> Iterator[Html]:
         yield _tile(rough(value, down.factor * row["errors"].get(down.source, 0)), down.title)
     if (value := cost.at(row)) > 0:
         error = cost.factor * row["errors"].get(cost.source, 0)
-        yield _tile(words.money(value, error, 3), words.long_run(f"cost {words.period[0]}"))
+        yield _tile(words.money(value, error, 3), words.long_run(f"cost {words.period.words}"))
 
 
 def _advice(study: StudyOutput, decision: Decision, warnings: list[Html]) -> list[object]:
     """The warnings come before the table of changes, which may be long."""
     words, (rows, aim, verdict, change, grounds, advice) = words_of(study), decision
-    base, best = rows[0], rows[-1]
+    base = rows[0]
+    best = rows[-1]
     changes = advice or between(study, base, best)
     if any(warning["code"] == "indistinguishable" for warning in study.warnings):
         verdict += ", but see the warning"
@@ -176,14 +183,14 @@ def _advice(study: StudyOutput, decision: Decision, warnings: list[Html]) -> lis
     ]
 
 
-def _gains(words: Wording, aim: str, base: _Row, best: _Row, change: _Row) -> Iterator[Html]:
+def _gains(words: Wording, aim: str, base: JsonRow, best: JsonRow, change: JsonRow) -> Iterator[Html]:
     meanings = {
         "availability": "downtime a year" if words.hours else "unavailability",
-        "cost_rate": f"cost {words.period[0]}",
+        "cost_rate": f"cost {words.period.words}",
         "price": "to buy",
     }
     if words.output:
-        meanings = {"shortfall_rate": f"lost output {words.period[0]}"} | meanings
+        meanings = {"shortfall_rate": f"lost output {words.period.words}"} | meanings
     told = [*meanings]
     if words.end and "total_downtime" in change["metrics"]:
         totals = {
@@ -211,7 +218,9 @@ def _gains(words: Wording, aim: str, base: _Row, best: _Row, change: _Row) -> It
     yield from _bad_year(words, best)
 
 
-def _period_gains(words: Wording, meanings: dict[str, str], base: _Row, best: _Row, change: _Row) -> Iterator[Html]:
+def _period_gains(
+    words: Wording, meanings: dict[str, str], base: JsonRow, best: JsonRow, change: JsonRow
+) -> Iterator[Html]:
     for metric, meaning in meanings.items():
         if step := change["metrics"].get(metric):
             figure = words.number(metric, abs(step), change["errors"].get(metric), 3)
@@ -231,12 +240,14 @@ def _sum(words: Wording, metric: str, value: float, error: float = 0.0, digits: 
     return with_error(value, error, digits)
 
 
-def _sureness(study: StudyOutput, rows: list[_Row], of_choice: list[str]) -> Html:
+def _sureness(study: StudyOutput, rows: list[JsonRow], of_choice: list[str]) -> Html:
     return tag("p", tag("b", "How sure: "), " ".join(_grounds(study, rows, of_choice)), class_="sure")
 
 
-def _grounds(study: StudyOutput, rows: list[_Row], of_choice: list[str]) -> Iterator[str]:
-    details, words, best = study.details, words_of(study), rows[-1]
+def _grounds(study: StudyOutput, rows: list[JsonRow], of_choice: list[str]) -> Iterator[str]:
+    details = study.details
+    words = words_of(study)
+    best = rows[-1]
     methods = {method for row in rows for method in (row["method"], *row.get("methods", {}).values())}
     if methods == {"simulation"}:
         yield "The figures are simulated; ± is one standard error."
@@ -247,16 +258,18 @@ def _grounds(study: StudyOutput, rows: list[_Row], of_choice: list[str]) -> Iter
     yield from of_choice
     if "chance_best" in best:
         yield f"Given the uncertain data, its chance of being the best is {percent(best['chance_best'])}."
-    for metric in ("total_downtime", _money(best)) if words.end else ():
-        if (spread := best.get("percentiles", {}).get(metric)) and spread["p5"] < spread["p95"]:
-            span = words.span(metric, spread["p5"], spread["p95"], 3).removesuffix(f" {words.per(metric)}")
-            yield f"{capital(words.label(metric))}: 90% likely to be {span}."
-    for metric in ("availability", "cost_rate") if not words.end else ():
-        measure = Measure.of(words, metric)
-        if (spread := best.get("percentiles", {}).get(measure.source)) and spread["p5"] < spread["p95"]:
-            low, high = (_sum(words, metric, measure.factor * spread[key], digits=3) for key in ("p5", "p95"))
-            period = "" if measure.name == "unavailability" else f" {words.period[0]}"
-            yield f"{capital(measure.name)}: 90% likely to be {low} to {high}{period}."
+    if words.end:
+        for metric in ("total_downtime", _money(best)):
+            if (spread := best.get("percentiles", {}).get(metric)) and spread["p5"] < spread["p95"]:
+                span = words.span(metric, spread["p5"], spread["p95"], 3).removesuffix(f" {words.per(metric)}")
+                yield f"{capital(words.label(metric))}: 90% likely to be {span}."
+    if not words.end:
+        for metric in ("availability", "cost_rate"):
+            measure = Measure.of(words, metric)
+            if (spread := best.get("percentiles", {}).get(measure.source)) and spread["p5"] < spread["p95"]:
+                low, high = (_sum(words, metric, measure.factor * spread[key], digits=3) for key in ("p5", "p95"))
+                period = "" if measure.name == "unavailability" else f" {words.period.words}"
+                yield f"{capital(measure.name)}: 90% likely to be {low} to {high}{period}."
     if "draws" not in details:
         yield "Doubt about the inputs is not counted."
     yield from (

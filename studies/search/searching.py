@@ -13,6 +13,7 @@ from ...models.request import Request
 from ...optim import Options, Outcome, search
 from ...optim.gaps import with_gap
 from ...optim.plan import planned_budget
+from ...optim.problem import magnitude, point_in
 from ...optim.strategies import STRATEGIES
 from ..analysis.findings import NoAnswer, first_failure
 from ..errors import Interrupted
@@ -35,7 +36,8 @@ _LARGE_ERROR = 0.05
 def find(scorer: Scorer) -> Outcome:
     """Raises `NoAnswer` if every candidate failed, and `Interrupted` on Ctrl-C."""
     candidates = scorer.findings.candidates
-    earlier, options = len(candidates), replace(scorer.goal.options, start=scorer.today)
+    earlier = len(candidates)
+    options = replace(scorer.goal.options, start=scorer.today)
     if (outcome := allocation(scorer)) is None:
         spent = sum(map(len, candidates[earlier:]))
         options = replace(options, budget=options.budget and max(options.budget - spent, 1))
@@ -44,7 +46,8 @@ def find(scorer: Scorer) -> Outcome:
         each = 1 + (scorer.draws.size if scorer.draws else 0)
         scorer.evaluator.progress.expect(planned_budget(scorer.problem, options) * each)
         outcome = search(scorer.problem, options)
-    scorer.recording, own = False, candidates[earlier:]
+    scorer.recording = False
+    own = candidates[earlier:]
     if outcome.stopped == "interrupted":
         raise Interrupted(so_far(scorer, outcome))
     failures = [failure for rows in own if (failure := first_failure(rows))]
@@ -70,7 +73,7 @@ def may_go_on(scorer: Scorer) -> bool:
 
 def follow(scorer: Scorer, outcome: Outcome, leads: list[dict[str, Any]]) -> Outcome | None:
     """Searches on from better points than the optimum, as lie across a plateau where the slopes are all zero."""
-    own = {name: column[0] for name, column in outcome.points.items()}
+    own = point_in(outcome.points)
     options = Options(seed=scorer.goal.options.seed + outcome.evaluations, runs=1, hints=[*leads, own])
     scorer.recording = True
     further = search(scorer.problem, options)
@@ -87,11 +90,10 @@ def follow(scorer: Scorer, outcome: Outcome, leads: list[dict[str, Any]]) -> Out
 def so_far(scorer: Scorer, outcome: Outcome) -> str:
     if not len(outcome.objectives):
         return ""
-    at, vary, words = outcome.knee or 0, scorer.goal.vary, scorer.evaluator.wording
-    values = {
-        n: vary[n].options[column[at]].plain() if vary[n].options else float(column[at])
-        for n, column in outcome.points.items()
-    }
+    at = outcome.knee or 0
+    vary = scorer.goal.vary
+    words = scorer.evaluator.wording
+    values = {name: vary[name].plain(entry) for name, entry in point_in(outcome.points, at).items()}
     scores = (
         f"{words.label(name)} {words.quantity(name, sign * value)}"
         for (name, sign), value in zip(map(shown, scorer.goal.objectives), outcome.objectives[at], strict=True)
@@ -111,7 +113,8 @@ def final_request(scorer: Scorer) -> Request:
 
 def broken_limits(scorer: Aim, rows: Rows, row: int, always: bool = False) -> list[str]:
     """The limits that a row breaks, each with its two sides. With `always`, at least the one nearest to breaking."""
-    one, limits = rows.take([row]), [limit for limit in scorer.goal.limits if limit.text != DRIFT]
+    one = rows.take([row])
+    limits = [limit for limit in scorer.goal.limits if limit.text != DRIFT]
     over = np.array([excess(limit, one)[0] for limit in limits])
     broken = ~(over <= 1e-9) | (always & (over == over.max(initial=-np.inf)))
     return [_with_sides(scorer, limit, one) for limit, is_broken in zip(limits, broken, strict=True) if is_broken]
@@ -190,13 +193,13 @@ def _follows_the_calendar(model: Model) -> bool:
 
 def _varies_times(scorer: Scorer) -> bool:
     durations = scorer.evaluator.wording.durations
-    return any(name in durations and span.listed is None for name, span in scorer.goal.vary.items())
+    return any(name in durations and span.is_continuous for name, span in scorer.goal.vary.items())
 
 
 def _of_runs(scorer: Scorer, outcome: Outcome) -> str:
     if len(outcome.runs) < 2:
         return " that none is better"
-    spread = float(np.ptp(outcome.runs) / max(abs(min(outcome.runs)), 1e-300))
+    spread = float(np.ptp(outcome.runs) / magnitude(min(outcome.runs)))
     if spread > 0.01:
         message = f"The runs differ by {percent(spread)}, so a better policy may exist. Raise budget."
         scorer.findings.warn("runs_disagree", message)
