@@ -64,5 +64,6 @@ class Law(NamedTuple):
         return cumulative, age_times_rate / ages
 
 
+NO_LENGTH = Law.always(0.0)
 #: The life of what never wears.
 ENDLESS = Law.always(np.inf)

@@ -21,7 +21,7 @@ from scipy.stats import poisson
 from ..laws import Law
 from ..numbers import Array, Indices
 from ..simulation.ruling import AGE
-from ..solvers.quadrature import nodes_between
+from ..solvers.quadrature import composite_rule
 from .events import Events
 from .passage import Reviewed, Stretch, panels
 
@@ -158,7 +158,7 @@ class Independent(Reviewed):
         """Each stretch of steady prices: its start and end, and the times and weights of its integral."""
         bounds = np.linspace(0, self._review, self.prices.calendar.pieces + 1)
         ends = panels(self._review, (life.law for life in self._lives), self._fastest, bounds.tolist())
-        times, weights = (it.ravel() for it in nodes_between(ends, 8 if len(bounds) < 20 else 4))
+        times, weights = composite_rule(ends, 8 if len(bounds) < 20 else 4)
         piece = np.searchsorted(bounds, times) - 1
         return [(*bounds[i : i + 2], times[piece == i], weights[piece == i]) for i in range(len(bounds) - 1)]
 

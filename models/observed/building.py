@@ -22,7 +22,7 @@ from ..plant import Plant
 from ..simplify import simplified
 from ..solvers.output.block_flows import Node, node_of
 from ..solvers.output.flows import TRICKLE
-from ..solvers.quadrature import nodes_between
+from ..solvers.quadrature import composite_rule
 from ..solvers.structure.bdd import diagram_of
 from ..values import NONE
 from . import routine
@@ -131,7 +131,7 @@ class _Builder:
             return edges[:-1] + widths / 2, np.array([widths, discounted])
         halvings = math.ceil(math.log2(max((pace + self.decay) * length, 1.0)))
         edges = np.union1d(edges, length / 2.0 ** np.arange(min(halvings, 40) + 1))
-        times, weights = (it.ravel() for it in nodes_between(edges, _ORDER))
+        times, weights = composite_rule(edges, _ORDER)
         return times, np.array([weights, weights * np.exp(-self.decay * times)])
 
     def _prices(self) -> list[Prices]:

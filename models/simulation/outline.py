@@ -262,7 +262,7 @@ def of_component(part: Component, numbers: Numbers, mended: bool, vital: bool) -
                 if outcome.repair != NONE:
                     repairs[place, outcome.repair] += count * outcome.chance
         times[:, place] = running + repairs[place] @ takes, running
-        ageing[place] = math.isfinite(running) and any(t and not t.memoryless for t in (stage.wear, stage.shock))
+        ageing[place] = math.isfinite(running) and any(not life.memoryless for life in stage.lives)
     solution = _solve(jumps, times, 0)
     # An age is remembered for a whole stay, even in a chain of one state.
     stays = times[:, ageing & solution.recurrent].max(axis=1, initial=0.0)

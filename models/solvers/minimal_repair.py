@@ -11,50 +11,48 @@ the Python package reliability.
 
 import numpy as np
 
-from ..causes import BREAKDOWN, PLANNED, SUDDEN_FAILURE
+from ..causes import PLANNED
 from ..components import SAME, Component, Repair
 from ..distributions import FAMILIES
 from ..errors import NotExactForSome
-from ..numbers import ONE, Array, Flags, Numbers
+from ..numbers import Array, Flags, Numbers
 from ..plant import Plant
 from ..values import INSTANT
 from .chains.clock import Clock
 from .chains.competing_risks import race
 from .outcome import LongRun
-from .renewal_cycle import Cycle, outcomes
+from .renewal_cycle import Cycle, outcomes, repairs_in, ways_to_fail
 
 
 def _renews(repair: Repair | None) -> bool:
     return repair is not None and repair.to != SAME
 
 
-def _is_minimal(repair: Repair | None) -> bool:
-    return repair is not None and repair.to == SAME and repair.age_factor == ONE
+def is_patched_or_renewed(component: Component) -> bool:
+    """Whether it has one stage, each failure gets a minimal repair or renews it, and any planned work renews it."""
+    if len(component.stages) > 1 or component.inspected or component.hidden:
+        return False
+    if any(life.fixed for life in component.lives):
+        return False
+    mends = repairs_in(component, *component.failure_choices)
+    if not all(repair and (repair.is_minimal or _renews(repair)) for repair in mends):
+        return False
+    planned = component.preventive
+    return planned is None or (planned.after.fixed_above_zero and all(map(_renews, repairs_in(component, planned.do))))
 
 
 def applies(component: Component) -> bool:
-    stage, preventive = component.stages[0], component.preventive
-    if len(component.stages) > 1 or component.inspected or component.hidden:
+    if not is_patched_or_renewed(component):
         return False
-    if any(time and time.fixed for time in (stage.wear, stage.shock)):
-        return False
-    mends = [repair for choice in component.failure_choices for repair, _ in outcomes(component, choice)]
-    if not all(_renews(repair) or _is_minimal(repair) for repair in mends):
-        return False
+    mends, preventive = repairs_in(component, *component.failure_choices), component.preventive
     if preventive is None:
         return any(map(_renews, mends))
-    planned = [repair for repair, _ in outcomes(component, preventive.do)]
-    if not (preventive.after.fixed and preventive.after != INSTANT and all(map(_renews, planned))):
-        return False
     if not preventive.calendar:
         return True
     # On a calendar, the running time between two dates is known only if nothing else takes time from it.
-    at_once = all(_is_minimal(repair) and repair and repair.takes == repair.delay == INSTANT for repair in mends)
-    return (
-        at_once
-        and len(planned) == 1
-        and all(repair and repair.takes.fixed and repair.delay.fixed for repair in planned)
-    )
+    at_once = all(repair and repair.is_minimal and repair.takes == repair.delay == INSTANT for repair in mends)
+    work, *others = repairs_in(component, preventive.do)
+    return at_once and not others and work is not None and work.takes.fixed and work.delay.fixed
 
 
 def _outlived(clock: Clock, deadline: Array) -> Flags:
@@ -69,7 +67,7 @@ def _outlived(clock: Clock, deadline: Array) -> Flags:
 
 def long_run(plant: Plant, numbers: Numbers, detail: bool) -> LongRun:
     component = plant.components[0]
-    stage, preventive = component.stages[0], component.preventive
+    preventive = component.preventive
     deadline = np.full(1, np.inf)
     planned = []
     if preventive:
@@ -80,8 +78,7 @@ def long_run(plant: Plant, numbers: Numbers, detail: bool) -> LongRun:
         deadline = deadline - work.delay.mean(numbers) - work.takes.mean(numbers)
         if (deadline <= 0).any():
             raise NotExactForSome(f'the planned work on "{component.name}" outlasts its interval')
-    ways = [(stage.wear, component.corrective, BREAKDOWN), (stage.shock, component.after_shock, SUDDEN_FAILURE)]
-    failures = [(time, list(outcomes(component, choice)), cause) for time, choice, cause in ways if time]
+    failures = [(life, list(outcomes(component, remedy)), cause) for life, remedy, cause in ways_to_fail(component)]
     clocks = []
     for time, mends, _ in failures:
         renewing = sum((numbers[probability] for repair, probability in mends if _renews(repair)), np.zeros(1))

@@ -59,6 +59,12 @@ def nodes_between(edges: Array, order: int) -> tuple[Array, Array]:
     return edges[..., :-1, None] + widths * nodes, widths * weights
 
 
+def composite_rule(edges: Array, order: int) -> tuple[Array, Array]:
+    """The same for one row of edges, with the nodes of all panels in order."""
+    nodes, weights = nodes_between(edges, order)
+    return nodes.ravel(), weights.ravel()
+
+
 def integrate_over_time(function: Callable[[Array], Array], marks: Array, tolerance: float) -> Array:
     """∫f dt from the first mark to each, on panels in log time. `function` and the result are both (time, ...).
 

@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
-from ..causes import CAUSES, PLANNING, Account
+from ..causes import BREAKDOWN, CAUSES, PLANNING, SUDDEN_FAILURE, Account
 from ..components import Component, Repair
 from ..numbers import ZERO, Array, Flags, Numbers, Slot
 from ..values import INSTANT, NONE, Choice, Time
@@ -17,6 +18,24 @@ def outcomes(component: Component, choice: Choice) -> Iterator[tuple[Repair | No
     for target, probability in choice:
         repair = None if target == NONE else component.repairs[target]
         yield repair, probability
+
+
+class WayToFail(NamedTuple):
+    life: Time
+    remedy: Choice
+    cause: int
+
+
+def ways_to_fail(component: Component) -> list[WayToFail]:
+    """Of a component with one stage."""
+    stage = component.stages[0]
+    ways = [(stage.wear, component.corrective, BREAKDOWN), (stage.shock, component.after_shock, SUDDEN_FAILURE)]
+    return [WayToFail(life, remedy, cause) for life, remedy, cause in ways if life]
+
+
+def repairs_in(component: Component, *choices: Choice) -> list[Repair | None]:
+    """All that these choices may order. None is doing nothing."""
+    return [repair for choice in choices for repair, _ in outcomes(component, choice)]
 
 
 @dataclass

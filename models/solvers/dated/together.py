@@ -14,7 +14,7 @@ from ...errors import NotExactForSome
 from ...numbers import Array, Numbers
 from ..outcome import NO, LongRun
 from ..parts import Part
-from ..quadrature import nodes_between
+from ..quadrature import composite_rule
 from .clocks import Appointment
 from .cycles import Cycle
 from .jobs import as_long_run, mean_of, over_cycles
@@ -79,7 +79,7 @@ class Together:
         tracks = self.tracks(cycle)
         edges = np.unique(np.concatenate([[0, cycle.period], *(track.marks for track in tracks.values())]))
         edges = edges[np.diff(edges, prepend=-np.inf) > TIE * cycle.period]
-        times, widths = (part.ravel() for part in nodes_between(edges, _ORDER))
+        times, widths = composite_rule(edges, _ORDER)
         mean = self.at(tracks, times).map(partial(_averaged, widths / cycle.period))
         stops = mean.stops + self._stops_on_dates(tracks, cycle.period) / cycle.period
         return replace(mean, stops=stops, rhythmic=~NO)

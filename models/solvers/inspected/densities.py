@@ -18,7 +18,7 @@ import numpy as np
 from ...errors import NotExactForSome
 from ...laws import ENDLESS, Law
 from ...numbers import Array
-from ..quadrature import nodes_between
+from ..quadrature import composite_rule
 from ..tails import FAR, GREGORY
 from .moment_rules import NO_TIME, Rule, followed_by, of_sums, pooled
 from .panels import basis, locate, nodes_of
@@ -97,7 +97,7 @@ def later_intervals(law: Law, shock: float, carry_on: float, interval: Rule, res
     if direct < terms:
         first = direct + 1
         log_edges = np.arange(math.log(first), math.log(terms) + spread, spread)
-        log_counts, log_weights = (part.ravel() for part in nodes_between(log_edges, 8))
+        log_counts, log_weights = composite_rule(log_edges, 8)
         counts = np.concatenate([counts, first + np.arange(len(GREGORY)), np.exp(log_counts)])
         weights = np.concatenate([weights, GREGORY, log_weights * np.exp(log_counts)])
     weights = weights * carry_on**counts

@@ -22,7 +22,7 @@ from ...compiled import compiled
 from ...components import SAME, Component, Inspection, Repair, Stage
 from ...distributions import FAMILIES, scalar
 from ...errors import NotExact, NotExactForSome
-from ...numbers import ONE, ZERO, Array, Numbers, stack
+from ...numbers import ZERO, Array, Numbers, stack
 from ...plant import Plant
 from ...values import INSTANT, Choice
 from ..chains.graph import Graph
@@ -92,7 +92,7 @@ def leads_to(component: Component, stage: int, repair: Repair | None, failed: bo
         return GOES_ON
     if wear is None or wear.memoryless or repair.age_factor == ZERO:
         return stage
-    if repair.age_factor == ONE and not failed:
+    if repair.is_minimal and not failed:
         return GOES_ON
     raise NotExact(f'{name} keeps some of its age through the repair "{repair.name}"')
 

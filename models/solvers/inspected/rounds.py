@@ -17,7 +17,7 @@ from ...numbers import ZERO, Array, Numbers
 from ...plant import Plant
 from ...values import INSTANT, NEVER, Choice
 from ..outcome import NO, LongRun
-from ..renewal_cycle import outcomes
+from ..renewal_cycle import repairs_in
 from .collocation import Meshes, long_run_rates
 from .densities import Resolution
 from .markov_renewal import check_intervals
@@ -96,7 +96,7 @@ def _check_misses(component: Component) -> None:
     visits = [stage.inspection for stage in component.stages]
     if any(FAILURE not in dict(visit.finds_failed) for visit in visits):
         raise NotExact(f"{component.title} has failures that its inspections never find")
-    for repair in (repair for visit in visits for repair, _ in outcomes(component, visit.then)):
+    for repair in repairs_in(component, *(visit.then for visit in visits)):
         if repair and repair.to == SAME:
             raise NotExact(f'{component.title} may stay failed through the repair "{repair.name}"')
 
@@ -116,8 +116,7 @@ def _renewed_in_place(component: Component, index: int) -> bool:
     """Whether a repair `to: same` can be done in this stage. Refuses one that does not renew it."""
 
     def in_place(choices: list[Choice]) -> list[Repair]:
-        repairs = [repair for choice in choices for repair, _ in outcomes(component, choice)]
-        return [repair for repair in repairs if repair and repair.to == SAME]
+        return [repair for repair in repairs_in(component, *choices) if repair and repair.to == SAME]
 
     stage, wear = component.stages[index], component.stages[index].wear
     seen_so_far = [seen for earlier in range(index + 1) for seen in _seen_in(component, earlier)]

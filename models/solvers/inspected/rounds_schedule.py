@@ -12,7 +12,7 @@ from ...components import LAST_KNOWN
 from ...errors import NotExactForSome
 from ...laws import Law
 from ...numbers import Array
-from ..quadrature import nodes_between
+from ..quadrature import composite_rule
 from . import densities
 from .collocation import State
 from .densities import Resolution, Tables, later_intervals, tabulate
@@ -140,7 +140,7 @@ class Schedule:
             raise NotExactForSome("its inspections vary in length by too much beside their interval")
         pieces = []
         for low, high in pairwise([*cuts, _HAZARDS[-1]]):
-            hazards, weights = (part.ravel() for part in nodes_between(np.unique(_HAZARDS.clip(low, high)), 8))
+            hazards, weights = composite_rule(np.unique(_HAZARDS.clip(low, high)), 8)
             pieces.append(condensed(Rule(takes.times_at(hazards), weights * np.exp(-hazards)), self._resolution.points))
         lengths, chances = map(np.concatenate, zip(*pieces, strict=True))
         return Rule(lengths, chances / chances.sum())

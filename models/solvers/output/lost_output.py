@@ -15,7 +15,7 @@ from ...causes import DESIGN, Account
 from ...errors import NotExact
 from ...numbers import Array, Indices, Numbers
 from ...output import when_new
-from ..quadrature import nodes_between
+from ..quadrature import composite_rule
 from . import flows
 from .block_flows import passed_down
 from .flow_tree import Branch, Leaf, Tree, in_pieces, lack_at, mean_lack
@@ -162,7 +162,7 @@ def _shares_of_ties(at_level: Array, copies: Array, places: Indices, levels: int
     panels = max(math.ceil(math.log(copies.sum() / _ORDER, 4)), 0)
     edges = np.append(0, 4.0 ** np.arange(-panels, 1))
     shares = np.zeros_like(at_level)
-    for node, weight in zip(*(part.ravel() for part in nodes_between(edges, _ORDER)), strict=True):
+    for node, weight in zip(*composite_rule(edges, _ORDER), strict=True):
         own = np.log1p(-node * at_level)
         shares += weight * np.exp(flows.sums_by_place(places, copies * own, levels)[places] - own)
     shares *= copies * at_level

@@ -13,15 +13,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ...distributions import FAMILIES
+from ...laws import Law
 from ...numbers import Array, Numbers
 from ...values import Time
 from ..chains.clock import Clock
 from ..quadrature import nodes_between
 from ..tails import FAR
 from .laplace import REACH, Complex, Line
-
-#: A family, or "fixed", and its values.
-Law = tuple[str, tuple[float, ...]]
 
 #: Panels end where a weighted hazard has these values.
 _HAZARDS = np.concatenate([np.geomspace(1e-8, 0.01, 14), np.geomspace(0.014, FAR, 28)])
@@ -110,7 +108,7 @@ class Pauses:
         """The transforms of a time's end, and of the chance that it is still going on, as (candidate, frequency)."""
         values = time.values(numbers)
         if all(len(column) == 1 for column in values):
-            return of_law(self.line, law_of(time, numbers))
+            return of_law(self.line, Law.of(time, numbers))
         return _pause(self.line, time.family, values)
 
     @property
@@ -124,14 +122,9 @@ class Pauses:
         return 1
 
 
-def law_of(time: Time, numbers: Numbers) -> Law:
-    """The family and values of the first candidate's time."""
-    return time.family, tuple(float(value[0]) for value in time.values(numbers))
-
-
 @lru_cache(maxsize=32)
 def of_law(line: Line, law: Law) -> tuple[Complex, Complex]:
-    return _pause(line, law[0], tuple(np.array(law[1])[:, None]))
+    return _pause(line, law.family, law.columns)
 
 
 def _pause(line: Line, family: str, values: tuple[Array, ...]) -> tuple[Complex, Complex]:
@@ -148,10 +141,10 @@ def _pause(line: Line, family: str, values: tuple[Array, ...]) -> tuple[Complex,
 
 @lru_cache(maxsize=1024)
 def time_at(law: Law, hazard: float) -> float:
-    """At which a distribution's cumulative hazard has this value."""
-    return float(FAMILIES[law[0]].time_at(np.array([hazard]), *np.array(law[1])[:, None])[0])
+    """Kept, since the listing of dates asks for the same few again and again."""
+    return law.time_at(hazard)
 
 
 def spread_of(law: Law) -> float:
     """The width of the middle of a distribution."""
-    return 0.0 if law[0] == "fixed" else time_at(law, 1.4) - time_at(law, 0.3)
+    return time_at(law, 1.4) - time_at(law, 0.3)

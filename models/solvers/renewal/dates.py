@@ -15,16 +15,18 @@ from typing import NamedTuple
 import numpy as np
 
 from ...discounting import annuity
-from ...distributions import FAMILIES
+from ...laws import NO_LENGTH, Law
 from ...numbers import Array, Indices, Numbers, runs_of
 from ...values import Time
-from .clocks import BRIEF, Law, law_of, of_law, spread_of, time_at
+from .clocks import BRIEF, of_law, spread_of, time_at
 from .laplace import Complex, Line
 
 #: Times this close, relatively, are one moment.
 TIE = 1 + 1e-12
 #: A path's key holds how often it has taken each leg, in this many bits each.
 _BITS = 24
+#: In place of a family: a fixed running time, which is told apart from a pause of the same length.
+_RUNNING = "running"
 #: Paths less likely than the first of these that keeps within so many steps are left out.
 _LEAST_CHANCES, _MOST_STEPS = (1e-7, 1e-5, 1e-3), 100_000
 #: A pause has surely ended when its hazard is this.
@@ -67,15 +69,17 @@ class Moves:
 
     def run(self, length: float) -> Leg:
         """A fixed running time."""
-        return Leg(self._key(("running", (length,))), fixed=length)
+        return Leg(self._key(Law(_RUNNING, (length,))), fixed=length)
 
     def pause(self, time: Time) -> Leg:
-        law = law_of(time, self.numbers)
-        if law == ("fixed", (0.0,)):
+        law = Law.of(time, self.numbers)
+        if law == NO_LENGTH:
             return Leg()
         if self.running:
             return Leg(self._key(law))
-        return Leg(self._key(law), law[1][0] if time.fixed else 0.0, spread_of(law) ** 2)
+        if law.fixed:
+            return Leg(self._key(law), fixed=law.mean)
+        return Leg(self._key(law), blur=spread_of(law) ** 2)
 
     def _key(self, law: Law) -> int:
         return 1 << _BITS * self.laws.setdefault(law, len(self.laws))
@@ -102,11 +106,15 @@ class Moves:
         leaving = {state: sorted(it.values(), key=lambda move: -move.chance) for state, it in self._chances.items()}
         walks = (_walk(leaving, start, until, least) for least in _LEAST_CHANCES)
         found = next((walk for walk in walks if walk is not None), {})
-        dated = ("running",) if self.running else ("running", "fixed")
-        random = {law: place for law, place in self.laws.items() if law[0] not in dated}
-        counts = [[key >> _BITS * place & (1 << _BITS) - 1 for place in random.values()] for key in found]
+        dated = (_RUNNING,) if self.running else (_RUNNING, "fixed")
+        random = {law: place for law, place in self.laws.items() if law.family not in dated}
+        counts = [[_times_taken(key, place) for place in random.values()] for key in found]
         table = np.array(list(found.values())).reshape(-1, 4)
         return Events(table[:, 0], np.array(counts, float).reshape(len(found), len(random)), table[:, 1:], list(random))
+
+
+def _times_taken(key: int, leg: int) -> int:
+    return (key >> (_BITS * leg)) % (1 << _BITS)
 
 
 def _walk(
@@ -158,7 +166,7 @@ class Events:
 
     @cached_property
     def _means(self) -> Array:
-        return np.array([FAMILIES[family].mean(*np.array(values)[:, None])[0] for family, values in self.laws])
+        return np.array([law.mean for law in self.laws])
 
     @cached_property
     def _spreads(self) -> Array:

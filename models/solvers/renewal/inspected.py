@@ -7,11 +7,11 @@ import numpy as np
 
 from ...components import Component
 from ...errors import NotExact, NotExactForSome
+from ...laws import ENDLESS, Law
 from ...numbers import Array, Numbers
-from ...values import INSTANT, Choice
+from ...values import INSTANT, Choice, mean_or_never
 from ..inspected.markov_renewal import FAILS_FOR_GOOD, GOES_ON, inspection_of, leads_to
 from ..renewal_cycle import outcomes
-from .clocks import law_of
 from .laplace import REACH
 from .repairs import LOST, Stop
 from .stage_tables import SHOCKED, WORN, Table, Wear, table_of
@@ -69,11 +69,11 @@ class Inspected:
 
     def _wear(self, index: int) -> Wear:
         stage, visit, numbers = self._component.stages[index], self.visits[index], self.numbers
-        family, values = law_of(stage.wear, numbers) if stage.wear else ("", ())
+        law = Law.of(stage.wear, numbers) if stage.wear else ENDLESS
         shock = numbers.first(stage.shock.slots[0]) if stage.shock else 0.0
-        interval = numbers.first(visit.every.slots[0]) if visit.every else math.inf
+        interval = mean_or_never(visit.every, numbers)
         goes_on = sum(chance for stop, chance in self.findings[index] if stop is None)
-        return Wear(family, values, shock, min(interval, REACH * self.end), min(goes_on, 1.0))
+        return Wear(law, shock, min(interval, REACH * self.end), min(goes_on, 1.0))
 
     def edges(self, stage: int, level: int) -> Array:
         """Of the cells of a stage's interval."""

@@ -7,11 +7,12 @@ import numpy as np
 
 from ... import limits
 from ...errors import NotExact
+from ...laws import Law
 from ...numbers import Array, Numbers, add_up
 from ..chains.chain import Chain
 from ..chains.clock import Clock
 from ..chains.semimarkov import Competitor, clocks_of, gather, races_of, rent_rates, shares_of_deadline
-from .clocks import BRIEF, Pauses, lasting, law_of, masses_of, spread_of
+from .clocks import BRIEF, Pauses, lasting, masses_of, spread_of
 from .dates import Leg, Moves
 from .laplace import Complex, Line
 from .process import DOWN, START, STOPS, WORK, Kernel, Process
@@ -125,7 +126,7 @@ def _sharp_win(
     """The chance and the time of a win that comes after a fixed time, an outage, or a brief run."""
     numbers, time = moves.numbers, field[place].time
     if _is_pause(field) and not (up and time.fixed):
-        brief = not moves.running and spread_of(law_of(time, numbers)) < BRIEF * end
+        brief = not moves.running and spread_of(Law.of(time, numbers)) < BRIEF * end
         return (1.0, moves.pause(time)) if brief or not up else None
     if not time.fixed:
         return None

@@ -11,13 +11,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...components import SAME, Component, Repair
+from ...components import Component, Repair
 from ...distributions import FAMILIES
 from ...errors import NotExact, NotExactForSome
-from ...numbers import ONE, Array, Numbers, Slot
+from ...numbers import Array, Numbers, Slot
 from ...values import INSTANT
 from ..chains.clock import Clock
-from ..renewal_cycle import outcomes
+from ..minimal_repair import is_patched_or_renewed
+from ..renewal_cycle import outcomes, repairs_in, ways_to_fail
 from .clocks import Masses, Pauses, lasting, masses_of
 from .dates import Moves
 from .laplace import REACH, Complex, Line
@@ -40,45 +41,29 @@ class _Outcome(NamedTuple):
     chance: Slot
 
 
-def _is_patch(repair: Repair | None) -> bool:
-    return repair is not None and repair.to == SAME and repair.age_factor == ONE
-
-
 def applies(component: Component) -> bool:
-    """Every failure is patched or renews it, and so does any planned work."""
-    stage, planned = component.stages[0], component.preventive
-    mends = [repair for choice in component.failure_choices for repair, _ in outcomes(component, choice)]
-    jobs = [repair for repair, _ in outcomes(component, planned.do)] if planned else []
-    lives = [time for time in (stage.wear, stage.shock) if time]
-    return (
-        len(component.stages) == 1
-        and not (component.inspected or component.hidden or any(life.fixed for life in lives))
-        and any(map(_is_patch, mends))
-        and all(_is_patch(repair) or (repair is not None and repair.to != SAME) for repair in mends)
-        and all(repair is not None and repair.to != SAME for repair in jobs)
-        and (planned is None or (planned.after.fixed and planned.after != INSTANT))
-    )
+    mends = repairs_in(component, *component.failure_choices)
+    return is_patched_or_renewed(component) and any(repair and repair.is_minimal for repair in mends)
 
 
 class PatchKernel(Kernel):
     def __init__(self, component: Component) -> None:
-        stage, planned = component.stages[0], component.preventive
-        ways = [(stage.wear, component.corrective), (stage.shock, component.after_shock)]
-        self._lives = [time for time, _ in ways if time]
-        choices = [choice for time, choice in ways if time]
+        planned = component.preventive
+        self._lives = component.lives
         self._planned = planned
         self._jobs = [(repair, it) for repair, it in outcomes(component, planned.do) if repair] if planned else []
         self._mends = [
             _Outcome(clock, repair, chance)
-            for clock, choice in enumerate(choices)
-            for repair, chance in outcomes(component, choice)
+            for clock, way in enumerate(ways_to_fail(component))
+            for repair, chance in outcomes(component, way.remedy)
             if repair
         ]
-        self._timed = [it for it in self._mends if _is_patch(it.repair) and it.repair.takes != INSTANT]
+        self._timed = [it for it in self._mends if it.repair.is_minimal and it.repair.takes != INSTANT]
         self._dated = planned is not None and planned.calendar
         if len({it.repair.takes for it in self._timed}) > 1:
             raise NotExact(f"{component.title} has minimal repairs of different lengths")
-        only_patched = all(_is_patch(it.repair) for it in self._mends)
+        self._patch_takes = self._timed[0].repair.takes if self._timed else INSTANT
+        only_patched = all(it.repair.is_minimal for it in self._mends)
         one_length = len(self._jobs) == 1 and self._jobs[0][0].takes.fixed
         if self._dated and (self._timed or not only_patched or not one_length):
             raise NotExact(
@@ -94,7 +79,7 @@ class PatchKernel(Kernel):
         return repair, _LATER if self._dated else START
 
     def _stops(self) -> set[Stop]:
-        repairs = [it.repair for it in self._mends if not _is_patch(it.repair)]
+        repairs = [it.repair for it in self._mends if not it.repair.is_minimal]
         return {self._stop(repair) for repair in (*repairs, *(job for job, _ in self._jobs))}
 
     def _deadlines(self, numbers: Numbers) -> Iterator[tuple[int, Array]]:
@@ -112,17 +97,14 @@ class PatchKernel(Kernel):
 
     def _clocks(self, numbers: Numbers, among: list[_Outcome]) -> list[Clock]:
         """Each weighs its hazard by the chance of these outcomes."""
-        return [
-            Clock(
-                life.family,
-                life.values(numbers),
-                sum((numbers[it.chance] for it in among if it.clock == place), np.zeros(1)),
-            )
-            for place, life in enumerate(self._lives)
-        ]
+        clocks = []
+        for place, life in enumerate(self._lives):
+            weight = sum((numbers[it.chance] for it in among if it.clock == place), np.zeros(1))
+            clocks.append(Clock(life.family, life.values(numbers), weight))
+        return clocks
 
     def _ending(self, numbers: Numbers) -> list[Clock]:
-        return self._clocks(numbers, [it for it in self._mends if not _is_patch(it.repair)])
+        return self._clocks(numbers, [it for it in self._mends if not it.repair.is_minimal])
 
     def _patches(self, numbers: Numbers, time: Array) -> Array:
         """Λ, at a running time for each candidate."""
@@ -136,14 +118,14 @@ class PatchKernel(Kernel):
 
     def transforms(self, line: Line, numbers: Numbers, pauses: Pauses) -> Complex:
         process = Process(line, numbers.size * pauses.size)
-        ends, stay = pauses.of(self._timed[0].repair.takes if self._timed else INSTANT, numbers)
+        ends, stay = pauses.of(self._patch_takes, numbers)
         for state, deadline in self._deadlines(numbers):
             race = masses_of(line, self._ending(numbers), deadline)
             failures = self._failures(line, numbers, race, ends)
             for clock, repair, chance in self._mends:
                 failing = failures[clock] * numbers[chance][:, None]
                 process.earn(state, STOPS, failing)
-                if not _is_patch(repair):
+                if not repair.is_minimal:
                     process.lead(state, self._stop(repair), failing)
                     continue
                 process.earn(state, WORK, failing * numbers[repair.cost][:, None])
@@ -176,14 +158,13 @@ class PatchKernel(Kernel):
 
     def moves(self, line: Line, numbers: Numbers, running: bool = False) -> Moves:
         moves = Moves(numbers, running)
-        takes = self._timed[0].repair.takes if self._timed else INSTANT
         for state, deadline in self._deadlines(numbers):
             if not deadline[0] < REACH * line.end:
                 continue
             mean = float(self._patches(numbers, deadline)[0])
             chance = float(lasting(self._ending(numbers), deadline)[0]) * math.exp(-mean)
             for count in range(_most_patches(mean) if self._timed else 1):
-                after = moves.run(float(deadline[0])).then(moves.pause(takes), count)
+                after = moves.run(float(deadline[0])).then(moves.pause(self._patch_takes), count)
                 for repair, share in self._jobs:
                     moves.add(state, chance * numbers.first(share), after, self._stop(repair), stops=1)
                 chance *= mean / (count + 1)

@@ -18,9 +18,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ...errors import NotExactForSome
+from ...laws import NO_LENGTH, Law
 from ...numbers import Array, Numbers
 from ...values import Time
-from .clocks import Law, Pauses, law_of, of_law, time_at
+from .clocks import Pauses, of_law, time_at
 from .dates import TIE, Events, Leg, Moves
 from .laplace import REACH, Complex, Line
 from .process import DOWN, START, Kernel
@@ -58,11 +59,11 @@ class _Weighted(Pauses):
     def of_law(self, law: Law) -> tuple[Complex, Complex]:
         ends, stay = (it[0, :: self.stride] for it in of_law(self.line, law))
         change = stay * self.line.s[:: self.stride]
-        instant = float(law == ("fixed", (0.0,)))
+        instant = float(law == NO_LENGTH)
         return np.r_[ends, ends.conj(), instant][:, None], np.r_[change, change.conj(), 1 - instant][:, None]
 
     def of(self, time: Time, numbers: Numbers) -> tuple[Complex, Complex]:
-        return self.of_law(law_of(time, numbers))
+        return self.of_law(Law.of(time, numbers))
 
     @property
     def for_good(self) -> Complex:
@@ -83,8 +84,8 @@ class SeriesKernel(Kernel):
 
     def _depth(self, line: Line, numbers: Numbers) -> int:
         """The fewest points on the lattice of D."""
-        laws = [law_of(time, numbers) for member in self._members for time in member.pauses]
-        longest = max((law[1][0] if law[0] == "fixed" else time_at(law, _ENDED) for law in laws), default=0.0)
+        laws = [Law.of(time, numbers) for member in self._members for time in member.pauses]
+        longest = max((time_at(law, _ENDED) for law in laws), default=0.0)
         points = 2.5 * _BEFORE + _PAUSES * min(longest, line.end) / line.step
         return min(1 << math.ceil(math.log2(points)), 2 * line.size)
 

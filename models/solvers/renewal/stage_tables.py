@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...distributions import FAMILIES
 from ...errors import NotExactForSome
+from ...laws import ENDLESS, Law
 from ...numbers import Array
 from .clocks import spread_of, time_at
 
@@ -26,33 +26,34 @@ _FAR = 20.0
 class Wear(NamedTuple):
     """One candidate's stage. `goes_on` is the chance that an inspection leaves the unit as it is."""
 
-    family: str
-    values: tuple[float, ...]
+    law: Law
     shock: float
     interval: float
     goes_on: float
 
-    def _time_at(self, hazard: float) -> float:
-        return time_at((self.family, self.values), hazard) if self.family else math.inf
+    @property
+    def _mean_time_to_shock(self) -> float:
+        return 1 / self.shock if self.shock else math.inf
 
     @property
     def spread(self) -> float:
         """The shortest span over which its chance of leaving changes much."""
-        middle = spread_of((self.family, self.values)) if self.family else math.inf
-        return min(middle, 1 / self.shock if self.shock else math.inf)
+        if self.law == ENDLESS:
+            return self._mean_time_to_shock
+        return min(spread_of(self.law), self._mean_time_to_shock)
 
     def visits(self, reach: float) -> int:
         """How many inspections in this stage can matter within the time `reach`."""
-        longest = min(self._time_at(_FAR), _FAR / self.shock if self.shock else math.inf, reach)
+        if not self.goes_on:
+            return 1
+        longest = min(time_at(self.law, _FAR), _FAR * self._mean_time_to_shock, reach)
         count = longest / self.interval + 1
         if self.goes_on < 1:
-            count = min(count, 1 + _FAR / -math.log(self.goes_on) if self.goes_on else 1)
+            count = min(count, 1 + _FAR / -math.log(self.goes_on))
         return int(count)
 
     def unworn(self, ages: Array) -> Array:
-        if not self.family:
-            return np.ones(ages.shape)
-        hazard = FAMILIES[self.family].hazards(np.maximum(ages, 1e-300), *np.array(self.values)[:, None])[0]
+        hazard, _ = self.law.hazards(ages)
         return np.where(ages > 0, np.exp(-hazard), 1.0)
 
     def exits(self, ages: Array) -> Array:

@@ -18,7 +18,7 @@ from ...numbers import Array, Flags, Numbers
 from ...periods import turns_of
 from ..outcome import NO, LongRun
 from ..parts import Part
-from ..quadrature import nodes_between
+from ..quadrature import composite_rule
 from ..structure.combine import independent
 from .proof_tests import TestedUnit
 
@@ -150,7 +150,7 @@ def _grid(units: list[TestedUnit]) -> _Grid:
     period = _period(units)
     dates = partial(_dates, period=period)
     edges = np.unique(np.concatenate([[0, period], *(dates(unit, unit.marks) for unit in units)]))
-    times, weights = (part.ravel() for part in nodes_between(edges, _ORDER))
+    times, weights = composite_rule(edges, _ORDER)
 
     tests = [dates(unit, np.array([unit.runs])) for unit in units if unit.stops_for_tests]
     begun = np.sort((np.concatenate([np.empty(0), *tests]) + _JUST_AFTER * period) % period)

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...causes import BREAKDOWN, CAUSES, INSPECTION, PLANNED, SUDDEN_FAILURE
+from ...causes import BREAKDOWN, CAUSES, INSPECTION, PLANNED
 from ...components import SAME, Component, Repair
 from ...distributions import FAMILIES
 from ...errors import NotExactForSome
@@ -19,8 +19,8 @@ from ...laws import Law
 from ...numbers import ZERO, Array, Flags, Numbers
 from ...values import INSTANT, NONE, NOTHING, Time, first_chance
 from ..outcome import NO, LongRun
-from ..quadrature import nodes_between
-from ..renewal_cycle import Cycle, outcomes
+from ..quadrature import composite_rule, nodes_between
+from ..renewal_cycle import Cycle, outcomes, repairs_in, ways_to_fail
 from ..tails import FAR
 
 _MOST_TERMS = 20_000
@@ -56,17 +56,14 @@ class _Sums(NamedTuple):
     unseen: Array
 
 
-def _repairs(component: Component) -> list[Repair | None]:
-    return [repair for choice in component.failure_choices for repair, _ in outcomes(component, choice)]
-
-
 def kind_of(component: Component) -> type["TestedUnit"] | None:
     """The class that solves this component, if any does."""
     stage = component.stages[0]
     test = stage.inspection
-    if not component.hidden or not component.failure_choices:
+    mends = repairs_in(component, *component.failure_choices)
+    if not component.hidden or not mends:
         return None
-    if not (test.every and test.every.fixed and test.takes.fixed and all(_repairs(component))):
+    if not (test.every and test.every.fixed and test.takes.fixed and all(mends)):
         return None
     at_once = test.takes == INSTANT and all(repair.takes == INSTANT for repair in component.used_repairs)
     if component.first_inspection is None and not at_once:
@@ -75,7 +72,7 @@ def kind_of(component: Component) -> type["TestedUnit"] | None:
         return _Memoryless
     repairs = component.used_repairs
     only_wears = not stage.shock and stage.wear and not stage.wear.fixed
-    always_renewed = len(_repairs(component)) == 1 and all(repair.to != SAME for repair in repairs)
+    always_renewed = len(mends) == 1 and all(repair.to != SAME for repair in repairs)
     one_fixed_length = len({repair.takes for repair in repairs}) == 1 and repairs[0].takes.fixed
     wears_in_tests = test.online and test.takes != INSTANT
     if only_wears and always_renewed and one_fixed_length and not wears_in_tests:
@@ -135,16 +132,14 @@ class _Memoryless(TestedUnit):
 
     def __init__(self, component: Component, numbers: Numbers) -> None:
         super().__init__(component, numbers)
-        stage = component.stages[0]
-        ways = [(stage.wear, component.corrective, BREAKDOWN), (stage.shock, component.after_shock, SUDDEN_FAILURE)]
-        rates = {cause: numbers.first(time.slots[0]) for time, _, cause in ways if time}
-        choices = {cause: choice for time, choice, cause in ways if time}
+        ways = ways_to_fail(component)
+        rates = {cause: numbers.first(life.slots[0]) for life, _, cause in ways}
         self._rate = sum(rates.values())
         self._shares = {cause: rate / self._rate for cause, rate in rates.items()}
         self._jobs: list[_Job] = []
         marks = [np.array([0, self.runs, self.interval]), _LATE_QUANTILES / self._rate]
-        for cause, choice in choices.items():
-            for repair, probability in outcomes(component, choice):
+        for _, remedy, cause in ways:
+            for repair, probability in outcomes(component, remedy):
                 if repair:
                     marks += self._add_repair(cause, repair, self._shares[cause] * numbers[probability])
         self.marks = np.unique(np.minimum(np.concatenate(marks), self.interval))
@@ -260,7 +255,7 @@ class _Ageing(TestedUnit):
         at_test = self._sums(np.array([self.runs]))
         passed, found = at_test.running[0], at_test.unseen[0]
         self.cycles = passed + found
-        y, weights = (part.ravel() for part in nodes_between(self.marks[self.marks <= self.runs], _ORDER))
+        y, weights = composite_rule(self.marks[self.marks <= self.runs], _ORDER)
         failures = weights @ self._sums(y).failing
         if not abs(failures / found - 1) < 1e-6:
             raise self._refusal("the failure rate is too steep to integrate")
