@@ -8,7 +8,7 @@ import numpy as np
 from . import metrics
 from .answers import Answers
 from .drift import slowest_drift
-from .errors import ModelError, NotExact, SolverError
+from .errors import ModelError, NotExact, SolverError, not_exact_because
 from .exact import BY_YEAR, Question, questions
 from .methods import FAILED
 from .model import Model
@@ -159,7 +159,7 @@ def _refuse(case: Case, answers: Answers, rows: list[int]) -> None:
             ]
         if needed:
             reason = _reason(answers, row, needed[0])
-            answers.fail(row, f"no exact method applies, because {reason}. Use method: auto or simulate", invalid=True)
+            answers.fail(row, not_exact_because(reason), invalid=True)
             continue
         message = (
             f"No exact method gives {', '.join(lacked)}, because {_reason(answers, row, lacked[0])}. "

@@ -12,7 +12,7 @@ from availopt import optim, studies
 #: Lowest first. A module stands on the floor of the longest name that covers it.
 FLOORS = [
     "models.limit_table models.limits",
-    "models.numbers models.errors models.compiled models.references models.kernel_cache models.methods",
+    "models.numbers models.errors models.doubts models.compiled models.references models.kernel_cache models.methods",
     "models.distributions",
     "models.fitting models.features models.values models.ranks",
     "models.declarations",

@@ -7,6 +7,7 @@ from typing import Any
 
 from nicegui import ui
 
+from ...models.errors import reason_in
 from ...studies import RunError, StudyFile
 from ...studies.phrases import amount
 from ...studies.report.markup import Html, tag
@@ -55,7 +56,7 @@ class Sliders:
         try:
             self._model = await asyncio.to_thread(WhatIf, file, self._folder)
         except RunError as error:
-            return f"{_NOT_EXACT}\nThe reason: {str(error).partition(' Use method')[0]}"
+            return f"{_NOT_EXACT}\nThe reason: {reason_in(str(error)).rstrip('.')}."
         return "" if self._model.dials else _NO_DIALS
 
     def _draw(self) -> None:

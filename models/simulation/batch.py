@@ -146,9 +146,9 @@ def _is_redundant(runner: Runner, scales: Scales, request: Request) -> bool:
 def _notes(trials: tuple[Trial, ...], effort: Effort) -> dict[str, Any]:
     """Each warning says which metrics it is `of`."""
     warnings = [
-        {"code": code, "message": text, "of": list(trial.values)}
+        {"code": code, **doubt.to_json(), "of": list(trial.values)}
         for trial in trials
-        for code, text in trial.warnings.items()
+        for code, doubt in trial.warnings.items()
     ]
     note: dict[str, Any] = {"effort": list(effort), "warnings": warnings}
     if any(trial.sampling for trial in trials):

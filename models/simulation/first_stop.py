@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..doubts import About, Doubt
 from ..numbers import Array
 from ..request import Request
 from .kernel import EVENTS, FIRST_STOP, NEVER_STOPPED
@@ -53,5 +54,4 @@ def time_to_stop(runner: Runner, request: Request) -> Trial:
 
     least = max(request.effort.lives, 64 if request.rough else _LEAST)
     trial = by_count(attempt, least, replace(request, max_events=2 * request.max_events))
-    message = "The first stop is too rare to simulate within the budget of events, so mttf is left out."
-    return trial or Trial(0, {"mttf": math.nan}, warnings={"few_stops": message})
+    return trial or Trial(0, {"mttf": math.nan}, warnings={"few_stops": Doubt(About.FIRST_STOP)})

@@ -9,6 +9,7 @@ import numpy as np
 
 from .. import limits, metrics
 from ..discounting import annuity
+from ..doubts import About, Doubt
 from ..errors import SolverError
 from ..metrics import LIFE_CYCLE, MEAN_PRODUCTION, Luck
 from ..numbers import Array
@@ -39,13 +40,13 @@ def course(case: Case, runner: Runner, scales: Scales) -> Trial:
     trial = by_count(histories.trial, max(request.effort.histories, least), request)
     if trial is not None:
         return trial
-    too_long = f"take more than the limit of {request.max_events:,} events"
     if case.horizon:
+        too_long = f"take more than the limit of {request.max_events:,} events"
         raise SolverError(f"{BLOCKS} histories to the horizon {too_long}; shorten the horizon or raise max_events")
     # A study need not care about its model's life, so it goes on without.
-    message = f"The figures over the life are left out, since {BLOCKS} histories of it {too_long}. Raise max_events."
+    doubt = Doubt(About.LONG_LIFE, request.max_events)
     names = [*metrics.TOTALS, LIFE_CYCLE, *(luck.name for luck in histories.luck)]
-    return Trial(0, dict.fromkeys(filter(request.wants, names), np.nan), warnings={"left_out": message})
+    return Trial(0, dict.fromkeys(filter(request.wants, names), np.nan), warnings={"left_out": doubt})
 
 
 @dataclass(frozen=True)
@@ -207,20 +208,17 @@ class _Histories:
         # A stop ends an up period, except for that with which a history that starts down begins.
         up_periods = totals[STOPS] + totals[IS_UP] - exposure.histories * int(scales.starts_down)
         sides = (
-            ("outages", "down", 1 - up, round(totals[OUTAGES]), scales.outage),
-            ("up periods", "up", up, round(up_periods), scales.up_period),
+            (About.OUTAGES_IN_PERIOD, 1 - up, round(totals[OUTAGES]), scales.outage),
+            (About.UP_PERIODS_IN_PERIOD, up, round(up_periods), scales.up_period),
         )
-        for periods_of, side, share, periods, typical in sides:
+        for about, share, periods, typical in sides:
             if periods >= ENOUGH or typical == 0:
                 continue
             bound = share_bound(share, periods, typical, exposure)
             floors = self._effects(exposure.length * bound / 2)
             widen(trial, floors)
             if any(floors[name] > self.case.request.precision * size for name, size in self._sizes(trial, up).items()):
-                trial.too_few(
-                    f"Only {periods} {periods_of} were seen in {exposure.histories:,} simulated histories, too few for "
-                    f"an estimate. The share of the time spent {side} is likely below {bound:.2g}. Raise max_events."
-                )
+                trial.too_few(Doubt(about, bound))
 
     def _allow_for_few_shortfalls(self, trial: Trial, totals: Array, up: float, exposure: Exposure) -> None:
         """A spell that was not seen may have lost the whole demand."""
@@ -233,10 +231,7 @@ class _Histories:
         widen(trial, floors)
         sizes = self._sizes(trial, up)
         if any(floors[name] > self.case.request.precision * sizes[name] for name in floors.keys() & sizes):
-            trial.too_few(
-                f"Only {spells} shortfalls were seen in {exposure.histories:,} simulated histories, too few for an "
-                f"estimate. The share of the time spent short is likely below {bound:.2g}. Raise max_events."
-            )
+            trial.too_few(Doubt(About.SHORTFALLS_IN_PERIOD, bound))
 
     def _sizes(self, trial: Trial, up: float) -> dict[str, float]:
         """Against which the precision of each total is judged."""

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
+from ..doubts import About, Doubt
 from ..request import Request
 from .outline import Event
 from .trials import Trial
@@ -61,8 +62,5 @@ def allow_for(trial: Trial, event: Event, effects: Iterable[Effect], exposure: E
         error = min(expected, math.sqrt(expected)) * step
         widen(trial, {metric: error})
         if error > request.precision * size and request.wants(metric) and "few_stops" not in trial.warnings:
-            trial.too_few(
-                f"In {exposure.time:.3g} units of simulated time, {event.name} is expected only about {expected:.2g} "
-                f"times, too few to go by. Its effect on {metric} is likely below "
-                f"{(expected + 2 * math.sqrt(expected)) * step:.2g}. Raise max_events."
-            )
+            bound = (expected + 2 * math.sqrt(expected)) * step
+            trial.too_few(Doubt(About.RARE_EVENT, bound, event.name, metric))

@@ -9,6 +9,7 @@ import numpy as np
 from .. import metrics
 from ..causes import Account
 from ..diagram import Diagram
+from ..doubts import About, Doubt
 from ..drift import drifts
 from ..errors import SolverError
 from ..model import Model
@@ -39,18 +40,6 @@ _AGAIN = 1.01
 _LONGEST = 1e10
 #: A smaller share of the time is lost in the rounding of a history's clock.
 _RESOLUTION = 1e-12
-_UNSETTLED = (
-    "The simulated plant had not settled when the budget of events ended, so its long-run figures may be biased or "
-    "may not exist, as when minimal repairs let a part age without end. Use a horizon, or raise max_events."
-)
-_PART_OF_A_CYCLE = (
-    "The budget of events was too small to take the simulated plant through its longest cycle, so the long-run costs "
-    "and output may hold for only a part of it. Raise max_events, or use a horizon."
-)
-SHORT_WARM_UP = (
-    "The simulation's warm-up was short beside the plant's slowest part, such as a standby unit that seldom runs, so "
-    "figures that depend on that part may be biased. Raise max_events, or use a horizon."
-)
 
 
 def long_run(model: Model, form: Plant | Diagram, runner: Runner, scales: Scales, request: Request) -> Trial:
@@ -181,12 +170,12 @@ class _Measure:
         drifting = (np.abs(change.mean(axis=1)) > noise).any()
         if drifting or warm_up < self.wanted_warm_up / 4:
             trial.needs = max(trial.needs, 4)
-            trial.warnings["not_settled"] = _UNSETTLED if drifting else SHORT_WARM_UP
+            trial.warnings["not_settled"] = Doubt(About.DRIFT if drifting else About.WARM_UP)
             trial.notes["persistent"] = False
         if sampled:
             self._plan_sampling(trial, sampled)
         if self.turn < longest_cycle(self.model, numbers):
-            trial.warnings["not_settled"] = _PART_OF_A_CYCLE
+            trial.warnings["not_settled"] = Doubt(About.LONG_CYCLE)
         if request.detail:
             trial.notes["breakdown"] = self._breakdown(run, length * histories)
         return trial
@@ -210,17 +199,17 @@ class _Measure:
             needs = max(needs, _AGAIN)
         trial.sampling = Growth(sampled, needs)
         if warm_up < _slowest_ageing(self.runner, self.scales, sampled.running) / 2:
-            trial.warnings.setdefault("not_settled", SHORT_WARM_UP)
+            trial.warnings.setdefault("not_settled", Doubt(About.WARM_UP))
 
     def _allow_for_few_periods(self, trial: Trial, outages: int, exposure: Exposure) -> None:
         """Bounds the smaller of the two shares of the time. Up periods and outages alternate, so one count serves."""
         scales = self.scales
         if trial.values["unavailability"] <= 0.5:
-            metric, periods_of, typical = "unavailability", "outages", scales.outage
+            metric, about, typical = "unavailability", About.OUTAGES, scales.outage
         elif scales.doomed:
             return
         else:
-            metric, periods_of, typical = "availability", "up periods", scales.up_period
+            metric, about, typical = "availability", About.UP_PERIODS, scales.up_period
         share = trial.values[metric]
         periods = outages + math.floor(share * exposure.histories)  # a period may fill a history from end to end
         if typical == 0 or (periods >= ENOUGH and share > 0):
@@ -232,11 +221,7 @@ class _Measure:
         self._pass_on_errors(trial)
         if metric == "unavailability" and self._only_output_matters(trial, bound):
             return
-        trial.too_few(
-            f"Only {periods} {periods_of} were seen in {exposure.time:.3g} units of simulated time, too few to go by. "
-            f"The {metric} is likely below {bound:.2g}. Raise max_events, or make the times exponential "
-            "so that an exact method applies."
-        )
+        trial.too_few(Doubt(about, bound))
 
     def _only_output_matters(self, trial: Trial, down: float) -> bool:
         """Whether this much downtime is unpriced and lost in the error of the output, where sampling cannot tell it."""
@@ -257,11 +242,7 @@ class _Measure:
         floors = self._effects((bound - share) / 2)
         widen(trial, {name: floors[name] for name in metrics.OUTPUT})
         widen(trial, {"cost_rate": self.runner.price_of_output * floors["shortfall_rate"]})
-        trial.too_few(
-            f"Only {spells} shortfalls were seen in {exposure.time:.3g} units of simulated time, too few to go by. "
-            f"The shortfall_probability is likely below {bound:.2g}. Raise max_events, or make the times exponential "
-            "so that an exact method applies."
-        )
+        trial.too_few(Doubt(About.SHORTFALLS, bound))
 
     def _effects(self, down: float) -> dict[str, float]:
         """How far this much more of the time down moves each metric, at most."""

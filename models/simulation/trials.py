@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ..doubts import About, Doubt
 from ..metrics import CHANCES
 from ..numbers import Array
 from ..request import Request
@@ -30,7 +31,7 @@ class Trial:
     samples: dict[str, Array] = field(default_factory=dict)
     needs: float = 0.0
     wishes: float = 0.0
-    warnings: dict[str, str] = field(default_factory=dict)
+    warnings: dict[str, Doubt] = field(default_factory=dict)
     notes: dict[str, Any] = field(default_factory=dict)
     sampling: Growth | None = None
 
@@ -75,9 +76,9 @@ class Trial:
             return self.sampling
         return self.sampling._replace(factor=min(factor, _MARGIN * self.sampling.factor))
 
-    def too_few(self, message: str) -> None:
+    def too_few(self, doubt: Doubt) -> None:
         self.needs = math.inf
-        self.warnings["few_stops"] = message
+        self.warnings["few_stops"] = doubt
 
 
 def error_of(samples: Array) -> Array:
@@ -109,10 +110,8 @@ def until_precise(first: Trial, grown: Callable[[Trial, float, float], Trial | N
         trial = larger
         spent += larger.events
     if trial.needs > 1 and not trial.warnings:
-        trial.warnings["precision_not_met"] = (
-            f"The simulation used its budget of {request.max_events:,} events at a relative standard error of "
-            f"{math.sqrt(trial.needs) * request.precision:.2%}, short of {request.precision:.2%}. Raise max_events."
-        )
+        reached = math.sqrt(trial.needs) * request.precision
+        trial.warnings["precision_not_met"] = Doubt(About.PRECISION, reached, aim=request.precision)
     return trial
 
 

@@ -1,99 +1,101 @@
-"""The simulator's warnings in plain words: one for all the rows that share it, with advice that suits the study."""
+"""The simulator's warnings in plain words: one for all the rows that share it, with advice that suits the study.
+
+A row's warning has a `code`, and either the fields of a `Doubt` or a ready `message`.
+"""
 
 import re
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
+from ...models.doubts import About
 from ..phrases import amount, listed, listed_in_full, one_in, percent
 from ..units import HOURS_PER_YEAR
 from ..wording import Wording, label
 
 _NUMBER = r"[0-9]+(?:[.,][0-9]+)*(?:e[-+]?[0-9]+)?"
-_ADVICE = re.compile(r" (?:Raise max_events|Use a horizon).*")
 _LONGER = "Raise max_events to simulate for longer"
-
-
-class _Retelling(NamedTuple):
-    """`words` stand for a message that fits the `pattern`. They may use its groups, and figures from `worst`."""
-
-    pattern: str
-    words: str
-
-
-#: A message that fits none of these is passed on as it is.
-_RETELLINGS = (
-    _Retelling(
-        rf"outages were seen in \S+ units.* The unavailability is likely below (?P<worst>{_NUMBER})",
-        "The plant stopped too seldom in the simulation to measure its downtime, which is likely below {downtime}.",
+_STOPPED = "The plant stopped too seldom in the simulation to measure its downtime"
+_RAN = "The plant ran too seldom in the simulation to measure its availability"
+_FELL_SHORT = "Output fell short too seldom in the simulation to measure that"
+#: Their fields are filled by `_figures`.
+_WORDS = {
+    About.OUTAGES: _STOPPED + ", which is likely below {downtime}.",
+    About.OUTAGES_IN_PERIOD: _STOPPED + " over the period, which is likely below {downtime}.",
+    About.UP_PERIODS: _RAN + ", which is likely below {share}.",
+    About.UP_PERIODS_IN_PERIOD: _RAN + " over the period, which is likely below {share}.",
+    About.SHORTFALLS: _FELL_SHORT + ". The share of the time that it does is likely below {share}.",
+    About.SHORTFALLS_IN_PERIOD: _FELL_SHORT + ". The share of the period that it does is likely below {share}.",
+    About.RARE_EVENT: (
+        "The simulation met {event} too seldom to go by. Its effect on the {metric} is likely below {quantity}."
     ),
-    _Retelling(
-        rf"up periods were seen in \S+ units.* The availability is likely below (?P<worst>{_NUMBER})",
-        "The plant ran too seldom in the simulation to measure its availability, which is likely below {share}.",
-    ),
-    _Retelling(
-        rf"simulated histories.* spent down is likely below (?P<worst>{_NUMBER})",
-        "The plant stopped too seldom in the simulation to measure its downtime over the period, which is likely below "
-        "{downtime}.",
-    ),
-    _Retelling(
-        rf"simulated histories.* spent up is likely below (?P<worst>{_NUMBER})",
-        "The plant ran too seldom in the simulation to measure its availability over the period, which is likely below "
-        "{share}.",
-    ),
-    _Retelling(
-        rf"time, (?P<what>.+) is expected only about .* effect on (?P<metric>\w+) is likely below (?P<worst>{_NUMBER})",
-        "The simulation met {what} too seldom to go by. Its effect on the {metric} is likely below {quantity}.",
-    ),
-    _Retelling(
-        r"warm-up was short",
+    About.FIRST_STOP: "The first stop is too rare to simulate within the budget of events, so mttf is left out.",
+    About.LONG_LIFE: "The figures over the life are left out, since they take more than the limit of {count} events.",
+    About.WARM_UP: (
         "A slow part, such as a standby unit that seldom runs, had too little time to age in the simulation, so the "
-        "long-run figures may be off.",
+        "long-run figures may be off."
     ),
-    _Retelling(
-        r"had not settled when the budget",
+    About.DRIFT: (
         "The plant was still changing when the simulation ended, so its long-run figures may be off. It may have no "
-        "long run at all, as when repairs never make a part new.",
+        "long run at all, as when repairs never make a part new."
     ),
-    _Retelling(
-        rf"relative standard error of (?P<worst>{_NUMBER})%, short of (?P<what>{_NUMBER}%)",
-        "The simulation ended with an error of up to {worst}%, where {what} was asked for.",
+    About.LONG_CYCLE: (
+        "The budget of events was too small to take the simulated plant through its longest cycle, so the long-run "
+        "costs and output may hold for only a part of it."
     ),
-)
+    About.PRECISION: "The simulation ended with an error of up to {error}%, where {aim}% was asked for.",
+}
 
 
-class _Doubt(NamedTuple):
-    """One message of one row. Rows whose doubts have the same `shape` share a warning, which tells the worst."""
+class _Told(NamedTuple):
+    """One warning of one row. Rows whose warnings have the same `shape` share one, which tells the worst `bound`."""
 
     shape: str
-    worst: float
     text: str
-    advises: bool
-    retold: bool = True
+    bound: float | None = None
+    advises: bool = False
 
 
 def simulation_warnings(
     notes: Mapping[int, dict[str, Any]], words: Wording, *, several: bool, horizon: bool
 ) -> Iterator[tuple[str, str]]:
     """Codes and messages, from the notes by row. They name their rows if the study has `several`."""
-    shared: dict[tuple[str, ...], dict[int, list[_Doubt]]] = {}
+    shared: dict[tuple[str, ...], dict[int, list[_Told]]] = {}
     for row, note in sorted(notes.items()):
-        by_code: dict[str, dict[str, _Doubt]] = {}
-        for warning in note.get("warnings", ()):
-            doubt = _retold(warning["message"], words)
-            if horizon and warning["code"] != "not_settled" and "availability" in warning.get("of", ()):
-                doubt = doubt._replace(shape=f"long run {doubt.shape}", text=f"Of the long run: {doubt.text}")
-            by_code.setdefault(warning["code"], {})[doubt.shape] = doubt
-        for code, doubts in by_code.items():
-            shared.setdefault((code, *doubts), {})[row] = list(doubts.values())
+        for code, by_shape in _by_code(note, words, horizon).items():
+            shared.setdefault((code, *by_shape), {})[row] = list(by_shape.values())
     for (code, *_), rows in shared.items():
-        worst = [max(alike, key=lambda doubt: doubt.worst) for alike in zip(*rows.values(), strict=True)]
-        sentences = [doubt.text for doubt in worst]
-        if any(not doubt.retold and doubt.text not in sentences for doubts in rows.values() for doubt in doubts):
-            sentences.append("Those figures are for the first of them.")
-        sentences += _advice(code, longer=any(doubt.advises for doubt in worst), horizon=horizon)
+        sentences = _sentences(code, list(rows.values()), horizon)
         if several:
             sentences.insert(0, f"For {_names(notes, list(rows))}:")
         yield code, " ".join(sentences)
+
+
+def warning_text(warning: dict[str, Any], words: Wording) -> str:
+    """One warning by itself, with its advice."""
+    return " ".join(_sentences(warning["code"], [[_told(warning, words)]], horizon=True))
+
+
+def without_advice(warning: dict[str, Any]) -> dict[str, Any]:
+    """For a study whose answer more events would not change."""
+    return warning | {"enough": True}
+
+
+def _by_code(note: dict[str, Any], words: Wording, horizon: bool) -> dict[str, dict[str, _Told]]:
+    found: dict[str, dict[str, _Told]] = {}
+    for warning in note.get("warnings", ()):
+        told = _told(warning, words)
+        if horizon and warning["code"] != "not_settled" and "availability" in warning.get("of", ()):
+            told = told._replace(shape=f"long run {told.shape}", text=f"Of the long run: {told.text}")
+        found.setdefault(warning["code"], {})[told.shape] = told
+    return found
+
+
+def _sentences(code: str, rows: list[list[_Told]], horizon: bool) -> list[str]:
+    worst = [max(alike, key=lambda told: told.bound or 0.0) for alike in zip(*rows, strict=True)]
+    sentences = [told.text for told in worst]
+    if any(told.bound is None and told.text not in sentences for row in rows for told in row):
+        sentences.append("Those figures are for the first of them.")
+    return sentences + _advice(code, longer=any(told.advises for told in worst), horizon=horizon)
 
 
 def _names(notes: Mapping[int, dict[str, Any]], rows: list[int]) -> str:
@@ -102,23 +104,28 @@ def _names(notes: Mapping[int, dict[str, Any]], rows: list[int]) -> str:
     return listed(f"row {row + 1}" for row in rows)
 
 
-def _retold(message: str, words: Wording) -> _Doubt:
-    finding = _ADVICE.sub("", message)
-    advises = finding != message
-    for pattern, plain in _RETELLINGS:
-        if found := re.search(pattern, finding):
-            parts = found.groupdict()
-            worst = float(parts.pop("worst", "0").replace(",", ""))
-            metric = parts.get("metric", "")
-            figures = {
-                "worst": amount(worst),
-                "share": _share(worst),
-                "downtime": _downtime(words, worst),
-                "metric": label(metric),
-                "quantity": words.quantity(metric, worst),
-            }
-            return _Doubt(f"{pattern}{parts}", worst, plain.format_map(parts | figures), advises)
-    return _Doubt(re.sub(_NUMBER, "", finding), 0.0, finding, advises, retold=False)
+def _told(warning: dict[str, Any], words: Wording) -> _Told:
+    if "message" in warning:
+        return _Told(re.sub(_NUMBER, "", warning["message"]), warning["message"])
+    about = About(warning["about"])
+    text = _WORDS[about].format_map(_figures(warning, words))
+    advises = about is not About.FIRST_STOP and not warning.get("enough")
+    return _Told(f"{about} {warning['event']} {warning['metric']}", text, warning["bound"], advises)
+
+
+def _figures(warning: dict[str, Any], words: Wording) -> dict[str, str]:
+    """The bound in each of the ways in which it may be told, and the rest."""
+    bound, metric = warning["bound"], warning["metric"]
+    return {
+        "share": _share(bound),
+        "downtime": _downtime(words, bound),
+        "quantity": words.quantity(metric, bound, digits=2),
+        "count": amount(bound),
+        "error": amount(100 * bound, 3),
+        "aim": amount(100 * warning["aim"], 3),
+        "metric": label(metric),
+        "event": warning["event"],
+    }
 
 
 def _share(share: float) -> str:

@@ -3,17 +3,17 @@
 import math
 from dataclasses import replace
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 
+from ...models.doubts import About
 from ...models.metrics import LIFE_CYCLE, LONG_RUN, MEAN_PRODUCTION
 from ...models.numbers import Array
-from ...models.simulation.steady import SHORT_WARM_UP
 from ..evaluation.points import Points
 from ..results.rows import Rows
 from ..wording import is_chance, more_is_better
 from .differences import difference, side_by_side
+from .doubts import warning_text, without_advice
 from .findings import Findings, NoAnswer, first_failure
 
 #: The early stages have these fractions of `max_events`, unless that is fewer than the least.
@@ -26,8 +26,11 @@ _YOUNG = 10
 
 def compared(by: str) -> tuple[str, int]:
     """The metric that is compared, and the sign that makes less better."""
-    measure = "unavailability" if by == "availability" else by
-    return measure, -1 if more_is_better(measure) else 1
+    if by == "availability":
+        return "unavailability", 1
+    if more_is_better(by):
+        return by, -1
+    return by, 1
 
 
 def scores_of(rows: Rows, by: str) -> Array:
@@ -51,10 +54,7 @@ def solve_until_ranked(findings: Findings, policies: list[Points]) -> None:
         rows = findings.rows = side_by_side(findings, policies, replace(request, max_events=events))
         for index, name in enumerate(study.policies):
             rows.note(index, name=name)
-        failures = [(name, it) for i, name in enumerate(study.policies) if (it := first_failure(rows.take([i])))]
-        if failures and (events == request.max_events or failures[0][1].input or "event" not in str(failures[0][1])):
-            raise NoAnswer(f'policy "{failures[0][0]}": {failures[0][1]}', failures[0][1].input)
-        if failures or ("left_out" in _codes(rows) and request.method != "exact" and events < request.max_events):
+        if _lacks_events(findings, is_last=events == request.max_events):
             continue
         by = study.metric or usual_measure(findings)
         _require_for_all(findings, by)
@@ -66,6 +66,16 @@ def solve_until_ranked(findings: Findings, policies: list[Points]) -> None:
         _set_aside_warnings(findings, by)
 
 
+def _lacks_events(findings: Findings, is_last: bool) -> bool:
+    """Whether the next stage may give what this one could not. Raises `NoAnswer` for a failure that it cannot mend."""
+    for index, name in enumerate(findings.study.policies):
+        if failure := first_failure(findings.rows.take([index])):
+            if is_last or failure.input or "event" not in str(failure):
+                raise NoAnswer(f'policy "{name}": {failure}', failure.input)
+            return True
+    return "left_out" in _codes(findings.rows) and findings.study.request.method != "exact" and not is_last
+
+
 def _set_aside_warnings(findings: Findings, by: str) -> None:
     """A figure that is neither ranked by nor told needs no warning that it is rough: its error says so."""
     for index, note in list(findings.rows.solved.notes.items()):
@@ -74,20 +84,17 @@ def _set_aside_warnings(findings: Findings, by: str) -> None:
             if {by, "total_downtime"} & set(warning.get("of", [by])):
                 kept.append(warning)
             elif warning["code"] == "not_settled":
-                kept.append(_without_advice(warning))
+                kept.append(without_advice(warning))
         findings.rows.note(index, warnings=kept)
-
-
-def _without_advice(warning: dict[str, Any]) -> dict[str, Any]:
-    return warning | {"message": warning["message"].split(" Raise max_events")[0]}
 
 
 def _require_for_all(findings: Findings, by: str) -> None:
     for index, name in enumerate(findings.study.policies):
         note = findings.rows.solved.notes[index]
-        left_out = [it["message"] for it in note.get("warnings", ()) if it["code"] == "left_out"]
+        left_out = [it for it in note.get("warnings", ()) if it["code"] == "left_out"]
         if left_out and np.isnan(findings.rows.solved.metric(by)[index]):
-            raise NoAnswer(f'policy "{name}" cannot be ranked. {left_out[0]}', input=True)
+            reason = warning_text(left_out[0], findings.evaluator.wording)
+            raise NoAnswer(f'policy "{name}" cannot be ranked. {reason}', input=True)
 
 
 def _is_settled(rows: Rows, by: str, precision: float) -> bool:
@@ -118,10 +125,10 @@ def _is_settled(rows: Rows, by: str, precision: float) -> bool:
 def _possible_bias(rows: Rows, row: int, measure: str) -> float:
     """After a short warm-up with no drift, downtime may be many times what it seems. A drift has no bound."""
     note = rows.solved.notes.get(row, {})
-    messages = [it["message"] for it in note.get("warnings", ()) if it["code"] == "not_settled"]
-    if not messages or measure not in LONG_RUN:
+    doubts = [it.get("about") for it in note.get("warnings", ()) if it["code"] == "not_settled"]
+    if not doubts or measure not in LONG_RUN:
         return 0.0
-    if messages != [SHORT_WARM_UP] or measure not in ("unavailability", "cost_rate", "shortfall_rate"):
+    if doubts != [About.WARM_UP] or measure not in ("unavailability", "cost_rate", "shortfall_rate"):
         return math.inf
     value = float(rows.solved.metrics[measure][row])
     if measure == "cost_rate":
@@ -140,25 +147,26 @@ def _stop_asking_for_more(findings: Findings) -> None:
         return
     for index, note in list(rows.solved.notes.items()):
         kept = [it for it in note.get("warnings", ()) if it["code"] != "precision_not_met"]
-        rows.note(index, warnings=list(map(_without_advice, kept)))
+        rows.note(index, warnings=list(map(without_advice, kept)))
     findings.details["stopped_early"] = True
 
 
 def usual_measure(findings: Findings) -> str:
     """Money if it tells the whole story, which it does not when losses are free. A period outranks the long run."""
-    solved = findings.rows.solved
+    metric = findings.rows.solved.metric
+    cost, loss, output = "cost_rate", "unavailability", "production_availability"
+    if np.isfinite([metric("total_cost"), metric("total_downtime")]).all():
+        cost, loss, output = "total_cost", "total_downtime", MEAN_PRODUCTION
+    loses = metric(loss).any()
+    if loss == "total_downtime" and not metric("availability").any():
+        loss = "mean_availability"
+    if findings.evaluator.wording.output and np.isfinite(metric(output)).all():
+        loss = output
+        loses = loses or (metric(output) < 1).any()
     model = findings.evaluator.bind().model
-    cost = "cost_rate"
-    down = "unavailability"
-    met = "production_availability"
-    if np.isfinite([solved.metric("total_cost"), solved.metric("total_downtime")]).all():
-        cost, met = "total_cost", MEAN_PRODUCTION
-        down = "total_downtime" if solved.metric("availability").any() else "mean_availability"
-    loses = solved.metric("total_downtime" if cost == "total_cost" else down).any()
-    if findings.evaluator.wording.output and np.isfinite(solved.metric(met)).all():
-        down = met
-        loses = loses or (solved.metric(met) < 1).any()
     is_priced = model.downtime_cost or model.shortfall_cost
-    if not np.nan_to_num(solved.metric(cost)).any() or (loses and not is_priced):
-        return down
-    return LIFE_CYCLE if np.isfinite(solved.metric(LIFE_CYCLE)).all() else cost
+    if not np.nan_to_num(metric(cost)).any() or (loses and not is_priced):
+        return loss
+    if np.isfinite(metric(LIFE_CYCLE)).all():
+        return LIFE_CYCLE
+    return cost

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...models.errors import reason_in
 from ...models.numbers import Array
 from ...models.request import Solved
 from ...optim.many import LINE, values_of
@@ -20,7 +21,7 @@ from ..wording import more_is_better
 from .cohorts import Cohort, OutOfTime, cohorts_of
 from .division import Division
 from .series import Prices, Weights
-from .sheets import NotDivided, reason_in
+from .sheets import NotDivided
 
 #: The prices have settled when a round gains less than this share of the objective.
 _SETTLED = 1e-10

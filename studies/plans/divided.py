@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...models.errors import reason_in
 from ...models.methods import SIMULATED
 from ...models.request import Solved
 from ..phrases import gap_in_words
@@ -17,7 +18,7 @@ from .by_rows import RowSearch, objective_weights
 from .division import Division
 from .lines import OFF, Standards
 from .margins import Margin, losses_at, margins_of
-from .sheets import NotDivided, reason_in
+from .sheets import NotDivided
 from .telling import EXACT, named
 from .writing import own_shares, write_plan, write_standard
 

@@ -21,11 +21,6 @@ class NotDivided(Exception):
     """Why the rows cannot be optimised one by one. The words follow "because"."""
 
 
-def reason_in(failure: str) -> str:
-    """Why the exact methods refused a model, in words that follow "because"."""
-    return failure.removeprefix("no exact method applies, because ").partition(". Use method")[0]
-
-
 class Member(NamedTuple):
     """A member of the plant's series, and the slot of its number of copies."""
 

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from ...models.errors import NO_EXACT_METHOD
 from ...models.features import CREW_HOURS
 from ...models.methods import SIMULATED
 from ...models.metrics import COURSE, DRIFT, LIFE_CYCLE
@@ -54,7 +55,7 @@ def find(scorer: Scorer) -> Outcome:
     if not len(outcome.objectives):
         reason = failures[0] if failures else NoAnswer("its objective or a limit has no value there.")
         raise NoAnswer(f"no candidate could be evaluated. For example: {reason}", reason.input)
-    unsure = any(not failure.input or "no exact method" in str(failure) for failure in failures)
+    unsure = any(not failure.input or NO_EXACT_METHOD in str(failure) for failure in failures)
     simulated = any((rows.solved.method == SIMULATED).any() for rows in own)
     outcome = replace(outcome, proven=outcome.proven and not unsure and not simulated)
     if outcome.proven or not outcome.feasible or scorer.pace.noisy or len(scorer.goal.objectives) > 1:

@@ -3,8 +3,8 @@
 import pytest
 from plants import ask, exponential, unit, weibull
 
-from availopt.models.simulation.steady import SHORT_WARM_UP
-from availopt.studies.analysis.doubts import simulation_warnings
+from availopt.models.doubts import About, Doubt
+from availopt.studies.analysis.doubts import simulation_warnings, without_advice
 from availopt.studies.wording import Wording
 
 SPARE = {"components": {"x": unit(weibull(2, 1e5), "$fix", count=3)}, "structure": {"parallel": ["x"]}}
@@ -22,7 +22,7 @@ def test_policies_share_a_warning_that_holds_for_the_worst_of_them():
 
 @pytest.mark.parametrize("horizon", [False, True])
 def test_only_a_study_without_a_horizon_is_advised_to_have_one(horizon):
-    notes = {0: {"warnings": [{"code": "not_settled", "message": SHORT_WARM_UP}]}}
+    notes = {0: {"warnings": [{"code": "not_settled", **Doubt(About.WARM_UP).to_json()}]}}
     ((_, slow_part),) = simulation_warnings(notes, Wording("h"), several=False, horizon=horizon)
     valve = unit(exponential(200_000), exponential(8), hidden=True, inspection={"every": "1 y"}, count=2)
     model = {"components": {"valve": valve}, "structure": {"parallel": ["valve"]}}
@@ -43,3 +43,14 @@ def test_a_message_with_no_plain_words_is_passed_on_and_says_whose_figures_it_ha
     assert list(simulation_warnings(notes, Wording("h"), several=True, horizon=False)) == [
         ("new", "For row 1 and row 2: Off by 3. Those figures are for the first of them.")
     ]
+
+
+@pytest.mark.parametrize("about", About)
+def test_every_doubt_has_words_and_asks_for_more_events_only_while_they_would_help(about):
+    warning = {"code": "any", **Doubt(about, 0.02, "a flood", "cost_rate", 0.005).to_json()}
+    asking, content = (
+        next(simulation_warnings({0: {"warnings": [it]}}, Wording("h"), several=False, horizon=False))[1]
+        for it in (warning, without_advice(warning))
+    )
+    assert "max_events" not in content and "{" not in content
+    assert asking == content + " Raise max_events to simulate for longer." or about is About.FIRST_STOP
