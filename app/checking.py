@@ -11,7 +11,7 @@ from typing import Any
 from ..studies.catalogue import QUESTIONS
 from ..studies.description.model import Description
 from ..studies.description.register import register_lines
-from ..studies.errors import InputError, Mistake
+from ..studies.errors import USED_AT, InputError, Mistake
 from ..studies.fence import confined_to
 from ..studies.reading.documents import parse_document
 from ..studies.reading.files import StudyFile, read_file
@@ -54,7 +54,8 @@ def check(text: Text, before: Checked | None = None) -> Checked:
         except Exception as error:  # the page must live on, so that the edit can be undone
             _LOG.exception("The check failed:")
             message = f"an unexpected error stopped the check ({type(error).__name__}: {error})."
-            found.file, found.mistakes = None, [Mistake(str(text.path), None, "", message)]
+            found.file = None
+            found.mistakes = [Mistake(str(text.path), None, "", message)]
             return found
         with suppress(InputError):
             found.measures = measure(text.data or {}, found.fits, folder)
@@ -87,7 +88,7 @@ def _at_its_key(mistake: Mistake, text: Text) -> Mistake:
 
 def places_of(mistake: Mistake) -> list[str]:
     """Where the value is written, and then where it is used."""
-    return [place.rstrip(")") for place in mistake.place.split(" (used at ")]
+    return [place.rstrip(")") for place in mistake.place.split(USED_AT)]
 
 
 def is_under(place: str, outer: str) -> bool:

@@ -31,6 +31,10 @@ class Numbers:
         """The batch of these candidates alone."""
         return Numbers([column if len(column) == 1 else column[rows] for column in self.columns], len(rows))
 
+    def with_column(self, column: Array) -> "Numbers":
+        """With one more slot, the last. It is then split along with the others."""
+        return Numbers([*self.columns, column], self.size)
+
     def distinct(self, slots: Sequence[Slot]) -> tuple["Numbers", Indices]:
         """One candidate for each set of values that these slots take, and every candidate's place among those."""
         varied = [self.columns[slot] for slot in slots if len(self.columns[slot]) > 1]
@@ -61,9 +65,29 @@ class Numbers:
 def stack(columns: Sequence[Array], size: int) -> Array:
     """Columns of length 1 or `size`, as the rows of one table."""
     table = np.empty((len(columns), size))
-    for row, column in zip(table, columns, strict=True):
-        row[:] = column
+    for row, column in enumerate(columns):
+        table[row] = column
     return table
+
+
+def slices(size: int, most: int) -> Iterator[slice]:
+    """So many places, in consecutive slices of at most this many, or of one."""
+    step = max(most, 1)
+    return (slice(start, start + step) for start in range(0, size, step))
+
+
+def runs_of(lengths: Indices) -> tuple[Indices, Indices]:
+    """For runs of these lengths, laid end to end: the run that each entry is in, and its place in that run."""
+    runs = np.repeat(np.arange(len(lengths)), lengths)
+    starts = np.cumsum(lengths) - lengths
+    return runs, np.arange(len(runs)) - starts[runs]
+
+
+def at_length(column: Array | float, size: int) -> Array:
+    """A value for each candidate, not to be written to. Broadcasting is slow enough to skip where it is not needed."""
+    if size > 1 and isinstance(column, np.ndarray) and column.shape == (size,):
+        return column
+    return np.broadcast_to(column, size)
 
 
 def add_up(index: Indices, values: Array, length: int) -> Array:

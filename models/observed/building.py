@@ -22,7 +22,7 @@ from ..plant import Plant
 from ..simplify import simplified
 from ..solvers.output.block_flows import Node, node_of
 from ..solvers.output.flows import TRICKLE
-from ..solvers.quadrature import nodes_between
+from ..solvers.quadrature import composite_rule
 from ..solvers.structure.bdd import diagram_of
 from ..values import NONE
 from . import routine
@@ -105,7 +105,7 @@ class _Builder:
         slowest = max((own.unit for own in self.kinds), key=lambda unit: unit.memory)
         if not self.reviews and slowest.memory > most:
             raise NotExact(
-                f'"{slowest.name}" takes more than {most:,} reviews to wear out (review). '
+                f'"{slowest.name}" takes more than {most:,} reviews to reach its long run (review). '
                 "Review less often, or minimize life_cycle_cost"
             )
         for own in self.kinds:
@@ -131,7 +131,7 @@ class _Builder:
             return edges[:-1] + widths / 2, np.array([widths, discounted])
         halvings = math.ceil(math.log2(max((pace + self.decay) * length, 1.0)))
         edges = np.union1d(edges, length / 2.0 ** np.arange(min(halvings, 40) + 1))
-        times, weights = (it.ravel() for it in nodes_between(edges, _ORDER))
+        times, weights = composite_rule(edges, _ORDER)
         return times, np.array([weights, weights * np.exp(-self.decay * times)])
 
     def _prices(self) -> list[Prices]:
@@ -195,7 +195,7 @@ class _Builder:
                 return copies.get(member.name, []) if isinstance(member, Component) else None
 
             flow = node_of(self.plant.root, copies_of, self.numbers.first, states.shape[1]).flow[:, 0]
-            return np.where(flow < demand * (1 - output.ROUNDING), demand - flow, 0.0)
+            return output.lack(flow, demand)
 
         return shortfall
 

@@ -20,9 +20,10 @@ from ..components import FAILURE, SAME, Component
 from ..diagram import Diagram
 from ..errors import SolverError
 from ..numbers import Array, Flags, Numbers
-from ..solvers.chains.competing_risks import Clock, race
-from ..values import NONE, Choice, Time
-from .detection import LONGEST, attempts, chance_of, findings, mean_of, never_found, sorts
+from ..solvers.chains.clock import Clock
+from ..solvers.chains.competing_risks import race
+from ..values import NONE, YES, Choice, Time, first_chance
+from .detection import LONGEST, attempts, findings, mean_of, never_found, sorts
 
 #: The elimination holds a full matrix, so a larger diagram is sized by its mean times alone.
 _MOST_STATES = 2000
@@ -184,7 +185,7 @@ def _outcomes(part: Component, choice: Choice, stage: int, numbers: Numbers, fai
         chance = numbers.first(option.probability)
         if option.target != NONE:
             repair = part.repairs[option.target]
-            succeeds = chance_of(repair.succeeds, numbers)
+            succeeds = first_chance(repair.succeeds, YES, numbers)
             if succeeds < 1:
                 yield _Outcome(chance * (1 - succeeds), option.target, stage, 0.0)
             if repair.to == SAME:
@@ -261,7 +262,7 @@ def of_component(part: Component, numbers: Numbers, mended: bool, vital: bool) -
                 if outcome.repair != NONE:
                     repairs[place, outcome.repair] += count * outcome.chance
         times[:, place] = running + repairs[place] @ takes, running
-        ageing[place] = math.isfinite(running) and any(t and not t.memoryless for t in (stage.wear, stage.shock))
+        ageing[place] = math.isfinite(running) and any(not life.memoryless for life in stage.lives)
     solution = _solve(jumps, times, 0)
     # An age is remembered for a whole stay, even in a chain of one state.
     stays = times[:, ageing & solution.recurrent].max(axis=1, initial=0.0)

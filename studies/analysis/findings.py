@@ -18,7 +18,7 @@ from ..description.cycles import cycle_cautions
 from ..description.register import register_cautions, replaced_cells
 from ..evaluation.evaluator import Evaluator
 from ..evaluation.points import Points
-from ..phrases import amount, listed, listed_in_full
+from ..phrases import amount, listed, listed_in_full, name_of_row
 from ..reading.stores import BELOW_STOCK
 from ..reading.study import Study
 from ..results.export import dumps
@@ -99,7 +99,8 @@ class Findings:
             )
 
     def result(self) -> StudyOutput:
-        study, candidates = self.study, Rows.chain(self.candidates)
+        study = self.study
+        candidates = Rows.chain(self.candidates)
         details: dict[str, Any] = {"time_unit": self.evaluator.source.unit}
         details |= {"description": study.description} if study.description else {}
         if study.of_model:
@@ -118,7 +119,8 @@ class Findings:
         return StudyOutput(study.name, study.kind, stored, self.rows, candidates, self.files, self.rule)
 
     def _setting(self) -> dict[str, Any]:
-        binding, request = self.evaluator.bind(), self.study.request
+        binding = self.evaluator.bind()
+        request = self.study.request
         horizon = {"horizon": binding.value(binding.horizon)} if binding.horizon else {}
         return {
             "seed": request.seed,
@@ -134,7 +136,8 @@ class Findings:
             self.summary += safety.sentences(self.evaluator.wording, self.rows, form.has_dates)
 
     def _tell_method(self) -> None:
-        solved, form = self.rows.solved, self.evaluator.bind().model.form
+        solved = self.rows.solved
+        form = self.evaluator.bind().model.form
         words = self.evaluator.wording
         for warning in simulation_warnings(solved.notes, words, several=len(solved) > 1, horizon=bool(words.end)):
             self.warn(*warning)
@@ -159,13 +162,15 @@ class Findings:
         if not isinstance(form := binding.model.form, Plant) or not len(self.rows):
             return
         tasks = [self.study.task] if self.study.task else []
-        for caution in (*slips(form, tasks), *lost_work(form, binding.numbers({}, 1)[0])):
+        for caution in (*slips(form, tasks), *lost_work(form, binding.present_numbers)):
             self.warn(*caution)
         if any(block.kind != "series" for block in form.root.blocks()):
             self._warn_of_drift(self.some_rows(min(_SOME_ROWS, 1 + _MOST_PARTS // len(form.components))))
 
     def _caution_of_period(self) -> None:
-        evaluator, study, binding = self.evaluator, self.study, self.evaluator.bind()
+        evaluator = self.evaluator
+        study = self.study
+        binding = self.evaluator.bind()
         # A range whose values have no unit has no samples, so its ends are plain numbers too.
         ranges = {
             name: span for name, span in study.vary.items() if not (span.samples or span.options or study.factors)
@@ -173,7 +178,7 @@ class Findings:
         ends = [
             {name: it.node.holding(end)}
             for name, it in ranges.items()
-            for end in ((it.low, it.high) if it.values is None else (float(it.values.min()), float(it.values.max())))
+            for end in it.ends
             if 0 < end < np.inf and binding.model.life and evaluator.follows(binding.model.life, [name])
         ]
         for settings in [*(study.policies.values() or [{}]), *ends][:_SOME_ROWS]:
@@ -189,7 +194,9 @@ class Findings:
 
     def _warn_of_moving_demand(self) -> None:
         """A demand that is left to its default follows the design, and then a smaller plant seems to lose less."""
-        evaluator, study, today = self.evaluator, self.study, self.evaluator.bind()
+        evaluator = self.evaluator
+        study = self.study
+        today = self.evaluator.bind()
         if not today.model.has_output or today.model.demand is not None or not (study.choices or study.vary):
             return
         parts = len(today.model.form.components) if isinstance(today.model.form, Plant) else 1
@@ -208,11 +215,11 @@ class Findings:
         for index in indices:
             row = self.rows.row(index)
             own = self.evaluator.bind(Points.at(row["parameters"]).settings)
-            numbers = own.numbers({}, 1)[0]
+            numbers = own.present_numbers
             if drift := in_step(
                 own.model.form, numbers, self.evaluator.wording, horizon=bool(self.evaluator.wording.end)
             ):
-                names.setdefault(drift, []).append(row.get("name", f"row {index + 1}"))
+                names.setdefault(drift, []).append(name_of_row(row, index))
                 if "name" not in row:
                     break
         for (code, message), policies in names.items():

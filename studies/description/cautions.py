@@ -9,13 +9,14 @@ from ...models.blocks import components_of
 from ...models.components import SAME, Component, Repair
 from ...models.decisions.task import Task
 from ...models.diagram import Diagram
-from ...models.drift import SAME_RATIO, Beat, telling_drifts
+from ...models.drift import Beat, telling_drifts
 from ...models.features import CAPACITIES
 from ...models.links import on_paths
 from ...models.numbers import Numbers
+from ...models.periods import SAME_RATIO
 from ...models.plant import Plant
 from ...models.values import ALWAYS, NONE, Time
-from ..phrases import amount, listed
+from ..phrases import amount, listed, significant
 from ..reading.binding import Binding
 from ..units import HOURS_PER_YEAR
 from ..wording import Wording
@@ -81,7 +82,9 @@ def _has_lasting_failures(part: Component, whole: Component) -> bool:
 
 def _odd_structure(plant: Plant) -> Iterator[Caution]:
     networks = [block for block in plant.root.blocks() if block.kind == "network"]
-    stray = [block.members[place] for block in networks for place in set(range(len(block.members))) - on_paths(block)]
+    stray = [
+        block.members[place] for block in networks for place in set(range(len(block.members))) - on_paths(block.links)
+    ]
     if names := sorted({component.name for member in stray for component in components_of(member)}):
         yield "off_path", f'No path from "in" to "out" passes {listed(names)}. Links go one way: check them.'
     shared = [plant.by_name[name] for unit in plant.shared_units for name in unit.members]
@@ -111,11 +114,14 @@ def _empty_shelves(form: Plant, numbers: Numbers) -> Iterator[Caution]:
     bare = {
         store.name for store in form.stores if not numbers.first(store.stock) and numbers.first(store.order_size) == 1
     }
-    for part in form.components_and_modes if bare else ():
-        jobs = {work.do for work in part.shutdown_work} | {stage.opportunistic for stage in part.stages}
-        for repair in (part.repairs[job] for job in sorted(jobs - {NONE}) if part.repairs[job].uses in bare):
-            problem = f"{repair.name} of {part.name} cannot wait for a spare in a stop, and no {repair.uses} is kept."
-            yield "never_done", f'The work {problem} Give its store a "stock" of 1 or more.'
+    if bare:
+        for part in form.components_and_modes:
+            jobs = {work.do for work in part.shutdown_work} | {stage.opportunistic for stage in part.stages}
+            for repair in (part.repairs[job] for job in sorted(jobs - {NONE}) if part.repairs[job].uses in bare):
+                problem = (
+                    f"{repair.name} of {part.name} cannot wait for a spare in a stop, and no {repair.uses} is kept."
+                )
+                yield "never_done", f'The work {problem} Give its store a "stock" of 1 or more.'
 
 
 def _lost_dates(form: Plant, numbers: Numbers) -> Iterator[Caution]:
@@ -157,7 +163,7 @@ def odd_life(binding: Binding, words: Wording) -> Iterator[Caution]:
     if slot is None or slot not in binding.reader.without_unit or not words.hours:
         return
     life = binding.value(slot)
-    years = life / words.period[1]
+    years = life / words.period.length
     meant = f"{life:.10g} y" if life <= _LONGEST_LIFE else f"{life:.10g} h"
     if years > _LONGEST_LIFE or (years < life <= _LONGEST_LIFE and years < _SHORTEST_LIFE):
         yield (
@@ -202,7 +208,7 @@ def in_step(form: Plant | Diagram, numbers: Numbers, words: Wording, *, horizon:
 
 
 def _roughly(value: float) -> str:
-    return amount(float(f"{value:.2g}"))
+    return amount(significant(value, 2))
 
 
 def _advice(one: Beat, other: Beat, horizon: bool) -> str:

@@ -55,8 +55,11 @@ class LineWriter:
     """For the best `point`, which is also the first of the findings' rows."""
 
     def __init__(self, aim: Aim, point: Mapping[str, float], date: datetime.date | None) -> None:
-        self._aim, self._point, self._date = aim, point, date
-        self._words, self._binding = aim.evaluator.wording, aim.evaluator.bind()
+        self._aim = aim
+        self._point = point
+        self._date = date
+        self._words = aim.evaluator.wording
+        self._binding = aim.evaluator.bind()
         self._best = aim.findings.rows.row(0)["parameters"]
         self._today = aim.findings.details.get("today", {}).get("parameters", {})
         self._tasks = self._tasks_at(point)
@@ -65,7 +68,7 @@ class LineWriter:
 
     @cached_property
     def _tasks_today(self) -> dict[str, Task]:
-        return tasks_of(self._binding, self._binding.numbers({}, 1)[0], self._aim.goal.vary)
+        return tasks_of(self._binding, self._binding.present_numbers, self._aim.goal.vary)
 
     def _tasks_at(self, point: Mapping[str, float]) -> dict[str, Task]:
         return tasks_of(*self._aim.evaluator.numbers_at(self._aim.points(point)), self._aim.goal.vary)
@@ -83,7 +86,8 @@ class LineWriter:
         return [{"rank": rank} | line for rank, line in enumerate(lines, 1)]
 
     def _line(self, name: str, margin: Margin, unpaid: set[str]) -> Line:
-        task, register = self._task(name), self._aim.evaluator.source.register
+        task = self._task(name)
+        register = self._aim.evaluator.source.register
         low, high = margin.near or (None, None)
         line: Line = {"tag": task.tag, "type": self._binding.types.get(task.tag, ""), "group": ""}
         if register and task.tag in register.rows:
@@ -101,14 +105,16 @@ class LineWriter:
         """A variable that times no work is told by its parameter's name."""
         if name in self._tasks:
             return self._tasks[name]
-        parameter, parts = self._binding.parameters.parameter_of(name), self._binding.bears(name)
+        parameter = self._binding.parameters.parameter_of(name)
+        parts = self._binding.bears(name)
         tag = name.removesuffix(f".{parameter}") if parameter != name else ""
         if not tag and len(parts) == 1:
             (tag,) = parts
         return Task(tag, "", self._words.name(parameter))
 
     def _advice(self, name: str, task: Task, unpaid: set[str]) -> str:
-        today, best = self._today.get(name), self._best[name]
+        today = self._today.get(name)
+        best = self._best[name]
         if name in unpaid and (task.basis or today in OFF):
             return RUN_TO_FAILURE if all(names and names <= unpaid for names in task.rivals) else DROP
         if today == best:
@@ -117,16 +123,16 @@ class LineWriter:
             return START
         if task.basis and is_number(today) and is_number(best):
             if name not in self._binding.reader.intervals:  # it may be a frequency, as in 1 y / $tests
-                today, best = self._tasks_today.get(name, task).length, task.length
+                today = self._tasks_today.get(name, task).length
+                best = task.length
             if best != today:
                 return SHORTEN if best < today else LENGTHEN
         return CHANGE
 
     def _bound(self, name: str) -> str:
-        span, value = self._aim.goal.vary[name], self._point[name]
-        ends = span.low, span.high
-        if span.values is not None:
-            ends = span.values.min(), span.values.max()
+        span = self._aim.goal.vary[name]
+        value = self._point[name]
+        ends = span.ends
         if span.options or ends[0] == ends[1] or (value == self._today.get(name) and name not in self._tasks):
             return ""
         if value == ends[0] and value in (0, int(self._binding.counts(name))):  # no room below 0, or a count of 1
@@ -148,17 +154,19 @@ class LineWriter:
         words = self._words
         factors = {"unavailability": HOURS_PER_YEAR if words.hours else 1.0}
         return {
-            saving_key(name, bool(words.hours)): it * factors.get(name, words.period[1]) for name, it in rates.items()
+            saving_key(name, bool(words.hours)): it * factors.get(name, words.period.length)
+            for name, it in rates.items()
         }
 
     def _standard(self, name: str, standards: Standards, tasks: dict[str, Task], unpaid: set[str]) -> Line:
-        span, value = self._aim.goal.vary[name], standards.point[name]
+        span = self._aim.goal.vary[name]
+        value = standards.point[name]
         written = {it.value: it.text for it in span.standard}
-        line: Line = {"standard": span.options[int(value)].plain() if span.options else value}
+        line: Line = {"standard": span.plain(value)}
         line["standard_name"] = written.get(value, "")
         if name in unpaid:
             line = {"standard": None, "standard_name": ""}
         line |= {f"standard_{key}": it for key, it in self._due(tasks.get(name), name in unpaid).items()}
         if (loss := standards.losses.get(name, {}).get("cost_rate")) is not None:
-            line["standard_extra_cost" + "_per_year" * bool(self._words.hours)] = loss * self._words.period[1]
+            line["standard_extra_cost" + "_per_year" * bool(self._words.hours)] = loss * self._words.period.length
         return line

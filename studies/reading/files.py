@@ -102,7 +102,9 @@ def read_file(
     settled |= reader.used
     parameters |= of_rows
     source = Source(unit, hours, parameters | fitted, model, found, settled=settled, functions=functions or {})
-    source.currency, source.labels, source.register = currency, labels, register
+    source.currency = currency
+    source.labels = labels
+    source.register = register
     source.cycle_files = cycle_files or CycleFiles(home.resolve().as_posix())
     if fitted:
         reader.parameters = Parameters(source.parameters, hours, [])
@@ -256,7 +258,8 @@ def _model(reader: Reader, node: Node, folder: Path | None, unit: str) -> tuple[
 
 
 def _check_model(source: Source, reader: Reader) -> None:
-    binding, mistakes = source.bind({}), reader.mistakes
+    binding = source.bind({})
+    mistakes = reader.mistakes
     note(mistakes, *binding.faults())
     for name, span in source.uncertain.items():
         note(mistakes, *source.sample_faults(name, span, {}, None))
@@ -266,7 +269,7 @@ def _check_model(source: Source, reader: Reader) -> None:
             continue
         if not span.options and not binding.parameters.has_number(name) and name not in binding.parameters.broken:
             note(mistakes, span.node.mistake(f"{name} is not a number. List the values it may have instead."))
-        elif span.listed is None and binding.counts(name):
+        elif span.is_continuous and binding.counts(name):
             note(mistakes, span.node.mistake(f"{name} must be a whole number. Add step: 1, or list its values."))
     source.refuse_unused(
         reader, source.parameters | {name: it.node for name, it in source.uncertain.items()}, [binding]

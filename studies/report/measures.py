@@ -51,7 +51,7 @@ class Measure:
         if metric == "unavailability" and yearly:
             return cls(words.long_run("downtime"), words.long_run(DOWNTIME), metric, yearly["downtime_hours_per_year"])
         if metric == "shortfall_rate" and yearly and words.output:
-            return cls(words.long_run("lost output"), words.long_run("lost output a year"), metric, words.period[1])
+            return cls(words.long_run("lost output"), words.long_run("lost output a year"), metric, words.period.length)
         if metric == "cost_rate" and yearly:
             title = Scale(words.currency).title(words.long_run("cost a year"))
             return cls(words.long_run("cost"), title, metric, yearly["cost_per_year"])
@@ -86,7 +86,8 @@ class Measure:
 
 def telling_measures(study: StudyOutput, first: str | None) -> list[Measure]:
     """The metric that the study asks about, then output, downtime, cost and reliability: those of them that vary."""
-    rows, words = study._rows, words_of(study)
+    rows = study._rows
+    words = words_of(study)
 
     def metrics() -> Iterator[str]:
         lasts = bool(np.nansum(rows.solved.metric("availability")))

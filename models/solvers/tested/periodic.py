@@ -8,25 +8,22 @@ quotes it). The integral is taken by Gauss panels between the times at which som
 import math
 from collections.abc import Callable
 from dataclasses import replace
-from fractions import Fraction
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from ...drift import SAME_RATIO
 from ...errors import NotExactForSome
 from ...numbers import Array, Flags, Numbers
+from ...periods import turns_of
 from ..outcome import NO, LongRun
 from ..parts import Part
-from ..quadrature import nodes_between
+from ..quadrature import composite_rule
 from ..structure.combine import independent
 from .proof_tests import TestedUnit
 
 _ORDER = 10
 _MOST_NODES = 2_000_000
-#: Intervals whose ratio is no simpler than this drift through all their relative phases, to within 1e-6.
-_MOST_TURNS = 2000
 #: As shares of a period: dates this near are one moment, and this long after a date its events are over.
 _TIE, _JUST_AFTER = 1e-13, 1e-12
 
@@ -118,12 +115,6 @@ def _closed(part: Part, numbers: Numbers, beats: list[list[Part]]) -> list[Part]
     return found
 
 
-def turns_of(longer: float, shorter: float) -> Fraction | None:
-    """The ratio of two intervals, if it is simple enough for their dates to keep in step."""
-    ratio = Fraction(longer / shorter).limit_denominator(_MOST_TURNS)
-    return ratio if math.isclose(ratio, longer / shorter, rel_tol=SAME_RATIO) else None
-
-
 def _beats(units: dict[Part, TestedUnit]) -> list[list[Part]]:
     """The units in groups that have a common period, shortest interval first."""
 
@@ -159,7 +150,7 @@ def _grid(units: list[TestedUnit]) -> _Grid:
     period = _period(units)
     dates = partial(_dates, period=period)
     edges = np.unique(np.concatenate([[0, period], *(dates(unit, unit.marks) for unit in units)]))
-    times, weights = (part.ravel() for part in nodes_between(edges, _ORDER))
+    times, weights = composite_rule(edges, _ORDER)
 
     tests = [dates(unit, np.array([unit.runs])) for unit in units if unit.stops_for_tests]
     begun = np.sort((np.concatenate([np.empty(0), *tests]) + _JUST_AFTER * period) % period)

@@ -11,15 +11,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...causes import BREAKDOWN, CAUSES, INSPECTION, PLANNED, SUDDEN_FAILURE
+from ...causes import BREAKDOWN, CAUSES, INSPECTION, PLANNED
 from ...components import SAME, Component, Repair
 from ...distributions import FAMILIES
 from ...errors import NotExactForSome
+from ...laws import Law
 from ...numbers import ZERO, Array, Flags, Numbers
-from ...values import INSTANT, NOTHING, Time
+from ...values import INSTANT, NONE, NOTHING, Time, first_chance
 from ..outcome import NO, LongRun
-from ..quadrature import nodes_between
-from ..renewal_cycle import Cycle, outcomes
+from ..quadrature import composite_rule, nodes_between
+from ..renewal_cycle import Cycle, outcomes, repairs_in, ways_to_fail
 from ..tails import FAR
 
 _MOST_TERMS = 20_000
@@ -42,7 +43,7 @@ class _Job(NamedTuple):
     """A repair that takes time, with its chance in a cycle, and the start of each interval that it can reach."""
 
     cause: int
-    takes: Time
+    takes: Law
     chance: float
     starts: Array
 
@@ -55,26 +56,23 @@ class _Sums(NamedTuple):
     unseen: Array
 
 
-def _repairs(component: Component) -> list[Repair | None]:
-    return [repair for choice in component.failure_choices for repair, _ in outcomes(component, choice)]
-
-
 def kind_of(component: Component) -> type["TestedUnit"] | None:
     """The class that solves this component, if any does."""
     stage = component.stages[0]
     test = stage.inspection
-    if not component.hidden or not component.failure_choices:
+    mends = repairs_in(component, *component.failure_choices)
+    if not component.hidden or not mends:
         return None
-    if not (test.every and test.every.fixed and test.takes.fixed and all(_repairs(component))):
+    if not (test.every and test.every.fixed and test.takes.fixed and all(mends)):
         return None
     at_once = test.takes == INSTANT and all(repair.takes == INSTANT for repair in component.used_repairs)
     if component.first_inspection is None and not at_once:
         return None
-    if test.then == NOTHING and all(time.family == "exponential" for time in (stage.wear, stage.shock) if time):
+    if test.then == NOTHING and all(time.family == "exponential" for time in stage.lives):
         return _Memoryless
     repairs = component.used_repairs
     only_wears = not stage.shock and stage.wear and not stage.wear.fixed
-    always_renewed = len(_repairs(component)) == 1 and all(repair.to != SAME for repair in repairs)
+    always_renewed = len(mends) == 1 and all(repair.to != SAME for repair in repairs)
     one_fixed_length = len({repair.takes for repair in repairs}) == 1 and repairs[0].takes.fixed
     wears_in_tests = test.online and test.takes != INSTANT
     if only_wears and always_renewed and one_fixed_length and not wears_in_tests:
@@ -108,11 +106,10 @@ class TestedUnit(ABC):
 
     def _marks(self, time: Time) -> Array:
         """The values between which a time's distribution is smooth."""
-        values = time.values(self._numbers)
-        if time.fixed:
-            return values[0]
-        family = FAMILIES[time.family]
-        return np.concatenate([family.time_at(QUANTILES, *values), *family.kinks(*values)])
+        law = Law.of(time, self._numbers)
+        if law.fixed:
+            return np.array(law.values)
+        return np.append(law.times_at(QUANTILES), law.kinks)
 
     @abstractmethod
     def _counts(self, y: Array, testing: Flags) -> _Counts: ...
@@ -135,16 +132,14 @@ class _Memoryless(TestedUnit):
 
     def __init__(self, component: Component, numbers: Numbers) -> None:
         super().__init__(component, numbers)
-        stage = component.stages[0]
-        ways = [(stage.wear, component.corrective, BREAKDOWN), (stage.shock, component.after_shock, SUDDEN_FAILURE)]
-        rates = {cause: numbers.first(time.slots[0]) for time, _, cause in ways if time}
-        choices = {cause: choice for time, choice, cause in ways if time}
+        ways = ways_to_fail(component)
+        rates = {cause: numbers.first(life.slots[0]) for life, _, cause in ways}
         self._rate = sum(rates.values())
         self._shares = {cause: rate / self._rate for cause, rate in rates.items()}
         self._jobs: list[_Job] = []
         marks = [np.array([0, self.runs, self.interval]), _LATE_QUANTILES / self._rate]
-        for cause, choice in choices.items():
-            for repair, probability in outcomes(component, choice):
+        for _, remedy, cause in ways:
+            for repair, probability in outcomes(component, remedy):
                 if repair:
                     marks += self._add_repair(cause, repair, self._shares[cause] * numbers[probability])
         self.marks = np.unique(np.minimum(np.concatenate(marks), self.interval))
@@ -159,7 +154,7 @@ class _Memoryless(TestedUnit):
         if ends.max() > 400 * self.interval:
             raise self._refusal("a repair can last hundreds of test intervals")
         starts = np.arange(ends.max() // self.interval + 1) * self.interval
-        self._jobs.append(_Job(cause, repair.takes, float(chance[0]), starts))
+        self._jobs.append(_Job(cause, Law.of(repair.takes, self._numbers), float(chance[0]), starts))
         return [ends % self.interval]
 
     def _solve(self) -> None:
@@ -195,14 +190,8 @@ class _Memoryless(TestedUnit):
         """W(y), by cause: the sum over n of the chance that the repair lasts beyond y and n intervals."""
         counts = dict.fromkeys(self._shares, np.zeros(y.shape))
         for cause, takes, chance, starts in self._jobs:
-            elapsed = y[..., None] + starts
-            values = takes.values(self._numbers)
-            if takes.fixed:
-                lasting: Array | Flags = elapsed < values[0]
-            else:
-                hazard, _ = FAMILIES[takes.family].hazards(elapsed, *values)
-                lasting = np.exp(-hazard)
-            counts[cause] = counts[cause] + chance * lasting.sum(axis=-1)
+            hazard, _ = takes.hazards(y[..., None] + starts)
+            counts[cause] = counts[cause] + chance * np.exp(-hazard).sum(axis=-1)
         return counts
 
     def _partial(self, start: Array, y: Array) -> Array:
@@ -248,7 +237,7 @@ class _Ageing(TestedUnit):
         self._family = FAMILIES[life.family]
         self._values = life.values(numbers)
         self._repair_time = numbers.first(component.used_repairs[0].takes.slots[0])
-        kept = sum(numbers.first(chance) for repair, chance in outcomes(component, self._test.then) if repair is None)
+        kept = first_chance(self._test.then, NONE, numbers)
         ages = self._marks(life)
         until_renewed = FAR / -np.log(kept) if kept < 1 else np.inf
         terms = min(ages.max() / self.runs, until_renewed) + 2
@@ -266,7 +255,7 @@ class _Ageing(TestedUnit):
         at_test = self._sums(np.array([self.runs]))
         passed, found = at_test.running[0], at_test.unseen[0]
         self.cycles = passed + found
-        y, weights = (part.ravel() for part in nodes_between(self.marks[self.marks <= self.runs], _ORDER))
+        y, weights = composite_rule(self.marks[self.marks <= self.runs], _ORDER)
         failures = weights @ self._sums(y).failing
         if not abs(failures / found - 1) < 1e-6:
             raise self._refusal("the failure rate is too steep to integrate")
