@@ -7,12 +7,12 @@ from collections.abc import Callable
 from functools import cache
 from typing import TYPE_CHECKING, Any
 
-from .compiler.marks import TAILORED, bits_of, helper, inline
+from .compiler.marks import TAILORED, bits_of, helper, inline, rarely
 
 if TYPE_CHECKING:
     from .compiler.kernel import Kernel
 
-__all__ = ["TAILORED", "bits_of", "compiled", "helper", "inline"]
+__all__ = ["TAILORED", "bits_of", "compiled", "helper", "inline", "rarely"]
 
 
 @cache

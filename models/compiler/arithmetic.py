@@ -20,6 +20,7 @@ from .values import (
     known,
     leaf,
     named,
+    possible,
     registers_of,
 )
 
@@ -96,8 +97,9 @@ def select(body: Body, condition: Value, yes: Value, no: Value) -> Value:
 def compare(body: Body, test: Operator, left: Value, right: Value) -> Leaf:
     common = max(leaf(left).type, leaf(right).type, Type.INT)
     left, right = convert(body, left, common), convert(body, right, common)
-    if isinstance(left, Known) and isinstance(right, Known):
-        return known(test(left.value, right.value))
+    outcomes = {bool(test(one.value, other.value)) for one in possible(left) for other in possible(right)}
+    if len(outcomes) == 1:
+        return known(*outcomes)
     of_floats, signed, unsigned = _COMPARISONS[test]
     instruction = {Type.FLOAT: f"fcmp {of_floats}", Type.INT: f"icmp {signed}", Type.WORD: f"icmp {unsigned}"}[common]
     return body.compute(Type.BOOL, f"{instruction} {body.typed(left)}, {body.operand(right)}")

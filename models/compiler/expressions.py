@@ -3,6 +3,7 @@
 import ast
 import operator
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from typing import Any, Protocol
 
 from . import memory
@@ -10,9 +11,9 @@ from .arithmetic import Operator, calculate, compare, convert, negate, operands
 from .assembly import Block, Body
 from .library import LIBRARY
 from .marks import MERGED
-from .memory import Cell, Field
+from .memory import Cell, FieldValues
 from .scope import Scope
-from .values import Array, Known, NotCompilable, Row, Tuple, Type, Value, joined, known, leaf, named, registers_of
+from .values import Array, Known, NotCompilable, Row, Tuple, Type, Value, joined, known, leaf, named, possible, registers_of
 
 OPERATORS: dict[type[ast.AST], Operator] = {
     ast.Add: operator.add,
@@ -40,9 +41,9 @@ Arm = tuple[Block, Value]
 
 
 class Program(Protocol):
-    """The rest of the kernel. `fixed` has the fields that hold one value in all records, for the whole call."""
+    """The rest of the kernel. `fields` has all the values that some fields can hold, in any record, during the call."""
 
-    fixed: dict[Field, Known]
+    fields: FieldValues
 
     def call(self, body: Body, function: Callable[..., Any], arguments: list[Value]) -> Value: ...
 
@@ -132,13 +133,20 @@ class Expressions:
     def read(self, place: Value | Cell) -> Value:
         if not isinstance(place, Cell):
             return place
-        return self._program.fixed.get(place.field) or memory.load(self._body, place)
+        values = self._program.fields.get(place.field, frozenset())
+        if len(values) == 1:
+            return next(iter(values))
+        return replace(memory.load(self._body, place), among=values)
 
     def write(self, cell: Cell, value: Value) -> None:
-        """A field that may get another value than it was thought to have is no longer `fixed`."""
+        """Also notes what the field may now hold."""
         value = memory.fitted(self._body, cell, value)
-        if self._program.fixed.get(cell.field) != value:
-            self._program.fixed.pop(cell.field, None)
+        fields = self._program.fields
+        if cell.field in fields and possible(value) and all(map(cell.holds, possible(value))):
+            fields[cell.field] |= possible(value)
+        else:
+            fields.pop(cell.field, None)
+        if len(fields.get(cell.field, ())) != 1:
             memory.store(self._body, cell, value)
 
     def _truth(self, node: ast.expr) -> Value:

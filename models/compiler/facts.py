@@ -12,7 +12,7 @@ import numpy as np
 
 from .arguments import Arguments
 from .marks import TAILORED
-from .memory import Field
+from .memory import FieldValues
 from .values import Known, known
 
 
@@ -35,8 +35,8 @@ class Facts(NamedTuple):
         return cls(zeros, tuple((dtype, _uniform(dtype, content)) for dtype, content in contents.items()))
 
     @property
-    def fixed(self) -> dict[Field, Known]:
-        return {(dtype, name): known(value) for dtype, fields in self.uniform for name, value in fields}
+    def fields(self) -> FieldValues:
+        return {(dtype, name): frozenset([known(value)]) for dtype, fields in self.uniform for name, value in fields}
 
 
 def _is_zero(word: Any) -> bool:

@@ -21,6 +21,9 @@ from .program import translate
 
 Code = Callable[[bytes], Any]
 
+#: Levels of optimisation. The first makes code of about half the speed, in a third of the time. The last unrolls and
+#: vectorises loops, which gains nothing in kernels that follow rules.
+_QUICK, _FOR_BRANCHES, _FOR_LOOPS = range(3)
 #: In lines of LLVM's assembly language. A kernel of this size takes about a second to optimise.
 _LARGE = 8_000
 #: In seconds of the first version's running.
@@ -87,14 +90,20 @@ class Kernel:
             return version.code
         with _LOCK:
             if version.code is None:  # or another thread has made it meanwhile
-                text = translate(self._function, arguments.values(facts.zeros), facts.fixed)
-                quickly = not facts.uniform and text.count("\n") > _LARGE
-                if quickly:
+                text = translate(self._function, arguments.values(facts.zeros), facts.fields)
+                level = _level(text, facts)
+                if level == _QUICK:
                     _announce(self._what)
-                made = machine.assemble(text, quickly=quickly)
+                made = machine.assemble(text, level)
                 cache.write(version.file, made)
                 version.code = machine.load(made, self._result)
             return version.code
+
+
+def _level(text: str, facts: Facts) -> int:
+    if facts.uniform:
+        return _FOR_BRANCHES
+    return _QUICK if text.count("\n") > _LARGE else _FOR_LOOPS
 
 
 @once

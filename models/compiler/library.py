@@ -10,8 +10,8 @@ import numpy as np
 
 from .arithmetic import Operator, compare, convert, negate, select
 from .assembly import Body
-from .marks import bits_of
-from .values import Array, NotCompilable, Tuple, Type, Value, known, leaf
+from .marks import bits_of, rarely
+from .values import Array, Known, NotCompilable, Tuple, Type, Value, known, leaf
 
 
 def length(body: Body, items: Value) -> Value:
@@ -48,6 +48,13 @@ def _bits_of(body: Body, number: Value) -> Value:
     return body.compute(Type.INT, f"bitcast {body.typed(convert(body, number, Type.FLOAT))} to i64")
 
 
+def _rarely(body: Body, condition: Value) -> Value:
+    condition = convert(body, condition, Type.BOOL)
+    if isinstance(condition, Known):
+        return condition
+    return body.call_c("llvm.expect.i1", Type.BOOL, condition, known(False))
+
+
 #: Each takes the body that it is called in, and the arguments.
 LIBRARY: dict[Any, Callable[..., Value]] = {
     bool: partial(convert, to=Type.BOOL),
@@ -60,6 +67,7 @@ LIBRARY: dict[Any, Callable[..., Value]] = {
     min: partial(_extreme, operator.lt),
     max: partial(_extreme, operator.gt),
     bits_of: _bits_of,
+    rarely: _rarely,
     math.floor: partial(_rounded, "llvm.floor.f64"),
     math.ceil: partial(_rounded, "llvm.ceil.f64"),
     math.sqrt: partial(_of_float, "llvm.sqrt.f64"),

@@ -32,15 +32,16 @@ def _target(effort: int) -> Any:
     return target.create_target_machine(processor, features, effort, addresses, jit=True)
 
 
-def assemble(text: str, *, quickly: bool) -> bytes:
-    """An object file. One made `quickly` takes a fifth of the time to make, and runs at about half the speed."""
-    target = _target(1 if quickly else 2)
+def assemble(text: str, level: int) -> bytes:
+    """An object file. `level` is LLVM's level of optimisation, except that 0 still keeps variables in registers."""
+    target = _target(max(level, 1))
     module = llvm.parse_assembly(text)
     module.triple, module.data_layout = target.triple, str(target.target_data)
     module.verify()
-    tuning = llvm.create_pipeline_tuning_options(speed_level=2)
+    tuning = llvm.create_pipeline_tuning_options(speed_level=level)
+    tuning.loop_unrolling = tuning.loop_vectorization = level > 1
     builder = llvm.create_pass_builder(target, tuning)
-    if quickly:
+    if level == 0:
         passes = llvm.create_new_module_pass_manager()
         passes.add_global_dead_code_eliminate_pass()
         passes.add_sroa_pass()

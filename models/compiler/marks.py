@@ -1,4 +1,4 @@
-"""What the source of a kernel imports: the marks of its functions and tables, and one primitive."""
+"""What the source of a kernel imports: the marks of its functions and tables, and two primitives."""
 
 import struct
 from collections.abc import Callable
@@ -27,3 +27,8 @@ def inline(function: Function) -> Function:
 def bits_of(number: float) -> int:
     """A float's sign, exponent and fraction, read as one integer."""
     return int(struct.unpack("q", struct.pack("d", number))[0])
+
+
+def rarely(condition: bool) -> bool:
+    """The condition. The compiler keeps the code that it guards out of the way of the usual path."""
+    return condition

@@ -12,6 +12,7 @@ from .values import Array, Known, Leaf, NotCompilable, Register, Row, Tuple, Typ
 
 #: A field of a sort of record; or, with no name, any element of the arrays of a dtype.
 Field = tuple[np.dtype[Any], str]
+FieldValues = dict[Field, frozenset[Known]]
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,10 @@ class Cell:
     @property
     def llvm(self) -> str:
         return "double" if self.type == Type.FLOAT else f"i{8 * self.dtype.itemsize}"
+
+    def holds(self, number: Known) -> bool:
+        """Whether it would be read back as it was written."""
+        return self.type != Type.INT or np.iinfo(self.dtype).min <= number.value <= np.iinfo(self.dtype).max
 
 
 def load(body: Body, cell: Cell) -> Register:

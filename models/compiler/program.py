@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from .arithmetic import convert, operands
 from .assembly import ENTRY, Body, Module
 from .marks import MERGED
-from .memory import Field
+from .memory import FieldValues
 from .scope import Scope, Widened
 from .statements import Statements
 from .values import Known, NotCompilable, Type, Value, leaf, named, registers_of, sort_of, variable
@@ -18,17 +18,18 @@ from .values import Known, NotCompilable, Type, Value, leaf, named, registers_of
 _RESULTS = {None: None, bool: Type.INT, int: Type.INT, float: Type.FLOAT}
 
 
-def translate(kernel: Callable[..., Any], arguments: list[Value], fixed: dict[Field, Known]) -> str:
-    """The kernel as a module of LLVM's, for arguments in which the `fixed` fields have one value in every record.
+def translate(kernel: Callable[..., Any], arguments: list[Value], at_first: FieldValues) -> str:
+    """The kernel as a module of LLVM's, for arguments in which some fields have known values `at_first`.
 
-    Such a field is first taken to keep its value. If any code that can then be reached may change it, it is taken to
-    vary, which may bring more code within reach. So the translation is repeated until no more fields drop out.
+    Such a field is taken to have no others. If any code that can then be reached gives it another, that may bring more
+    code within reach. So the translation is repeated until it finds no new value. This is conditional constant
+    propagation, with one variable for each field.
     """
-    fixed = dict(fixed)
+    fields = dict(at_first)
     while True:
-        assumed = len(fixed)
-        text = _Program(fixed).whole(kernel, arguments)
-        if len(fixed) == assumed:
+        assumed = dict(fields)
+        text = _Program(fields).whole(kernel, arguments)
+        if fields == assumed:
             return text
 
 
@@ -38,8 +39,8 @@ class _Translated(NamedTuple):
 
 
 class _Program:
-    def __init__(self, fixed: dict[Field, Known]) -> None:
-        self.fixed = fixed
+    def __init__(self, fields: FieldValues) -> None:
+        self.fields = fields
         self._module = Module()
         self._done: dict[tuple[Any, ...], _Translated] = {}
         self._begun: list[Callable[..., Any]] = []
@@ -91,7 +92,7 @@ class _Program:
 
         name = f'@"{function.__name__}.{len(self._done)}"'
         received = [body.typed(register) for parameter in parameters for register in registers_of(parameter)]
-        merged = "alwaysinline" if MERGED.get(function) else ""
+        merged = "alwaysinline" if MERGED.get(function, True) else "noinline"
         heading = f"internal {structure} {name}({', '.join(['ptr %arguments', *received])}) nounwind {merged}"
         self._module.add(body.text(heading))
         return _Translated(name, sort_of(result))

@@ -80,8 +80,11 @@ class Argument:
 
 @dataclass(frozen=True)
 class Register:
+    """If any are listed, its value is `among` these."""
+
     type: Type
     name: str = ""
+    among: frozenset[Known] = frozenset()
 
 
 Leaf = Known | Argument | Register
@@ -132,6 +135,13 @@ def leaf(value: Value) -> Leaf:
     return value
 
 
+def possible(value: Value) -> frozenset[Known]:
+    """All that a number may be. None are listed if it may be anything."""
+    if isinstance(value, Known):
+        return frozenset([value])
+    return value.among if isinstance(value, Register) else frozenset()
+
+
 def registers_of(value: Value) -> tuple[Register, ...]:
     if isinstance(value, Compound):
         return value.registers
@@ -141,7 +151,7 @@ def registers_of(value: Value) -> tuple[Register, ...]:
 def named(value: Value, names: Iterator[str]) -> Value:
     """With these names for its registers, in turn."""
     if isinstance(value, Register):
-        return Register(value.type, next(names))
+        return Register(value.type, next(names), value.among)
     if isinstance(value, Compound) and value.registers:
         return replace(value, parts=tuple(named(part, names) for part in value.parts))
     return value

@@ -74,6 +74,23 @@ def _end_work(m: Tables, u: int) -> int:
 
 
 @inline
+def _wear_on(m: Tables, u: int) -> int:
+    unit = m.units[u]
+    if unit.rated:
+        return moves.end_step(m, unit)
+    unit.stage += unit.leaps
+    if unit.stage + 1 < unit.stages:
+        unit.stage, unit.age = unit.stage + 1, 0.0
+        unit.fresh |= WEARING
+        if unit.follows_stage:
+            learn(m, unit, unit.stage)
+        return DECIDED
+    if unit.role == COMMON_CAUSE:
+        return failures.fail_together(m, u)
+    return failures.fail(m, u, BREAKDOWN, WEAR_DIAGNOSIS)
+
+
+@inline
 def fire(m: Tables, u: int, clock: int) -> int:
     """Lets a clock run out. Returns the choice now to be made, or `DECIDED`, or `SKIPPED`."""
     touch(m, u)
@@ -81,20 +98,8 @@ def fire(m: Tables, u: int, clock: int) -> int:
     unit.fresh |= 1 << clock
     if clock == WORK:
         return _end_work(m, u)
-    if clock == WEAR and unit.rated:
-        return moves.end_step(m, unit)
-    if clock == WEAR:
-        unit.stage += unit.leaps
-    if clock == WEAR and unit.stage + 1 < unit.stages:
-        unit.stage, unit.age = unit.stage + 1, 0.0
-        unit.fresh |= WEARING
-        if unit.follows_stage:
-            learn(m, unit, unit.stage)
-        return DECIDED
-    if clock == WEAR:
-        if unit.role == COMMON_CAUSE:
-            return failures.fail_together(m, u)
-        return failures.fail(m, u, BREAKDOWN, WEAR_DIAGNOSIS)
+    if clock == WEAR or not unit.clocks >> SHOCK:  # so that a plant with no other clocks is compiled without the rest
+        return _wear_on(m, u)
     if clock == SHOCK:
         return failures.fail(m, u, SUDDEN_FAILURE, DIAGNOSIS)
     if clock == INSPECT or clock == FULL_TEST:

@@ -3,7 +3,7 @@
 import math
 
 from .. import rules
-from ..compiled import helper, inline
+from ..compiled import helper, inline, rarely
 from ..tables import (
     AGE_CLOCKS,
     CLOCKS,
@@ -43,7 +43,7 @@ def unit_and_clock(who: int) -> tuple[int, int]:
 def _first(due: float, who: int, other_due: float, other: int) -> tuple[float, int]:
     """The earlier of two events. Ties are rare, and testing for them apart keeps the usual path short."""
     first = who if due < other_due else other
-    if abs(due - other_due) <= due * (TIE - 1) < math.inf:
+    if rarely(abs(due - other_due) <= due * (TIE - 1) < math.inf):
         first = min(who, other)
     return min(due, other_due), first
 

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from ..compiled import helper, inline
+from ..compiled import helper, inline, rarely
 from ..distributions.family import Law
 from ..distributions.scalar import EXPONENTIAL, FIXED, hazards, time_at
 from ..tables import OptionRow
@@ -77,7 +77,7 @@ def duration(workspace: Workspace, time: int, age: float, stream: int) -> float:
     counter = workspace.streams[stream]
     if law.code == FIXED:
         return max(law.a - age, 0.0)
-    if not counter & _PLACE:
+    if rarely(not counter & _PLACE):
         _draw_ahead(workspace.quantiles[law.table], workspace.ahead[stream], counter)
     counter += _STEP
     workspace.streams[stream] = counter

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from .. import rules
 from ..causes import SETUP
-from ..compiled import helper, inline
+from ..compiled import helper, inline, rarely
 from ..numbers import ZERO
 from ..rules import flows
 from ..tables import ALL_CLOCKS, ONE_MOMENT, SHUTDOWN_DATES, TIE, Tables
@@ -333,7 +333,7 @@ def _history(m: Tables, w: Workspace, run: Run, block: int, history: int) -> int
             passed = (limit if marked else due) - now
             if passed > 0:
                 goes_on = False
-                if rent or short or not up:
+                if rarely(rent or short or not up):
                     worth = present_worth(run.decay, now, passed) if run.decay else passed
                     work, present_work = work + rent * passed, present_work + rent * worth
                     if not up:
@@ -357,7 +357,7 @@ def _history(m: Tables, w: Workspace, run: Run, block: int, history: int) -> int
                             work, present_work = work + cost, present_work + present
                 was_short = goes_on
                 now, still = limit if marked else due, 0
-            if not marked:
+            if not rarely(marked):
                 break
             if len(m.stores):
                 cost, present = _pay_holding(m, run, block, itemise, now)

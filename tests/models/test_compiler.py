@@ -217,7 +217,7 @@ def test_tailoring_drops_what_cannot_happen():
     def text(lamp, dimming):
         arguments = Arguments((Room(records([lamp], Lamp), dimming),))
         facts = Facts.of(arguments)
-        return translate(of_lamps._function, arguments.values(facts.zeros), facts.fixed)
+        return translate(of_lamps._function, arguments.values(facts.zeros), facts.fields)
 
     assert "@exp" in text(Lamp(spare=2), 0.5)
     assert "@exp" not in text(Lamp(spare=2), 0.0) + text(Lamp(), 0.5)

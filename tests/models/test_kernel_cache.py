@@ -22,7 +22,7 @@ def compiles(tmp_path, monkeypatch):
     """Runs the kernel as a new process would, and tells whether it had to be compiled."""
     monkeypatch.setenv("AVAILOPT_CACHE", str(tmp_path))
     assemble, made = machine.assemble, []
-    monkeypatch.setattr(machine, "assemble", lambda text, **how: made.append(text) or assemble(text, **how))
+    monkeypatch.setattr(machine, "assemble", lambda text, level: made.append(text) or assemble(text, level))
 
     def run(dtype=float):
         made.clear()
