@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from .problem import Batch, Floats
+from .problem import Batch, Floats, Scores, constraints_of
 
 
 @dataclass(frozen=True)
@@ -35,3 +35,30 @@ class Outcome:
     """For a noisy problem: whether the search went on until more effort was not worth it."""
     errors: Mapping[str, float] = field(default_factory=dict)
     """For a noisy problem: the standard error of the best value of each variable that has one."""
+
+
+def outcome_of_one(
+    search: str,
+    point: Batch,
+    scores: Scores,
+    *,
+    feasible: bool,
+    proven: bool = False,
+    evaluations: int = 0,
+    stopped: str = "done",
+) -> Outcome:
+    """Of a search that is made outside this package, and keeps no history."""
+    return Outcome(
+        search=search,
+        points=point,
+        objectives=scores.objectives,
+        constraints=constraints_of(scores),
+        feasible=feasible,
+        proven=proven,
+        evaluations=evaluations,
+        failed=0,
+        stopped=stopped,
+        history=[],
+        runs=[],
+        knee=None,
+    )

@@ -76,6 +76,17 @@ class Scores:
     controls: Mapping[str, Floats] = field(default_factory=dict)
 
 
+def constraints_of(scores: Scores) -> Floats:
+    """With no columns if there are none."""
+    if scores.constraints is None:
+        return np.empty((len(scores.objectives), 0))
+    return scores.constraints
+
+
+def is_within_limits(scores: Scores) -> NDArray[np.bool_]:
+    return np.asarray((constraints_of(scores) <= 0).all(axis=1))
+
+
 @dataclass(frozen=True)
 class Noise:
     """What a simulated problem can tell a search beside its scores.
@@ -121,3 +132,8 @@ def point_in(batch: Batch, row: int = 0) -> dict[str, Any]:
 def magnitude(value: float) -> float:
     """Its size, as something to divide by."""
     return max(abs(value), 1e-300)
+
+
+def along(point: Mapping[str, Any], name: str, values: NDArray[Any]) -> Batch:
+    """Copies of a point, with one variable at each of these values."""
+    return {key: np.full(len(values), value) for key, value in point.items()} | {name: values}

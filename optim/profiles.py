@@ -42,6 +42,12 @@ class Profile:
             return float(self.objectives[same][0])
         return float(np.interp(value, self.values, self.objectives))
 
+    def raised(self, sigmas: float) -> Floats:
+        """The objectives, plus so many of their errors if they have any."""
+        if self.errors is None:
+            return self.objectives
+        return self.objectives + sigmas * self.errors
+
 
 def inspect_optimum(problem: Problem, point: Mapping[str, Any], tolerance: float = 0.01) -> dict[str, Profile]:
     """The profile of each variable through `point`; `tolerance` is relative to the first objective there.

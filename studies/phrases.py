@@ -10,6 +10,8 @@ from typing import Any, TypeGuard
 JsonRow = dict[str, Any]
 #: Figures that agree to so many digits differ only by rounding, and so rank alike.
 RANKING_DIGITS = 10
+#: The words for each side on which a variable may be at its bound.
+RANGE_ENDS = {"high": "top", "low": "bottom"}
 
 
 def amount(value: float, digits: int = 4) -> str:
@@ -109,6 +111,14 @@ def spans(places: Sequence[int], names: Sequence[str]) -> str:
 
 def capital(text: str) -> str:
     return text[:1].upper() + text[1:]
+
+
+def more_or_less(change: float) -> str:
+    return "more" if change > 0 else "less"
+
+
+def raises_or_lowers(change: float) -> str:
+    return "raises" if change > 0 else "lowers"
 
 
 def gap_in_words(gap: float, settled: bool) -> str:

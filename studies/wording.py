@@ -216,6 +216,15 @@ class Wording:
             return ()
         return (MEAN_PRODUCTION,) if self.end else ("production_availability",)
 
+    @property
+    def total_cost(self) -> str:
+        """The metric in which it tells the cost of a period."""
+        return LIFE_CYCLE if self.life else "total_cost"
+
+    def heading(self, metric: str) -> str:
+        """Its label, with what it is per or over: "total cost over 20 years"."""
+        return f"{self.label(metric)} {self.per(metric)}".rstrip()
+
     def over(self, metric: str = "") -> str:
         """Such as "over 20 years": the life for its cost, and else the period."""
         length, unknown = self.end, "over the period"

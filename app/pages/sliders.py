@@ -9,7 +9,7 @@ from nicegui import ui
 
 from ...models.errors import reason_in
 from ...studies import RunError, StudyFile
-from ...studies.phrases import amount
+from ...studies.phrases import amount, more_or_less
 from ...studies.report.markup import Html, tag
 from ..edits import Text
 from ..what_if import WhatIf
@@ -192,7 +192,7 @@ class Sliders:
 def _change(size: str, change: float) -> str:
     if not change:
         return "as today"
-    return f"{size} {'more' if change > 0 else 'less'} than today"
+    return f"{size} {more_or_less(change)} than today"
 
 
 def _tile(title: str, figure: str, worsening: float, note: str) -> Html:

@@ -1,19 +1,18 @@
 """Differences between policies. Simulated ones share their random numbers, so their errors are paired."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from ...models.methods import FAILED
-from ...models.metrics import HORIZON, LIFE_CYCLE, LONG_RUN, MEAN_PRODUCTION
-from ...models.request import SPREAD, Effort, Request
+from ...models.metrics import LIFE_CYCLE
+from ...models.request import SPREAD, Effort, Request, Solved
 from ..evaluation.points import Points
-from ..phrases import listed, rough
 from ..reading.study import Objective
 from ..results.rows import Rows
-from ..units import HOURS_PER_YEAR
-from ..wording import LOST_A_YEAR, LUCK, Wording, is_formula, label, metric_of
+from ..wording import LOST_A_YEAR, Wording
 from .findings import Findings
 
 #: Student's t for a 95% interval, with the 63 degrees of freedom of the simulator's blocks.
@@ -23,7 +22,9 @@ _LIKE_SIZE = 8
 _ROUNDING = 1e-14
 #: Two policies are alike if they differ by less than this share, which a search may leave.
 _ALIKE = 1e-6
-_SAVED = ("total_downtime", "total_cost", LIFE_CYCLE)
+SAVED_TOTALS = ("total_downtime", "total_cost", LIFE_CYCLE)
+#: The `metrics` of one row less those of another, with `errors` and 95% `intervals` for the simulated ones.
+Difference = dict[str, dict[str, Any]]
 
 
 def side_by_side(findings: Findings, policies: list[Points], request: Request | None = None) -> Rows:
@@ -33,20 +34,25 @@ def side_by_side(findings: Findings, policies: list[Points], request: Request | 
     """
     request = replace(request or findings.study.request, detail=True, spread=False)
     each = [findings.evaluator.rows(policy, request) for policy in policies]
-    simulated = [i for i, rows in enumerate(each) if "effort" in rows.solved.notes.get(0, {})]
-    efforts = {i: Effort(*each[i].solved.notes[0]["effort"]) for i in simulated}
-    for i, own in efforts.items():
-        peers = [
-            other for other in efforts.values() if all(a <= _LIKE_SIZE * b for a, b in zip(other, own, strict=True))
-        ]
-        if (longest := Effort(*map(max, zip(*peers, strict=True)))) != own:
-            each[i] = findings.evaluator.rows(policies[i], replace(request, effort=longest))
+    notes = [rows.solved.notes.get(0, {}) for rows in each]
+    efforts = {place: Effort(*note["effort"]) for place, note in enumerate(notes) if "effort" in note}
+    for place, own in efforts.items():
+        longest = _longest_of_like_size(own, efforts.values())
+        if longest != own:
+            each[place] = findings.evaluator.rows(policies[place], replace(request, effort=longest))
     return Rows.chain(each)
+
+
+def _longest_of_like_size(own: Effort, efforts: Iterable[Effort]) -> Effort:
+    peers = [other for other in efforts if (np.array(other) <= _LIKE_SIZE * np.array(own)).all()]
+    return Effort(*map(max, zip(*peers, strict=True)))
 
 
 def add_spreads(findings: Findings, rows: Rows, policies: list[Points], request: Request | None = None) -> None:
     request = replace(request or findings.study.request, detail=True, wanted=frozenset([SPREAD]))
-    for index, policy in enumerate(policies if request.spread else ()):
+    if not request.spread:
+        return
+    for index, policy in enumerate(policies):
         if rows.solved.method[index] != FAILED:
             added = findings.evaluator.rows(policy, request).solved.notes.get(0, {})
             own = rows.solved.notes[index]
@@ -54,39 +60,42 @@ def add_spreads(findings: Findings, rows: Rows, policies: list[Points], request:
             rows.note(index, **(added | own | {"warnings": warnings}))
 
 
-def difference(rows: Rows, row: int, base: int) -> dict[str, dict[str, Any]]:
-    """`metrics` holds the row's less the base's; `errors` and `intervals` (95%) are there for simulated ones."""
+def difference(rows: Rows, row: int, base: int) -> Difference:
     solved = rows.solved
-    samples = [solved.notes.get(index, {}).get("samples", {}) for index in (row, base)]
     with np.errstate(invalid="ignore"):
         values = {name: float(column[row] - column[base]) for name, column in solved.metrics.items()}
     values = {name: value for name, value in values.items() if np.isfinite(value)}
     values |= {name: 0.0 for name in values if abs(values[name]) < _ROUNDING * abs(solved.metrics[name][base])}
     if "unavailability" in values:
         values["availability"] = 0.0 - values["unavailability"]
-    errors = {}
-    for name in (name for name in values if any(name in own for own in samples)):
-        own, other = (np.array(found.get(name, 0.0), dtype=float) for found in samples)
-        errors[name] = float(np.std(own - other, ddof=1) / np.sqrt((own - other).size))
-        if any(
-            warning["code"] == "few_stops" and name in warning.get("of", [name])
-            for i in (row, base)
-            for warning in solved.notes.get(i, {}).get("warnings", ())
-        ):
-            errors[name] = max(errors[name], float(np.hypot(*np.nan_to_num(solved.errors[name][[row, base]]))))
+    errors = {name: error for name in values if (error := _paired_error(solved, name, [row, base])) is not None}
     intervals = {name: [values[name] - T_95 * error, values[name] + T_95 * error] for name, error in errors.items()}
     return {"metrics": values, "errors": errors, "intervals": intervals}
 
 
-def is_clear(change: dict[str, dict[str, Any]], metric: str) -> bool:
+def _paired_error(solved: Solved, metric: str, pair: list[int]) -> float | None:
+    """None unless it was simulated in either row."""
+    notes = [solved.notes.get(row, {}) for row in pair]
+    samples = [note.get("samples", {}) for note in notes]
+    if not any(metric in own for own in samples):
+        return None
+    own, other = (np.array(found.get(metric, 0.0), dtype=float) for found in samples)
+    steps = own - other
+    error = float(np.std(steps, ddof=1) / np.sqrt(steps.size))
+    warnings = [warning for note in notes for warning in note.get("warnings", ())]
+    if any(it["code"] == "few_stops" and metric in it.get("of", [metric]) for it in warnings):
+        # Pairing cannot cancel the stops that neither simulation met.
+        return max(error, float(np.hypot(*np.nan_to_num(solved.errors[metric][pair]))))
+    return error
+
+
+def is_clear(change: Difference, metric: str) -> bool:
     return metric not in change["errors"] or bool(abs(change["metrics"][metric]) > T_95 * change["errors"][metric])
 
 
 def preference(rows: Rows, row: int, base: int, objective: Objective) -> int:
     """1 if the row is clearly better than the base, and -1 if clearly worse. 0 if they are alike, or it is unknown."""
-    name, maximize = objective
-    if name == "availability":
-        name, maximize = "unavailability", not maximize
+    name, maximize = objective.with_all_digits()
     change = difference(rows, row, base)
     step = change["metrics"].get(name)
     if not step or abs(step) <= _ALIKE * abs(rows.solved.metric(name)[base]) or not is_clear(change, name):
@@ -94,13 +103,13 @@ def preference(rows: Rows, row: int, base: int, objective: Objective) -> int:
     return 1 if (step > 0) == maximize else -1
 
 
-def saving(words: Wording, change: dict[str, dict[str, Any]]) -> dict[str, Any]:
+def saving(words: Wording, change: Difference) -> dict[str, Any]:
     """What a change saves a year, with the standard errors of that: over the period if there is one."""
     lasting = _saved(words.yearly(change["metrics"]), words.yearly(change["errors"]))
     if not words.end:
         return lasting
     both = (
-        {name: it[name] for name in _SAVED if name in it} | words.yearly_over_period(it)
+        {name: it[name] for name in SAVED_TOTALS if name in it} | words.yearly_over_period(it)
         for it in (change["metrics"], change["errors"])
     )
     over_period = _saved(*both)
@@ -113,68 +122,6 @@ def saving(words: Wording, change: dict[str, dict[str, Any]]) -> dict[str, Any]:
 
 
 def _saved(steps: dict[str, float], errors: dict[str, float]) -> dict[str, Any]:
-    return {name: 0.0 - step for name, step in steps.items()} | {"errors": errors} if steps else {}
-
-
-def in_words(words: Wording, change: dict[str, dict[str, Any]], aim: str) -> str:
-    """Such as "saves 12 h of downtime a year and costs 300 more a year". Any other `aim` is told first."""
-    over_period = bool(words.end) and not change["metrics"].keys().isdisjoint(_SAVED)
-    usual = _period_words(words, change, aim) if over_period else _long_run_words(words, change)
-    if over_period and metric_of(aim) in LONG_RUN:
-        return f"{usual}; in the long run it {_long_run_words(words, change, price=False)}"
-    chances = ("shortfall_probability", "stockout_probability")
-    untold = aim in (*HORIZON, *chances) and aim not in (*_SAVED, "mean_availability", MEAN_PRODUCTION)
-    special = untold or is_formula(aim) or LUCK.fullmatch(aim)
-    if not special or not (step := change["metrics"].get(aim)):
-        return usual
-    size = words.number(aim, abs(step), change["errors"].get(aim), 3)
-    what = "objective" if is_formula(aim) else label(aim)
-    return f"{'raises' if step > 0 else 'lowers'} the {what} by {size}; it {usual}"
-
-
-def _period_words(words: Wording, change: dict[str, dict[str, Any]], aim: str) -> str:
-    def size(name: str) -> str:
-        return words.number(name, abs(steps[name]), change["errors"].get(name), 3)
-
-    steps = change["metrics"]
-    parts = []
-    if down := steps.get("total_downtime"):
-        parts.append(f"{'adds' if down > 0 else 'saves'} {size('total_downtime')} of downtime")
-    money = LIFE_CYCLE if LIFE_CYCLE in steps and aim != "total_cost" else "total_cost"
-    if parts and (words.over(money) != words.over() or not steps.get(money)):
-        parts[0] += f" {words.over()}"
-    if cost := steps.get(money):
-        kind = " in life-cycle cost" * (money == LIFE_CYCLE)
-        verb = "adds" if cost > 0 else "saves"
-        parts.append(f"{verb} {size(money)}{kind} {words.over(money)}")
-    if words.output and (met := steps.get(MEAN_PRODUCTION)):
-        parts.append(f"{'raises' if met > 0 else 'lowers'} the mean production availability by {size(MEAN_PRODUCTION)}")
-    text = listed(parts) or f"makes no difference {words.over()}"
-    if price := steps.get("price"):
-        text += f"{', though it' if price * (cost or 0) < 0 else ', and'} is {_dearer(words, price)}"
-    return text
-
-
-def _dearer(words: Wording, price: float) -> str:
-    return f"{words.money(abs(price))} {'dearer' if price > 0 else 'cheaper'} to buy"
-
-
-def _long_run_words(words: Wording, change: dict[str, dict[str, Any]], price: bool = True) -> str:
-    down, cost = (change["metrics"].get(name) for name in ("unavailability", "cost_rate"))
-    down_error, cost_error = (change["errors"].get(name, 0.0) for name in ("unavailability", "cost_rate"))
-    parts = []
-    if down and words.hours:
-        hours = rough(down * HOURS_PER_YEAR, down_error * HOURS_PER_YEAR)
-        parts.append(f"{'adds' if down > 0 else 'saves'} {hours} h of downtime a year")
-    elif down:
-        parts.append(f"{'raises' if down > 0 else 'lowers'} unavailability by {rough(down, down_error)}")
-    period, length = words.period
-    if words.output and (short := change["metrics"].get("shortfall_rate")):
-        lost = rough(short * length, change["errors"].get("shortfall_rate", 0.0) * length)
-        parts.append(f"loses {lost} {'more' if short > 0 else 'less'} output {period}")
-    if cost:
-        money = words.money(abs(cost) * length, cost_error * length, 3)
-        parts.append(f"costs {money} {'more' if cost > 0 else 'less'} {period}")
-    if price and (step := change["metrics"].get("price")):
-        parts.append(f"is {_dearer(words, step)}")
-    return listed(parts) or "makes no difference" + " in the long run" * price
+    if not steps:
+        return {}
+    return {name: 0.0 - step for name, step in steps.items()} | {"errors": errors}

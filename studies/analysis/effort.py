@@ -3,11 +3,13 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
+from itertools import islice
 
 import numpy as np
 
 from ...models.methods import FAILED, METHODS, SIMULATED, SLOW
-from ...models.request import ACCURACY, Effort, Request
+from ...models.numbers import Indices
+from ...models.request import ACCURACY, Effort, Request, Solved
 from ...models.spares import STOCKOUT
 from ..evaluation.evaluator import Evaluator
 from ..evaluation.points import Points
@@ -55,19 +57,11 @@ class Pace:
         self.blur = 0.0
         #: About how many events, and how much of the long run, a point takes at level 0; known with `likely`.
         self.events = self.span = 1.0
-        doubtful = np.arange(sample.size)
-        if self._request.method != "simulate":
-            solved = evaluator.rows(sample, replace(self._request, method="exact")).solved
-            self.slow = bool(np.isin(solved.method, SLOW).any())
-            self.blur = accuracy * bool((solved.method == METHODS.index("renewal_equations")).any())
-            doubtful = np.flatnonzero(solved.method == FAILED) if self._request.method == "auto" else doubtful[:0]
-        if len(doubtful) and likely and self._simulates(sample.take(doubtful)):
-            self._calibrate(points := likely())
-            if not self.noisy:
-                self._calibrate(points := sample.take(doubtful))
-            self._measure_level_0(points.take(np.arange(min(points.size, _MOST_CALIBRATED))))
-        elif len(doubtful) and not likely:
-            self._calibrate(sample.take(doubtful))
+        doubtful = sample.take(self._not_exact(sample))
+        if not likely:
+            self._calibrate(doubtful)
+        elif self._simulates(doubtful):
+            self._calibrate_for_search(likely(), doubtful)
 
     def _simulates(self, points: Points) -> bool:
         """A point that no exact method takes may simply be invalid."""
@@ -79,11 +73,21 @@ class Pace:
     def noisy(self) -> bool:
         return self._full is not None
 
+    @property
+    def usual_draws(self) -> int:
+        """Of the uncertain data, for each candidate of a search."""
+        if self.noisy:
+            return 32
+        if self.slow:
+            return 64
+        return 256
+
     def _measure_level_0(self, points: Points) -> None:
         """No history is shorter than its warm-up, so the lowest levels might otherwise all be the same."""
-        notes = self._evaluator.rows(points, self.request()).solved.notes.values()
+        first = points.take(np.arange(min(points.size, _MOST_CALIBRATED)))
+        notes = self._evaluator.rows(first, self.request()).solved.notes.values()
         sizes = [(note["events"], note["span"], *note.get("effort", Effort())) for note in notes if "events" in note]
-        if full := sizes and self._full:
+        if sizes and (full := self._full):
             self.events, self.span, _, _, histories, _, lifetimes = np.median(sizes, axis=0).tolist()
             self._full = full._replace(
                 length=max(full.length, _PARTS * self.span / max(full.runs, 1)),
@@ -92,31 +96,43 @@ class Pace:
             )
             self._least_runs = 1  # which halves what goes on warming up
 
-    def _calibrate(self, sample: Points) -> None:
-        evaluator = self._evaluator
-        request = self._request
-        efforts = []
-        quick = replace(request, precision=4 * request.precision, max_events=max(request.max_events // 100, 100_000))
-        for row in range(sample.size):
-            solved = evaluator.rows(sample.take(np.array([row])), quick).solved
-            if solved.method[0] == SIMULATED:
-                errors = [1e-3 * request.precision]
-                for name in (name for name in request.wanted or () if name in solved.errors):
-                    value = float(solved.metrics[name][0])
-                    size = min(value, 1 - value) if is_chance(name) else abs(value)
-                    size = max(size, _SMALL_CHANCE) if name.startswith("chance(") else size
-                    size = max(size, _SMALL_STOCKOUT) if name == STOCKOUT else size
-                    errors.append(
-                        solved.errors[name][0] / size if size > 0 else math.inf if solved.errors[name][0] else 0
-                    )
-                scale = min((np.nanmax(errors) / request.precision) ** 2, 16)
-                length, runs, *counts = Effort(*solved.notes[0]["effort"])
-                efforts.append([length * runs * scale, runs, *(count * scale for count in counts)])
-            if len(efforts) == _MOST_CALIBRATED:
+    def _calibrate_for_search(self, likely: Points, doubtful: Points) -> None:
+        """Exact methods may take all the `likely` points, and yet not the others."""
+        for points in (likely, doubtful):
+            self._calibrate(points)
+            if self.noisy:
                 break
-        if efforts:
-            span, runs, *counts = np.median(efforts, axis=0).tolist()
+        self._measure_level_0(points)
+
+    def _not_exact(self, sample: Points) -> Indices:
+        """The points that may have to be simulated. It notes how the exact methods fare on the rest."""
+        request = self._request
+        if request.method == "simulate":
+            return np.arange(sample.size)
+        methods = self._evaluator.rows(sample, replace(request, method="exact")).solved.method
+        self.slow = bool(np.isin(methods, SLOW).any())
+        if (methods == METHODS.index("renewal_equations")).any():
+            self.blur = request.accuracy
+        return np.flatnonzero((methods == FAILED) & (request.method == "auto"))
+
+    def _calibrate(self, sample: Points) -> None:
+        """Sets the full effort to the median of what some of the points need."""
+        request = self._request
+        quick = replace(request, precision=4 * request.precision, max_events=max(request.max_events // 100, 100_000))
+        trials = (self._evaluator.rows(sample.take(np.array([row])), quick).solved for row in range(sample.size))
+        simulated = (solved for solved in trials if solved.method[0] == SIMULATED)
+        if needs := [self._needed(solved) for solved in islice(simulated, _MOST_CALIBRATED)]:
+            span, runs, *counts = np.median(needs, axis=0).tolist()
             self._full = Effort(span / max(runs, 1), round(runs), *map(math.ceil, counts))
+
+    def _needed(self, solved: Solved) -> list[float]:
+        """The effort that would bring a quick simulation to the precision, with the length of all its runs together."""
+        request = self._request
+        errors = [_relative_error(solved, name) for name in request.wanted or () if name in solved.errors]
+        worst = np.nanmax([1e-3 * request.precision, *errors])
+        growth = min((worst / request.precision) ** 2, 16)
+        length, runs, *counts = Effort(*solved.notes[0]["effort"])
+        return [length * runs * growth, runs, *(count * growth for count in counts)]
 
     def request(self, level: int = 0) -> Request:
         if (full := self._full) is None:
@@ -125,3 +141,18 @@ class Pace:
         runs = max(self._least_runs, math.ceil(full.runs * share / 4 if full.runs <= 64 else full.runs * share))
         counts = (math.ceil(count * share) for count in full[2:])
         return replace(self._request, rough=True, effort=Effort(full.length * full.runs * share / runs, runs, *counts))
+
+
+def _relative_error(solved: Solved, metric: str) -> float:
+    value = float(solved.metrics[metric][0])
+    error = float(solved.errors[metric][0])
+    size = abs(value)
+    if is_chance(metric):
+        size = min(value, 1 - value)
+    if metric.startswith("chance("):
+        size = max(size, _SMALL_CHANCE)
+    if metric == STOCKOUT:
+        size = max(size, _SMALL_STOCKOUT)
+    if size > 0:
+        return error / size
+    return math.inf if error else 0.0

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from ...models.metrics import LIFE_CYCLE, PFD_AVERAGE, PFD_PEAK
+from ...models.metrics import PFD_AVERAGE, PFD_PEAK
 from ...models.numbers import Array
 from ..evaluation.evaluator import Evaluator
 from ..evaluation.points import Points
@@ -40,9 +40,7 @@ def draws(evaluator: Evaluator, usual: int, policies: Iterable[Points] = ()) -> 
         name: span for name, span in source.uncertain.items() if study.settings.keys().isdisjoint((name, span.each))
     }
     fits = {
-        name: fit
-        for name, fit in source.fits.items()
-        if fit and any(f"{name}.{key}" in binding.touches for key in fit.parameters for binding in bindings)
+        name: fit for name, fit in source.fits.items() if fit and any(binding.uses_fit(name) for binding in bindings)
     }
     if not (dimensions := len(ranges) + sum(len(fit.parameters) for fit in fits.values())):
         return None
@@ -83,7 +81,9 @@ def spread_over_draws(findings: Findings, policies: list[Points], rows: list[int
         if name == measure or not ("(" in name or name in ("mttf", "stops", PFD_PEAK))
     )
     paces = [Pace(evaluator, policy, wanted, accuracy=ROUGH_ACCURACY) for policy in policies]
-    usual = _DRAWS_SIMULATED if any(pace.noisy or pace.blur for pace in paces) else _DRAWS
+    usual = _DRAWS
+    if any(pace.noisy or pace.blur for pace in paces):
+        usual = _DRAWS_SIMULATED
     sample = draws(evaluator, usual, policies) or Points()
     evaluator.progress.expect(len(policies) * sample.size)
     measured = []
@@ -108,8 +108,9 @@ def spread_over_draws(findings: Findings, policies: list[Points], rows: list[int
 
 def _summarise(findings: Findings, spread: dict[str, dict[str, float]]) -> None:
     words = findings.evaluator.wording
-    over_period = ("total_downtime", "reliability", LIFE_CYCLE if words.life else "total_cost")
-    usual = over_period if words.end else ("availability", "cost_rate")
+    usual = ["availability", "cost_rate"]
+    if words.end:
+        usual = ["total_downtime", "reliability", words.total_cost]
     for name in (*usual, *words.production, PFD_AVERAGE):
         if name not in spread:
             continue

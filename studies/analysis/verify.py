@@ -8,7 +8,7 @@ from ...models.methods import SIMULATED
 from ...models.plant import Plant
 from ...models.request import ACCURACY, Request
 from ..evaluation.points import Points
-from ..phrases import listed, name_of_row, percent
+from ..phrases import JsonRow, listed, more_or_less, name_of_row, percent
 from ..results.rows import Rows
 from ..wording import label
 from .findings import Findings
@@ -71,19 +71,17 @@ def check_rows(findings: Findings, simulate: _Simulator, slack: float = 0.0) -> 
         findings.warn("not_verified", f"A simulation is too rough to confirm or refute {listed(unsure)}.")
 
 
-def _compare(findings: Findings, index: int, row: dict[str, Any], rows: Rows, slack: float) -> bool | None:
+def _compare(findings: Findings, index: int, row: JsonRow, rows: Rows, slack: float) -> bool | None:
+    """None if the simulation is too rough to tell."""
     other = rows.row(0)
-    doubts = {warning["code"] for warning in rows.solved.notes.get(0, {}).get("warnings", [])}
     words = findings.evaluator.wording
-    apart = [
-        f"{label(name)} ({words.figure(row, name)} against {words.figure(other, name)})"
-        for name in _COMPARED
-        if name in row["metrics"] and name in other["errors"] and name not in row["errors"]
-        if abs(row["metrics"][name] - other["metrics"][name])
-        > AGREEMENT * other["errors"][name]
-        + (ACCURACY + slack * (1 if name == findings.study.metric else _BESIDE)) * abs(row["metrics"][name])
-    ]
+    apart = []
+    for name in _COMPARED:
+        own_slack = slack if name == findings.study.metric else _BESIDE * slack
+        if _disagree(row, other, name, ACCURACY + own_slack):
+            apart.append(f"{label(name)} ({words.figure(row, name)} against {words.figure(other, name)})")
     agrees: bool | None = not apart
+    doubts = {warning["code"] for warning in rows.solved.notes.get(0, {}).get("warnings", [])}
     if other["method"] == "failed" or doubts & {"few_stops", "not_settled"}:
         agrees = None
     findings.rows.note(index, verify={"agrees": agrees, "metrics": other["metrics"], "errors": other["errors"]})
@@ -93,21 +91,28 @@ def _compare(findings: Findings, index: int, row: dict[str, Any], rows: Rows, sl
     return agrees
 
 
+def _disagree(exact: JsonRow, simulated: JsonRow, metric: str, accuracy: float) -> bool:
+    if metric not in exact["metrics"] or metric in exact["errors"] or metric not in simulated["errors"]:
+        return False
+    value = exact["metrics"][metric]
+    allowed = AGREEMENT * simulated["errors"][metric] + accuracy * abs(value)
+    return bool(abs(value - simulated["metrics"][metric]) > allowed)
+
+
 def _keep_clocks(findings: Findings, index: int, row: dict[str, Any], announce: bool) -> None:
     point = Points.at(row["parameters"])
     words = findings.evaluator.wording
     form = findings.evaluator.bind(point.settings).model.form
     if not (isinstance(form, Plant) and form.restart and form.ages):
         return
-    kept = findings.evaluator.rows(
-        point, replace(findings.study.request, method="auto", spread=False), keep_clocks=True
-    ).row(0)
+    request = replace(findings.study.request, method="auto", spread=False)
+    kept = findings.evaluator.rows(point, request, keep_clocks=True).row(0)
     if kept["method"] == "failed":
         return
     findings.rows.note(index, kept_clocks={key: kept[key] for key in ("method", "metrics", "errors")})
     if announce and row["metrics"]["unavailability"]:
         change = kept["metrics"]["unavailability"] / row["metrics"]["unavailability"] - 1
-        findings.summary.append(
+        findings.caveat(
             f"With ages kept, {row.get('name', 'the plant')} has {words.metric(kept, 'availability')} in place of "
-            f"{words.figure(row, 'availability')}: {percent(abs(change))} {'more' if change > 0 else 'less'} downtime."
+            f"{words.figure(row, 'availability')}: {percent(abs(change))} {more_or_less(change)} downtime."
         )

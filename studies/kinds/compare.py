@@ -3,7 +3,8 @@
 import numpy as np
 
 from ..analysis import period
-from ..analysis.differences import add_spreads, difference, in_words, is_clear, saving
+from ..analysis.difference_words import in_words
+from ..analysis.differences import add_spreads, difference, is_clear, saving
 from ..analysis.findings import Findings
 from ..analysis.ranking import compared, scores_of, solve_until_ranked, telling_pairs, usual_measure
 from ..analysis.uncertainty import spread_over_draws

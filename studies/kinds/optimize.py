@@ -4,12 +4,15 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
+import numpy as np
+
 from ...models.methods import FAILED
 from ...models.request import Request
 from ...optim import Outcome
 from ...optim.problem import point_in
 from ..analysis import period
-from ..analysis.differences import add_spreads, difference, in_words, is_clear, preference, saving, side_by_side
+from ..analysis.difference_words import in_words
+from ..analysis.differences import add_spreads, difference, is_clear, preference, saving, side_by_side
 from ..analysis.findings import Findings, NoAnswer, first_failure
 from ..analysis.uncertainty import spread_over_draws
 from ..errors import Interrupted
@@ -18,13 +21,16 @@ from ..optimum.fronts import describe_front
 from ..optimum.post_optimality import PostOptimality
 from ..optimum.worth import ranked_changes
 from ..phrases import capital, listed
-from ..plans import coupled, divided
+from ..plans import coupled, coupled_plan, divided
 from ..plans.sheets import NotDivided
+from ..reading.stores import BELOW_STOCK
 from ..results.rows import Rows
+from ..search.accounting import account
 from ..search.aims import Aim
+from ..search.constraints import broken_limits, doubtful_limits
 from ..search.drifting import find_in_good_time
 from ..search.scoring import Scorer
-from ..search.searching import account, broken_limits, doubtful_limits, final_request, follow, may_go_on, so_far
+from ..search.searching import final_request, follow, may_go_on, so_far
 from ..search.starts import Point
 from ..wording import FEW_VARIABLES, is_parameter
 
@@ -52,26 +58,37 @@ def run(findings: Findings) -> None:
             return
         except NotDivided as refusal:
             reason = str(refusal)
-        estimate = coupled.Estimate(aim) if goal.each else None
+        if goal.each:
+            estimate = coupled.Estimate(aim)
     if estimate and len(goal.vary) > coupled.FEW_TASKS:
         _of_many(estimate, reason)
         return
     scorer, outcome = find_in_good_time(Scorer(findings, goal, Points()))
     try:
-        findings.warn_of_failures(Rows.chain(findings.candidates) if outcome.failed else Rows.none(), "candidates")
+        if outcome.failed:
+            _warn_of_failures(findings)
         if not outcome.feasible:
             _nearest(scorer, outcome)
         if len(goal.objectives) > 1:
             describe_front(scorer, outcome)
-        elif estimate and (standard := coupled.better_standard(aim, scorer, point_in(outcome.points))):
+        elif estimate and (standard := coupled_plan.better_standard(aim, scorer, point_in(outcome.points))):
             outcome = _on_standard(estimate, scorer, outcome, standard, reason)
         else:
             outcome, point = _best(scorer, outcome)
             if estimate:
-                coupled.describe(estimate, scorer, point, reason)
+                coupled_plan.describe(estimate, scorer, point, reason)
     except KeyboardInterrupt:
         raise Interrupted(so_far(scorer, outcome)) from None
     account(scorer, outcome)
+
+
+def _warn_of_failures(findings: Findings) -> None:
+    """A search over both a stock and its reorder point is sure to meet pairs that are no policy at all."""
+    rows = Rows.chain(findings.candidates)
+    idle = [row for row, note in rows.solved.notes.items() if BELOW_STOCK.rule in note.get("failure", "")]
+    if idle:
+        rows = rows.take(np.delete(np.arange(len(rows)), idle))
+    findings.warn_of_failures(rows, "candidates")
 
 
 def _by_rows(aim: Aim) -> None:
@@ -89,7 +106,7 @@ def _of_many(estimate: coupled.Estimate, reason: str) -> None:
     scorer, outcome, point = coupled.search_many(estimate)
     if not outcome.feasible:
         _nearest(scorer, outcome)
-    if standard := coupled.better_standard(aim, scorer, point):
+    if standard := coupled_plan.better_standard(aim, scorer, point):
         outcome = _on_standard(estimate, scorer, outcome, standard, reason)
     else:
         _as_plan(estimate, scorer, point, reason)
@@ -110,7 +127,7 @@ def _as_plan(estimate: coupled.Estimate, scorer: Scorer, point: Point, reason: s
     policy = aim.points(point)
     _beside_today(aim, policy, final_request(scorer), partial(scorer.complete, level=_FINAL_LEVEL))
     _warn_of_limits(scorer)
-    coupled.describe(estimate, scorer, point, reason)
+    coupled_plan.describe(estimate, scorer, point, reason)
     spread_over_draws(aim.findings, [policy], [0])
 
 
@@ -200,9 +217,8 @@ def _against_today(aim: Aim, today: Rows) -> None:
     if len(aim.goal.vary) == 1:
         present += f", {words.policy(row['parameters'], aim.goal.vary)}"
     if row["parameters"] == findings.rows.row(0)["parameters"]:
-        findings.summary.append(
-            "That is today's policy." if broken else "That is today's policy, so nothing need change."
-        )
+        ending = "" if broken else ", so nothing need change"
+        findings.summary.append(f"That is today's policy{ending}.")
     elif row["metrics"]["availability"] == 0 and not words.end:
         findings.summary.append(f"With {present}, the plant has {words.metric(row, objective)}.")
     else:

@@ -5,52 +5,47 @@ from functools import reduce
 import numpy as np
 
 from ...models.methods import FAILED
-from ...models.metrics import LIFE_CYCLE
+from ...optim import Outcome
 from ...optim.problem import TOP_LEVEL, point_in
 from ..analysis.effort import for_many
 from ..analysis.findings import Findings, NoAnswer, first_failure
 from ..evaluation.points import Points
+from ..optimum.bounds import warn_of_ends_among
 from ..optimum.left_alone import as_today, without_effect
 from ..optimum.movement import how_optima_move
-from ..optimum.post_optimality import warn_at_bound
 from ..phrases import gap_in_words
 from ..plans import coupled, divided
 from ..plans.sheets import NotDivided
 from ..reading.study import Goal
 from ..results.rows import Rows
+from ..search.accounting import warn_unsettled
 from ..search.aims import Aim
 from ..search.drifting import find_in_good_time
 from ..search.scoring import Scorer
-from ..search.searching import final_request, warn_unsettled
+from ..search.searching import final_request
 
 _INFEASIBLE = "At some points no policy meets every limit; their rows show the nearest."
 
 
 def run(findings: Findings) -> None:
-    study, evaluator = findings.study, findings.evaluator
-    lines = [Points.within(study.vary, {name: span.listed}) for name, span in study.vary.items()]
-    batches = [reduce(Points.crossed, lines)] if study.style == "grid" else lines
-    axes = [
-        {"name": name, "size": line.size, "log": span.log}
-        for (name, span), line in zip(study.vary.items(), lines, strict=True)
-    ]
-    findings.details |= {
-        "design": study.style,
-        "axes": axes,
-        "varied": [*study.vary, *(study.goal.vary if study.goal else ())],
-    }
+    study = findings.study
+    lines = {name: Points.within(study.vary, {name: span.listed}) for name, span in study.vary.items()}
+    batches = list(lines.values())
+    if study.style == "grid":
+        batches = [reduce(Points.crossed, batches)]
+    axes = [{"name": name, "size": line.size, "log": study.vary[name].log} for name, line in lines.items()]
+    findings.details |= {"design": study.style, "axes": axes, "varied": [*study.vary, *study.choices]}
     if study.goal:
-        _reoptimise(
-            findings, study.goal, [batch.take(np.array([row])) for batch in batches for row in range(batch.size)]
-        )
+        points = [batch.take(np.array([row])) for batch in batches for row in range(batch.size)]
+        _reoptimise(findings, study.goal, points)
     else:
         count = sum(batch.size for batch in batches)
-        evaluator.progress.expect(count)
-        findings.rows = Rows.chain([evaluator.rows(batch, for_many(study.request, count)) for batch in batches])
+        findings.evaluator.progress.expect(count)
+        request = for_many(study.request, count)
+        findings.rows = Rows.chain([findings.evaluator.rows(batch, request) for batch in batches])
     findings.warn_of_failures(findings.rows, "points")
-    if (failure := first_failure(findings.rows)) and (
-        not failure.input or (findings.rows.solved.method == FAILED).all()
-    ):
+    failure = first_failure(findings.rows)
+    if failure and (not failure.input or (findings.rows.solved.method == FAILED).all()):
         raise failure
     _extremes(findings)
 
@@ -98,6 +93,10 @@ def _best_at(findings: Findings, goal: Goal, point: Points) -> Rows:
         rows = findings.evaluator.rows(point, findings.study.request)
         rows.solved = rows.solved.failure(1, str(refusal), refusal.input)
         return rows
+    return _row_of(scorer, outcome)
+
+
+def _row_of(scorer: Scorer, outcome: Outcome) -> Rows:
     found = outcome.points
     if outcome.feasible and not outcome.proven:
         idle = list(found)
@@ -105,36 +104,42 @@ def _best_at(findings: Findings, goal: Goal, point: Points) -> Rows:
             idle = without_effect(scorer, point_in(found))
         found = as_today(scorer, found, idle)
     best = scorer.points(found)
-    rows = findings.evaluator.rows(best, final_request(scorer))
+    rows = scorer.evaluator.rows(best, final_request(scorer))
     scorer.complete(rows, best, TOP_LEVEL)
     rows.note(0, proven=outcome.proven and outcome.feasible, feasible=outcome.feasible)
     if not outcome.feasible:
-        findings.warn("infeasible", _INFEASIBLE)
+        scorer.findings.warn("infeasible", _INFEASIBLE)
     else:
         rows.note(0, gap=0.0 if outcome.proven else outcome.gap, settled=outcome.settled)
         if not outcome.settled:
             warn_unsettled(scorer, "At some points the search had not settled, so better policies may well exist.")
     if errors := {name: error for name, error in outcome.errors.items() if found[name] == outcome.points[name]}:
         rows.note(0, best_errors=errors)
-    for name, span in goal.vary.items():
-        if span.is_continuous and span.low < span.high and (value := found[name][0]) in (span.low, span.high):
-            warn_at_bound(scorer, name, float(value), "low" if value == span.low else "high")
+    warn_of_ends_among(scorer, found)
     return rows
 
 
+def _told_metrics(findings: Findings) -> list[str]:
+    study, words = findings.study, findings.evaluator.wording
+    if study.goal:
+        return [study.goal.objectives[0].name]
+    usual = ["availability", "cost_rate"]
+    if words.end:
+        usual = ["total_downtime", words.total_cost]
+    return [*words.production, *usual, *study.bounds]
+
+
 def _extremes(findings: Findings) -> None:
-    rows, words, study = findings.rows, findings.evaluator.wording, findings.study
-    usual = (
-        ["total_downtime", LIFE_CYCLE if words.life else "total_cost"] if words.end else ["availability", "cost_rate"]
-    )
-    for metric in [study.goal.objectives[0].name] if study.goal else [*words.production, *usual, *study.bounds]:
-        values = -rows.solved.metric("unavailability") if metric == "availability" else rows.quantity(metric)
-        if np.isfinite(values).any() and np.nanmin(values) < np.nanmax(values):
-            low, high = (rows.row(int(pick(values))) for pick in (np.nanargmin, np.nanargmax))
-            ends = [
-                f"{words.figure(row, metric)} at {words.policy(row['parameters'], study.vary)}" for row in (low, high)
-            ]
-            subject = f"{words.label(metric)} {words.per(metric) if words.end else ''}".rstrip()
-            findings.summary.append(f"Over {len(rows):,} points, the {subject} runs from {ends[0]}, to {ends[1]}.")
+    rows, words = findings.rows, findings.evaluator.wording
+    for metric in _told_metrics(findings):
+        values = rows.varying_part(metric)
+        if not np.isfinite(values).any() or np.nanmin(values) == np.nanmax(values):
+            continue
+        ends = [rows.row(int(pick(values))) for pick in (np.nanargmin, np.nanargmax)]
+        low, high = (
+            f"{words.figure(row, metric)} at {words.policy(row['parameters'], findings.study.vary)}" for row in ends
+        )
+        subject = words.heading(metric) if words.end else words.label(metric)
+        findings.summary.append(f"Over {len(rows):,} points, the {subject} runs from {low}, to {high}.")
     if not findings.summary:
         findings.summary.append(f"Availability and cost are the same at all {len(rows):,} points.")

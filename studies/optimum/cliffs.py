@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...models.metrics import HORIZON, LIFE_CYCLE
-from ...optim.problem import magnitude
+from ...optim.problem import along, is_within_limits, magnitude
 from ..search.scoring import Scorer
 
 #: A step of this share is more than a printed value is rounded by, and a loss of this share on one side is a cliff.
@@ -34,13 +34,13 @@ def back_from_cliffs(scorer: Scorer, point: dict[str, Any]) -> tuple[dict[str, A
         if not span.is_continuous or name not in words.durations:
             continue
         values = (point[name] * (1 + _STEP * np.array([0, -1, 1, -2, 2]))).clip(span.low, span.high)
-        scores = scorer.scores({key: values if key == name else np.full(len(values), x) for key, x in point.items()})
+        scores = scorer.scores(along(point, name, values))
         here, *others = scores.objectives[:, 0]
         losses = (np.array(others) - here) / magnitude(here)
         safe = int(losses[1] < losses[0])
         # On a mere slope, twice the step would lose twice as much.
         steep = losses[1 - safe] > max(_CLIFF, 5 * abs(losses[safe]), 0.75 * losses[3 - safe])
-        if steep and (scores.constraints is None or (scores.constraints[1 + safe] <= 0).all()):
+        if steep and is_within_limits(scores)[1 + safe]:
             point = point | {name: float(values[1 + safe])}
             loss = loss + max(losses[safe], 0.0)
             way, where = ("down", "at or just below") if safe else ("up", "just above")

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...models.methods import FAILED
 from ...models.metrics import LIFE_CYCLE
-from ...models.numbers import Array
+from ...models.numbers import Array, Indices
 from ...optim import Outcome, Scores
 from ...optim.pareto import nondominated
 from ...optim.problem import Batch, point_in
@@ -17,60 +17,74 @@ from ..analysis.findings import NoAnswer, first_failure
 from ..evaluation.points import Points
 from ..phrases import RANKING_DIGITS, listed, significant
 from ..results.rows import Rows, evenly
+from ..search.constraints import broken_limits
 from ..search.scoring import Scorer
-from ..search.searching import broken_limits, final_request
+from ..search.searching import final_request
 from ..units import HOURS_PER_YEAR
 from ..wording import label
+from .bounds import warn_at_bound, warn_of_ends_among, warn_of_no_effect
 from .knee import choose_knee
 from .left_alone import as_today, without_effect
-from .post_optimality import warn_at_bound, warn_of_no_effect
 
 
 def describe_front(scorer: Scorer, outcome: Outcome) -> None:
-    findings, words, goal = scorer.findings, scorer.evaluator.wording, scorer.goal
-    count = len(outcome.objectives)
-    kept = evenly(count, limits.SIMULATED_FRONT_ROWS if scorer.pace.noisy else count)
-    batch = {name: column[kept] for name, column in outcome.points.items()}
-    idle = list(batch)
-    if scorer.pace.noisy:
-        idle = without_effect(scorer, point_in(outcome.points, outcome.knee or 0))
-    batch = as_today(scorer, batch, idle)
+    findings = scorer.findings
+    batch, idle = _policies(scorer, outcome)
     rows = _in_full(scorer, scorer.points(batch))
-    solved = np.flatnonzero(rows.solved.method != FAILED)
-    if not len(solved):
-        raise first_failure(rows) or NoAnswer("no policy on the front could be evaluated.")
     scores = scorer.judge(rows).objectives
-    # Two designs that differ only by rounding are equally good, so the dearer of them is no trade-off.
-    rounded = np.vectorize(lambda score: significant(score, RANKING_DIGITS))(scores[solved])
-    front = solved[nondominated(rounded)]
-    front = front[np.argsort(scores[front, 0], kind="stable")]
+    front = _front(rows, scores)
     findings.rows = rows.take(front)
     scores = scores[front]
     batch = {name: column[front] for name, column in batch.items()}
-    middle, reason = choose_knee(scorer, findings.rows, scores)
-    findings.details["knee"] = middle
+    knee, reason = choose_knee(scorer, findings.rows, scores)
+    findings.details["knee"] = knee
     for row in range(len(front)):
-        findings.rows.note(row, knee=row == middle)
-    names = [objective.name for objective in goal.objectives]
-    compromise = findings.rows.row(middle)
-    findings.summary.append(
-        f"{len(front)} policies trade {listed(map(words.label, names))} against each other."
-        if len(front) > 1
-        else f"One policy is best in {listed(map(words.label, names))} at once."
-    )
-    lead = "The best compromise (the knee) is" if len(front) > 1 else "It is"
-    figures = listed(words.metric(compromise, name) for name in names)
-    findings.summary.append(f"{lead} {scorer.policy(compromise)}: {figures}.")
-    if len(front) > 1:
-        findings.summary.append(reason)
+        findings.rows.note(row, knee=row == knee)
+    names = [objective.name for objective in scorer.goal.objectives]
+    findings.summary += _of_knee(scorer, names, knee, reason)
     _price_steps(scorer, names)
     _price_output(scorer, names)
     _place_today(scorer, scores)
     if scorer.pace.noisy:
-        _warn_of_bounds(scorer, {name: column for name, column in batch.items() if name not in idle}, middle)
+        warn_of_ends_among(scorer, {name: column[[0, knee, -1]] for name, column in batch.items() if name not in idle})
     else:
-        idle = _look_at_variables(scorer, batch, scores, middle)
+        idle = _look_at_variables(scorer, batch, scores, knee)
     warn_of_no_effect(scorer, idle, "any objective")
+
+
+def _policies(scorer: Scorer, outcome: Outcome) -> tuple[Batch, list[str]]:
+    """Those to report, and the variables that may have no effect. They take today's values wherever that is so."""
+    batch, idle = outcome.points, list(outcome.points)
+    if scorer.pace.noisy:
+        kept = evenly(len(outcome.objectives), limits.SIMULATED_FRONT_ROWS)
+        batch = {name: column[kept] for name, column in batch.items()}
+        idle = without_effect(scorer, point_in(outcome.points, outcome.knee or 0))
+    return as_today(scorer, batch, idle), idle
+
+
+def _front(rows: Rows, scores: Array) -> Indices:
+    """The rows that no other beats, by their first objective."""
+    solved = np.flatnonzero(rows.solved.method != FAILED)
+    if not len(solved):
+        raise first_failure(rows) or NoAnswer("no policy on the front could be evaluated.")
+    # Two designs that differ only by rounding are equally good, so the dearer of them is no trade-off.
+    rounded = np.vectorize(significant)(scores[solved], RANKING_DIGITS)
+    front = solved[nondominated(rounded)]
+    return front[np.argsort(scores[front, 0], kind="stable")]
+
+
+def _of_knee(scorer: Scorer, names: list[str], knee: int, reason: str) -> list[str]:
+    rows, words = scorer.findings.rows, scorer.evaluator.wording
+    row = rows.row(knee)
+    objectives = listed(map(words.label, names))
+    policy = f"{scorer.policy(row)}: {listed(words.metric(row, name) for name in names)}"
+    if len(rows) == 1:
+        return [f"One policy is best in {objectives} at once.", f"It is {policy}."]
+    return [
+        f"{len(rows)} policies trade {objectives} against each other.",
+        f"The best compromise (the knee) is {policy}.",
+        reason,
+    ]
 
 
 def _in_full(scorer: Scorer, points: Points) -> Rows:
@@ -90,11 +104,9 @@ def _price_steps(scorer: Scorer, names: list[str]) -> None:
     cost = rows.solved.metric(money)
     per = {"cost_rate": words.hours, "total_cost": words.hours * (words.end or 0)}.get(money, HOURS_PER_YEAR)
     _note_marginal_costs(rows, cost, down * per)
-    unit = (
-        "cost per hour of downtime saved"
-        if money in ("cost_rate", "total_cost")
-        else f"{label(money)} per hour of downtime saved a year"
-    )
+    unit = f"{label(money)} per hour of downtime saved a year"
+    if money in ("cost_rate", "total_cost"):
+        unit = "cost per hour of downtime saved"
     scorer.findings.details["marginal_cost_unit"] = unit
 
 
@@ -120,23 +132,32 @@ def _note_marginal_costs(rows: Rows, cost: Array, loss: Array) -> None:
             rows.note(better, marginal_cost=float((cost[better] - cost[worse]) / (loss[worse] - loss[better])))
 
 
-def _place_today(scorer: Scorer, scores: np.typing.NDArray[np.float64]) -> None:
+def _place_today(scorer: Scorer, scores: Array) -> None:
     findings, words = scorer.findings, scorer.evaluator.wording
     today = _in_full(scorer, Points())
     if today.solved.method[0] == FAILED:
         return
     own = scorer.judge(today).objectives[0]
     broken = broken_limits(scorer, today, 0)
-    beaten = int(((scores <= own).all(axis=1) & (scores < own - 1e-9 * np.abs(own)).any(axis=1)).sum())
+    no_worse = (scores <= own).all(axis=1)
+    better = (scores < own - 1e-9 * np.abs(own)).any(axis=1)
+    beaten = int((no_worse & better).sum())
     today.note(0, name="today", feasible=not broken, dominated_by=beaten)
     row = findings.details["today"] = today.row(0)
     figures = listed(words.metric(row, objective.name) for objective in scorer.goal.objectives)
-    some = "each" if beaten == len(scores) else beaten or "none"
-    verdict = f"{some} of these {'are' if 1 < beaten < len(scores) else 'is'} better all round"
-    findings.summary.append(f"Today's policy has {figures}; {f'it breaks {listed(broken)}' if broken else verdict}.")
+    verdict = f"it breaks {listed(broken)}" if broken else f"{_so_many(beaten, len(scores))} better all round"
+    findings.summary.append(f"Today's policy has {figures}; {verdict}.")
 
 
-def _look_at_variables(scorer: Scorer, batch: Batch, scores: np.typing.NDArray[np.float64], middle: int) -> list[str]:
+def _so_many(count: int, among: int) -> str:
+    if count == among:
+        return "each of these is"
+    if count > 1:
+        return f"{count} of these are"
+    return f"{count or 'none'} of these is"
+
+
+def _look_at_variables(scorer: Scorer, batch: Batch, scores: Array, middle: int) -> list[str]:
     """Looks along each variable from the front's ends, for bounds that hold it back and variables that do nothing."""
     idle = set(batch)
     for index in range(scores.shape[1]):
@@ -149,16 +170,8 @@ def _look_at_variables(scorer: Scorer, batch: Batch, scores: np.typing.NDArray[n
         for row in dict.fromkeys((int(scores[:, index].argmin()), middle)):
             point = point_in(batch, row)
             for name, profile in inspect_optimum(problem, point, 1e100).items():
-                idle -= set() if profile.no_effect else {name}
+                if not profile.no_effect:
+                    idle.discard(name)
                 if profile.at_bound and scorer.goal.vary[name].is_continuous:
                     warn_at_bound(scorer, name, point[name], profile.at_bound)
     return [name for name in batch if name in idle]
-
-
-def _warn_of_bounds(scorer: Scorer, batch: Batch, middle: int) -> None:
-    """At the ends and the knee of a simulated front."""
-    for name, column in batch.items():
-        if (span := scorer.goal.vary[name]).listed is None and span.low < span.high:
-            for side, bound in (("low", span.low), ("high", span.high)):
-                if bound in column[[0, middle, -1]]:
-                    warn_at_bound(scorer, name, bound, side)

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ...optim.problem import Batch, magnitude
+from ...optim.problem import Batch, is_within_limits, magnitude
 from ...optim.profiles import Profile
 from ...optim.rivalry import Rivalry
 from ..search.scoring import Scorer
@@ -60,7 +60,7 @@ def _is_flat(profile: Profile, own: float, today: float) -> bool:
         return True
     if profile.near is None:  # options, or a range that is unknown
         here = profile.at(own)
-        heights = profile.objectives + (0 if profile.errors is None else 2 * profile.errors)
+        heights = profile.raised(2)
         return bool(profile.feasible.all() and (heights <= here + 0.01 * abs(here)).all())
     low, high = profile.values.min(), profile.values.max()
     if own > 0:
@@ -78,7 +78,7 @@ def as_today(scorer: Scorer, batch: Batch, names: list[str]) -> Batch:
     for name in names:
         scores = scorer.scores(batch | {name: np.full(len(before), scorer.today[name])}, level)
         same = np.isclose(scores.objectives, before, rtol=1e-8, atol=0).all(axis=1)
-        same &= True if scores.constraints is None else (scores.constraints <= 0).all(axis=1)
+        same &= is_within_limits(scores)
         batch = batch | {name: np.where(same, scorer.today[name], batch[name])}
     return batch
 

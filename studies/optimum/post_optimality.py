@@ -5,21 +5,22 @@ from typing import Any
 
 import numpy as np
 
-from ...models.numbers import Array
 from ...optim import Outcome
 from ...optim.noisy_profiles import inspect_noisy_optimum
-from ...optim.problem import point_in
+from ...optim.problem import along, is_within_limits, point_in
 from ...optim.profiles import Profile, inspect_optimum
 from ...optim.rivalry import Rivalry
-from ..analysis.uncertainty import PERCENTILES, draws
-from ..evaluation.points import Points
-from ..phrases import amount, listed, listed_in_full, percent
+from ..phrases import RANGE_ENDS, listed_in_full, percent
 from ..search.aims import minimised, shown
 from ..search.scoring import Scorer
-from ..wording import FEW_VARIABLES, is_parameter
+from ..search.starts import Point
+from ..wording import is_parameter
+from .bounds import warn_at_bounds, warn_of_no_effect
 from .cliffs import back_from_cliffs
 from .left_alone import hardly_mattering
+from .near_ranges import tell_near_ranges
 from .round_figures import tell_round_figures
+from .under_doubt import tell_optimum_under_doubt
 
 _NEAR = 0.01
 #: Objectives that differ by less are the same, to the accuracy of the exact methods.
@@ -28,48 +29,6 @@ _SAME = 1e-8
 _SHARPNESS, _EFFORT = 0.25, 1 / 8
 #: A dip in a simulated curve is tried if it is this many errors deep.
 _CLEARLY = 2
-#: More variables than this at one end of their ranges share a warning.
-_MOST_AT_BOUND = 3
-_ENDS = {"high": "top", "low": "bottom"}
-
-
-def warn_at_bound(scorer: Scorer, name: str, value: float, side: str) -> None:
-    if not _has_room(scorer, name, value, side):
-        return
-    words = scorer.evaluator.wording
-    called = words.full_name(name)
-    at = words.parameter(name, value)
-    if not scorer.goal.vary[name].is_continuous:  # the best of a few steps says nothing of the slope there
-        end, beyond = {"high": ("highest", "higher"), "low": ("lowest", "lower")}[side]
-        message = f"{called} is best at the {end} value tried, {at}. A {beyond} one may be better."
-        scorer.findings.warn("at_bound", f"{message} Widen the range if you can.")
-        return
-    meaning = {"high": "more", "low": "less"}[side]
-    advice = "Widen the range if you can."
-    if doing := scorer.evaluator.bind().reader.intervals.get(name):
-        meaning = {"high": f"{doing} less", "low": f"{doing} more often"}[side]
-        if side == "high":
-            advice = "Widen the range, or ask whether it pays at all."
-    message = f"{called} is at the {_ENDS[side]} of its range: {meaning} is still better at {at}. {advice}"
-    scorer.findings.warn("at_bound", message)
-
-
-def _has_room(scorer: Scorer, name: str, value: float, side: str) -> bool:
-    """Whether anything lies beyond the bound, as nothing does below a count of zero."""
-    binding = scorer.evaluator.bind()
-    span = scorer.goal.vary[name]
-    if span.values is not None and len(span.values) < 3 and isinstance(span.node.value, list):
-        return False
-    beyond = value + (1 if side == "high" else -1) * (1 if binding.counts(name) else 1e-6 * abs(value) or 1e-6)
-    return not (name in binding.parameters.formulas and binding.numbers({name: np.array([beyond])}, 1, joint=False)[1])
-
-
-def warn_of_no_effect(scorer: Scorer, names: list[str], subject: str) -> None:
-    called = listed_in_full(map(scorer.evaluator.wording.full_name, names))
-    if len(names) == 1:
-        scorer.findings.warn("no_effect", f"{called} has no effect on {subject} here, whatever its value.")
-    elif names:
-        scorer.findings.warn("no_effect", f"{called} have no effect on {subject} here, whatever their values.")
 
 
 class PostOptimality:
@@ -108,42 +67,47 @@ class PostOptimality:
     def _simplify(self) -> None:
         for name, profile in self._profiles.items():
             for value in self._plainer(name, profile):
-                scores = self._scorer.scores(
-                    {key: np.array([x, value if key == name else x]) for key, x in self.point.items()}
-                )
+                scores = self._scorer.scores(along(self.point, name, np.array([self.point[name], value])))
                 old, new = scores.objectives[:, 0]
-                if new <= old + _SAME * abs(old) and (scores.constraints is None or (scores.constraints[1] <= 0).all()):
+                if new <= old + _SAME * abs(old) and is_within_limits(scores)[1]:
                     self.point = self.point | {name: value}
                     break
 
     def _plainer(self, name: str, profile: Profile) -> list[Any]:
-        span = self._scorer.goal.vary[name]
-        present = self._scorer.today.get(name)
-        if profile.no_effect:
-            return [present] if self._scorer.admits_today(name) and present != self.point[name] else []
-        ends = (span.high, span.low) if span.is_continuous and profile.near and not profile.at_bound else ()
-        return [end for end in ends if profile.near and end in profile.near]
+        """The values to prefer if they are as good: today's if it has no effect, or else an end of its range."""
+        scorer = self._scorer
+        if profile.no_effect and scorer.admits_today(name) and scorer.today[name] != self.point[name]:
+            return [scorer.today[name]]
+        span = scorer.goal.vary[name]
+        if profile.no_effect or profile.at_bound or not (profile.near and span.is_continuous):
+            return []
+        return [end for end in (span.high, span.low) if end in profile.near]
+
+    def _dips(self) -> Point:
+        """The value at the bottom of each profile that goes below the optimum, the deepest first."""
+        sigmas = 0 if self._outcome.gap is None else _CLEARLY  # noise makes dips of its own
+        depths, values = {}, {}
+        for name, profile in self._profiles.items():
+            heights = np.where(profile.feasible, profile.raised(sigmas), np.inf)
+            depths[name] = profile.at(self.point[name]) - heights.min()
+            values[name] = profile.values.item(heights.argmin())
+        dipping = [name for name, depth in depths.items() if depth > 0]
+        return {name: values[name] for name in sorted(dipping, key=lambda name: -depths[name])}
 
     def _try_dips(self, rivalry: Rivalry) -> float:
         """The share of the objective that is gained at the deepest dip in the profiles, or at all of them together."""
-        dips = {}
+        dips = list(self._dips().items())
+        if not dips:
+            return 0.0
         expected = max(self._outcome.gap or 0.0, self._scorer.problem.noise.tolerance)
-        sigmas = _CLEARLY * (self._outcome.gap is not None)  # noise makes dips of its own
-        for name, profile in self._profiles.items():
-            heights = profile.objectives + (0 if profile.errors is None else sigmas * profile.errors)
-            heights = np.where(profile.feasible, heights, np.inf)
-            if (depth := profile.at(self.point[name]) - heights.min()) > 0:
-                dips[name] = depth, profile.values.tolist()[heights.argmin()]
-        deepest = sorted(dips, key=lambda name: -dips[name][0])
-        gains = [0.0]
-        if dips:
-            for count in dict.fromkeys((1, len(dips))):
-                lead = self.point | {name: dips[name][1] for name in deepest[:count]}
-                loss, error = rivalry.loss(lead, -expected)
-                gains.append(-loss)
-                if -loss - error > expected:
-                    self.leads.append(lead)
-        return max(gains)
+        gain = 0.0
+        for count in sorted({1, len(dips)}):
+            lead = self.point | dict(dips[:count])
+            loss, error = rivalry.loss(lead, -expected)
+            gain = max(gain, -loss)
+            if -loss - error > expected:
+                self.leads.append(lead)
+        return gain
 
     @property
     def outcome(self) -> Outcome:
@@ -158,37 +122,30 @@ class PostOptimality:
 
     def describe(self) -> None:
         scorer, findings = self._scorer, self._scorer.findings
-        objective = scorer.subject
         for name, profile in self._profiles.items():
             findings.details.setdefault("profiles", {})[name] = self._record(name, profile)
         useless = [name for name, profile in self._profiles.items() if profile.no_effect and profile.feasible.all()]
-        warn_of_no_effect(scorer, useless, objective)
-        for side in () if scorer.goal.each else _ENDS:  # a plan tells its own, knowing which work does not pay
-            self._warn_of_bounds(side)
+        warn_of_no_effect(scorer, useless, scorer.subject)
+        if not scorer.goal.each:  # a plan tells its own, knowing which work does not pay
+            self._warn_of_bounds()
         if not is_parameter(scorer.goal.objectives[0].name):
-            self._tell_ranges(objective)
-        findings.summary += [cliff.sentence for cliff in self._cliffs.values()]
-        self._tell_idle(objective)
+            tell_near_ranges(scorer, self._profiles, self._idle)
+        for cliff in self._cliffs.values():
+            findings.caveat(cliff.sentence)
+        self._tell_idle()
         if scorer.pace.noisy and (precision := findings.study.request.precision) > _NEAR:
-            findings.summary.append(
+            findings.caveat(
                 f"At a precision of {percent(precision)} the search stops early. For a sharper answer, ask for a "
                 "smaller precision."
             )
         if not scorer.goal.each:  # a plan has its standard intervals
-            tell_round_figures(scorer, self.point, self._continuous())
-        self._move_with_data()
+            tell_round_figures(scorer, self.point, list(self._continuous()))
+        tell_optimum_under_doubt(scorer, self.point, self._continuous())
 
-    def _warn_of_bounds(self, side: str) -> None:
-        scorer = self._scorer
-        names = [name for name, profile in self._profiles.items() if profile.at_bound == side]
-        names = [name for name in names if name not in self._idle and _has_room(scorer, name, self.point[name], side)]
-        if len(names) > _MOST_AT_BOUND:
-            called = listed_in_full(map(scorer.evaluator.wording.full_name, names))
-            message = f"{called} are at the {_ENDS[side]} of their ranges, and better values may lie beyond."
-            scorer.findings.warn("at_bound", f"{message} Widen the ranges if you can.")
-            return
-        for name in names:
-            warn_at_bound(scorer, name, self.point[name], side)
+    def _warn_of_bounds(self) -> None:
+        for side in RANGE_ENDS:
+            names = [name for name, it in self._profiles.items() if it.at_bound == side and name not in self._idle]
+            warn_at_bounds(self._scorer, {name: self.point[name] for name in names}, side)
 
     def _record(self, name: str, profile: Profile) -> dict[str, Any]:
         scorer = self._scorer
@@ -209,85 +166,22 @@ class PostOptimality:
             record |= {"best_error": None if name in self._idle else self._outcome.errors.get(name)}
         return record
 
-    def _tell_ranges(self, objective: str) -> None:
-        """With many variables, the table of changes has them."""
-        scorer, words, vary = self._scorer, self._scorer.evaluator.wording, self._scorer.goal.vary
-        ordered = {n: it for n, it in self._profiles.items() if not vary[n].options and not it.no_effect}
-        ranges = {
-            name: near
-            for name, profile in ordered.items()
-            if (near := profile.near) and amount(near[0], 3) != amount(near[1], 3) and name not in self._idle
-        }
-        digits = 3 if scorer.pace.noisy else 4
-        texts = [f"{words.name(name)} from {words.span(f'${name}', *near, digits)}" for name, near in ranges.items()]
-        if texts and len(vary) <= FEW_VARIABLES:
-            about = "about " * scorer.pace.noisy
-            each = ", each with the others held" * (len(self.point) > 1)
-            scorer.findings.summary.append(
-                f"The {objective} stays within {about}1% of the best for {listed(texts)}{each}."
-            )
-        unknown = [name for name, profile in ordered.items() if profile.near is None] if self._profiles else list(vary)
-        if unknown and scorer.pace.noisy:
-            which = listed(map(words.name, unknown))
-            if len(unknown) > FEW_VARIABLES:
-                which = f"{len(unknown)} of the variables"
-            scorer.findings.summary.append(
-                f"The range within 1% is unknown for {which}: the simulation is too rough to show it. "
-                "Ask for a smaller precision, or raise max_events."
-            )
+    def _tell_idle(self) -> None:
+        scorer = self._scorer
+        scorer.findings.details["hardly_matter"] = self._idle
+        names = [name for name in self._idle if not self._profiles[name].no_effect]
+        if not names:
+            return
+        called = listed_in_full(map(scorer.evaluator.wording.name, names))
+        sentence = f"{called} hardly matters, and keeps today's value"
+        if len(names) > 1:
+            sentence = f"{called} hardly matter, and keep today's values"
+        if self._loss:
+            sentence += f"; that makes the {scorer.subject} {percent(self._loss)} worse"
+        scorer.findings.summary.append(f"{sentence}.")
 
-    def _tell_idle(self, objective: str) -> None:
-        self._scorer.findings.details["hardly_matter"] = self._idle
-        if names := [name for name in self._idle if not self._profiles[name].no_effect]:
-            verbs = "hardly matters, and keeps today's value", "hardly matter, and keep today's values"
-            cost = f"; that makes the {objective} {percent(self._loss)} worse" if self._loss else ""
-            called = listed_in_full(map(self._scorer.evaluator.wording.name, names))
-            self._scorer.findings.summary.append(f"{called} {verbs[len(names) > 1]}{cost}.")
-
-    def _continuous(self) -> list[str]:
+    def _continuous(self) -> dict[str, Profile]:
+        """The profiles of the continuous variables that matter."""
         vary = self._scorer.goal.vary
-        moving = (name for name, it in self._profiles.items() if not it.no_effect)
-        return [name for name in moving if vary[name].is_continuous and name not in self._idle]
-
-    def _move_with_data(self) -> None:
-        """Finds each continuous variable's best value under each draw, with the other variables held."""
-        scorer = self._scorer
-        words = self._scorer.evaluator.wording
-        names = self._continuous()
-        if scorer.pace.noisy or not 0 < len(names) <= 6:
-            return
-        if (sample := draws(scorer.evaluator, 64 if scorer.pace.slow else 256, [scorer.points(self.point)])) is None:
-            return
-        for name in names:
-            low, middle, high, loss = self._best_under(name, sample)
-            if np.isfinite([low, high, loss]).all():
-                keys = (f"p{level}" for level in PERCENTILES)
-                scorer.findings.details["profiles"][name]["best"] = dict(
-                    zip(keys, (low, middle, high), strict=True)
-                ) | {"loss": loss}
-                span = words.span(f"${name}", low, high, digits=3, joint="and")
-                scorer.findings.summary.append(
-                    f"Given the uncertain data, the truly best {words.name(name)} is 90% likely to lie between "
-                    f"{span}; this policy is on average {percent(loss)} worse."
-                )
-
-    def _best_under(self, name: str, sample: Points) -> Array:
-        scorer = self._scorer
-        span = self._scorer.goal.vary[name]
-        own = self.point[name]
-        close = np.clip(own * np.exp(np.linspace(-0.6, 0.6, 25 if scorer.pace.slow else 81)), span.low, span.high)
-        grid = np.unique([*self._profiles[name].values, *close, own])
-        points = scorer.points({key: grid if key == name else np.full(len(grid), x) for key, x in self.point.items()})
-        scorer.evaluator.progress.expect(len(grid) * sample.size)
-        rows = scorer.evaluator.rows(points.crossed(sample), scorer.pace.request())
-        scorer.take_as_certain(rows)
-        values = minimised(scorer.goal.objectives[0], rows).reshape(len(grid), -1)
-        limits = scorer.judge(rows).constraints
-        allowed = np.isfinite(values) & (True if limits is None else (limits <= 0).all(axis=1).reshape(values.shape))
-        if allowed.any(axis=0).mean() < 0.9:
-            return np.full(4, np.nan)
-        ranked = np.where(allowed, values, np.inf)[:, allowed.any(axis=0)]
-        least = ranked.min(axis=0)
-        kept = values[np.searchsorted(grid, own), allowed.any(axis=0)]
-        loss = np.nanmean(np.maximum(kept - least, 0)) / max(np.abs(least).mean(), 1e-300)
-        return np.array([*np.percentile(grid[ranked.argmin(axis=0)], PERCENTILES), loss])
+        mattering = {name: it for name, it in self._profiles.items() if not it.no_effect and name not in self._idle}
+        return {name: profile for name, profile in mattering.items() if vary[name].is_continuous}

@@ -10,7 +10,7 @@ import numpy as np
 
 from ...models.numbers import Array
 from ...optim.controls import fresh_streams
-from ..reading.study import Objective
+from ...optim.problem import constraints_of
 from ..search.scoring import Scorer
 
 #: A simulated loss is the mean over this many streams of random numbers, each shared with the best policy.
@@ -38,9 +38,7 @@ def ranked_changes(scorer: Scorer, point: dict[str, Any]) -> list[_Change]:
 def _of_lone_change(scorer: Scorer) -> _Change:
     """It is worth the difference from today's policy, of which a second estimate would only confuse."""
     details = scorer.findings.details
-    objective = scorer.goal.objectives[0]
-    if objective == ("availability", True):
-        objective = Objective("unavailability", maximize=False)
+    objective = scorer.goal.objectives[0].with_all_digits()
     change, error = (details["difference"][key].get(objective.name) for key in ("metrics", "errors"))
     worth = None
     if change is not None and (error is not None or not scorer.pace.noisy):
@@ -67,10 +65,7 @@ def _scores(scorer: Scorer, points: list[dict[str, Any]], level: int) -> list[Ar
     if scorer.pace.noisy:
         streams = np.tile(fresh_streams(np.random.default_rng([scorer.goal.options.seed, 3]), count), len(points))
     scores = scorer.judge(scorer.rows(batch, level if scorer.pace.noisy else 0, streams))
-    table = scores.objectives
-    if scores.constraints is not None:
-        table = np.hstack([table, scores.constraints])
-    return np.split(table, len(points))
+    return np.split(np.hstack([scores.objectives, constraints_of(scores)]), len(points))
 
 
 def _loss(best: Array, other: Array) -> _Change:

@@ -1,8 +1,7 @@
-"""The plan of a plant that does not divide. Its stand-in gives a start, and the whole plant has the last word."""
+"""Searches a plant that does not divide. Its stand-in gives a start, and the whole plant has the last word."""
 
 import math
 import time
-from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import cached_property
@@ -13,24 +12,22 @@ import numpy as np
 from ...models.numbers import Array
 from ...optim import Outcome, Problem, Scores
 from ...optim.coordinates import coordinate_search
-from ...optim.problem import Batch, point_in
-from ..analysis.differences import preference, side_by_side
+from ...optim.outcome import outcome_of_one
+from ...optim.problem import Batch, constraints_of, point_in
 from ..evaluation.points import Points
-from ..phrases import listed
 from ..reading.ranges import Range
 from ..results.rows import Rows
 from ..search.aims import Aim
 from ..search.scoring import Scorer
-from ..search.searching import broken_limits, final_request, find
+from ..search.searching import find
 from ..search.starts import Point, today_in_range
 from .by_rows import RowSearch
 from .cohorts import OutOfTime
 from .division import Division
-from .lines import Standards, ranked_by
-from .margins import SAVED, Margin, margins_of
+from .lines import ranked_by
+from .margins import Margin, margins_of
 from .sheets import NotDivided
-from .tasks import CALENDAR, tasks_of
-from .writing import accounts, own_shares, write_plan, write_standard
+from .writing import accounts, own_shares
 
 #: Up to so many variables, a goal gets all that any other does: several starts, and a curve through each variable.
 FEW_TASKS = 16
@@ -48,7 +45,6 @@ _MOST_FACTOR = 3.0
 _ROUGH = 0.02
 #: About how many evaluations `coordinate_search` makes for each variable.
 _ALONG_EACH = 31
-ESTIMATED = "accounts"
 
 
 class Estimate:
@@ -208,107 +204,13 @@ def _along_each(scorer: _Started) -> Outcome:
     point, objectives, excesses = _best_of(scorer, points)
     batch = {name: np.array([value]) for name, value in point.items()}
     feasible = bool((excesses <= 0).all() and np.isfinite(objectives).all())
-    return Outcome("along_each", batch, objectives, excesses, feasible, False, 0, 0, stopped, [], [], None)
+    return outcome_of_one("along_each", batch, Scores(objectives, excesses), feasible=feasible, stopped=stopped)
 
 
 def _best_of(scorer: Scorer, points: list[Point]) -> tuple[Point, Array, Array]:
     """With its objective and its excess over each limit. The least breach of the limits counts first."""
     scores = scorer.scores({name: np.array([point[name] for point in points]) for name in points[0]})
-    excesses = np.empty((len(points), 0)) if scores.constraints is None else scores.constraints
+    excesses = constraints_of(scores)
     objectives = np.nan_to_num(scores.objectives[:, 0], nan=np.inf, posinf=np.inf)
     best = np.lexsort([objectives, np.nan_to_num(excesses.clip(0).sum(axis=1), nan=np.inf)])[0]
     return points[best], scores.objectives[[best]], excesses[[best]]
-
-
-def describe(estimate: Estimate, scorer: Scorer, point: Point, reason: str) -> None:
-    """Once the findings have the best row, and today's. `reason` is why the plant does not divide."""
-    aim, findings = estimate.aim, estimate.aim.findings
-    margins = estimate.margins(point)
-    _add_savings(aim, point, margins)
-    standard = _nearest_standard(aim, point, [name for name in point if margins[name].pays])
-    basis = ESTIMATED if "today" in findings.details else "none"
-    write_plan(aim, point, margins, Standards(standard) if standard else None, basis)
-    if standard:
-        _judge_standard(aim, scorer, [standard, point])
-    findings.summary.append(
-        f"The rows cannot be optimised one by one, because {reason}. So the whole plant was searched, starting from "
-        "what would be best for each by itself. The plan's ranges, and any advice to run to failure, are estimates."
-    )
-    if sum(aim.goal.vary[name].is_continuous and margins[name].pays for name in _on_calendar(aim, point)) > 1:
-        findings.summary.append(
-            "Calendar work that falls on one date can share a stop or a set-up. A search of whole ranges misses such "
-            "dates, so listed values that are multiples of each other may gain more than it estimates."
-        )
-
-
-def _on_calendar(aim: Aim, point: Point) -> list[str]:
-    tasks = tasks_of(*aim.evaluator.numbers_at(aim.points(point)), aim.goal.vary)
-    return [name for name, task in tasks.items() if task.basis == CALENDAR]
-
-
-def better_standard(aim: Aim, scorer: Scorer, point: Point) -> Point | None:
-    """The nearest standard intervals, if they beat this point. Shared dates make dips too narrow to search for."""
-    standard = _nearest_standard(aim, point, [name for name, it in aim.goal.vary.items() if point[name] != it.ends[1]])
-    if standard is None or standard == point or not _on_calendar(aim, point):
-        return None
-    rows = side_by_side(aim.findings, [aim.points(standard), aim.points(point)], final_request(scorer))
-    if preference(rows, 0, 1, aim.goal.objectives[0]) <= 0 or _broken(aim, rows):
-        return None
-    return standard
-
-
-def _broken(aim: Aim, rows: Rows) -> list[str]:
-    """The limits that the first row breaks."""
-    own = rows.take([0])
-    aim.take_as_certain(own)
-    return broken_limits(aim, own, 0)
-
-
-def _add_savings(aim: Aim, point: Point, margins: dict[str, Margin]) -> None:
-    """The fall in what the breakdown puts down to each task's mode or tag. Tasks that share one have it once."""
-    if (today := aim.findings.details.get("today")) is None:
-        return
-    best = aim.findings.rows.row(0)
-    tasks = tasks_of(*aim.evaluator.numbers_at(aim.points(point)), aim.goal.vary)
-    owners = {name: (name.rpartition(".")[0], "") for name, span in aim.goal.vary.items() if span.each}
-    owners |= {name: (task.tag, task.mode) for name, task in tasks.items() if task.tag}
-    whole_tags = {tag for tag, mode in owners.values() if not mode}
-    owners = {name: (tag, "" if tag in whole_tags else mode) for name, (tag, mode) in owners.items()}
-    changed = sorted(owners, key=lambda name: today["parameters"].get(name) == best["parameters"][name])
-    first = {owners[name]: name for name in reversed(changed)}
-    for metric in (metric for metric in SAVED if metric in best["metrics"]):
-        before, after = accounts(today, metric), accounts(best, metric)
-        variances = Counter(accounts(today, metric, squared_errors=True))
-        variances.update(accounts(best, metric, squared_errors=True))
-        for owner, name in first.items():
-            margins[name].saved[metric] = before[owner] - after[owner]
-            if variances[owner]:
-                margins[name].errors[metric] = math.sqrt(variances[owner])
-
-
-def _nearest_standard(aim: Aim, point: Point, names: list[str]) -> Point | None:
-    """By ratio. The variables that are not named stay as they are."""
-    moved = {
-        name: min((it.value for it in aim.goal.vary[name].standard), key=lambda value: _apart(value, point[name]))
-        for name in names
-        if aim.goal.vary[name].standard
-    }
-    return point | moved if moved else None
-
-
-def _apart(one: float, other: float) -> float:
-    return abs(one - other) / max(abs(one) + abs(other), 1e-300)
-
-
-def _judge_standard(aim: Aim, scorer: Scorer, points: list[Point]) -> None:
-    policies = [*map(aim.points, points), *[Points()] * ("today" in aim.findings.details)]
-    rows = side_by_side(aim.findings, policies, final_request(scorer))
-    if np.isnan(rows.solved.metric("cost_rate")[0]):
-        aim.findings.warn("no_standard_plan", "The plan on the standard intervals could not be evaluated.")
-        return
-    broken = _broken(aim, rows)
-    write_standard(aim, rows, feasible=not broken)
-    if broken:
-        aim.findings.summary.append(f"On the standard intervals it breaks {listed(broken)}.")
-    elif preference(rows, 0, 1, aim.goal.objectives[0]) > 0:
-        aim.findings.warn("standard_is_better", "The plan on the standard intervals beats the best found. Take it.")

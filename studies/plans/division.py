@@ -28,8 +28,8 @@ from .partial_flows import Levels
 from .series import DOWN, PARTIAL, WORK, Series
 from .sheets import Member, NotDivided, Sheet, Sheets
 
-#: In place of a variable's value: it is switched off, or left as the file has it.
-NEVER, AS_TODAY = np.inf, np.nan
+#: In place of a variable's value: it is switched off. NaN leaves it as the file has it.
+NEVER = np.inf
 #: How a reading sets a variable, if not to the option with that index.
 _NUMBER, _OFF, _UNSET = -1, -2, -3
 #: The model is read again for each way to set a piece's options, up to so many components in all.

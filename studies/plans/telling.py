@@ -4,7 +4,7 @@ from collections import Counter
 from typing import Any
 
 from ..analysis.findings import Findings
-from ..phrases import capital, counted, listed, percent
+from ..phrases import RANGE_ENDS, capital, counted, listed, percent
 from ..wording import DROP, RUN_TO_FAILURE, Wording
 from .lines import CHANGE, KEEP, LENGTHEN, OFF, SHORTEN, START, Line
 
@@ -20,7 +20,6 @@ _ADVICE = {
     CHANGE: "change {}",
     KEEP: "keep {} as today",
 }
-_ENDS = {"high": "top", "low": "bottom"}
 
 
 def called(line: Line) -> str:
@@ -49,7 +48,7 @@ def tell_plan(findings: Findings, lines: list[Line], key: str, dropped: float) -
     if overdue := [line for line in lines if line["overdue"]]:
         verb = "is" if len(overdue) == 1 else "are"
         findings.summary.append(f"By this plan, {counted(len(overdue), 'task')} {verb} overdue: {named(overdue)}.")
-    for side, end in _ENDS.items():
+    for side, end in RANGE_ENDS.items():
         if at_end := [line for line in lines if line["at_bound"] == side]:
             message = (
                 f"The best value is at the {end} of its range for {named(at_end)}, and a better one may lie beyond."

@@ -90,6 +90,10 @@ class Binding:
         """The components that a parameter bears on, by itself or through others."""
         return {part for other in self.parameters.affected_by([name]) for part in self.touches.get(other, ())}
 
+    def uses_fit(self, name: str) -> bool:
+        fit = self.reader.fits.get(name)
+        return fit is not None and any(f"{name}.{key}" in self.touches for key in fit.parameters)
+
     def faults(self) -> list[Mistake]:
         """All that is wrong with the model at the parameters' present values."""
         if self._faults is None:

@@ -26,6 +26,12 @@ class Objective(NamedTuple):
     name: str
     maximize: bool
 
+    def with_all_digits(self) -> "Objective":
+        """The same aim. An availability near 1 would lose the digits that vary, so its complement stands in."""
+        if self.name == "availability":
+            return Objective("unavailability", not self.maximize)
+        return self
+
 
 class Limit(NamedTuple):
     text: str

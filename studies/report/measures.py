@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from ...models.metrics import LIFE_CYCLE
 from ...models.numbers import Array
 from ..analysis.differences import T_95
 from ..results.outputs import StudyOutput
@@ -95,7 +94,7 @@ def telling_measures(study: StudyOutput, first: str | None) -> list[Measure]:
             yield "availability" if first == "unavailability" else first
         yield from words.production
         if words.end:
-            yield from ("total_downtime", LIFE_CYCLE if words.life else "total_cost")
+            yield from ("total_downtime", words.total_cost)
         else:
             yield from ("availability", "cost_rate") if lasts else ("mean_availability", "total_cost")
         yield "reliability"

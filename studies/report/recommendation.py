@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterator
 from ...models.metrics import HORIZON, LIFE_CYCLE, PFD_AVERAGE
 from ..analysis.differences import T_95
 from ..integrity import band_of
-from ..phrases import JsonRow, amount, capital, gap_in_words, listed, one_in, percent, rough, with_error
+from ..phrases import JsonRow, amount, capital, gap_in_words, listed, more_or_less, one_in, percent, rough, with_error
 from ..results.outputs import StudyOutput
 from ..wording import FEW_VARIABLES, Wording, is_parameter
 from .cautions import cautions
@@ -17,6 +17,8 @@ from .tables import first_and_best, today_and_best, words_of
 from .view import Decision, View
 
 _SLIGHT = 0.01
+#: A folder from an earlier release does not list its caveats, which are then known by their first words.
+_OLD_CAVEATS = ("With clocks:", "With ages kept", "At a precision", "Do not round", "Calendar work")
 
 
 def of_comparison(study: StudyOutput) -> Decision:
@@ -139,7 +141,7 @@ def _standing(words: Wording, row: JsonRow) -> Iterator[Html]:
     yield from _on_demand(words, row)
     for metric in words.production:
         if metric in row["metrics"]:
-            yield _tile(words.figure(row, metric), f"{words.label(metric)} {words.per(metric)}".rstrip())
+            yield _tile(words.figure(row, metric), words.heading(metric))
     if words.end and "total_downtime" in row["metrics"]:
         for metric in ("mean_availability", "total_downtime", _money(row)):
             if row["metrics"].get(metric):
@@ -208,7 +210,7 @@ def _gains(words: Wording, aim: str, base: JsonRow, best: JsonRow, change: JsonR
             figure = _sum(words, metric, measure.factor * abs(step), measure.factor * error, 3)
             span = f"from {_sum(words, metric, measure.at(base))} to {_sum(words, metric, measure.at(best))}"
             when = ", in the long run" * ((bool(words.end) or aim in HORIZON) and metric != "price")
-            yield _tile(figure, f"{'more' if step > 0 else 'less'} {meaning}{when}", span, worse=step > 0)
+            yield _tile(figure, f"{more_or_less(step)} {meaning}{when}", span, worse=step > 0)
     others = [metric for metric in words.production if words.end and change["metrics"].get(metric)]
     if aim not in told and not is_parameter(aim) and (words.hours or aim != "unavailability"):
         others.append(aim)
@@ -225,7 +227,7 @@ def _period_gains(
         if step := change["metrics"].get(metric):
             figure = words.number(metric, abs(step), change["errors"].get(metric), 3)
             before, after = (words.number(metric, row["metrics"][metric]) for row in (base, best))
-            way = "more" if step > 0 else "less"
+            way = more_or_less(step)
             yield _tile(figure, f"{way} {meaning} {words.over(metric)}", f"from {before} to {after}", worse=step > 0)
 
 
@@ -272,8 +274,4 @@ def _grounds(study: StudyOutput, rows: list[JsonRow], of_choice: list[str]) -> I
                 yield f"{capital(measure.name)}: 90% likely to be {low} to {high}{period}."
     if "draws" not in details:
         yield "Doubt about the inputs is not counted."
-    yield from (
-        sentence
-        for sentence in study.summary
-        if sentence.startswith(("With clocks:", "With ages kept", "At a precision", "Do not round", "Calendar work"))
-    )
+    yield from details.get("caveats") or [it for it in study.summary if it.startswith(_OLD_CAVEATS)]

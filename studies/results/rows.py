@@ -76,6 +76,12 @@ class Rows:
             return self.parameters[name[1:]].astype(float)
         return self.solved.metric(name)
 
+    def varying_part(self, name: str) -> NDArray[np.float64]:
+        """The quantity but for a constant: an availability near 1 would lose the digits that vary."""
+        if name == "availability":
+            return -self.solved.metric("unavailability")
+        return self.quantity(name)
+
     def note(self, row: int, **notes: Any) -> None:
         """Adds keys to a row's JSON."""
         self.solved.notes[row] = self.solved.notes.get(row, {}) | notes

@@ -12,7 +12,6 @@ from ...models.metrics import LIFE_CYCLE
 from ...models.plant import Plant
 from .. import limits
 from ..analysis.findings import Findings, NoAnswer
-from ..analysis.uncertainty import draws
 from ..analysis.verify import check_rows
 from ..evaluation.points import Points
 from ..phrases import gap_in_words, listed, percent
@@ -24,7 +23,8 @@ from .listing import listing
 from .maps import maps
 from .sentences import lines_of, notes_of, sentences_of
 from .shortening import short_form
-from .today import SLIGHT, against_today, todays_row
+from .today import against_today, todays_row
+from .verdict import SLIGHT, tell_of_central_values
 
 if TYPE_CHECKING:
     from ...models.decisions.optimum import Best
@@ -137,7 +137,9 @@ def _loss_in_words(findings: Findings, loss: float, size: float, gain: float) ->
         text += f" ({percent(loss / size)})"
     if gain > loss:
         return f"{text}, and keeps {math.floor(100 * (1 - loss / gain))}% of the saving."
-    return f"{text}, which is more than the rule saves." if gain else f"{text}."
+    if gain:
+        return f"{text}, which is more than the rule saves."
+    return f"{text}."
 
 
 def _tabulate(findings: Findings, task: Task, best: "Best", words: ColumnWords) -> None:
@@ -162,8 +164,7 @@ def _caution(findings: Findings, task: Task) -> None:
     if findings.rows.row(0)["metrics"].get("availability") == 0:
         problem = "Under the best rule the plant stops for good, sooner or later."
         findings.warn("left_down", f"{problem} Check that downtime has a price, and that every unit can be mended.")
-    if draws(findings.evaluator, 1):
-        findings.summary.append("The rule and its figures are for the central values of the uncertain data.")
+    tell_of_central_values(findings)
 
 
 def _still_in_force(plant: Plant, task: Task) -> Iterator[str]:

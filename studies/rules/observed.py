@@ -21,18 +21,19 @@ from ...models.observed.playing import ACCOUNTS, Played, play
 from ...models.observed.rule import Rule
 from ...models.plant import Plant
 from ...models.request import Solved
-from ..analysis.differences import T_95, difference, in_words, saving
+from ..analysis.difference_words import in_words
+from ..analysis.differences import T_95, difference, saving
 from ..analysis.findings import Findings, NoAnswer
-from ..analysis.uncertainty import draws
 from ..analysis.verify import AGREEMENT
 from ..evaluation.evaluator import Evaluator
 from ..evaluation.points import Points
-from ..phrases import amount, listed, percent
+from ..phrases import JsonRow, amount, listed, percent
 from ..results.rows import Rows
-from .today import SLIGHT
+from .verdict import Gain, tell_of_central_values, tell_verdict, verdict
 
 #: Of the sample life.
 MOST_REVIEWS, MOST_UNITS = 100, 24
+#: Figures that differ by a smaller share are the same.
 _ALLOWANCE = 1e-4
 
 
@@ -171,32 +172,26 @@ class _Study:
             "Today's policy is played on the rule's terms: the work that the rule decides waits for a review, and the "
             "same prices and penalty are paid.",
         ]
-        verdict = self._verdict(-change["metrics"][self.aim], change["errors"][self.aim], today["metrics"][self.aim])
-        findings.details["verdict"] = verdict
-        findings.summary.append(f"{verdict}.")
+        self._judge(-change["metrics"][self.aim], change["errors"][self.aim], today["metrics"][self.aim])
 
-    def _verdict(self, gain: float, error: float, size: float) -> str:
-        name = self.words.label(self.aim)
-        doubt = T_95 * error
-        if gain > doubt and gain > SLIGHT * size:
-            return f"The rule is worth having: it lowers the {name} by {percent(gain / size)}"
-        if gain < -doubt - _ALLOWANCE * size:
+    def _judge(self, saved: float, error: float, size: float) -> None:
+        findings = self.findings
+        gain = Gain(saved, T_95 * error + _ALLOWANCE * size, size)
+        # A cost far below the bound shows work that the rule lacks, and not that today's policy is near the best.
+        most = abs(size - findings.details["bound"])
+        tell_verdict(findings, verdict(gain, self.words.label(self.aim), most, is_best=False))
+        if gain.is_a_loss:
             message = "Today's policy is better than the best rule found."
-            self.findings.warn("today_is_better", f'{message} See whether it does work that "decide" does not list.')
-            return "Keep today's policy: it does better than the best rule found"
-        if abs(size - self.findings.details["bound"]) <= SLIGHT * size:
-            return f"A cleverer rule is not worth having: today's policy is within about 1% of the best {name}"
-        if gain > doubt:
-            return f"The gain found is small: about {percent(gain / size)} of the {name}"
-        return "The rule and today's policy cannot be told apart at this precision"
+            findings.warn("today_is_better", f'{message} See whether it does work that "decide" does not list.')
 
     def _caution(self) -> None:
         findings = self.findings
-        row = self.findings.rows.row(0)
         if self.watch.stopped:
             findings.warn("time_limit", "The search stopped at its time limit, so another run may end elsewhere.")
+        row = findings.rows.row(0)
         value, error = row["metrics"][self.aim], row["errors"][self.aim]
-        if error > max(0.05, 2 * findings.study.request.precision) * value or value < 0.9 * findings.details["bound"]:
+        is_rough = error > max(0.05, 2 * findings.study.request.precision) * value
+        if is_rough or value < 0.9 * findings.details["bound"]:
             findings.warn(
                 "rough_cost",
                 f"The rule's {self.words.label(self.aim)} rests on events that were rare in the "
@@ -207,8 +202,7 @@ class _Study:
                 f'Failures of {listed(self.unwaiting)} are repaired at once, since "decide" lists no "failed". Neither '
                 "the rule nor today's intervals take account of when that happened."
             )
-        if draws(findings.evaluator, 1):
-            findings.summary.append("The rule and its figures are for the central values of the uncertain data.")
+        tell_of_central_values(findings)
         findings.summary.append("For what to do now, give the work and the findings so far to: availopt advise.")
 
     def _sample_life(self, found: Found) -> dict[str, Any]:
@@ -242,14 +236,13 @@ class _Study:
         if not faults:
             findings.summary.append("A second simulation, which draws each unit's true stage, agrees with the result.")
 
-    def _disagreements(self, row: dict[str, Any], other: dict[str, Any], found: Found) -> Iterator[str]:
+    def _disagreements(self, row: JsonRow, other: JsonRow, found: Found) -> Iterator[str]:
         first, second = row["metrics"][self.aim], other["metrics"][self.aim]
-        if (
-            abs(first - second)
-            > AGREEMENT * np.hypot(row["errors"][self.aim], other["errors"][self.aim]) + _ALLOWANCE * first
-        ):
+        first_error, second_error = row["errors"][self.aim], other["errors"][self.aim]
+        allowance = _ALLOWANCE * first
+        if abs(first - second) > AGREEMENT * np.hypot(first_error, second_error) + allowance:
             yield "which is not the result"
-        reach = AGREEMENT * other["errors"][self.aim] + _ALLOWANCE * first
+        reach = AGREEMENT * second_error + allowance
         if second + reach < self.price + found.bound:
             yield "which is below the bound"
         if second - reach > self.price + found.promises:

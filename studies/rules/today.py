@@ -8,15 +8,15 @@ from ...models.decisions.task import Options, Task
 from ...models.metrics import LIFE_CYCLE
 from ...models.plant import Plant
 from ...models.values import NONE, Choice
-from ..analysis.differences import T_95, difference, in_words, saving
+from ..analysis.difference_words import in_words
+from ..analysis.differences import T_95, difference, saving
 from ..analysis.doubts import simulation_warnings
 from ..analysis.findings import Findings, first_failure
 from ..evaluation.points import Points
 from ..phrases import listed, percent
 from ..results.rows import Rows
+from .verdict import Gain, tell_verdict, verdict
 
-#: A smaller share of the objective is not worth a change of policy.
-SLIGHT = 0.01
 #: Below this share, two exact figures are the same.
 _ROUNDING = 1e-6
 
@@ -49,66 +49,60 @@ def against_today(findings: Findings, task: Task, today: Rows, slack: float) -> 
     gain = -change["metrics"][aim]
     size = row["metrics"][aim]
     doubt = T_95 * row["errors"].get(aim, 0.0) + (slack + _ROUNDING) * size
-    _judge(findings, task, gain, doubt, size)
+    _judge(findings, task, Gain(gain, doubt, size))
     return max(float(gain), 0.0)
 
 
-def _judge(findings: Findings, task: Task, gain: float, doubt: float, size: float) -> None:
-    name = findings.evaluator.wording.label(task.minimize)
-    unpaid = bool(task.penalty) and task.minimize in ("cost_rate", LIFE_CYCLE)
+def _judge(findings: Findings, task: Task, gain: Gain) -> None:
+    objective = findings.evaluator.wording.label(task.minimize)
+    lacks_penalty = bool(task.penalty) and task.minimize in ("cost_rate", LIFE_CYCLE)
+    advantage = _advantage(findings, task)
     if task.penalty:
         findings.summary.append("Today's cost lacks the penalty, since its policy has no reviews. The rule's has it.")
     if findings.rows.row(0)["metrics"].get("availability") == 0:
-        verdict = "Check the model: the best rule lets the plant stop for good"
-    elif gain > doubt and gain > SLIGHT * size:
-        verdict = f"The rule is worth having: it lowers the {name} by {'at least ' * unpaid}{percent(gain / size)}"
-    elif unpaid:
-        verdict = "Whether the rule beats today's policy depends on the penalties that today's would pay"
-    elif gain < -doubt:
-        verdict = "Keep today's policy: it does better than any rule with these options"
-        findings.warn("today_is_better", _why_today_is_better(findings, task))
-    elif gain + doubt <= SLIGHT * size:
-        verdict = f"A cleverer rule is not worth having: today's policy is within 1% of the best {name}"
-    elif gain > doubt:
-        verdict = f"The gain is small: about {percent(gain / size)} of the {name}"
+        tell_verdict(findings, "Check the model: the best rule lets the plant stop for good")
+    elif lacks_penalty and gain.is_worth_having:
+        least = percent(gain.amount / gain.size)
+        tell_verdict(findings, f"The rule is worth having: it lowers the {objective} by at least {least}")
+    elif lacks_penalty:
+        tell_verdict(findings, "Whether the rule beats today's policy depends on the penalties that today's would pay")
     else:
-        verdict = "The rule and today's policy cannot be told apart at this precision"
-    findings.details["verdict"] = verdict
-    findings.summary.append(f"{verdict}.")
-    if gain >= -doubt or unpaid:
-        findings.summary += _advantages(findings, task, " A rule that could do the same might be better still.")
+        tell_verdict(findings, verdict(gain, objective, gain.amount + gain.doubt, is_best=True))
+        if gain.is_a_loss:
+            findings.warn("today_is_better", f"Today's policy is better than the best rule. {advantage}".rstrip())
+    if advantage and (lacks_penalty or not gain.is_a_loss):
+        findings.summary.append(f"{advantage} A rule that could do the same might be better still.")
 
 
-def _why_today_is_better(findings: Findings, task: Task) -> str:
-    return " ".join(["Today's policy is better than the best rule.", *_advantages(findings, task, "")])
-
-
-def _advantages(findings: Findings, task: Task, remark: str) -> list[str]:
+def _advantage(findings: Findings, task: Task) -> str:
     """A sentence on what today's policy can do and the rule cannot, if there is any such thing."""
     plant = findings.evaluator.bind().model.form
     assert isinstance(plant, Plant)
-    alike: dict[str, list[str]] = {}
-    for part in (part for part in plant.components_and_modes if part.name in task.options):
-        for advantage in _of_part(part, task.options[part.name], task):
-            alike.setdefault(advantage, []).append(part.name)
-    told = [advantage.replace("\0", listed(names)) for advantage, names in alike.items()]
-    return [f"Unlike the rule, today's policy {listed(told)}.{remark}"] if told else []
+    alike: dict[tuple[str, str], list[str]] = {}
+    for part in plant.components_and_modes:
+        if part.name in task.options:
+            for words in _of_part(part, task.options[part.name], task):
+                alike.setdefault(words, []).append(part.name)
+    if not alike:
+        return ""
+    told = (f"{before} {listed(names)} {after}".rstrip() for (before, after), names in alike.items())
+    return f"Unlike the rule, today's policy {listed(told)}."
 
 
-def _of_part(part: Component, options: Options, task: Task) -> Iterator[str]:
-    """A NUL stands for the part's name."""
+def _of_part(part: Component, options: Options, task: Task) -> Iterator[tuple[str, str]]:
+    """The words before the part's name, and those after it."""
     lacking: set[int] = set()
     if options.failed is not None:
         mends = _ordered(part.failure_choices)
         lacking |= mends - set(options.failed)
         if mends and task.review and not part.hidden:
-            yield "mends \0 without waiting for a review"
+            yield "mends", "without waiting for a review"
     if options.working is not None and part.planned:
         lacking |= _ordered([work.do for work in part.planned]) - set().union(*options.working)
         if not task.review:
-            yield "times the planned work on \0 by age or date"
+            yield "times the planned work on", "by age or date"
     if lacking:
-        yield f"uses {listed(part.repairs[place].name for place in sorted(lacking))} on \0"
+        yield f"uses {listed(part.repairs[place].name for place in sorted(lacking))} on", ""
 
 
 def _ordered(choices: list[Choice]) -> set[int]:

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from .. import limits
+from ..analysis.concluding import concluded
 from ..analysis.findings import Findings, NoAnswer
 from ..analysis.verify import cross_check
 from ..catalogue import KINDS
@@ -190,7 +191,7 @@ def _study(evaluator: Evaluator, folder: Folder | None, about: dict[str, Any]) -
                 raise
             failed = Findings(evaluator)
             failed.fail(_explained(error), isinstance(error, InputError), passing=True)
-            result = failed.result()
+            result = concluded(failed)
     for solved in (result._rows.solved, result._candidates.solved):
         shared = {id(note): note for note in solved.notes.values()}
         stored = dict(zip(shared, as_stored(list(shared.values())), strict=True))
@@ -212,7 +213,7 @@ def _answer(evaluator: Evaluator, *, verify: bool) -> StudyOutput:
     except MemoryError:
         message = "the machine ran out of memory. Close other programs and resume, or make the study smaller."
         findings.fail(message, passing=True)
-    return findings.result()
+    return concluded(findings)
 
 
 def _report(result: Result, folder: Path) -> RunError | None:

@@ -49,8 +49,16 @@ class Scorer(Aim):
         self.pace = Pace(self.evaluator, sample, self.wanted, self._likely_points, accuracy, goal.combinations)
         if self.pace.noisy:  # an equality becomes two limits, since each is smooth
             self.sides = [(limit, side) for limit in goal.limits for side in ((1, -1) if limit.sign == "==" else (0,))]
-        usual = 32 if self.pace.noisy else 64 if self.pace.slow else 256
-        self.draws = (draws(self.evaluator, usual, [sample]) or Points()) if self.statistics else None
+        self.draws: Points | None = None
+        if self.statistics:
+            self.draws = draws(self.evaluator, self.pace.usual_draws, [sample]) or Points()
+
+    @property
+    def solved_each(self) -> int:
+        """How many plants are solved for one candidate: itself, and its draws."""
+        if self.draws is None:
+            return 1
+        return 1 + self.draws.size
 
     @cached_property
     def hints(self) -> list[Point]:
@@ -66,7 +74,7 @@ class Scorer(Aim):
         if not self.pace.noisy:
             return problem
         request = self.findings.study.request
-        events_each = self.pace.events * (1 + (self.draws.size if self.draws else 0))
+        events_each = self.pace.events * self.solved_each
         noise = Noise(
             replicate=self.replicate,
             blocks=[block.variables for block in self._blocks],
@@ -134,10 +142,9 @@ class Scorer(Aim):
 
 def _parts(objective: Objective, note: dict[str, Any], solved: Solved, row: int) -> dict[str, float]:
     """What each component adds to an objective, as it is minimised."""
-    name, maximize = objective
+    name, maximize = objective.with_all_digits()
     factor = -1.0 if maximize else 1.0
-    if name == "availability":
-        name, factor = "unavailability", -factor
+
     if name == "production_availability" and (short := solved.metric("shortfall_rate")[row]) > 0:
         name, factor = "shortfall_rate", -factor * (1 - solved.metric(name)[row]) / short
     if name in _LONG_RUN_SUMS:

@@ -7,6 +7,7 @@ every attribute. Each block's options are evaluated with the others held, and `o
 import itertools
 import math
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -19,10 +20,12 @@ from ...models.plant import Plant
 from ...models.solvers.parts import divide
 from ...optim import Outcome
 from ...optim.allocation import allocate
+from ...optim.outcome import outcome_of_one
+from ...optim.problem import is_within_limits
 from ..analysis.findings import first_failure
 from ..reading.binding import EVERYTHING, Binding
 from ..reading.expressions import Formula, names_in
-from ..reading.study import Limit
+from ..reading.study import Limit, Objective
 from ..results.rows import Rows
 from .aims import sides
 from .blocks import connected
@@ -31,7 +34,8 @@ from .scoring import Scorer
 _ENUMERATED_ANYWAY = 5_000
 _MOST_OPTIONS = 500_000
 _MOST_STRUCTURES = 2_000
-_CHANCES = ("availability", "unavailability", "reliability", "point_availability")
+_LONG_RUN_CHANCES = ("availability", "unavailability")
+_CHANCES = (*_LONG_RUN_CHANCES, "reliability", "point_availability")
 #: The features under which a series' metrics are known to add up over its independent blocks.
 SUPPORTS = (
     f.LIVES
@@ -51,6 +55,8 @@ SUPPORTS = (
 #: How each metric adds up ("independent", "halting" or "sum"), and the components of each block.
 _Shape = tuple[dict[str, str], set[frozenset[str]]]
 _Term = Callable[[Rows], Array]
+#: Beside the options of each block, three anchors and the answer are evaluated.
+_BESIDE = 4
 
 
 class _NotSeparable(Exception):
@@ -74,62 +80,68 @@ def _allocation(scorer: Scorer) -> Outcome:
     goal = scorer.goal
     values = {name: np.unique(listed) for name, span in goal.vary.items() if (listed := span.listed) is not None}
     _require(goal.options.search == "auto" and len(goal.objectives) == 1 and len(values) == len(goal.vary))
-    _require(not goal.derived)
-    _require(
-        not scorer.pace.noisy and not scorer.statistics and math.prod(map(len, values.values())) > _ENUMERATED_ANYWAY
-    )
+    _require(not (goal.derived or scorer.pace.noisy or scorer.statistics))
+    _require(math.prod(map(len, values.values())) > _ENUMERATED_ANYWAY)
     sums, groups = _groups(scorer)
-    sizes = [math.prod(len(values[name]) for name in group) for group in groups]
-    _require(len(groups) > 1 and sum(sizes) + 4 <= min(_MOST_OPTIONS, goal.options.budget or math.inf))
-    name, maximize = goal.objectives[0]
+    options = sum(math.prod(len(values[name]) for name in group) for group in groups)
+    _require(len(groups) > 1 and options + _BESIDE <= min(_MOST_OPTIONS, goal.options.budget or math.inf))
+    terms = [_objective_term(goal.objectives[0], sums)]
+    terms += [term for limit in goal.limits for term in _limit_terms(scorer, limit, sums, groups)]
+    measure = partial(_measured, scorer, terms)
+    scorer.evaluator.progress.expect(options)
+    best, promised, proven = _best_options(measure, values, groups)
+    rows, actual = measure(best)
+    scores = scorer.judge(rows)
+    _require(math.isclose(actual[0, 0], promised, rel_tol=1e-7, abs_tol=1e-12) and is_within_limits(scores).all())
+    point = {name: np.array([int(best[name]) if span.options else best[name]]) for name, span in goal.vary.items()}
+    return outcome_of_one("allocation", point, scores, feasible=True, proven=proven, evaluations=options + _BESIDE)
+
+
+def _objective_term(objective: Objective, sums: dict[str, str]) -> _Term:
+    name, maximize = objective
     _require(name in sums)
     _require(sums[name] == "sum" or maximize != (name == "unavailability"))
-    terms: list[_Term] = [
-        lambda rows: _additive(name, sums[name], rows) * (-1 if maximize and sums[name] == "sum" else 1)
-    ]
-    terms += [term for limit in goal.limits for term in _limit_terms(scorer, limit, sums, groups)]
+    sign = -1 if maximize and sums[name] == "sum" else 1
+    return lambda rows: sign * _additive(name, sums[name], rows)
 
-    def measure(batch: dict[str, Any]) -> tuple[Rows, Array]:
-        rows = scorer.rows(dict(zip(batch, np.broadcast_arrays(*map(np.atleast_1d, batch.values())), strict=True)))
-        failure = first_failure(rows)
-        methods = rows.solved.method
-        _require(
-            (failure is None or failure.input) and not np.isin(methods, (SIMULATED, METHODS.index("periodic"))).any()
-        )
-        with np.errstate(all="ignore"):
-            return rows, np.column_stack([term(rows) for term in terms])
 
-    scorer.evaluator.progress.expect(sum(sizes))
+def _measured(scorer: Scorer, terms: list[_Term], batch: dict[str, Any]) -> tuple[Rows, Array]:
+    """The rows, and their terms as (row, term). A variable that is held may have just its one value in the batch."""
+    columns = np.broadcast_arrays(*map(np.atleast_1d, batch.values()))
+    rows = scorer.rows(dict(zip(batch, columns, strict=True)))
+    failure = first_failure(rows)
+    _require(failure is None or failure.input)
+    _require(not np.isin(rows.solved.method, (SIMULATED, METHODS.index("periodic"))).any())
+    with np.errstate(all="ignore"):
+        return rows, np.column_stack([term(rows) for term in terms])
+
+
+def _best_options(
+    measure: Callable[[dict[str, Any]], tuple[Rows, Array]], values: dict[str, Array], groups: list[list[str]]
+) -> tuple[dict[str, Any], float, bool]:
+    """The best value of each variable, the objective's term that they should give, and whether that is proven."""
     anchors = {name: column[[-1, len(column) // 2, 0]] for name, column in values.items()}
-    usable = np.flatnonzero(np.isfinite(at_anchors := measure(anchors)[1]).all(axis=1))
+    _, at_anchors = measure(anchors)
+    usable = np.flatnonzero(np.isfinite(at_anchors).all(axis=1))
     _require(len(usable))
     held = {name: column[usable[0]] for name, column in anchors.items()}
     base = at_anchors[usable[0]]
     grids = [np.array(list(itertools.product(*(values[name] for name in group)))) for group in groups]
-    steps = [
-        measure(held | dict(zip(group, grid.T, strict=True)))[1] - base
-        for group, grid in zip(groups, grids, strict=True)
-    ]
-    costs = [np.where(np.isfinite(step).all(axis=1), step[:, 0], np.inf) for step in steps]
+    costs, usage = [], []
+    for group, grid in zip(groups, grids, strict=True):
+        steps = measure(held | dict(zip(group, grid.T, strict=True)))[1] - base
+        costs.append(np.where(np.isfinite(steps).all(axis=1), steps[:, 0], np.inf))
+        usage.append(np.nan_to_num(steps[:, 1:], posinf=0, neginf=0))
     try:
-        found = allocate(costs, [np.nan_to_num(step[:, 1:], posinf=0, neginf=0) for step in steps], -base[1:])
+        found = allocate(costs, usage, -base[1:])
     except ValueError:
         found = None
     if found is None:
         raise _NotSeparable
-    best = {
-        n: x
-        for group, grid, i in zip(groups, grids, found.choice, strict=True)
-        for n, x in zip(group, grid[i], strict=True)
-    }
-    rows, actual = measure(best)
-    scores = scorer.judge(rows)
-    limits = np.empty((1, 0)) if scores.constraints is None else scores.constraints
-    _require(math.isclose(actual[0, 0], base[0] + found.value, rel_tol=1e-7, abs_tol=1e-12) and (limits <= 0).all())
-    points = {name: np.array([int(best[name]) if span.options else best[name]]) for name, span in goal.vary.items()}
-    return Outcome(
-        "allocation", points, scores.objectives, limits, True, found.proven, sum(sizes) + 4, 0, "done", [], [], None
-    )
+    best: dict[str, Any] = {}
+    for group, grid, choice in zip(groups, grids, found.choice, strict=True):
+        best |= zip(group, grid[choice], strict=True)
+    return best, base[0] + found.value, found.proven
 
 
 def _shape(binding: Binding, quantities: list[str]) -> _Shape:
@@ -146,7 +158,7 @@ def _shape(binding: Binding, quantities: list[str]) -> _Shape:
         part = divide(model.form, name == "reliability")
         costs = name in ("cost_rate", LIFE_CYCLE) and model.downtime_cost == model.shortfall_cost == ZERO
         _require(part.is_series and (name in _CHANCES or costs))
-        _require(part.how == "independent" or (part.how == "halting" and name in _CHANCES[:2]))
+        _require(part.how == "independent" or (part.how == "halting" and name in _LONG_RUN_CHANCES))
         sums[name] = "sum" if costs else part.how
         blocks |= {frozenset(component.name for component in member.plant.components) for member, _ in part.members}
     return sums, blocks
@@ -185,15 +197,17 @@ def _connected(reach: dict[str, set[str]], blocks: set[frozenset[str]]) -> list[
 
 
 def _from_lack(how: str, lack: Array) -> Array:
-    return lack / (1 - lack) if how == "halting" else -np.log1p(-lack)
+    if how == "halting":
+        return lack / (1 - lack)
+    return -np.log1p(-lack)
 
 
 def _additive(name: str, how: str, rows: Rows) -> Array:
     if how == "sum":
         return rows.solved.metric(name)
-    return _from_lack(
-        how, rows.solved.metric("unavailability") if name in _CHANCES[:2] else 1 - rows.solved.metric(name)
-    )
+    if name in _LONG_RUN_CHANCES:
+        return _from_lack(how, rows.solved.metric("unavailability"))
+    return _from_lack(how, 1 - rows.solved.metric(name))
 
 
 def _limit_terms(scorer: Scorer, limit: Limit, sums: dict[str, str], groups: list[list[str]]) -> list[_Term]:
@@ -231,8 +245,11 @@ def _limit_terms(scorer: Scorer, limit: Limit, sums: dict[str, str], groups: lis
         def over(rows: Rows) -> Array:
             left, right = sides(limit, rows)
             leeway = 1e-12 * (np.abs(left) + np.abs(right))
-            return np.asarray(sign * (left - right) + (100 * leeway if len(limit.sign) == 1 else -leeway))
+            if limit.sign in ("<", ">"):
+                return np.asarray(sign * (left - right) + 100 * leeway)
+            return np.asarray(sign * (left - right) - leeway)
 
         return over
 
-    return [term(sign) for sign, starts in ((1, "<="), (-1, ">=")) if limit.sign[0] in starts]
+    signs = {"<": [1], ">": [-1], "=": [1, -1]}[limit.sign[0]]
+    return list(map(term, signs))

@@ -15,10 +15,11 @@ from ..analysis.differences import T_95, difference
 from ..analysis.findings import Findings, NoAnswer
 from ..analysis.methods_told import method_of
 from ..evaluation.points import Points
-from ..phrases import amount, listed, percent
+from ..phrases import amount, listed, percent, raises_or_lowers
 from ..reading.binding import Binding
+from ..results.rows import Rows
 from ..wording import label
-from .responses import record, varying_part
+from .responses import record
 
 #: The tornado's swing, and the step of a derivative: exact ones take a small step, simulated ones the whole swing.
 _SWING, _STEP = 0.1, 1e-3
@@ -59,7 +60,7 @@ def _in_words(name: str, index: dict[str, Any]) -> str:
         change = 100 * change / index["value"]
     if index.get("by_row"):
         name += " in every row"
-    verb = "raises" if change > 0 else "lowers"
+    verb = raises_or_lowers(change)
     return f"{more} more of {name} {verb} it by {amount(abs(change), 2)}%"
 
 
@@ -85,6 +86,7 @@ class _Factor:
 
     def __init__(self, binding: Binding, name: str) -> None:
         parameters = binding.parameters
+        self.name = name
         self.whole = binding.counts(name)
         self.by_row = name in parameters.by_row()
         names = [name]
@@ -108,48 +110,65 @@ class _Factor:
 
 
 def _index(findings: Findings, name: str, method: str) -> dict[str, Any]:
-    study = findings.study
-    simulated = method == "simulation"
     factor = _Factor(findings.evaluator.bind(), name)
-    value, whole = factor.value, factor.whole
-    step, swing = _trial_values(findings, name, value, whole, method)
-    values, places = np.unique([value, *step, *swing], return_inverse=True)
-    request = replace(study.request, wanted=frozenset([study.metric]), detail=simulated)
-    if simulated:
-        request = replace(request, effort=Effort(*findings.rows.solved.notes[0]["effort"]))
-    rows = findings.evaluator.rows(factor.points(values), request)
-    record(findings, replace(rows, parameters={name: values}), Points.within({}, {name: values}))
-    metric = rows.solved.metric(study.metric)
-    scale = float(findings.rows.solved.metric(study.metric)[0])
+    step, swing = _trial_values(findings, name, factor.value, factor.whole, method)
+    values, places = np.unique([factor.value, *step, *swing], return_inverse=True)
+    rows = _rows_at(findings, factor, values, method)
+    metric = rows.solved.metric(findings.study.metric)
     centre = places[0]
-    ends = np.where(np.isfinite(metric[places[1:]]), places[1:], centre).tolist()  # one-sided at a limit
-    low, high, *swung = ends
-    index: dict[str, Any] = {"value": value, "swing": values[swung].tolist(), "metric": metric[swung].tolist()}
-    if whole:
+    low, high, *swung = np.where(np.isfinite(metric[places[1:]]), places[1:], centre).tolist()  # one-sided at a limit
+    index: dict[str, Any] = {"value": factor.value, "swing": values[swung].tolist(), "metric": metric[swung].tolist()}
+    if factor.whole:
         index["whole"] = True
     if factor.by_row:
         index["by_row"] = True
-    words = findings.evaluator.wording
-    called = words.full_name(name)
-    if low == high and value == 0:
+    called = findings.evaluator.wording.full_name(name)
+    if low == high and factor.value == 0:
         findings.warn("no_elasticity", f"{called} is zero, so a percentage of it is nothing. Sweep it instead.")
         return {"elasticity": 0.0} | index
     if low == high:
         findings.warn("no_elasticity", f"{called} cannot change by itself. Sweep it instead.")
         return index
-    below, middle, above = metric[[low, centre, high]]
-    small_central_step = not (whole or simulated) and centre not in (low, high)
-    if small_central_step and abs(above + below - 2 * middle) > _JUMP * abs(scale):
-        start, down, up = (words.number(study.metric, it) for it in (middle, below, above))
-        shift = f"from {start} to {down} or {up} if {called} moves by {percent(_STEPS.get(method, _STEP))}"
-        findings.warn("no_elasticity", f"The {label(study.metric)} jumps {shift}, so it has no elasticity. Sweep it.")
+    small_central_step = not (factor.whole or method == "simulation") and centre not in (low, high)
+    if small_central_step and (jump := _jump(findings, called, metric[[low, centre, high]], method)):
+        findings.warn("no_elasticity", f"{jump}, so it has no elasticity. Sweep it.")
         return index
-    per_change = value / (values[high] - values[low]) / scale
-    before, after = varying_part(study.metric, rows)[[low, high]]
+    return _elasticity(findings, rows, low, high, factor.value / (values[high] - values[low])) | index
+
+
+def _rows_at(findings: Findings, factor: _Factor, values: Array, method: str) -> Rows:
+    """A simulation runs through the histories of the base case, so that the differences are paired."""
+    request = replace(findings.study.request, wanted=frozenset([findings.study.metric]), detail=method == "simulation")
+    if method == "simulation":
+        request = replace(request, effort=Effort(*findings.rows.solved.notes[0]["effort"]))
+    rows = findings.evaluator.rows(factor.points(values), request)
+    record(findings, replace(rows, parameters={factor.name: values}), Points.within({}, {factor.name: values}))
+    return rows
+
+
+def _base(findings: Findings) -> float:
+    return float(findings.rows.solved.metric(findings.study.metric)[0])
+
+
+def _jump(findings: Findings, called: str, heights: Array, method: str) -> str:
+    """In words, if the metric has one within the derivative's step."""
+    metric = findings.study.metric
+    below, middle, above = heights
+    if not abs(above + below - 2 * middle) > _JUMP * abs(_base(findings)):
+        return ""
+    down, start, up = (findings.evaluator.wording.number(metric, height) for height in heights)
+    step = percent(_STEPS.get(method, _STEP))
+    return f"The {label(metric)} jumps from {start} to {down} or {up} if {called} moves by {step}"
+
+
+def _elasticity(findings: Findings, rows: Rows, low: int, high: int, value_per_step: float) -> dict[str, float]:
+    metric = findings.study.metric
+    per_change = value_per_step / _base(findings)
+    before, after = rows.varying_part(metric)[[low, high]]
     found = {"elasticity": float((after - before) * per_change)}
     if abs(after - before) <= 1e-14 * max(abs(before), abs(after)):  # mere rounding
         found["elasticity"] = 0.0
-    error = difference(rows, high, low)["errors"].get(study.metric)
+    error = difference(rows, high, low)["errors"].get(metric)
     if error is not None:
         found["error"] = abs(error * per_change)
-    return found | index
+    return found

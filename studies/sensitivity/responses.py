@@ -12,13 +12,6 @@ from ..results.rows import Rows
 from ..wording import label
 
 
-def varying_part(metric: str, rows: Rows) -> Array:
-    """The metric but for a constant: an availability near 1 would lose the digits that vary."""
-    if metric == "availability":
-        return -rows.solved.metric("unavailability")
-    return rows.solved.metric(metric)
-
-
 def record(findings: Findings, rows: Rows, points: Points) -> None:
     varied = {name: column for name, column in rows.parameters.items() if name in points.columns}
     findings.candidates.append(Rows(varied, replace(rows.solved, notes={})))
@@ -48,7 +41,7 @@ class Response:
             raise NoAnswer(
                 f"part of these ranges cannot be evaluated, so narrow them. For example: {failure}", failure.input
             )
-        if not np.isfinite(values := varying_part(findings.study.metric, rows)).all():
+        if not np.isfinite(values := rows.varying_part(findings.study.metric)).all():
             raise NoAnswer(
                 f"the {label(findings.study.metric)} has no finite value in part of these ranges. Narrow them."
             )
