@@ -12,8 +12,8 @@ from availopt import optim, studies
 #: Lowest first. A module stands on the floor of the longest name that covers it.
 FLOORS = [
     "models.limit_table models.limits",
-    "models.numbers models.errors models.doubts models.compiled models.references models.kernel_cache models.methods",
-    "models.distributions",
+    "models.numbers models.errors models.doubts models.compiled models.compiler models.methods",
+    "models.distributions models.periods",
     "models.fitting models.features models.values models.ranks",
     "models.declarations",
     "models.causes models.degradation",
