@@ -98,7 +98,7 @@ def _shape(rule: _Rule, value: Any) -> Shape:
         fittest = max(sections, key=lambda way: len(way["properties"].keys() & map_at(value).keys()))
         shape.section, shape.required = fittest["properties"], list(fittest.get("required", ()))
     if "study" in shape.names and (question := QUESTIONS.get(str(map_at(value).get("kind")))):
-        shape.required += question.required
+        shape.required += [name for name, key in question.keys.items() if key.required]
     return shape
 
 

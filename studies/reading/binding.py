@@ -207,7 +207,7 @@ def bind(model: Node, horizon: Node | None, reader: SlotReader) -> Binding:
 
 def _life_cycle(reader: SlotReader, node: Node | None) -> tuple[Slot | None, Slot]:
     """The life, and the rate at which money loses its worth in each unit of time."""
-    fields = reader.fields(node, "life_cycle", "life")
+    fields = reader.fields(node, "life_cycle")
     hours = reader.parameters.hours_per_unit
     if "life" not in fields:
         return None, ZERO

@@ -71,7 +71,7 @@ class CommonCauses:
             reader.fail(node, f'"{name}" is the name of a component, a type or a group. Give this cause another.')
         if reader.is_off(node):
             return []
-        fields = reader.fields(node, "common_cause", "members")
+        fields = reader.fields(node, "common_cause")
         members = self._members(fields.get("members"))
         if ("beta" in fields) == ("shock" in fields):
             if not reader.has_failed_under(node):

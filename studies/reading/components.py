@@ -268,7 +268,7 @@ def _opportunity(reader: SlotReader, node: Node | None, targets: dict[str, int])
         return NONE, ZERO
     fields = {"do": node}
     if isinstance(reader.resolve(node).value, dict):
-        fields = reader.fields(node, "opportunistic", "do")
+        fields = reader.fields(node, "opportunistic")
     repair = targets[reader.one_of(fields.get("do"), targets, "repair", "none")]
     return repair, reader.slot(fields.get("min_age"), q.DURATION)
 
@@ -277,7 +277,7 @@ def _planned(reader: SlotReader, node: Node | None, targets: dict[str, int]) -> 
     """The work by age and then that by date, as far as each is switched on."""
     if node is None or reader.is_off(node):
         return []
-    fields = reader.fields(node, "preventive", "do")
+    fields = reader.fields(node, "preventive")
     if not fields.keys() & {"age", "every"} and not reader.has_failed_under(node):
         reader.fail(node, 'give "age" (running time), "every" (calendar time) or both.')
     if "first" in fields and "every" not in fields:

@@ -39,7 +39,7 @@ def read_cycle(
     reader: Reader, node: Node, quantity: Quantity, files: CycleFiles
 ) -> tuple[Written | None, Origin | None]:
     """None for a cycle whose fault has been told. Any one value may be zero."""
-    fields = reader.fields(node, "cycle", "cycle", "period")
+    fields = reader.fields(node, "cycle")
     period = UNKNOWN
     if "period" in fields:
         period = reader.formula(fields["period"], q.SPAN)

@@ -10,18 +10,28 @@ from ...models.values import NONE
 from . import limits
 from . import quantities as q
 from .goals import read_time_limit
-from .keys import Key, word_key
+from .keys import TIME_LIMIT, Key, needed, word_key
 from .nodes import Node
 from .study_reader import StudyReader
 
 INSPECT = "inspect"
 KEYS = {
-    "decide": Key("*options", "For each component, group or type, the work that the rule may order."),
-    "minimize": word_key("What the rule is best for.", "cost_rate", "unavailability", "shortfall_rate", LIFE_CYCLE),
-    "review": Key("number", "The interval between decisions. Default: a decision at every change of state."),
-    "penalty": Key("number", "Paid at each review at which the plant is down before the decision."),
-    "knowledge": word_key("Whether the rule knows each unit's true state, or only what is seen.", "full", "observed"),
-    "time_limit": Key("number", "The most seconds to search for; or with a unit, such as 5 min."),
+    "decide": needed(
+        "*options", "For each component, mode, group or type, the work that the rule may order. The narrowest applies."
+    ),
+    "minimize": word_key(
+        "What the rule is best for. `life_cycle_cost` needs `review`.",
+        *("cost_rate", "unavailability", "shortfall_rate", LIFE_CYCLE),
+    ),
+    "review": Key("duration?", "The interval between decisions.", otherwise="a decision at every change of state"),
+    "penalty": Key("number", "Paid at each review at which the plant is down before the decision.", 0),
+    "knowledge": word_key(
+        "`full` knows each unit's true state. `observed` knows only what is seen, needs `review`, and allows `inspect` "
+        "among the options.",
+        "full",
+        "observed",
+    ),
+    "time_limit": TIME_LIMIT,
 }
 _ADD_REVIEW = 'Add the interval between decisions, such as "review: 1 week".'
 

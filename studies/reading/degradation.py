@@ -97,7 +97,7 @@ class Wear:
 
 
 def _degradation(reader: SlotReader, node: Node) -> Degradation:
-    fields = reader.fields(node, "degradation", "fails_at")
+    fields = reader.fields(node, "degradation")
     shape_rate, scale = _process(reader, node, fields)
     new, fails_at = number(0), UNKNOWN
     if "new" in fields:
@@ -123,7 +123,7 @@ def _process(reader: SlotReader, node: Node, fields: _Fields) -> list[Formula]:
         if not reader.has_failed_under(node):
             reader.fail(node, "give either gamma_process: {shape_rate: ..., scale: ...} or fitted: NAME.")
     elif GAMMA_PROCESS in fields:
-        written = reader.fields(fields[GAMMA_PROCESS], GAMMA_PROCESS, *_PROCESS)
+        written = reader.fields(fields[GAMMA_PROCESS], GAMMA_PROCESS)
         found = {key: reader.formula(at, _PROCESS[key]) for key, at in written.items()}
     else:
         found = _fitted(reader, fields["fitted"])

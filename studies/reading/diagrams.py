@@ -60,7 +60,7 @@ class _Rows:
 
     def state(self, name: str, node: Node) -> State:
         reader = self._reader
-        own = reader.fields(node, "state", "up")
+        own = reader.fields(node, "state")
         up = reader.flag(own.get("up"))
         cost_rate = reader.slot(own.get("cost_rate"), q.COST_RATE)
         capacity = reader.optional(own.get("capacity"), q.RATE)
@@ -70,7 +70,7 @@ class _Rows:
 
     def transition(self, node: Node) -> Transition:
         reader = self._reader
-        own = reader.fields(node, "transition", "from", "to", "after")
+        own = reader.fields(node, "transition")
         source = self.number_of(own.get("from"))
         to = reader.choice(own.get("to"), self._numbers, "state")
         after = reader.time(own.get("after"), ends=False)

@@ -7,30 +7,52 @@ from collections.abc import Mapping
 from ...models.diagram import Diagram
 from . import decisions, limits
 from . import quantities as q
-from .keys import SECTIONS, Key, word_key
+from .keys import SECTIONS, Key, needed, word_key
 from .nodes import Node
 from .reader import Reader
 from .study_reader import Fields, Question, StudyReader
 
-_DRAWS = {"draws": Key("number", "How many draws of the uncertain data to take; 0 for none.")}
-_COMPARE = _DRAWS | {
-    "policies": Key("*settings", "Named policies, each a map of parameter values."),
-    "by": Key("text", "The metric to rank by. Default: cost if downtime has a price, else downtime."),
+_DRAWS = {
+    "draws": Key("whole", "How many draws of the uncertain data to take; 0 for none.", otherwise="set by the method")
 }
-_OPTIMIZE = _DRAWS | {"today": Key("text", "The date from which a plan counts. Default: that of the run.")}
+_COMPARE = _DRAWS | {
+    "policies": needed(
+        "*settings", "Each policy's parameter values; `{}` changes none. All are set against the first."
+    ),
+    "by": Key(
+        "text", "The metric to rank by.", otherwise="cost if downtime or lost output has a price, else that loss"
+    ),
+}
+_OPTIMIZE = _DRAWS | {
+    "today": Key("text", "The date from which a plan counts, as year-month-day.", otherwise="that of the run")
+}
 _SWEEP = {
-    "vary": Key("*range", "The parameters to sweep, each with a list of values or {min, max, points}."),
-    "design": word_key("Every combination, or one parameter at a time.", "grid", "one_at_a_time"),
-    "optimize": Key("search_or_name", "Re-optimise at each point: an optimize study's name, or its keys."),
+    "vary": needed("*range", "The parameters to sweep, each with a list of values or {min, max, points}."),
+    "design": word_key(
+        "`grid` takes every combination, the last parameter changing fastest. `one_at_a_time` moves each alone.",
+        "grid",
+        "one_at_a_time",
+    ),
+    "optimize": Key(
+        "search_or_name",
+        "Finds the best policy afresh at each point, for one objective. Give the keys of a search, or the name of an "
+        "optimize study, whose `set`, `horizon` and so on then apply unless the sweep has its own.",
+    ),
 }
 _SENSITIVITY = {
-    "of": Key("text", "The metric to explain. Importance needs none."),
+    "of": Key("text", "The metric to explain. Only `importance` needs none."),
     "analysis": word_key(
-        "Elasticities, shares of variance, screening, or the importance of components and their cut sets.",
+        "`local` gives elasticities, and `sobol` shares of variance. `morris` screens many parameters cheaply. "
+        "`importance` ranks the components and lists the cut sets.",
         *("local", "sobol", "morris", "importance"),
     ),
-    "vary": Key("factors", "A list of parameters, or a map of them to ranges or distributions."),
-    "budget": Key("number", "For sobol and morris: the most evaluations."),
+    "vary": Key(
+        "factors",
+        "For `local`, a list of parameters. For `sobol` and `morris`, a range or distribution for each, or a list of "
+        "uncertain ones. `importance` takes none.",
+        otherwise="for `local`, every numeric parameter that the model uses; else all under `uncertain`",
+    ),
+    "budget": Key("whole", "For `sobol` and `morris`: the most evaluations.", otherwise="set by the analysis"),
 }
 
 
@@ -89,7 +111,7 @@ def _read_sweep(own: StudyReader) -> None:
             advice = 'With "each", every row multiplies the grid. Remove it to move all rows together, or optimize.'
         reader.fail(fields["vary"], f"more than the limit of {limits.SWEEP_POINTS:,} points. {advice}")
     if node := fields.get("optimize"):
-        study.goal = own.goal(node, reader.fields(node, "search", "vary"))
+        study.goal = own.goal(node, reader.fields(node, "search"))
         if len(study.goal.objectives) > 1:
             reader.fail(node, "a sweep re-optimises one objective. Keep one, and make the other a limit.")
         for name, span in study.vary.items():
@@ -155,9 +177,9 @@ def _factors(own: StudyReader) -> Fields:
 
 
 EVALUATE = Question(_DRAWS)
-COMPARE = Question(_COMPARE, ("policies",), _read_compare)
-SWEEP = Question(_SWEEP, ("vary",), _read_sweep, borrow=_borrow_search)
-OPTIMIZE = Question(_OPTIMIZE | SECTIONS["search"], ("vary",), _read_optimize)
+COMPARE = Question(_COMPARE, _read_compare)
+SWEEP = Question(_SWEEP, _read_sweep, borrow=_borrow_search)
+OPTIMIZE = Question(_OPTIMIZE | SECTIONS["search"], _read_optimize)
 SENSITIVITY = Question(_SENSITIVITY, read=_read_sensitivity)
-POLICY = Question(decisions.KEYS, ("decide",), decisions.read_policy)
+POLICY = Question(decisions.KEYS, decisions.read_policy)
 FIT = Question(read=_read_fit, of_model=False)

@@ -142,7 +142,7 @@ def _range(reader: Reader, node: Node, use: str) -> Range | None:
         formulas = law(reader, families[0], node.value[families[0]], timed=False)
         note(reader.mistakes, *reader.present_faults())
         return Range(node, family=families[0], shape=tuple(map(reader.value, formulas)))
-    fields = reader.fields(node, "spread" if use == "spread" else "range", "min", "max")
+    fields = reader.fields(node, "spread" if use == "spread" else "range")
     log = reader.flag(fields.get("log"))
     rule = q.ANY
     if log:

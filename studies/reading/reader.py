@@ -147,7 +147,7 @@ class Reader:
                 self._refuse_blank(at)
         return node.value
 
-    def fields(self, node: Node | None, section: str | Mapping[str, Key], *required: str) -> dict[str, Node]:
+    def fields(self, node: Node | None, section: str | Mapping[str, Key]) -> dict[str, Node]:
         """A map whose keys are those of a section of the format. A misspelt key is read as the one it is near."""
         known = _keys_of(section)
         written = self.entries(node, f"keys such as {', '.join(list(known)[:3])}", blanks=True)
@@ -170,8 +170,8 @@ class Reader:
             else:
                 strays = True
         readable = node is not None and isinstance(self.resolve(node).value, dict | None)
-        for key in required:
-            if node and readable and key not in found and not strays:
+        if node and readable and not strays:
+            for key in (key for key, declared in known.items() if declared.required and key not in found):
                 self.fail(node, f'the key "{key}" is missing. {known[key].description}')
         return found
 

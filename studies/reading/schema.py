@@ -35,7 +35,9 @@ def _property(key: Key) -> _Schema:
         value = _or({"enum": list(key.words)}, _PARAMETER)
     else:
         value = {"allOf": [_holding(key.holds)]}
-    return {"description": key.description, **value}
+    if key.default is not None:
+        value["default"] = key.default
+    return {"description": key.help, **value}
 
 
 def _section(name: str) -> _Schema:
@@ -62,7 +64,7 @@ def schema(questions: Mapping[str, Question]) -> _Schema:
     definitions |= {
         "any": {},
         "text": _NAME,
-        "number": _NAME,
+        **dict.fromkeys(("number", "whole", "share", "duration", "rate"), _NAME),
         "cyclic": _or(_NAME, _ref("cycle")),
         "steps": _or({"type": "array", "minItems": 1, "items": _NAME}, CYCLE_FILE_SCHEMA, _PARAMETER),
         "flag": _or({"type": "boolean"}, _PARAMETER),

@@ -40,7 +40,7 @@ class Shutdowns:
         reader = self._reader
         if reader.is_off(node):
             return
-        fields = reader.fields(node, "shutdown", "every")
+        fields = reader.fields(node, "shutdown")
         every = reader.calendar(fields.get("every"), interval_of="shutting down")
         first = reader.optional(fields.get("first"), q.DURATION)
         takes = reader.time(fields.get("takes"))
@@ -65,7 +65,7 @@ def read_work(reader: SlotReader, jobs: Iterable[Job], targets: Mapping[str, int
     for shutdown, node in jobs:
         fields = {"do": node}
         if isinstance(reader.resolve(node).value, dict):
-            fields = reader.fields(node, "shutdown_work", "do")
+            fields = reader.fields(node, "shutdown_work")
         repair = targets[reader.one_of(fields.get("do"), targets, "repair", "none")]
         nth = reader.slot(fields.get("nth"), q.NTH, ONE)
         min_age = reader.slot(fields.get("min_age"), q.DURATION)

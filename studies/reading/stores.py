@@ -39,7 +39,7 @@ def users_of(components: list[Component]) -> dict[str, list[str]]:
 
 def read_store(reader: SlotReader, name: str, node: Node, members: list[str], taken: Collection[str]) -> Store:
     """`taken` are the names of the components."""
-    fields = reader.fields(node, "spare", "stock", "lead_time")
+    fields = reader.fields(node, "spare")
     stock = reader.slot(fields.get("stock"), _STOCK)
     highest: Formula = ("-", reader.formulas[stock], number(1))
     store = Store(

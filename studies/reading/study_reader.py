@@ -37,7 +37,6 @@ class Question:
     """
 
     keys: dict[str, Key] = field(default_factory=dict)
-    required: tuple[str, ...] = ()
     read: Callable[["StudyReader"], None] | None = None
     borrow: Callable[[Reader, Fields, Mapping[str, Node]], Fields] | None = None
     of_model: bool = True
@@ -62,7 +61,7 @@ def read_study(
     if not kind:
         return None
     question = questions[kind]
-    fields = reader.fields(node, question.all_keys, *question.required)
+    fields = reader.fields(node, question.all_keys)
     if question.borrow:
         fields = question.borrow(reader, fields, written)
     own = StudyReader(source, reader, name, kind, node, fields)

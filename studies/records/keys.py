@@ -1,4 +1,7 @@
-"""The keys of a `data` entry, and the faults that can be found in one without opening its file."""
+"""The keys of a `data` entry, a register and a cycle's file, and the faults that show without opening the file.
+
+As for the other keys, docs/reference/keys.md is made from these. A description may end with "Default: ...".
+"""
 
 import codecs
 import re
@@ -33,6 +36,8 @@ _ONLY_FOR = {
 def _key(description: str, *types: str, **rules: Any) -> dict[str, Any]:
     if types:
         rules = {"type": list(types), **rules}
+    if "default" in rules:
+        description += f" Default: {rules['default']}."
     return {"description": description, **rules}
 
 
@@ -64,7 +69,7 @@ def _header(description: str, may_be_split: bool = False) -> dict[str, Any]:
 _NAME = {"type": ["string", "number"]}
 _ASSET_LIST = {
     "file": _key("A table with a row for each asset, relative to the study file.", "string"),
-    "sheet": _key("Its sheet. Default: the one that has the columns.", "string", "integer"),
+    "sheet": _key("The sheet of that table. Default: the one that has the columns.", "string", "integer"),
     "columns": _map(
         "The header of the column that plays each role.",
         {
@@ -82,32 +87,39 @@ DATA_SCHEMA: dict[str, Any] = _map(
     {
         "file": _key("A CSV, TSV or XLSX file, relative to the study file.", "string"),
         "fit": _key(
-            "The distribution to fit. Default: best, by AICc. power_law is for repairs that do not renew, "
-            "gamma_process for readings of wear, and ratings for a table of moves.",
+            "What to fit. `best` is the distribution with the lowest AICc. `power_law` is for repairs that do not "
+            "renew, `gamma_process` for readings of wear, and `ratings` for a table of moves.",
+            default="best",
             enum=[*DISTRIBUTIONS, POWER_LAW, GAMMA_PROCESS, RATINGS],
         ),
         "columns": _map(
-            "The header of the column that plays each role.",
+            "The header of the column that plays each role. Case, spaces and punctuation are ignored.",
             {role: _header(text, role in MOMENTS) for role, text in ROLES.items()},
         ),
-        "ignore": _words("Headers of unused columns that do not change the meaning of the records."),
+        "ignore": _words("Headers of unused columns that raise a doubt, but do not change what the records mean."),
         "sheet": _key("The workbook's sheet. Default: the one that has the columns.", "string", "integer"),
-        "encoding": _key("The encoding of a text file, such as cp1251. Default: detected.", "string"),
+        "encoding": _key(
+            "The encoding of a text file, such as cp1251. A byte-order mark outranks it. Default: detected.", "string"
+        ),
         "decimal": _key("The decimal mark. Default: detected.", enum=["point", "comma"]),
         "date_order": _key("The order of day, month and year. Default: detected.", enum=["dmy", "mdy", "ymd"]),
-        "time_zone": _key("The zone of dates that give none, such as Europe/Oslo.", "string"),
-        "unit": _key("The unit of plain numbers in the file and in `window`. Default: the study's.", "string"),
+        "time_zone": _key(
+            "The zone of dates that give none, also in `window`, such as Europe/Oslo. Default: UTC.", "string"
+        ),
+        "unit": _key(
+            "The unit of plain numbers in the file and in `window`. Default: the study's `time_unit`.", "string"
+        ),
         "status": _map(
-            "What the cells of the `failed` column mean, in place of the usual words.",
+            "What the cells of the `failed` or `planned` column mean, in place of the usual words.",
             {
                 "failed": _cells("Cells that mean a failure."),
                 "working": _cells("Cells that mean no failure."),
-                "found": _cells("Life table: cells that mean a unit found already failed at `time`."),
+                "found": _cells("Life table: cells that mean a unit found already failed at `time`. Default: `left`."),
             },
             minProperties=1,
         ),
         "where": _key(
-            "Keep only the rows that match in every column named.",
+            "Keep only the rows that match in every column named, as in {Site: North, Cause: [wear, fatigue]}.",
             "object",
             additionalProperties=_cells("The value or values to keep."),
         ),
@@ -117,19 +129,20 @@ DATA_SCHEMA: dict[str, Any] = _map(
             additionalProperties=_cells("The value or values to leave out."),
         ),
         "window": _map(
-            "When the assets were watched: dates (2024-01-31) if the file has dates, else numbers.",
+            "When the assets were watched: dates (2024-01-31) if the file has dates, else numbers. "
+            "A date alone is the midnight that begins that day.",
             {
-                "from": _key("When watching began.", "string", "number"),
-                "to": _key("When it ended.", "string", "number"),
+                "from": _key("When watching began. Default: the first time in the records.", "string", "number"),
+                "to": _key("When it ended. Default: the last time in the records.", "string", "number"),
             },
         ),
         "at_start": _key(
-            "The assets' age when the window opens. Default: new in a log, unknown in an inspection history.",
+            "The assets' age when the window opens. Default: `new` in a log, `unknown` in an inspection history.",
             enum=["new", "unknown"],
         ),
         "assets": _key(
             "Outage log: the number or the names of all assets watched, those that never failed included; "
-            "or a table of them, with their dates in service.",
+            "or a table of them, with their dates in service. Default: those in the rows used, with a warning.",
             "integer",
             "array",
             "object",
@@ -141,12 +154,14 @@ DATA_SCHEMA: dict[str, Any] = _map(
             minimum=1,
             maximum=limits.ASSETS,
         ),
-        "zero_length": _key("Outage log: whether outages of no length count. Default: keep.", enum=["keep", "drop"]),
+        "zero_length": _key("Outage log: whether outages of no length count.", enum=["keep", "drop"], default="keep"),
         "fit_repair": _key(
-            "Outage log: the distribution of repair times, or none. Default: as `fit`.", enum=[*DISTRIBUTIONS, "none"]
+            "Outage log: the distribution of repair times, or none. Default: as `fit`, or `best` beside a power law.",
+            enum=[*DISTRIBUTIONS, "none"],
         ),
         "stages": _key(
-            "Inspection history: the working stages, best first; or a map from each, and from `failed`, to its cells.",
+            "Inspection history: the working stages, best first; or a map from each, and from `failed`, to its cells, "
+            "as in {good: [1, 2], worn: 3, failed: 4}.",
             "array",
             "object",
             items=_NAME,
@@ -158,23 +173,31 @@ DATA_SCHEMA: dict[str, Any] = _map(
         ),
         "renewed_on": _words("Inspection history: stages, or `failed`, on finding which an asset is renewed at once."),
         "failure_dates": _key(
-            "Inspection history: whether a failure is dated when it happened, or when a visit found it.",
+            "Inspection history: whether a failure is dated when it happened, or when a visit found it. "
+            "It is needed if there are failures.",
             enum=["exact", "found"],
         ),
-        "step": _key("Ratings: the time over which the table's chances apply, such as 1 y.", "string", "number"),
+        "step": _key(
+            "Ratings: the time over which the table's chances apply, such as 1 y. A plain number is in `unit`.",
+            "string",
+            "number",
+        ),
         "improved": _key(
-            "Ratings: whether one that improves with no renewal shows a repair, or is a move like any other.",
+            "Ratings: what a better rating means when no renewal is recorded. `repaired` leaves that pair of visits "
+            "out, and `moved` fits it like any other move. Default: it is an error.",
             enum=["repaired", "moved"],
         ),
-        "direction": _key("Readings: the way in which wear moves them. Default: detected.", enum=["rising", "falling"]),
+        "direction": _key(
+            "Readings: the way in which wear moves them. Default: as most of them move.", enum=["rising", "falling"]
+        ),
         "resolution": _key(
-            "Readings: the step to which they are rounded. Default: detected.",
+            "Readings: the step to which they are rounded, if it is coarser than they show. Default: detected.",
             "number",
             minimum=0,
             maximum=limits.NUMBER,
         ),
         "gauge_error": _key(
-            "Readings: the standard deviation of their error, or fit. Default: fit if any steps back, else 0.",
+            "Readings: the standard deviation of their error, or `fit`. Default: `fit` if any steps back, else 0.",
             "number",
             "string",
             minimum=0,
@@ -185,11 +208,11 @@ DATA_SCHEMA: dict[str, Any] = _map(
 )
 
 REGISTER_ROLES = {
-    "name": 'Each row\'s tag. Default: the column headed "Tag" or "Name".',
-    "type": 'Its type, from those under "types". Default: the column headed "Type".',
-    "group": "Rows with one group form a block, in row order.",
+    "name": "Each row's tag. No two may differ only in case, and none may hold $. Default: the column Tag or Name.",
+    "type": "Its type, from `types`, in any case. With one type, there need be no column. Default: the column Type.",
+    "group": "Rows with one group form a block, in row order. A row with an empty cell stands alone.",
     "need": "How many members of the group must work. Default: 1.",
-    "arrangement": "Of the group: parallel (default), standby or series.",
+    "arrangement": "Of the group: `parallel`, `standby` or `series`. Default: parallel.",
     "rotate": "Of a standby group: the interval at which its first member goes to the end of the order.",
 }
 REGISTER_SCHEMA: dict[str, Any] = _map(
@@ -202,7 +225,7 @@ REGISTER_SCHEMA: dict[str, Any] = _map(
             properties={role: _header(text) for role, text in REGISTER_ROLES.items()},
             additionalProperties=_header("The column whose cells replace this parameter, row by row."),
         ),
-        "ignore": _words("Headers of columns that are not to be used."),
+        "ignore": _words("Headers of columns that are not to be used, even if one is a parameter's name."),
         **{key: DATA_SCHEMA["properties"][key] for key in ("sheet", "where", "unless", "encoding", "decimal")},
     },
     required=["file"],
@@ -211,7 +234,7 @@ CYCLE_FILE_SCHEMA: dict[str, Any] = _map(
     "A column with one value a step.",
     {
         "file": REGISTER_SCHEMA["properties"]["file"],
-        "column": _header("The header of the column."),
+        "column": _header("The header of the values. No other column is used, so the rows must be in order."),
         **{key: DATA_SCHEMA["properties"][key] for key in ("sheet", "encoding", "decimal")},
     },
     required=["file", "column"],

@@ -1,6 +1,5 @@
 import subprocess
 import sys
-from pathlib import Path
 
 import jsonschema
 import pytest
@@ -21,12 +20,6 @@ PLANT = {
     "unless": {"w": ["test", {"contains": "rig"}]},
     "ignore": ["x"],
 }
-
-
-def test_every_key_and_role_is_in_the_manual():
-    page = (Path(__file__).parents[2] / "docs" / "reference" / "records.md").read_text(encoding="utf-8")
-    keys = DATA_SCHEMA["properties"]
-    assert [key for key in (*keys, *keys["columns"]["properties"]) if f"`{key}`" not in page] == []
 
 
 @pytest.mark.parametrize("entry", [LIVES, {**LOG, "assets": 4, "window": {"to": "2024-01-01"}}, HISTORY, PLANT])
