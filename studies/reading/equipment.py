@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from functools import cached_property
 
 from ...models.components import Component
-from ..errors import suggest
+from ..errors import USED_AT, suggest
 from ..records.words import label, shown, some
 from .components import read_component
 from .inspections import refuse_unplanned
@@ -80,7 +80,8 @@ class Equipment:
         if name in self._components or self._scope is None:
             node = self._with_type(name, self._components[name])
             return read_component(reader, name, node, shutdowns.jobs_of(name, self.types.get(name, name)))
-        scope, row = self._scope, self.rows[name]
+        scope = self._scope
+        row = self.rows[name]
         if name not in self.types:
             return read_component(reader, name, row.node.holding({"life": row.node.holding("never")}))
         before = len(reader.mistakes)
@@ -115,7 +116,7 @@ class Equipment:
                 read_component(apart, name, node)
                 refuse_unplanned(apart, reader.looked_at)
                 # A row could have given a parameter another value.
-                note(reader.mistakes, *(it for it in apart.mistakes if " (used at " not in it.place))
+                note(reader.mistakes, *(it for it in apart.mistakes if USED_AT not in it.place))
 
     def outermost(self) -> Iterator[str]:
         """The groups, and the components that are in none. A group stands where its first row does."""
