@@ -1,4 +1,4 @@
-"""The lines of a plan, as in the study's JSON. docs/reference/plan.md describes their keys."""
+"""The lines of a plan, as in the study's JSON. docs/reference/register.md#the-plan describes their keys."""
 
 import datetime
 import math
