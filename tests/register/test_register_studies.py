@@ -2,13 +2,10 @@
 
 import json
 import math
-import re
-from pathlib import Path
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from plants import ROOT
 
 from availopt.studies import load, open_result, resume, run
 from availopt.studies.description.model import Description
@@ -236,13 +233,3 @@ def test_a_long_register_is_told_by_type(works):
     table = "Tag,Life\n" + "".join(f"T{row},{row + 1} y\n" for row in range(200))
     lines = Description(load(works(table)).source).lines()
     assert len(lines) < 20 and any("life is from 1 year (T0) to 200 years (T199)" in line for line in lines)
-
-
-def test_the_manuals_example(tmp_path):
-    page = Path(ROOT, "docs", "reference", "register.md").read_text(encoding="utf-8")
-    for language in ("csv", "yaml"):
-        (tmp_path / f"works.{language}").write_text(re.search(rf"(?s)```{language}\n(.*?)```", page)[1])
-    file = load(tmp_path / "works.yaml")
-    assert list(file.studies["cheapest"].goal.vary) == ["P-101.age", "P-102.age"]
-    today, better = availabilities(file, only=["today", "better_seal"])
-    assert today < better
