@@ -1,6 +1,7 @@
 """The command's entry point, and how it ends: by an error, or by Ctrl-C."""
 
 import _thread
+import gc
 import logging
 import os
 import signal
@@ -143,6 +144,8 @@ def main() -> None:
     # The matrices are small, and threads that wait for work slow the simulator's.
     for library in ("OPENBLAS", "MKL"):
         os.environ.setdefault(f"{library}_NUM_THREADS", "1")
+    # Imports make many lasting objects and little garbage, and the collector would go over them again and again.
+    gc.set_threshold(100_000)
     log = logging.getLogger("availopt")
     log.setLevel(logging.INFO)
     log.addHandler(_ToStandardError())
@@ -157,6 +160,7 @@ def main() -> None:
                 lines.append(f"cannot write to standard output ({reason}). Send it elsewhere. Saved files are safe.")
         for line in lines:
             print(printable(line), file=sys.stderr)
+    gc.freeze()  # nor need it go over them as the process ends
     sys.exit(status)
 
 

@@ -1,6 +1,8 @@
 """The covariance matrix adaptation evolution strategy (CMA-ES), on pycma."""
 
+import sys
 import warnings
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -52,9 +54,6 @@ def explore(ledger: Ledger, size: int, rng: np.random.Generator) -> None:
 
 def _strategy(centre: Floats, step: float, size: int, rng: np.random.Generator) -> Any:
     """Silent, with a generator of its own, and blind to the size of the values, since it is given ranks."""
-    with warnings.catch_warnings(action="ignore"):
-        import cma
-
     settings = {
         "bounds": [0, 1],
         "popsize": max(size, _LEAST_POPULATION),
@@ -69,4 +68,18 @@ def _strategy(centre: Floats, step: float, size: int, rng: np.random.Generator) 
         "CMA_mirrors": 0,
     }
     # It needs two dimensions, so a lone variable gets an idle companion.
-    return cma.CMAEvolutionStrategy(np.resize(np.clip(centre, 0.01, 0.99), max(len(centre), 2)), step, settings)
+    start = np.resize(np.clip(centre, 0.01, 0.99), max(len(centre), 2))
+    return _pycma().CMAEvolutionStrategy(start, step, settings)
+
+
+@cache
+def _pycma() -> Any:
+    """If it finds Matplotlib it imports that too, for two shortcuts, which takes longer than many a search."""
+    hidden = sys.modules.setdefault("matplotlib", None) is None  # type: ignore[arg-type]
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            import cma
+    finally:
+        if hidden:
+            sys.modules.pop("matplotlib", None)
+    return cma

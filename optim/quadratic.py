@@ -39,6 +39,8 @@ class Quadratic:
         SciPy's SLSQP solves it, with the box scaled to size 1 and each response to its change across the box, so
         the answer does not depend on the units of any of them.
         """
+        if self.gradient.shape == (1, 1):
+            return self._minimum_on_line(lower, upper)
         from scipy.optimize import minimize
 
         size = np.maximum(np.maximum(upper, -lower), 1e-300)
@@ -72,6 +74,15 @@ class Quadratic:
         )
         z = np.nan_to_num(found.x)
         return np.where(z <= bounds[:, 0] + 1e-9, lower, np.where(z >= bounds[:, 1] - 1e-9, upper, z * size))
+
+    def _minimum_on_line(self, lower: Floats, upper: Floats) -> Floats:
+        """One variable with no constraint is the commonest search, and is over before SciPy could be imported."""
+        slope, curvature = self.gradient[0], self.hessian[0, 0]
+        if curvature > 0:
+            return np.asarray(np.clip(-slope / curvature, lower, upper))
+        if slope == 0:
+            return np.zeros(1)
+        return lower if slope > 0 else upper
 
     def _slopes(self, z: Floats) -> Floats:
         return self.gradient + self.hessian @ z

@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.linalg import expm
 from scipy.sparse import diags_array
-from scipy.stats import poisson
+from scipy.special import gammaln
 
 from ..numbers import Array, Indices
 from ..simulation.ruling import AGE
@@ -118,7 +118,8 @@ class Independent(Reviewed):
         jumps = self._fastest * time
         if not jumps:
             return values
-        weights = poisson.pmf(np.arange(int(jumps + 8 * math.sqrt(jumps) + min(12, 4 + 40 * jumps))), jumps)
+        counts = np.arange(int(jumps + 8 * math.sqrt(jumps) + min(12, 4 + 40 * jumps)))
+        weights = np.exp(counts * math.log(jumps) - jumps - gammaln(counts + 1))  # Poisson's
         weights /= weights.sum()
         total = weights[0] * values
         for weight in weights[1:]:

@@ -20,6 +20,9 @@ from .family import (
     special_functions,
 )
 
+#: Below this, `math.gamma` could overflow, which it raises as an error.
+_LEAST_PLAIN_SHAPE = 0.01
+
 
 @inline
 def _hazards(law: Law, t: float) -> tuple[float, float]:
@@ -76,6 +79,8 @@ class Weibull(Family):
 
     def mean(self, *p: Array) -> Array:
         shape, scale = p
+        if np.size(shape) == 1 and shape > _LEAST_PLAIN_SHAPE:  # so most studies never wait for SciPy's import
+            return np.asarray(scale * np.full(np.shape(shape), math.gamma(1 + 1 / np.ravel(shape)[0])))
         return np.asarray(scale * special_functions().gamma(1 + 1 / shape))
 
     def power(self, *p: Array) -> Array:

@@ -25,7 +25,9 @@ from .blocks import Block, local_blocks
 from .derived import derive
 from .starts import Point, hints
 
-_SAMPLE = 12
+_SAMPLE, _UNEVEN_SAMPLE = 12, 3
+#: A share that no simple fraction comes near.
+_UNEVEN = (math.sqrt(5) - 1) / 2
 #: A search of a simulated model ends when it expects to gain less than this share of `precision`,
 #: or has simulated this many times `max_events`.
 _TOLERANCE, _MOST_RESULTS = 0.2, 4
@@ -42,15 +44,36 @@ class Scorer(Aim):
     def __init__(self, findings: Findings, goal: Goal, fixed: Points) -> None:
         super().__init__(findings, goal, fixed)
         self.recording, self.events = True, 0
-        rng = np.random.default_rng(goal.options.seed)
-        shares = {name: (rng.permutation(_SAMPLE) + 0.5) / _SAMPLE for name in goal.vary}
-        sample = self.points({name: span.quantile(shares[name]) for name, span in goal.vary.items()})
-        accuracy = ROUGH_ACCURACY if goal.combinations == math.inf else ACCURACY
-        self.pace = Pace(self.evaluator, sample, self.wanted, self._likely_points, accuracy, goal.combinations)
+        self.pace, sample = self._paced()
         if self.pace.noisy:  # an equality becomes two limits, since each is smooth
             self.sides = [(limit, side) for limit in goal.limits for side in ((1, -1) if limit.sign == "==" else (0,))]
         usual = 32 if self.pace.noisy else 64 if self.pace.slow else 256
         self.draws = (draws(self.evaluator, usual, [sample]) or Points()) if self.statistics else None
+
+    def _paced(self) -> tuple[Pace, Points]:
+        """With the sample by which it was judged.
+
+        Some exact methods take only intervals that are simple fractions of each other, as an even sample's are and a
+        search's are not. So a model counts as exact only if a few points that are no such fractions are exact too.
+        """
+        goal = self.goal
+        rng = np.random.default_rng(goal.options.seed)
+        places = {name: rng.permutation(_SAMPLE) for name in goal.vary}
+        accuracy = ROUGH_ACCURACY if goal.combinations == math.inf else ACCURACY
+
+        def sample_at(offset: float) -> Points:
+            return self.points({name: goal.vary[name].quantile((at + offset) / _SAMPLE) for name, at in places.items()})
+
+        def pace_of(points: Points) -> Pace:
+            return Pace(self.evaluator, points, self.wanted, self._likely_points, accuracy, goal.combinations)
+
+        sample = sample_at(0.5)
+        pace = pace_of(sample)
+        if not pace.noisy and goal.combinations == math.inf:
+            uneven = pace_of(sample_at(_UNEVEN).take(np.arange(_UNEVEN_SAMPLE)))
+            if uneven.noisy:
+                return uneven, sample
+        return pace, sample
 
     @cached_property
     def hints(self) -> list[Point]:
