@@ -6,11 +6,10 @@ a Markov automaton in which each order is an action of no length, and each side 
 """
 
 import sys
-import tempfile
 import time
-from pathlib import Path
 
-from common import in_new_process, report
+from beside_storm import both_sides, by_storm, comparison
+from common import report, time_and_memory
 
 STAGES = ("good", "fair", "poor")
 #: The stage that each leads to, its mean length and its cost.
@@ -88,18 +87,7 @@ def prism(count):
 
 
 def storm(count):
-    import stormpy
-
-    with tempfile.TemporaryDirectory() as folder:
-        (path := Path(folder, "plant.prism")).write_text(prism(count))
-        started = time.perf_counter()
-        program = stormpy.parse_prism_program(path)
-    properties = stormpy.parse_properties('R{"cost"}min=? [LRA]', program)
-    model = stormpy.build_model(program, properties)
-    built = time.perf_counter()
-    result = stormpy.model_checking(model, properties[0], extract_scheduler=True)
-    value = result.get_value(model.initial_states[0])
-    report(seconds=time.perf_counter() - started, building=built - started, value=value, states=model.nr_states)
+    by_storm(prism(count), 'R{"cost"}min=? [LRA]', extract_scheduler=True)
 
 
 if __name__ == "__main__":
@@ -108,10 +96,6 @@ if __name__ == "__main__":
     else:
         print("| machines | states | availopt | Storm | of which building | times faster | optima differ by |")
         for count in (5, 6):
-            we, they = (
-                min((in_new_process(__file__, who, count) for _ in range(2)), key=lambda it: it["seconds"])
-                for who in ("ours", "storm")
-            )
-            cells = [f"{it['seconds']:.2f} s, {it['megabytes']:.0f} MB" for it in (we, they)]
-            cells += [f"{they['building']:.2f} s", f"{they['seconds'] / we['seconds']:.1f}"]
-            print(f"| {count} | {we['states']:,} | {' | '.join(cells)} | {abs(we['value'] / they['value'] - 1):.0e} |")
+            we, they = both_sides(__file__, count)
+            cells = [time_and_memory(we), time_and_memory(they), f"{they['building']:.2f} s", comparison(we, they)]
+            print(f"| {count} | {we['states']:,} | {' | '.join(cells)} |", flush=True)

@@ -1,4 +1,9 @@
-"""The cost of one candidate, through the path that searches take, beside a script or a simulation of the same."""
+"""The cost of one candidate, through the path that searches take, beside a script or a simulation of the same.
+
+Run: python benchmarks/candidates.py [pump | compressor | ageing_pump | ga_study]
+"""
+
+import sys
 
 import numpy as np
 import quad_scripts
@@ -80,4 +85,5 @@ def ga_study():
 
 if __name__ == "__main__":
     for benchmark in (pump, compressor, ageing_pump, ga_study):
-        benchmark()
+        if sys.argv[1:] in ([], [benchmark.__name__]):
+            benchmark()

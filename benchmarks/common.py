@@ -11,7 +11,7 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
-from availopt.models.request import Effort, Request
+from availopt.models.request import Effort, Request, Solved
 from availopt.models.solve import solve
 from availopt.studies import load
 from availopt.studies.analysis.findings import Findings
@@ -35,23 +35,40 @@ def scorer_of(document: dict[str, Any], study: str) -> Scorer:
     return Scorer(Findings(Evaluator(file.source, file.studies[study], Engine(1))), goal, Points())
 
 
+def solver_of(model: dict[str, Any], horizon: float | None = None, **parameters: float) -> Callable[..., Solved]:
+    """Reads a model once. The function solves a request, for one candidate or for columns of the parameters."""
+    study = {"kind": "evaluate", "horizon": horizon or "none"}
+    file = load({"parameters": parameters, "model": model, "studies": {"it": study}})
+    binding = file.source.bind({}, file.studies["it"].horizon)
+
+    def solved(request: Request, **columns: Any) -> Solved:
+        numbers, _ = binding.numbers(columns, max(map(len, columns.values()), default=1))
+        return solve(binding.model, numbers, request, binding.horizon)
+
+    return solved
+
+
 def simulated_unavailability(model: dict[str, Any], horizon: float, histories: int, threads: int = 1) -> float:
     """The mean up to a horizon, from just this many histories. They give the curves too."""
-    file = load({"model": model, "studies": {"it": {"kind": "evaluate", "horizon": horizon}}})
-    binding = file.source.bind({}, file.studies["it"].horizon)
     request = Request("simulate", frozenset(["mean_availability"]), detail=True, precision=0.5, max_events=10**12)
     request = replace(request, effort=Effort(histories=histories), threads=threads)
-    solved = solve(binding.model, binding.numbers({}, 1)[0], request, binding.horizon)
-    return float(1 - solved.metrics["mean_availability"][0])
+    return float(1 - solver_of(model, horizon)(request).metrics["mean_availability"][0])
 
 
-def fastest(*works: Callable[[], Any], rounds: int = 5) -> list[tuple[float, Any]]:
+def timed(work: Callable[[], Any], clock: Callable[[], float] = time.process_time) -> tuple[float, Any]:
+    """Its time, by default the processor's, and its result."""
+    started = clock()
+    result = work()
+    return clock() - started, result
+
+
+def fastest(
+    *works: Callable[[], Any], rounds: int = 5, clock: Callable[[], float] = time.perf_counter
+) -> list[tuple[float, Any]]:
     """Each work's least time, after a run to warm up, and its result. They take turns, so all meet the same load."""
     results, times = [work() for work in works], [float("inf")] * len(works)
     for _, (index, work) in product(range(rounds), enumerate(works)):
-        started = time.perf_counter()
-        work()
-        times[index] = min(times[index], time.perf_counter() - started)
+        times[index] = min(times[index], timed(work, clock)[0])
     return list(zip(times, results, strict=True))
 
 
@@ -67,4 +84,9 @@ def peak_megabytes() -> float:
 
 
 def report(**figures: Any) -> None:
+    """For `in_new_process`, with the peak memory."""
     print(json.dumps(figures | {"megabytes": peak_megabytes()}))
+
+
+def time_and_memory(reported: dict[str, Any]) -> str:
+    return f"{reported['seconds']:.2f} s, {reported['megabytes']:.0f} MB"

@@ -1,11 +1,10 @@
 """Builds and solves the shared-crew plant at three sizes, beside Storm. Each runs in a process of its own."""
 
 import sys
-import tempfile
 import time
-from pathlib import Path
 
-from common import in_new_process, report
+from beside_storm import both_sides, by_storm, comparison
+from common import report, time_and_memory
 
 
 def rates(count):
@@ -35,21 +34,12 @@ def ours(count):
 
 
 def storm(count):
-    import stormpy
-
     lines = ["ctmc", "module plant", *(f"f{i} : bool init false;" for i in range(count))]
     for i, (fails, mends) in enumerate(rates(count)):
         first_in_line = " & ".join([f"f{i}", *(f"!f{j}" for j in range(i))])
         lines += [f"[] !f{i} -> {fails!r} : (f{i}'=true);", f"[] {first_in_line} -> {mends!r} : (f{i}'=false);"]
     lines += ["endmodule", 'label "down" = ' + " | ".join(f"(f{i} & f{i + 1})" for i in range(0, count, 2)) + ";"]
-    with tempfile.TemporaryDirectory() as folder:
-        (path := Path(folder, "plant.prism")).write_text("\n".join(lines))
-        started = time.perf_counter()
-        program = stormpy.parse_prism_program(path, prism_compatibility=True)
-    properties = stormpy.parse_properties('S=? ["down"]', program)
-    model = stormpy.build_model(program, properties)
-    value = stormpy.model_checking(model, properties[0]).get_value(model.initial_states[0])
-    report(seconds=time.perf_counter() - started, value=value)
+    by_storm("\n".join(lines), 'S=? ["down"]', prism_compatibility=True)
 
 
 if __name__ == "__main__":
@@ -58,10 +48,6 @@ if __name__ == "__main__":
     else:
         print("| components | states | availopt | Storm | times faster | answers differ by |")
         for count in (14, 18, 20):
-            we, they = (
-                min((in_new_process(__file__, who, count) for _ in range(2)), key=lambda it: it["seconds"])
-                for who in ("ours", "storm")
-            )
-            cells = [f"{it['seconds']:.2f} s, {it['megabytes']:.0f} MB" for it in (we, they)]
-            cells += [f"{they['seconds'] / we['seconds']:.1f}", f"{abs(we['value'] / they['value'] - 1):.0e}"]
-            print(f"| {count} | {2**count:,} | {' | '.join(cells)} |")
+            we, they = both_sides(__file__, count)
+            cells = [time_and_memory(we), time_and_memory(they), comparison(we, they)]
+            print(f"| {count} | {2**count:,} | {' | '.join(cells)} |", flush=True)

@@ -1,22 +1,21 @@
 """The unavailability of a mesh, beside RePyability. Each unit feeds the three nearest of the next layer.
 
 Each side starts from its description of the mesh, and builds its decision diagram. Arguments such as 12x20 give other
-widths and lengths. RePyability's limit on the size of a diagram is lifted.
+widths and lengths. RePyability's limit on the size of a diagram is lifted. Times are those of the processor.
 """
 
 import sys
-import time
 import warnings
+from functools import partial
 
 import numpy as np
 import surpyval
+from common import solver_of, timed
 from repyability import RepairableRBD
 from repyability.rbd import bdd
 
 from availopt.models.request import Request
-from availopt.models.solve import solve
 from availopt.models.solvers.structure import frontier
-from availopt.studies import load
 
 LIFE = 1000
 MESHES = ["5x20", "16x20", "22x20"]
@@ -40,9 +39,7 @@ def ours(links, repairs):
 
     components = {name: unit(repair) for name, repair in repairs.items()}
     model = {"components": components, "structure": {"network": links}, "while_down": {"wear": True}}
-    binding = load({"model": model}).source.bind({}, None)
-    request = Request("exact", frozenset(["unavailability"]))
-    return solve(binding.model, binding.numbers({}, 1)[0], request, binding.horizon).metrics["unavailability"][0]
+    return solver_of(model)(Request("exact", frozenset(["unavailability"]))).metrics["unavailability"][0]
 
 
 def theirs(links, repairs):
@@ -54,20 +51,16 @@ def theirs(links, repairs):
     return RepairableRBD(edges, {name: unit(repair) for name, repair in repairs.items()}).mean_unavailability()
 
 
-def timed(side, size):
-    """In CPU time."""
-    described = mesh(*map(int, size.split("x")))
-    started = time.process_time()
-    answer = side(*described)
-    return time.process_time() - started, answer
+def on_mesh(side, size):
+    return timed(partial(side, *mesh(*map(int, size.split("x")))))
 
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
     bdd.STEP_LIMIT = 10**12
     for side in (ours, theirs):
-        timed(side, "9x6")  # loads and compiles
+        on_mesh(side, "9x6")  # loads and compiles
     print("| mesh | availopt, s | RePyability, s | times as fast | unavailability by each |")
     for size in sys.argv[1:] or MESHES:
-        (own, one), (other, two) = timed(ours, size), timed(theirs, size)
+        (own, one), (other, two) = on_mesh(ours, size), on_mesh(theirs, size)
         print(f"| {size} | {own:.3f} | {other:.3f} | {other / own:.1f} | {one:.12e}, {two:.12e} |", flush=True)

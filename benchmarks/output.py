@@ -12,22 +12,16 @@ from typing import NamedTuple
 
 import numpy as np
 import surpyval
-from common import fastest
+from common import fastest, solver_of
+from generators import GENERATORS
 from repyability import PerfectReliability, RepairableRBD
 
 from availopt.models.request import Effort, Request
-from availopt.models.solve import solve
-from availopt.studies import load
 
 YEAR, SIGMA, HISTORIES = 8760, 0.6, 4096
 #: A plant is banks in series, each of units in parallel: capacity, count, life and repair time. A number is the mean of
 #: an exponential time, and a pair is a Weibull life's scale and shape, with the median of a lognormal repair.
-GENERATORS = [
-    [
-        *[(12, 5, 2940, 60), (20, 4, 450, 50), (50, 6, 1980, 20), (76, 4, 1960, 40), (100, 3, 1200, 50)],
-        *[(155, 4, 960, 40), (197, 3, 950, 50), (350, 1, 1150, 100), (400, 2, 1100, 150)],
-    ]
-]
+FLEET = [GENERATORS]
 AGEING = [[(40, 3, (1000, 2.5), 24)], [(60, 2, (1200, 2), 36)], [(35, 2, (1500, 1.5), 48), (25, 2, (900, 3), 12)]]
 MARKOV = [[(40, 3, 1000, 24)], [(60, 2, 1200, 36)]]
 
@@ -48,9 +42,9 @@ class Case(NamedTuple):
 
 
 CASES = {
-    "32 generators, long run": Case(GENERATORS, 2850),
-    "32 generators, 100 candidates": Case(GENERATORS, 2850, candidates=100),
-    "32 generators, first year": Case(GENERATORS, 2850, YEAR),
+    "32 generators, long run": Case(FLEET, 2850),
+    "32 generators, 100 candidates": Case(FLEET, 2850, candidates=100),
+    "32 generators, first year": Case(FLEET, 2850, YEAR),
     "9 ageing units, long run": Case(AGEING, 100),
     "9 ageing units, 100 candidates": Case(AGEING, 100, candidates=100),
     "9 ageing units, first year": Case(AGEING, 100, YEAR),
@@ -80,18 +74,11 @@ def ours(case):
         "while_down": {"wear": True},
         "demand": case.demand,
     } | ({"crews": {"fitter": {}}} if case.crew else {})
-    study = {"kind": "evaluate", "horizon": case.horizon or "none"}
-    file = load({"parameters": {"slow": 1}, "model": model, "studies": {"it": study}})
-    binding = file.source.bind({}, file.studies["it"].horizon)
+    solved = solver_of(model, case.horizon, slow=1)
     metric = "mean_production_availability" if case.horizon else "production_availability"
     request = Request(case.method, frozenset([metric]), precision=0.5, max_events=10**12, threads=1)
     request = replace(request, effort=Effort(histories=HISTORIES))
-
-    def work():
-        numbers, _ = binding.numbers({"slow": case.factors}, case.candidates)
-        return solve(binding.model, numbers, request, binding.horizon).metrics[metric][-1]
-
-    return work
+    return lambda: solved(request, slow=case.factors).metrics[metric][-1]
 
 
 def diagram(case, slow):
@@ -136,7 +123,7 @@ if __name__ == "__main__":
     print("| case | availopt, ms | RePyability, ms | times as fast | production availability by each |")
     for name, case in CASES.items():
         if all(word in name for word in sys.argv[1:]):
-            rounds = 1 if case.banks is GENERATORS and case.horizon else 7
+            rounds = 1 if case.banks is FLEET and case.horizon else 7
             (own, one), (other, two) = fastest(ours(case), theirs(case), rounds=rounds)
             times = f"{1e3 * own:,.1f} | {1e3 * other:,.1f} | {other / own:.1f}"
             print(f"| {name} | {times} | {one:.10f}, {two:.10f} |", flush=True)

@@ -5,38 +5,35 @@ The argument is `coverage`, `gain` or `repyability`. Times are those of the proc
 
 import math
 import sys
-import time
 import warnings
+from functools import partial
 from unittest import mock
 
 import numpy as np
+from common import solver_of, timed
 from rare_plants import FOUR, GAMMA, PLANTS, exponential, plant, unit, weibull
 
 from availopt.models.request import Request
 from availopt.models.simulation.sampler import Sampler
-from availopt.models.solve import solve
-from availopt.studies import load
 
 SEEDS, YEAR = 200, 8760
 
 
-def solver(model, metric, horizon="none"):
+def solver(model, metric, horizon=None):
     """A function from the keys of a request to the metric and its error."""
-    file = load({"model": model, "studies": {"it": {"kind": "evaluate", "horizon": horizon}}})
-    binding = file.source.bind({}, file.studies["it"].horizon)
+    solve = solver_of(model, horizon)
 
     def answer(method="simulate", **keys):
-        request = Request(method, frozenset([metric]), threads=1, **keys)
-        solved = solve(binding.model, binding.numbers({}, 1)[0], request, binding.horizon)
+        solved = solve(Request(method, frozenset([metric]), threads=1, **keys))
         return float(solved.metric(metric)[0]), float(solved.errors.get(metric, [0])[0])
 
     return answer
 
 
-def timed(work, **keys):
-    started = time.process_time()
-    found = work(**keys)
-    return time.process_time() - started, *found
+def measured(work, **keys):
+    """The seconds, the value and its error."""
+    seconds, found = timed(partial(work, **keys))
+    return seconds, *found
 
 
 def seconds_for(precision, seconds, value, error):
@@ -50,7 +47,7 @@ def coverage():
         answer = solver(model, "unavailability")
         exact = known or answer("exact")[0]
         answer(precision=0.5)
-        seconds, values, errors = np.transpose([timed(answer, precision=0.05, seed=seed) for seed in range(SEEDS)])
+        seconds, values, errors = np.transpose([measured(answer, precision=0.05, seed=seed) for seed in range(SEEDS)])
         covered = np.mean(abs(values - exact) < 1.96 * errors)
         ratio = f"{values.mean() / exact:.3f} ± {values.std() / exact / math.sqrt(SEEDS):.3f}"
         print(f"| {name} | {exact:.1e} | {covered:.1%} | {ratio} | {seconds.mean():.2f} |", flush=True)
@@ -63,7 +60,7 @@ def gain():
         model = plant(FOUR, crew=1, x=unit(exponential(1e4), GAMMA, count=count))
         answer, stops = solver(model, "unavailability"), solver(model, "stop_rate")
         answer(precision=0.001, max_events=10**5)
-        seconds, value, error = timed(answer, precision=0.005)
+        seconds, value, error = measured(answer, precision=0.005)
         sampled = seconds_for(0.02, seconds, value, error)
         with mock.patch.object(Sampler, "sample", return_value=None):
             speed = _simulated_time_a_second(model)
@@ -72,12 +69,9 @@ def gain():
 
 
 def _simulated_time_a_second(model, horizon=1e10):
-    file = load({"model": model, "studies": {"it": {"kind": "evaluate", "horizon": horizon}}})
-    binding = file.source.bind({}, file.studies["it"].horizon)
     request = Request("simulate", frozenset(["stops"]), rough=True, threads=1)
-    started = time.process_time()
-    solve(binding.model, binding.numbers({}, 1)[0], request, binding.horizon)
-    return horizon / (time.process_time() - started)
+    seconds, _ = timed(partial(solver_of(model, horizon), request))
+    return horizon / seconds
 
 
 def _side_by_side(count, part):
@@ -130,7 +124,7 @@ def repyability():
     for name, sides in cases.items():
         for side in sides:
             side(seed=0)
-        runs = np.array([[timed(side, seed=seed) for side in sides] for seed in range(1, 6)])
+        runs = np.array([[measured(side, seed=seed) for side in sides] for seed in range(1, 6)])
         own, other = (np.mean([seconds_for(0.02, *run) for run in runs[:, side]]) for side in range(2))
         answers = [f"{runs[:, side, 1].mean():.4g} ± {runs[:, side, 2].mean() / math.sqrt(5):.1g}" for side in range(2)]
         print(f"| {name} | {own:.3f} | {other:.3f} | {other / own:.1f} | {', '.join(answers)} |", flush=True)

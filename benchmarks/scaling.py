@@ -1,15 +1,14 @@
-"""Time and memory at ten times the work, two workers against one, and the whole command on every example.
+"""Time and memory at ten times the work, and two workers against one.
 
-Run: python benchmarks/scaling.py [growth | workers | examples]. Each measurement has a process of its own.
+Run: python benchmarks/scaling.py [growth | workers]. Each measurement of growth has a process of its own.
 """
 
-import subprocess
 import sys
 import tempfile
 import time
 from functools import partial
 
-from common import CONFIGS, example, fastest, in_new_process, report, simulated_unavailability
+from common import example, fastest, in_new_process, report, simulated_unavailability, time_and_memory
 
 from availopt.studies import run
 
@@ -70,7 +69,7 @@ def growth():
     for name, (_, size) in WORK.items():
         runs = [in_new_process(__file__, "measure", name, times * size) for times in (1, 10) * 3]
         small, large = (min(runs[first::2], key=lambda it: it["seconds"]) for first in (0, 1))
-        cells = [f"{it['seconds']:.2f} s, {it['megabytes']:.0f} MB" for it in (small, large)]
+        cells = map(time_and_memory, (small, large))
         print(f"| {name} | {size:,} | {' | '.join(cells)} | {large['seconds'] / small['seconds']:.1f} |", flush=True)
 
 
@@ -81,18 +80,10 @@ def workers():
     print(f"a simulated sweep: {one:.1f} s on one worker, {two:.1f} s on two, {one / two:.2f} times")
 
 
-def examples():
-    with tempfile.TemporaryDirectory() as out:
-        for path in sorted(CONFIGS.glob("*.yaml")):
-            command = [sys.executable, "-m", "availopt.cli.main", "run", path, "--out", out]
-            [(seconds, _)] = fastest(partial(subprocess.run, command, capture_output=True, check=True), rounds=2)
-            print(f"{path.stem}: {seconds:.1f} s", flush=True)
-
-
 if __name__ == "__main__":
     if sys.argv[1:2] == ["measure"]:
         measure(sys.argv[2], int(sys.argv[3]))
     else:
-        for part in (growth, workers, examples):
+        for part in (growth, workers):
             if sys.argv[1:] in ([], [part.__name__]):
                 part()

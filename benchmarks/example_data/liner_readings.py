@@ -1,4 +1,4 @@
-"""Writes configs/liner-readings.csv, simulated readings of thickness. Run: python benchmarks/make_liner_readings.py"""
+"""Writes configs/liner-readings.csv, simulated readings of thickness."""
 
 import csv
 from pathlib import Path
@@ -22,7 +22,7 @@ def main() -> None:
             gap = round(random.uniform(*GAPS))
             hours, thickness = hours + gap, thickness - random.gamma(SHAPE_RATE * gap, SCALE)
             rows.append([f"L-{number}", hours, f"{thickness:.2f}"])
-    with (Path(__file__).parents[1] / "configs" / "liner-readings.csv").open("w", newline="", encoding="utf-8") as file:
+    with (Path(__file__).parents[2] / "configs" / "liner-readings.csv").open("w", newline="", encoding="utf-8") as file:
         csv.writer(file, lineterminator="\n").writerows([["Liner", "Running hours", "Thickness mm"], *rows])
 
 

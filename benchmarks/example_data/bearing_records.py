@@ -1,4 +1,4 @@
-"""Writes configs/bearing-records.xlsx, a simulated life table. Run: python benchmarks/make_bearing_records.py"""
+"""Writes configs/bearing-records.xlsx, a simulated life table."""
 
 from pathlib import Path
 
@@ -26,7 +26,7 @@ def main() -> None:
     for cell in sheet[3]:
         cell.font = Font(bold=True)
         sheet.column_dimensions[cell.column_letter].width = 16
-    book.save(Path(__file__).parents[1] / "configs" / "bearing-records.xlsx")
+    book.save(Path(__file__).parents[2] / "configs" / "bearing-records.xlsx")
 
 
 if __name__ == "__main__":

@@ -1,7 +1,8 @@
 """Writes configs/works.xlsx, the illustrative register of the example `works`. All of it is made up."""
 
+from pathlib import Path
+
 import numpy as np
-from common import CONFIGS
 from openpyxl import Workbook
 from openpyxl.styles import Font
 
@@ -33,7 +34,7 @@ def main() -> None:
         cell.font = Font(bold=True)
         sheet.column_dimensions[cell.column_letter].width = 28 if cell.value == "Description" else 16
     sheet.freeze_panes = "B2"
-    book.save(CONFIGS / "works.xlsx")
+    book.save(Path(__file__).parents[2] / "configs" / "works.xlsx")
 
 
 if __name__ == "__main__":
