@@ -1,5 +1,6 @@
 """Bayesian search with Optuna's tree-structured Parzen estimator (TPE)."""
 
+import math
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -28,7 +29,7 @@ def explore(ledger: Ledger, size: int, rng: np.random.Generator) -> None:
     distributions = _distributions(space)
     study = _quiet_study(ledger.problem.objectives, int(rng.integers(2**32)))
     seen: set[bytes] = set()
-    opening = ledger.opening(size * -(-_RANDOM_TRIALS // size), rng)
+    opening = ledger.opening(size * math.ceil(_RANDOM_TRIALS / size), rng)
     while True:
         trials = [study.ask(distributions) for _ in range(0 if len(opening) else size)]
         genes = np.array([[trial.params[name] for name in distributions] for trial in trials], dtype=float)

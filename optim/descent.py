@@ -11,13 +11,13 @@ from typing import NamedTuple
 import numpy as np
 
 from .axes import Axes
-from .controls import Replicator, fresh_streams
+from .controls import fresh_streams
+from .experiment import Experiment, Measured
 from .ledger import Ledger
 from .problem import TOP_LEVEL, Floats, Indices, magnitude
 from .regression import shrinkage
-from .scored import Scored, judge
-from .steps import Model, along_axes, among_options
-from .surface import LEAK, Surface, Terms, draw_moves
+from .steps import REACH, Model, along_axes, among_options, onto_constraints
+from .surface import LEAK, Terms
 
 #: The objective should rise by these shares at the edge of a design: along any one axis, and along all together.
 #: A wider design sees the slopes through more noise, but a quadratic fits it worse.
@@ -26,28 +26,17 @@ _RISE_EACH, _RISE_ALL = 0.008, 0.08
 _MISFIT = 0.008
 #: The losses are themselves estimates, and a search tends to stop when they happen to be low.
 _MARGIN = 1.25
-#: The longest step, in half-widths.
-_REACH = 1.5
 _MOST_GROWTH, _MOST_DAMPING = 3.0, 6.0
 #: Of the row itself in each round. Their spread tells noise from misfit.
 _REPLICATIONS = 12
 #: After a gain of this share, luck has other prices.
 _MUCH = 0.05
-#: An option is dropped when it is worse by this many standard errors, or at first sight by this share.
-_CLEARLY, _HOPELESS = 3.0, 0.5
+#: An option is dropped when it is worse by this many standard errors.
+_CLEARLY = 3.0
 #: A design narrows where the cubic term is more than this share of the rise.
 _MOST_SKEW = 0.6
 #: With this many axes, the data can tell how good the start was as a whole.
 _MANY_AXES = 10
-
-
-class Measured(NamedTuple):
-    """The mean of some replications of one point, and the standard errors of its objective and constraints."""
-
-    scored: Scored
-    values: Floats
-    errors: Floats
-    replications: int
 
 
 class Promise(NamedTuple):
@@ -68,26 +57,27 @@ class Descent:
     def __init__(self, ledger: Ledger, axes: Axes, row: Floats, weights: Floats, seed: int, held: bool = False) -> None:
         self._ledger = ledger
         self._axes = axes
-        self._weights = weights
         self._seed = seed
+        self.experiment = Experiment(ledger, axes, row, weights, held)
+        self._surface = self.experiment.surface
         self.row = row
+        self._start = axes.place(row)
         self.rounds = 0
         self.gained = 0.0
-        self._start = axes.place(row)
         self.forecast = self.error = self.breach = self.gain = self._gain_before = math.inf
         self.losses = np.full(1, math.inf)
         self.trail: list[tuple[int, float]] = []
-        self._replicator = Replicator(ledger)
         self._tuned_at = -math.inf
-        self._surface = Surface(ledger.problem, axes)
-        self.widths = axes.first_widths(row)
-        self._centre = self._inside(row)
-        self._dropped = np.full(len(self._surface.option_column), held)
         self._zoom = self._damping = 1.0
         self._promise: Promise | None = None
         self._prices = np.zeros(ledger.problem.constraints)
-        self._effort, self._switched = 0.0, False
+        self._effort = 0.0
+        self._switched = False
         self._other_losses = self._untaken = 0.0
+
+    @property
+    def widths(self) -> Floats:
+        return self.experiment.widths
 
     @property
     def scale(self) -> float:
@@ -96,7 +86,7 @@ class Descent:
     @property
     def least_evaluations(self) -> int:
         """Of one round."""
-        return 5 * self._least_pairs() // 2
+        return 5 * self.experiment.least_pairs(self.row) // 2
 
     @property
     def promise(self) -> float:
@@ -134,15 +124,17 @@ class Descent:
         """One design and one step. While `racing` others, it measures its own value with more care."""
         rng = np.random.default_rng([self._seed, self.rounds])
         if not self.rounds:
-            self._screen(rng)
-        rivals = self._rivals()
+            self.experiment.screen(self.row, rng)
+        rivals = self.experiment.rivals(self.row)
         self._effort = min(self._effort, most_effort)
         pairs, level = self._size()
         self._tune(rng)
         careful = racing or self._ledger.problem.constraints > 0
-        here = self.measure(self.row, level, fresh_streams(rng, max(pairs // 2 if careful else 0, _REPLICATIONS)))
+        here = self.experiment.measure(
+            self.row, level, fresh_streams(rng, max(pairs // 2 if careful else 0, _REPLICATIONS))
+        )
         self.rounds += 1
-        if self._explore(pairs, level, rivals, rng) and np.isfinite(here.values[0]):
+        if self.experiment.explore(self.row, pairs, level, rng) and np.isfinite(here.values[0]):
             self._zoom_in(here)
             if here.replications == 1:  # the design's scatter stands in, at the higher level that `measure` took
                 here.errors[0] = math.sqrt(self._surface.residual / 2)
@@ -150,71 +142,28 @@ class Descent:
             self._step(here, rivals)
             self._pace(tolerance)
         else:
-            self._recentre(self.row, np.full(len(self.widths), 0.5))
+            self.experiment.recentre(self.row, np.full(len(self.widths), 0.5))
             self._effort *= 2
         self.trail.append((self._ledger.evaluations, self.forecast))
 
-    # Designs
+    # Effort
 
     def _tune(self, rng: np.random.Generator) -> None:
         """Fits the controls afresh when the row has changed much, or when that costs little beside the round."""
-        replicator = self._replicator
-        moved = self._switched or self.gained - self._tuned_at > _MUCH * self.scale
-        if (
-            not self.rounds
-            or self._switched
-            or (replicator.helpful and (moved or self._effort > 20 * replicator.effort))
-        ):
+        replicator = self.experiment.replicator
+        moved = self.gained - self._tuned_at > _MUCH * self.scale
+        is_cheap = self._effort > 20 * replicator.effort
+        if not self.rounds or self._switched or (replicator.helpful and (moved or is_cheap)):
             replicator.tune(self.row, rng)
             self._tuned_at = self.gained
 
-    def _inside(self, row: Floats) -> Floats:
-        """The nearest centre at which a design keeps within the bounds."""
-        return np.clip(self._axes.place(row), self._axes.low + self.widths, self._axes.high - self.widths)
-
-    def _responses(self, scored: Scored) -> Floats:
-        """A constraint that is infinite is as far from zero as the others can be."""
-        with np.errstate(invalid="ignore"):
-            objective = np.where(np.isfinite(scored.violation), scored.objectives @ self._weights, np.nan)
-        return np.column_stack([objective, np.nan_to_num(scored.constraints, posinf=1.0, neginf=-1.0)])
-
-    def measure(self, row: Floats, level: int, streams: Indices) -> Measured:
-        if self._ledger.problem.noise.replicate is None:  # then only a higher level gives more
-            level = min(level + int(math.log(len(streams), 4)), TOP_LEVEL)
-            streams = streams[:1]
-        scored = self._replicator.replicate(np.tile(row, (len(streams), 1)), level, streams)[0]
-        if (solved := np.isfinite(scored.violation)).mean() > 0.5:
-            scored = scored[np.flatnonzero(solved)]
-        mean = judge(row[None], scored.objectives.mean(axis=0)[None], scored.constraints.mean(axis=0)[None])
-        values = self._responses(scored)
-        errors = (values - values[0]).std(axis=0) / math.sqrt(max(len(values) - 1, 1))
-        return Measured(mean, values.mean(axis=0), errors, len(values))
-
-    def _rivals(self) -> Indices:
-        """The options still worth trying: any other of a list, or the next step either way."""
-        surface, space = self._surface, self._axes.space
-        distance = np.abs(surface.option_value - self.row[surface.option_column])
-        ordered = np.isin(surface.option_column, space.discrete[space.ordered])
-        return np.flatnonzero(~self._dropped & (distance > 0) & (~ordered | (distance == 1)))
-
-    def _screen(self, rng: np.random.Generator) -> None:
-        """Tries each option alone, since one that ruins the plant would drown all else in a design."""
-        if not len(rivals := self._rivals()):
-            return
-        rows = np.tile(self.row, (len(rivals) + 1, 1))
-        rows[1 + np.arange(len(rivals)), self._surface.option_column[rivals]] = self._surface.option_value[rivals]
-        scored = self._replicator.replicate(rows, 1, np.repeat(fresh_streams(rng, 1), len(rows)))[0]
-        values = self._responses(scored)
-        worse = values[1:, 0] - values[0, 0] > _HOPELESS * abs(values[0, 0])
-        eases = (values[1:, 1:] < values[0, 1:]).any(axis=1)
-        self._dropped[rivals] |= np.isnan(values[1:, 0]) | (worse & ~eases)
-
-    def _least_pairs(self) -> int:
-        return max(2 * (len(self._axes) + len(self._rivals())), int(1.5 * self._surface.even_terms)) + 12
+    def _priced_error(self, here: Measured) -> float:
+        """Of the objective with each constraint added at its price."""
+        return float(np.linalg.norm(here.errors * np.append(1, self._prices)))
 
     def _size(self) -> tuple[int, int]:
         """The pairs of the next design, and their level. Few long simulations cost less to set up than many short."""
-        least = self._least_pairs()
+        least = self.experiment.least_pairs(self.row)
         self._effort = max(self._effort, 2 * least)
         level = min(int(math.log(self._effort / (2 * least), 4) + 1e-9), TOP_LEVEL)
         pairs = int(self._effort / (2 * 4**level))
@@ -222,32 +171,6 @@ class Descent:
             pairs = max(least, int(self._ledger.room // 3))
             level = min(level + 1, TOP_LEVEL)
         return pairs, level
-
-    def _explore(self, pairs: int, level: int, rivals: Indices, rng: np.random.Generator) -> bool:
-        """Simulates a design and fits the surface to it. False if too many of its points failed."""
-        axes, surface = self._axes, self._surface
-        moves = draw_moves((pairs, len(axes)), rng) * self.widths
-        moves[:, axes.stepped] = np.rint(moves[:, axes.stepped])
-        rows = np.stack([axes.moved(self.row, self._centre + moves), axes.moved(self.row, self._centre - moves)])
-        switched = np.zeros((pairs, len(surface.option_column)))
-        for column in np.unique(surface.option_column[rivals]):
-            trying = np.flatnonzero(rng.random(pairs) < 0.7)
-            option = rng.permutation(np.resize(rivals[surface.option_column[rivals] == column], len(trying)))
-            side = rng.integers(2, size=len(trying))
-            rows[side, trying, column] = surface.option_value[option]
-            switched[trying, option] = 1 - 2 * side
-        scored, shares = self._replicator.replicate(
-            rows.reshape(2 * pairs, -1), level, np.tile(fresh_streams(rng, pairs), 2)
-        )
-        values = self._responses(scored).reshape(2, pairs, -1)
-        solved = np.isfinite(values[..., 0]).all(axis=0)
-        if solved.mean() < 0.75:
-            self._dropped |= switched.any(axis=0) & ~switched[solved].any(axis=0)
-            return False
-        if shares is not None:
-            shares = (self._weights @ shares).reshape(2, pairs, -1)[:, solved]
-        surface.learn(moves[solved] / self.widths, switched[solved], values[:, solved], shares)
-        return True
 
     # Steps
 
@@ -270,16 +193,16 @@ class Descent:
 
     def _damp(self, here: Measured) -> None:
         """Shortens the steps if the last one fell short of its promise, as when variables of two blocks interact."""
-        if (promise := self._promise) and promise.bend > 0:
-            shortfall = float(here.values @ np.append(1, self._prices)) - promise.value
-            doubt = math.hypot(promise.error, float(np.linalg.norm(here.errors * np.append(1, self._prices))))
-            clear = math.copysign(max(abs(shortfall) - 1.5 * doubt, 0), shortfall)
-            self._damping = float(
-                np.clip(self._damping * np.clip(1 + clear / promise.bend, 0.5, 2.5), 1, _MOST_DAMPING)
-            )
-            if shortfall < promise.bend / 2 and promise.bend > 3 * doubt:
-                self._damping = max(0.7 * self._damping, 1)
-        self._promise = None
+        promise, self._promise = self._promise, None
+        if not (promise and promise.bend > 0):
+            return
+        shortfall = float(here.values @ np.append(1, self._prices)) - promise.value
+        doubt = math.hypot(promise.error, self._priced_error(here))
+        clear = math.copysign(max(abs(shortfall) - 1.5 * doubt, 0), shortfall)
+        factor = np.clip(1 + clear / promise.bend, 0.5, 2.5)
+        self._damping = float(np.clip(self._damping * factor, 1, _MOST_DAMPING))
+        if shortfall < promise.bend / 2 and promise.bend > 3 * doubt:
+            self._damping = max(0.7 * self._damping, 1)
 
     def _model(self, here: Measured) -> Model:
         """Around the present row, in half-widths. Doubtful curvature counts as more, which shortens the step."""
@@ -288,7 +211,7 @@ class Descent:
         size = len(self._axes)
         place = axes.place(self.row)
         lagrangian = self._lagrangian()
-        offset = (place - self._centre) / self.widths
+        offset = (place - self.experiment.centre) / self.widths
         slopes = np.array(
             [t.odd.mean[:size] + surface.hessian(t) @ offset for t in (surface.objective, *surface.constraints)]
         )
@@ -296,8 +219,8 @@ class Descent:
         hessian = (directions * np.maximum(curvatures, self._wanted_rise() / 4)) @ directions.T
         caution = 1 if size >= _MANY_AXES else 2  # among many, `_shrunk` restrains the step too
         hessian += np.diag(caution * np.minimum(lagrangian.even.sd[:size], 2 * self._wanted_rise()))
-        lower = np.maximum((axes.low - place) / self.widths, -_REACH)
-        upper = np.minimum((axes.high - place) / self.widths, _REACH)
+        lower = np.maximum((axes.low - place) / self.widths, -REACH)
+        upper = np.minimum((axes.high - place) / self.widths, REACH)
         return Model(slopes[0], hessian * self._damping, here.values[1:], slopes[1:], lower, upper)
 
     def _shrunk(self, model: Model) -> tuple[Model, Floats]:
@@ -316,42 +239,54 @@ class Descent:
 
     def _step(self, here: Measured, rivals: Indices) -> None:
         surface = self._surface
-        size = len(self._axes)
         self.forecast = float(here.values[0])
         model, believed = self._shrunk(self._model(here))
-        taken = np.empty(0, np.intp)
-        rivals = rivals[np.isfinite(surface.objective.odd.variance[size + rivals])]
-        effects = surface.objective.odd.mean[size:]
-        uses = np.array([terms.odd.mean[size:] for terms in surface.constraints]).reshape(
-            len(model.levels), len(effects)
-        )
-        if len(rivals):
-            costs = effects[rivals] + surface.objective.odd.sd[size + rivals] + 1e-9 * self.scale
-            taken = rivals[among_options(model, surface.option_column[rivals], costs, uses[:, rivals])]
+        rivals = rivals[np.isfinite(surface.objective.odd.variance[len(self._axes) + rivals])]
+        uses = surface.uses()
+        taken = self._options_to_take(model, rivals, uses)
         model = model._replace(levels=model.levels + uses[:, taken].sum(axis=1))
-        step, prices = along_axes(model)
-        row = self._axes.moved(self.row, (self._axes.place(self.row) + step * self.widths)[None])[0]
-        step = (self._axes.place(row) - self._axes.place(self.row)) / self.widths
+        row, step, prices = self._along_axes(model)
         levels = model.levels + model.slopes @ step
         self.breach = float(np.maximum(levels - 2 * here.errors[1:] - 1e-6, 0).sum())
         if not self.breach:
             self._prices = prices
-        change = model.change(step) + float(effects[taken].sum())
-        self.forecast += change
-        self.error = float(np.linalg.norm(here.errors * np.append(1, self._prices)))
-        self._gain_before = self.gain
-        self.gain = abs(change + float(self._prices @ (levels - here.values[1:])))
-        self.gained += self.gain
+        of_options = float(surface.objective.odd.mean[len(self._axes) + taken].sum())
+        self._forecast(here, model.change(step) + of_options, levels)
         if not len(taken):
             bend = float(step @ model.hessian @ step) / 2
             self._promise = Promise(self.forecast + float(self._prices @ levels), self.error, bend)
-        self._switched = bool(effects[taken].sum() < -1e-3 * self.scale or (len(taken) and len(levels)))
+        self._switched = bool(of_options < -1e-3 * self.scale or (len(taken) and len(levels)))
         axis_losses, self._untaken = self._axis_losses(model, step)
         self.losses = np.concatenate([believed * axis_losses, self._judge_options(rivals, taken, levels, uses)])
         for option in taken:
             row[surface.option_column[option]] = surface.option_value[option]
             surface.switch(surface.option_column[option])
-        self._recentre(row, self._stretch())
+        self.row = row
+        self.experiment.recentre(row, self._stretch())
+
+    def _options_to_take(self, model: Model, rivals: Indices, uses: Floats) -> Indices:
+        """An option must gain by more than its error."""
+        if not len(rivals):
+            return rivals
+        effects = self._surface.objective.odd
+        places = len(self._axes) + rivals
+        costs = effects.mean[places] + effects.sd[places] + 1e-9 * self.scale
+        return rivals[among_options(model, self._surface.option_column[rivals], costs, uses[:, rivals])]
+
+    def _along_axes(self, model: Model) -> tuple[Floats, Floats, Floats]:
+        """The row at the model's minimum, the step to it once bounds and whole steps are kept, and the prices there."""
+        place = self._axes.place(self.row)
+        step, prices = along_axes(model)
+        row = self._axes.moved(self.row, (place + step * self.widths)[None])[0]
+        return row, (self._axes.place(row) - place) / self.widths, prices
+
+    def _forecast(self, here: Measured, change: float, levels: Floats) -> None:
+        """For a step that makes this change in the objective, and brings the constraints to these levels."""
+        self.forecast += change
+        self.error = self._priced_error(here)
+        self._gain_before = self.gain
+        self.gain = abs(change + float(self._prices @ (levels - here.values[1:])))
+        self.gained += self.gain
 
     def _axis_losses(self, model: Model, step: Floats) -> tuple[Floats, float]:
         """What noise may cost along each axis, and what a step that caution has shortened leaves to be gained.
@@ -386,7 +321,7 @@ class Descent:
         sd = np.maximum(terms.odd.sd[size + rivals], 1e-300)
         unpriced = self._prices == 0
         eases = (uses[:, rivals] < 0).any(axis=0)
-        self._dropped[rivals] |= (mean > _CLEARLY * sd + 0.01 * self.scale / (size + 1)) & ~eases
+        self.experiment.dropped[rivals] |= (mean > _CLEARLY * sd + 0.01 * self.scale / (size + 1)) & ~eases
         fits = ((levels[:, None] + uses[:, rivals])[unpriced] <= 1e-9).all(axis=0)
         z = np.clip(np.where(np.isin(rivals, taken), -mean, mean) / sd, -30, 30)
         losses = fits * sd * (np.exp(-z * z / 2) / math.sqrt(2 * math.pi) - z * ndtr(-z))
@@ -407,12 +342,6 @@ class Descent:
         widest = self._axes.widest * math.sqrt(self._zoom) / self.widths  # even a flat axis may end at a cliff
         return np.asarray(np.clip(np.minimum(stretch, widest), 0.5, 1.4))
 
-    def _recentre(self, row: Floats, stretch: Floats) -> None:
-        widths, centre = self.widths, self._centre
-        self.row, self.widths = row, self._axes.allowed(widths * stretch)
-        self._centre = self._inside(row)
-        self._surface.move((self._centre - centre) / widths, self.widths / widths)
-
     def _pace(self, tolerance: float) -> None:
         """While the steps gain far more than noise loses, the same effort will do."""
         loss = float(self.losses.sum())
@@ -423,42 +352,29 @@ class Descent:
 
     def release(self) -> None:
         """Lets every option be tried again."""
-        self._dropped[:] = False
-        self._screen(np.random.default_rng([self._seed, self.rounds, 1]))
+        self.experiment.dropped[:] = False
+        self.experiment.screen(self.row, np.random.default_rng([self._seed, self.rounds, 1]))
 
     def finish(self, tolerance: float) -> Measured:
         """Measures the row afresh, and moves it onto the right side of its constraints by Newton's method."""
         rng = np.random.default_rng([self._seed, self.rounds, 2])
         streams = fresh_streams(rng, 4)
         level = TOP_LEVEL - (1 if self._ledger.problem.constraints else 2)
-        here = self.measure(self.row, level, streams)
+        here = self.experiment.measure(self.row, level, streams)
         doubt = float(np.linalg.norm(self._prices * here.errors[1:])) / (2 * tolerance * self.scale)
-        if (count := int(min(4 * doubt**2, self._effort / 4**level, self._ledger.room / 4))) > 4:
-            here = self.measure(self.row, level, streams := fresh_streams(rng, count))
+        count = int(min(4 * doubt**2, self._effort / 4**level, self._ledger.room / 4))
+        if count > len(streams):
+            streams = fresh_streams(rng, count)
+            here = self.experiment.measure(self.row, level, streams)
         for attempt in range(10):
             binding = (self._prices > 0) & (attempt == 0)
             if not np.isfinite(here.values[0]) or not ((here.values[1:] > 0) | binding).any() or not len(self._axes):
                 break
             margin = here.errors[1:] + 1e-10 + 0.3 * attempt * np.maximum(here.values[1:], 0)
-            row = self._corrected(self._model(here), margin, binding)
+            move = onto_constraints(self._model(here), margin, binding, self._axes.stepped, self.widths)
+            row = self._axes.moved(self.row, (self._axes.place(self.row) + move)[None])[0]
             if (row == self.row).all() and attempt:
                 break
-            self.row, here = row, self.measure(row, level, streams)
+            self.row, here = row, self.experiment.measure(row, level, streams)
         self._other_losses += float(self._prices @ np.maximum(here.errors[1:] - here.values[1:], 0))
         return here
-
-    def _corrected(self, model: Model, margin: Floats, binding: np.typing.NDArray[np.bool_]) -> Floats:
-        """The nearest row at which the constraints that are broken or `binding` are met by `margin`."""
-        axes = self._axes
-        which = (model.levels > 0) | binding
-        slopes = model.slopes[which]
-        wanted = -(model.levels + margin)[which]
-        step = np.linalg.lstsq(slopes, wanted)[0]
-        free = ~(((model.lower >= 0) & (step < 0)) | ((model.upper <= 0) & (step > 0)))
-        if (free & ~axes.stepped).any():
-            free &= ~axes.stepped
-        move = np.clip(np.linalg.lstsq(slopes * free, wanted)[0] * free, -_REACH, _REACH) * self.widths
-        if (model.levels > 0).any():  # rounding must not undo the move
-            largest = axes.stepped & (np.abs(move) == np.abs(move).max())
-            move = np.where(largest, np.sign(move) * np.ceil(np.abs(move)), move)
-        return np.asarray(axes.moved(self.row, (axes.place(self.row) + move)[None])[0])

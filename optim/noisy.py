@@ -254,7 +254,7 @@ def _confirm(ledger: Ledger, finish: Finish, descent: Descent, leaders: Scored, 
         finish.errors = {}
         return
     finish.answers.append(found.scored)
-    start = descent.measure(leaders.rows[0], TOP_LEVEL - 2, fresh_streams(rng, 4))
+    start = descent.experiment.measure(leaders.rows[0], TOP_LEVEL - 2, fresh_streams(rng, 4))
     margin = max(4 * math.hypot(found.errors[0], start.errors[0]), 0.02 * descent.scale)
     if start.scored.violation[0] == 0 and start.values[0] < found.values[0] - margin:
         finish.answers.append(start.scored)

@@ -136,7 +136,8 @@ class _Line:
         for places, values in stages:
             mean = values.mean(axis=0)
             scatter = (values - mean) / np.hypot(_STEEP, mean)
-            samples += [Sample(self._warped(places), np.arcsinh(mean / _STEEP) + scatter)] if len(places) else []
+            if len(places):
+                samples.append(Sample(self._warped(places), np.arcsinh(mean / _STEEP) + scatter))
         curve, errors = smooth(samples, self._warped(self.places))
         return _STEEP * np.sinh(curve), _STEEP * np.cosh(curve) * errors
 
@@ -160,7 +161,7 @@ class _Line:
         heights = self.rises[:, 0] + sigmas * self.errors
 
         def crossing(last: int, beyond: int) -> float:
-            whole = self.column in self._axes.space.tables if self.smooth else True
+            whole = not self.smooth or self.column in self._axes.space.tables
             if whole or not 0 <= beyond < len(heights) or not self.feasible[beyond]:
                 return float(self.places[last])
             return float(np.interp(1, heights[[last, beyond]], self.places[[last, beyond]]))
@@ -220,9 +221,8 @@ def inspect_noisy_optimum(
             break
         level = int(np.clip(math.log(max(effort / count, 1), 4) + 1e-9, 0, TOP_LEVEL))
         streams = fresh_streams(rng, max(int(effort / 4**level), count))
-        for line, own, rises in zip(
-            doubtful, places, _rises(replicator, row, doubtful, places, level, streams), strict=True
-        ):
+        found = _rises(replicator, row, doubtful, places, level, streams)
+        for line, own, rises in zip(doubtful, places, found, strict=True):
             line.stages.append(_Stage(own, rises / units))
             line.fit(levels)
         if not (doubtful := [line for line in doubtful if line.unfinished(sharpness / tolerance)]):

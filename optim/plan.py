@@ -35,31 +35,45 @@ def planned_budget(problem: Problem, options: Options) -> int:
     check_options(problem.variables, problem.objectives, options)
     space = Space(problem.variables)
     plan = make_plan(problem, space, options)
-    return int(min(plan.runs * plan.explore, space.size)) + plan.finish * (1 if problem.noisy else plan.runs)
+    return int(min(plan.runs * plan.explore, space.size)) + plan.finish * _finishes(problem, plan.runs)
 
 
 def make_plan(problem: Problem, space: Space, options: Options) -> Plan:
-    """Settle all that `options` leaves open. The finish gets at most half of a budget, or a quarter for a front."""
-    strategy = _choose(problem, space, options) if options.search == "auto" else options.search
+    """Settles all that `options` leaves open."""
+    strategy = options.search
+    if strategy == "auto":
+        strategy = _choose(problem, space, options)
     runs = _runs(problem, space, options, strategy)
     climbs = strategy != "per_combination" and problem.objectives == 1 and not problem.noisy
-    finish = _finish(problem, space, options) * (1 + climbs * neighbour_count(space))
-    if strategy == "exhaustive":
-        explore = space.combinations
-        finish = finish if options.budget is None else min(finish, options.budget - explore)
-    elif strategy == "surface":
-        explore = STRATEGIES[strategy].evaluations(problem, space, runs)
-        if options.budget:
-            explore = min(explore, max(options.budget // 4, 1))
-            finish = min(finish, options.budget - explore)
-    elif options.budget is None:
-        explore = STRATEGIES[strategy].evaluations(problem, space, runs)
-    else:
-        parts = 2 if problem.noisy else 2 * runs if problem.objectives == 1 else 4
-        finish = min(finish, options.budget // parts)
-        explore = max((options.budget - finish * (1 if problem.noisy else runs)) // runs, 1)
+    explore = STRATEGIES[strategy].evaluations(problem, space, runs)
+    finish = _finish(problem, space, options)
+    if climbs:
+        finish *= 1 + neighbour_count(space)
+    if options.budget is not None:
+        explore, finish = _within_budget(problem, strategy, runs, options.budget, explore, finish)
     population = options.population or STRATEGIES[strategy].population(problem, space, explore)
     return Plan(strategy, runs, explore, finish, population, climbs)
+
+
+def _within_budget(
+    problem: Problem, strategy: str, runs: int, budget: int, explore: int, finish: int
+) -> tuple[int, int]:
+    """`explore` and `finish` as the budget has them. Most finishes get at most half of it, or a quarter for a front."""
+    if strategy == "surface":
+        explore = min(explore, max(budget // 4, 1))
+    if strategy in ("exhaustive", "surface"):
+        return explore, min(finish, budget - explore)
+    finishes = _finishes(problem, runs)
+    parts = 2 * finishes
+    if problem.objectives > 1 and not problem.noisy:
+        parts = 4
+    finish = min(finish, budget // parts)
+    return max((budget - finish * finishes) // runs, 1), finish
+
+
+def _finishes(problem: Problem, runs: int) -> int:
+    """Each run is polished, but under noise one finish serves them all."""
+    return 1 if problem.noisy else runs
 
 
 def _choose(problem: Problem, space: Space, options: Options) -> str:

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
 Indices = NDArray[np.intp]
+Flags = NDArray[np.bool_]
 Batch = dict[str, NDArray[Any]]
 """Points as one column per variable."""
 
@@ -83,7 +84,7 @@ def constraints_of(scores: Scores) -> Floats:
     return scores.constraints
 
 
-def is_within_limits(scores: Scores) -> NDArray[np.bool_]:
+def is_within_limits(scores: Scores) -> Flags:
     return np.asarray((constraints_of(scores) <= 0).all(axis=1))
 
 

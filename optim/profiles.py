@@ -61,9 +61,8 @@ def inspect_optimum(problem: Problem, point: Mapping[str, Any], tolerance: float
     cache = Cache(problem, space)
     row = space.row(point)
     curves = [_curve(space, row, j) for j in range(len(row))]
-    value = cache.score(np.vstack([row, *(Space.along(row, j, curve) for j, curve in enumerate(curves))])).objectives[
-        0, 0
-    ]
+    scored = cache.score(np.vstack([row, *(Space.along(row, j, curve) for j, curve in enumerate(curves))]))
+    value = scored.objectives[0, 0]
     ceiling = value + tolerance * abs(value) if np.isfinite(value) else value
     ordered = [j for j, variable in enumerate(space.variables) if not isinstance(variable, Categorical)]
     lines = {j: curves[j] for j in ordered} if cache.recall(row[None]).violation[0] == 0 else {}
@@ -124,6 +123,6 @@ def _profile(space: Space, row: Floats, j: int, curve: Scored, edges: Floats | N
         near = (low, high)
     if len(values) > 1 and not no_effect and not isinstance(space.variables[j], Categorical):
         own = space.batch(row[None])[name][0]
-        at_bound = "low" if own == values.min() else "high" if own == values.max() else None
+        at_bound = {values.max(): "high", values.min(): "low"}.get(own)
     objectives = np.where(solved, curve.objectives[:, 0], np.nan)
     return Profile(values, objectives, curve.violation == 0, near, at_bound, no_effect)

@@ -4,11 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .problem import Floats, Indices
+from .problem import Flags, Floats, Indices
 
 #: The price of a broken constraint, in gains of the objective across the box for each change of it across the box.
 _PENALTY = 1e3
 _SEGMENTS = 4
+#: The longest step, in half-widths.
+REACH = 1.5
 
 
 class Model(NamedTuple):
@@ -96,3 +98,20 @@ def among_options(model: Model, columns: Indices, costs: Floats, uses: Floats) -
         options={"node_limit": 2000, "mip_rel_gap": 1e-3},
     )
     return np.empty(0, np.intp) if found.x is None else np.flatnonzero(found.x[: len(columns)] > 0.5)
+
+
+def onto_constraints(model: Model, margin: Floats, binding: Flags, stepped: Flags, widths: Floats) -> Floats:
+    """The shortest move along the axes after which the constraints that are broken or `binding` are met by `margin`."""
+    which = (model.levels > 0) | binding
+    slopes = model.slopes[which]
+    wanted = -(model.levels + margin)[which]
+    step = np.linalg.lstsq(slopes, wanted)[0]
+    at_bound = ((model.lower >= 0) & (step < 0)) | ((model.upper <= 0) & (step > 0))
+    free = ~at_bound
+    if (free & ~stepped).any():
+        free &= ~stepped
+    move = np.clip(np.linalg.lstsq(slopes * free, wanted)[0] * free, -REACH, REACH) * widths
+    if (model.levels > 0).any():  # rounding must not undo the move
+        largest = stepped & (np.abs(move) == np.abs(move).max())
+        move = np.where(largest, np.sign(move) * np.ceil(np.abs(move)), move)
+    return np.asarray(move)

@@ -94,6 +94,11 @@ class Surface:
         half[tuple(self._crossed)] = terms.even.mean[self.size :]
         return np.asarray(half + half.T)
 
+    def uses(self) -> Floats:
+        """What each option adds to each constraint, as (constraint, option)."""
+        effects = [terms.odd.mean[self.size :] for terms in self.constraints]
+        return np.reshape(effects, (len(self.constraints), len(self.option_column)))
+
     def learn(self, offsets: Floats, switched: Floats, values: Floats, shares: Floats | None) -> None:
         """From each pair's d and s, its `values` as (side, pair, response) and its `shares` as (side, pair, block)."""
         odd = np.hstack([offsets, switched / 2])

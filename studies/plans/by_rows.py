@@ -10,7 +10,8 @@ import numpy as np
 from ...models.errors import reason_in
 from ...models.numbers import Array
 from ...models.request import Solved
-from ...optim.many import LINE, values_of
+from ...optim.compass import values_of
+from ...optim.many import LINE
 from ...optim.problem import magnitude
 from ..reading.expressions import names_in
 from ..reading.ranges import Range

@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from ...models.numbers import Array, Indices
-from ...optim.many import Axis, ManyProblems, Valuation
+from ...optim.compass import Axis, Valuation
+from ...optim.many import ManyProblems
 from ..reading.ranges import Range
 from .division import Division
 from .series import Prices

@@ -12,7 +12,7 @@ from ...models.numbers import Array, at_length
 from ...optim import Scores
 from ..analysis.findings import Findings
 from ..evaluation.points import Points
-from ..reading.expressions import evaluate
+from ..reading.expressions import Formula, evaluate
 from ..reading.study import Goal, Limit, Objective
 from ..results.rows import Rows
 from ..wording import FEW_VARIABLES, LUCK, is_chance, label, metric_of
@@ -90,15 +90,27 @@ def minimised(objective: Objective, rows: Rows) -> Array:
     if maximize and name == "availability":
         return rows.solved.metric("unavailability")
     value = rows.quantity(name).clip(-_LARGEST, _LARGEST)
-    return value if not maximize else 1 - value if is_chance(name) else -value
+    if not maximize:
+        return value
+    return 1 - value if is_chance(name) else -value
 
 
 def shown(objective: Objective) -> tuple[str, int]:
     """The name of what `minimised` gives, and the sign that makes it so."""
     name, maximize = objective
-    if maximize and is_chance(name):
-        return "unavailability" if name == "availability" else f"1 - {label(name)}", 1
-    return name, -1 if maximize else 1
+    if not maximize:
+        return name, 1
+    if name == "availability":
+        return "unavailability", 1
+    if is_chance(name):
+        return f"1 - {label(name)}", 1
+    return name, -1
+
+
+def _lack(side: Formula, value: Array, rows: Rows) -> Array:
+    if side == ("metric", "availability"):
+        return rows.solved.metric("unavailability")
+    return 1 - value
 
 
 def sides(limit: Limit, rows: Rows) -> tuple[Array, Array]:
@@ -115,11 +127,9 @@ def excess(limit: Limit, rows: Rows, side: int = 0) -> Array:
     For an equality, a `side` of 1 or -1 counts only a miss that way.
     """
     left, right = sides(limit, rows)
-    if any(side[0] == "metric" and is_chance(side[1]) for side in (limit.left, limit.right)):
-        left, right = (
-            rows.solved.metric("unavailability") if side == ("metric", "availability") else 1 - value
-            for side, value in ((limit.right, right), (limit.left, left))
-        )
+    if any(it[0] == "metric" and is_chance(it[1]) for it in (limit.left, limit.right)):
+        # What two chances lack of 1 has more digits, and compares the other way round.
+        left, right = _lack(limit.right, right, rows), _lack(limit.left, left, rows)
     if limit.left[0] == "metric" and limit.left[1].startswith("chance("):
         left = np.maximum(left, 1 / _LARGEST)  # a chance of zero is further within its limit than a small one
     with np.errstate(all="ignore"):
@@ -128,7 +138,7 @@ def excess(limit: Limit, rows: Rows, side: int = 0) -> Array:
         over = (left - right) / scale * (-1 if limit.sign[0] == ">" else 1)
     if limit.sign == "==":
         return np.asarray((side * over if side else np.abs(over)) - 1e-9)
-    if len(limit.sign) == 1:
+    if limit.sign in ("<", ">"):
         return np.asarray(over + _ROUNDING * np.where(alike, 1, 1e-280))
     if _is_sum(limit):
         return np.where(alike & (over > 0) & (over < _ROUNDING), 0.0, over)
@@ -139,9 +149,9 @@ def excess(limit: Limit, rows: Rows, side: int = 0) -> Array:
 
 
 def _is_sum(limit: Limit) -> bool:
+    """Whether it is of attributes or parameters that are added up, and of nothing that a solver works out."""
     names = limit.names("metric")
-    computed = any(
-        metric_of(name) in (*LONG_RUN, *PFD, *HORIZON, LIFE_CYCLE, DRIFT) or LUCK.fullmatch(metric_of(name))
-        for name in names
-    )
-    return not computed and (bool(names) or limit.left[0] == "+")
+    solved = (*LONG_RUN, *PFD, *HORIZON, LIFE_CYCLE, DRIFT)
+    if any(name in solved or LUCK.fullmatch(name) for name in map(metric_of, names)):
+        return False
+    return bool(names) or limit.left[0] == "+"
