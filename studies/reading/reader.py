@@ -172,7 +172,8 @@ class Reader:
         readable = node is not None and isinstance(self.resolve(node).value, dict | None)
         if node and readable and not strays:
             for key in (key for key, declared in known.items() if declared.required and key not in found):
-                self.fail(node, f'the key "{key}" is missing. {known[key].description}')
+                meaning = known[key].description.replace("`", '"')
+                self.fail(node, f'the key "{key}" is missing. {meaning}')
         return found
 
     def items(self, node: Node | None) -> list[Node]:
