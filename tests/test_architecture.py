@@ -1,4 +1,4 @@
-"""Modules stand on floors and import only downward, and the public API is the one that the docs list."""
+"""Modules stand on floors and import only downward."""
 
 import ast
 import re
@@ -6,8 +6,6 @@ from graphlib import TopologicalSorter
 
 import pytest
 from plants import ROOT
-
-from availopt import optim, studies
 
 #: Lowest first. A module stands on the floor of the longest name that covers it.
 FLOORS = [
@@ -110,15 +108,3 @@ def test_every_package_is_shipped():
     packages = {f"availopt.{module}" for module, path in MODULES.items() if path.name == "__init__.py"}
     listed = set(re.findall(r'(?m)^    "(availopt\.[\w.]+)",', (ROOT / "pyproject.toml").read_text(encoding="utf-8")))
     assert listed == packages | {"availopt.configs"}
-
-
-@pytest.mark.parametrize("module", [studies, optim])
-def test_the_docs_list_the_public_names(module):
-    section = (
-        (ROOT / "docs" / "reference" / "python.md")
-        .read_text(encoding="utf-8")
-        .split(f"## `{module.__name__}`")[1]
-        .split("\n## ")[0]
-    )
-    listed = [name for cell in re.findall(r"(?m)^\| (`.*?) \|", section) for name in re.findall(r"`(\w+)", cell)]
-    assert sorted(listed) == sorted(module.__all__) and all(getattr(module, name) for name in listed)

@@ -4,7 +4,9 @@ import pytest
 from plants import ask, exponential, unit, weibull
 
 from availopt.studies import InputError, load
+from availopt.studies.catalogue import VIEWS
 from availopt.studies.description.model import Description
+from availopt.studies.report.recommendation import card
 
 EVALUATE = {"kind": "evaluate"}
 
@@ -145,3 +147,17 @@ def test_no_flat_range_is_claimed_across_a_step():
     goal = {"kind": "optimize", "horizon": 8760, "minimize": "total_cost", "vary": {"age": {"min": 2000, "max": 8000}}}
     low, high = ask({"components": {"x": part}}, goal, {"age": 4000}).details["profiles"]["age"]["near"]
     assert 4380 < low < high  # below half the horizon, a second planned job falls in it
+
+
+def test_the_report_says_how_sure_a_simulated_search_is_of_seasonal_dips():
+    part = {
+        "life": weibull(3, 12),
+        "preventive": {"age": "$age", "do": "planned"},
+        "corrective": "breakdown",
+        "repairs": {"planned": {"cost": {"cycle": [5, 15], "period": 12}}, "breakdown": {"cost": 50}},
+    }
+    search = {"kind": "optimize", "minimize": "cost_rate", "vary": {"age": {"min": 3, "max": 12}}}
+    study = ask({"components": {"part": part}}, search | {"method": "simulate", "precision": 0.05}, {"age": 9})
+    (caveat,) = study.details["caveats"]
+    assert "narrow dip" in caveat
+    assert caveat in card(study, VIEWS["optimize"], "#", ()).partition("How sure: ")[2]

@@ -8,7 +8,7 @@ import pytest
 from openpyxl import load_workbook
 from plants import CONFIGS, ask, codes, exponential, weibull
 
-from availopt.studies import InputError, limits, open_result, run
+from availopt.studies import InputError, RunError, limits, open_result, resume, run
 from availopt.studies.rules.shortening import _sample
 
 WORK = {
@@ -143,6 +143,24 @@ def test_todays_policy_may_win_by_not_waiting_for_a_review():
 def test_a_refusal_is_an_error_of_input():
     with pytest.raises(InputError, match='needs a "review"'):
         monthly(gearbox(0), review="never")
+
+
+def test_a_rule_that_is_not_found_in_time_is_not_given():
+    with pytest.raises(RunError, match='not found within "time_limit"') as stop:
+        ask(TRAIN, TRAIN_RULE | {"time_limit": 1e-6})
+    assert not stop.value.result["it"].rows
+
+
+def test_a_run_that_is_stopped_while_it_solves_resumes_to_the_same_rule(tmp_path, monkeypatch):
+    def stop(*_):
+        raise KeyboardInterrupt
+
+    with monkeypatch.context() as patched, pytest.raises(KeyboardInterrupt):
+        patched.setattr("availopt.studies.rules.full._ticker", lambda *_: stop)
+        run({"model": TRAIN, "studies": {"it": TRAIN_RULE}}, out=tmp_path)
+    resumed = resume(next(tmp_path.iterdir()))["it"]
+    whole = ask(TRAIN, TRAIN_RULE)
+    assert (resumed.rows, resumed.details) == (whole.rows, whole.details)
 
 
 def test_a_long_table_is_whole_in_the_folder_and_names_stay_text(tmp_path, monkeypatch):
