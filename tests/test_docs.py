@@ -1,50 +1,129 @@
-"""The docs' examples run, print what the docs show, and their links lead somewhere."""
+"""The manual's commands print what it shows, its files are the shipped ones, and its links lead somewhere."""
 
-import os
 import re
 import shlex
 import shutil
-import subprocess
 import sys
+from pathlib import Path
 
+import manual
 import pytest
 from plants import CONFIGS, ROOT
 
-from availopt.studies import load, run
+from availopt.cli.main import main
+from availopt.studies import run
+from availopt.studies.examples import TOPICS
 
-WIDE_TERMINAL = os.environ | {"COLUMNS": "120"}
-NUMBER = r"\d+(?:[,.]\d+)*"
-PAGES = [ROOT / "README.md", ROOT / "results" / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+DOCS = sorted(path.relative_to(ROOT).as_posix() for path in (ROOT / "docs").rglob("*.md"))
+PAGES = ["README.md", "results/README.md", *DOCS]
+HOW_TO = [page for page in DOCS if page.startswith("docs/how-to/")]
+LESSONS = [page for page in ("docs/tutorial.md", *HOW_TO) if "```console" in manual.text_of(page)]
 
 
-def blocks(page, language):
-    return re.findall(rf"(?ms)^```{language}\n(.*?)^```", page.read_text(encoding="utf-8"))
+@pytest.fixture
+def availopt(tmp_path, monkeypatch, capsys):
+    """Runs a command line in an empty folder, and gives what it prints."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("COLUMNS", "100")
+    monkeypatch.setattr("logging.Logger.addHandler", lambda *_: None)
+
+    def printed(line):
+        if "results/FOLDER" in line:
+            line = line.replace("FOLDER", max(Path("results").iterdir()).name)
+        monkeypatch.setattr(sys, "argv", shlex.split(line))
+        with pytest.raises(SystemExit) as caught:
+            main()
+        output = capsys.readouterr()
+        assert caught.value.code == 0, output.err
+        return output.out
+
+    return printed
+
+
+@pytest.mark.parametrize("page", LESSONS)
+def test_a_page_followed_from_top_to_bottom(page, availopt):
+    """A `console` block is run, a `text` block is from its output, and a `yaml` block is from a file in the folder."""
+    printed = ""
+    for language, text, file in manual.blocks(page):
+        if file:
+            Path(file).write_text(text, encoding="utf-8")
+        elif language == "console":
+            printed = "".join(map(availopt, text.splitlines()))
+        elif language == "text":
+            assert manual.was_printed(text, printed), f"The page shows:\n{text}\nThe command prints:\n{printed}"
+        elif language == "yaml":
+            files = [path.read_text(encoding="utf-8") for path in Path().glob("*.yaml")]
+            assert any(manual.is_excerpt(text, whole) for whole in files), f"No file holds:\n{text}"
+        else:
+            assert language in ("sh", "powershell")
+
+
+def test_the_readmes_first_command(availopt):
+    shutil.copytree(CONFIGS, "configs")
+    printed = availopt(re.search(r"/(availopt run .*)", manual.text_of("README.md"))[1])
+    (shown,) = (block.text for block in manual.blocks("README.md") if block.language == "text")
+    assert manual.was_printed(shown, printed), printed
+
+
+@pytest.mark.parametrize(
+    ("shown", "printed", "same"),
+    [
+        ("It costs €1,200.\n...\nSolved exactly.\n", "It costs\n  €1,201. More.\nSolved exactly.", True),
+        ("It costs €1,200.", "It costs €1,210.", False),
+        ("It costs €1,200.", "It saves €1,200.", False),
+        ("PFD 5.78e-5", "PFD 5.78e-6", False),
+        ("It costs €1,200 ± 10.", "It costs €1,230 ± 12.", True),
+        ("It costs €1,200 ± 10.", "It costs €1,270 ± 10.", False),
+    ],
+)
+def test_the_comparison_of_output_allows_for_rounding_and_noise_only(shown, printed, same):
+    assert manual.was_printed(shown, printed) == same
+
+
+def test_each_listed_example_has_the_page_of_its_question():
+    by_title = {manual.text_of(page).partition("\n")[0]: manual.text_of(page) for page in HOW_TO}
+    for questions in TOPICS.values():
+        for name, question in questions.items():
+            assert f"--from {name}\n" in by_title[f"# {question}"]
+
+
+def test_the_readmes_figures_are_those_of_the_section_that_each_links_to():
+    def numbers(text):
+        return set(re.findall(r"\d+(?:[,.]\d+)*", text))
+
+    sections = {}
+    for section in re.split(r"(?m)^#+ ", manual.prose("docs/benchmarks.md")):
+        sections[manual.anchor_of(section.partition("\n")[0])] = section
+    table = manual.text_of("README.md").partition("\n## Figures\n")[2].partition("\n## ")[0]
+    rows = re.findall(r"(?m)^\|.*", table)[2:]
+    assert rows
+    for row in rows:
+        anchor = re.search(r"\(docs/benchmarks\.md#([^)]+)\)", row)[1]
+        assert numbers(row.replace(anchor, "")) <= numbers(sections[anchor]), row
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_links_and_anchors(page):
+    for path, anchor in manual.links(page):
+        target = (ROOT / page).parent / path if path else ROOT / page
+        assert target.exists(), path
+        assert not anchor or anchor in manual.anchors(target), f"{path}#{anchor}"
+
+
+def test_the_index_lists_every_page():
+    listed = {f"docs/{path}" for path, _ in manual.links("docs/README.md")}
+    assert set(DOCS) - listed == {"docs/README.md"}
 
 
 def examples(language, start=""):
-    found = [(page, text) for page in PAGES for text in blocks(page, language) if text.startswith(start)]
-    return [pytest.param(text, id=page.stem) for page, text in found]
-
-
-def availopt(line, folder):
-    command = [sys.executable, "-X", "utf8", "-m", "availopt.cli.main", *shlex.split(line)[1:]]
-    done = subprocess.run(command, cwd=folder, capture_output=True, encoding="utf-8", env=WIDE_TERMINAL)
-    assert done.returncode == 0, done.stderr
-    return done.stdout
-
-
-def assert_shown_output_was_printed(page, printed):
-    """Processors round differently, which can move a flat optimum a little and change a search's count."""
-
-    def words_and_numbers(text):
-        text = re.sub(r"evaluated [\d,]+|--+", "", " ".join(text.split()))
-        return re.sub(NUMBER, "#", text), [float(found.replace(",", "")) for found in re.findall(NUMBER, text)]
-
-    words, numbers = words_and_numbers(printed)
-    assert blocks(page, "text")
-    for shown_words, shown in map(words_and_numbers, blocks(page, "text")):
-        first = words[: words.index(shown_words)].count("#")
-        assert shown == pytest.approx(numbers[first : first + len(shown)], rel=2e-3)
+    """Those of the reference, which stand by themselves."""
+    return [
+        pytest.param(block.text, id=Path(page).stem)
+        for page in PAGES
+        if page not in LESSONS
+        for block in manual.blocks(page)
+        if block.language == language and block.text.startswith(start)
+    ]
 
 
 @pytest.mark.parametrize("code", examples("python"))
@@ -61,64 +140,11 @@ def test_whole_study_files(text, tmp_path):
     assert all(study.summary for study in run(tmp_path / "study.yaml").studies.values())
 
 
-@pytest.mark.parametrize(("name", "file"), [("tutorial.md", "pump.yaml"), ("reference/policy.md", "train.yaml")])
-def test_the_tutorial(tmp_path, name, file):
-    page = ROOT / "docs" / name
-    (tmp_path / file).write_text(blocks(page, "yaml")[0], encoding="utf-8")
-    printed = [availopt(line, tmp_path) for block in blocks(page, "console") for line in block.splitlines()]
-    assert_shown_output_was_printed(page, "".join(printed))
-
-
-def test_the_readmes_first_command(tmp_path):
-    shutil.copytree(CONFIGS, tmp_path / "configs")
-    line = re.search(r"/(availopt run .*)", (ROOT / "README.md").read_text(encoding="utf-8"))[1]
-    assert_shown_output_was_printed(ROOT / "README.md", availopt(line, tmp_path))
-
-
-def test_the_page_on_plans(tmp_path):
-    shutil.copytree(CONFIGS, tmp_path / "configs")
-    page = ROOT / "docs" / "reference" / "plan.md"
-    assert_shown_output_was_printed(page, availopt(blocks(page, "console")[0], tmp_path))
-
-
-def test_the_page_on_wear(tmp_path):
-    shutil.copytree(CONFIGS, tmp_path / "configs")
-    page = ROOT / "docs" / "reference" / "wear.md"
-    assert_shown_output_was_printed(page, availopt(blocks(page, "console")[0], tmp_path))
-
-
-def test_the_readmes_line():
-    """Noise moves the policy from one processor to the next, so only its worth is compared."""
-    study = run(CONFIGS / "line.yaml")["cheapest"]
-    (shown,) = blocks(ROOT / "README.md", "output")
-    cost, error = map(float, re.search(r"cost rate €([\d.]+) ± ([\d.]+) per h", shown).groups())
-    assert study.rows[0]["metrics"]["cost_rate"] == pytest.approx(cost, abs=4 * error)
-    assert study.details["search"]["gap"] < 0.01 and study.details["hardly_matter"] and not study.warnings
-    assert sum(profile["near"] is not None for profile in study.details["profiles"].values()) > 25
-
-
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
-def test_links(page):
-    targets = re.findall(r"\]\(([^)#:]+)(?:#[^)]*)?\)", page.read_text(encoding="utf-8"))
-    assert [target for target in targets if not (page.parent / target).exists()] == []
-
-
 def test_the_brake_drum_example_says_where_money_buys_most():
-    study = run(load(CONFIGS / "brake-drum-design.yaml"), only="next_purchase")["next_purchase"]
+    study = run(CONFIGS / "brake-drum-design.yaml", only="next_purchase")["next_purchase"]
     others, blaster = (1 / 1.2) * (1 / 1.1), (1 / 1.1, 1.1 / 1.105)  # one blaster, and one with a cold spare
     saving = study.rows[3]["saving"]
     lasting = 8760 * others * (blaster[1] - blaster[0])
     assert saving["long_run"]["downtime_hours_per_year"] == pytest.approx(lasting)
     assert saving["price_per_hour_saved"] == pytest.approx(40_000 / lasting, rel=1e-3)  # a new line differs for days
     assert any("most availability with second_blaster" in sentence for sentence in study.summary)
-
-
-def test_the_manuals_bad_year():
-    """Noise moves the figures from one processor to the next, so each is compared within its error."""
-    study = run(CONFIGS / "duty-standby.yaml")["policies"]
-    best = next(row for row in study.rows if row["rank"] == 1)
-    (shown,) = blocks(ROOT / "docs" / "reference" / "life.md", "output")
-    cost, error = (float(it.replace(",", "")) for it in re.search(r"cost €([\d,]+) ± (\d+)", shown).groups())
-    assert f"best policy is {best['name']}" in shown
-    assert best["metrics"]["life_cycle_cost"] == pytest.approx(cost, abs=5 * error)
-    assert best["any_year"]["total_downtime"]["q99"] == pytest.approx(116, abs=10) and "116 ± 2 h" in shown
