@@ -7,6 +7,7 @@ from typing import Any
 
 from nicegui import ui
 
+from ...models.errors import reason_in
 from ...studies import RunError, StudyFile
 from ...studies.phrases import amount
 from ...studies.report.markup import Html, tag
@@ -55,7 +56,7 @@ class Sliders:
         try:
             self._model = await asyncio.to_thread(WhatIf, file, self._folder)
         except RunError as error:
-            return f"{_NOT_EXACT}\nThe reason: {str(error).partition(' Use method')[0]}"
+            return f"{_NOT_EXACT}\nThe reason: {reason_in(str(error)).rstrip('.')}."
         return "" if self._model.dials else _NO_DIALS
 
     def _draw(self) -> None:
@@ -111,7 +112,9 @@ class Sliders:
             self._plots.content = ""
 
     def _as_tiles(self, row: dict[str, Any]) -> Html:
-        words, now, today = self._model.words, row["metrics"], self._model.today["metrics"]
+        words = self._model.words
+        now = row["metrics"]
+        today = self._model.today["metrics"]
         period, length = words.period
         lost = now["unavailability"] - today["unavailability"]
         tiles = [
@@ -145,7 +148,8 @@ class Sliders:
         return tag("div", tiles, class_="tiles")
 
     def _as_plots(self, name: str, place: float, row: dict[str, Any]) -> Html:
-        words, dial = self._model.words, self._model.dials[name]
+        words = self._model.words
+        dial = self._model.dials[name]
         places, metrics = self._curves[1]
         last = len(dial.values) - 1
         ticks = [

@@ -70,7 +70,7 @@ def _better(scorer: Scorer, found: Outcome, score: float) -> bool:
 def _window(scorer: Scorer) -> float:
     words = scorer.evaluator.wording
     known = [time for time in (words.life, words.end) if time and time > 0]
-    return known[0] if known else _YEARS * words.period[1] * bool(words.hours)
+    return known[0] if known else _YEARS * words.period.length * bool(words.hours)
 
 
 def _flattered(scorer: Scorer, outcome: Outcome) -> float | None:
@@ -98,7 +98,9 @@ def _extra_downtime(scorer: Scorer, points: Points, *, clearly: bool = False) ->
 
     With `clearly`, only what a finer simulation leaves in no doubt.
     """
-    evaluator, study, window = scorer.evaluator, scorer.findings.study, _window(scorer)
+    evaluator = scorer.evaluator
+    study = scorer.findings.study
+    window = _window(scorer)
     drifts = evaluator.rows(points, replace(study.request, wanted=frozenset([DRIFT]), drift=True)).solved.metric(DRIFT)
     extra = np.zeros(points.size)
     if len(slow := np.flatnonzero(drifts > window / 2)):

@@ -30,6 +30,7 @@ from .. import limits
 from ..analysis.doubts import simulation_warnings
 from ..analysis.findings import Findings, NoAnswer
 from ..evaluation.points import Points
+from ..phrases import RANKING_DIGITS, significant
 from . import importance_told
 from .cut_sets import cut_sets
 from .variants import DOWN_FOR_GOOD, NEVER_DOWN, Outage, Variant, error_of_sum, leverage_of, of_downtime, solved_alike
@@ -225,7 +226,8 @@ def _of_removal(effect: _Effect) -> dict[str, Any]:
 
 def _of_component(effect: _Effect, copies: int) -> dict[str, Any]:
     usual, best, worst, _, birnbaum = effect
-    removal, raw = _of_removal(effect), worst.down / usual.down
+    removal = _of_removal(effect)
+    raw = worst.down / usual.down
     index = {"birnbaum": birnbaum, "fussell_vesely": None, "raw": raw} | removal | {"always_out": worst.down}
     if best.simulated or worst.simulated:
         index["birnbaum_error"] = error_of_sum((1, worst), (-1, best))
@@ -238,6 +240,6 @@ def _ranked(indices: dict[str, dict[str, Any]]) -> dict[str, dict[str, Any]]:
     """Those that differ only by rounding keep the order of the structure."""
 
     def merit(name: str) -> list[float]:
-        return [-float(f"{indices[name].get(key, 0):.9e}") for key in ("fussell_vesely", "raw")]
+        return [-significant(indices[name].get(key, 0), RANKING_DIGITS) for key in ("fussell_vesely", "raw")]
 
     return {name: indices[name] | {"rank": rank} for rank, name in enumerate(sorted(indices, key=merit), 1)}
