@@ -9,7 +9,7 @@ model:
   components:
     fan:
       preventive: {age: $age, do: overhaul}
-      inspection: {every: $rounds, cost: 250}
+      inspection: {every: $rounds, cost: 150}
       stages:
         good: {wear: {weibull: {shape: 3, scale: 2 y}}}
         vibrating:

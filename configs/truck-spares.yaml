@@ -2,7 +2,7 @@
 name: Spare gearboxes for twelve trucks
 currency: €
 labels: {stock: Gearboxes in stock}
-parameters: {stock: 1}
+parameters: {stock: 3}              # today
 model:
   downtime_cost: 1500               # per hour with fewer than eleven trucks
   while_down: {wear: true}          # the other trucks drive on meanwhile
@@ -25,3 +25,4 @@ studies:
     kind: optimize
     minimize: cost_rate
     vary: {stock: {min: 0, max: 10, step: 1}}
+  by_stock: {kind: sweep, vary: {stock: [3, 4, 5, 6, 7, 8]}}
