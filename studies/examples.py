@@ -30,7 +30,7 @@ TOPICS = {
         "works": "How do I plan a whole register?",
         "turnaround": "How often should I hold the turnaround?",
         "gas-export": "How much output will I lose?",
-        "duty-standby": "What will it cost over its life?",
+        "blower-life": "What will it cost over its life?",
     },
 }
 
