@@ -68,12 +68,11 @@ class Scorer(Aim):
             return Pace(self.evaluator, points, self.wanted, self._likely_points, accuracy, goal.combinations)
 
         sample = sample_at(0.5)
-        pace = pace_of(sample)
-        if not pace.noisy and goal.combinations == math.inf:
+        if goal.combinations == math.inf:
             uneven = pace_of(sample_at(_UNEVEN).take(np.arange(_UNEVEN_SAMPLE)))
             if uneven.noisy:
                 return uneven, sample
-        return pace, sample
+        return pace_of(sample), sample
 
     @cached_property
     def hints(self) -> list[Point]:
