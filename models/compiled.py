@@ -10,9 +10,10 @@ from typing import TYPE_CHECKING, Any
 from .compiler.marks import TAILORED, bits_of, helper, inline
 
 if TYPE_CHECKING:
+    from .compiler.arguments import Prepared
     from .compiler.kernel import Kernel
 
-__all__ = ["TAILORED", "bits_of", "compiled", "helper", "inline"]
+__all__ = ["TAILORED", "bits_of", "compiled", "helper", "inline", "prepared"]
 
 
 @cache
@@ -21,3 +22,10 @@ def compiled(kernel: Callable[..., Any], what: str) -> "Kernel":
     from .compiler.kernel import Kernel
 
     return Kernel(kernel, what)
+
+
+def prepared(argument: Any) -> "Prepared":
+    """To pass in place of an argument that serves many short calls."""
+    from .compiler.arguments import Prepared
+
+    return Prepared(argument)

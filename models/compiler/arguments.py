@@ -20,7 +20,7 @@ class Arguments:
     """
 
     def __init__(self, given: tuple[Any, ...]) -> None:
-        self.given = given
+        self.given = tuple(it.argument if isinstance(it, Prepared) else it for it in given)
         self.words: list[Any] = []
         self.records: list[np.ndarray[Any, Any]] = []
         self._codes: list[str] = []
@@ -42,12 +42,25 @@ class Arguments:
 
     def _add_argument(self, argument: Any) -> Hashable:
         first = len(self.words)
-        signature = self._add(argument)
+        if isinstance(argument, Prepared):
+            signature, argument = self._add_words(argument.alone), argument.argument
+        else:
+            signature = self._add(argument)
         if isinstance(argument, tuple):
             self.within_tuples += range(first, len(self.words))
         return signature
 
+    def _add_words(self, alone: "Arguments") -> Hashable:
+        self.words += alone.words
+        self._codes += alone._codes
+        self.records += alone.records
+        return alone.signature[0]
+
     def _add(self, thing: Any) -> Hashable:
+        if type(thing) is float:  # the commonest, so it is spared the search for a type
+            self.words.append(thing)
+            self._codes.append("d")
+            return Type.FLOAT
         if isinstance(thing, np.ndarray):
             self.words += (thing.ctypes.data, *thing.shape, *thing.strides)
             self._codes.append("Q" + "qq" * thing.ndim)
@@ -60,6 +73,14 @@ class Arguments:
         self.words.append(number.cast(thing))
         self._codes.append("qqQd"[number])
         return number
+
+
+class Prepared:
+    """Stands for an `argument` of many short calls, such as a tuple of arrays, whose words are then found only once."""
+
+    def __init__(self, argument: Any) -> None:
+        self.argument = argument
+        self.alone = Arguments((argument,))
 
 
 def _value(thing: Any, word: Callable[[Type], Leaf]) -> Value:

@@ -4,6 +4,8 @@ import datetime
 import json
 import re
 from collections.abc import Iterator
+from itertools import groupby
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -189,14 +191,20 @@ def _cell(value: Any) -> bytes:
     return text.encode()
 
 
+def _numbers(columns: list[NDArray[Any]]) -> list[bytes]:
+    """Each row's cells of these columns, with commas between. One call for them all spares an object for each cell."""
+    table = np.ascontiguousarray(np.column_stack(columns))
+    text = dumps(table)[2:-1] + b",["
+    if not np.isfinite(table).all():
+        text = text.replace(b"null", b"")
+    if (table == np.rint(table)).any():
+        text = text.replace(b".0,", b",").replace(b".0]", b"]")
+    return text.split(b"],[")[:-1]
+
+
 def _cells(column: NDArray[Any]) -> list[bytes]:
     if column.dtype != object:
-        text = dumps(np.ascontiguousarray(column))[1:-1] + b","
-        if not np.isfinite(column).all():
-            text = text.replace(b"null", b"")
-        if (column == np.rint(column)).any():
-            text = text.replace(b".0,", b",")
-        return text.split(b",")[:-1]
+        return _numbers([column])
     values = column.tolist()
     known = {key: _cell(value) for key, value in {id(value): value for value in values}.items()}
     return [known[id(value)] for value in values]
@@ -206,5 +214,10 @@ def csv_pieces(columns: dict[str, NDArray[Any]]) -> Iterator[bytes]:
     """UTF-8 with the mark that Excel needs. Text that a spreadsheet would take for a formula gets an apostrophe."""
     yield b"\xef\xbb\xbf" + b",".join(map(_cell, columns)) + b"\r\n"
     for start in range(0, len(next(iter(columns.values()))), _SLAB):
-        cells = [_cells(column[start : start + _SLAB]) for column in columns.values()]
+        cells: list[list[bytes]] = []
+        for dtype, alike in groupby((it[start : start + _SLAB] for it in columns.values()), attrgetter("dtype")):
+            if dtype.hasobject:
+                cells += map(_cells, alike)
+            else:
+                cells.append(_numbers(list(alike)))
         yield b"\r\n".join(map(b",".join, zip(*cells, strict=True))) + b"\r\n"

@@ -98,6 +98,14 @@ def test_inspections_out_of_step_with_the_table_are_refused_by_name():
         alone(rated(inspection={"every": np.pi}))
 
 
+def test_a_search_of_any_interval_is_paced_as_a_simulated_one():
+    """Even shares of this range are simple fractions of the step, and exact. Hardly any other value is."""
+    model = {"components": {"x": rated(inspection={"every": "$every", "cost": 1})}}
+    study = {"kind": "optimize", "minimize": "cost_rate", "vary": {"every": {"min": 2, "max": 26}}, "precision": 0.2}
+    result = run({"parameters": {"every": 4}, "model": model, "studies": {"it": study | {"budget": 12}}})["it"]
+    assert result.details["search"]["name"] == "surface"
+
+
 def test_units_in_series_all_move_though_the_first_stops_the_plant():
     model = {"components": {"x": coin(0.3, takes=1, count=2)}}
     fails = 1 - 0.7**2

@@ -13,12 +13,12 @@ import math
 import threading
 from collections.abc import Iterator
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...causes import BREAKDOWN, INSPECTION, PLANNED, SUDDEN_FAILURE
-from ...compiled import compiled
+from ...compiled import compiled, prepared
 from ...components import SAME, Component, Inspection, Repair, Stage
 from ...distributions import FAMILIES, scalar
 from ...errors import NotExact, NotExactForSome
@@ -280,13 +280,13 @@ def _worn_out(setting: Setting) -> Table:
     return Table(np.ones(1, np.int64), np.array([0.0, end]), series)
 
 
-def _room(functions: int) -> Room:
-    """This thread's own."""
-    rooms = vars(_rooms)
+def _room(functions: int) -> tuple[Room, Any]:
+    """This thread's own, and the same as the kernel takes it."""
+    rooms: dict[str, tuple[Room, Any]] = vars(_rooms)
     if str(functions) not in rooms:
-        rooms[str(functions)] = Room.empty(functions)
-    room: Room = rooms[str(functions)]
-    return room
+        room = Room.empty(functions)
+        rooms[str(functions)] = room, prepared(room)
+    return rooms[str(functions)]
 
 
 @lru_cache(maxsize=512)
@@ -298,8 +298,8 @@ def _solved(settings: tuple[Setting, ...], tabulated: bool) -> tuple[Array, Tabl
         _, after = following
     else:
         return None
-    room = _room(after.series.shape[1] + _PER_STAGE)
-    if not compiled(stage_values, "the inspection solver")(settings[0], room, after, tabulated):
+    room, as_argument = _room(after.series.shape[1] + _PER_STAGE)
+    if not compiled(stage_values, "the inspection solver")(settings[0], as_argument, after, tabulated):
         return None
     table = room.values.trimmed() if tabulated else after
     return room.samples[0].copy(), table

@@ -81,7 +81,8 @@ def _require_common_beat(part: Component, numbers: Numbers) -> None:
         if every and every.fixed:
             steps = numbers.first(every.slots[0]) / numbers.first(step.slots[0])
             if abs(Fraction(steps).limit_denominator(limits.PLACES_IN_A_STEP) - steps) > TIE:
-                raise NotExactForSome(f"the inspections of {part.title} fall at too many places within its step")
+                problem = "fall at too many places within its step (intervals of whole steps do not)"
+                raise NotExactForSome(f"the inspections of {part.title} {problem}")
 
 
 @lru_cache(maxsize=64)
