@@ -101,7 +101,9 @@ class Axes:
         """The readings at time 0. The long run forgets them."""
         states, readings = self.states, np.zeros(len(self.axes))
         numbers = states.ruled.numbers
-        for place, axis in enumerate(self.axes if states.ruled.life else ()):
+        if not states.ruled.life:
+            return readings
+        for place, axis in enumerate(self.axes):
             if states.layout.tables.units[axis.unit].role != PART:
                 continue
             part = states.part_of(axis.unit)
@@ -155,8 +157,9 @@ class Axes:
                 own[name] = self._spread(own[name], place, backward=True)
             if axis.measure == LEVEL:
                 self._cut_level(own, axis, fineness.factor)
-            seeds = self.running[:, place] | (np.arange(len(own)) == 0) & (self.start[place] > 0)
-            own["size"][~self._spread(seeds, place, backward=False)] = 1
+            above_zero = self.running[:, place].copy()
+            above_zero[0] |= self.start[place] > 0
+            own["size"][~self._spread(above_zero, place, backward=False)] = 1
         scales["size"] = np.maximum(scales["size"], 1)
         scales["spacing"][scales["spacing"] == 0] = np.inf
         return scales[states.origins]
@@ -174,9 +177,12 @@ class Axes:
             extent = law.time_at(OVER)
             on_steps = law.fixed and math.isclose(extent / spacing, round(extent / spacing), rel_tol=1e-9)
             if not on_steps:
-                spacing = min(spacing, extent / fineness.factor / (_FIXED_POINTS if law.fixed else _RANDOM_POINTS))
+                fewest = _FIXED_POINTS if law.fixed else _RANDOM_POINTS
+                spacing = min(spacing, extent / fineness.factor / fewest)
         count = math.ceil(min(extent / spacing, 1e15) - 1e-9) + 1
-        return count if law.fixed else min(count, MAX_POINTS), spacing
+        if law.fixed:  # its end must be reached, however far
+            return count, spacing
+        return min(count, MAX_POINTS), spacing
 
     def _cut_level(self, scales: NDArray[Any], axis: Axis, factor: int) -> None:
         """A stage has a point at its beginning, and its last lies half a spacing before its end."""
@@ -208,5 +214,5 @@ def _measure(states: States, u: int, clock: int) -> int:
 
 def _kept(traces: NDArray[Any], axis: Axis) -> Array:
     if axis.measure < CLOCKS:
-        return np.asarray(1.0 - (traces["fresh"] >> axis.measure & 1))
+        return np.asarray(1.0 - ((traces["fresh"] >> axis.measure) & 1))
     return np.asarray(traces["kept"])

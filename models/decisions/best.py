@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -25,8 +25,6 @@ from .states import ADVICE, states_of
 from .stepped import Stepped
 from .task import Task
 
-__all__ = ["Best", "best_rule"]
-
 #: With reviews: the most operations of one turn of the phases.
 MAX_WORK = 2e9
 #: Grids are refined until two agree this well, while the next takes no more than about these operations a turn.
@@ -34,7 +32,10 @@ AIM, _AFFORDABLE = 1e-4, 3e7
 #: Two grids that agree this well are both exact.
 _SAME = 1e-9
 #: The cumulative hazards at which a life may be cut short. The first grid has the last usual one, unless it is large.
-_CAPS, _USUAL, _SMALL = (0.01, 0.03, 0.1, 0.3, 0.7, 1.5, 3.0, 6.0, 12.0, 25.0, 100.0, 400.0), 25.0, 5_000
+_CAPS = (0.01, 0.03, 0.1, 0.3, 0.7, 1.5, 3.0, 6.0, 12.0, 25.0, 100.0, 400.0)
+_USUAL, _SMALL = 25.0, 5_000
+_COARSEST = Fineness(steps=1, factor=1, cap=_USUAL)
+_MOST_REFINEMENTS = 5
 #: The share of the reviews that may find a unit at its last point.
 _AT_THE_CAP = 1e-9
 _COARSER = f'take a longer "review", or {ADVICE}'
@@ -53,7 +54,7 @@ def best_rule(
             raise NotExact('no repair under "decide" could ever be ordered')
         search = _Search(Axes.of(states), Prices(states, Calendar.of(states.ruled)), tick or (lambda: None), year)
         if task.review is None:
-            return search.solved(AtOnce(Grid.of(search.axes, Fineness(1, 1, _USUAL)), search.prices))
+            return search.solved(AtOnce(Grid.of(search.axes, _COARSEST), search.prices))
         return search.refined(task.review)
 
 
@@ -67,18 +68,25 @@ class _Search:
     prices: Prices
     tick: Callable[[], None]
     year: float
+    #: The passage that was made to see whether it holds, until it is used.
+    _tried: dict[Fineness, Independent] = field(default_factory=dict)
 
     def solved(self, passage: Passage) -> Best:
         return Best.of(Process(passage), self.year, self.tick)
 
     def refined(self, review: float) -> Best:
-        independent = Independent(Chance(self._grid(self._first_cap(Fineness(1, 1, _USUAL)))), self.prices).holds()
-        steps = 1 if independent else self.axes.fewest_steps(review, self.prices.calendar.pieces or 1)
-        best = self._uncut(self._first_cap(Fineness(steps, 1, _USUAL)), independent)
+        fineness = self._first_cap(_COARSEST)
+        tried = Independent(Chance(self._grid(fineness)), self.prices)
+        if independent := tried.holds():
+            self._tried[fineness] = tried
+        else:
+            steps = self.axes.fewest_steps(review, self.prices.calendar.pieces or 1)
+            fineness = self._first_cap(_COARSEST._replace(steps=steps))
+        best = self._uncut(fineness, independent)
         if self._is_exact(independent):
             return best
         change = 0.0
-        for count in range(5):
+        for count in range(_MOST_REFINEMENTS):
             try:
                 finer = self._uncut(_finer(best.process.grid.fineness, independent), independent)
             except _TooLarge:
@@ -128,26 +136,25 @@ class _Search:
         if (share := _at_the_cap(best)) > 100 * AIM:
             problem = "the cheapest rule lets a unit grow older than its life can be followed"
             raise NotExact(f'{problem} (list a repair that renews it, or take a longer "review")')
-        best.grid_error = share * (share > _AT_THE_CAP) * 10
+        if share > _AT_THE_CAP:
+            best.grid_error = 10 * share
         return best
 
     def _grid(self, fineness: Fineness) -> Grid:
         grid, phases = Grid.of(self.axes, fineness), len(self.prices.calendar.dates)
-        jumps = grid.size * sum(self.axes.level_sizes(self.axes.axes[it], fineness.factor).sum() for it in self._levels)
+        levels = (self.axes.axes[place] for place in {timer.axis for timer in self.axes.levels})
+        jumps = grid.size * sum(self.axes.level_sizes(axis, fineness.factor).sum() for axis in levels)
         if grid.size > limits.RULE_NODES or jumps > 40 * limits.RULE_NODES:
             raise _TooLarge(f"with its ages and levels, the plant has too many states to solve ({_COARSER})")
         if grid.size * phases > limits.RULE_SITUATIONS:
             raise _TooLarge(f"its states times its reviews pass the limit of {limits.RULE_SITUATIONS:,} ({_COARSER})")
         return grid
 
-    @property
-    def _levels(self) -> set[int]:
-        return {timer.axis for timer in self.axes.levels}
-
     def _on(self, fineness: Fineness, independent: bool) -> Best:
         if fineness.factor == 1 and not self._is_exact(independent):
             self._grid(_finer(fineness, independent))  # its error could not be told without that, so refuse now
-        passage = (Independent if independent else Stepped)(Chance(self._grid(fineness)), self.prices)
+        kind = Independent if independent else Stepped
+        passage = self._tried.pop(fineness, None) or kind(Chance(self._grid(fineness)), self.prices)
         if passage.work * len(self.prices.calendar.dates) > MAX_WORK:
             advice = f"give the shortest repairs no length, or {ADVICE}"
             raise _TooLarge(f"following the plant from one review to the next would take too long ({advice})")

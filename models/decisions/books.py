@@ -7,7 +7,7 @@ import numpy as np
 
 from .. import metrics, output, spares
 from ..causes import DESIGN, Account
-from ..numbers import Array
+from ..numbers import ZERO, Array
 from ..request import Solved, breakdown
 from ..solvers.chains.semimarkov import accounted
 from ..solvers.output.state_flows import blame_states
@@ -16,6 +16,7 @@ from .process import Process
 
 METHOD = "decision_process"
 PENALTY: Account = ("plant", "penalty")
+_LACK, _COST_OF_LACK = range(2)
 
 
 class Books:
@@ -25,9 +26,9 @@ class Books:
         self._process, self._prices = process, process.passage.prices
         self._states = process.grid.axes.states
         chain = self._states.chain
-        self._traffic, self._charges, self._rents = (
-            np.zeros(len(it)) for it in (chain.edges, chain.charges, chain.rents)
-        )
+        self._traffic = np.zeros(len(chain.edges))
+        self._charges = np.zeros(len(chain.charges))
+        self._rents = np.zeros(len(chain.rents))
         self._time, self._downtime_cost = np.zeros((2, len(chain.up)))
         #: By state, and last for a plant that stays new: the demand not met, its cost, and the time with any.
         self._lacks = np.zeros((3, len(chain.up) + 1))
@@ -57,7 +58,7 @@ class Books:
         model, numbers = ruled.model, ruled.numbers
         result = accounted(chain, numbers, self._time[:, None], lambda edges: self._traffic[edges, None], detail=True)
         short, _, time_short = self._lacks[:, :-1].sum(axis=1, keepdims=True)
-        found = metrics.long_run(model, numbers, result.up, result.down, result.stops, numbers[0], short, time_short)
+        found = metrics.long_run(model, numbers, result.up, result.down, result.stops, numbers[ZERO], short, time_short)
         work, costs = self._work(), self._costs()
         found["cost_rate"] = np.array([sum(costs.values())])
         flows = np.array([[result.spares[it.name, flow] for flow in spares.FLOWS] for it in model.stores])
@@ -68,15 +69,17 @@ class Books:
                 store.name: _figures(own, [work[account] for account in store.accounts], year)
                 for store, own in zip(model.stores, flows, strict=True)
             }
-        lost = self._lost(self._lacks[0])
+        lost = self._lost(self._lacks[_LACK])
         note["breakdown"] = breakdown(model, numbers, work, self._blamed(self._time), lost, costs=costs)
         return replace(Solved.of(1, METHOD, found | metrics.attributes(model, numbers)), notes={0: note})
 
     def over_life(self, life_cycle_cost: float) -> Solved:
         ruled, up = self._states.ruled, self._states.chain.up
         model, numbers = ruled.model, ruled.numbers
-        sums = (np.array([it.sum()]) for it in (self._time[up], self._time[~up], self._rents[:0], self._lacks[0, :-1]))
-        found = metrics.totals(model, numbers, ruled.life, *sums)
+        time_up = self._time[up].sum(keepdims=True)
+        time_down = self._time[~up].sum(keepdims=True)
+        short = self._lacks[_LACK, :-1].sum(keepdims=True)
+        found = metrics.totals(model, numbers, ruled.life, time_up, time_down, numbers[ZERO], short)
         found["total_cost"] = np.array([sum(self._costs(ruled.life).values())])
         found[metrics.LIFE_CYCLE] = np.array([life_cycle_cost])
         return Solved.of(1, METHOD, found | metrics.attributes(model, numbers))
@@ -110,13 +113,15 @@ class Books:
             demand = float(output.demand(ruled.model, ruled.numbers)[0])
             found = blame_states(ruled.plant, chain, ruled.numbers, beyond, demand)
         rest = lacks[:-1].sum() - sum(found.values())
-        return found | {DESIGN: rest} if rest > 1e-9 * lacks[:-1].sum() else found
+        if rest > 1e-9 * lacks[:-1].sum():
+            return found | {DESIGN: rest}
+        return found
 
     def _costs(self, span: float = 1.0) -> metrics.Accounts:
         ruled = self._states.ruled
         costs = self._work()
         wages = {(crew, "wages"): span * ruled.numbers.first(slot) for crew, slot in ruled.model.wages}
-        lost = self._lost(self._lacks[1])
+        lost = self._lost(self._lacks[_COST_OF_LACK])
         for amounts in (self._blamed(self._downtime_cost), lost, wages, {PENALTY: self._penalties}):
             for account, amount in amounts.items():
                 costs[account] += amount

@@ -1,11 +1,12 @@
 """What the rule knows in each situation, in the words of the study file."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
 from .. import rules
-from ..components import SAME, Component
+from ..components import SAME, Component, Repair
 from ..numbers import Array, Indices
 from ..periods import common_period
 from ..simulation.ruling import AGE, LEVEL, Axis
@@ -17,6 +18,8 @@ from .states import States
 from .table import Column
 
 _TIMES = {WORK: "work", INSPECT: "inspection interval"}
+#: The groups of conditions, in the order listed.
+_WORKING, _FAILED, _IN_HAND = range(3)
 
 
 def columns_of(situations: Situations) -> list[Column]:
@@ -50,11 +53,12 @@ def _worded(owner: str, what: str, values: Indices, labels: list[str]) -> Column
 
 def _counted(owner: str, what: str, amounts: Array, falling: bool = False) -> Column:
     """An amount of NaN does not apply."""
-    applies, sign = ~np.isnan(amounts), -1 if falling else 1
+    applies = ~np.isnan(amounts)
+    sign = -1 if falling else 1
     present, places = np.unique(sign * amounts[applies], return_inverse=True)
     values = np.full(len(amounts), -1)
     values[applies] = places
-    present = sign * present + 0.0
+    present = sign * present + 0.0  # adding zero turns −0 into 0
     return Column(owner, what, [f"{it:.6g}" for it in present], values, present)  # type: ignore[arg-type]
 
 
@@ -66,32 +70,65 @@ def _of_unit(states: States, u: int, name: str, codes: Indices) -> Iterator[Colu
     described = [_condition(part, unit, int(code) >> bits.place) for unit, code in zip(units, present, strict=True)]
     distinct = sorted(set(described))
     ranks = np.array([distinct.index(it) for it in described])
-    yield Column(name, "condition", [it[2] for it in distinct], ranks[places], works=[it[3] for it in distinct])
+    labels = [it.words for it in distinct]
+    yield Column(name, "condition", labels, ranks[places], works=[it.works for it in distinct])
     if part.inspected:
         yield _worded(name, "last seen", field(codes, bits.known, bits.job), [stage.name for stage in part.stages])
 
 
-def _condition(part: Component, unit: Unit, place: int) -> tuple[int, int, str, bool]:
-    """Its group and its stage, by which conditions are sorted; its words; and whether the unit works."""
+class _Condition(NamedTuple):
+    """Conditions are sorted by their `group`, and then by the `stage` if that tells them apart."""
+
+    group: int
+    stage: int
+    words: str
+    works: bool
+
+
+def _condition(part: Component, unit: Unit, ahead: int) -> _Condition:
+    """Of a unit with so many `ahead` of it in a queue."""
     stage = part.stages[unit.stage].name
-    text, group, remarks = stage, 0, []
-    stage_matters = len(part.stages) > 1 and any(it.to == SAME or it.succeeds != ALWAYS for it in part.repairs)
+    stage_matters = len(part.stages) > 1 and any(map(_may_keep_stage, part.repairs))
+    words, group = stage, _WORKING
     if unit.status == rules.FAILED:
-        text, group = f"failed in {stage}" if stage_matters else "failed", 1
+        words = f"failed in {stage}" if stage_matters else "failed"
+        group = _FAILED
     elif unit.status == rules.INSPECTING:
-        text, group = f"{'failed' if rules.has_failed(unit) else stage}, under inspection", 2
+        found = "failed" if rules.has_failed(unit) else stage
+        words, group = f"{found}, under inspection", _IN_HAND
     elif unit.status != rules.RUNNING:
-        repair = part.repairs[unit.job]
-        text, group = f"{'waiting for' if unit.awaits or place else 'under'} {repair.name}", 2
-        if repair.to == SAME or repair.succeeds != ALWAYS or unit.status == rules.OPPORTUNISTIC:
-            remarks += [f"from {stage}"] * (len(part.stages) > 1)
+        verb = "waiting for" if unit.awaits or ahead else "under"
+        words, group = f"{verb} {part.repairs[unit.job].name}", _IN_HAND
+    remarks = list(_remarks(part, unit, ahead))
+    return _Condition(
+        group=_IN_HAND if remarks else group,
+        stage=unit.stage if group == _WORKING or stage_matters else 0,
+        words=", ".join([words, *remarks]),
+        works=unit.status in (rules.RUNNING, rules.OPPORTUNISTIC),
+    )
+
+
+def _may_keep_stage(repair: Repair) -> bool:
+    return repair.to == SAME or repair.succeeds != ALWAYS
+
+
+def _remarks(part: Component, unit: Unit, ahead: int) -> Iterator[str]:
+    in_repair = unit.status not in (rules.RUNNING, rules.FAILED, rules.INSPECTING)
+    may_go_back = in_repair and (_may_keep_stage(part.repairs[unit.job]) or unit.status == rules.OPPORTUNISTIC)
+    if may_go_back and len(part.stages) > 1:
+        yield f"from {part.stages[unit.stage].name}"
     if unit.booked:
-        remarks.append(f"{part.repairs[unit.job].name} booked")
-    remarks += ["being planned"] * bool(unit.awaits & rules.DELAY) + ["no spare"] * bool(unit.awaits & ~rules.DELAY)
-    remarks += [f"{place} ahead"] * bool(place) + ["work due"] * unit.waiting + ["opportunity taken"] * bool(unit.done)
-    works = unit.status in (rules.RUNNING, rules.OPPORTUNISTIC)
-    order = unit.stage * (group == 0 or stage_matters)
-    return max(group, 2 * bool(remarks)), order, ", ".join([text, *remarks]), works
+        yield f"{part.repairs[unit.job].name} booked"
+    if unit.awaits & rules.DELAY:
+        yield "being planned"
+    if unit.awaits & ~rules.DELAY:
+        yield "no spare"
+    if ahead:
+        yield f"{ahead} ahead"
+    if unit.waiting:
+        yield "work due"
+    if unit.done:
+        yield "opportunity taken"
 
 
 def _of_store(states: States, shelf: int, of_node: Indices) -> Iterator[Column]:

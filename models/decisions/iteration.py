@@ -1,7 +1,8 @@
 """The best rule: by policy iteration in the long run, and by backward induction over a life.
 
 For any values W, with TW the values one best decision and one passage earlier and τ the time that the passage takes,
-no rule has a cost rate below the least of (TW − W)/τ. That is the bound, and the iteration ends when it meets the cost.
+no rule has a cost rate below the least of (TW − W)/τ. That is the bound. The rule that takes those best decisions
+costs no more than the greatest among the nodes in which it lets time pass, and the iteration ends when the two meet.
 """
 
 from collections.abc import Callable
@@ -38,11 +39,13 @@ def solve(process: Process, tick: Callable[[], None]) -> Solution:
 
 def _blank(process: Process) -> Solution:
     shape = (process.phases, process.grid.size)
-    return Solution(Rule(np.empty(shape, np.int32), np.empty(shape)), np.empty(shape, np.int32), np.empty(shape), 0.0)
+    rule = Rule(rests=np.empty(shape, np.int32), costs=np.empty(shape))
+    return Solution(rule, first=np.empty(shape, np.int32), values=np.empty(shape), bound=0.0)
 
 
 def _decide(process: Process, into: Solution, phase: int, values: Array, before: Indices | None, slack: float) -> Array:
-    least, choices = process.decide(values, phase, before, slack + _ROUNDING * float(np.abs(values).max()))
+    rounding = _ROUNDING * float(np.abs(values).max())
+    least, choices = process.decide(values, phase, before, slack + rounding)
     into.first[phase], into.rule.rests[phase], into.rule.costs[phase] = choices
     into.values[phase] = values
     return least
@@ -69,12 +72,12 @@ def _first_values(process: Process) -> Array:
     """Under which failed units get their repairs, and nothing else is done."""
     orders = process.orders
     failed = process.grid.axes.states.offers["failed"][orders.offers]
-    dearest = max((process.order_costs(phase).max(initial=0.0) for phase in range(process.phases)), default=0.0)
-    return np.bincount(orders.sources[failed], minlength=process.grid.size) * (2 * dearest + 1.0)
+    dearer_than_any_order = 2 * process.edge_costs.max(initial=0.0) + 1.0
+    return np.asarray(np.bincount(orders.sources[failed], minlength=process.grid.size) * dearer_than_any_order)
 
 
 def _in_long_run(process: Process, tick: Callable[[], None]) -> Solution:
-    solution = _improved(process, _first_values(process), None, 0.0)[0]
+    solution, _ = _improved(process, _first_values(process), None, 0.0)
     followed = Followed(process, solution.rule)
     if followed.stands_still:
         raise ModelError(TIME_STANDS_STILL)
@@ -82,13 +85,16 @@ def _in_long_run(process: Process, tick: Callable[[], None]) -> Solution:
     for _ in range(_MOST_ROUNDS):
         values, noise = followed.values(values)
         better, earlier = _improved(process, values, solution, 4 * noise)
-        lower, upper = _bounds(process, earlier - values, followed.nodes)
-        changed = (better.first != solution.first)[:, process.arrivals].any()
+        rates, lower = _rates_and_bound(process, earlier - values)
+        bound = max(bound, lower)
+        followed = Followed(process, better.rule)
+        if followed.stands_still:
+            # Only rounding can make a loop of free work seem a gain. The rule stays, with the values just found for it.
+            return solution._replace(values=better.values, bound=bound)
+        upper = float(rates[followed.nodes].max())
         gap = (upper - lower) / (abs(upper) or 1.0)
+        changed = (better.first != solution.first)[:, process.arrivals].any()
         idle += not changed or gap <= _NEARLY
-        followed, bound = Followed(process, better.rule), max(bound, lower)
-        if followed.stands_still:  # only rounding can make a loop of free work seem a gain
-            break
         solution = better
         tick()
         if idle > _PATIENCE or gap <= _CLOSED:
@@ -96,11 +102,10 @@ def _in_long_run(process: Process, tick: Callable[[], None]) -> Solution:
     return solution._replace(bound=bound)
 
 
-def _bounds(process: Process, rises: Array, followed: Indices) -> tuple[float, float]:
-    """On the cost rate of any rule, and roughly on that of the one followed."""
+def _rates_and_bound(process: Process, rises: Array) -> tuple[Array, float]:
+    """(TW − W)/τ at each node in which time passes, and else −∞; and a cost rate that no rule can beat."""
     lengths = process.phases * process.passage.lengths
     lasting = process.usable & (lengths > 0)
-    rates = rises / np.where(lasting, lengths, 1.0)
+    rates = np.divide(rises, lengths, out=np.full(len(rises), -np.inf), where=lasting)
     unsettled = min(rises[process.usable & ~lasting].min(initial=0.0), 0.0)
-    lower = rates[lasting].min() + unsettled * _LONGEST_MOMENT / lengths[lasting].min()
-    return float(lower), float(rates[followed[lasting[followed]]].max())
+    return rates, float(rates[lasting].min() + unsettled * _LONGEST_MOMENT / lengths[lasting].min())

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from scipy.special import exp1
 
-from ..numbers import Array, Indices
+from ..numbers import Array, Indices, runs_of
 from .grid import Grid
 
 #: Rarer jumps than this, beside the commonest, are dropped.
@@ -41,8 +41,7 @@ def jumps(grid: Grid, axis: int, wear: Any) -> tuple[Any, Any]:
     bounds = axes.bounds(axes.axes[axis])
     sizes = axes.level_sizes(axes.axes[axis], grid.fineness.factor)
     firsts = np.concatenate([[0], np.cumsum(sizes)])
-    stage_of = np.repeat(np.arange(len(sizes)), sizes)
-    within = np.arange(firsts[-1]) - firsts[stage_of]
+    stage_of, within = runs_of(sizes)
     spacing = (np.diff(bounds) / (sizes - 0.5))[stage_of]
     points = bounds[stage_of] + within * spacing
     rates = jump_rates(points, points + spacing / 2, *axes.process_of(axes.axes[axis]))
@@ -50,15 +49,20 @@ def jumps(grid: Grid, axis: int, wear: Any) -> tuple[Any, Any]:
     entries = _entries(grid, axis, wear, nodes, stages, len(sizes))
     own = firsts[stages] + grid.points[nodes, axis]
     from_point, to_point = np.nonzero(rates[:, :-1])
-    by_point = np.argsort(own, kind="stable")
-    counts = np.bincount(own, minlength=len(points))
-    pair = np.repeat(np.arange(len(from_point)), counts[from_point])
-    run = np.arange(len(pair)) - np.repeat(np.cumsum(counts[from_point]) - counts[from_point], counts[from_point])
-    rows = by_point[(np.cumsum(counts) - counts)[from_point[pair]] + run]
+    pair, rows = _matches(from_point, own, len(points))
     entry = entries[rows, stage_of[to_point[pair]]]
     targets = entry + within[to_point[pair]] * grid.scales["stride"][grid.state[entry], axis]
     ending = grid.matrix(nodes[rows], targets, rates[from_point, to_point][pair])
     return ending, grid.matrix(nodes, entries[:, -1], rates[own, -1])
+
+
+def _matches(wanted: Indices, held: Indices, count: int) -> tuple[Indices, Indices]:
+    """Every pair of places at which these two have the same value. The values are below `count`."""
+    by_value = np.argsort(held, kind="stable")
+    counts = np.bincount(held, minlength=count)
+    starts = np.cumsum(counts) - counts
+    places, within = runs_of(counts[wanted])
+    return places, by_value[starts[wanted[places]] + within]
 
 
 def _entries(grid: Grid, axis: int, wear: Any, nodes: Indices, stages: Indices, count: int) -> Indices:

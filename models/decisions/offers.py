@@ -17,8 +17,8 @@ from ..numbers import ONE, Numbers
 from ..plant import Plant
 from ..simplify import simplified
 from ..tables import PART, Offer
-from ..values import NONE, NOTHING, Choice, Option
-from .task import Options, Task
+from ..values import NONE, Choice, Option
+from .task import Options, Task, without_own_work
 
 #: Nothing here keeps to a calendar.
 SUPPORTS = (
@@ -52,7 +52,7 @@ class Ruled:
         if not isinstance(model.form, Plant):
             raise NotExact(f"the plant {f.STATES.words} ({f.STATES.key})")
         options = _by_part(model.form, task)
-        bare = with_components(model.form, lambda part: _without_own_work(part, options.get(part.name, Options())))
+        bare = with_components(model.form, lambda part: without_own_work(part, options.get(part.name, Options())))
         ruled = cls(model, next(simplified(bare, numbers))[1], numbers, task)
         model.require_within(metrics.SUPPORTS)
         ruled._check()
@@ -156,7 +156,9 @@ class Ruled:
 
 
 def _check_levels(part: Component, options: Options, jobs: list[int]) -> None:
-    for job in jobs if part.degradation else ():
+    if not part.degradation:
+        return
+    for job in jobs:
         repair = part.repairs[job]
         if repair.to == SAME and (job in (options.failed or ()) or repair.age_factor != ONE):
             problem = f'"{repair.name}" (to: same) cannot lower the level of {part.title} ({f.DEGRADATION.key})'
@@ -177,14 +179,6 @@ def _by_part(plant: Plant, task: Task) -> dict[str, Options]:
             own = task.options.get(mode.name, Options())
             found[mode.name] = Options(own.working or (working and ((),) * len(mode.stages)), own.failed or failed)
     return {name: options for name, options in found.items() if options != Options()}
-
-
-def _without_own_work(part: Component, options: Options) -> Component:
-    if options.working is not None:
-        part = replace(part, preventive=None, also_by_date=None)
-    if options.failed is not None:
-        part = replace(part, corrective=NOTHING, after_shock=NOTHING)
-    return part
 
 
 def _offers(part: Component, options: Options) -> Iterator[Offer]:

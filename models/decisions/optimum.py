@@ -9,7 +9,7 @@ import numpy as np
 
 from .. import metrics
 from ..errors import SolverError
-from ..numbers import Array, Indices
+from ..numbers import ZERO, Array, Indices
 from ..request import Request, Solved
 from ..values import NONE
 from .books import Books
@@ -74,7 +74,7 @@ class Best:
     def _unchanged(self) -> float:
         """The part of the objective that no rule changes: wages, and the plant's price."""
         ruled = self.process.ruled
-        nothing = (ruled.numbers[0],) * 3
+        nothing = (ruled.numbers[ZERO],) * 3
         if ruled.life:
             return float(metrics.life_cycle_cost(ruled.model, ruled.numbers, ruled.life, *nothing)[0])
         if ruled.task.minimize in metrics.COSTS:
@@ -92,15 +92,9 @@ class Best:
         return self._value_under(self.solution.rule, self.arrivals)
 
     @property
-    def upper(self) -> float:
-        return self.value * (1 + self.grid_error)
-
-    @property
     def lower(self) -> float:
         """No rule with this knowledge does better."""
-        bound = self.solution.bound
-        if self.process.never_pays:
-            bound = max(bound, 0.0)
+        bound = max(self.solution.bound, 0.0)  # no cost is negative
         return min(bound + self._unchanged, self.value) * (1 - min(self.grid_error, 1.0))
 
     @property
@@ -113,7 +107,8 @@ class Best:
         """One row."""
         process, books = self.process, Books(self.process)
         ordered = self._situations.traffic(self._paths, self.arrivals)
-        ordered[:, 0] += process.start[1] * bool(process.ruled.life)
+        if process.ruled.life:
+            ordered[:, 0] += process.start[1]
         books.add_decisions(self.arrivals, ordered)
         pairs = zip(self.solution.rule.rests, self.arrivals, strict=True)
         resting = np.transpose([np.bincount(rests, mass, len(mass)) for rests, mass in pairs]).astype(float)
@@ -154,19 +149,16 @@ class Best:
             return invalid
         return self._value_under(rule, arrivals), self._visits(arrivals)
 
-    def value_of(self, orders: Indices) -> float:
-        return self.outcome_of(orders)[0]
-
     def regret(self, orders: Indices) -> Array:
         """In each situation, what it costs more to give these orders once, and then to follow the best rule."""
-        situations, (rule, _, values, _) = self._situations, self.solution
+        situations, rule, values = self._situations, self.solution.rule, self.solution.values
         phases, nodes = situations.phases, situations.all_nodes
         rests, costs = situations.ends(self._paths_of(orders))
         best = rule.costs[phases, nodes] - self.process.penalties[nodes] + values[phases, rule.rests[phases, nodes]]
         return np.asarray(np.maximum(costs + values[phases, rests] - best, 0.0) * self._discounts[phases])
 
-    def simulate(self, request: Request, orders: Indices | None = None) -> Solved:
-        """The plant in the simulator, under the best rule or another table of `orders`."""
+    def simulate(self, request: Request) -> Solved:
+        """The plant in the simulator, under the best rule."""
         from .play import played
 
-        return played(self._situations, self._paths if orders is None else self._paths_of(orders), request)
+        return played(self._situations, self._paths, request)

@@ -38,10 +38,14 @@ class Calendar(NamedTuple):
             raise NotExact(
                 f'the life has more than the limit of {limits.RULE_REVIEWS:,} reviews (take a longer "review")'
             )
-        lengths = [steps.step for steps in cycles] + [ruled.life] * bool(ruled.life)
+        lengths = [steps.step for steps in cycles]
+        if ruled.life:
+            lengths.append(ruled.life)
         ratios = [ratio_of(length, review, limits.JOINT_STEPS) for length in lengths]
         pieces = math.lcm(*(ratio.denominator if ratio else 0 for ratio in ratios))
-        return cls(np.arange(phases, dtype=float) * review, pieces * (pieces <= _MOST_PIECES))
+        if pieces > _MOST_PIECES:
+            pieces = 0
+        return cls(np.arange(phases, dtype=float) * review, pieces)
 
 
 def _phases_of(cycles: list[Steps], review: float) -> int:
@@ -143,7 +147,9 @@ class Prices:
         """Its values in equal steps, and their period."""
         ruled = self.states.ruled
         steps = steps_of(ruled.model, slot, ruled.numbers)
-        return (steps.values, steps.period) if steps else (ruled.numbers[slot][:1], 1.0)
+        if steps:
+            return steps.values, steps.period
+        return ruled.numbers[slot][:1], 1.0
 
     @cached_property
     def _market(self) -> tuple[Array, Array, float]:
@@ -157,7 +163,9 @@ class Prices:
         prices, period = self._series(model.shortfall_cost)
         if demand:
             return demand.values, prices, demand.period
-        return output.demand(model, numbers) if model.has_output else np.zeros(1), prices, period
+        if model.has_output:
+            return output.demand(model, numbers), prices, period
+        return np.zeros(1), prices, period
 
     @cached_property
     def _charging(self) -> csr_array:
@@ -179,7 +187,9 @@ class Prices:
             rates = self._renting @ tariff.work + down * tariff.downtime + tariff.cost_of_lack[levels]
             return Costs(rates, self._charging @ tariff.work)
         free = np.zeros((len(chain.edges), len(tariff.counted)))
-        return Costs(down * tariff.counted if aim == "unavailability" else tariff.lack[levels], free)
+        if aim == "unavailability":
+            return Costs(down * tariff.counted, free)
+        return Costs(tariff.lack[levels], free)
 
 
 def _mean_between(values: Array, period: float, starts: Array, ends: Array) -> Array:

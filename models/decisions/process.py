@@ -53,15 +53,14 @@ class Process:
     @property
     def moment(self) -> tuple[float, float]:
         """The stretch whose prices hold for an order. Without reviews, the rule does not know the date."""
-        return 0.0, 0.0 if self.ruled.task.review else math.inf
+        if self.ruled.task.review:
+            return 0.0, 0.0
+        return 0.0, math.inf
 
     @cached_property
     def edge_costs(self) -> Array:
         """As (phase, edge)."""
         return np.ascontiguousarray(self.passage.prices.costs(*self.moment).lumps.T)
-
-    def order_costs(self, phase: int) -> Array:
-        return np.asarray(self.edge_costs[phase][self.orders.edges])
 
     @cached_property
     def down(self) -> Flags:
@@ -78,6 +77,15 @@ class Process:
         return self.passage.asks()
 
     @cached_property
+    def _unasked(self) -> Indices:
+        return np.flatnonzero(~self.asks)
+
+    @cached_property
+    def _lasting(self) -> Flags:
+        """The nodes from which time passes if nothing is ordered."""
+        return np.asarray(self.passage.lengths[self.grid.rests] > 0)
+
+    @cached_property
     def start(self) -> tuple[Array, Array]:
         """The chance of each node at time 0, and how often each edge is taken before that."""
         return self.passage.settled(self.grid.start())
@@ -86,11 +94,6 @@ class Process:
     def start_cost(self) -> float:
         """Of what happens at time 0 before the first decision. The long run forgets it."""
         return float(self.start[1] @ self.edge_costs[0]) if self.ruled.life else 0.0
-
-    @property
-    def never_pays(self) -> bool:
-        """Whether no cost is negative."""
-        return bool(self.costs.min() >= 0 and self.edge_costs.min() >= 0)
 
     @cached_property
     def arrivals(self) -> Flags:
@@ -113,10 +116,9 @@ class Process:
 
     def decide(self, values: Array, phase: int, before: Indices | None, slack: float) -> tuple[Array, Choices]:
         """The least value of coming to each node, given the `values` of letting time pass; and how to get it."""
-        least, choices = self.orders.best(
-            values, self.order_costs(phase), self.passage.lengths[self.grid.rests] > 0, before, slack
-        )
-        unasked = np.flatnonzero(~self.asks)
+        order_costs = self.edge_costs[phase][self.orders.edges]
+        least, choices = self.orders.best(values, order_costs, self._lasting, before, slack)
+        unasked = self._unasked
         choices.rests[unasked], choices.costs[unasked] = self.grid.rests[unasked], 0.0
         least[unasked] = values[self.grid.rests[unasked]]
         return least + self.penalties, choices._replace(costs=choices.costs + self.penalties)

@@ -48,18 +48,22 @@ class Situations:
         return list(np.unique(self._states.offers["unit"]).tolist())
 
     @cached_property
-    def _forms(self) -> tuple[Indices, Indices]:
-        """The form of each offer; and by (decided unit, stage, whether failed, job), or -1. The last stage has none."""
+    def _form_of(self) -> Indices:
+        """For each offer."""
         offers, packing = self._states.offers, self._states.packing
         leaders = np.array([bits.lump0 for bits in packing])
         first_offers = np.array([bits.offer0 for bits in packing])
-        of_offer = np.arange(len(offers)) + (first_offers[leaders] - first_offers)[offers["unit"]]
+        return np.asarray(np.arange(len(offers)) + (first_offers[leaders] - first_offers)[offers["unit"]])
+
+    @cached_property
+    def _forms(self) -> Indices:
+        """By (decided unit, stage, whether failed, job), or -1. One more stage, the last, has none."""
+        offers = self._states.offers
         jobs = max(len(self._states.part_of(u).repairs) for u in self.units)
         table = np.full((len(self.units), offers["stage"].max() + 2, 2, jobs + 1), -1)
-        table[np.searchsorted(self.units, offers["unit"]), offers["stage"], 1 * offers["failed"], offers["job"]] = (
-            of_offer
-        )
-        return of_offer, table
+        decided = np.searchsorted(self.units, offers["unit"])
+        table[decided, offers["stage"], offers["failed"].astype(int), offers["job"]] = self._form_of
+        return table
 
     @cached_property
     def _open(self) -> list[Indices]:
@@ -68,14 +72,14 @@ class Situations:
         count = len(self._states.offers)
         offered = np.zeros((len(self._states.origins), count + 1), bool)
         edges = np.flatnonzero(self._states.offer_of >= 0)
-        offered[self._states.chain.source[edges], self._forms[0][self._states.offer_of[edges]]] = True
+        offered[self._states.chain.source[edges], self._form_of[self._states.offer_of[edges]]] = True
         states = process.grid.state[self.nodes]
         for place, u in enumerate(self.units):
             bits, codes = self._states.packing[u], self._states.codes(u)[states]
             status = field(codes, 0, bits.cause)
             free = ((status == rules.RUNNING) | (status == rules.FAILED)) & ~self._states.booked(u)[states]
-            stage = np.minimum(field(codes, bits.stage, bits.known), self._forms[1].shape[1] - 1)
-            forms = self._forms[1][place, np.where(free, stage, -1), 1 * (status == rules.FAILED)]
+            stage = np.minimum(field(codes, bits.stage, bits.known), self._forms.shape[1] - 1)
+            forms = self._forms[place, np.where(free, stage, -1), 1 * (status == rules.FAILED)]
             found.append(np.where(offered[states[:, None], forms], forms, -1).astype(np.int32))
         return found
 
@@ -87,7 +91,7 @@ class Situations:
         return np.tile(allowed, (self.process.phases, 1))
 
     def forms_along(self, paths: Indices) -> Indices:
-        return np.where(paths == WAIT, -1, self._forms[0][self.process.orders.offers[paths]])
+        return np.where(paths == WAIT, -1, self._form_of[self.process.orders.offers[paths]])
 
     def by_unit(self, paths: Indices) -> tuple[Indices, Indices]:
         """As (situation, unit): the job that these runs order, and its turn. Of copies alike, the last goes first."""
@@ -106,7 +110,7 @@ class Situations:
     def _index(self) -> tuple[Indices, Indices]:
         """A key for the source and the form of each order, sorted; and the orders in that sequence."""
         orders = self.process.orders
-        keys = orders.sources.astype(np.int64) * len(self._states.offers) + self._forms[0][orders.offers]
+        keys = orders.sources.astype(np.int64) * len(self._states.offers) + self._form_of[orders.offers]
         sequence = np.argsort(keys, kind="stable")
         return keys[sequence], sequence
 

@@ -16,7 +16,7 @@ from ..solvers.chains import speeds, statespace
 from ..solvers.chains.chain import Chain
 from ..solvers.chains.reachability import EDGES, ORDERED, STATES, Walk
 from ..solvers.chains.setup_cost import setup_charges, with_paid_copies
-from ..solvers.chains.state_keys import Packing, unit_of
+from ..solvers.chains.state_keys import Packing, field, unit_of
 from ..tables import Offer, records
 from .offers import Ruled
 
@@ -62,7 +62,7 @@ class States:
     def codes(self, u: int) -> Indices:
         """Of a unit, in each state."""
         bits = self.packing[u]
-        return np.asarray(self.walk.keys[self.origins, bits.word] >> bits.shift & ((1 << bits.end) - 1))
+        return np.asarray(field(self.walk.keys[self.origins, bits.word] >> bits.shift, 0, bits.end))
 
     def booked(self, u: int) -> Flags:
         """Whether a unit runs on with a repair on order, in each state."""
@@ -88,9 +88,8 @@ def states_of(ruled: Ruled) -> States:
     chain = speeds.scaled(chain, layout, walk.speeds)
     count = int(walk.cursor[STATES])
     traces = walk.traces[: walk.cursor[EDGES]]
-    states = States(
-        ruled, layout, walk, chain, np.arange(count), np.zeros(count, bool), records(offers, Offer), offer_of, traces
-    )
+    origins, paid = np.arange(count), np.zeros(count, bool)
+    states = States(ruled, layout, walk, chain, origins, paid, records(offers, Offer), offer_of, traces)
     return _with_set_ups(states) if setup_charges(chain).any() else states
 
 

@@ -1,8 +1,11 @@
 """What a rule may order, when, and to what end."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
+
+from ..components import Component
+from ..values import NOTHING
 
 #: Among a unit's options, beside `values.NONE` and the places of its repairs: an inspection.
 LOOK = -2
@@ -17,6 +20,15 @@ class Options(NamedTuple):
 
     working: tuple[tuple[int, ...], ...] | None = None
     failed: tuple[int, ...] | None = None
+
+
+def without_own_work(part: Component, options: Options) -> Component:
+    """Without the planned work and the repairs of failures that these options take the place of."""
+    if options.working is not None:
+        part = replace(part, preventive=None, also_by_date=None)
+    if options.failed is not None:
+        part = replace(part, corrective=NOTHING, after_shock=NOTHING)
+    return part
 
 
 @dataclass(frozen=True)

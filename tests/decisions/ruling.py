@@ -21,12 +21,10 @@ def metric(found, name):
     return float(found.solved.metrics[name][0])
 
 
-def assert_simulation_agrees(found, precision=0.01, orders=None):
-    simulated = found.simulate(Request(precision=precision, threads=1), orders)
+def assert_simulation_agrees(found, precision=0.01):
+    simulated = found.simulate(Request(precision=precision, threads=1))
     aim = found.process.ruled.task.minimize
     exact = {name: metric(found, name) for name in simulated.errors if name in found.solved.metrics}
-    if orders is not None:
-        exact = {aim: found.value_of(orders)}
     assert simulated.errors[aim][0] <= 2 * precision * exact[aim]
     for name, value in exact.items():
         if np.isfinite(value):

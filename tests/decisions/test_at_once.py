@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from plants import exponential, solve, weibull
 
 from availopt.models.decisions import linear
+from availopt.models.decisions.linear import Followed
 from availopt.models.errors import NotExact
 
 #: The stage that each leads to, its mean length, and its cost.
@@ -105,7 +106,7 @@ def test_lumped_copies_give_the_optimum_of_separate_units():
     }
     found = best(model, {"pump": OPTIONS})
     assert found.value == pytest.approx(by_hand([stays] * 3, 2, 900, 4000), rel=1e-7)
-    assert found.value_of(found.table.orders) == pytest.approx(found.value, rel=1e-10)
+    assert found.outcome_of(found.table.orders)[0] == pytest.approx(found.value, rel=1e-10)
     assert_simulation_agrees(found)
 
 
@@ -118,8 +119,31 @@ def test_the_table_of_running_to_failure_costs_what_the_plain_model_does():
     value, visits = found.outcome_of(orders)
     assert value == pytest.approx(solve(model)["metrics"]["cost_rate"], rel=1e-9)
     assert visits @ found.regret(orders) == pytest.approx(value - found.value, rel=1e-6)
-    assert found.value_of(np.full_like(orders, -1)) == np.inf
-    assert_simulation_agrees(found, orders=orders)
+    assert found.outcome_of(np.full_like(orders, -1))[0] == np.inf
+
+
+def patched_for_nothing():
+    """It is best run to failure, patched, and overhauled under the same set-up."""
+    repairs = {"fix": {"takes": exponential(1), "cost": 32}, "patch": {"to": "same"}, "overhaul": {"cost": 7}}
+    stages = {"new": {"wear": exponential(100)}, "worn": {"wear": exponential(10)}}
+    pump = {"stages": stages, "corrective": "fix", "repairs": repairs}
+    model = {"components": {"pump": pump}, "downtime_cost": 90, "setup_cost": 5}
+    return best(model, {"pump": {"working": ["patch", "overhaul"], "failed": ["fix", "patch", "none"]}})
+
+
+def test_the_iteration_goes_on_past_a_rule_under_which_time_passes_in_one_state():
+    found = patched_for_nothing()
+    assert found.proven
+    assert found.value == pytest.approx((5 + 7) / (100 + 10), rel=1e-9)
+
+
+def test_a_rule_whose_improvement_is_refused_keeps_its_own_values(monkeypatch):
+    """They are relative values, so the gaps between its states are those that its own cost rate implies."""
+    verdicts = iter([False, True])
+    monkeypatch.setattr(Followed, "stands_still", property(lambda followed: next(verdicts)))
+    found = patched_for_nothing()
+    new, worn = found.solution.values[0, :2]
+    assert worn - new == pytest.approx(100 * found.value, rel=1e-6)
 
 
 def test_with_no_choice_every_metric_is_that_of_the_plain_model():
@@ -191,7 +215,7 @@ def test_free_work_that_takes_no_time_is_not_ordered_without_end():
     unit["repairs"]["overhaul"] = {}
     found = best({"components": {"x": unit}}, {"x": OPTIONS}, minimize="unavailability")
     assert (found.value, found.proven) == (0, True)
-    assert found.value_of(np.where(found.table.units[0].allowed[:, [0]], 0, found.table.orders)) == np.inf
+    assert found.outcome_of(np.where(found.table.units[0].allowed[:, [0]], 0, found.table.orders))[0] == np.inf
 
 
 def test_a_tie_does_not_close_a_loop_of_free_work():

@@ -88,7 +88,7 @@ def test_steps_of_time_close_in_on_the_exact_optimum_and_state_their_error(monke
     monkeypatch.setattr("availopt.models.decisions.independent.Independent.holds", lambda self: False)
     monkeypatch.setattr("availopt.models.decisions.best.AIM", 6e-3)
     found = best(PAIR, dict.fromkeys("ab", OPTIONS), review=1)
-    assert found.lower < pair_by_hand() < found.upper
+    assert found.lower < pair_by_hand() < found.value * (1 + found.grid_error)
     assert 0 < found.grid_error < 6e-3
     assert not found.proven
 
@@ -171,7 +171,7 @@ def test_measured_wear_is_replaced_at_the_best_alarm_level(stages):
     model = {"components": {"x": part(gamma_wear(1 / 3, 3, 15, **stages), 50, 100)}, "downtime_cost": 25}
     found = best(model, {"x": OPTIONS}, review=4.6)
     least = optimize.minimize_scalar(rate, bounds=(7, 11), options={"xatol": 0.01}).fun
-    assert found.lower < least < found.upper
+    assert found.lower < least < found.value * (1 + found.grid_error)
     assert 0 < found.grid_error <= 1e-4
     assert_simulation_agrees(found)
 
