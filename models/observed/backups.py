@@ -16,7 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
-from ..numbers import Array, Indices
+from ..numbers import Array, Indices, slices
 from .beliefs import Beliefs
 from .plans import Layer, Mode, Plans, by_mode, modes_of, states_in
 from .process import Process
@@ -46,8 +46,11 @@ class Outcomes(NamedTuple):
         states = unit.supports[mode]
         kernels = unit.kernels[option, sight][:, :, states]
         reached = kernels.any(axis=1)
-        keys = np.where(reached.sum(axis=1) == 1, reached @ np.arange(len(states)), -1 - np.arange(len(option)))
-        return cls(option, kernels, unit.sights[option, :, sight][:, states], np.unique(keys, return_inverse=True)[1])
+        is_certain = reached.sum(axis=1) == 1
+        only_state = reached @ np.arange(len(states))
+        own_number = -1 - np.arange(len(option))
+        _, leaf = np.unique(np.where(is_certain, only_state, own_number), return_inverse=True)
+        return cls(option, kernels, unit.sights[option, :, sight][:, states], leaf)
 
     @property
     def leaves(self) -> int:
@@ -59,6 +62,9 @@ class _Ahead(NamedTuple):
 
     beliefs: NDArray[Any]
     chances: NDArray[Any]
+
+    def transposed(self) -> "_Ahead":
+        return _Ahead(self.beliefs.transpose(0, 2, 1), self.chances.transpose(0, 2, 1))
 
 
 def _ahead(outcomes: Outcomes, chances: Array, options: int, dtype: Any) -> _Ahead:
@@ -125,10 +131,8 @@ class Backups:
     def layer(self, review: int, beliefs: Beliefs, later: Layer) -> Layer:
         """A plan for each belief."""
         widest = max(math.prod(self.options), self.process.size * 8, *self.leaves.values())
-        step = max(_MOST_CELLS // widest, 1)
-        starts = range(0, beliefs.size, step)
-        parts = [self._plans(review, beliefs.take(slice(start, start + step)), later) for start in starts]
-        plans = Plans(*map(np.concatenate, zip(*parts, strict=True)))
+        pieces = slices(beliefs.size, _MOST_CELLS // widest)
+        plans = Plans.chain([self._plans(review, beliefs.take(rows), later) for rows in pieces])
         return {
             mode: Plans(plans.costs[rows][:, self._places[mode]], plans.orders[rows])
             for mode, rows in by_mode(self.units, beliefs)
@@ -166,28 +170,34 @@ class Backups:
     def _costs_later(self, ahead: list[list[_Ahead]], later: Layer) -> NDArray[Any]:
         """From the next review on, as (row, joint order). The matrices of the second half are held transposed."""
         rows = len(ahead[0][0].beliefs)
-        known: list[dict[Mode, _Ahead]] = [{}, {}]
+        first, second = self._halves
+        lefts: dict[Mode, _Ahead] = {}
+        rights: dict[Mode, _Ahead] = {}
         total = np.zeros((rows, math.prod(self.options)), self.dtype)
         for mode in self.leaves:
-            for half, found in zip(self._halves, known, strict=True):
-                if mode[half] not in found:
-                    parts = [unit[own] for unit, own in zip(ahead[half], mode[half], strict=True)]
-                    if found is known[1]:
-                        parts = [_Ahead(*(it.transpose(0, 2, 1) for it in part)) for part in parts]
-                    found[mode[half]] = _Ahead(*(_kron([it[i] for it in parts], rows, self.dtype) for i in range(2)))
-            left, right = (found[mode[half]] for half, found in zip(self._halves, known, strict=True))
+            parts = [unit[own] for unit, own in zip(ahead, mode, strict=True)]
+            if mode[first] not in lefts:
+                lefts[mode[first]] = self._together(parts[first], rows)
+            if mode[second] not in rights:
+                rights[mode[second]] = self._together([part.transposed() for part in parts[second]], rows)
+            left, right = lefts[mode[first]], rights[mode[second]]
             least = self._least(left.beliefs, later[mode].costs, right.beliefs)
             total += (left.chances @ least @ right.chances).reshape(rows, -1)
         return total
 
+    def _together(self, parts: list[_Ahead], rows: int) -> _Ahead:
+        beliefs = _kron([part.beliefs for part in parts], rows, self.dtype)
+        chances = _kron([part.chances for part in parts], rows, self.dtype)
+        return _Ahead(beliefs, chances)
+
     def _least(self, left: NDArray[Any], costs: NDArray[Any], right: NDArray[Any]) -> NDArray[Any]:
         """minₖ L·αₖ·Rᵀ for each row, given L and Rᵀ."""
-        (rows, lefts, left_states), (_, right_states, rights), plans = left.shape, right.shape, len(costs)
+        rows, lefts, left_states = left.shape
+        _, right_states, rights = right.shape
+        plans = len(costs)
         stacked = costs.reshape(plans, left_states, right_states).transpose(1, 0, 2).reshape(-1, right_states)
         least = np.empty((rows, lefts, rights), self.dtype)
-        step = max(_IN_CACHE // (plans * rights * max(lefts, left_states)), 1)
-        for start in range(0, rows, step):
-            part = slice(start, start + step)
+        for part in slices(rows, _IN_CACHE // (plans * rights * max(lefts, left_states))):
             halfway = (stacked @ right[part]).reshape(-1, left_states, plans * rights)
             (left[part] @ halfway).reshape(-1, lefts, plans, rights).min(axis=2, out=least[part])
         self.work += rows * plans * (rights * (left_states * (right_states + lefts) + 12 * lefts) + 600 * lefts)
@@ -201,10 +211,8 @@ class Backups:
             kept, pick = np.nonzero(own[rows, None] == outcomes.option)
             rows, picks = rows[kept], [*(earlier[kept] for earlier in picks), pick]
         total = np.zeros((orders.shape[1], plans.costs.shape[1]), self.dtype)
-        step = max(_MOST_CELLS // max(plans.costs.shape), 1)
-        for start in range(0, len(rows), step):
-            part = slice(start, start + step)
-            parts = list(zip(ahead, mode, self._of(mode), picks, strict=True))
+        parts = list(zip(ahead, mode, self._of(mode), picks, strict=True))
+        for part in slices(len(rows), _MOST_CELLS // max(plans.costs.shape)):
             beliefs = product_of([unit[own].beliefs[rows[part], it.leaf[pick[part]]] for unit, own, it, pick in parts])
             likelihood = product_of([it.likelihood[pick[part]].astype(self.dtype) for _, _, it, pick in parts])
             weighed = likelihood * plans.costs[(beliefs @ plans.costs.T).argmin(axis=1)]

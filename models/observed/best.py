@@ -21,6 +21,8 @@ _MEET = 1e-7
 #: The beliefs from which the bound's grids are chosen, and the fewest plants that meet them.
 _MET, _FEWEST = 20_000, 64
 
+Method = Literal["exhaustive", "joint", "separate"]
+
 
 class Found(NamedTuple):
     """The rule is `joint`, or built from the units' own. For a life, a joint rule `promises` its plans' cost.
@@ -29,7 +31,7 @@ class Found(NamedTuple):
     """
 
     chooser: JointRule | SeparateRule
-    method: Literal["exhaustive", "joint", "separate"]
+    method: Method
     bound: float
     promises: float = math.inf
     loose: bool = False
@@ -40,13 +42,15 @@ def best_rule(process: Process, watch: Watch) -> Found:
     if not rounds.is_small(process):
         return _bounded(process, tuning.tuned(process, watch), math.inf, watch)
     if process.reviews and (exact := exhaustive.optimum(process)):
-        return Found(exact[0], "exhaustive", exact[1], exact[1], proven=True)
+        cost = exact.cost_from_start
+        return Found(exact, "exhaustive", bound=cost, promises=cost, proven=True)
     last = rounds.best_round(process, watch)
     if last.beliefs < _THIN and not watch.stopped:
         rival = tuning.tuned(process, watch)
         if trial(process, rival, watch.seed) < trial(process, last.rule, watch.seed):
             return _bounded(process, rival, math.inf, watch)
-    found = _bounded(process, last.rule, last.cost if process.reviews else math.inf, watch)
+    promises = last.cost if process.reviews else math.inf
+    found = _bounded(process, last.rule, promises, watch)
     if not _meet(found.promises, found.bound):
         return found
     fresh = rounds.afresh(process, last, watch)
@@ -64,4 +68,5 @@ def _bounded(process: Process, chooser: JointRule | SeparateRule, promises: floa
     met = Beliefs.chain(list(explored(process, chooser, process.sweeps, plants, rng)))
     cost = promises if math.isfinite(promises) else trial(process, chooser, watch.seed)
     bound, is_whole = bounds.bound(process, met, cost, watch)
-    return Found(chooser, "joint" if isinstance(chooser, JointRule) else "separate", bound, promises, not is_whole)
+    method: Method = "joint" if isinstance(chooser, JointRule) else "separate"
+    return Found(chooser, method, bound, promises, loose=not is_whole)

@@ -5,6 +5,7 @@ from contextlib import suppress
 
 import numpy as np
 
+from ..numbers import slices
 from .beliefs import Beliefs
 from .effort import SECOND, OutOfTime, Watch
 from .grids import Grid, grid_of, on_grids, points_for
@@ -29,11 +30,13 @@ def _refined(process: Process, met: list[Beliefs], cost: float, watch: Watch) ->
     tried, found = None, list[float]()
     with suppress(OutOfTime):
         for work in _WORKS:
-            counts = points_for(process, watch.allowed(work) if work == _WORKS[-1] else work)
+            is_first, is_last = work == _WORKS[0], work == _WORKS[-1]
+            counts = points_for(process, watch.allowed(work) if is_last else work)
             if counts is None or counts == tried:
                 continue
-            grids, tried = list(map(grid_of, process.units, met, counts)), counts
-            found.append(on_grids(process, grids, None if work == _WORKS[0] else watch))
+            tried = counts
+            grids = list(map(grid_of, process.units, met, counts))
+            found.append(on_grids(process, grids, None if is_first else watch))
             stalled = len(found) > 1 and found[-1] - found[-2] <= watch.precision * cost / 10
             if stalled or cost - found[-1] <= watch.precision * cost:
                 break
@@ -49,13 +52,12 @@ def _of_a_large_plant(process: Process, corners: list[Grid], watch: Watch) -> fl
     found = alone + _at_the_least_risk(process)
     with suppress(OutOfTime):
         for size in range(1, count):
-            groups = [slice(start, start + size) for start in range(0, count, size)]
+            groups = list(slices(count, size))
             parts = [process.of_group(group, 1 / len(groups)) for group in groups]
             if not all(points_for(part, _OF_GROUPS / len(groups)) for part in parts):
                 break
-            found = max(
-                found, math.fsum(on_grids(it, corners[at], watch) for it, at in zip(parts, groups, strict=True))
-            )
+            each = (on_grids(part, corners[group], watch) for part, group in zip(parts, groups, strict=True))
+            found = max(found, math.fsum(each))
     return found
 
 

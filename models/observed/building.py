@@ -89,9 +89,8 @@ class _Builder:
         if self.reviews and whole_times(self.life, self.review) < self.reviews:
             last = self._span(self.life - (self.reviews - 1) * self.review)
         discount = math.exp(-self.decay * self.review)
-        process = Process(
-            self.units, self.diagram, self.reviews, discount, self._prices(), span, last, self._shortfall()
-        )
+        prices, shortfall = self._prices(), self._shortfall()
+        process = Process(self.units, self.diagram, self.reviews, discount, prices, span, last, shortfall)
         if self.unplayable:
             return Built(process, self.unplayable)
         habits = [routine.Habits.of(own.part, own.orders, self.numbers, self.review) for own in self.matrices]
@@ -147,9 +146,9 @@ class _Builder:
             return np.full(count, self.numbers.first(slot))
 
         work = {own: np.array([price(_cost_of(own.part, order)) for order in own.orders]).T for own in self.kinds}
-        setup, downtime, shortfall = map(
-            price, (self.plant.setup_cost, self.model.downtime_cost, self.model.shortfall_cost)
-        )
+        setup = price(self.plant.setup_cost)
+        downtime = price(self.model.downtime_cost)
+        shortfall = price(self.model.shortfall_cost)
         return [
             Prices([work[own][at] for own in self.matrices], setup[at], self.task.penalty, downtime[at], shortfall[at])
             for at in range(count)

@@ -10,7 +10,7 @@ from .backups import Backups
 from .beliefs import Beliefs
 from .effort import SECOND
 from .exploring import one_of_each_mode
-from .plans import JointRule, Plans, cheapest
+from .plans import JointRule, Plans
 from .process import Process
 from .units import Unit
 
@@ -19,7 +19,7 @@ _MOST_LEAVES = 20_000_000
 _WORK = 20 * SECOND
 
 
-def successors(unit: Unit, beliefs: Beliefs) -> Beliefs:
+def _successors(unit: Unit, beliefs: Beliefs) -> Beliefs:
     """All that one unit's beliefs can become in a review, each once."""
     weights = np.einsum("bs,aost->baot", beliefs.chances[0], unit.kernels)
     totals = weights.sum(axis=3)
@@ -32,7 +32,7 @@ def _reachable(process: Process, most: int) -> list[list[Beliefs]] | None:
     """By review and unit. Each unit's options go by its own sights, so the plant's beliefs are all their products."""
     found, count = [[Beliefs.at_start([unit], 1) for unit in process.units]], 1
     while len(found) < process.sweeps:
-        found.append([successors(unit, own) for unit, own in zip(process.units, found[-1], strict=True)])
+        found.append([_successors(unit, own) for unit, own in zip(process.units, found[-1], strict=True)])
         count += math.prod(own.size for own in found[-1])
         if count > most:
             return None
@@ -45,8 +45,8 @@ def _products(own: list[Beliefs]) -> Beliefs:
     return Beliefs([it.chances[0] for it in parts], np.vstack([it.seen for it in parts]))
 
 
-def optimum(process: Process) -> tuple[JointRule, float] | None:
-    """The best rule for a life and its cost, or None if that takes too much work."""
+def optimum(process: Process) -> JointRule | None:
+    """The best rule for a life, or None if that takes too much work."""
     backups, units = Backups(process, exact=True), process.units
     leaves = sum(backups.leaves.values())
     reachable = _reachable(process, min(limits.BELIEFS, _MOST_LEAVES // max(leaves, process.size)))
@@ -61,7 +61,7 @@ def optimum(process: Process) -> tuple[JointRule, float] | None:
             return None
         layer = backups.layer(review, beliefs, later)
         layers.append({mode: _distinct(plans) for mode, plans in layer.items()})
-    return JointRule(units, layers[:0:-1]), float(cheapest(units, layers[-1], Beliefs.at_start(units, 1))[1][0])
+    return JointRule.from_the_end(units, layers)
 
 
 def _distinct(plans: Plans) -> Plans:

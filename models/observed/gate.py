@@ -5,13 +5,14 @@ from dataclasses import replace
 from .. import features as f
 from ..blocks import Block
 from ..components import AS_FAILED, LAST_KNOWN, Component, Inspection, Preventive
-from ..decisions.task import LOOK, Options, Task
+from ..copies import copies_of, size_of
+from ..decisions.task import LOOK, Options, Task, without_own_work
 from ..edits import with_components
 from ..errors import NotExact
 from ..model import Model
 from ..numbers import ONE, Numbers
 from ..plant import Plant
-from ..values import ALWAYS, NONE, Choice, Option, Time
+from ..values import ALWAYS, NONE, NOTHING, Choice, Option, Time
 
 _OF_UNITS = {f.WEAR, f.SHOCK, f.STAGES, f.MOVES, f.HIDDEN, f.COUNT, f.START_STAGE, f.CAPACITY, f.STAGE_CAPACITY}
 _OF_WORK = {f.CORRECTIVE, f.AFTER_SHOCK, f.PREVENTIVE, f.REPAIR_COST, f.REPAIR_TO, f.REPAIR_AGE, f.REPAIR_SUCCEEDS}
@@ -64,7 +65,7 @@ def require_supported(model: Model, plant: Plant, numbers: Numbers, task: Task) 
     for part in plant.components:
         _require_memoryless(part, options_of(task, part), plant, numbers)
         if LOOK in listed(options_of(task, part)):
-            require_plain_readings(part, numbers)
+            _require_plain_readings(part, numbers)
     if not plant.wear_while_down and _may_freeze(plant.root, numbers, task):
         raise NotExact(
             "a working unit stops wearing while a block that holds it is down (while_down.wear), which ties the units "
@@ -97,10 +98,10 @@ def _under_the_rule(part: Component, options: Options) -> Component:
             visit = replace(stage.inspection, every=_SOME_TIME, then=visit.then)
         stages.append(replace(stage, inspection=visit))
     preventive = Preventive(Time("exponential", (ONE,)), False, repairs) if repairs else None
-    part = replace(part, stages=tuple(stages), preventive=preventive, also_by_date=None, first_inspection=None)
-    if mended_at_once(part, options):
-        return part
-    return replace(part, corrective=(Option(NONE, ONE),), after_shock=(Option(NONE, ONE),))
+    part = replace(without_own_work(part, options), stages=tuple(stages), preventive=preventive, first_inspection=None)
+    if part.hidden:  # nobody is told of a failure, so it orders nothing
+        return replace(part, corrective=NOTHING, after_shock=NOTHING)
+    return part
 
 
 def _require_memoryless(part: Component, options: Options, plant: Plant, numbers: Numbers) -> None:
@@ -123,7 +124,7 @@ def _require_memoryless(part: Component, options: Options, plant: Plant, numbers
         )
 
 
-def require_plain_readings(part: Component, numbers: Numbers) -> None:
+def _require_plain_readings(part: Component, numbers: Numbers) -> None:
     visits = [stage.inspection for stage in part.stages]
     if len({numbers.first(visit.cost) for visit in visits}) > 1:
         raise NotExact(
@@ -156,9 +157,8 @@ def _may_freeze(block: Block, numbers: Numbers, task: Task) -> bool:
             return stays_failed(node, options) and not _mended_as_it_fails(node, options, numbers, task)
         return any(map(may_be_down, node.members))
 
-    copies = [1 if isinstance(it, Block) else int(numbers.first(it.count)) for it in block.members]
-    members = [it for it, count in zip(block.members, copies, strict=True) if count]
+    members = [it for it in block.members if isinstance(it, Block) or copies_of(it, numbers)]
     needs_one = block.kind == "parallel" and numbers.first(block.need) == 1
-    if sum(copies) > 1 and not needs_one and any(map(may_be_down, members)):
+    if size_of(block, numbers) > 1 and not needs_one and any(map(may_be_down, members)):
         return True
     return any(_may_freeze(it, numbers, task) for it in members if isinstance(it, Block))

@@ -46,7 +46,7 @@ def _corners(unit: Unit) -> Beliefs:
 def _points(unit: Unit, met: Beliefs, count: int) -> Beliefs:
     """The corners, and then in turn the belief that brings those `met` nearest to a point of their own mode."""
     pool, weights = met.distinct([unit])
-    keys = np.random.default_rng(0).exponential(size=pool.size) / weights
+    keys = np.random.default_rng(0).exponential(size=pool.size) / weights  # the least are a sample by weight
     drawn = np.argsort(keys)[: 400 + 2 * count]
     # Each that is drawn stands for the rare ones that are not.
     pool, weights = pool.take(drawn), np.maximum(weights[drawn], 1 / keys[drawn[-1]])
@@ -165,7 +165,8 @@ class _Relaxed:
             moved = (later.reshape(len(moves), -1).T @ moves.T).ravel()
             lost = None if losses is None else (losses.reshape(after.shape[1], -1).T @ after.T).ravel()
             costs = self._least(place + 1, moved, lost, prices, idle and not option)
-            costs += self.dtype(prices.work[place][option] + prices.setup * (idle and option > 0))
+            setup = prices.setup if idle and option else 0.0
+            costs += self.dtype(prices.work[place][option] + setup)
             costs.reshape(-1, len(moves), after_it)[:, ~self.grids[place].allowed[option]] = np.inf
             least = costs if least is None else np.minimum(least, costs, out=least)
         assert least is not None
@@ -176,7 +177,7 @@ def on_grids(process: Process, grids: list[Grid], watch: Watch | None) -> float:
     """In the long run, no rule gains less in a review than the least gain of a step of value iteration."""
     relaxed = _Relaxed(process, grids)
     costs, least = np.zeros(relaxed.down.shape, relaxed.dtype), 0.0
-    rounding = _ROUNDING * (relaxed.dtype == np.float32)
+    rounding = _ROUNDING if relaxed.dtype == np.float32 else 0.0
     for review in reversed(range(_sweeps(process))):
         if watch:
             watch.check()

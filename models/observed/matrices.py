@@ -1,4 +1,7 @@
-"""A component's matrices over one review: its wear, the effects of its repairs, and its readings."""
+"""A component's matrices over one review: its wear, the effects of its repairs, and its readings.
+
+They say for one unit what `rules/` says for any plant. A test holds the two together on random units.
+"""
 
 import math
 from functools import cached_property
@@ -12,7 +15,7 @@ from ..decisions.task import LOOK, Options
 from ..errors import TIME_STANDS_STILL, ModelError, NotExact
 from ..numbers import Array, Flags, Indices, Numbers
 from ..ratings import move_chances, reading_chances
-from ..values import NONE, YES, Choice, Time, chance_of
+from ..values import NONE, YES, Choice, Time, first_chance
 from .gate import listed, mended_at_once, stays_failed, while_working
 from .units import FAILED, INSPECT, NOTHING, Unit
 
@@ -63,9 +66,6 @@ class Matrices:
             )
         return step
 
-    def _chance(self, choice: Choice, target: int) -> float:
-        return float(chance_of(choice, target, self._numbers)[0])
-
     def _rate(self, time: Time | None) -> float:
         return float(time.values(self._numbers)[0][0]) if time else 0.0
 
@@ -84,14 +84,14 @@ class Matrices:
                 found[self._failed_in[stage]] += chance
                 continue
             repair = self.part.repairs[target]
-            succeeds = self._chance(repair.succeeds, YES)
+            succeeds = first_chance(repair.succeeds, YES, self._numbers)
             found[stage if repair.to == SAME else repair.to] += chance * succeeds
             found[-1] += chance * self._numbers.first(repair.cost)
             again += chance * (1 - succeeds)
         if again >= 1 - SAME_TIME:
             raise ModelError(TIME_STANDS_STILL)
         found /= 1 - again
-        found[-1] += self._setup * (1 - self._chance(choice, NONE))
+        found[-1] += self._setup * (1 - first_chance(choice, NONE, self._numbers))
         return found
 
     @cached_property
@@ -165,14 +165,15 @@ class Matrices:
 
     @cached_property
     def _effects(self) -> Array:
+        states = np.arange(self._size)
         effects = np.tile(np.eye(self._size), (len(self.orders), 1, 1))
         for effect, order in zip(effects, self.orders, strict=True):
             if order >= 0:
                 repair = self.part.repairs[order]
-                succeeds = self._chance(repair.succeeds, YES)
-                to = np.arange(self._size) % self._stages if repair.to == SAME else repair.to
+                succeeds = first_chance(repair.succeeds, YES, self._numbers)
+                to = states % self._stages if repair.to == SAME else repair.to
                 effect *= 1 - succeeds
-                effect[np.arange(self._size), to] += succeeds
+                effect[states, to] += succeeds
         return effects
 
     @cached_property
@@ -201,7 +202,8 @@ class Matrices:
     @cached_property
     def _start(self) -> Array:
         start = np.zeros(self._size)
-        start[: self._stages] = [self._chance(self.part.start.stage, place) for place in range(self._stages)]
+        for stage, chance in self.part.start.stage:
+            start[stage] += self._numbers.first(chance)
         return start
 
     @cached_property

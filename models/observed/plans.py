@@ -13,14 +13,14 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..numbers import Array, Indices
+from ..numbers import Array, Indices, slices
 from .beliefs import Beliefs
 from .units import Unit, product_of
 
 #: A mode for each unit.
 Mode = tuple[int, ...]
 #: The most numbers in one product of matrices.
-MOST_CELLS = 1 << 20
+_MOST_CELLS = 1 << 20
 
 
 class Plans(NamedTuple):
@@ -32,6 +32,10 @@ class Plans(NamedTuple):
     def take(self, rows: Indices) -> "Plans":
         return Plans(self.costs[rows], self.orders[rows])
 
+    @classmethod
+    def chain(cls, parts: Sequence["Plans"]) -> "Plans":
+        return cls(np.concatenate([it.costs for it in parts]), np.concatenate([it.orders for it in parts]))
+
 
 #: The plans of one review.
 Layer = dict[Mode, Plans]
@@ -39,7 +43,8 @@ Layer = dict[Mode, Plans]
 
 def modes_of(units: Sequence[Unit]) -> list[Mode]:
     """Those that can come about."""
-    return list(itertools.product(*([m for m, states in enumerate(it.supports) if len(states)] for it in units)))
+    possible = [[mode for mode, states in enumerate(unit.supports) if len(states)] for unit in units]
+    return list(itertools.product(*possible))
 
 
 def states_in(units: Sequence[Unit], mode: Mode) -> int:
@@ -66,9 +71,8 @@ def cheapest(units: Sequence[Unit], layer: Layer, beliefs: Beliefs) -> tuple[Ind
     orders, values = np.empty(beliefs.seen.shape, dtype=int), np.empty(beliefs.size)
     for mode, all_rows in by_mode(units, beliefs):
         plans = layer[mode]
-        step = max(MOST_CELLS // max(plans.costs.shape), 1)
-        for start in range(0, len(all_rows), step):
-            rows = all_rows[start : start + step]
+        for piece in slices(len(all_rows), _MOST_CELLS // max(plans.costs.shape)):
+            rows = all_rows[piece]
             costs = joint(units, mode, beliefs, rows, plans.costs.dtype) @ plans.costs.T
             best = costs.argmin(axis=1)
             orders[:, rows], values[rows] = plans.orders[best].T, costs[np.arange(len(rows)), best]
@@ -82,5 +86,16 @@ class JointRule:
     units: list[Unit]
     layers: list[Layer]
 
+    @classmethod
+    def from_the_end(cls, units: list[Unit], layers: list[Layer]) -> "JointRule":
+        """From layers in the order made: that after the last review, and then back to the first."""
+        return cls(units, list(reversed(layers[1:])))
+
     def orders(self, review: int, beliefs: Beliefs) -> Indices:
         return cheapest(self.units, self.layers[min(review, len(self.layers) - 1)], beliefs)[0]
+
+    @property
+    def cost_from_start(self) -> float:
+        """What its plans for a life promise."""
+        _, costs = cheapest(self.units, self.layers[0], Beliefs.at_start(self.units, 1))
+        return float(costs[0])

@@ -67,9 +67,8 @@ def _weight(process: Process, review: int) -> float:
     if process.reviews:
         return 1.0
     counted = reviews_played(process)
-    return (
-        2 * math.sin(math.pi * (review - counted.start + 0.5) / len(counted)) ** 2 / len(counted) / process.span.length
-    )
+    taper = 2 * math.sin(math.pi * (review - counted.start + 0.5) / len(counted)) ** 2
+    return taper / len(counted) / process.span.length
 
 
 def steps(process: Process, rule: Chooser, plants: int, rng: np.random.Generator) -> Iterator[Step]:
@@ -130,7 +129,8 @@ class Tally:
         self._orders = [np.zeros(len(unit.options)) for unit in process.units]
 
     def add(self, step: Step) -> None:
-        process, (review, beliefs, orders) = self._process, step
+        process = self._process
+        review, beliefs, orders = step
         prices, span = process.prices_at(review), process.span_at(review)
         weight = _weight(process, review)
         costs = np.zeros((2, *self._costs.shape))

@@ -79,7 +79,8 @@ class Process:
             return self
         free = [np.zeros(len(unit.options)) for unit in self.units]
         downtime = float(metric == "unavailability")
-        return replace(self, prices=[Prices(free, 0.0, 0.0, downtime, 1 - downtime, 0.0)])
+        prices = Prices(free, setup=0.0, penalty=0.0, downtime=downtime, shortfall=1 - downtime, upkeep=0.0)
+        return replace(self, prices=[prices])
 
     def of_group(self, group: slice, share: float) -> "Process":
         """Some units, in a plant whose others never fail. They pay this share of all but their own work."""
@@ -88,9 +89,8 @@ class Process:
             for it in self.prices
         ]
         span, last = (Span(it.weights, it.passages[group], it.upkeep[group]) for it in (self.span, self.last))
-        return Process(
-            self.units[group], self.diagram, self.reviews, self.discount, prices, span, last, first=group.start
-        )
+        units = self.units[group]
+        return Process(units, self.diagram, self.reviews, self.discount, prices, span, last, first=group.start)
 
     @cached_property
     def memory(self) -> int:

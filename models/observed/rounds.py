@@ -12,7 +12,7 @@ from .backups import Backups, Outcomes
 from .beliefs import Beliefs
 from .effort import SECOND, Arrays, OutOfTime, Watch, work_of_playing
 from .exploring import explored, one_of_each_mode
-from .plans import JointRule, Layer, Plans, by_mode, cheapest, joint, modes_of
+from .plans import JointRule, Layer, Plans, by_mode, joint, modes_of
 from .playing import trial, work_of_trial
 from .process import DAMPING, Process
 from .storing import of_layers, with_layers
@@ -21,6 +21,8 @@ from .storing import of_layers, with_layers
 _JUDGES = 6
 #: A plan is kept if it gains this share of a review's cost, divided by the number of beliefs.
 _TOLERANCE = 0.02
+#: A plan is taken once it gains this share of the most that any other may still gain.
+_NEARLY_BEST = 0.7
 _MOST_MODES = 256
 #: The beliefs that are backed up at each review, round by round.
 _COUNTS = (16, 64, 128, 256, 512, 1024, 2048)
@@ -31,10 +33,11 @@ _FIRST, _ENOUGH = _COUNTS[0], 128
 _WORK, _GROWTH = 70 * SECOND, 2.5
 #: A round gains nothing if it gains less than this share of the precision.
 _NO_GAIN = 0.1
+#: In the long run, the plans of so many last sweeps are tried as rules.
 _TRIED = 2
 
 
-def improved(
+def _improved(
     backups: Backups, review: int, met: Beliefs, count: int, later: Layer, earlier: Layer | None, tolerance: float
 ) -> Layer:
     """The plans of one review: new ones for `count` of the beliefs `met`, and those `earlier` ones that still serve.
@@ -50,7 +53,7 @@ def improved(
     for mode, rows in by_mode(units, judges):
         plans, chances = layer[mode], joint(units, mode, judges, rows, backups.dtype)
         if earlier and backups.process.reviews:
-            plans = Plans(*map(np.concatenate, zip(plans, earlier[mode], strict=True)))
+            plans = Plans.chain([plans, earlier[mode]])
         elif earlier:
             own = chances[(rows < count) | (rows >= distinct.size)]
             before = earlier[mode].costs[(own @ earlier[mode].costs.T).argmin(axis=1)]
@@ -73,7 +76,7 @@ def _worth_keeping(costs: Array, shares: Array, tolerance: float) -> Indices:
     gains = (left - regrets).clip(0).sum(axis=1)
     while gains[best := int(gains.argmax())] > tolerance:
         gains[best] = np.maximum(left - regrets[best], 0).sum()
-        if gains[best] > tolerance and gains[best] >= 0.7 * gains.max():
+        if gains[best] > tolerance and gains[best] >= _NEARLY_BEST * gains.max():
             kept.append(best)
             gains[best] = 0
             np.minimum(left, regrets[best], out=left)
@@ -107,13 +110,17 @@ def best_round(process: Process, watch: Watch) -> Round:
     backups = Backups(process)
     last = best = Round(JointRule(process.units, [backups.ending()]), math.inf, 0.0, 0)
     work, idle = 0.0, 0
-    for count in _COUNTS[process.size <= _TINY :]:
+    counts = _COUNTS[1:] if process.size <= _TINY else _COUNTS
+    for count in counts:
         try:
             last = _kept_round(backups, last, count, watch)
         except OutOfTime:
             break
-        idle = idle + 1 if last.cost >= best.cost * (1 - _NO_GAIN * watch.precision) else 0
-        if last.cost <= best.cost * (1 + _NO_GAIN * watch.precision):
+        noise = _NO_GAIN * watch.precision
+        idle += 1
+        if last.cost < best.cost * (1 - noise):
+            idle = 0
+        if last.cost <= best.cost * (1 + noise):
             best = last
         work += last.work
         if work + _GROWTH * last.work > watch.allowed(_WORK) or (idle >= 2 and count >= _ENOUGH):
@@ -156,9 +163,10 @@ def _through_the_life(
         if last.beliefs:
             watch.check()
             earlier = last.rule.layers[review]
-        layers.append(improved(backups, review, met[review], count, layers[-1], earlier, tolerance))
+        layers.append(_improved(backups, review, met[review], count, layers[-1], earlier, tolerance))
         watch.advance(count)
-    return JointRule(units, layers[:0:-1]), float(cheapest(units, layers[-1], Beliefs.at_start(units, 1))[1][0])
+    rule = JointRule.from_the_end(units, layers)
+    return rule, rule.cost_from_start
 
 
 def _in_the_long_run(
@@ -172,10 +180,12 @@ def _in_the_long_run(
     layers = deque(last.rule.layers, maxlen=_TRIED)
     watch.expect(process.sweeps * count)
     for _ in range(process.sweeps):
+        earlier = None
         if last.beliefs:
             watch.check()
+            earlier = layers[-1]
         met = pool.take(rng.integers(pool.size, size=_JUDGES * count))
-        layer = improved(backups, 0, met, count, layers[-1], layers[-1] if last.beliefs else None, tolerance)
+        layer = _improved(backups, 0, met, count, layers[-1], earlier, tolerance)
         least = min(plans.costs.min() for plans in layer.values())
         layers.append({mode: plans._replace(costs=plans.costs - least) for mode, plans in layer.items()})
         watch.advance(count)

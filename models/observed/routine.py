@@ -15,13 +15,13 @@ from ..components import SAME, Component, Preventive
 from ..decisions.task import LOOK, Task
 from ..errors import NotExact
 from ..numbers import Array, Flags, Indices, Numbers
-from ..values import NONE, Choice, Time, chance_of
+from ..values import NONE, Choice, Time, first_chance, mean_or_never
 from .beliefs import Beliefs
 from .gate import SUPPORTS, mended_at_once, options_of
 from .matrices import SAME_TIME
 from .units import Unit, drawn
 
-_PLAYED = SUPPORTS - {f.REPAIR_AGE} | f.PREVENTIVE_DATES | {f.INSPECTION_THEN, f.INSPECTION_CALENDAR, f.START_AGE}
+_PLAYED = (SUPPORTS - {f.REPAIR_AGE}) | f.PREVENTIVE_DATES | {f.INSPECTION_THEN, f.INSPECTION_CALENDAR, f.START_AGE}
 
 
 def obstacle(parts: Iterable[Component], task: Task) -> str:
@@ -54,6 +54,10 @@ class _Planned(NamedTuple):
     first: float | None
     choice: Array
 
+    def dates_by(self, review: int) -> int:
+        assert self.first is not None
+        return max(math.floor((review - self.first) / self.every + SAME_TIME) + 1, 0)
+
 
 class Habits(NamedTuple):
     """Of one unit, with times in reviews. A choice is the chance of each option.
@@ -81,12 +85,12 @@ class Habits(NamedTuple):
     @classmethod
     def of(cls, part: Component, orders: list[int], numbers: Numbers, review: float) -> "Habits":
         def chances(choice: Choice) -> Array:
-            found = np.array([chance_of(choice, order, numbers)[0] for order in orders])
+            found = np.array([first_chance(choice, order, numbers) for order in orders])
             found[0] += 1 - found.sum()
             return found.clip(0)
 
         def reviews(time: Time | None) -> float:
-            return numbers.first(time.slots[0]) / review if time else math.inf
+            return mean_or_never(time, numbers) / review
 
         def planned(work: Preventive) -> _Planned:
             first = numbers.first(work.first_date) / review if work.calendar else None
@@ -136,8 +140,7 @@ class _Memory:
     def _is_due(self, work: _Planned, review: int) -> Flags:
         if work.first is None:
             return np.asarray(self.age >= work.every - SAME_TIME)
-        before, now = (max(math.floor((at - work.first) / work.every + SAME_TIME), -1) for at in (review - 1, review))
-        return np.full(len(self.age), now > before)
+        return np.full(len(self.age), work.dates_by(review) > work.dates_by(review - 1))
 
     def _plan_looks(self, review: int, visited: Flags) -> None:
         interval = self.habits.looks[self.known]

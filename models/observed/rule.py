@@ -7,21 +7,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..numbers import Indices
+from ..numbers import Array, Indices
 from .beliefs import Beliefs
 from .plans import JointRule
 from .separate import SeparateRule
 from .units import NOTHING, Unit
-
-
-class Review(NamedTuple):
-    """By unit: the `orders` that were given at one review, and what was then `seen` just before the next.
-
-    A unit that is left out had no order, and showed nothing.
-    """
-
-    orders: Mapping[str, str]
-    seen: Mapping[str, str]
 
 
 class Advice(NamedTuple):
@@ -62,7 +52,10 @@ class Rule:
         return Plants(self, plants)
 
     def advise(self, history: Sequence[tuple[Mapping[str, str], Mapping[str, str]]] = ()) -> Advice:
-        """What to do now. The history has a `Review` for each from time 0, and its orders need not be the rule's.
+        """What to do now, after a history whose orders need not be the rule's.
+
+        For each review from time 0 it has two maps by unit: the orders given, and what was then seen just before the
+        next. A unit that is left out had no order, and showed nothing.
 
         Raises `ImpossibleSight`, or `ValueError` for an unknown name or a history that outlasts the life.
         """
@@ -72,11 +65,10 @@ class Rule:
             self._require_units({*given, *shown})
             orders = np.array([_places(unit, unit.options, [given.get(unit.name) or NOTHING]) for unit in units])
             seen = np.array([_sights(unit, [shown.get(unit.name, "")]) for unit in units])
-            before, (beliefs, impossible) = beliefs, beliefs.told(units, orders, seen)
+            later, impossible = beliefs.told(units, orders, seen)
             for place in np.flatnonzero(impossible):
-                unit, order, names = units[place], orders[place, 0], [*units[place].conditions, ""]
-                possible = [names[it] for it in np.flatnonzero(before.chances[place] @ unit.kernels[order].sum(2).T)]
-                raise ImpossibleSight(review, unit.name, unit.options[order], names[seen[place, 0]], possible)
+                raise _impossible(review, units[place], beliefs.chances[place], orders[place, 0], seen[place, 0])
+            beliefs = later
         return self.advice_at(len(history), beliefs)
 
     def advice_at(self, review: int, beliefs: Beliefs) -> Advice:
@@ -127,6 +119,13 @@ def _one_each(unit: Unit, texts: ArrayLike, plants: int) -> NDArray[Any]:
     if found.shape not in ((), (plants,)):
         raise ValueError(f'give "{unit.name}" one text for each of the {plants:,} plants, not {found.size:,}')
     return np.broadcast_to(found, plants)
+
+
+def _impossible(review: int, unit: Unit, chances: Array, order: int, sight: int) -> ImpossibleSight:
+    names = [*unit.conditions, ""]
+    of_sights = chances @ unit.kernels[order].sum(axis=2).T
+    possible = [names[it] for it in np.flatnonzero(of_sights)]
+    return ImpossibleSight(review, unit.name, unit.options[order], names[sight], possible)
 
 
 def _sights(unit: Unit, texts: ArrayLike) -> Indices:

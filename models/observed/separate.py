@@ -39,23 +39,34 @@ class SeparateRule:
 
     def orders(self, review: int, beliefs: Beliefs) -> Indices:
         review = min(review, len(self.stakes) - 1)
-        rows, costs, risks = np.arange(beliefs.size), [], []
-        for unit, plans, chances, mode in zip(
-            self.units, self.costs, beliefs.chances, beliefs.modes(self.units), strict=True
-        ):
-            every = plans[review].reshape(-1, unit.size) @ chances.T
-            least = every.reshape(-1, unit.offered, beliefs.size).min(axis=0)
-            costs.append(np.where(unit.allowed.T[: unit.offered, mode], least, np.inf))
-            risks.append((unit.moves[: unit.offered] @ unit.failed @ chances.T).clip(0, 1))
+        costs = [self._own_costs(place, review, beliefs) for place in range(len(self.units))]
         orders = np.array([own.argmin(axis=0) for own in costs])
-        for group in range(min(_GROUPS, len(self.units)) if self.stakes[review] else 0):
-            down = np.array([risk[own, rows] for risk, own in zip(risks, orders, strict=True)])
-            birnbaum = self.diagram.chances(1 - down, down).birnbaum
-            for place in range(group, len(self.units), _GROUPS):
-                costs[place] += self.stakes[review] * (birnbaum[place] - self.importance[place]) * risks[place]
-                orders[place] = costs[place].argmin(axis=0)
+        if self.stakes[review]:
+            self._heed_the_others(self.stakes[review], beliefs, costs, orders)
         gain = sum(own[0] - own.min(axis=0) for own in costs)
         return np.asarray(orders * (gain > self.setup[review]))
+
+    def _own_costs(self, place: int, review: int, beliefs: Beliefs) -> Array:
+        """Of one unit's options, as (option, plant). Those that are not allowed are infinite."""
+        unit = self.units[place]
+        by_plan = self.costs[place][review].reshape(-1, unit.size) @ beliefs.chances[place].T
+        least = by_plan.reshape(-1, unit.offered, beliefs.size).min(axis=0)
+        modes = unit.mode_after[beliefs.seen[place]]
+        return np.where(unit.allowed.T[: unit.offered, modes], least, np.inf)
+
+    def _heed_the_others(self, stakes: float, beliefs: Beliefs, costs: list[Array], orders: Indices) -> None:
+        """Corrects the costs and the orders in place, by each unit's Birnbaum measure at the next review."""
+        plants = np.arange(beliefs.size)
+        risks = [
+            (unit.moves[: unit.offered] @ unit.failed @ chances.T).clip(0, 1)
+            for unit, chances in zip(self.units, beliefs.chances, strict=True)
+        ]
+        for group in range(min(_GROUPS, len(self.units))):
+            down = np.array([risk[own, plants] for risk, own in zip(risks, orders, strict=True)])
+            birnbaum = self.diagram.chances(1 - down, down).birnbaum
+            for place in range(group, len(self.units), _GROUPS):
+                costs[place] += stakes * (birnbaum[place] - self.importance[place]) * risks[place]
+                orders[place] = costs[place].argmin(axis=0)
 
 
 class Terms(NamedTuple):
@@ -72,7 +83,7 @@ class Terms(NamedTuple):
 
 def separate_rule(process: Process, points: list[Beliefs], terms: Terms) -> SeparateRule:
     """`points` has, for each unit, the beliefs for which its plans are made."""
-    costs = [_own_costs(process, place, own, terms) for place, own in enumerate(points)]
+    costs = [_own_plans(process, place, own, terms) for place, own in enumerate(points)]
     stakes, setup = np.zeros((2, process.reviews or 1))
     for review in range(len(stakes)):
         prices = process.prices_at(review)
@@ -83,7 +94,7 @@ def separate_rule(process: Process, points: list[Beliefs], terms: Terms) -> Sepa
     return SeparateRule(process.units, process.diagram, costs, terms.importance, terms.heed * stakes, setup)
 
 
-def _own_costs(process: Process, place: int, points: Beliefs, terms: Terms) -> NDArray[Any]:
+def _own_plans(process: Process, place: int, points: Beliefs, terms: Terms) -> NDArray[Any]:
     """Point-based backups of one unit, for every option at each point. Its share of the set-up is left out at first."""
     unit, chances = process.units[place], points.chances[0]
     kernels = unit.kernels[: unit.offered]
@@ -91,6 +102,7 @@ def _own_costs(process: Process, place: int, points: Beliefs, terms: Terms) -> N
     sights = np.flatnonzero(kernels.any(axis=(0, 2, 3)))
     barred = np.where(unit.allowed[:, : unit.offered], 0.0, np.inf)
     failed, short = (_over_spans(process, place, it) for it in (unit.failed, terms.short[place]))
+    kept = 0.0 if process.reviews else DAMPING
     later, found = np.zeros((unit.modes, 1, unit.size)), []
     for review in reversed(range(process.reviews or 2 * process.sweeps)):
         prices, span = process.prices_at(review), process.span_at(review)
@@ -107,7 +119,6 @@ def _own_costs(process: Process, place: int, points: Beliefs, terms: Terms) -> N
             found.append(costs.astype(np.float32))
         costs[:, 1:] += terms.setup * prices.setup
         best = (np.einsum("bas,bs->ba", costs, chances) + barred[:, None]).argmin(axis=2)
-        kept = 0.0 if process.reviews else DAMPING
         later = kept * later + (1 - kept) * costs[np.arange(len(chances)), best]
     return np.array(found[::-1])
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -23,7 +24,7 @@ _SETTLING, _MOST_TRIALS = 5, 40
 _SAMPLED_REVIEWS, _SAMPLED_PLANTS = 16, 128
 
 
-def own_points(unit: Unit, reviews: int, rng: np.random.Generator) -> Beliefs:
+def _own_points(unit: Unit, reviews: int, rng: np.random.Generator) -> Beliefs:
     """Beliefs of one unit that lie far apart, from among those met under random orders, rare ones and frequent."""
     plants = 32
     beliefs, met = Beliefs.at_start([unit], plants), []
@@ -53,7 +54,7 @@ class _Tuner:
     def __init__(self, process: Process, watch: Watch) -> None:
         self.process, self.watch = process, watch
         rng = np.random.default_rng([watch.seed, 2])
-        self.points = [own_points(unit, min(process.sweeps, 2 * unit.memory), rng) for unit in process.units]
+        self.points = [_own_points(unit, min(process.sweeps, 2 * unit.memory), rng) for unit in process.units]
         work = work_of_trial(process) + 3e6 * process.sweeps * len(process.units)
         self.most = int(np.clip(_WORK / work, _SETTLING, _MOST_TRIALS))
         self.trials: list[_Trial] = []
@@ -103,11 +104,9 @@ class _Tuner:
 
 def tuned(process: Process, watch: Watch) -> SeparateRule:
     tuner = _Tuner(process, watch)
-    try:
+    with suppress(OutOfTime):
         _settle(tuner)
         _descend(tuner)
-    except OutOfTime:
-        pass
     return separate_rule(process, tuner.points, tuner.best.terms)
 
 
@@ -116,7 +115,7 @@ def _settle(tuner: _Tuner) -> None:
     units = tuner.process.units
     worn = [unit.start @ np.linalg.matrix_power(unit.wear, max(unit.memory // 8, 1)) for unit in units]
     importance, short = tuner.effects([np.tile(own, (_SAMPLED_PLANTS, 1)) for own in worn])
-    terms = Terms(importance, short, 0.5, 1.0)
+    terms = Terms(importance, short, setup=0.5, heed=1.0)
     for _ in range(_SETTLING):
         met = tuner.try_out(terms).met
         short = [(old + new) / 2 for old, new in zip(terms.short, met.short, strict=True)]
@@ -154,7 +153,10 @@ def _neighbours(tuner: _Tuner, factor: float) -> Iterator[Terms]:
             return terms._replace(importance=by * terms.importance, short=[by * own for own in terms.short])
         return terms._replace(**{key: by * getattr(terms, key)})
 
-    for key in ["importance", "heed", *["setup"] * any(prices.setup for prices in tuner.process.prices)]:
+    keys = ["importance", "heed"]
+    if any(prices.setup for prices in tuner.process.prices):
+        keys.append("setup")
+    for key in keys:
         start = tuner.best
         yield scaled(start.terms, key, factor)
         if tuner.best is start:

@@ -11,7 +11,7 @@ from reference.histories import least_cost
 
 from availopt.models import limits
 from availopt.models.observed import bounds, rounds, tuning
-from availopt.models.observed.rule import ImpossibleSight, Review
+from availopt.models.observed.rule import ImpossibleSight
 from availopt.studies import InputError, load, open_result, resume, run
 
 LCC = "life_cycle_cost"
@@ -89,7 +89,7 @@ def near(row, metric, value):
 
 
 def cost_of(document, study):
-    return least_cost(document, lambda history: study.rule.advise([Review(*it) for it in history]).orders)
+    return least_cost(document, lambda history: study.rule.advise(history).orders)
 
 
 @pytest.mark.parametrize(
@@ -299,7 +299,7 @@ def test_the_stored_rule_is_followed_as_it_advises(saved):
     seen = {name: ["good", "worn"] if order == "inspect" else ["", ""] for name, order in orders.items()}
     second = plants.decide(seen)
     for plant in range(2):
-        advice = rule.advise([Review(orders, {name: own[plant] for name, own in seen.items()})])
+        advice = rule.advise([(orders, {name: own[plant] for name, own in seen.items()})])
         assert advice.orders == {name: own[plant] for name, own in second.items()}
     plants.decide({"a": ["good", "failed"], "<b>$x": ["failed", "good"]})
     with pytest.raises(ValueError, match="life of 3 reviews"):
@@ -312,13 +312,13 @@ def test_advice_goes_by_bayes_and_refuses_what_cannot_be(saved):
     wears, fails = stages["good"]["moves"]["worn"], stages["worn"]["moves"]["failed"]
     weights = np.array([0.6 * (1 - wears), 0.6 * wears + 0.4 * (1 - fails), 0.4 * fails])
     weights *= [stages["good"]["inspection"]["finds"]["worn"], 0.85, 0.1]
-    chances = rule.advise([Review({"a": "inspect"}, {"a": "worn"})]).chances["a"]
+    chances = rule.advise([({"a": "inspect"}, {"a": "worn"})]).chances["a"]
     assert list(chances.values()) == pytest.approx(weights / weights.sum())
     with pytest.raises(ImpossibleSight, match='can show "failed", but not nothing') as raised:
-        rule.advise([Review({}, {"a": "failed"}), Review({}, {})])
+        rule.advise([({}, {"a": "failed"}), ({}, {})])
     assert (raised.value.review, raised.value.unit) == (1, "a")
     with pytest.raises(ValueError, match='no unit is named "z"'):
-        rule.advise([Review({"z": "fix"}, {})])
+        rule.advise([({"z": "fix"}, {})])
 
 
 def test_the_report_shows_a_life_and_keeps_names_as_text(saved):
