@@ -22,6 +22,9 @@ _FINE_GAUGE = 0.005  # rounding that adds less than this share to a step's varia
 _CELLS = (12, 24, 48, 96)
 _FINE_CELLS = 0.03  # the share that the cells may add to it
 
+#: The coordinates of the process itself. Any fitted error follows them.
+_OF_PROCESS = slice(2)
+
 _Height = Callable[[Array], float]
 
 
@@ -32,7 +35,8 @@ def fit_gamma_process(steps: Steps, resolution: float, error: float | None) -> F
     """
     start = _start(steps, resolution, error)
     gauge = Gauge(resolution, error or 0.0)
-    perfect = error == 0 and steps.gain.min() > 0 and 2 * gauge.variance < _FINE_GAUGE * _step_variance(steps, start)
+    is_fine = 2 * gauge.variance < _FINE_GAUGE * _step_variance(steps, start)
+    perfect = error == 0 and is_fine and steps.gain.min() > 0
     if perfect:
         gauge = Gauge()
         height = _perfect(steps)
@@ -47,10 +51,8 @@ def fit_gamma_process(steps: Steps, resolution: float, error: float | None) -> F
     fit = summarise_parameters(
         GAMMA_PROCESS,
         1.0,
-        maximum.point[:2],
-        maximum.covariance[:2, :2],
+        maximum.of(_OF_PROCESS),
         counts={"records": count + int(steps.first.sum()), "pairs": count, "assets": len(np.unique(steps.asset))},
-        log_likelihood=maximum.log_likelihood,
         candidates={GAMMA_PROCESS.name: maximum.aicc(count)},
         likelihood=likelihood,
     )
@@ -156,10 +158,10 @@ def _unsettled(steps: Steps, hidden: bool) -> FitError:
 
 def _of_process(height: _Height, maximum: Maximum) -> Likelihood:
     """The log-likelihood of the shape rate and the scale. A fitted gauge error follows by its regression on them."""
-    regression = maximum.covariance[:, :2] @ np.linalg.inv(maximum.covariance[:2, :2])
+    whole = maximum.given(_OF_PROCESS)
 
     def log_likelihood(values: Sequence[float]) -> float:
-        return height(maximum.point + regression @ (GAMMA_PROCESS.point(values, 1.0) - maximum.point[:2]))
+        return height(whole(GAMMA_PROCESS.point(values, 1.0)))
 
     return log_likelihood
 

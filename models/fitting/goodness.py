@@ -1,7 +1,8 @@
 """Sets a fitted distribution against the records it came from."""
 
+from collections.abc import Iterator
 from dataclasses import replace
-from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 from scipy import special
@@ -19,9 +20,22 @@ _OUTLYING = 1e-3  # the chance, under the fit, that any of the records lasts so 
 _MATERIAL_GAP = 0.04  # as a share of the height that the observed curve reaches
 
 
+class _Curves(NamedTuple):
+    """The chance of failure by each of the `ages`. Where the `observed` curve jumps, it does so from its `foot`."""
+
+    ages: Array
+    observed: Array
+    foot: Array
+    fitted: Array
+
+    def plot(self) -> dict[str, list[float]]:
+        shown = np.unique(np.linspace(0, len(self.ages) - 1, _PLOT_POINTS).round().astype(int))
+        columns = {"time": self.ages, "observed": self.observed, "fitted": self.fitted}
+        return {name: column[shown].tolist() for name, column in columns.items()}
+
+
 def checked(fit: Fit, lives: Lives) -> Fit:
     """`fit` with its plot, and with warnings if it strays from the records or reaches far beyond them."""
-    hazard = partial(_hazard, fit)
     compared = _well_watched(lives)
     notes = fit.notes
     if compared is None:
@@ -30,42 +44,58 @@ def checked(fit: Fit, lives: Lives) -> Fit:
     if compared is not lives:
         start = compared.entry.min()
         notes += (f"The fit is set beside the records from age {start:.4g}. Too few units were watched before it.",)
+    curves = _curves(fit, lives, compared)
+    warnings = (*fit.warnings, *_poor_fit(fit, lives, curves), *_outlier(fit, lives), *_extrapolated(fit, lives))
+    return replace(fit, plot=curves.plot(), warnings=warnings, notes=notes)
 
+
+def _curves(fit: Fit, lives: Lives, compared: Lives) -> _Curves:
     ages, observed = failure_curve(compared)
     # The records say nothing of ages before the first entry, so both curves start there from the fitted value.
-    unseen, reached = -np.expm1(-hazard(np.array([compared.entry.min(), lives.last_seen.max()])))
+    unseen = _failed_by(fit, compared.entry.min(keepdims=True))
     observed = unseen + (1 - unseen) * observed
-    fitted = -np.expm1(-hazard(ages))
+    jumps = np.isin(ages, lives.before[lives.exact])
+    foot = np.where(jumps, np.append(unseen, observed[:-1]), observed)
+    return _Curves(ages, observed, foot, _failed_by(fit, ages))
 
-    # At failures with a known age the estimate jumps, and any value within the jump agrees with it.
-    foot = np.where(np.isin(ages, lives.before[lives.exact]), np.append(unseen, observed[:-1]), observed)
+
+def _poor_fit(fit: Fit, lives: Lives, curves: _Curves) -> Iterator[tuple[str, str]]:
+    """Any value within a jump of the estimate agrees with it."""
+    ages, observed, foot, fitted = curves
     gaps = np.maximum(foot - fitted, fitted - observed)
     worst = gaps.argmax()
-    warnings = list(fit.warnings)
     if gaps[worst] > _MATERIAL_GAP * observed[-1] and strays(fit, lives):
         message = (
             f"The {fit.distribution} curve disagrees with the records: by age {ages[worst]:.4g} it gives "
             f"{fitted[worst]:.1%} where they show {observed[worst]:.1%}. Try another distribution, "
             "or fit different failure modes and kinds of asset apart."
         )
-        warnings.append(("poor_fit", message))
-    endured = hazard(lives.after) - hazard(lives.entry)
+        yield "poor_fit", message
+
+
+def _outlier(fit: Fit, lives: Lives) -> Iterator[tuple[str, str]]:
+    endured = _hazard(fit, lives.after) - _hazard(fit, lives.entry)
     if lives.count.sum() * np.exp(-endured.max()) < _OUTLYING:
         message = (
             f"One record lasts to age {lives.after[endured.argmax()]:.4g}, which the fit makes all but impossible, "
             "and it may distort the fit. Check for a typing error, missing rows or an asset taken out of service."
         )
-        warnings.append(("outlier", message))
+        yield "outlier", message
+
+
+def _extrapolated(fit: Fit, lives: Lives) -> Iterator[tuple[str, str]]:
+    oldest = lives.last_seen.max()
+    (reached,) = _failed_by(fit, np.array([oldest]))
     if reached < 0.5:
         message = (
-            f"The records stop at age {lives.last_seen.max():.4g}, by which only {reached:.1%} fail. "
+            f"The records stop at age {oldest:.4g}, by which only {reached:.1%} fail. "
             "What the fit says of greater ages, and of the mean, is extrapolation."
         )
-        warnings.append(("extrapolated", message))
+        yield "extrapolated", message
 
-    shown = np.unique(np.linspace(0, len(ages) - 1, _PLOT_POINTS).round().astype(int))
-    plot = {"time": ages[shown].tolist(), "observed": observed[shown].tolist(), "fitted": fitted[shown].tolist()}
-    return replace(fit, plot=plot, warnings=tuple(warnings), notes=notes)
+
+def _failed_by(fit: Fit, ages: Array) -> Array:
+    return np.asarray(-np.expm1(-_hazard(fit, ages)))
 
 
 def strays(fit: Fit, lives: Lives) -> bool:

@@ -74,11 +74,9 @@ def _summary(lives: Lives, name: str, maxima: dict[str, Maximum | None], scores:
     return summarise(
         FITTED[name],
         _pivot(lives),
-        maximum.point,
-        maximum.covariance,
+        maximum,
         records=int(lives.count.sum()),
         failures=failures,
-        log_likelihood=maximum.log_likelihood,
         candidates=scores,
         likelihood=likelihood,
     )

@@ -26,11 +26,23 @@ class Maximum:
     covariance: Array
 
     def aicc(self, records: float) -> float | None:
-        """Akaike's criterion for k parameters and n records, 2kn / (n − k − 1) − 2 log L; None if n is too small."""
-        size = len(self.point)
-        if records <= size + 1:
-            return None
-        return 2 * size * records / (records - size - 1) - 2 * self.log_likelihood
+        return aicc(self.log_likelihood, len(self.point), records)
+
+    def of(self, part: slice) -> "Maximum":
+        """These coordinates alone."""
+        return Maximum(self.point[part], self.log_likelihood, self.covariance[part, part])
+
+    def given(self, part: slice) -> Callable[[Array], Array]:
+        """The whole point for any values of these coordinates. The others follow by their regression on them."""
+        regression = self.covariance[:, part] @ np.linalg.inv(self.covariance[part, part])
+        return lambda own: self.point + regression @ (own - self.point[part])
+
+
+def aicc(log_likelihood: float, parameters: int, records: float) -> float | None:
+    """Akaike's criterion for k parameters and n records, 2kn / (n − k − 1) − 2 log L; None if n is too small."""
+    if records <= parameters + 1:
+        return None
+    return 2 * parameters * records / (records - parameters - 1) - 2 * log_likelihood
 
 
 def maximise(log_likelihood: Callable[[Array], float], start: Array) -> Maximum | None:

@@ -10,14 +10,13 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
 from ..distributions import FITTED
-from ..numbers import Array
-
-#: The name of a distribution, and its parameters.
-Law = tuple[str, tuple[float, ...]]
+from ..laws import Law
+from ..numbers import Array, Indices
 
 
 @dataclass(frozen=True)
@@ -34,6 +33,19 @@ class Cycle:
     working_until: float = 0.0
 
 
+class _Group(NamedTuple):
+    """Cycles that pass the same stages from the `first`, with their `bounds` as (cycle, stage, after or before).
+
+    The chance of each is added with this `sign` to that of its row. If `exact`, the last exit is at a known time.
+    """
+
+    first: int
+    sign: float
+    exact: bool
+    rows: Indices
+    bounds: Array
+
+
 class Paths:
     """The log-likelihood of `cycles` through `stages` stages, with `cells` cells to a bound."""
 
@@ -43,13 +55,14 @@ class Paths:
         groups = defaultdict(list)
         for index, cycle in enumerate(counts):
             exits = cycle.exits[: stages - cycle.first]
-            groups[cycle.first, len(exits), 1.0, exits[-1][0] == exits[-1][1]].append((index, exits))
-            if cycle.working_until > exits[-1][0]:
+            after, before = exits[-1]
+            groups[cycle.first, len(exits), 1.0, after == before].append((index, exits))
+            if cycle.working_until > after:
                 # Take away the ways of running through all the remaining stages since the last visit.
-                rest = ((exits[-1][0], cycle.working_until),) * (stages - cycle.first - len(exits) + 1)
+                rest = ((after, cycle.working_until),) * (stages - cycle.first - len(exits) + 1)
                 groups[cycle.first, stages - cycle.first, -1.0, False].append((index, exits[:-1] + rest))
         self._groups = [
-            (first, sign, exact, np.array([index for index, _ in rows]), np.array([exits for _, exits in rows]))
+            _Group(first, sign, exact, np.array([index for index, _ in rows]), np.array([exits for _, exits in rows]))
             for (first, _, sign, exact), rows in groups.items()
         ]
         self._cuts = (1 - np.cos(np.linspace(0, np.pi, cells + 1))) / 2
@@ -59,10 +72,11 @@ class Paths:
     def size(self) -> int:
         """How many transfer probabilities one evaluation holds."""
         cells = len(self._cuts)
-        return sum(len(bounds) * (2 * cells + max(bounds.shape[1] - 2, 0) * cells**2) for *_, bounds in self._groups)
+        shapes = (group.bounds.shape for group in self._groups)
+        return sum(cycles * (2 * cells + max(stages - 2, 0) * cells**2) for cycles, stages, _ in shapes)
 
     def likelihood(self) -> Callable[[Sequence[Law]], float]:
-        """A function of one (distribution, parameters) pair per stage."""
+        """A function of one law for each stage."""
         # Finite differences move one or two stages at a time, over seven points for each.
         transfers = [lru_cache(maxsize=7)(self._transfers) for _ in range(self._stages)]
 
@@ -80,7 +94,7 @@ class Paths:
 
     def _transfers(self, stage: int, law: Law) -> dict[int, Array]:
         """For each group that passes `stage`: the chance of leaving it in each cell, given the cell of entry."""
-        family, values = FITTED[law[0]], law[1]
+        family, values = FITTED[law.family], law.values
 
         def between(times: Array) -> Array:
             hazard = np.minimum(family.hazard(np.maximum(times, 0.0), *values), 1e100)
@@ -99,9 +113,11 @@ class Paths:
             if step < last:
                 left = self._edges(left)
             if step < last or not exact:
-                transfers[number] = between(left[:, None, :] - (entered[:, :-1, None] + entered[:, 1:, None]) / 2)
+                middles = (entered[:, :-1, None] + entered[:, 1:, None]) / 2
+                transfers[number] = between(left[:, None, :] - middles)
             elif step:  # the density of the failure, averaged over each cell of entry
-                transfers[number] = (between(left[:, :1] - entered[:, ::-1])[:, ::-1] / np.diff(entered))[..., None]
+                rising_stays = left[:, :1] - entered[:, ::-1]
+                transfers[number] = (between(rising_stays)[:, ::-1] / np.diff(entered))[..., None]
             else:
                 transfers[number] = np.exp(family.log_density(left[:, :1, None], *values))
         return transfers

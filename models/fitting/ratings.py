@@ -1,6 +1,7 @@
 """Fits a table of condition ratings to pairs of visits."""
 
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,7 +9,7 @@ from scipy.optimize import minimize
 from scipy.special import chdtrc
 
 from ..numbers import Array
-from .maximise import FitError, Maximum
+from .maximise import FitError, aicc
 from .rating_draws import condensed
 from .rating_paths import WORKING, Pair, RatingPaths, expected
 from .result import RATINGS, Fit
@@ -42,21 +43,21 @@ def fit_ratings(pairs: Sequence[Pair], names: list[str], step: float, improving:
     keys = [f"{first}.{second}" for first, second in moves]
     quantiles, correlations = condensed(sample[:, fitted], [first for first, _ in moves])
     log_likelihood = paths.log_likelihood(table)
-    aicc = Maximum(table[fitted], log_likelihood, correlations).aicc(len(pairs))
-    plot, doubts = _compared(paths, pairs, table, names, dated_failures)
+    score = aicc(log_likelihood, len(moves), len(pairs))
+    moved = _moved(paths, pairs, table, dated_failures)
     return Fit(
         distribution=RATINGS,
         parameters=dict(zip(keys, table[fitted].tolist(), strict=True)),
         intervals=dict(zip(keys, map(tuple, _intervals(table, sample)[fitted].tolist()), strict=True)),
         counts={"pairs": len(pairs), "assets": len({pair.asset for pair in pairs})},
         log_likelihood=log_likelihood,
-        aicc=aicc,
-        candidates={RATINGS: aicc},
+        aicc=score,
+        candidates={RATINGS: score},
         pivot=step,
         point=table[fitted].tolist(),
         covariance=correlations.tolist(),
-        plot=plot,
-        warnings=(*_thin_rows(pairs, names, mixed), *doubts),
+        plot=moved.plot(),
+        warnings=(*_thin_rows(pairs, names, mixed), *_memory(moved, names)),
         quantiles=[quantiles.tolist()],
         table={"step": step, "stages": names[:-1], "moves": [list(move) for move in moves]},
     )
@@ -154,39 +155,55 @@ def _thin_rows(pairs: Sequence[Pair], names: list[str], mixed: bool) -> Iterator
         yield "open_interval", message
 
 
-def _compared(
-    paths: RatingPaths, pairs: Sequence[Pair], table: Array, names: list[str], dated_failures: bool
-) -> tuple[dict[str, list[float]], list[tuple[str, str]]]:
-    """The shares that move on by the next visit: for each rating, apart for those that had it the visit before too.
+class _Moved(NamedTuple):
+    """As (rating, whether the visit before found it too): the `pairs`, and how many `moved` on by the next visit.
 
-    A table has no memory, so it should fit both, which Pearson's statistic tests. A failure that is dated ends its
-    pair early, so then only the pairs that end at a working rating are compared.
+    By the table, that number has the mean `foreseen` and this `variance`.
     """
-    ends = paths.size - dated_failures
+
+    pairs: Array
+    moved: Array
+    foreseen: Array
+    variance: Array
+
+    def plot(self) -> dict[str, list[float]]:
+        shown = self.pairs > 0
+        rating, again = np.nonzero(shown)
+        pairs = self.pairs[shown]
+        columns = {"rating": rating, "again": again, "pairs": pairs}
+        columns |= {"observed": self.moved[shown] / pairs, "fitted": self.foreseen[shown] / pairs}
+        return {key: column.tolist() for key, column in columns.items()}
+
+
+def _moved(paths: RatingPaths, pairs: Sequence[Pair], table: Array, dated_failures: bool) -> _Moved:
+    """A failure that is dated ends its pair early, so then only the pairs that end at a working rating count."""
+    ends = paths.size - 1 if dated_failures else paths.size
     powers = paths.powers(table)
     stays = {gap: np.diag(it) / np.maximum(it[:, :ends].sum(axis=1), 1e-300) for gap, it in powers.items()}
-    sums = np.zeros((paths.size - 1, 2, 4))
+    sums = np.zeros((paths.size - 1, 2, len(_Moved._fields)))
     for pair in pairs:
         if 0 <= pair.second < ends:
             chance = 1 - stays[pair.steps][pair.first]
             sums[pair.first, int(pair.again)] += 1, pair.second != pair.first, chance, chance * (1 - chance)
-    count, moved, foreseen, variance = sums.transpose(2, 0, 1)
-    shown = count > 0
-    rating, again = np.nonzero(shown)
-    plot = {"rating": rating, "again": again, "pairs": count[shown]}
-    plot |= {"observed": moved[shown] / count[shown], "fitted": foreseen[shown] / count[shown]}
-    doubts = []
-    tested = np.flatnonzero((variance > _FEWEST_EXPECTED).all(axis=1))
-    excess = (moved - foreseen)[tested]
-    squares = (excess**2 / variance[tested]).sum(axis=1)
-    if len(tested) and chdtrc(len(tested), squares.sum()) < _LEVEL:
-        worst = squares.argmax()
-        fresh, old = excess[worst] / count[tested[worst]]
-        if abs(old - fresh) > _MATERIAL:
-            way = "sooner, as when wear grows with age" if old > fresh else "later, as when assets differ"
-            message = (
-                f'Assets that were already "{names[tested[worst]]}" a visit earlier move on {way}. A table has no '
-                "memory, so it cannot show that. Fit Weibull stages, or fit like assets together."
-            )
-            doubts.append(("poor_fit", message))
-    return {key: column.tolist() for key, column in plot.items()}, doubts
+    return _Moved(*sums.transpose(2, 0, 1))
+
+
+def _memory(counts: _Moved, names: list[str]) -> Iterator[tuple[str, str]]:
+    """A table has no memory, so it should fit the assets that are new to a rating and the others alike.
+
+    Pearson's statistic has two cells and one fitted chance for each rating, and so one degree of freedom for each.
+    """
+    tested = np.flatnonzero((counts.variance > _FEWEST_EXPECTED).all(axis=1))
+    excess = (counts.moved - counts.foreseen)[tested]
+    squares = (excess**2 / counts.variance[tested]).sum(axis=1)
+    if not len(tested) or chdtrc(len(tested), squares.sum()) >= _LEVEL:
+        return
+    worst = squares.argmax()
+    fresh, old = excess[worst] / counts.pairs[tested[worst]]
+    if abs(old - fresh) > _MATERIAL:
+        way = "sooner, as when wear grows with age" if old > fresh else "later, as when assets differ"
+        message = (
+            f'Assets that were already "{names[tested[worst]]}" a visit earlier move on {way}. A table has no '
+            "memory, so it cannot show that. Fit Weibull stages, or fit like assets together."
+        )
+        yield "poor_fit", message

@@ -9,7 +9,7 @@ import numpy as np
 from ..distributions import FAMILIES, FITTED
 from ..distributions.family import Coordinates, Fitted
 from ..numbers import Array
-from .maximise import FitError
+from .maximise import FitError, Maximum
 from .profile import SIGNED, Z_95, Likelihood, drawn, profiled
 from .rating_draws import drawn_moves
 from .wear_family import GAMMA_PROCESS
@@ -17,6 +17,7 @@ from .wear_family import GAMMA_PROCESS
 RATINGS = "ratings"
 _FAMILIES: dict[str, Coordinates] = {**FITTED, GAMMA_PROCESS.name: GAMMA_PROCESS}
 _FEW_FAILURES = 10
+_STEP = 1e-5  # of the finite differences
 _LOG_LARGEST = 230.0  # parameters stay within 1e-100 to 1e100
 
 
@@ -104,12 +105,10 @@ class Fit:
 def summarise(
     family: Fitted,
     pivot: float,
-    point: Array,
-    covariance: Array,
+    maximum: Maximum,
     *,
     records: int,
     failures: int,
-    log_likelihood: float,
     candidates: dict[str, float | None],
     likelihood: Likelihood | None,
 ) -> Fit:
@@ -117,10 +116,8 @@ def summarise(
     fit = summarise_parameters(
         family,
         pivot,
-        point,
-        covariance,
+        maximum,
         counts={"records": records, "failures": failures, "censored": records - failures},
-        log_likelihood=log_likelihood,
         candidates=candidates,
         likelihood=likelihood,
     )
@@ -133,24 +130,16 @@ def summarise(
 def summarise_parameters(
     family: Coordinates,
     pivot: float,
-    point: Array,
-    covariance: Array,
+    maximum: Maximum,
     *,
     counts: dict[str, int],
-    log_likelihood: float,
     candidates: dict[str, float | None],
     likelihood: Likelihood | None,
 ) -> Fit:
-    """The fit at a maximum, with intervals from the profile of `likelihood`, or without it by the delta method.
-
-    The parameters' covariance is J C Jᵀ, for the covariance C of the point and the parameters' slopes J there.
-    """
-    steps = 1e-5 * np.eye(len(point))
-    centre = _unbounded(family, point, pivot)
+    """The fit at a maximum, with intervals from the profile of `likelihood`, or without it by the delta method."""
+    centre = _unbounded(family, maximum.point, pivot)
     with np.errstate(invalid="ignore"):
-        above, below = (_unbounded(family, point[:, None] + sign * steps, pivot) for sign in (1, -1))
-        slopes = (above - below) / 2e-5
-        spread = slopes @ covariance @ slopes.T
+        spread = _covariance_of_parameters(family, maximum, pivot)
         reach = Z_95 * np.sqrt(np.diag(spread))
     if not (np.abs(centre) + reach < _LOG_LARGEST).all():
         raise FitError(f"the records set no bounds on the parameters of a {family.name} distribution")
@@ -172,15 +161,24 @@ def summarise_parameters(
         parameters={name: float(_bounded(name, x)) for name, x in zip(family.parameters, centre, strict=True)},
         intervals={name: tuple(_bounded(name, np.array(pair)).tolist()) for name, pair in ends.items()},
         counts=counts,
-        log_likelihood=log_likelihood,
+        log_likelihood=maximum.log_likelihood,
         aicc=candidates[family.name],
         candidates=candidates,
         pivot=pivot,
-        point=point.tolist(),
-        covariance=covariance.tolist(),
+        point=maximum.point.tolist(),
+        covariance=maximum.covariance.tolist(),
         warnings=tuple(warnings),
         quantiles=quantiles,
     )
+
+
+def _covariance_of_parameters(family: Coordinates, maximum: Maximum, pivot: float) -> Array:
+    """J C Jᵀ, for the covariance C of the point and the slopes J there of the parameters as `_unbounded` gives them."""
+    steps = _STEP * np.eye(len(maximum.point))
+    above = _unbounded(family, maximum.point[:, None] + steps, pivot)
+    below = _unbounded(family, maximum.point[:, None] - steps, pivot)
+    slopes = (above - below) / (2 * _STEP)
+    return np.asarray(slopes @ maximum.covariance @ slopes.T)
 
 
 def _unbounded(family: Coordinates, point: Array, pivot: float) -> Array:

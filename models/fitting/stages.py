@@ -9,6 +9,7 @@ import numpy as np
 
 from .. import limits
 from ..distributions import FITTED
+from ..laws import Law
 from ..numbers import Array
 from .goodness import checked
 from .lives import Lives
@@ -33,10 +34,7 @@ def fit_stages(cycles: Sequence[Cycle], stages: int, distribution: str = "best")
     All stages are fitted together. Unless `distribution` is "exponential", every cycle must begin at a renewal.
     With "best", each stage is exponential or Weibull, changed one at a time while the AICc falls.
     """
-    seen = [
-        [cycle.exits[j - cycle.first] for cycle in cycles if 0 <= j - cycle.first < len(cycle.exits)]
-        for j in range(stages)
-    ]
+    seen = [_exits_from(stage, cycles) for stage in range(stages)]
     left = [sum(before < inf for _, before in exits) for exits in seen]
     fitted = left.index(0) if 0 in left else stages
     if not fitted:
@@ -44,48 +42,55 @@ def fit_stages(cycles: Sequence[Cycle], stages: int, distribution: str = "best")
     cycles = [cycle for cycle in cycles if cycle.first < fitted]
     if fitted < stages:  # without the last stage, the fit cannot use the knowledge that an asset had not failed
         cycles = [replace(cycle, working_until=0.0) for cycle in cycles]
-    pivots = _rough_means(cycles, fitted)
 
-    names, maximum, scores = _choose(_paths(cycles, fitted, _CELLS[0]), pivots, distribution, len(cycles))
-    for cells in _CELLS[1:]:
-        coarse = maximum
-        paths = _paths(cycles, fitted, cells)
-        finer = _maximum(paths, names, pivots, coarse.point)
-        if finer is None:
-            raise _unsettled(names)
-        maximum = finer
-        if (np.abs(finer.point - coarse.point) < _SETTLED * np.sqrt(np.diag(finer.covariance))).all():
-            break
-    else:
-        raise _unsettled(names)
+    pivots = _rough_means(cycles, fitted)
+    names, coarse, scores = _choose(_paths(cycles, fitted, _CELLS[0]), pivots, distribution, len(cycles))
+    paths, maximum = _refined(cycles, names, pivots, coarse)
 
     fits = []
-    aicc = maximum.aicc(len(cycles))
     for stage, (name, part) in enumerate(zip(names, _parts(names), strict=True)):
-        # The rivals were scored on the coarse cells, so they keep their distance from the winner there.
-        own = scores[stage][name]
-        candidates: dict[str, float | None] = dict.fromkeys(scores[stage])
-        for rival, score in scores[stage].items():
-            if score is not None and own is not None and aicc is not None:
-                candidates[rival] = aicc + (score - own)
         likelihood = None
         if left[stage] < _MANY_EXITS and paths.size < _MOST_PROFILED:
             likelihood = _of_one_stage(paths, names, pivots, maximum, stage)
         fit = summarise(
             FITTED[name],
             pivots[stage],
-            maximum.point[part],
-            maximum.covariance[part, part],
+            maximum.of(part),
             records=len(seen[stage]),
             failures=left[stage],
-            log_likelihood=maximum.log_likelihood,
-            candidates=candidates,
+            candidates=_rescored(scores[stage], name, maximum.aicc(len(cycles))),
             likelihood=likelihood,
         )
         fits.append(fit)
     # Only the first stage has a known start, and so a nonparametric estimate to be set against.
     after, before = np.array(seen[0]).T
     return [checked(fits[0], Lives.of(after, before)), *fits[1:]]
+
+
+def _exits_from(stage: int, cycles: Sequence[Cycle]) -> list[tuple[float, float]]:
+    return [cycle.exits[stage - cycle.first] for cycle in cycles if 0 <= stage - cycle.first < len(cycle.exits)]
+
+
+def _refined(cycles: Sequence[Cycle], names: Names, pivots: list[float], coarse: Maximum) -> tuple[Paths, Maximum]:
+    """Doubles the cells until that hardly moves the estimate."""
+    for cells in _CELLS[1:]:
+        paths = _paths(cycles, len(names), cells)
+        finer = _maximum(paths, names, pivots, coarse.point)
+        if finer is None:
+            break
+        errors = np.sqrt(np.diag(finer.covariance))
+        if (np.abs(finer.point - coarse.point) < _SETTLED * errors).all():
+            return paths, finer
+        coarse = finer
+    raise _unsettled(names)
+
+
+def _rescored(scores: dict[str, float | None], winner: str, aicc: float | None) -> dict[str, float | None]:
+    """The rivals were scored on the coarse cells, so they keep their distance from the winner there."""
+    own = scores[winner]
+    if own is None or aicc is None:
+        return dict.fromkeys(scores)
+    return {rival: None if score is None else aicc + (score - own) for rival, score in scores.items()}
 
 
 def _paths(cycles: Sequence[Cycle], stages: int, cells: int) -> Paths:
@@ -139,7 +144,7 @@ def _joint(paths: Paths, names: Names, pivots: list[float]) -> Callable[[Array],
     """The log-likelihood over the coordinates of all the stages."""
     likelihood = paths.likelihood()
     stages = list(zip(names, _parts(names), pivots, strict=True))
-    return lambda x: likelihood([(name, FITTED[name].values(x[part], at)) for name, part, at in stages])
+    return lambda x: likelihood([Law(name, FITTED[name].values(x[part], at)) for name, part, at in stages])
 
 
 def _maximum(paths: Paths, names: Names, pivots: list[float], start: Array) -> Maximum | None:
@@ -149,12 +154,10 @@ def _maximum(paths: Paths, names: Names, pivots: list[float], start: Array) -> M
 def _of_one_stage(paths: Paths, names: Names, pivots: list[float], maximum: Maximum, stage: int) -> Likelihood:
     """The log-likelihood of one stage's parameters. The other stages follow by their regression on it."""
     joint = _joint(paths, names, pivots)
-    part = _parts(names)[stage]
-    regression = maximum.covariance[:, part] @ np.linalg.inv(maximum.covariance[part, part])
+    whole = maximum.given(_parts(names)[stage])
 
     def log_likelihood(values: Sequence[float]) -> float:
-        own = FITTED[names[stage]].point(values, pivots[stage])
-        return joint(maximum.point + regression @ (own - maximum.point[part]))
+        return joint(whole(FITTED[names[stage]].point(values, pivots[stage])))
 
     return log_likelihood
 

@@ -9,6 +9,7 @@ from scipy import integrate, linalg, stats
 from availopt.models import limits
 from availopt.models.fitting import Cycle, FitError, fit_stages
 from availopt.models.fitting.paths import Paths
+from availopt.models.laws import Law
 
 
 def watch(stays, every, until, exact):
@@ -46,7 +47,7 @@ def test_exponential_likelihood_is_that_of_the_markov_chain():
         Cycle(0, ((10, inf),), working_until=20): step[0, 0] * (1 - step[0, 3]),
     }
     for cycle, chance in cases.items():
-        found = Paths([cycle], 3, 96).likelihood()([("exponential", (mean,)) for mean in means])
+        found = Paths([cycle], 3, 96).likelihood()([Law("exponential", (mean,)) for mean in means])
         assert np.exp(found) == pytest.approx(chance, rel=1e-3)
 
 
@@ -55,7 +56,7 @@ def test_weibull_likelihood_matches_quadrature(shape):
     first, second = stats.weibull_min(2, scale=30), stats.weibull_min(shape, scale=12)
     chance, _ = integrate.quad(lambda t: first.pdf(t) * (second.cdf(30 - t) - second.cdf(20 - t)), 10, 20)
     found = Paths([Cycle(0, ((10, 20), (20, 30)))], 2, 48).likelihood()(
-        [("weibull", (2, 30)), ("weibull", (shape, 12))]
+        [Law("weibull", (2, 30)), Law("weibull", (shape, 12))]
     )
     assert np.exp(found) == pytest.approx(chance, rel=1e-3)
 
