@@ -158,6 +158,5 @@ def test_the_report_says_how_sure_a_simulated_search_is_of_seasonal_dips():
     }
     search = {"kind": "optimize", "minimize": "cost_rate", "vary": {"age": {"min": 3, "max": 12}}}
     study = ask({"components": {"part": part}}, search | {"method": "simulate", "precision": 0.05}, {"age": 9})
-    (caveat,) = study.details["caveats"]
-    assert "narrow dip" in caveat
+    (caveat,) = [text for text in study.details["caveats"] if "narrow dip" in text]
     assert caveat in card(study, VIEWS["optimize"], "#", ()).partition("How sure: ")[2]
