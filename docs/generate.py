@@ -254,8 +254,8 @@ def _key_section(topic: Topic, homes: dict[tuple[Row, ...], str]) -> str:
 
 
 _INTRODUCTION = """\
-`NAME` is a name of your own. A `$parameter` may stand for any value, and one item for a list of one. `none` and `never`
-mean the same. [The study file](study-file.md#values) says how to write numbers, durations and rates."""
+`NAME` is a name of your own. A `$parameter` may stand for any value, and one item for a list of one. Where a value
+may be `none` or `never`, either word will do. [The study file](study-file.md#values) says how to write numbers."""
 
 
 def keys_page() -> str:
