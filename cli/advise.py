@@ -69,7 +69,7 @@ def _lines(advice: dict[str, Any]) -> Iterator[str]:
 
 def _tables(units: dict[str, Any]) -> Iterator[str]:
     """One for each set of stages."""
-    from ..studies.report.tables import Table
+    from ..studies.report.table import Table
     from .summary import table_lines, terminal_width
 
     rows: dict[tuple[str, ...], list[list[str]]] = {}

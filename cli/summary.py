@@ -11,7 +11,7 @@ from ..studies import Result
 from ..studies.catalogue import VIEWS
 from ..studies.phrases import listed_in_full
 from ..studies.report.cautions import own_warnings, shared_warnings
-from ..studies.report.tables import Table
+from ..studies.report.table import Table
 from ..studies.terminal import SPELL_OUT, printable
 
 _MOST_ROWS = 25

@@ -8,8 +8,8 @@ from dataclasses import dataclass, field
 from enum import Enum, auto
 from typing import Any, NamedTuple
 
-from ..models.metrics import CHANCES as CHANCES
-from ..models.metrics import COURSE, DRIFT, LIFE_CYCLE, LONG_RUN, MEAN_PRODUCTION, PFD_AVERAGE, PFD_PEAK
+from ..models.metrics import COURSE, DRIFT, LIFE_CYCLE, LONG_RUN, MEAN_PRODUCTION
+from .metric_names import LUCK, is_chance, is_formula, is_parameter, label, metric_of
 from .phrases import (
     amount,
     chance,
@@ -21,17 +21,6 @@ from .phrases import (
 )
 from .units import HOURS, HOURS_PER_YEAR, natural_unit, plainest_unit
 
-#: The mean or a percentile of a metric over the uncertainty in the data.
-STATISTIC = re.compile(r"(mean|p[1-9][0-9]?)\(((?:[^()]|\([^()]*\))+)\)")
-#: A quantile of one plant's outcome over the period, or the chance that it turns out so.
-LUCK = re.compile(r"(q[1-9][0-9]?|chance)\(((?:[^()]|\([^()]*\))+)\)")
-_LABELS = {
-    "mttf": "mean time to first stop",
-    LIFE_CYCLE: "life-cycle cost",
-    "stockout_probability": "stock-out probability",
-    PFD_AVERAGE: "average PFD",
-    PFD_PEAK: "peak PFD",
-}
 #: A policy of more variables than this is told in a table, not in a sentence.
 FEW_VARIABLES = 4
 #: The advice of a plan for work that does not pay: where nothing else guards against that failure, and otherwise.
@@ -66,50 +55,6 @@ SORTS = {
 }
 #: A mean, percentile or quantile is of the same sort as its metric.
 _OF_SAME_SORT = re.compile(r"(?:mean|[pq][0-9]+)\((.+)\)")
-
-
-def is_parameter(quantity: str) -> bool:
-    return re.fullmatch(r"\$(\w+|[^$]+\.[^\W\d]\w*)", quantity) is not None
-
-
-def is_formula(quantity: str) -> bool:
-    """Whether an objective is arithmetic or a function, and not one metric, statistic or parameter."""
-    plain = is_parameter(quantity) or STATISTIC.fullmatch(quantity) or LUCK.fullmatch(quantity)
-    return not plain and re.search(r"[-+*/($]", quantity) is not None
-
-
-def metric_of(name: str) -> str:
-    """The metric that a name such as p90(cost_rate) is a statistic of, or else the name itself."""
-    return statistic[2] if (statistic := STATISTIC.fullmatch(name)) else name
-
-
-def is_chance(name: str) -> bool:
-    """Whether it is a chance of being up, or a statistic or a quantile of one. What matters is what it lacks of 1."""
-    bare = metric_of(name)
-    if (luck := LUCK.fullmatch(bare)) and luck[1] != "chance":
-        bare = luck[2].strip()
-    return bare in CHANCES
-
-
-def more_is_better(name: str) -> bool:
-    """The chance of an outcome is good if that outcome is: more availability, or less downtime or cost."""
-    if name.startswith("chance("):
-        return ("availability" in re.split("[<>≤≥]", name)[0]) == bool(re.search("[>≥]", name))
-    return is_chance(name) or name in ("mean_up_time", "mttf")
-
-
-def label(metric: str) -> str:
-    if is_formula(metric):
-        return metric
-    if is_parameter(metric):
-        return metric[1:]
-    if not (luck := LUCK.fullmatch(metric)):
-        return _LABELS.get(metric, metric.replace("_", " "))
-    function = luck[1]
-    outcome = luck[2].replace("_", " ")
-    if function == "chance":
-        return f"chance of {outcome}"
-    return f"{outcome} ({function})"
 
 
 def in_unit(figure: str, unit: str) -> str:
@@ -333,7 +278,9 @@ class Wording:
         bare = metric_of(metric)
         if not self.end or not (bare in (*COURSE, "reliability", LIFE_CYCLE) or LUCK.fullmatch(bare)):
             return ""
-        return self.over().replace("over", "after") if bare == "point_availability" else self.over(bare)
+        if bare == "point_availability":
+            return self.over().replace("over", "after")
+        return self.over(bare)
 
     def number(self, metric: str, value: float, error: float | None = None, digits: int = 4) -> str:
         """A value of a metric, or a change in it, with its currency or its unit of time."""

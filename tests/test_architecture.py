@@ -25,7 +25,7 @@ FLOORS = [
     "optim",
     "studies.errors studies.units studies.terminal studies.code_pages studies.decoding studies.memory",
     "studies.fence studies.examples studies.limits",
-    "studies.integrity studies.phrases studies.wording studies.waiting",
+    "studies.integrity studies.phrases studies.metric_names studies.wording studies.waiting",
     "studies.records",
     "studies.reading",
     "studies.description",

@@ -8,7 +8,7 @@ from typing import Any
 from nicegui import ui
 
 from ...studies.report.markup import table, tag
-from ...studies.report.tables import Table
+from ...studies.report.table import Table
 from ..sheets import Preview, roles_of, with_role
 from . import widgets as w
 from .bench import Bench

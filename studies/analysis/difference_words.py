@@ -3,9 +3,10 @@
 from collections.abc import Collection, Iterator
 
 from ...models.metrics import HORIZON, LIFE_CYCLE, LONG_RUN, MEAN_PRODUCTION
+from ..metric_names import LUCK, is_formula, label, metric_of
 from ..phrases import listed, more_or_less, raises_or_lowers, rough
 from ..units import HOURS_PER_YEAR
-from ..wording import LUCK, Wording, is_formula, label, metric_of
+from ..wording import Wording
 from .differences import SAVED_TOTALS, Difference
 
 #: Aims that the words on downtime and cost do not cover, so that they are told first.

@@ -8,9 +8,10 @@ from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
 from ...models.doubts import About
+from ..metric_names import label
 from ..phrases import amount, listed, listed_in_full, one_in, percent
 from ..units import HOURS_PER_YEAR
-from ..wording import Wording, label
+from ..wording import Wording
 
 _NUMBER = r"[0-9]+(?:[.,][0-9]+)*(?:e[-+]?[0-9]+)?"
 _LONGER = "Raise max_events to simulate for longer"

@@ -13,7 +13,7 @@ from ...models.request import ACCURACY, Effort, Request, Solved
 from ...models.spares import STOCKOUT
 from ..evaluation.evaluator import Evaluator
 from ..evaluation.points import Points
-from ..wording import is_chance
+from ..metric_names import is_chance
 
 #: At level L, a point gets 4**L of this many parts of the effort that `precision` asks for.
 _PARTS = 128

@@ -9,8 +9,8 @@ import numpy as np
 from ...models.methods import EXACT_METHODS, METHODS, SIMULATED
 from ...models.metrics import LONG_RUN, PFD_AVERAGE
 from ...models.request import Solved
+from ..metric_names import label
 from ..phrases import listed, listed_in_full
-from ..wording import label
 
 _ERRORS = "± is one standard error."
 _RARE_EVENTS = "Stops too rare to wait for were measured by rare-event sampling."

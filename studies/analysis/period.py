@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 
 from ...models.metrics import LIFE_CYCLE, MEAN_PRODUCTION
+from ..metric_names import LUCK
 from ..phrases import JsonRow, amount, capital, listed, one_in, percent, significant, with_error
-from ..wording import LUCK, Wording
+from ..wording import Wording
 
 #: If none was seen, the mean count is 95% likely to be below this.
 _NONE_SEEN = 3

@@ -10,8 +10,8 @@ from ...models.doubts import About
 from ...models.metrics import LIFE_CYCLE, LONG_RUN, MEAN_PRODUCTION
 from ...models.numbers import Array
 from ..evaluation.points import Points
+from ..metric_names import is_chance, more_is_better
 from ..results.rows import Rows
-from ..wording import is_chance, more_is_better
 from .differences import difference, side_by_side
 from .doubts import warning_text, without_advice
 from .findings import Findings, NoAnswer, first_failure

@@ -5,12 +5,12 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from ...models.metrics import PFD_AVERAGE, PFD_PEAK
+from ...models.metrics import CHANCES, PFD_AVERAGE, PFD_PEAK
 from ...models.numbers import Array
 from ..evaluation.evaluator import Evaluator
 from ..evaluation.points import Points
+from ..metric_names import STATISTIC, label
 from ..phrases import amount, chance
-from ..wording import CHANCES, STATISTIC, label
 from .effort import ROUGH_ACCURACY, Pace
 from .findings import Findings
 

@@ -8,9 +8,9 @@ from ...models.methods import SIMULATED
 from ...models.plant import Plant
 from ...models.request import ACCURACY, Request
 from ..evaluation.points import Points
+from ..metric_names import label
 from ..phrases import JsonRow, listed, more_or_less, name_of_row, percent
 from ..results.rows import Rows
-from ..wording import label
 from .findings import Findings
 
 #: Standard errors. Chance alone passes this about once in 10,000 comparisons.

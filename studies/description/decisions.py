@@ -7,10 +7,10 @@ from ...models.decisions.task import LOOK, Options, Task
 from ...models.metrics import LIFE_CYCLE
 from ...models.plant import Plant
 from ...models.values import NONE
+from ..metric_names import label
 from ..phrases import listed
 from ..reading.source import Source
 from ..reading.study import Study
-from ..wording import label
 
 
 def option_name(repairs: Sequence[str], option: int) -> str:

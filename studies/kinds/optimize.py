@@ -17,6 +17,7 @@ from ..analysis.findings import Findings, NoAnswer, first_failure
 from ..analysis.uncertainty import spread_over_draws
 from ..errors import Interrupted
 from ..evaluation.points import Points
+from ..metric_names import is_parameter
 from ..optimum.fronts import describe_front
 from ..optimum.post_optimality import PostOptimality
 from ..optimum.worth import ranked_changes
@@ -32,7 +33,7 @@ from ..search.drifting import find_in_good_time
 from ..search.scoring import Scorer
 from ..search.searching import final_request, follow, may_go_on, so_far
 from ..search.starts import Point
-from ..wording import FEW_VARIABLES, is_parameter
+from ..wording import FEW_VARIABLES
 
 #: Reported statistics of a simulated model take this level of effort.
 _FINAL_LEVEL = 4

@@ -4,8 +4,8 @@ import numpy as np
 
 from ..analysis.findings import Findings, NoAnswer
 from ..evaluation.points import Points
+from ..metric_names import label
 from ..sensitivity import elasticities, importance, morris, sobol
-from ..wording import label
 
 _ANALYSES = {
     "local": elasticities.analyse,

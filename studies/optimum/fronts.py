@@ -15,13 +15,13 @@ from ...optim.profiles import inspect_optimum
 from .. import limits
 from ..analysis.findings import NoAnswer, first_failure
 from ..evaluation.points import Points
+from ..metric_names import label
 from ..phrases import RANKING_DIGITS, listed, significant
 from ..results.rows import Rows, evenly
 from ..search.constraints import broken_limits
 from ..search.scoring import Scorer
 from ..search.searching import final_request
 from ..units import HOURS_PER_YEAR
-from ..wording import label
 from .bounds import warn_at_bound, warn_of_ends_among, warn_of_no_effect
 from .knee import choose_knee
 from .left_alone import as_today, without_effect

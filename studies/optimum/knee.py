@@ -11,12 +11,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ...models.discounting import annuity
-from ...models.metrics import LIFE_CYCLE, MEAN_PRODUCTION, OUTPUT
+from ...models.metrics import CHANCES, LIFE_CYCLE, MEAN_PRODUCTION, OUTPUT
 from ...models.numbers import ZERO, Array, Indices
 from ...optim.pareto import compromises
 from ..results.rows import Rows
 from ..search.scoring import Scorer
-from ..wording import CHANCES, FEW_VARIABLES
+from ..wording import FEW_VARIABLES
 
 #: The objectives that are money. The first that a study has is weighed against downtime.
 _MONEY = ("cost_rate", LIFE_CYCLE, "total_cost", "price")

@@ -10,11 +10,11 @@ from ...optim.noisy_profiles import inspect_noisy_optimum
 from ...optim.problem import along, is_within_limits, point_in
 from ...optim.profiles import Profile, inspect_optimum
 from ...optim.rivalry import Rivalry
+from ..metric_names import is_parameter
 from ..phrases import RANGE_ENDS, listed_in_full, percent
 from ..search.aims import minimised, shown
 from ..search.scoring import Scorer
 from ..search.starts import Point
-from ..wording import is_parameter
 from .bounds import warn_at_bounds, warn_of_no_effect
 from .cliffs import back_from_cliffs
 from .left_alone import hardly_mattering

@@ -7,10 +7,11 @@ import numpy as np
 
 from ...optim.problem import magnitude
 from ...optim.rounding import best_rounded, nearest_rounded
+from ..metric_names import is_parameter
 from ..phrases import listed, percent
 from ..search.scoring import Scorer
 from ..units import HOURS_PER_YEAR
-from ..wording import FEW_VARIABLES, Wording, is_parameter
+from ..wording import FEW_VARIABLES, Wording
 
 #: Each unit with its hours, and the least number of it that is worth rounding to.
 _UNITS = (("years", HOURS_PER_YEAR, 8), ("weeks", 168.0, 8), ("days", 24.0, 2), ("hours", 1.0, 2))

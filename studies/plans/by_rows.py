@@ -13,12 +13,12 @@ from ...models.request import Solved
 from ...optim.compass import values_of
 from ...optim.many import LINE
 from ...optim.problem import magnitude
+from ..metric_names import more_is_better
 from ..reading.expressions import names_in
 from ..reading.ranges import Range
 from ..reading.study import Limit
 from ..results.rows import Rows
 from ..search.aims import excess
-from ..wording import more_is_better
 from .cohorts import Cohort, OutOfTime, cohorts_of
 from .division import Division
 from .series import Prices, Weights

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...models.metrics import OF_ANY_MODEL
 from ...models.numbers import Array
-from ..wording import is_parameter
+from ..metric_names import is_parameter
 from .expressions import Formula, evaluate, names_in
 from .study import Derived
 

@@ -13,8 +13,8 @@ import numpy as np
 
 from ...models.numbers import Array
 from ..errors import suggest
+from ..metric_names import LUCK, STATISTIC
 from ..units import HOURS, USAGE
-from ..wording import LUCK, STATISTIC
 from . import limits
 
 Formula = tuple[Any, ...]

@@ -3,10 +3,10 @@
 from collections.abc import Callable, Collection, Mapping
 from typing import NamedTuple
 
-from ...models.metrics import PFD
+from ...models.metrics import CHANCES, PFD
 from ...optim import Options
 from ...optim.checks import check_options
-from ..wording import CHANCES, is_formula, is_parameter, metric_of
+from ..metric_names import is_formula, is_parameter, metric_of
 from . import limits
 from . import quantities as q
 from .derived import CALL, BadFunction, Function, of_formula, of_function

@@ -1,8 +1,8 @@
 """Reads a figure of one plant's luck, such as q90(total_downtime) or chance(mean_availability < 0.98)."""
 
-from ...models.metrics import MEAN_PRODUCTION, TOTALS, Luck
+from ...models.metrics import CHANCES, MEAN_PRODUCTION, TOTALS, Luck
 from ..errors import suggest
-from ..wording import CHANCES, LUCK
+from ..metric_names import LUCK
 from .dimensions import powers_of_time
 from .expressions import ExpressionError, Formula, names_in, number, parse_comparisons
 from .parameters import Parameters

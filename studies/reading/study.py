@@ -14,7 +14,7 @@ from ...models.numbers import Array
 from ...models.request import Request
 from ...optim import Categorical, Continuous, Options, Stepped
 from ...optim.problem import Variable
-from ..wording import is_parameter
+from ..metric_names import is_parameter
 from .expressions import Formula, names_in
 from .nodes import Node
 from .ranges import Range

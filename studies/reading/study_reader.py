@@ -9,8 +9,8 @@ from ...models.numbers import Array
 from ...models.request import MAX_EVENTS, Request
 from ...models.spares import STOCKOUT
 from ..errors import nearest
+from ..metric_names import LUCK, is_parameter, metric_of
 from ..units import HOURS_PER_YEAR
-from ..wording import LUCK, is_parameter, metric_of
 from . import limits
 from . import quantities as q
 from .binding import Binding

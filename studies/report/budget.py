@@ -5,7 +5,8 @@ from collections.abc import Iterator
 
 from ..phrases import JsonRow, amount, percent, with_error
 from ..wording import Wording
-from .tables import Table, table_of
+from .table import Table
+from .tables import by_policy, table_of
 
 LEVELS = {"q10": "good, 1 in 10", "q50": "typical", "q90": "bad, 1 in 10", "q99": "bad, 1 in 100"}
 SUBJECTS = {"total_downtime": "downtime", "total_cost": "cost"}
@@ -30,7 +31,6 @@ def subjects(rows: list[JsonRow]) -> list[str]:
 
 
 def _outcomes(words: Wording, rows: list[JsonRow]) -> Table:
-    several = len(rows) > 1
     spans = {"spread": words.over()}
     if len(rows[0].get("years", ())) > 1:
         spans["any_year"] = "in one year"
@@ -40,9 +40,10 @@ def _outcomes(words: Wording, rows: list[JsonRow]) -> Table:
             for row in (row for row in rows if key in row):
                 found = row[key][metric]
                 cells = [words.number(metric, found[level], found["errors"][level], 3) for level in LEVELS]
-                lines.append([f"{SUBJECTS[metric]} {span}", *[row.get("name", "")] * several, *cells])
-    header = ["", *["policy"] * several, *LEVELS.values()]
-    return Table("How one plant may fare", header, lines, 1 + several, "These are the quantiles q10, q50, q90 and q99.")
+                lines.append([f"{SUBJECTS[metric]} {span}", row.get("name", ""), *cells])
+    header = ["", "policy", *LEVELS.values()]
+    note = "These are the quantiles q10, q50, q90 and q99."
+    return by_policy("How one plant may fare", header, lines, len(rows) > 1, note)
 
 
 def repairs_of(year: JsonRow) -> Counter[str]:
@@ -53,10 +54,15 @@ def repairs_of(year: JsonRow) -> Counter[str]:
     return counts
 
 
+def _year_name(year: JsonRow, whole: float) -> str:
+    if year["to"] - year["from"] < 0.999 * whole:
+        return f"{year['year']} (part)"
+    return str(year["year"])
+
+
 def _years(words: Wording, years: list[JsonRow]) -> Table:
     whole = years[0]["to"] - years[0]["from"]
-    names = [f"{it['year']}{' (part)' * (it['to'] - it['from'] < 0.999 * whole)}" for it in years]
-    columns = [("year", names)]
+    columns = [("year", [_year_name(year, whole) for year in years])]
     for metric, subject in SUBJECTS.items():
         levels = {"mean": f"mean {subject}", "q90": f"{subject} of a bad year, 1 in 10"}
         if not any(year[metric]["q90"] for year in years):
@@ -77,11 +83,10 @@ def _years(words: Wording, years: list[JsonRow]) -> Table:
 
 
 def _crews(words: Wording, rows: list[JsonRow]) -> Table:
-    several = len(rows) > 1
     lines = [
         [
             name,
-            *[row.get("name", "")] * several,
+            row.get("name", ""),
             percent(crew["utilisation"]),
             words.duration(crew["waiting_time"], crew["errors"]["waiting_time"], 2),
             with_error(crew["repairs"], digits=3),
@@ -89,5 +94,5 @@ def _crews(words: Wording, rows: list[JsonRow]) -> Table:
         for row in rows
         for name, crew in row["crews"].items()
     ]
-    header = ["crew", *["policy"] * several, "hours busy", "mean wait of a repair", f"repairs {words.over()}"]
-    return Table("Crews", header, lines, 1 + several)
+    header = ["crew", "policy", "hours busy", "mean wait of a repair", f"repairs {words.over()}"]
+    return by_policy("Crews", header, lines, len(rows) > 1)

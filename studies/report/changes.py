@@ -1,13 +1,15 @@
 """The table of changes: each parameter that the recommended policy sets differently, ranked by what that is worth."""
 
 from ..analysis.differences import T_95
+from ..metric_names import metric_of
 from ..optimum.round_figures import round_figure
 from ..phrases import JsonRow, amount, is_number, significant
 from ..results.outputs import StudyOutput
 from ..units import HOURS_PER_YEAR
-from ..wording import FEW_VARIABLES, Sort, Wording, metric_of
+from ..wording import FEW_VARIABLES, Sort, Wording
 from .plan import plan_table
-from .tables import Table, table_of, words_of
+from .table import Table
+from .tables import table_of, words_of
 
 _WORTH = (
     "A change is worth what is lost if that one variable goes back to today's value while the others stay at their "

@@ -23,7 +23,7 @@ from .plotting import (
     scatter,
     ticks,
 )
-from .tables import Table
+from .table import Table
 
 _Fits = dict[str, dict[str, Any]]
 _MARKS = np.array([1e-4, 1e-3, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 0.8, 0.95, 0.999])

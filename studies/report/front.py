@@ -1,12 +1,14 @@
 """The chart of a Pareto front."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from ..phrases import listed
+from ..phrases import JsonRow, listed
 from ..results.outputs import StudyOutput
 from ..results.rows import evenly
+from ..wording import Wording
 from .measures import Measure
 from .plotting import (
     BLUE,
@@ -34,21 +36,9 @@ def front_chart(study: StudyOutput) -> Chart:
     details = study.details
     words = words_of(study)
     shown = study._rows.take(evenly(len(study._rows), _MOST_POINTS, details["knee"]))
-    metrics = [objective["name"] for objective in details["objectives"]]
-    measures = [Measure.over(words, metric, shown) for metric in metrics]
+    measures = [Measure.over(words, objective["name"], shown) for objective in details["objectives"]]
     up, across, *others = sorted(measures, key=lambda measure: measure.source != "unavailability")
-
-    def lines(row: dict[str, Any]) -> list[str]:
-        varied = details["varied"]
-        names = varied if len(varied) <= _MOST_VARIABLES else [name for name in varied if row["parameters"][name] != 0]
-        texts = [words.policy(row["parameters"], [name]) for name in names[:_MOST_VARIABLES]]
-        texts += [f"and {len(names) - _MOST_VARIABLES} more"] * (len(names) > _MOST_VARIABLES)
-        texts += [f"{measure.title}: {figure_text(measure.at(row))}" for measure in measures]
-        texts += [words.metric(row, "availability")] * ("availability" in metrics)
-        if "marginal_cost" in row:
-            texts.append(f"{details['marginal_cost_unit']}: {words.money(row['marginal_cost'], digits=3)}")
-        return texts
-
+    lines = partial(_hover_lines, details, words, measures)
     x, y = across.column(shown), up.column(shown)
     style: dict[str, Any] = {"color": BLUE, "size": 7}
     if others:
@@ -66,15 +56,35 @@ def front_chart(study: StudyOutput) -> Chart:
         if _in_sight(across.at(today), x) and _in_sight(up.at(today), y):
             data.append(marker(across.at(today), up.at(today), "today", **hover([["today", *lines(today)]])))
         else:
-            place = "; ".join(f"{measure.title}: {figure_text(measure.at(today))}" for measure in (across, up))
-            notes.append(f"Today's policy is off the chart ({place}).")
-    notes += [f"{len(shown):,} of {len(study._rows):,} policies are drawn."] * (len(shown) < len(study._rows))
+            notes.append(f"Today's policy is off the chart ({'; '.join(_readings([across, up], today))}).")
+    if len(shown) < len(study._rows):
+        notes.append(f"{len(shown):,} of {len(study._rows):,} policies are drawn.")
     title = f"Trade-off between {listed(measure.name for measure in measures)}"
     return Chart(title, data, axis(across.title, x), axis(up.title, y), notes)
+
+
+def _hover_lines(details: JsonRow, words: Wording, measures: list[Measure], row: JsonRow) -> list[str]:
+    names = details["varied"]
+    if len(names) > _MOST_VARIABLES:
+        names = [name for name in names if row["parameters"][name] != 0]
+    texts = [words.policy(row["parameters"], [name]) for name in names[:_MOST_VARIABLES]]
+    if len(names) > _MOST_VARIABLES:
+        texts.append(f"and {len(names) - _MOST_VARIABLES} more")
+    texts += _readings(measures, row)
+    if any(objective["name"] == "availability" for objective in details["objectives"]):
+        texts.append(words.metric(row, "availability"))
+    if "marginal_cost" in row:
+        texts.append(f"{details['marginal_cost_unit']}: {words.money(row['marginal_cost'], digits=3)}")
+    return texts
+
+
+def _readings(measures: list[Measure], row: JsonRow) -> list[str]:
+    return [f"{measure.title}: {figure_text(measure.at(row))}" for measure in measures]
 
 
 def _in_sight(value: float, front: Any) -> bool:
     if spans_decades(front):
         return value > 0
     low, high = extent(front)
-    return bool(np.isfinite(value)) and (low == high or max(low - value, value - high) <= _FAR * (high - low))
+    distance = max(low - value, value - high)
+    return bool(np.isfinite(value)) and (low == high or distance <= _FAR * (high - low))

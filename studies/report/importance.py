@@ -9,6 +9,7 @@ from ..phrases import RANKING_DIGITS, cut_set_words, percent, ranked_words, sign
 from ..results.outputs import StudyOutput
 from .plotting import BLUE, GREY, ORANGE, RED, Chart, Spec, axis, bars, error_bars, hover, names_axis, numbers
 from .table import Table
+from .tables import table_of
 
 _Index = dict[str, Any]
 _MOST_SETS = 10
@@ -43,7 +44,8 @@ def _is_vital(index: _Index) -> bool:
 
 
 def _risk(index: _Index) -> str:
-    return _figure(index, "raw") + " (stops)" * _is_vital(index)
+    figure = _figure(index, "raw")
+    return f"{figure} (stops)" if _is_vital(index) else figure
 
 
 def _own(line: _Index) -> _Index:
@@ -67,7 +69,9 @@ def importance_tables(study: StudyOutput, most: int) -> Iterator[Table]:
         "Fussell-Vesely: the share of downtime that goes if it is never out. RRW: downtime is then divided by this. "
         "RAW: downtime is multiplied by this if it is always out. Birnbaum: the gap in unavailability between the two."
     )
-    title = "Importance" + f", the first {most} of {len(ranked):,}" * (len(ranked) > most)
+    title = "Importance"
+    if len(ranked) > most:
+        title += f", the first {most} of {len(ranked):,}"
     yield Table(title, ["", "Fussell-Vesely", "RRW", "RAW", "Birnbaum"], lines, note=note)
     if study.details["cut_sets"]:
         yield _cut_sets(study.details["cut_sets"][:most])
@@ -76,19 +80,18 @@ def importance_tables(study: StudyOutput, most: int) -> Iterator[Table]:
 def _cut_sets(sets: list[_Index]) -> Table:
     columns = {"out together": [cut_set_words(line) for line in sets]}
     notes = ["The plant is down while all of a set are out. Sets overlap, so their shares may add up to over 100%."]
+    heading = "unavailability"
     if any(line["count"] > 1 for line in sets):
         columns["such sets"] = [with_error(line["count"]) for line in sets]
-    columns["unavailability of one" if "such sets" in columns else "unavailability"] = [
-        _time_out(_own(it)) for it in sets
-    ]
+        heading += " of one"
+    columns[heading] = [_time_out(_own(line)) for line in sets]
     columns["share of downtime"] = [percent(line["share"]) for line in sets]
     if any("without_common_causes" in line for line in sets):
-        columns["with common causes"] = [_time_out(line) * ("common_cause" not in line) for line in sets]
+        columns["with common causes"] = ["" if "common_cause" in line else _time_out(line) for line in sets]
         notes.append("A common cause that is listed is left out of the other sets, but for the last column.")
     if any(figure["basis"] == "estimate" for line in sets for figure in (line, _own(line))):
         notes.append(_ESTIMATE)
-    lines = list(map(list, zip(*columns.values(), strict=True)))
-    return Table("Leading minimal cut sets", list(columns), lines, note=" ".join(notes))
+    return table_of(list(columns.items()))._replace(title="Leading minimal cut sets", note=" ".join(notes))
 
 
 def importance_charts(study: StudyOutput) -> Iterator[Chart]:
@@ -106,8 +109,10 @@ def _bars(shown: list[tuple[str, _Index]], key: str, colours: list[str], texts: 
 
 
 def _chart(title: str, ranked: list[tuple[str, _Index]], trace: Spec, x: Spec, notes: list[str]) -> Chart:
-    notes += [_WHISKERS] * ("error_x" in trace)
-    notes += [f"The {limits.BARS} largest of {len(ranked):,}."] * (len(ranked) > limits.BARS)
+    if "error_x" in trace:
+        notes.append(_WHISKERS)
+    if len(ranked) > limits.BARS:
+        notes.append(f"The {limits.BARS} largest of {len(ranked):,}.")
     return Chart(title, [trace], x, names_axis([name for name, _ in ranked[: limits.BARS]]), notes)
 
 
@@ -121,12 +126,15 @@ def _gains(ranked: list[tuple[str, _Index]]) -> Chart:
 
 def _risks(indices: dict[str, _Index]) -> Chart:
     """Components that stop the plant all have the same worth, so they would crowd out the rest."""
-    ranked = sorted(((ranked_words(*item), item[1]) for item in indices.items()), key=lambda item: -item[1]["raw"])
+    ranked = [(ranked_words(name, index), index) for name, index in indices.items()]
+    ranked.sort(key=lambda item: -item[1]["raw"])
     vital = [item for item in ranked if _is_vital(item[1])]
-    notes = ["The risk achievement worth (RAW)."] + ["The plant stops without those in red."] * bool(vital)
+    notes = ["The risk achievement worth (RAW)."]
     if len(ranked) > len(vital) > limits.BARS // 2:
         ranked = ranked[len(vital) :]
-        notes[-1] = f"Not shown: the {len(vital):,} without any one of which the plant stops."
+        notes.append(f"Not shown: the {len(vital):,} without any one of which the plant stops.")
+    elif vital:
+        notes.append("The plant stops without those in red.")
     shown = ranked[: limits.BARS]
     colours = [RED if _is_vital(index) else BLUE for _, index in shown]
     trace = _bars(shown, "raw", colours, [_risk(index) for _, index in shown])
@@ -146,5 +154,5 @@ def _shares(sets: list[_Index]) -> Chart:
     shown = [(cut_set_words(line), line) for line in sets[:_MOST_SETS]]
     colours = [_colour(line) for _, line in shown]
     trace = _bars(shown, "share", colours, [f"unavailability: {_time_out(_own(line))}" for _, line in shown])
-    notes = ["Grey bars are estimates."] * (GREY in colours)
+    notes = ["Grey bars are estimates."] if GREY in colours else []
     return _chart("Leading cut sets", shown, trace, axis("share of the downtime") | {"tickformat": ".2~%"}, notes)

@@ -4,7 +4,7 @@ import html
 from collections.abc import Iterable
 
 from ..terminal import printable
-from .tables import Table
+from .table import Table
 
 
 class Html(str):
@@ -64,3 +64,8 @@ def table(data: Table) -> Html:
 
 def folded(title: str, *content: object, shown: bool = False) -> Html:
     return tag("details", tag("summary", title), content, open="" if shown else None)
+
+
+def coordinates(point: complex) -> str:
+    """A point as an SVG path takes it."""
+    return f"{point.real:.0f} {point.imag:.0f}"

@@ -8,9 +8,10 @@ import numpy as np
 
 from ...models.numbers import Array
 from ..analysis.differences import T_95
+from ..metric_names import is_chance, is_parameter, label
 from ..results.outputs import StudyOutput
 from ..results.rows import Rows
-from ..wording import Scale, Sort, Wording, is_chance, is_parameter, label
+from ..wording import Scale, Sort, Wording
 from .plotting import extent, numbers, typical
 from .tables import words_of
 
@@ -68,8 +69,12 @@ class Measure:
 
     def scaled(self, values: Any, lacking: bool | None = None) -> Array:
         """Values as they are plotted. They are the source's, unless `lacking` says whether they are 1 less a chance."""
-        turned = self.lack != (self.lack and self.source == "unavailability" if lacking is None else lacking)
-        return numbers(self.factor * (1 - numbers(values) if turned else numbers(values)))
+        if lacking is None:
+            lacking = self.lack and self.source == "unavailability"
+        plotted = numbers(values)
+        if lacking != self.lack:
+            plotted = 1 - plotted
+        return numbers(self.factor * plotted)
 
     def column(self, rows: Rows) -> Array:
         return self.scaled(rows.quantity(self.source))

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from ...models.blocks import IN, OUT
 from .layers import Layout, Route, laid_out
 from .marks import Marks, parts_in
-from .markup import Html, tag
+from .markup import Html, coordinates, tag
 
 _Point = complex
 _HEIGHT, _LETTER, _LONGEST_NAME = 26, 7, 24
@@ -57,7 +57,14 @@ def network_drawing(network: dict[str, Any], title: str, marks: Marks) -> Html |
     head = tag("marker", tip, id="tip", markerWidth=7, markerHeight=6, refX=7, refY=3, orient="auto-start-reverse")
     size = frame.size(layout)
     picture = tag(
-        "svg", head, links, boxes, viewBox=f"0 0 {_xy(size)}", width=f"{size.real:.0f}", role="img", aria_label=title
+        "svg",
+        head,
+        links,
+        boxes,
+        viewBox=f"0 0 {coordinates(size)}",
+        width=f"{size.real:.0f}",
+        role="img",
+        aria_label=title,
     )
     style = "network dense" if len(links) > _DENSE * len(members) else "network"
     return tag("div", picture, class_=style)
@@ -117,18 +124,16 @@ def _between_layers(points: list[_Point], frame: _Frame) -> str:
         rows = ((end - start) / frame.step(frame.across)).real
         aside = frame.across * frame.extent(frame.across) * 0.4 * rows / (1 + abs(rows))
         corners += [start + half + aside * (start == points[0]), end - half - aside * (end == points[-1])]
-    return "M" + "L".join(map(_xy, corners))
+    return "M" + "L".join(map(coordinates, corners))
 
 
 def _within_layer(start: _Point, end: _Point, frame: _Frame) -> str:
     """Neighbours are joined straight, and others by an arc round those between."""
     if abs(end - start) < 1.5 * abs(frame.step(frame.across)):
         half = (end - start) / abs(end - start) * frame.extent(frame.across) / 2
-        return f"M{_xy(start + half)}L{_xy(end - half)}"
+        return f"M{coordinates(start + half)}L{coordinates(end - half)}"
     side = frame.along * frame.extent(frame.along) / 2
     bend = side + frame.along * _LONG_GAP * 0.6
-    return f"M{_xy(start + side)}C{_xy(start + bend)} {_xy(end + bend)} {_xy(end + side)}"
-
-
-def _xy(point: _Point) -> str:
-    return f"{point.real:.0f} {point.imag:.0f}"
+    return (
+        f"M{coordinates(start + side)}C{coordinates(start + bend)} {coordinates(end + bend)} {coordinates(end + side)}"
+    )

@@ -10,7 +10,8 @@ from ..phrases import amount, listed, percent
 from ..results.outputs import StudyOutput
 from ..wording import Wording
 from .plotting import BLUE, COLOURS, INK, RED, Chart, Spec, axis, curve, hover, literal, names_axis, points, scatter
-from .tables import Table, today_and_best, words_of
+from .table import Table
+from .tables import today_and_best, words_of
 from .view import Decision
 
 _Life = dict[str, Any]
@@ -48,8 +49,10 @@ def observed_tables(study: StudyOutput, most: int) -> Iterator[Table]:
         lines = [[name, *(words.money(length * row["spending"][name], digits=3) for row in rows)] for name in accounts]
         yield Table(spent, ["", *names], lines)
     orders = [(unit, option) for unit, own in rows[0]["orders"].items() for option in own]
-    lines = [[*it, *(amount(length * row["orders"][it[0]][it[1]], 2) for row in rows)] for it in orders]
-    note = f"The first {most} of {len(lines):,} lines." * (len(lines) > most)
+    lines = [
+        [unit, option, *(amount(length * row["orders"][unit][option], 2) for row in rows)] for unit, option in orders
+    ]
+    note = f"The first {most} of {len(lines):,} lines." if len(lines) > most else ""
     yield Table(f"Orders at reviews, on average {period}", ["unit", "order", *names], lines[:most], 2, note)
 
 

@@ -20,6 +20,7 @@ from .plotting import (
     INK,
     SKY,
     Chart,
+    Spec,
     axis,
     bars,
     curve,
@@ -60,8 +61,10 @@ def profile_charts(study: StudyOutput) -> Iterator[Chart]:
         names = [name for name in profiles if name in telling]
     for name in names:
         numeric = all(isinstance(value, int | float) for value in profiles[name]["values"])
-        chart = (_along if numeric else _among)(study, measure, name, heights[name])
-        chart.notes += [_HELD] * (len(details["varied"]) > 1)
+        draw = _along if numeric else _among
+        chart = draw(study, measure, name, heights[name])
+        if len(details["varied"]) > 1:
+            chart.notes.append(_HELD)
         if many:
             chart.small = True
             chart.notes.insert(0, f"The {len(names)} of {len(details['varied'])} variables that matter most.")
@@ -94,27 +97,18 @@ def _along(study: StudyOutput, measure: Measure, name: str, y: Array) -> Chart:
     title, factor = parameter_axis(words, name, best["parameters"][name])
     x = factor * numbers(profile["values"])
     allowed = np.array(profile["feasible"], dtype=bool)
-    at = factor * best["parameters"][name]
     today = study.details.get("today", {}).get("parameters", {}).get(name)
     today = factor * today if isinstance(today, int | float) else None
-    # Far from the optimum the objective can be so bad that it would flatten the part that matters.
     reach = T_95 * measure.factor * numbers(profile.get("errors", np.zeros(len(x))))
-    low, high = extent([*y, *(y - reach)[y <= 2.5 * abs(height)], *(y + reach), height])
-    wanted = max(2.5 * abs(height), 0 if today is None else 1.1 * np.interp(today, x, y))
-    top = min(high, wanted) if len(x) > 12 and wanted > low else high
-    ends = [low - 0.06 * (top - low), top + 0.06 * (top - low)]
+    ends, is_cut_off = _heights_in_view(x, y, reach, height, today)
     labels = readout(x=title, y=measure.title)
     data = []
+    notes = [_CUT_OFF] if is_cut_off else []
     if (near := profile["near"]) and near[0] != near[1]:
-        style = {"fill": "toself", "fillcolor": GREEN, "opacity": 0.22, "hoverinfo": "skip"}
-        data.append(
-            scatter(np.repeat(factor * numbers(near), 2), [*ends, *ends[::-1]], "none", name="within 1%", **style)
-        )
+        data.append(_area("within 1%", np.repeat(factor * numbers(near), 2), [*ends, *ends[::-1]], GREEN, 0.22))
     if (reach > 0).any():
-        drawn = np.isfinite(y)
-        outline = np.append(x[drawn], x[drawn][::-1]), np.append((y + reach)[drawn], (y - reach)[drawn][::-1])
-        band = {"fill": "toself", "fillcolor": BLUE, "opacity": 0.2, "hoverinfo": "skip"}
-        data.append(scatter(*outline, "none", name="95% band", **band))
+        data.append(_band(x, y, reach))
+        notes.append("The band is the simulation's doubt about the difference from the best.")
     if not allowed.all():
         line = {"line": {"color": GREY, "dash": "dot"}, "marker": {"color": GREY, "symbol": "circle-open"}}
         data.append(curve(x, y, name="breaks a limit", **line, **labels))
@@ -122,14 +116,39 @@ def _along(study: StudyOutput, measure: Measure, name: str, y: Array) -> Chart:
     if today is not None:
         dashed = {"color": INK, "dash": "dash", "width": 1.2}
         data.append(scatter([today, today], ends, "lines", name="today", line=dashed, **readout(x=title)))
-    data.append(marker(at, height, "best", **labels))
+    data.append(marker(factor * best["parameters"][name], height, "best", **labels))
     across = axis(title, [*x, today], True if profile["log"] else None)
     if len(x) <= 8 and across["type"] == "linear":
         across |= ticks(x, map(amount, x))
-    notes = [_CUT_OFF] * bool(top < high)
-    notes += ["The band is the simulation's doubt about the difference from the best."] * bool((reach > 0).any())
     up = axis(measure.title, ends, False) | {"range": ends}
     return Chart(f"{capital(measure.name)} against {words.name(name)}", data, across, up, notes)
+
+
+def _heights_in_view(x: Array, y: Array, reach: Array, best: float, today: float | None) -> tuple[list[float], bool]:
+    """The ends of the vertical axis, and whether they cut the curve off.
+
+    Far from the optimum the objective can be so bad that it would flatten the part that matters.
+    """
+    ceiling = 2.5 * abs(best)
+    low, high = extent([*y, *(y - reach)[y <= ceiling], *(y + reach), best])
+    if today is not None:
+        ceiling = max(ceiling, 1.1 * float(np.interp(today, x, y)))
+    top = high
+    if len(x) > 12 and ceiling > low:
+        top = min(high, ceiling)
+    margin = 0.06 * (top - low)
+    return [low - margin, top + margin], top < high
+
+
+def _band(x: Array, y: Array, reach: Array) -> Spec:
+    drawn = np.isfinite(y)
+    out_and_back = np.append(x[drawn], x[drawn][::-1])
+    over_and_under = np.append((y + reach)[drawn], (y - reach)[drawn][::-1])
+    return _area("95% band", out_and_back, over_and_under, BLUE, 0.2)
+
+
+def _area(name: str, x: Any, y: Any, colour: str, opacity: float) -> Spec:
+    return scatter(x, y, "none", name=name, fill="toself", fillcolor=colour, opacity=opacity, hoverinfo="skip")
 
 
 def _among(study: StudyOutput, measure: Measure, name: str, y: Array) -> Chart:
@@ -141,9 +160,12 @@ def _among(study: StudyOutput, measure: Measure, name: str, y: Array) -> Chart:
     names = []
     colours = []
     for value, allowed in ((profile["values"][i], profile["feasible"][i]) for i in shown):
-        marks = ["best"] * (value == best) + ["today"] * (value == today) + ["breaks a limit"] * (not allowed)
-        names.append(words.parameter(name, value) + (f" ({', '.join(marks)})" if marks else ""))
-        colours.append(BLUE if value == best else SKY if allowed else GREY)
+        marks = {"best": value == best, "today": value == today, "breaks a limit": not allowed}
+        names.append(_marked(words.parameter(name, value), [mark for mark, applies in marks.items() if applies]))
+        if value == best:
+            colours.append(BLUE)
+        else:
+            colours.append(SKY if allowed else GREY)
     texts = hover([it, f"{measure.title}: {figure_text(x)}"] for it, x in zip(names, y[shown], strict=True))
     title = f"{capital(measure.name)} for each choice of {words.name(name)}"
     trace = bars(y[shown], colours, **texts)
@@ -153,6 +175,10 @@ def _among(study: StudyOutput, measure: Measure, name: str, y: Array) -> Chart:
         trace["error_x"] = error_bars(reach, reach)
         notes.append("Whiskers are 95% intervals of the difference from the best.")
     return Chart(title, [trace], axis(measure.title, y, False), names_axis(names), notes)
+
+
+def _marked(name: str, marks: list[str]) -> str:
+    return f"{name} ({', '.join(marks)})" if marks else name
 
 
 def convergence_charts(study: StudyOutput) -> Iterator[Chart]:
@@ -171,7 +197,8 @@ def convergence_charts(study: StudyOutput) -> Iterator[Chart]:
     if best["method"] == "simulation":
         note = "The search's own rough estimate at each step, which noise can move either way. The star is the fresh "
         note += "simulation that is reported."
-    up, (low, high) = axis(measure.title, y), extent(y)
+    up = axis(measure.title, y)
+    low, high = extent(y)
     if high - low < (margin := 0.01 * abs(high)):  # or a gain in the sixth digit would look like a large one
         up["range"] = [low - margin, high + margin]
     yield Chart("Progress of the search", [line, end], axis("policies evaluated", x, False), up, [note])

@@ -11,7 +11,8 @@ from ..plans.telling import called
 from ..results.outputs import StudyOutput
 from ..wording import UNPAID, Scale, Wording
 from .plotting import BLUE, Chart, axis, bars, figure_text, hover, names_axis
-from .tables import Table, table_of, words_of
+from .table import Table
+from .tables import table_of, words_of
 
 #: The lines that the terminal and the head of the report show.
 FEW_LINES = 10
@@ -97,7 +98,8 @@ def _due(words: Wording, line: Line) -> str:
     if line["overdue"]:
         return "overdue"
     if line["due_date"]:
-        return f"{line['due_date']}{'*' * (line['counted_in'] == RUNNING)}"
+        mark = "*" if line["counted_in"] == RUNNING else ""
+        return f"{line['due_date']}{mark}"
     left = words.duration(line["due_in"], digits=3)
     return f"after running {left}" if line["counted_in"] == IDLE else f"in {left}"
 

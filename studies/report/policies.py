@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ..metric_names import label
 from ..phrases import JsonRow, capital
 from ..results.outputs import StudyOutput
-from ..wording import label
 from .measures import Measure, telling_measures
 from .plotting import (
     BLUE,

@@ -4,11 +4,13 @@ import math
 from collections.abc import Collection, Iterator
 
 from ...models.metrics import HORIZON, LIFE_CYCLE, PFD_AVERAGE
+from ..analysis.difference_words import cost_metric
 from ..analysis.differences import T_95
 from ..integrity import band_of
+from ..metric_names import is_parameter
 from ..phrases import JsonRow, amount, capital, gap_in_words, listed, more_or_less, one_in, percent, rough, with_error
 from ..results.outputs import StudyOutput
-from ..wording import FEW_VARIABLES, Wording, is_parameter
+from ..wording import FEW_VARIABLES, Wording
 from .cautions import cautions
 from .changes import between, changed
 from .markup import Html, table, tag
@@ -37,44 +39,53 @@ def of_optimum(study: StudyOutput) -> Decision | None:
     if "knee" in details:
         return None
     rows = today_and_best(study)
-    words = words_of(study)
     aim = details["objectives"][0]["name"]
-    today = rows[0]
-    best = rows[-1]
-    measure = Measure.of(words, aim)
-    gap = _gap(study)
-    settled = details.get("search", {}).get("settled", True)
-    grounds = [f"This is the best of {amount(details['evaluations'])} policies tried, which is no proof."]
-    if details.get("search", {}).get("name") == "rows":
-        grounds = ["Each part was optimised by itself, over its whole range."]
-    if study.proven:
-        grounds = ["No policy in the ranges given is better."]
-    elif details.get("search", {}).get("gap") is not None:
-        grounds.append(f"Near it, {gap_in_words(gap, settled)} may still be gained.")
+    grounds = _grounds_of_search(study)
     if len(rows) == 1:
         policy = "the policy in the study's table"
         if len(details["varied"]) <= FEW_VARIABLES:
-            policy = words.policy(best["parameters"], details["varied"])
+            policy = words_of(study).policy(rows[0]["parameters"], details["varied"])
         return Decision(rows, aim, f"Take {policy}", None, grounds)
-    if not changed(study, today, best):
-        verdict = (
-            "Keep today's policy" if gap <= _SLIGHT and settled else "No better policy was found, but one may exist"
-        )
-        return Decision(rows, aim, verdict, None, grounds)
-    size = abs(measure.at(best))
-    change = details["difference"]
-    gain = abs(measure.at(best) - measure.at(today))
-    doubt = T_95 * measure.factor * change["errors"].get(measure.source, 0)
-    verdict = "Change the policy"
+    today, best = rows
+    if changed(study, today, best):
+        return Decision(rows, aim, _verdict_on_change(study, aim, today, best), details["difference"], grounds)
+    if _gap(study) <= _SLIGHT and _is_settled(study):
+        return Decision(rows, aim, "Keep today's policy", None, grounds)
+    return Decision(rows, aim, "No better policy was found, but one may exist", None, grounds)
+
+
+def _grounds_of_search(study: StudyOutput) -> list[str]:
+    if study.proven:
+        return ["No policy in the ranges given is better."]
+    search = study.details.get("search", {})
+    if search.get("name") == "rows":
+        grounds = ["Each part was optimised by itself, over its whole range."]
+    else:
+        grounds = [f"This is the best of {amount(study.details['evaluations'])} policies tried, which is no proof."]
+    if search.get("gap") is not None:
+        grounds.append(f"Near it, {gap_in_words(_gap(study), _is_settled(study))} may still be gained.")
+    return grounds
+
+
+def _verdict_on_change(study: StudyOutput, aim: str, today: JsonRow, best: JsonRow) -> str:
     if not today["feasible"]:
-        verdict = "Change the policy: today's breaks a limit"
-    elif any(warning["code"] == "today_is_better" for warning in study.warnings):
-        verdict = "Keep today's policy: the best that was found in the ranges is worse"
-    elif settled and gain + doubt + gap * size <= _SLIGHT * size:
-        verdict = f"Little to gain: today's policy is within 1% of the best {measure.name}"
-    elif gain <= _SLIGHT * size:
-        verdict = "The gain found is small, but a larger one is not ruled out"
-    return Decision(rows, aim, verdict, change, grounds)
+        return "Change the policy: today's breaks a limit"
+    if any(warning["code"] == "today_is_better" for warning in study.warnings):
+        return "Keep today's policy: the best that was found in the ranges is worse"
+    measure = Measure.of(words_of(study), aim)
+    size = abs(measure.at(best))
+    gain = abs(measure.at(best) - measure.at(today))
+    doubt = T_95 * measure.factor * study.details["difference"]["errors"].get(measure.source, 0)
+    largest_gain = gain + doubt + _gap(study) * size
+    if _is_settled(study) and largest_gain <= _SLIGHT * size:
+        return f"Little to gain: today's policy is within 1% of the best {measure.name}"
+    if gain <= _SLIGHT * size:
+        return "The gain found is small, but a larger one is not ruled out"
+    return "Change the policy"
+
+
+def _is_settled(study: StudyOutput) -> bool:
+    return bool(study.details.get("search", {}).get("settled", True))
 
 
 def _gap(study: StudyOutput) -> float:
@@ -112,11 +123,6 @@ def _tile(figure: str, meaning: str, detail: str = "", worse: bool = False) -> H
     return tag("div", parts, class_="tile worse" if worse else "tile")
 
 
-def _money(row: JsonRow, aim: str = "") -> str:
-    """The metric in which the period's cost is told."""
-    return LIFE_CYCLE if LIFE_CYCLE in row["metrics"] and aim != "total_cost" else "total_cost"
-
-
 def _bad_year(words: Wording, row: JsonRow) -> Iterator[Html]:
     down = row.get("any_year", {}).get("total_downtime", {})
     for level, odds in (("q90", 10), ("q99", 100)):
@@ -143,7 +149,7 @@ def _standing(words: Wording, row: JsonRow) -> Iterator[Html]:
         if metric in row["metrics"]:
             yield _tile(words.figure(row, metric), words.heading(metric))
     if words.end and "total_downtime" in row["metrics"]:
-        for metric in ("mean_availability", "total_downtime", _money(row)):
+        for metric in ("mean_availability", "total_downtime", cost_metric(row["metrics"])):
             if row["metrics"].get(metric):
                 yield _tile(words.figure(row, metric), f"{words.label(metric)} {words.per(metric)}")
         yield from _bad_year(words, row)
@@ -159,13 +165,16 @@ def _standing(words: Wording, row: JsonRow) -> Iterator[Html]:
 
 def _advice(study: StudyOutput, decision: Decision, warnings: list[Html]) -> list[object]:
     """The warnings come before the table of changes, which may be long."""
-    words, (rows, aim, verdict, change, grounds, advice) = words_of(study), decision
+    words = words_of(study)
+    rows, aim, verdict, change, grounds, advice = decision
     base = rows[0]
     best = rows[-1]
     changes = advice or between(study, base, best)
     if any(warning["code"] == "indistinguishable" for warning in study.warnings):
         verdict += ", but see the warning"
-    judged = f"Judged by {words.label(aim)} {words.per(aim) if words.end else ''}".rstrip()
+    judged = f"Judged by {words.label(aim)}"
+    if words.end:
+        judged = f"{judged} {words.per(aim)}".rstrip()
     if limits := study.details.get("limits"):
         judged += f", subject to {listed(limits)}"
     tiles: list[Html] = []
@@ -186,38 +195,51 @@ def _advice(study: StudyOutput, decision: Decision, warnings: list[Html]) -> lis
 
 
 def _gains(words: Wording, aim: str, base: JsonRow, best: JsonRow, change: JsonRow) -> Iterator[Html]:
-    meanings = {
-        "availability": "downtime a year" if words.hours else "unavailability",
-        "cost_rate": f"cost {words.period.words}",
-        "price": "to buy",
-    }
-    if words.output:
-        meanings = {"shortfall_rate": f"lost output {words.period.words}"} | meanings
-    told = [*meanings]
+    rates = _rates(words)
+    totals = {}
     if words.end and "total_downtime" in change["metrics"]:
-        totals = {
-            _money(best, aim): "life-cycle cost" if _money(best, aim) == LIFE_CYCLE else "cost",
-            "total_downtime": "downtime",
-        }
+        cost = cost_metric(best["metrics"], aim)
+        totals = {cost: "life-cycle cost" if cost == LIFE_CYCLE else "cost", "total_downtime": "downtime"}
         yield from _period_gains(words, totals, base, best, change)
+        # Beside the totals, the long run is told only where the study is judged by it.
         asked = "availability" if aim == "unavailability" else aim
-        meanings = {metric: meaning for metric, meaning in meanings.items() if metric in (asked, "price")}
-        told = [*meanings, *totals]
-    for metric, meaning in meanings.items():
-        measure = Measure.of(words, metric)
-        if step := change["metrics"].get(measure.source):
-            error = change["errors"].get(measure.source, 0)
-            figure = _sum(words, metric, measure.factor * abs(step), measure.factor * error, 3)
-            span = f"from {_sum(words, metric, measure.at(base))} to {_sum(words, metric, measure.at(best))}"
-            when = ", in the long run" * ((bool(words.end) or aim in HORIZON) and metric != "price")
-            yield _tile(figure, f"{more_or_less(step)} {meaning}{when}", span, worse=step > 0)
+        rates = {metric: meaning for metric, meaning in rates.items() if metric in (asked, "price")}
+    yield from _long_run_gains(words, aim, rates, base, best, change)
     others = [metric for metric in words.production if words.end and change["metrics"].get(metric)]
-    if aim not in told and not is_parameter(aim) and (words.hours or aim != "unavailability"):
+    if aim not in rates | totals and not is_parameter(aim) and (words.hours or aim != "unavailability"):
         others.append(aim)
     for metric in dict.fromkeys(others):
         meaning = f"{words.label(metric)} {words.per(metric)}"
         yield _tile(words.figure(best, metric), meaning, f"from {words.figure(base, metric)}")
     yield from _bad_year(words, best)
+
+
+def _rates(words: Wording) -> dict[str, str]:
+    """The metrics whose change is told for the long run, each with the words that follow "more" or "less"."""
+    meanings = {}
+    if words.output:
+        meanings["shortfall_rate"] = f"lost output {words.period.words}"
+    meanings["availability"] = "downtime a year" if words.hours else "unavailability"
+    meanings["cost_rate"] = f"cost {words.period.words}"
+    meanings["price"] = "to buy"
+    return meanings
+
+
+def _long_run_gains(
+    words: Wording, aim: str, meanings: dict[str, str], base: JsonRow, best: JsonRow, change: JsonRow
+) -> Iterator[Html]:
+    for metric, meaning in meanings.items():
+        measure = Measure.of(words, metric)
+        step = change["metrics"].get(measure.source)
+        if not step:
+            continue
+        error = change["errors"].get(measure.source, 0)
+        figure = _sum(words, metric, measure.factor * abs(step), measure.factor * error, 3)
+        span = f"from {_sum(words, metric, measure.at(base))} to {_sum(words, metric, measure.at(best))}"
+        caption = f"{more_or_less(step)} {meaning}"
+        if (words.end or aim in HORIZON) and metric != "price":
+            caption += ", in the long run"
+        yield _tile(figure, caption, span, worse=step > 0)
 
 
 def _period_gains(
@@ -261,17 +283,33 @@ def _grounds(study: StudyOutput, rows: list[JsonRow], of_choice: list[str]) -> I
     if "chance_best" in best:
         yield f"Given the uncertain data, its chance of being the best is {percent(best['chance_best'])}."
     if words.end:
-        for metric in ("total_downtime", _money(best)):
-            if (spread := best.get("percentiles", {}).get(metric)) and spread["p5"] < spread["p95"]:
-                span = words.span(metric, spread["p5"], spread["p95"], 3).removesuffix(f" {words.per(metric)}")
-                yield f"{capital(words.label(metric))}: 90% likely to be {span}."
-    if not words.end:
-        for metric in ("availability", "cost_rate"):
-            measure = Measure.of(words, metric)
-            if (spread := best.get("percentiles", {}).get(measure.source)) and spread["p5"] < spread["p95"]:
-                low, high = (_sum(words, metric, measure.factor * spread[key], digits=3) for key in ("p5", "p95"))
-                period = "" if measure.name == "unavailability" else f" {words.period.words}"
-                yield f"{capital(measure.name)}: 90% likely to be {low} to {high}{period}."
+        yield from _likely_totals(words, best)
+    else:
+        yield from _likely_rates(words, best)
     if "draws" not in details:
         yield "Doubt about the inputs is not counted."
     yield from details.get("caveats") or [it for it in study.summary if it.startswith(_OLD_CAVEATS)]
+
+
+def _likely_ends(row: JsonRow, metric: str) -> tuple[float, float] | None:
+    """The 5th and 95th percentiles over the uncertain inputs, if they differ."""
+    percentiles = row.get("percentiles", {}).get(metric)
+    if percentiles and percentiles["p5"] < percentiles["p95"]:
+        return percentiles["p5"], percentiles["p95"]
+    return None
+
+
+def _likely_totals(words: Wording, row: JsonRow) -> Iterator[str]:
+    for metric in ("total_downtime", cost_metric(row["metrics"])):
+        if ends := _likely_ends(row, metric):
+            span = words.span(metric, *ends, 3).removesuffix(f" {words.per(metric)}")
+            yield f"{capital(words.label(metric))}: 90% likely to be {span}."
+
+
+def _likely_rates(words: Wording, row: JsonRow) -> Iterator[str]:
+    for metric in ("availability", "cost_rate"):
+        measure = Measure.of(words, metric)
+        if ends := _likely_ends(row, measure.source):
+            low, high = (_sum(words, metric, measure.factor * end, digits=3) for end in ends)
+            period = "" if measure.name == "unavailability" else f" {words.period.words}"
+            yield f"{capital(measure.name)}: 90% likely to be {low} to {high}{period}."

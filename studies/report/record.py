@@ -8,13 +8,14 @@ from typing import Any
 import numpy as np
 
 from ...models.methods import METHODS
+from ..metric_names import label
 from ..phrases import percent, value_text
 from ..results.outputs import RunOutput, StudyOutput
-from ..wording import label
 from .blocks import block_diagram
 from .markup import Html, folded, table, tag
 from .states import state_diagram
-from .tables import Table, words_of
+from .table import Table
+from .tables import words_of
 
 _MOST_LINES = 4000
 _FEW_LINES = 45

@@ -9,12 +9,13 @@ import numpy as np
 
 from ...models.numbers import Flags
 from ..phrases import amount, percent
-from ..results.export import rule_line
 from ..results.outputs import StudyOutput
+from ..results.tabulating import rule_line
 from ..rules.maps import NO_WORK
 from .breakdown import breakdown_charts
 from .plotting import COLOURS, WAITING_COLOURS, Chart, Spec, axis, hover, literal, scatter, ticks
-from .tables import Table, today_and_best, words_of
+from .table import Table
+from .tables import today_and_best, words_of
 from .view import Decision
 
 _NO_WORK = ("circle", "#c3ccd4")

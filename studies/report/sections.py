@@ -3,13 +3,14 @@
 from collections.abc import Iterator
 
 from .. import limits
+from ..metric_names import label
 from ..phrases import name_of_row
 from ..results.outputs import StudyOutput
-from ..wording import label
 from .fits import fit_tables
 from .markup import Html, bullets, folded, table, tag
 from .plan import FEW_LINES, plan_table
-from .tables import Table, words_of
+from .table import Table
+from .tables import words_of
 from .view import View
 
 #: The rows that are shown of a table that is too long.

@@ -1,10 +1,17 @@
-"""The tornado, Sobol and Morris charts."""
+"""The tables and charts of elasticities, Sobol indices and Morris effects."""
 
+from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Any
 
+import numpy as np
+
+from ...models.metrics import CHANCES
 from .. import limits
+from ..metric_names import label
+from ..phrases import JsonRow, amount, chance
 from ..results.outputs import StudyOutput
-from ..wording import label
+from ..wording import Wording
 from .measures import Measure
 from .plotting import (
     BLUE,
@@ -22,10 +29,72 @@ from .plotting import (
     numbers,
     scatter,
 )
-from .tables import words_of
+from .table import Table
+from .tables import column_heading, of_points, words_of
 
 _Indices = dict[str, dict[str, Any]]
 _WHISKERS = "Whiskers are 95% intervals."
+
+
+def sensitivity_tables(study: StudyOutput, most: int) -> Iterator[Table]:
+    details = study.details
+    if not details.get("indices"):
+        yield from of_points(study, most)
+        return
+    words = words_of(study)
+    ranked = dict(list(details["indices"].items())[:most])
+    if details["analysis"] == "sobol":
+        yield _sobol_table(words, ranked)
+    elif details["analysis"] == "morris":
+        yield _morris_table(words, details["of"], ranked)
+    else:
+        yield _elasticity_table(words, details["of"], ranked)
+
+
+def _with_interval(index: JsonRow, key: str, text: Callable[[float], str]) -> str:
+    low, high = index.get(f"{key}_interval", (0, 0))
+    if high > low:
+        return f"{text(index[key])} ± {text((high - low) / 2)}"
+    return text(index[key])
+
+
+def _sobol_table(words: Wording, indices: _Indices) -> Table:
+    share = "{:.3f}".format
+    lines = [
+        [words.full_name(name), _with_interval(index, "first_order", share), _with_interval(index, "total", share)]
+        for name, index in indices.items()
+    ]
+    return Table("Shares of variance, with 95% intervals", ["parameter", "first order", "total"], lines)
+
+
+def _morris_table(words: Wording, metric: str, indices: _Indices) -> Table:
+    effect = partial(words.number, metric, digits=2)
+    lines = [
+        [words.full_name(name), _with_interval(index, "mu_star", effect), effect(index["mu"]), effect(index["sigma"])]
+        for name, index in indices.items()
+    ]
+    header = ["parameter", "mean size (mu*)", "mean (mu)", "spread (sigma)"]
+    return Table(f"Effects on {column_heading(words, metric)}", header, lines)
+
+
+def _elasticity_table(words: Wording, metric: str, indices: _Indices) -> Table:
+    figure = chance if metric in CHANCES else partial(words.number, metric)
+    lines = []
+    for name, index in indices.items():
+        swing = words.span(f"${name}", *index["swing"])
+        if "by_row" in index:
+            swing += " (mean of rows)"
+        lines.append([words.full_name(name), _elasticity(index), swing, " to ".join(map(figure, index["metric"]))])
+    return Table("", ["parameter", "elasticity", "as it goes from", column_heading(words, metric)], lines)
+
+
+def _elasticity(index: JsonRow) -> str:
+    if "elasticity" not in index:
+        return ""
+    text = amount(index["elasticity"], 3)
+    if index.get("error"):
+        text += f" ± {amount(index['error'], 2)}"
+    return text
 
 
 def sensitivity_chart(study: StudyOutput) -> Chart:
@@ -47,7 +116,8 @@ def sensitivity_chart(study: StudyOutput) -> Chart:
         chart = Chart("Morris screening", data, x, names_axis(list(shown)), [_WHISKERS])
     else:
         chart = _tornado(study, metric, indices)
-    chart.notes += [f"The {limits.BARS} largest of {len(indices)} parameters."] * (len(indices) > limits.BARS)
+    if len(indices) > limits.BARS:
+        chart.notes.append(f"The {limits.BARS} largest of {len(indices)} parameters.")
     return chart
 
 
@@ -63,9 +133,8 @@ def _tornado(study: StudyOutput, metric: str, indices: _Indices) -> Chart:
     measure = Measure.over(words, metric, study._rows)
     base = float(measure.column(study._rows)[0])
     ends = {name: measure.scaled(index["metric"], lacking=False) for name, index in indices.items()}
-    names = sorted(ends, key=lambda name: extent([base, *ends[name]])[0] - extent([base, *ends[name]])[1])[
-        : limits.BARS
-    ]
+    swings = {name: np.ptp(extent([base, *values])) for name, values in ends.items()}
+    names = sorted(swings, key=lambda name: -swings[name])[: limits.BARS]
     data = []
     for side, (title, colour) in enumerate((("parameter lower", ORANGE), ("parameter higher", BLUE))):
         texts = hover(

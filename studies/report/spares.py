@@ -6,6 +6,7 @@ from .. import waiting
 from ..phrases import JsonRow, percent, with_error
 from ..wording import Wording
 from .table import Table
+from .tables import by_policy, in_the_long_run
 
 
 def waiting_tables(words: Wording, rows: list[JsonRow]) -> Iterator[Table]:
@@ -23,23 +24,22 @@ def spares_tables(words: Wording, rows: list[JsonRow], most: int) -> Iterator[Ta
     rows = [row for row in rows if row.get("spares")]
     if not rows:
         return
-    several = len(rows) > 1
     period = words.period.words
     last = rows[-1]["spares"]
     names = sorted(last, key=lambda name: -last[name]["cost_rate"])
     shown = names[: max(most // len(rows), 1)]
     lines = [
-        [name, *[row.get("name", "")] * several, *_cells(words, row["spares"][name])]
+        [name, row.get("name", ""), *_cells(words, row["spares"][name])]
         for name in shown
         for row in rows
         if name in row["spares"]
     ]
-    header = ["spare", *["policy"] * several, f"used {period}", f"stock-outs {period}", f"orders {period}"]
+    header = ["spare", "policy", f"used {period}", f"stock-outs {period}", f"orders {period}"]
     header += ["mean on the shelf", f"ordering cost {period}", f"holding cost {period}"]
     note = "A stock-out is a repair that finds the shelf empty."
     if len(shown) < len(names):
         note += f" These are the dearest {len(shown)} of {len(names):,} stores; spares.csv has them all."
-    yield Table(f"Stores{' in the long run' * bool(words.end)}", header, lines, 1 + several, note)
+    yield by_policy(f"Stores{in_the_long_run(words)}", header, lines, len(rows) > 1, note)
 
 
 def _cells(words: Wording, store: JsonRow) -> list[str]:

@@ -5,8 +5,8 @@ from collections import Counter
 from typing import Any
 
 from ..phrases import percent
-from .markup import Html, folded, table, tag
-from .tables import Table
+from .markup import Html, coordinates, folded, table, tag
+from .table import Table
 
 _Point = complex
 _COLUMN, _LINE, _HEIGHT, _LETTER = 70, 72, 28, 7
@@ -14,7 +14,7 @@ _LONGEST_NAME = 18
 
 
 def state_diagram(diagram: dict[str, Any]) -> list[Html]:
-    """States stand in columns, by their distance from the first. Long names give way to numbers and a key."""
+    """Long names give way to numbers and a key."""
     states, moves = diagram["states"], diagram["transitions"]
     given = [str(state["name"]) for state in states]
     names = [name + "′" * given[:i].count(name) for i, name in enumerate(given)]
@@ -22,14 +22,37 @@ def state_diagram(diagram: dict[str, Any]) -> list[Html]:
     labels = names
     if numbered:
         labels = [str(i + 1) for i in range(len(names))]
+    note = "The plant is up in the round blue states, and down in the square orange ones. Grey arrows lead back."
+    if names != given:
+        note += " A prime marks another state of the same name."
+    picture = tag("div", _picture(diagram, names, labels), class_="states")
+    parts = [tag("figure", picture, tag("p", note, class_="aside"))]
+    if numbered:
+        key = [[text, name, "up" if it["up"] else "down"] for text, name, it in zip(labels, names, states, strict=True)]
+        parts.append(folded("Key to the states", table(Table("", ["state", "parts", "plant"], key, 3))))
+    parts.append(folded("Transitions", table(_transitions(moves, labels))))
+    return parts
+
+
+def _transitions(moves: list[dict[str, Any]], labels: list[str]) -> Table:
+    lines = []
+    for move in moves:
+        share = "" if move["probability"] == 1 else percent(move["probability"])
+        lines.append([labels[move["from"]], labels[move["to"]], move["after"], share])
+    return Table("", ["from", "to", "after", "share"], lines, 3)
+
+
+def _picture(diagram: dict[str, Any], names: list[str], labels: list[str]) -> Html:
+    """States stand in columns, by their distance from the first."""
     width = max(36, 16 + _LETTER * max(map(len, labels)))
-    links = list(dict.fromkeys((move["from"], move["to"]) for move in moves))
-    depths = _depths(len(states), links)
+    links = list(dict.fromkeys((move["from"], move["to"]) for move in diagram["transitions"]))
+    depths = _depths(len(names), links)
     sizes = Counter(depths)
+    tallest = max(sizes.values())
     placed = Counter[int]()
     centres = []
     for depth in depths:
-        line = placed[depth] + (max(sizes.values()) - sizes[depth] + 1) / 2
+        line = placed[depth] + (tallest - sizes[depth] + 1) / 2
         centres.append(complex((depth + 0.5) * (width + _COLUMN), line * _LINE + 30))
         placed[depth] += 1
     arrows = [
@@ -38,30 +61,15 @@ def state_diagram(diagram: dict[str, Any]) -> list[Html]:
     ]
     boxes = [
         _box(name, text, centre, width, up=state["up"])
-        for name, text, centre, state in zip(names, labels, centres, states, strict=True)
+        for name, text, centre, state in zip(names, labels, centres, diagram["states"], strict=True)
     ]
     tip = tag("path", d="M0 0L9 4L0 8z")
     head = tag("marker", tip, id="arrow", markerWidth=9, markerHeight=8, refX=8, refY=4, orient="auto")
     across = len(sizes) * (width + _COLUMN)
-    down = max(sizes.values()) * _LINE + 60
-    picture = tag(
+    down = tallest * _LINE + 60
+    return tag(
         "svg", head, arrows, boxes, viewBox=f"0 0 {across} {down}", width=across, role="img", aria_label="State diagram"
     )
-    note = "The plant is up in the round blue states, and down in the square orange ones. Grey arrows lead back."
-    if names != given:
-        note += " A prime marks another state of the same name."
-    parts = [tag("figure", tag("div", picture, class_="states"), tag("p", note, class_="aside"))]
-    if numbered:
-        key = [[text, name, "up" if it["up"] else "down"] for text, name, it in zip(labels, names, states, strict=True)]
-        parts.append(folded("Key to the states", table(Table("", ["state", "parts", "plant"], key, 3))))
-    lines = []
-    for move in moves:
-        share = ""
-        if move["probability"] != 1:
-            share = percent(move["probability"])
-        lines.append([labels[move["from"]], labels[move["to"]], move["after"], share])
-    parts.append(folded("Transitions", table(Table("", ["from", "to", "after", "share"], lines, 3))))
-    return parts
 
 
 def _box(name: str, text: str, centre: _Point, width: int, *, up: bool) -> Html:
@@ -90,7 +98,8 @@ def _arc(start: _Point, end: _Point, width: float) -> str:
     """Arcs bend to their left, which parts the two of a pair and takes a long one round the states between."""
     if start == end:
         top = start - 1j * _HEIGHT / 2
-        return f"M{_xy(top - 8)}C{_xy(top - 24 - 28j)} {_xy(top + 24 - 28j)} {_xy(top + 8)}"
+        loop = " ".join(coordinates(top + offset) for offset in (-24 - 28j, 24 - 28j, 8))
+        return f"M{coordinates(top - 8)}C{loop}"
     span = end - start
     neighbours = abs(span.real) < 1.5 * (width + _COLUMN) and (span.real or abs(span) < 1.5 * _LINE)
     if neighbours:
@@ -105,8 +114,4 @@ def _arc(start: _Point, end: _Point, width: float) -> str:
         way = bend - centre
         return centre + way / max(math.fabs(way.real) / (width / 2 + 1), math.fabs(way.imag) / (_HEIGHT / 2 + 1))
 
-    return f"M{_xy(edge(start))}Q{_xy(bend)} {_xy(edge(end))}"
-
-
-def _xy(point: _Point) -> str:
-    return f"{point.real:.0f} {point.imag:.0f}"
+    return f"M{coordinates(edge(start))}Q{coordinates(bend)} {coordinates(edge(end))}"

@@ -1,18 +1,19 @@
 """A study's results as small tables of text, for the terminal and the report."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
 
-from ...models.metrics import LIFE_CYCLE, LONG_RUN, PFD, PFD_AVERAGE
+from ...models.metrics import CHANCES, LIFE_CYCLE, LONG_RUN, PFD, PFD_AVERAGE
 from ..integrity import band_of
-from ..phrases import JsonRow, amount, chance, is_number, is_round, percent, value_text, with_error
+from ..metric_names import LUCK
+from ..phrases import JsonRow, is_number, is_round, percent, value_text, with_error
 from ..results.outputs import StudyOutput
 from ..results.rows import evenly
-from ..wording import CHANCES, LOST_A_YEAR, LUCK, Scale, Wording
+from ..wording import LOST_A_YEAR, Scale, Wording
 from .plotting import typical
 from .rankings import rankings
-from .table import Table as Table
+from .table import Table
 
 #: A heading and its cells.
 _Column = tuple[str, list[str]]
@@ -27,6 +28,11 @@ _YEARLY = {
 
 def words_of(study: StudyOutput) -> Wording:
     return Wording.from_json(study.details)
+
+
+def in_the_long_run(words: Wording) -> str:
+    """What ends the title of a table of rates. Only a study that has a period needs it."""
+    return " in the long run" if words.end else ""
 
 
 def today_and_best(study: StudyOutput) -> list[JsonRow]:
@@ -55,7 +61,7 @@ def of_one_policy(study: StudyOutput, most: int) -> Iterator[Table]:
     yield _side_by_side(words_of(study), rows, varied)
     breakdown = rows[-1].get("breakdown", [])
     if len(breakdown) > 1 and rows[-1]["metrics"].get("availability"):
-        yield from rankings(breakdown, most, " in the long run" * bool(words_of(study).end))
+        yield from rankings(breakdown, most, in_the_long_run(words_of(study)))
 
 
 def of_points(study: StudyOutput, most: int) -> Iterator[Table]:
@@ -78,13 +84,6 @@ def of_policies(study: StudyOutput, most: int) -> Iterator[Table]:
         yield _listing(study, rows, [("policy", [row["name"] for row in rows])])._replace(title=title, labels=1)
 
 
-def of_indices(study: StudyOutput, most: int) -> Iterator[Table]:
-    if indices := study.details.get("indices"):
-        yield _indices(words_of(study), study.details, indices, most)
-    else:
-        yield from of_points(study, most)
-
-
 def _some_rows(study: StudyOutput, most: int) -> tuple[str, list[JsonRow]]:
     """At most this many rows, evenly spread, and a title that says so if some are left out."""
     size = len(study._rows)
@@ -93,7 +92,7 @@ def _some_rows(study: StudyOutput, most: int) -> tuple[str, list[JsonRow]]:
     return "" if len(rows) == size else f"{len(rows)} of {size:,} rows", rows
 
 
-def _heading(words: Wording, metric: str) -> str:
+def column_heading(words: Wording, metric: str) -> str:
     """The cells below it have their own currency or unit of time."""
     if words.per(metric).startswith(("over", "after")):
         return f"{words.label(metric)} {words.per(metric)}"
@@ -146,7 +145,7 @@ def _figures(words: Wording, rows: list[JsonRow], metrics: list[str]) -> dict[st
         if (lasts or metric not in LONG_RUN) and any(
             row["metrics"].get(metric) or metric in CHANCES or LUCK.fullmatch(metric) for row in rows
         ):
-            columns[_heading(words, metric)] = [words.figure(row, metric) for row in rows]
+            columns[column_heading(words, metric)] = [words.figure(row, metric) for row in rows]
             if _has_yearly(words, metric):
                 key, heading = _YEARLY[metric]
                 columns[words.long_run(heading)] = [_yearly(words, row, key) for row in rows]
@@ -166,35 +165,55 @@ def _side_by_side(words: Wording, rows: list[JsonRow], varied: list[str]) -> Tab
 
 def _listing(study: StudyOutput, rows: list[JsonRow], leading: list[_Column]) -> Table:
     words = words_of(study)
-    details = study.details
     known = list(study._rows.solved.metrics)
-    asked = [details["by"]] if "by" in details else [objective["name"] for objective in details.get("objectives", [])]
+    figures = _figures(words, rows, _listed_metrics(study, known))
+    for metric in _YEARLY:
+        if _has_yearly(words, metric):
+            figures.pop(column_heading(words, metric), None)
+    columns = [*leading, *figures.items()]
+    if "by" not in study.details:
+        columns += _bad_periods(words, rows, known)
+    columns += _notes(study, rows)
+    return table_of(columns, labels=0)
+
+
+def _listed_metrics(study: StudyOutput, known: list[str]) -> list[str]:
+    words = words_of(study)
+    if "by" in study.details:
+        asked = [study.details["by"]]
+    else:
+        asked = [objective["name"] for objective in study.details.get("objectives", [])]
     usual = ["availability", "unavailability", "cost_rate", "point_availability", "reliability", "total_cost", "price"]
     if words.end:
         usual = [LIFE_CYCLE, "total_cost", "total_downtime", "mean_availability", "reliability", "price"]
         usual += [name for name in known if LUCK.fullmatch(name)]
     shown = dict.fromkeys([*words.production, *usual, *PFD, *asked])
-    figures = _figures(words, rows, [name for name in shown if name in known])
-    for metric in (metric for metric in _YEARLY if _has_yearly(words, metric)):
-        figures.pop(_heading(words, metric), None)
-    columns = [*leading, *figures.items()]
-    if "by" not in details:
-        for metric in ("total_downtime", "total_cost"):
-            bad = [row.get("spread", {}).get(metric, {}).get("q90") for row in rows]
-            if any(bad) and f"q90({metric})" not in known:
-                cells = ["" if value is None else words.number(metric, value, digits=3) for value in bad]
-                columns.append((words.label(f"q90({metric})"), cells))
-    notes: dict[str, tuple[str, Any]] = {
+    return [name for name in shown if name in known]
+
+
+def _bad_periods(words: Wording, rows: list[JsonRow], known: list[str]) -> Iterator[_Column]:
+    """The 90th percentiles of the spread, where they are not metrics already."""
+    for metric in ("total_downtime", "total_cost"):
+        bad = [row.get("spread", {}).get(metric, {}).get("q90") for row in rows]
+        if any(bad) and f"q90({metric})" not in known:
+            cells = ["" if value is None else words.number(metric, value, digits=3) for value in bad]
+            yield words.label(f"q90({metric})"), cells
+
+
+def _notes(study: StudyOutput, rows: list[JsonRow]) -> Iterator[_Column]:
+    """What the study says of each row, beside its figures."""
+    money = partial(words_of(study).money, digits=3)
+    notes: dict[str, tuple[str, Callable[[Any], str]]] = {
         "rank": ("rank", str),
         "chance_best": ("chance of being best", percent),
-        "marginal_cost": (details.get("marginal_cost_unit", ""), lambda value: words.money(value, digits=3)),
-        "knee": ("", lambda is_knee: "knee" * is_knee),
-        "feasible": ("", lambda feasible: "breaks a limit" * (not feasible)),
+        "marginal_cost": (study.details.get("marginal_cost_unit", ""), money),
+        "knee": ("", lambda is_knee: "knee" if is_knee else ""),
+        "feasible": ("", lambda feasible: "" if feasible else "breaks a limit"),
     }
     for key, (heading, text) in notes.items():
-        if any(cells := [text(row[key]) if key in row else "" for row in rows]):
-            columns.append((heading, cells))
-    return table_of(columns, labels=0)
+        cells = [text(row[key]) if key in row else "" for row in rows]
+        if any(cells):
+            yield heading, cells
 
 
 def table_of(columns: list[_Column], labels: int = 1) -> Table:
@@ -202,40 +221,9 @@ def table_of(columns: list[_Column], labels: int = 1) -> Table:
     return Table("", [heading for heading, _ in columns], list(map(list, lines)), labels)
 
 
-def _indices(words: Wording, details: JsonRow, indices: dict[str, JsonRow], most: int) -> Table:
-    def with_reach(index: JsonRow, key: str, form: Any) -> str:
-        low, high = index.get(f"{key}_interval", (0, 0))
-        return f"{form(index[key])} ± {form((high - low) / 2)}" if high > low else str(form(index[key]))
-
-    ranked = list(indices.items())[:most]
-    metric = details["of"]
-    if details["analysis"] == "sobol":
-        lines = [
-            [words.full_name(name), *(with_reach(it, key, "{:.3f}".format) for key in ("first_order", "total"))]
-            for name, it in ranked
-        ]
-        return Table("Shares of variance, with 95% intervals", ["parameter", "first order", "total"], lines)
-    if details["analysis"] == "morris":
-        effect = partial(words.number, metric, digits=2)
-        lines = [
-            [words.full_name(name), with_reach(it, "mu_star", effect), effect(it["mu"]), effect(it["sigma"])]
-            for name, it in ranked
-        ]
-        return Table(
-            f"Effects on {_heading(words, metric)}",
-            ["parameter", "mean size (mu*)", "mean (mu)", "spread (sigma)"],
-            lines,
-        )
-    figure = chance if metric in CHANCES else partial(words.number, metric)
-    lines = [
-        [
-            words.full_name(name),
-            amount(it["elasticity"], 3) + (f" ± {amount(it['error'], 2)}" if it.get("error") else "")
-            if "elasticity" in it
-            else "",
-            words.span(f"${name}", *it["swing"]) + " (mean of rows)" * ("by_row" in it),
-            " to ".join(map(figure, it["metric"])),
-        ]
-        for name, it in ranked
-    ]
-    return Table("", ["parameter", "elasticity", "as it goes from", _heading(words, metric)], lines)
+def by_policy(title: str, header: list[str], lines: list[list[str]], several: bool, note: str = "") -> Table:
+    """A table whose second column names the policy. That column is left out unless there are `several`."""
+    if several:
+        return Table(title, header, lines, 2, note)
+    header, *lines = ([first, *rest] for first, _, *rest in [header, *lines])
+    return Table(title, header, lines, 1, note)

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..results.outputs import StudyOutput
 from .plotting import Chart
-from .tables import Table
+from .table import Table
 
 
 class Decision(NamedTuple):

@@ -16,11 +16,12 @@ from .plotting import Chart
 from .policies import policy_charts
 from .remaining_life import remaining_life_charts, remaining_life_tables
 from .sawtooth import sawtooth_charts
-from .sensitivity import sensitivity_chart
+from .sensitivity import sensitivity_chart, sensitivity_tables
 from .spares import spares_tables, waiting_tables
 from .spread import spread_charts
 from .sweeps import sweep_charts
-from .tables import Table, words_of
+from .table import Table
+from .tables import words_of
 from .view import Decision, View
 
 
@@ -111,7 +112,7 @@ def _sensitivity_charts(study: StudyOutput) -> Iterator[Chart]:
 def _sensitivity_tables(study: StudyOutput, most: int) -> Iterator[Table]:
     if "cut_sets" in study.details:
         return importance_tables(study, most)
-    return tables.of_indices(study, most)
+    return sensitivity_tables(study, most)
 
 
 def _fit_charts(study: StudyOutput) -> Iterator[Chart]:

@@ -15,8 +15,8 @@ from numpy.typing import NDArray
 from .. import limits
 from ..phrases import value_text
 from ..results.disk import slug
-from ..results.export import tables
 from ..results.outputs import RunOutput
+from ..results.tabulating import tables
 from ..terminal import printable
 
 #: Excel's limits.

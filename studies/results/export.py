@@ -1,6 +1,5 @@
 """Results as JSON and CSV, written a slab at a time."""
 
-import datetime
 import json
 import re
 from collections.abc import Iterator
@@ -12,14 +11,11 @@ import numpy as np
 import orjson
 from numpy.typing import NDArray
 
-from ..phrases import is_number, value_text
-from ..wording import UNPAID, Wording
-from .outputs import RunOutput, StudyOutput, flat_columns
+from ..phrases import value_text
+from .outputs import RunOutput
 from .rows import Rows
 
 _SLAB = 20_000
-#: The columns of a plan that are left out where they are empty.
-_OPTIONAL = ("type", "group", "mode")
 
 
 def dumps(data: Any) -> bytes:
@@ -76,110 +72,6 @@ def _json_rows(rows: Rows) -> bytes:
     return b",".join(map(form.__mod__, zip(*(_cells(changing[gap]) for gap in gaps), strict=True)))
 
 
-def tables(study: StudyOutput) -> dict[str, dict[str, NDArray[Any]]]:
-    """Each of a study's tables that has rows, as columns."""
-    details, rows = study.details, study._rows
-    notes = [(row, rows.solved.notes[row]) for row in sorted(rows.solved.notes)]
-    fits = details.get("fits", {})
-    has_modes = any("mode" in item for _, note in notes for item in note.get("breakdown", []))
-    mode = {"mode": None} if has_modes else {}
-    subject = "component" if "cut_sets" in details else "parameter"
-    records: dict[str, list[dict[str, Any]]] = {
-        "indices": [{subject: name, **found} for name, found in details.get("indices", {}).items()],
-        "common_causes": [{"cause": name, **found} for name, found in details.get("common_causes", {}).items()],
-        "cut_sets": [it | {"members": " + ".join(it["members"])} for it in details.get("cut_sets", [])],
-        "changes": [it | {key: _flat_value(it[key]) for key in ("today", "best")} for it in details.get("changes", [])],
-        "short_form": details.get("short_form", {}).get("lines", []),
-        "rules": [rule_line(line, details["visits_per"]) for line in details.get("rules", [])],
-        "breakdown": [
-            {"row": note.get("name", row + 1), "part": item["part"], **mode, **item}
-            for row, note in notes
-            for item in note.get("breakdown", [])
-        ],
-        "curves": [
-            {"row": note.get("name", row + 1)}
-            | {key: curve[i] for key, curve in note["curves"].items() if key != "errors"}
-            for row, note in notes
-            for i in range(len(note.get("curves", {}).get("time", [])))
-        ],
-        "years": [{"row": note.get("name", row + 1), **year} for row, note in notes for year in note.get("years", [])],
-        "crews": [
-            {"row": note.get("name", row + 1), "crew": name, **crew}
-            for row, note in notes
-            for name, crew in note.get("crews", {}).items()
-        ],
-        "spares": [
-            {"row": note.get("name", row + 1), "spare": name, **figures}
-            for row, note in notes
-            for name, figures in note.get("spares", {}).items()
-        ],
-        "remaining_life": [
-            {"part": name} | {key: figure for key, figure in life.items() if key != "curve"}
-            for _, note in notes
-            for name, life in note.get("remaining_life", {}).items()
-        ],
-        "fits": [
-            {
-                "name": name,
-                "distribution": fit["distribution"],
-                "parameter": key,
-                "value": value,
-                "interval": fit["intervals"][key],
-            }
-            for name, fit in fits.items()
-            for key, value in fit["parameters"].items()
-        ],
-    }
-    found = {"plan": _plan(details)}
-    found |= {"rows": flat_columns(rows), "candidates": flat_columns(study._candidates)}
-    found |= {title: _as_columns(items) for title, items in records.items()}
-    return {title: columns for title, columns in found.items() if columns}
-
-
-def rule_line(line: dict[str, Any], per: str) -> dict[str, Any]:
-    """A line of a rule under its headings. Its values may also be whole columns."""
-    orders = {f"order for {unit}": order for unit, order in line["orders"].items()}
-    return {**line["when"], **orders, f"times {per}": line["visits"]}
-
-
-def _plan(details: dict[str, Any]) -> dict[str, NDArray[Any]]:
-    """Beside each interval, which is in the file's unit, it is given in words."""
-    words = Wording.from_json(details)
-    lines = []
-    for line in details.get("plan", []):
-        cells = {}
-        for key, value in line.items():
-            cells[key] = datetime.date.fromisoformat(value) if key.endswith("_date") and value else _flat_value(value)
-            if key in ("today", "best") and line["parameter"] in words.durations:
-                cells[f"{key}_in_words"] = words.duration(value, digits=3) if is_number(value) else cells[key]
-        if line["advice"] in UNPAID:
-            cells["best_in_words"] = line["advice"]
-        lines.append(cells)
-    return {key: cells for key, cells in _as_columns(lines).items() if key not in _OPTIONAL or any(cells)}
-
-
-def _flat_value(value: Any) -> Any:
-    """A parameter's value in one cell, even if it is a distribution."""
-    if isinstance(value, dict | list):
-        return value_text(value, 15)
-    return value
-
-
-def _as_columns(records: list[dict[str, Any]]) -> dict[str, NDArray[Any]]:
-    def flat(record: dict[str, Any]) -> Iterator[tuple[str, Any]]:
-        for key, value in record.items():
-            if isinstance(value, list):
-                value = dict(zip(("low", "high"), value, strict=False))
-            if isinstance(value, dict):
-                yield from ((f"{key}_{part}", inner) for part, inner in flat(value))
-            else:
-                yield key, value
-
-    rows = [dict(flat(record)) for record in records]
-    keys = dict.fromkeys(key for row in rows for key in row)
-    return {key: np.fromiter((row.get(key) for row in rows), dtype=object, count=len(rows)) for key in keys}
-
-
 def _cell(value: Any) -> bytes:
     if value is None or isinstance(value, int | float):
         return dumps(value).replace(b"null", b"")
@@ -206,7 +98,9 @@ def _cells(column: NDArray[Any]) -> list[bytes]:
     if column.dtype != object:
         return _numbers([column])
     values = column.tolist()
-    known = {key: _cell(value) for key, value in {id(value): value for value in values}.items()}
+    # A long column holds few distinct objects, and they need not be hashable.
+    distinct = {id(value): value for value in values}
+    known = {key: _cell(value) for key, value in distinct.items()}
     return [known[id(value)] for value in values]
 
 

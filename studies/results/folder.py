@@ -15,12 +15,13 @@ import orjson
 from ..errors import InputError, Mistake
 from ..memory import collector_paused
 from .disk import locked, rename, scratch_name, slug, write_whole
-from .export import csv_pieces, dumps, json_pieces, tables
+from .export import csv_pieces, dumps, json_pieces
 from .journal import Journal
 from .outputs import FORMAT, RunOutput, StudyOutput
 from .packing import pack, unpack
 from .rows import Rows
 from .study_yaml import yaml_pieces
+from .tabulating import tables
 
 JSON = "result.json"
 _RUN = "run.json"

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from ...models.methods import METHODS
 from ...models.numbers import Indices
 from ...models.request import Solved
-from ..wording import is_parameter
+from ..metric_names import is_parameter
 
 _PRIVATE_NOTES = ("samples", "effort", "events", "span", "shares", "totals", "luck", "warnings", "invalid")
 _SLAB = 20_000

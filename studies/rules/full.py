@@ -15,8 +15,8 @@ from ..analysis.findings import Findings, NoAnswer
 from ..analysis.verify import check_rows
 from ..evaluation.points import Points
 from ..phrases import gap_in_words, listed, percent
-from ..results.export import rule_line
 from ..results.rows import Rows
+from ..results.tabulating import rule_line
 from .columns import ColumnWords
 from .families import families_of
 from .listing import listing

@@ -12,10 +12,11 @@ from ...models.numbers import Array, at_length
 from ...optim import Scores
 from ..analysis.findings import Findings
 from ..evaluation.points import Points
+from ..metric_names import LUCK, is_chance, label, metric_of
 from ..reading.expressions import Formula, evaluate
 from ..reading.study import Goal, Limit, Objective
 from ..results.rows import Rows
-from ..wording import FEW_VARIABLES, LUCK, is_chance, label, metric_of
+from ..wording import FEW_VARIABLES
 from .derived import derive
 
 #: Sums of prices may pass a limit by this much, relatively, through rounding alone.

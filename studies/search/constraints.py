@@ -3,9 +3,9 @@
 import numpy as np
 
 from ...models.metrics import DRIFT
+from ..metric_names import is_chance
 from ..reading.study import Limit
 from ..results.rows import Rows
-from ..wording import is_chance
 from .aims import Aim, excess, sides
 from .scoring import Scorer
 

@@ -17,9 +17,9 @@ from ..analysis.effort import ROUGH_ACCURACY, Pace
 from ..analysis.findings import Findings
 from ..analysis.uncertainty import draws, statistic
 from ..evaluation.points import Points
+from ..metric_names import metric_of
 from ..reading.study import Goal, Objective
 from ..results.rows import Rows
-from ..wording import metric_of
 from .aims import Aim
 from .blocks import Block, local_blocks
 from .derived import derive

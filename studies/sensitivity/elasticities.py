@@ -15,10 +15,10 @@ from ..analysis.differences import T_95, difference
 from ..analysis.findings import Findings, NoAnswer
 from ..analysis.methods_told import method_of
 from ..evaluation.points import Points
+from ..metric_names import label
 from ..phrases import amount, listed, percent, raises_or_lowers
 from ..reading.binding import Binding
 from ..results.rows import Rows
-from ..wording import label
 from .responses import record
 
 #: The tornado's swing, and the step of a derivative: exact ones take a small step, simulated ones the whole swing.

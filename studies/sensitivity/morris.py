@@ -10,8 +10,8 @@ import numpy as np
 
 from ..analysis.findings import Findings
 from ..analysis.uncertainty import even_shares
+from ..metric_names import label
 from ..phrases import listed
-from ..wording import label
 from .responses import Response
 
 _PLACES, _PLACES_SIMULATED = 128, 16

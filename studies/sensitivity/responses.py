@@ -8,8 +8,8 @@ from ...models.numbers import Array
 from ..analysis.effort import Pace
 from ..analysis.findings import Findings, NoAnswer, first_failure
 from ..evaluation.points import Points
+from ..metric_names import label
 from ..results.rows import Rows
-from ..wording import label
 
 
 def record(findings: Findings, rows: Rows, points: Points) -> None:

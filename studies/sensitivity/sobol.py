@@ -14,8 +14,8 @@ import numpy as np
 from ...models.numbers import Array
 from ..analysis.findings import Findings
 from ..analysis.uncertainty import even_shares
+from ..metric_names import label
 from ..phrases import amount, listed, percent
-from ..wording import label
 from .responses import Response
 
 _SCRAMBLES = 8

@@ -6,7 +6,7 @@ from scipy import stats
 
 from availopt.studies import InputError, load, run
 from availopt.studies.description.model import Description
-from availopt.studies.results.export import tables
+from availopt.studies.results.tabulating import tables
 from availopt.studies.running.results import charts_of
 
 LIFE = {"life": "20 y", "discount_rate": 0.08}
