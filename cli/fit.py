@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from ..studies.errors import suggest
 from ..studies.terminal import printable
 
 if TYPE_CHECKING:
@@ -58,6 +59,7 @@ def fit(
     else:
         lines = [*_report(entry, unused, fits, time_unit), *_data_block(name, entry, time_unit)]
         typer.echo(_encodable("\n".join(map(printable, lines))))
+    _warn_of_unit(time_unit)
     _print_warnings(name, fits)
 
 
@@ -126,6 +128,16 @@ def _data_block(name: str, entry: dict[str, Any], time_unit: str) -> Iterator[st
     yield "data:"
     yield f"  {written(name)}:"
     yield from (f"    {setting}: {written(value)}" for setting, value in entry.items())
+
+
+def _warn_of_unit(unit: str) -> None:
+    """Any word is taken as a measure of use, so a misspelt unit of time would convert nothing."""
+    from ..studies.units import HOURS, USAGE
+
+    known = [*HOURS, *USAGE]
+    if unit.lower() not in known:
+        message = f'no unit named "{unit}", so no figure was converted to it, and a study file will refuse it.'
+        typer.echo(_encodable(printable(f"Warning (--time-unit): {message} {suggest(unit, known)}")), err=True)
 
 
 def _print_warnings(name: str, fits: dict[str, "Fit"]) -> None:

@@ -73,3 +73,11 @@ def test_doubts_are_errors(file, content, options, message):
     file.write_text(content)
     with pytest.raises(InputError, match=message):
         run(file, *options)
+
+
+@pytest.mark.parametrize(("unit", "warned"), [("dyas", True), ("Days", False), ("km", False)])
+def test_a_misspelt_unit_is_not_taken_in_silence(file, unit, warned):
+    file.write_text("life,status\n100,failed\n220,failed\n300,failed\n410,failed\n")
+    warnings = run(file, "--time-unit", unit).stderr
+    assert ('no unit named "' in warnings) is warned
+    assert ('Did you mean "days"?' in warnings) is warned
