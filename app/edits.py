@@ -144,7 +144,9 @@ class Text:
         anchor = f"&{span.anchor} " if span.anchor else ""
         line = anchor + self._line(value)
         if not outer or outer[-1].flow or outer[-1].holds is list:
-            return self._spliced(span.start, span.end, " " * (span.start == span.end) + line)
+            if span.start == span.end:  # a blank value has no space after its colon or dash
+                line = f" {line}"
+            return self._spliced(span.start, span.end, line)
         written = after_colon(value, span.lead - self._line_start(span.lead))
         is_inline = span.start < span.end and "\n" not in self.written[span.lead : span.end]
         if is_inline and "\n" not in written:

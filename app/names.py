@@ -85,11 +85,13 @@ def offered_values(data: Any, keys: Keys, fits: list[str]) -> list[str]:
         return list(map_at(model, "components"))
     if key in _METRIC_KEYS:
         return list(OF_ANY_MODEL)
+    if key == "to" and "repairs" in keys:
+        return ["new", "same", *map_at(part, "stages")]
+    if key == "age" and "preventive" in keys:
+        return ["never"]
     return {
-        "to": ["new", "same", *map_at(part, "stages")] * ("repairs" in keys),
         "stage": list(map_at(part, "stages")),
         "every": ["never"],
-        "age": ["never"] * ("preventive" in keys),
         "uses": list(map_at(model, "spares")),
         "type": list(map_at(model, "types")),
         "vary": list(map_at(data, "parameters")),

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from ..studies.fence import confined_to
 from ..studies.records.grids import open_grids
 from ..studies.records.guess import first_rows
-from ..studies.records.keys import listed
+from ..studies.records.keys import as_list
 from ..studies.records.roles import MOMENTS
 from ..studies.records.words import heading, text
 
@@ -32,13 +32,13 @@ def preview(folder: Path, entry: dict[str, Any]) -> Preview:
 
 
 def roles_of(columns: dict[str, Any], header: str) -> list[str]:
-    return [role for role, headers in columns.items() if heading(header) in map(heading, listed(headers))]
+    return [role for role, headers in columns.items() if heading(header) in map(heading, as_list(headers))]
 
 
 def with_role(columns: dict[str, Any], header: str, role: str) -> dict[str, Any]:
     """The column leaves the roles that it had. It takes the place of another, unless the two make a date and a time."""
     found = {
-        name: [it for it in listed(headers) if heading(it) != heading(header)] for name, headers in columns.items()
+        name: [it for it in as_list(headers) if heading(it) != heading(header)] for name, headers in columns.items()
     }
     if role in MOMENTS and len(found.get(role, ())) == 1:
         found[role].append(header)

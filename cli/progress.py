@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from ..studies.evaluation.evaluator import Progress
-from ..studies.running.counting import Counter
+from ..studies.running.counting import Counter, evaluations_done
 from ..studies.terminal import printable
 
 _SECONDS_BETWEEN_LINES = 10
@@ -19,10 +19,7 @@ class _Lines:
     def show(self, study: str, done: int, total: int) -> None:
         if time.monotonic() - self._told > _SECONDS_BETWEEN_LINES:
             self._told = time.monotonic()
-            of = ""
-            if total > done:
-                of = f" of about {total:,}"
-            print(f"{printable(study)}: {done:,}{of} evaluations", file=sys.stderr, flush=True)
+            print(f"{printable(study)}: {evaluations_done(done, total)}", file=sys.stderr, flush=True)
 
 
 @contextmanager

@@ -10,7 +10,11 @@ _SPELLINGS = {"€": "EUR", "£": "GBP", "₹": "INR", "₩": "KRW", "₽": "RUB
 
 def printable(words: str) -> str:
     """`words` with control characters replaced, so that they cannot steer a terminal."""
-    return "".join(char if char.isprintable() else " " if char.isspace() else "\ufffd" for char in words)
+    return "".join(char if char.isprintable() else _stand_in(char) for char in words)
+
+
+def _stand_in(control: str) -> str:
+    return " " if control.isspace() else "\ufffd"
 
 
 def spelled_out(error: UnicodeError) -> tuple[str, int]:

@@ -19,7 +19,10 @@ def _ways_to_write() -> dict[tuple[str, tuple[str, ...]], str]:
     titles = {}
     for name, family in WRITTEN.items():
         for way in family.forms:
-            titles[name, way.keys] = capital(family.title) + f" ({', '.join(way.keys)})" * (len(family.forms) > 1)
+            title = capital(family.title)
+            if len(family.forms) > 1:
+                title += f" ({', '.join(way.keys)})"
+            titles[name, way.keys] = title
     return titles
 
 
@@ -49,9 +52,10 @@ def distribution(spot: Spot, form: Callable[[Spot], None]) -> None:
         with w.box("fields"):
             with w.box("field"):
                 ui.label("Distribution").classes("title")
+                unlisted = "Fitted to records" if family == "fitted" else ""
                 w.select(
                     titles,
-                    ways[way] if way else "Fitted to records" * (family == "fitted"),
+                    ways[way] if way else unlisted,
                     f"Distribution of {spot.title}",
                     choose,
                 )

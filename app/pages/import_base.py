@@ -99,7 +99,8 @@ class Import(ABC):
 
     def _cancel(self) -> None:
         self._folder.imports.pop(self._key, None)
-        w.go("study" * bool(self._key[2]), file=self._key[2])
+        study = self._key[2]
+        w.go("study" if study else "", file=study)
 
     def _finish(self) -> None:
         with w.telling_errors():

@@ -43,7 +43,9 @@ class RecordsImport(Import):
             w.notice("The headers do not say what the columns hold. Choose above each column that counts.", "caution")
         column_picker(bench, self._seen, columns, {role: (capital(role), help) for role, help in ROLES.items()}, chosen)
         w.heading(capital(kind_of(columns) or "Settings"), 3)
-        usual = ["fit", "unit", *["stages"] * ("stage" in columns)]
+        usual = ["fit", "unit"]
+        if "stage" in columns:
+            usual.append("stages")
         top_form(Spot.at(bench, keys, "the records"), hide=CHOSEN_ABOVE, show=usual)
         if not self._study:
             with w.box("fields"):

@@ -35,7 +35,7 @@ def plant_parts(data: Any) -> list[Part]:
     parts = [
         Part(("model", key, name), name, group) for key, group in _NAMED_PARTS.items() for name in map_at(model, key)
     ]
-    usual = ("structure", "crews") * ("components" in model)
+    usual = ("structure", "crews") if "components" in model else ()
     parts += [Part(("model", key), title_of(key), "The plant") for key in _OWN_PARTS if key in (*model, *usual)]
     return [*parts, Part(("model",), "Costs and more", "The plant")]
 

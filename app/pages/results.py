@@ -5,6 +5,7 @@ from urllib.parse import quote
 
 from nicegui import ui
 
+from ...studies.running.counting import evaluations_done
 from ..folder import Folder
 from ..history import RESULTS, Run, run_folder, runs_of
 from ..jobs import Job
@@ -48,8 +49,7 @@ class Results:
         self._bar.value = done / max(total, done, 1)
         if "study" in news:
             self._title.text = f"Running: {news['study']}"
-            of = f" of about {total:,}" if total > done else ""
-            self._count.text = news.get("note") or f"{done:,}{of} evaluations"
+            self._count.text = news.get("note") or evaluations_done(done, total)
 
     def _draw_runs(self, runs: list[Run], chosen: str | None = None) -> None:
         job = self._folder.jobs.get(self._file)
@@ -96,7 +96,10 @@ class Results:
 
 
 def _title(run: Run) -> str:
-    return " · ".join([run.created, *["unfinished"] * (not run.is_finished), ", ".join(run.studies)[:60]])
+    studies = ", ".join(run.studies)[:60]
+    if run.is_finished:
+        return f"{run.created} · {studies}"
+    return f"{run.created} · unfinished · {studies}"
 
 
 def _address(run: Run, file: str) -> str:

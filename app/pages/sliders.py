@@ -17,7 +17,7 @@ from . import widgets as w
 from .bench import Bench
 from .plots import line_plot
 
-_FIRST_TIME = "Solving. The first time, a solver may have to be compiled, which takes about 20 s."
+_FIRST_TIME = "Solving. The first time, a solver may have to be compiled, which takes some seconds."
 _NOT_EXACT = "Sliders need a plant that is solved exactly. For this one, add a question that compares policies."
 _NO_DIALS = "No number can be moved. Under Plant, choose “Make it a figure” in a number's menu."
 
@@ -196,5 +196,9 @@ def _change(size: str, change: float) -> str:
 
 
 def _tile(title: str, figure: str, worsening: float, note: str) -> Html:
-    sort = "tile" + " worse" * (worsening > 0) + " better" * (worsening < 0)
+    sort = "tile"
+    if worsening > 0:
+        sort += " worse"
+    elif worsening < 0:
+        sort += " better"
     return tag("div", tag("small", title), tag("strong", figure), tag("small", note), class_=sort)

@@ -5,6 +5,7 @@ from functools import partial
 from nicegui import ui
 
 from ...studies import Mistake
+from ...studies.phrases import counted
 from ..checking import Checked, is_under, places_of
 from ..draft import ChangedOnDisk
 from ..edits import Text
@@ -66,7 +67,7 @@ class StudyPage:
     def _show_state(self) -> None:
         checked = self._bench.checked
         count = len(checked.mistakes)
-        found = f"{count} mistake{'s' * (count > 1)}" if count else "No mistakes"
+        found = counted(count, "mistake") if count else "No mistakes"
         if not self._bench.is_checked:
             found = "Checking"
         self._state.text = f"{found} · {'Not saved' if self._draft.is_edited else 'Saved'}"

@@ -185,9 +185,13 @@ class ComponentWords:
         """Its planned work, and how it stands today."""
         names = [repair.name for repair in part.repairs]
         if planned := part.planned:
-            when = " or ".join(map(self._due, planned)) + ", whichever comes first" * (len(planned) > 1)
-            deferred = ", once that would not take the plant down" * planned[0].defer
-            yield f"{when}: {self._choice(planned[0].do, names)}{deferred}"
+            when = " or ".join(map(self._due, planned))
+            if len(planned) > 1:
+                when += ", whichever comes first"
+            what = self._choice(planned[0].do, names)
+            if planned[0].defer:
+                what += ", once that would not take the plant down"
+            yield f"{when}: {what}"
         for work in part.shutdown_work:
             assert isinstance(self._model.form, Plant)
             when = f"in shutdown {self._model.form.shutdowns[work.shutdown].name}"
@@ -207,7 +211,8 @@ class ComponentWords:
         start = part.start
         text = f"has run {self._span(start.age)}" if self._number(start.age) else "is at age 0"
         if start.level is not None:
-            text = f"its level is {amount(self._number(start.level))}" + f", and it {text}" * (start.age != ZERO)
+            level = f"its level is {amount(self._number(start.level))}"
+            text = level if start.age == ZERO else f"{level}, and it {text}"
         elif len(part.stages) > 1:
             text += f" in {self._choice(start.stage, [stage.name for stage in part.stages])}"
         if len(start.stage) > 1:

@@ -143,6 +143,7 @@ def _on_standard_intervals(search: RowSearch, margins: dict[str, Margin]) -> Row
 def record(search: RowSearch) -> dict[str, object]:
     """The `search` of the study's JSON."""
     settled = math.isfinite(search.gap)
+    gap = search.gap if settled else None
     return {
         "name": "rows",
         "stopped": search.stopped,
@@ -150,7 +151,7 @@ def record(search: RowSearch) -> dict[str, object]:
         "objective": shown(search.division.aim.goal.objectives[0])[0],
         "history": [],
         "runs": [],
-        "gap": 0.0 if search.proven else search.gap if settled else None,
+        "gap": 0.0 if search.proven else gap,
         "settled": settled,
     }
 

@@ -168,5 +168,6 @@ class LineWriter:
             line = {"standard": None, "standard_name": ""}
         line |= {f"standard_{key}": it for key, it in self._due(tasks.get(name), name in unpaid).items()}
         if (loss := standards.losses.get(name, {}).get("cost_rate")) is not None:
-            line["standard_extra_cost" + "_per_year" * bool(self._words.hours)] = loss * self._words.period.length
+            key = "standard_extra_cost_per_year" if self._words.hours else "standard_extra_cost"
+            line[key] = loss * self._words.period.length
         return line

@@ -59,8 +59,10 @@ def tell_plan(findings: Findings, lines: list[Line], key: str, dropped: float) -
 def _tell_unpaid(findings: Findings, lines: list[Line], dropped: float) -> None:
     words = findings.evaluator.wording
     if failing := [line for line in lines if line["advice"] == RUN_TO_FAILURE]:
-        where = "at the values listed, " * any(line["best"] in OFF for line in failing)
-        findings.summary.append(capital(f"{where}planned work does not pay for {named(failing)}: run to failure."))
+        advice = f"planned work does not pay for {named(failing)}: run to failure."
+        if any(line["best"] in OFF for line in failing):
+            advice = f"at the values listed, {advice}"
+        findings.summary.append(capital(advice))
     if spare := [line for line in lines if line["advice"] == DROP]:
         findings.summary.append(f"Beside the other work on {named(spare)}, a task does not pay: drop it.")
     period, length = words.period
@@ -80,7 +82,9 @@ def tell_standard(findings: Findings, record: dict[str, Any], names: list[str], 
     sentence += " the best"
     if "against_today" in record:
         sentence += f", and {_step(words, record['against_today'], metric)} today's"
-    findings.summary.append(f"{capital(sentence)}{', in the long run' * bool(words.end)}.")
+    if words.end:
+        sentence += ", in the long run"
+    findings.summary.append(f"{capital(sentence)}.")
 
 
 def _step(words: Wording, change: dict[str, Any], metric: str) -> str:

@@ -83,8 +83,7 @@ def _listed(
 def _column(reader: Reader, node: Node, files: CycleFiles) -> CycleColumn | None:
     entry = {key: reader.resolve(at, numbers=True).plain() for key, at in node.value.items()}
     faults = check_cycle_file(entry)
-    for path, message in faults:
-        reader.fail(node.at(path), message)
+    reader.fail_each(node, faults)
     if faults:
         return None
     try:

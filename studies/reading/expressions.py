@@ -244,3 +244,9 @@ def evaluate(formula: Formula, parameters: Mapping[str, Array], metrics: Mapping
     if kind in ("number", "unit"):
         return np.array([formula[1]])
     return parameters[formula[1]] if kind == "parameter" else (metrics or {})[formula[1]]
+
+
+def refuse_percentage(share: str, bound: Formula) -> None:
+    """A share that is compared with a number above 1 was surely meant as a percentage."""
+    if bound[0] == "number" and bound[1] > 1:
+        raise ExpressionError(f"{share} lies between 0 and 1. For {bound[1]:g}%, write {bound[1] / 100:g}.")

@@ -76,18 +76,14 @@ def read_file(
     unit = _unit(reader, fields.get("time_unit"))
     hours = HOURS.get(unit.lower())
     reader.parameters = Parameters(parameters, hours, mistakes)
-    data = {
-        key: _entry(reader, at) for key, at in reader.entries(fields.get("data"), "files of records by name").items()
-    }
-    found: Mapping[str, Fit | None]
-    if fits is None:
-        found = _fit(reader, data, folder, hours)
-    else:
-        found = fits
+    entries = reader.entries(fields.get("data"), "files of records by name")
+    data = {key: _entry(reader, at) for key, at in entries.items()}
+    found: Mapping[str, Fit | None] = _fit(reader, data, folder, hours) if fits is None else fits
     fitted = {
         f"{key}.{part}": root.holding(x) for key, fit in found.items() if fit for part, x in fit.parameters.items()
     }
     currency = read_currency(reader, fields.get("currency"))
+    # A parameter that is used outside the model is settled once the file is read, so no study can vary it.
     settled = set(reader.used)
     model = fields.get("model")
     home = folder
@@ -120,13 +116,7 @@ def read_file(
         written = as_node({"today": {"kind": "evaluate"}}, root.file).value
     elif not written and data:
         written = as_node({"fits": {"kind": "fit"}}, root.file).value
-    studies = {}
-    for key, at in written.items():
-        if not at.blank:
-            study = read_study(source, questions, key, written, Reader(reader.parameters, mistakes))
-            if study:
-                studies[key] = study
-        mistakes[:] = distinct(mistakes)
+    studies = _studies(reader, source, questions, written)
     name = reader.prose(fields.get("name")) or name
     description = reader.prose(fields.get("description"))
     if mistakes:
@@ -138,11 +128,28 @@ def read_file(
         document["model"] = model.holding(reader.map_in(model)).plain() | {"register": register_keys}
     source.cycle_files.make_absolute([document.get("model"), document.get("parameters")])
     if data and fits is None:
-        for entry in document["data"].values():
-            for table in (entry, entry.get("assets")):
-                if isinstance(table, dict):
-                    table["file"] = (folder / table["file"]).resolve().as_posix()
+        _make_absolute(document["data"], folder)
     return StudyFile(name, root.file, description, document, source, studies)
+
+
+def _studies(reader: Reader, source: Source, questions: Mapping[str, Question], written: _Nodes) -> dict[str, Study]:
+    mistakes = reader.mistakes
+    studies = {}
+    for name, node in written.items():
+        if not node.blank:
+            study = read_study(source, questions, name, written, Reader(reader.parameters, mistakes))
+            if study:
+                studies[name] = study
+        mistakes[:] = distinct(mistakes)
+    return studies
+
+
+def _make_absolute(data: dict[str, Any], folder: Path) -> None:
+    """The paths of the records, so that the document can be run from any folder."""
+    for entry in data.values():
+        for table in (entry, entry.get("assets")):
+            if isinstance(table, dict):
+                table["file"] = (folder / table["file"]).resolve().as_posix()
 
 
 def _unit(reader: Reader, node: Node | None) -> str:
@@ -220,8 +227,7 @@ def _fit(reader: Reader, data: dict[str, Node], folder: Path, hours: float | Non
     for name, node in data.items():
         entry = node.plain()
         faults = check_entry(entry)
-        for path, message in faults:
-            reader.fail(node.at(path), message)
+        reader.fail_each(node, faults)
         if faults:
             fits[name] = None
             continue

@@ -11,7 +11,7 @@ from . import limits
 from . import quantities as q
 from .derived import CALL, BadFunction, Function, of_formula, of_function
 from .dimensions import powers_of_time
-from .expressions import ExpressionError, names_in, parse_comparisons, parse_objective
+from .expressions import ExpressionError, names_in, parse_comparisons, parse_objective, refuse_percentage
 from .nodes import Node
 from .parameters import Parameters
 from .ranges import Range
@@ -41,27 +41,7 @@ class Vocabulary(NamedTuple):
 def read_goal(
     reader: Reader, node: Node, fields: dict[str, Node], vary: dict[str, Range], known: Vocabulary, seed: int
 ) -> Goal:
-    objectives: dict[str, Objective] = {}
-    derived: dict[str, Derived] = {}
-    metric = known.check
-    variables = reader.entries(fields.get("vary"), "parameters, each with a list of values or {min, max}")
-    for key in (key for key in fields if key in ("minimize", "maximize")):
-        for at in reader.items(fields[key]):
-            name = at.value if reader.is_parameter(at) and (at.value[1:] in variables or at.value[1:] in vary) else ""
-            if not name and reader.is_parameter(at) and at.value[1:] in reader.parameters.formulas:
-                reader.fail(at, f'{at.value} is not under "vary", so no search can change it. Add it there.')
-                continue
-            if name[1:] in vary and vary[name[1:]].options:
-                reader.fail(at, f"{name} is not always a number, so it cannot be an objective.")
-            if not name:
-                name = reader.text(at).strip()
-                if not is_formula(name) or metric_of(name) in known.metrics:
-                    metric(name, at)
-                elif found := _derived(reader, at, name := " ".join(name.split()), vary, known):
-                    derived[name] = found
-            if name and name in objectives:
-                reader.fail(at, f'"{name}" is an objective twice. Keep one.')
-            objectives[name] = Objective(name, key == "maximize")
+    objectives, derived = _objectives(reader, fields, vary, known)
     if not objectives and not reader.has_failed_under(node):
         reader.fail(node, 'give "minimize" or "maximize", such as minimize: cost_rate.')
     subject_to = [limit for at in reader.items(fields.get("subject_to")) for limit in _limits(reader, at, known)]
@@ -80,6 +60,38 @@ def read_goal(
         except ValueError as error:
             reader.fail(fields.get("search", node), f"{error}.")
     return goal
+
+
+def _objectives(
+    reader: Reader, fields: dict[str, Node], vary: dict[str, Range], known: Vocabulary
+) -> tuple[dict[str, Objective], dict[str, Derived]]:
+    """By name, in the order written; and those of them that are formulas or functions."""
+    objectives: dict[str, Objective] = {}
+    derived: dict[str, Derived] = {}
+    written = reader.entries(fields.get("vary"), "parameters, each with a list of values or {min, max}")
+    senses = [key for key in fields if key in ("minimize", "maximize")]
+    for sense in senses:
+        for at in reader.items(fields[sense]):
+            parameter = at.value[1:] if reader.is_parameter(at) else None
+            if parameter in written or parameter in vary:
+                name = at.value
+                if parameter in vary and vary[parameter].options:
+                    reader.fail(at, f"{name} is not always a number, so it cannot be an objective.")
+            elif parameter in reader.parameters.formulas:
+                reader.fail(at, f'{at.value} is not under "vary", so no search can change it. Add it there.')
+                continue
+            else:
+                name = reader.text(at).strip()
+                if is_formula(name) and metric_of(name) not in known.metrics:
+                    name = " ".join(name.split())
+                    if found := _derived(reader, at, name, vary, known):
+                        derived[name] = found
+                else:
+                    known.check(name, at)
+            if name and name in objectives:
+                reader.fail(at, f'"{name}" is an objective twice. Keep one.')
+            objectives[name] = Objective(name, sense == "maximize")
+    return objectives, derived
 
 
 def read_time_limit(reader: Reader, node: Node | None) -> float | None:
@@ -111,8 +123,11 @@ def _derived(reader: Reader, node: Node, text: str, vary: dict[str, Range], know
                 reader.parameters.check_names(("parameter", name[1:]))
         if not derived.inputs:
             raise ExpressionError("it uses no metric and no parameter, so no search can change it.")
-    except (ExpressionError, BadFunction) as error:
-        reader.fail(node, f'"{text[:60]}": {"it " * isinstance(error, BadFunction)}{error}')
+    except BadFunction as error:
+        reader.fail(node, f'"{text[:60]}": it {error}')
+        return None
+    except ExpressionError as error:
+        reader.fail(node, f'"{text[:60]}": {error}')
         return None
     return derived
 
@@ -135,10 +150,8 @@ def _limits(reader: Reader, node: Node, known: Vocabulary) -> list[Limit]:
         for left, _, right in links:
             powers_of_time(("-", left, right), reader.parameters.powers, powers)
             for side, bound in ((left, right), (right, left)):
-                if side[0] == "metric" and _is_share(side[1], known) and bound[0] == "number" and bound[1] > 1:
-                    raise ExpressionError(
-                        f"{side[1]} lies between 0 and 1. For {bound[1]:g}%, write {bound[1] / 100:g}."
-                    )
+                if side[0] == "metric" and _is_share(side[1], known):
+                    refuse_percentage(side[1], bound)
     except ExpressionError as error:
         reader.fail(node, f'"{text[:60]}": {error}')
         return []

@@ -4,7 +4,7 @@ from ...models.metrics import CHANCES, MEAN_PRODUCTION, TOTALS, Luck
 from ..errors import suggest
 from ..metric_names import LUCK
 from .dimensions import powers_of_time
-from .expressions import ExpressionError, Formula, names_in, number, parse_comparisons
+from .expressions import ExpressionError, Formula, names_in, number, parse_comparisons, refuse_percentage
 from .parameters import Parameters
 
 _POWERS = {"mean_availability": 0, "total_cost": 0, "total_downtime": 1, MEAN_PRODUCTION: 0}
@@ -29,8 +29,8 @@ def read_luck(name: str, parameters: Parameters) -> tuple[Luck, Formula]:
     if not parameters.broken:
         parameters.check_names(bound)
     powers_of_time(("-", left, bound), parameters.powers, _POWERS)
-    if metric in CHANCES and bound[0] == "number" and bound[1] > 1:
-        raise ExpressionError(f"{metric} lies between 0 and 1. For {bound[1]:g}%, write {bound[1] / 100:g}.")
+    if metric in CHANCES:
+        refuse_percentage(metric, bound)
     return Luck(name, metric, sign=sign), bound
 
 

@@ -151,13 +151,23 @@ def _range(reader: Reader, node: Node, use: str) -> Range | None:
     if "values" in node.value:
         if len(node.value) > 1:
             reader.fail(node, 'give either "values" or {min, max}.')
-        return _range(reader, node.value["values"].holding(reader.items(node.value["values"])), use)
-    if use == "spread" and (families := [key for key in node.value if SECTIONS["spread"].get(key, ("",))[0] == key]):
-        if len(node.value) > 1:
-            reader.fail(node, "give either one distribution or {min, max}.")
-        formulas = law(reader, families[0], node.value[families[0]], timed=False)
-        note(reader.mistakes, *reader.present_faults())
-        return Range(node, family=families[0], shape=tuple(map(reader.value, formulas)))
+        values = node.value["values"]
+        return _range(reader, values.holding(reader.items(values)), use)
+    families = [key for key in node.value if SECTIONS["spread"].get(key, ("",))[0] == key]
+    if use == "spread" and families:
+        return _distribution(reader, node, families[0])
+    return _between_ends(reader, node, use)
+
+
+def _distribution(reader: Reader, node: Node, family: str) -> Range:
+    if len(node.value) > 1:
+        reader.fail(node, "give either one distribution or {min, max}.")
+    formulas = law(reader, family, node.value[family], timed=False)
+    note(reader.mistakes, *reader.present_faults())
+    return Range(node, family=family, shape=tuple(map(reader.value, formulas)))
+
+
+def _between_ends(reader: Reader, node: Node, use: str) -> Range | None:
     fields = reader.fields(node, "spread" if use == "spread" else "range")
     log = reader.flag(fields.get("log"))
     rule = q.ANY
@@ -165,9 +175,10 @@ def _range(reader: Reader, node: Node, use: str) -> Range | None:
         rule = q.POSITIVE._replace(rule="a log range must lie above zero, but this is {}.", power=None)
     low = reader.constant(fields.get("min"), rule)
     high = reader.constant(fields.get("max"), rule)
-    if not low <= high:
-        if low > high:
-            reader.fail(node, f"min ({low:g}) is above max ({high:g}). Swap them.")
+    if math.isnan(low) or math.isnan(high):  # the mistake has been noted
+        return None
+    if low > high:
+        reader.fail(node, f"min ({low:g}) is above max ({high:g}). Swap them.")
         return None
     if "points" in fields and (use != "sweep" or "step" in fields):
         reader.fail(fields["points"], 'this is for a sweep that has no "step". Remove it.')

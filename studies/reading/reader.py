@@ -1,7 +1,7 @@
 """Takes values of each kind from nodes, noting every mistake and carrying on with a stand-in."""
 
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from itertools import compress, islice
 from typing import NamedTuple
 
@@ -56,6 +56,11 @@ class Reader:
     def fail(self, node: Node, message: str) -> None:
         if node not in self._excused:
             note(self.mistakes, node.mistake(message))
+
+    def fail_each(self, node: Node, faults: Iterable[tuple[tuple[str | int, ...], str]]) -> None:
+        """Notes faults that were found in the node's plain data, each at its path below the node."""
+        for path, message in faults:
+            self.fail(node.at(path), message)
 
     def has_failed_under(self, node: Node) -> bool:
         """Whether a mistake has been noted at or below this node, which would explain a further one."""

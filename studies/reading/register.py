@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ..errors import InputError, Mistake, suggest
-from ..records.keys import REGISTER_ROLES, check_register, listed
+from ..records.keys import REGISTER_ROLES, as_list, check_register
 from ..records.register import RegisterTable, Usual, read_register_table
 from ..records.register_cells import PLACEHOLDERS, Value
 from ..records.words import heading, label, shown, text
@@ -81,8 +81,7 @@ def read_register(
     entry = node.plain()
     parameters = reader.parameters
     faults = check_register(entry)
-    for path, message in faults:
-        reader.fail(node.at(path), message)
+    reader.fail_each(node, faults)
     if not faults:
         for name in entry.get("columns", {}):
             known = [*REGISTER_ROLES, *parameters.nodes]
@@ -117,7 +116,7 @@ def _without(entry: dict[str, Any], dropped: Mapping[str, str]) -> dict[str, Any
     given = entry.get("columns", {})
     columns = {name: header for name, header in given.items() if name in REGISTER_ROLES or name not in dropped}
     headers = [given.get(name, title) for name, title in dropped.items()]
-    return entry | {"columns": columns, "ignore": [*listed(entry.get("ignore", [])), *headers, *dropped]}
+    return entry | {"columns": columns, "ignore": [*as_list(entry.get("ignore", [])), *headers, *dropped]}
 
 
 def register_of(table: RegisterTable, mistakes: list[Mistake]) -> Register:

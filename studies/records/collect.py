@@ -13,7 +13,7 @@ from . import dates, limits
 from .filters import apply_filters, own_words
 from .grids import open_grids
 from .header import Header, find_header
-from .keys import listed
+from .keys import as_list
 from .numbers import BLANKS
 from .table import Table
 from .words import UNITS, Cell, Echo, Unsaved, heading, label, shown, some, text
@@ -29,7 +29,7 @@ def read_table(entry: Mapping[str, Any], folder: Path) -> Table:
     fill_table(table, entry)
     _check_saved(table, list(table.cells))
     for role, names in entry["columns"].items():
-        if len(listed(names)) == 2:
+        if len(as_list(names)) == 2:
             _join_moment(table, role, shares_date(entry["columns"], role))
     return table
 
@@ -38,7 +38,7 @@ def _wanted(entry: Mapping[str, Any]) -> dict[str, object]:
     """The header of each role, and of each filter."""
     wanted = {f"{key}.{name}": name for key in ("where", "unless") for name in entry.get(key, {})}
     for role, names in entry["columns"].items():
-        wanted |= dict(zip((role, f"{role}.time"), listed(names), strict=False))
+        wanted |= dict(zip((role, f"{role}.time"), as_list(names), strict=False))
     return wanted
 
 
@@ -76,8 +76,8 @@ def survey(header: Header, file: str) -> Table:
 
 def shares_date(columns: Mapping[str, Any], role: str) -> bool:
     """Whether `role` is the end of an outage, and takes its day from the same column as the start."""
-    start = listed(columns.get("start"))
-    end = listed(columns.get(role))
+    start = as_list(columns.get("start"))
+    end = as_list(columns.get(role))
     return role == "end" and len(start) == len(end) == 2 and heading(start[0]) == heading(end[0])
 
 
@@ -177,11 +177,20 @@ def _collect(table: Table, positions: Mapping[str, int]) -> None:
         raise InputError(*(table.error(message, row).mistakes[0] for row in shifted[: limits.MISTAKES_SHOWN]))
     if not table.rows:
         raise table.error("has no records below its header.", header.row)
+    _keep_other_columns(table, positions, surveyed)
+    _note_rows(table, skipped)
+
+
+def _keep_other_columns(table: Table, positions: Mapping[str, int], surveyed: list[Sequence[Cell]]) -> None:
     used = {at for role, at in positions.items() if role not in ("mode", "class")}
     for at, column in enumerate(zip_longest(*surveyed, fillvalue="")):
-        name = "".join(header.names[at : at + 1])
+        name = "".join(table.header.names[at : at + 1])
         if at not in used and (name or any(map(text, column))):
             table.others.append((name or f"column {at + 1}", list(column)))
+
+
+def _note_rows(table: Table, skipped: dict[str, list[int]]) -> None:
+    header = table.header
     sheet = ""
     if header.grid.sheet:
         sheet = f' of sheet "{shown(header.grid.sheet)}"'

@@ -12,7 +12,7 @@ from ..phrases import capital
 from ..units import HOURS
 from . import status
 from .dates import has_time_of_day
-from .keys import listed
+from .keys import as_list
 from .log_checks import observed
 from .numbers import BLANKS
 from .roles import HISTORY, LIFE_TABLE, METER_LOG, MOMENTS, OUTAGE_LOG, SERVICE_DATES, WEAR_LOG, kind_of
@@ -46,9 +46,9 @@ def raise_doubts(
     table: Table, entry: Mapping[str, Any], records: Records | None, hours_per_unit: float | None, as_errors: bool
 ) -> None:
     """Adds a warning for each doubt, or raises them all. `records` is None for a history or readings."""
-    ignored = set(map(heading, listed(entry.get("ignore", []))))
+    ignored = set(map(heading, as_list(entry.get("ignore", []))))
     known = [*table.header.names, *(name for name, _ in table.others)]
-    for name in listed(entry.get("ignore", [])):
+    for name in as_list(entry.get("ignore", [])):
         if heading(name) not in map(heading, known):
             message = f'"ignore" names "{shown(name)}", but no column is so headed. {suggest(name, map(shown, known))}'
             raise table.error(message, table.header.row)
@@ -132,7 +132,7 @@ class _Reading:
             return
         up = self.records.up
         title = self.table.titles["time"]
-        settled = heading(title) in map(heading, listed(self.entry.get("ignore", [])))
+        settled = heading(title) in map(heading, as_list(self.entry.get("ignore", [])))
         if settled or len(up.after) < _FEWEST_READINGS or not (np.diff(up.after) > 0).all():
             return
         # Lives are often sorted, so it takes more: a last reading, a header that says so, or a diary.

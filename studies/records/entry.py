@@ -9,7 +9,6 @@ from typing import Any
 from ...models.fitting import Fit, FitError, fit_lives, fit_power_law, fit_stages
 from ...models.fitting.gamma_process import fit_gamma_process
 from ...models.fitting.ratings import fit_ratings
-from ..errors import InputError, Mistake
 from ..terminal import printable
 from .collect import read_table
 from .doubts import raise_doubts
@@ -24,6 +23,7 @@ from .rating_history import read_ratings
 from .roles import HISTORY, LIFE_TABLE, METER_LOG, OUTAGE_LOG, SERVICE_DATES, WEAR_LOG, kind_of
 from .spells import Records
 from .table import Table
+from .validation import raise_faults
 from .wear_log import read_wear
 from .words import some
 
@@ -42,11 +42,7 @@ def fit_entry(
     `hours_per_unit` is the study's unit, or None if it is not a time. If the roles were `guessed`, a doubt about
     what the table means is an error and not a warning.
     """
-    if faults := check_entry(entry):
-        places = (".".join(map(str, ("data", name, *path))) for path, _ in faults)
-        raise InputError(
-            *(Mistake("", None, printable(at), printable(it[1])) for at, it in zip(places, faults, strict=True))
-        )
+    raise_faults(check_entry(entry), ("data", name))
     table = read_table(entry, folder)
     kind = kind_of(entry["columns"])
     try:

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import nearest, suggest
-from .keys import listed
+from .keys import as_list
 from .table import Table
 from .words import heading, label, shown
 
@@ -46,7 +46,7 @@ def apply_filters(table: Table, entry: Mapping[str, Any]) -> None:
     kept = np.ones(len(table.rows), dtype=bool)
     for key in ("where", "unless"):
         for name, values in entry.get(key, {}).items():
-            passed = _matches(table, key, f"{key}.{name}", listed(values)) == (key == "where")
+            passed = _matches(table, key, f"{key}.{name}", as_list(values)) == (key == "where")
             left_out = (kept & ~passed).sum()
             table.notes.append(f'{left_out:,} row(s) left out by "{key}" on the column "{shown(name)}".')
             kept &= passed

@@ -14,7 +14,7 @@ from .dates import has_time_of_day
 from .filters import own_words
 from .grids import open_grids
 from .header import find_header
-from .keys import GAMMA_PROCESS, RATINGS, listed
+from .keys import GAMMA_PROCESS, RATINGS, as_list
 from .numbers import Numbers
 from .roles import HISTORY, LAYOUTS, MOMENTS, ROLES, WEAR_LOG, Layout
 from .survey import Column, meter_signs
@@ -42,7 +42,7 @@ def guess_columns(entry: Mapping[str, Any]) -> tuple[dict[str, Any], list[str]]:
     table = first_rows(entry)
     columns = [Column(name, cells) for name, cells in table.others]
     given = {role: as_given(role, names, columns) for role, names in entry["columns"].items()}
-    taken = {heading(name) for names in (*given.values(), entry.get("ignore", [])) for name in listed(names)}
+    taken = {heading(name) for names in (*given.values(), entry.get("ignore", [])) for name in as_list(names)}
     free = [column for column in columns if heading(column.name) not in taken]
     filtered = {heading(name) for key in ("where", "unless") for name in entry.get(key, {})}
 
@@ -54,7 +54,7 @@ def guess_columns(entry: Mapping[str, Any]) -> tuple[dict[str, Any], list[str]]:
     else:
         _add_moments(offers, free, given)
     for role, names in given.items():
-        offers[role] = [tuple(_named(name, columns) for name in listed(names))]
+        offers[role] = [tuple(_named(name, columns) for name in as_list(names))]
     if "failed" in given or "planned" in given:
         offers |= {role: [] for role in ("failed", "planned") if role not in given}
     chosen = _choose(table, offers, given, layouts)
@@ -63,15 +63,15 @@ def guess_columns(entry: Mapping[str, Any]) -> tuple[dict[str, Any], list[str]]:
         _take_as_meter(table, entry, chosen, offers["asset"])
 
     found: dict[str, Any] = {role: given.get(role) or headers_of(choice) for role, choice in chosen.items()}
-    used = {heading(name) for names in found.values() for name in listed(names)} | filtered
+    used = {heading(name) for names in found.values() for name in as_list(names)} | filtered
     return found, [column.name for column in columns if heading(column.name) not in used]
 
 
 def first_rows(entry: Mapping[str, Any]) -> Table:
     path = Path(str(entry["file"]))
     file = printable(str(path))
-    given = {heading(part) for names in entry["columns"].values() for name in listed(names) for part in _halves(name)}
-    given |= {heading(name) for names in entry["columns"].values() for name in listed(names)}
+    given = {heading(part) for names in entry["columns"].values() for name in as_list(names) for part in _halves(name)}
+    given |= {heading(name) for names in entry["columns"].values() for name in as_list(names)}
 
     def recognised(names: list[str]) -> int:
         words = [name for name in names if not name[:1].isdecimal()]

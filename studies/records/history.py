@@ -10,7 +10,7 @@ import numpy as np
 
 from ...models.fitting import Cycle
 from . import status
-from .keys import FAILED, RATINGS, listed, stage_cells
+from .keys import FAILED, RATINGS, as_list, stage_cells
 from .roles import clock_role
 from .table import Table
 from .timeline import Timeline
@@ -133,7 +133,7 @@ def _visits(table: Table, entry: Mapping[str, Any], timeline: Timeline, names: l
     found = status.meanings(table, "stage", known, message)
     renewed = status.renewals(table) | (found == renewal)
     table.flag((found == blank) & ~renewed, "stage", 'no stage is given. Give it, or leave the row out with "unless".')
-    renewed |= np.isin(found, [known[label(name)] for name in listed(entry.get("renewed_on", []))])
+    renewed |= np.isin(found, [known[label(name)] for name in as_list(entry.get("renewed_on", []))])
     order = np.lexsort((found, renewed, time, asset))
     rows = zip(*(column[order].tolist() for column in (asset, time, found, renewed)), order.tolist(), strict=True)
     return [

@@ -273,7 +273,7 @@ def check_entry(entry: object) -> list[Fault]:
     return faults
 
 
-def listed(value: Any) -> list[Any]:
+def as_list(value: Any) -> list[Any]:
     """The values of a key that takes one or a list."""
     if isinstance(value, list | tuple):
         return list(value)
@@ -283,7 +283,7 @@ def listed(value: Any) -> list[Any]:
 def stage_cells(stages: Any) -> list[tuple[str, list[Any]]]:
     """Each name in `stages`, with the cells that mean it."""
     if isinstance(stages, Mapping):
-        return [(str(name), [name, *listed(cells)]) for name, cells in stages.items()]
+        return [(str(name), [name, *as_list(cells)]) for name, cells in stages.items()]
     return [(str(name), [name]) for name in stages]
 
 
@@ -307,18 +307,18 @@ def _named_things(entry: Mapping[str, Any]) -> Iterator[Fault]:
             yield (key,), f'"{entry[key]}" is not a known {key.replace("_", " ")}. Use a name such as {example}.'
     stages = stage_cells(entry.get("stages", ()))
     for key, meanings in (("status", list(entry.get("status", {}).items())), ("stages", stages)):
-        cells = [cell for _, words in meanings for cell in dict.fromkeys(map(label, listed(words)))]
+        cells = [cell for _, words in meanings for cell in dict.fromkeys(map(label, as_list(words)))]
         if len(set(cells)) < len(cells):
             twice = next(cell for cell in cells if cells.count(cell) > 1)
             yield (key,), f'"{twice}" is listed twice. Give each word one meaning.'
     for key in ("status", "where", "unless"):
         for name, words in entry.get(key, {}).items():
-            if sum(isinstance(word, Mapping) for word in listed(words)) > limits.CONTAINED_TEXTS:
+            if sum(isinstance(word, Mapping) for word in as_list(words)) > limits.CONTAINED_TEXTS:
                 yield (key, name), f'has more than the limit of {limits.CONTAINED_TEXTS} entries with "contains".'
     names = [name for name, _ in stages if label(name) != FAILED]
     if stages and not names:
         yield ("stages",), "needs at least one working stage."
-    for name in listed(entry.get("renewed_on", [])):
+    for name in as_list(entry.get("renewed_on", [])):
         if names and label(name) not in map(label, [*names, FAILED]):
             yield ("renewed_on",), f'no stage is named "{name}". {suggest(name, [*names, FAILED])}'
 
@@ -381,9 +381,9 @@ def _shared_columns(roles: Mapping[str, Any]) -> Iterator[Fault]:
     """A column plays one role. But split moments may share their date, and a status may also name the mode."""
     taken: dict[str, tuple[str, str]] = {}
     for role, headers in roles.items():
-        for place, header in enumerate(listed(headers)):
+        for place, header in enumerate(as_list(headers)):
             use = role
-            if len(listed(headers)) == 2 and place == 0:
+            if len(as_list(headers)) == 2 and place == 0:
                 use = "day"
             elif role == "mode":
                 use = "failed"

@@ -13,7 +13,7 @@ from .filters import own_words
 from .grids import open_grids
 from .guess import add_dates, as_given, headers_of
 from .header import Header, find_header
-from .keys import listed
+from .keys import as_list
 from .survey import Column
 from .table import Table
 from .vocabulary import DATES, NUMBERS, roles_for
@@ -39,7 +39,7 @@ def open_logbook(entry: Mapping[str, Any], known: Mapping[str, Collection[str]])
         return None
     words = [*own_words(entry), *(word for cells in known.values() for word in cells)]
     grids = open_grids(path, file, entry.get("sheet"), entry.get("encoding"), words)
-    named = {heading(name) for names in entry["columns"].values() for name in listed(names)}
+    named = {heading(name) for names in entry["columns"].values() for name in as_list(names)}
     cells = {word for own in known.values() for word in own}
 
     def recognised(names: list[str]) -> int:
@@ -83,7 +83,7 @@ def _guessed(
     for role in entry["columns"].keys() - {*ROLES}:
         raise InputError(Mistake("", None, "--column", f'"{shown(role)}" is no role. {suggest(role, ROLES)}'))
     roles = {role: as_given(role, names, columns) for role, names in entry["columns"].items()}
-    taken = {heading(name) for names in (*roles.values(), entry.get("ignore", [])) for name in listed(names)}
+    taken = {heading(name) for names in (*roles.values(), entry.get("ignore", [])) for name in as_list(names)}
     free = [column for column in columns if heading(column.name) not in taken]
     for role in ("asset", *WORD_ROLES):
         if role not in roles and (column := _best_for(table, role, free, known)):
@@ -144,7 +144,7 @@ def _unknown(table: Table, role: str) -> InputError:
 
 def _tell_of_columns(table: Table, entry: Mapping[str, Any], words: Collection[str]) -> None:
     """No column of work or findings may be passed over."""
-    ignored = {*map(heading, listed(entry.get("ignore", [])))}
+    ignored = {*map(heading, as_list(entry.get("ignore", [])))}
     for name, cells in table.others:
         if heading(name) not in ignored and _share_known(Column(name, cells), words) >= 0.5:
             message = (

@@ -23,6 +23,7 @@ def _spelling(decimal: str, thousands: str) -> re.Pattern[str]:
     return re.compile(rf"([-+−]?(?:(?:{grouped}|\d+)(?:{decimal}\d*)?|{decimal}\d+)(?:[eE][-+]?\d+)?) ?([A-Za-z]*)")
 
 
+DECIMAL_MARKS = {"point": ".", "comma": ","}
 _SPELLINGS = {"point": _spelling(r"\.", ","), "comma": _spelling(",", r"\.")}
 _TO_PYTHON = {"point": str.maketrans("−", "-", ", '’"), "comma": str.maketrans("−,", "-.", ". '’")}
 _LETTER_AS_UNIT = re.compile(r"(?<=[(\[_/ ])[a-zч](?=[)\]]|$)")
@@ -190,7 +191,7 @@ class Numbers:
 
     def _durations(self, words: list[str]) -> NDArray[np.float64]:
         """The hours in cells that are not single numbers, or NaN."""
-        mark = {"point": ".", "comma": ","}[self._decimal]
+        mark = DECIMAL_MARKS[self._decimal]
         m_is_minutes = any(map(durations.shows_minutes, words))
         return np.array([durations.hours(word, mark, m_is_minutes) for word in words], dtype=float)
 

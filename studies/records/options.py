@@ -5,10 +5,9 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError, Mistake
-from ..terminal import printable
 from .guess import guess_columns
-from .keys import DATA_SCHEMA, GAMMA_PROCESS, RATINGS, check_entry, check_history, listed
-from .validation import Fault, against
+from .keys import DATA_SCHEMA, GAMMA_PROCESS, RATINGS, as_list, check_entry, check_history
+from .validation import against, raise_faults
 from .words import shown
 
 
@@ -21,7 +20,7 @@ def entry_from_options(
     # What guessing relies on must be sound first. The rest is checked once the kind of record is known.
     early = list(against(DATA_SCHEMA, entry, ()))
     early += [(path, text) for path, text in check_entry(entry) if path == ("encoding",)]
-    _raise_any(early)
+    raise_faults(early)
     entry["columns"], unused = guess_columns(entry)
     if "reading" in entry["columns"] and distribution == "best":
         entry["fit"] = GAMMA_PROCESS
@@ -38,7 +37,7 @@ def entry_name(file: Path) -> str:
 def history_from_options(file: Path | None, columns: list[str], sheet: str | None, keys: list[str]) -> dict[str, Any]:
     """The like of an entry for `availopt advise`. Its columns are checked when it is read."""
     entry = _with_options({}, columns, sheet, keys)
-    _raise_any(check_history({key: value for key, value in entry.items() if key != "columns"}))
+    raise_faults(check_history({key: value for key, value in entry.items() if key != "columns"}))
     if file is not None:
         entry["file"] = file.as_posix()
     return entry
@@ -51,13 +50,6 @@ def _with_options(entry: dict[str, Any], columns: list[str], sheet: str | None, 
     for path, words in (_pair("--key", option) for option in keys):
         _set(entry, path, words)
     return entry
-
-
-def _raise_any(faults: list[Fault]) -> None:
-    if faults:
-        raise InputError(
-            *(Mistake("", None, printable(".".join(map(str, path))), printable(text)) for path, text in faults)
-        )
 
 
 def _set(entry: dict[str, Any], path: str, words: str) -> None:
@@ -78,7 +70,7 @@ def _set(entry: dict[str, Any], path: str, words: str) -> None:
         if not isinstance(holder, dict):
             raise InputError(Mistake("", None, "--key", f'"{shown(key)}" is given both whole and in parts. Give one.'))
     if path == "ignore":  # it may be repeated
-        entry[key] = [*listed(entry.get(key, [])), *_value(words, rule, is_list=True)]
+        entry[key] = [*as_list(entry.get(key, [])), *_value(words, rule, is_list=True)]
     elif steps[2:] == ["contains"] and "," in words:
         entry[key][steps[1]] = [{"contains": word} for word in _value(words, rule, is_list=True)]
     else:

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from ..errors import InputError, Mistake, nearest, suggest
 from . import limits
 from .collect import fill_table, open_table
-from .keys import REGISTER_ROLES, listed
+from .keys import REGISTER_ROLES, as_list
 from .numbers import decimal_mark
 from .register_cells import PLACEHOLDERS, BadCell, Value, check_cell, is_own_unit, unit_in, value_of, without_currency
 from .table import Table
@@ -67,7 +67,7 @@ def read_register_table(
     given = {_key(name): header for name, header in entry.get("columns", {}).items()}
     usual = [word for role, words in _USUAL_HEADERS.items() if role not in given for word in words]
     table = open_table({**entry, "columns": given}, folder, [*parameters, *usual])
-    ignored = {heading(header) for header in listed(entry.get("ignore", []))}
+    ignored = {heading(header) for header in as_list(entry.get("ignore", []))}
     columns = _columns(table, given, parameters, ignored)
     fill_table(table, {**entry, "columns": columns})
     if len(table.rows) > limits.REGISTER_ROWS:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from ..units import HOURS
 from . import durations
 from .collect import not_saved
-from .numbers import BLANKS, number_and_word
+from .numbers import BLANKS, DECIMAL_MARKS, number_and_word
 from .words import UNITS, Cell, Measured, Unsaved, label, shown, text, tokens
 
 #: None stands for an empty cell.
@@ -100,7 +100,7 @@ def _from_text(word: str, decimal: str) -> Value:
             return value
         if unit in UNITS:
             return f"{value:.15g} {UNITS[unit]}"
-    mark = {"point": ".", "comma": ","}[decimal]
+    mark = DECIMAL_MARKS[decimal]
     if hours := durations.hours(word, mark, durations.shows_minutes(word)):
         return f"{hours:.15g} h"
     if hours == 0:

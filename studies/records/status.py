@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .filters import holding
-from .keys import listed
+from .keys import as_list
 from .table import Table
 from .words import heading, label, shown
 
@@ -118,7 +118,7 @@ def _apply_own_words(meaning: NDArray[np.intp], labels: list[str], own: Mapping[
     held = np.zeros((len(_KEYS), len(labels)), dtype=bool)
     whole = {}
     for key, words in own.items():
-        for word in listed(words):
+        for word in as_list(words):
             if isinstance(word, Mapping):
                 held[_KEYS[key]] |= holding(labels, word)
             else:

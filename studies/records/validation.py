@@ -5,7 +5,8 @@ from collections.abc import Iterator, Mapping
 from datetime import date
 from typing import Any
 
-from ..errors import suggest
+from ..errors import InputError, Mistake, suggest
+from ..terminal import printable
 
 #: The path of a key within the entry, and what is wrong with it.
 Fault = tuple[tuple[str | int, ...], str]
@@ -60,3 +61,13 @@ def _members(schema: Mapping[str, Any], value: Any, path: tuple[str | int, ...])
     for key in schema.get("required", ()):
         if key not in value:
             yield path, f'needs the key "{key}". {known[key]["description"]}'
+
+
+def raise_faults(faults: list[Fault], within: tuple[str, ...] = ()) -> None:
+    """Raises them, if there are any, as mistakes at the keys below `within`."""
+    mistakes = []
+    for path, message in faults:
+        place = ".".join(map(str, (*within, *path)))
+        mistakes.append(Mistake("", None, printable(place), printable(message)))
+    if mistakes:
+        raise InputError(*mistakes)

@@ -156,7 +156,8 @@ class Outlook:
             return []
         worn = [family.traits[0].values >= max(stage, 1) for family, stage in zip(parts, last, strict=True)]
         names = {family.traits[0].column.labels[stage] for family, stage in zip(parts, last, strict=True) if stage}
-        fact = Fact("".join(names) * (len(names) == 1), copies=sum(map(len, worn)) - 1, tally="worn")
+        stage = "".join(names) if len(names) == 1 else ""
+        fact = Fact(stage, copies=sum(map(len, worn)) - 1, tally="worn")
         return [(fact, sum(it.sum(axis=0) for it in worn) - self._in_turn(worn[0]))]
 
     @cached_property
@@ -174,12 +175,16 @@ class Outlook:
         copies = len(self.family.units) - 1
         others = copies + sum(len(down) for _, down in self._down)
         earlier = copies + len(self._earlier)
-        found = [Fact(self.family.name, copies=copies, tally="copies out")] * bool(copies)
+        found = []
+        if copies:
+            found.append(Fact(self.family.name, copies=copies, tally="copies out"))
         only = ""
         if not copies and len(self._earlier) == 1:
             only = self.families[0].name
-        found += [Fact(only, copies=earlier, tally="ordered")] * bool(earlier)
-        found += [Fact(only * (others == 1), copies=others, tally="out")] * (others > copies and others + earlier > 1)
+        if earlier:
+            found.append(Fact(only, copies=earlier, tally="ordered"))
+        if others > copies and others + earlier > 1:
+            found.append(Fact(only if others == 1 else "", copies=others, tally="out"))
         return found
 
     @cached_property

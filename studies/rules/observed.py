@@ -35,6 +35,7 @@ from .verdict import Gain, tell_of_central_values, tell_verdict, verdict
 MOST_REVIEWS, MOST_UNITS = 100, 24
 #: Figures that differ by a smaller share are the same.
 _ALLOWANCE = 1e-4
+_IS_EXACT = "is exact, and no rule with these options does better."
 
 
 class _Journalled(Watch):
@@ -145,14 +146,16 @@ class _Study:
         gap = max(1 - bound / cost, 0.0) if cost else 0.0
         proof = f"No rule with these options gets below {words.quantity(self.aim, bound)}"
         if found.proven:
-            proof = "That figure is exact, and no rule with these options does better."
+            proof = f"That figure {_IS_EXACT}"
         elif found.loose:
             proof += ", but that bound is loose: it takes the units a few at a time."
         elif cost - bound <= T_95 * row["errors"][self.aim]:
             proof += ", which is within the error of the simulation."
         else:
             proof += f", which is {percent(gap)} less."
-        findings.details |= {"bound": bound, "gap": gap, "proof": proof.replace("That figure", "Its cost")}
+        # The report gives the proof by itself, where no figure stands before it.
+        alone = f"Its cost {_IS_EXACT}" if found.proven else proof
+        findings.details |= {"bound": bound, "gap": gap, "proof": alone}
         findings.summary.append(f"The best rule found has {words.metric(row, self.aim)}. {proof}")
         if found.method == "separate":
             message = "The plant is too large for a joint solution, so the rule is built from each unit's own."

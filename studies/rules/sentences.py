@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from itertools import compress, groupby
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -33,9 +33,14 @@ def lines_of(form: ShortForm, words: ColumnWords) -> list[_Row]:
     told = [(outlook, list(_Teller(outlook, words).rows(brief))) for outlook, brief in pairs]
     lines = []
     for rows, alike in groupby(told, key=lambda pair: pair[1]):
-        units = listed_in_full(f"{'each ' * (len(outlook.turns) > 1)}{outlook.family.name}" for outlook, _ in alike)
+        units = listed_in_full(_units(outlook) for outlook, _ in alike)
         lines += [{"unit": units} | row for row in rows]
     return lines
+
+
+def _units(outlook: Outlook) -> str:
+    name = outlook.family.name
+    return f"each {name}" if len(outlook.turns) > 1 else name
 
 
 def notes_of(form: ShortForm, words: ColumnWords) -> list[str]:
@@ -48,8 +53,10 @@ def notes_of(form: ShortForm, words: ColumnWords) -> list[str]:
     ]
     notes = []
     if any(fact.tally not in (None, "worn") for fact in facts):
-        copies = ", and copies from the worst or oldest to the best" * any(len(it.turns) > 1 for it in form.outlooks)
-        notes.append(f"Take the units in the order given{copies}.")
+        order = "Take the units in the order given"
+        if any(len(outlook.turns) > 1 for outlook in form.outlooks):
+            order += ", and copies from the worst or oldest to the best"
+        notes.append(f"{order}.")
     calendars = filter(None, (words.calendar(fact.column) for fact in facts if fact.column))
     if calendar := next(calendars, None):
         notes.append(f"Time 0 is taken as {calendar[1]}.")
@@ -79,7 +86,9 @@ def _chain(rows: list[_Row]) -> str:
 
 
 def _either(names: list[str]) -> str:
-    return " or ".join(listed_in_full(names).rsplit(" and ", len(names) > 1))
+    if len(names) < 2:
+        return listed_in_full(names)
+    return " or ".join(listed_in_full(names).rsplit(" and ", 1))
 
 
 class _Teller:
@@ -156,11 +165,11 @@ class _Teller:
         at_least = clause.high == fact.size
         cut = clause.low if at_least else clause.high
         noun = f"other {fact.subject}" if fact.subject == self._outlook.family.name else fact.subject
-        subject, many = _so_many(noun, fact.nth, fact.copies, at_least)
+        subject = _so_many(noun, fact.nth, fact.copies, at_least)
         if column.what == "condition":
-            return f"{subject} {'are' if many else 'is'} {_conditions(column, np.arange(1, fact.size) >= cut)}"
+            return f"{subject.being} {_conditions(column, np.arange(1, fact.size) >= cut)}"
         edge = self._words.values(column)[cut - 1]
-        return f"{subject} {'have' if many else 'has'} reached {column.what} {edge}"
+        return f"{subject.having} reached {column.what} {edge}"
 
     def _time(self, column: Column, clause: Clause, size: int) -> str:
         texts = self._words.values(column)
@@ -199,29 +208,44 @@ def _conditions(column: Column, among: Flags) -> str:
     return _either(stages + down)
 
 
-def _so_many(noun: str, count: int, among: int, at_least: bool) -> tuple[str, bool]:
-    """The subject for at least this count, or for fewer; and whether it is plural."""
+class _Subject(NamedTuple):
+    """Some units as the subject of a clause, with the verbs that agree with it."""
+
+    words: str
+    is_plural: bool = False
+
+    @property
+    def being(self) -> str:
+        return f"{self.words} {'are' if self.is_plural else 'is'}"
+
+    @property
+    def having(self) -> str:
+        return f"{self.words} {'have' if self.is_plural else 'has'}"
+
+
+def _so_many(noun: str, count: int, among: int, at_least: bool) -> _Subject:
+    """For at least this count, or else for fewer."""
     if among == 1 and at_least:
-        return f"the {noun}", False
+        return _Subject(f"the {noun}")
     if count == 1:
-        return (f"any {noun}" if at_least else f"no {noun}"), False
+        return _Subject(f"any {noun}" if at_least else f"no {noun}")
     if count == among:
-        return f"{'every' if at_least else 'not every'} {noun}", False
+        return _Subject(f"every {noun}" if at_least else f"not every {noun}")
     units = f"{noun}s" if noun.endswith("unit") else f"{noun} units"
-    return f"{'at least' if at_least else 'fewer than'} {count} {units}", True
+    return _Subject(f"{'at least' if at_least else 'fewer than'} {count} {units}", is_plural=True)
 
 
 def _tally(fact: Fact, clause: Clause) -> str:
     at_least = clause.high == fact.size
     count = clause.low if at_least else clause.high
     if fact.tally == "worn":
-        subject, many = _so_many("other unit", count, fact.copies, at_least)
-        return f"{subject} {'are' if many else 'is'} {fact.subject or 'in the last stage'} or down"
+        subject = _so_many("other unit", count, fact.copies, at_least)
+        return f"{subject.being} {fact.subject or 'in the last stage'} or down"
     if fact.subject and fact.tally != "copies out":
         holds, fails = _OF_ONE[fact.tally == "ordered"]
         return f"{fact.subject} {holds if at_least else fails}"
     if fact.tally == "ordered":
-        subject, many = _so_many("earlier unit", count, 0, at_least)
-        return f"{subject} {'have' if many else 'has'} just been given work"
-    subject, many = _so_many(f"other {fact.subject or 'unit'}", count, fact.copies, at_least)
-    return f"{subject} {'are' if many else 'is'} down or just given work"
+        subject = _so_many("earlier unit", count, 0, at_least)
+        return f"{subject.having} just been given work"
+    subject = _so_many(f"other {fact.subject or 'unit'}", count, fact.copies, at_least)
+    return f"{subject.being} down or just given work"

@@ -28,3 +28,10 @@ class Counter(Progress):
         self._done += candidates
         if self._watcher:
             self._watcher(self._study, self._done, self._total)
+
+
+def evaluations_done(done: int, total: int) -> str:
+    """The total is an estimate, which the count may pass."""
+    if total > done:
+        return f"{done:,} of about {total:,} evaluations"
+    return f"{done:,} evaluations"
