@@ -30,6 +30,7 @@ from .gate import mended_at_once, options_of, require_supported
 from .matrices import SAME_TIME, Matrices, whole_times
 from .process import Prices, Process, Span
 from .units import Unit
+from itertools import pairwise
 
 _ORDER = 6
 
@@ -128,8 +129,10 @@ class _Builder:
             widths = np.diff(edges)
             discounted = np.exp(-self.decay * edges[:-1]) * annuity(widths, self.decay)
             return edges[:-1] + widths / 2, np.array([widths, discounted])
-        halvings = math.ceil(math.log2(max((pace + self.decay) * length, 1.0)))
-        edges = np.union1d(edges, length / 2.0 ** np.arange(min(halvings, 40) + 1))
+        # A move can lead to a stage with quick shocks, so their panels begin afresh at each step.
+        shocks = sum(own.pace for own in self.matrices if own.step)
+        after_steps = [start + _doubling(end - start, shocks) for start, end in pairwise(edges)]
+        edges = np.unique(np.concatenate([edges, _doubling(length, pace + self.decay), *after_steps]))
         times, weights = composite_rule(edges, _ORDER)
         return times, np.array([weights, weights * np.exp(-self.decay * times)])
 
@@ -197,6 +200,11 @@ class _Builder:
             return output.lack(flow, demand)
 
         return shortfall
+
+def _doubling(length: float, rate: float) -> Array:
+    """Times below this length, each twice the last, from one within which this rate has little effect."""
+    halvings = math.ceil(math.log2(max(rate * length, 1.0)))
+    return length / 2.0 ** np.arange(1, min(halvings, 40) + 1)
 
 
 def _cost_of(part: Component, order: int) -> Slot:

@@ -280,6 +280,14 @@ def test_steps_within_a_review_and_prices_that_follow_a_cycle():
     study = answer(study_of(model, minimize=LCC, decide={"x": {"working": ["fix"]}}))
     assert study.table[LCC][0] == pytest.approx(1 + 8 * 0.5 * sum([0, 0.5, 0, 0.5, 0.75, 0.875]))
 
+def test_a_quick_failure_after_a_step_within_a_review_is_timed():
+    """It turns bad at 0.5, and then lasts for 0.01 on average."""
+    stages = {"good": {"moves": {"bad": 1}}, "bad": {"shock": exponential(0.01)}}
+    part = {"step": 0.5, "hidden": True, "stages": stages, "repairs": {"fix": {"cost": 100}}}
+    model = {"components": {"x": part}, "downtime_cost": 1, "life_cycle": {"life": 1, "discount_rate": 0}}
+    study = answer(study_of(model, minimize=LCC, decide={"x": {"working": ["fix"]}}))
+    assert study.table[LCC][0] == pytest.approx(0.5 - 0.01, 1e-7)
+
 
 @pytest.fixture(scope="module")
 def saved(tmp_path_factory):
