@@ -1,4 +1,8 @@
-"""The greatest flow through a network whose members have capacities."""
+"""The greatest flow through a network whose members have capacities, by shortest augmenting paths.
+
+This one serves a batch before any plant is laid out. The kernels have their own in
+`rules/networks.py`, on their tables, and `DecisionDiagram.least_cut` serves many states at once.
+"""
 
 import math
 from collections import defaultdict, deque

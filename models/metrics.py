@@ -37,7 +37,7 @@ DRIFT = "drift_time"
 PFD_AVERAGE, PFD_PEAK = PFD = ("pfd_average", "pfd_peak")
 #: Attributes had these names before metrics did, so an attribute may take their place.
 YIELDING = ("total_downtime", "stops", *OUTPUT, MEAN_PRODUCTION, STOCKOUT)
-#: The money and the demand that are worked out here from an exact method's results. `exact.py` sees to cycles.
+#: The money and the demand that are worked out here from an exact method's results. `exact/` sees to cycles.
 SUPPORTS = frozenset({f.DOWNTIME_COST, f.WAGES, f.LIFE_CYCLE, f.DISCOUNT, f.DEMAND, f.SHORTFALL_COST, f.CYCLES})
 
 #: An amount for each account.
@@ -104,7 +104,7 @@ def names(model: Model, horizon: bool) -> list[str]:
 
 
 def attributes(model: Model, numbers: Numbers) -> dict[str, Array]:
-    zero = numbers[0]
+    zero = numbers[ZERO]
     return {
         name: sum((numbers[n] * numbers[each] for n, each in terms), zero) for name, terms in model.attributes.items()
     }

@@ -108,7 +108,9 @@ def _events(request: Request, note: dict[str, Any], is_asked: bool) -> float:
     some = min(request.max_events, _SOME_EVENTS)
     if request.rough:
         return float(max(note.get("events", 0), some / 4))
-    return max(some, is_asked * request.max_events / 8)
+    if is_asked:
+        return max(some, request.max_events / 8)
+    return some
 
 
 def _simulated_peak(case: Case, plant: Plant, events: float) -> _Peak | None:

@@ -1,6 +1,6 @@
 """What is asked of a model, and what comes back."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
@@ -172,6 +172,10 @@ class Solved:
 
     def metric(self, name: str) -> Array:
         return self.metrics[name] if name in self.metrics else np.full(len(self), np.nan)
+
+    def without(self, names: Collection[str]) -> "Solved":
+        """Without these metrics."""
+        return replace(self, metrics={name: it for name, it in self.metrics.items() if name not in names})
 
 
 def breakdown(

@@ -9,7 +9,7 @@ from . import metrics
 from .answers import Answers
 from .drift import slowest_drift
 from .errors import ModelError, NotExact, SolverError, not_exact_because
-from .exact import BY_YEAR, Question, questions
+from .exact.questions import BY_YEAR, Question, questions
 from .methods import FAILED
 from .model import Model
 from .numbers import ZERO, Indices, Numbers, Slot, alike

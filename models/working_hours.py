@@ -31,10 +31,13 @@ def seasons(plant: Plant, numbers: Numbers) -> list[float]:
     return sorted({_period(crew.hours, numbers) for crew in plant.crews if crew.hours}, reverse=True)
 
 
+def is_seasonal(hours: Hours) -> bool:
+    return len(hours.months) < 12
+
+
 def _period(hours: Hours, numbers: Numbers) -> float:
     """A year if the crew keeps to a season, and else a week."""
-    seasonal = len(hours.months) <= len(MONTH_STARTS)
-    return numbers.first(hours.day) * (DAYS_A_YEAR if seasonal else DAYS_A_WEEK)
+    return numbers.first(hours.day) * (DAYS_A_YEAR if is_seasonal(hours) else DAYS_A_WEEK)
 
 
 def share_at_work(hours: Hours, numbers: Numbers) -> float:

@@ -55,28 +55,38 @@ def add_part(layout: Layout, whole: Component, place: int, causes: list[CommonCa
     _add_planned(layout, unit, part)
     _add_stages(layout, unit, part, wear_diagnosed)
     for repair in part.repairs:
-        to, reach = _extent(repair, place, len(whole.modes))
-        takes = layout.add_time(repair.takes, f'repair "{repair.name}"')
-        row = RepairRow(to, takes, repair.cost, repair.age_factor, reach, waits_running=repair.waits_running)
-        row.store = layout.stores.get(repair.uses, NONE)
-        row.succeeds = add_chance(tables.options, repair.succeeds, ALWAYS)
-        if repair.delay != INSTANT:
-            row.delay = layout.add_time(repair.delay, f'delay of "{repair.name}"')
-        tables.repairs.append(row)
+        _add_repair(layout, repair, place, len(whole.modes))
     unit.start, unit.start_known = add_choice(tables.options, part.start.stage), part.start.known
     unit.start_age = part.start.age if part.minds_age else ZERO
     if part.full_every is not None:
         unit.full_test = layout.add_time(Time("fixed", (part.full_every,)), "interval of full tests")
-    has_trials = any(row.diagnosed != NONE or row.start_failure != NONE for row in tables.stages[unit.stage0 :])
-    falls_due = may_wait(unit) or has_trials or bool(causes) or any(it.waits_running for it in part.repairs)
+    _set_clocks(layout, unit, part, struck=bool(causes))
+    return unit
+
+
+def _add_repair(layout: Layout, repair: Repair, place: int, modes: int) -> None:
+    to, reach = _extent(repair, place, modes)
+    takes = layout.add_time(repair.takes, f'repair "{repair.name}"')
+    row = RepairRow(to, takes, repair.cost, repair.age_factor, reach, waits_running=repair.waits_running)
+    row.store = layout.stores.get(repair.uses, NONE)
+    row.succeeds = add_chance(layout.tables.options, repair.succeeds, ALWAYS)
+    if repair.delay != INSTANT:
+        row.delay = layout.add_time(repair.delay, f'delay of "{repair.name}"')
+    layout.tables.repairs.append(row)
+
+
+def _set_clocks(layout: Layout, unit: Unit, part: Component, struck: bool) -> None:
+    """Those that it can ever need. It needs `DUE` if a step of no length may follow one of its events."""
+    stages = layout.tables.stages[unit.stage0 :]
+    has_trials = any(row.diagnosed != NONE or row.start_failure != NONE for row in stages)
+    falls_due = may_wait(unit) or has_trials or struck or any(it.waits_running for it in part.repairs)
     falls_due |= unit.rated or unit.fallible
     if falls_due or len(part.start.stage) > 1:
         unit.at_once = layout.add_time(INSTANT, "no time")
     dates = {DATE: unit.date != NONE, FULL_TEST: unit.full_test != NONE, INSPECT: part.first_inspection is not None}
     unit.dated = _clock_set(dates)
-    while_running = reduce(or_, (row.running for row in tables.stages[unit.stage0 :])) & ALL_CLOCKS
+    while_running = reduce(or_, (row.running for row in stages)) & ALL_CLOCKS
     unit.clocks = _clock_set({WORK: True, DUE: falls_due, INSPECT: part.inspected}) | while_running | unit.dated
-    return unit
 
 
 def _add_planned(layout: Layout, unit: Unit, part: Component) -> None:
@@ -94,7 +104,8 @@ def _add_stages(layout: Layout, unit: Unit, part: Component, wear_diagnosed: Cho
     intervals = [stage.inspection.every for stage in part.stages]
     usual_capacity = None if part.modes else part.capacity
     for place, stage in enumerate(part.stages):
-        inspection, where = stage.inspection, f" in {stage.name}" if len(part.stages) > 1 else ""
+        inspection = stage.inspection
+        where = f" in {stage.name}" if len(part.stages) > 1 else ""
         row = StageRow(
             running=AGEING | _clock_set({WEAR: stage.wear, SHOCK: stage.shock, PREVENTIVE: unit.preventive != NONE}),
             wear=layout.add_time(stage.wear, f"wear{where}"),

@@ -59,9 +59,8 @@ class Layout:
         """Those that its repairs name."""
         if unit.role != PART:
             return set()
-        return {
-            self.stores[repair.uses] for repair in self.components[unit.component].repairs if repair.uses in self.stores
-        }
+        repairs = self.components[unit.component].repairs
+        return {self.stores[repair.uses] for repair in repairs if repair.uses in self.stores}
 
     @property
     def users(self) -> Counter[int]:

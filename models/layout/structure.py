@@ -55,7 +55,10 @@ class Structure:
         row.parent, row.series, row.standby = parent, block.kind == "series", block.kind == "standby"
         members: list[int] = []
         for member in block.members:
-            members += [self._add_block(member, index)] if isinstance(member, Block) else self._place(member, index)
+            if isinstance(member, Block):
+                members.append(self._add_block(member, index))
+            else:
+                members += self._place(member, index)
         _fill(tables, row, members, len(members) if row.series else self._sizes[block.need])
         if row.standby and not block.switch_back:
             row.stays = True
@@ -75,9 +78,8 @@ class Structure:
         count = self._sizes[component.count]
         if count and component.name not in self._copies:
             causes = self._causes.get(component.name, {})
-            parts = [
-                add_part(self._layout, component, it, causes.get(it, [])) for it in range(len(component.with_modes))
-            ]
+            places = range(len(component.with_modes))
+            parts = [add_part(self._layout, component, place, causes.get(place, [])) for place in places]
             self._copies[component.name] = [self._add_copy(component, parts, block) for _ in range(count)]
         return self._copies.get(component.name, [])
 

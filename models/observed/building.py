@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -30,7 +31,6 @@ from .gate import mended_at_once, options_of, require_supported
 from .matrices import SAME_TIME, Matrices, whole_times
 from .process import Prices, Process, Span
 from .units import Unit
-from itertools import pairwise
 
 _ORDER = 6
 
@@ -200,6 +200,7 @@ class _Builder:
             return output.lack(flow, demand)
 
         return shortfall
+
 
 def _doubling(length: float, rate: float) -> Array:
     """Times below this length, each twice the last, from one within which this rate has little effect."""

@@ -34,6 +34,8 @@ Result = TypeVar("Result")
 _ASIDE_EVENTS = 4_000_000
 #: A stop visits every unit, so from this many the wait is long enough to be announced.
 MANY_UNITS = 500
+#: Large and odd, so that the streams of neighbouring seeds do not coincide.
+_STREAM_STRIDE = 0x2545F4914F6CDD1D
 _LOG = logging.getLogger("availopt")
 
 
@@ -48,7 +50,7 @@ def _announce(units: int) -> None:
 
 def _each(case: Case, work: Callable[[int, Case, Runner], Result]) -> list[Result | Solved]:
     """What the work gives for each row, or the row's failure."""
-    halt = np.zeros(256, dtype=bool)[128:129]
+    halt = np.zeros(256, dtype=bool)[128:129]  # all threads read it, so it shares its cache line with nothing
     request = case.request
     threads = request.threads or cores()
     across = min(threads, case.numbers.size) if request.rough else 1
@@ -70,7 +72,7 @@ def _each(case: Case, work: Callable[[int, Case, Runner], Result]) -> list[Resul
 
 def _seed(case: Case) -> int:
     stream = int(case.numbers.columns[-1][0]) if case.request.streamed else 0
-    return (case.request.seed + stream * 0x2545F4914F6CDD1D) % 2**62
+    return (case.request.seed + stream * _STREAM_STRIDE) % 2**62
 
 
 def simulate(case: Case) -> Solved:
@@ -108,9 +110,8 @@ def _candidate(row: int, case: Case, runner: Runner) -> Solved:
     if case.life == case.end:
         of_period.append(metrics.LIFE_CYCLE)
     elif request.wants(metrics.LIFE_CYCLE):
-        only = replace(
-            request, wanted=frozenset([metrics.LIFE_CYCLE]), effort=Effort(histories=request.effort.lifetimes)
-        )
+        effort = Effort(histories=request.effort.lifetimes)
+        only = replace(request, wanted=frozenset([metrics.LIFE_CYCLE]), effort=effort)
         life = course(replace(case, horizon=0.0, request=only), runner, scales)
     aside = request
     if request.period_first:
@@ -121,17 +122,21 @@ def _candidate(row: int, case: Case, runner: Runner) -> Solved:
         period = course(case, runner, scales)
     if request.wants("mttf") and "mttf" not in steady.values:
         lives = time_to_stop(runner, aside)
-    trials = (life, period, lives, steady)
-    solved = Solved.of(1, "simulation", {name: value for trial in trials for name, value in trial.values.items()})
     counts = (trial.notes.get("count", 0) for trial in (period, lives, life))
     effort = Effort(steady.notes.get("length", 0.0), steady.notes.get("runs", 0), *counts)
-    note = _rough_notes(trials, effort) if request.rough else _notes(trials, effort)
-    if not request.rough:
+    return _as_row((life, period, lives, steady), effort, request)
+
+
+def _as_row(trials: tuple[Trial, ...], effort: Effort, request: Request) -> Solved:
+    solved = Solved.of(1, "simulation", {name: value for trial in trials for name, value in trial.values.items()})
+    if request.rough:
+        note = _rough_notes(trials, effort)
+    else:
+        note = _notes(trials, effort)
         solved.errors = {name: np.array([error]) for trial in trials for name, error in trial.errors.items()}
     if request.detail:
-        note |= {
-            key: trial.notes[key] for trial in trials for key in ("breakdown", "spares", "curves") if key in trial.notes
-        }
+        for trial in trials:
+            note |= {key: trial.notes[key] for key in ("breakdown", "spares", "curves") if key in trial.notes}
         note["samples"] = {name: samples.tolist() for trial in trials for name, samples in trial.samples.items()}
     solved.notes[0] = note
     return solved

@@ -1,14 +1,12 @@
 """Metrics from a new plant to the end of a horizon or a life, from many independent histories."""
 
-import math
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 
 from .. import limits, metrics
-from ..discounting import annuity
 from ..doubts import About, Doubt
 from ..errors import SolverError
 from ..metrics import LIFE_CYCLE, MEAN_PRODUCTION, Luck
@@ -16,12 +14,12 @@ from ..numbers import Array
 from ..output import demand_until
 from ..request import Case, curve_times
 from . import kernel, outcomes
-from .kernel import DOWN_TIME, EVENTS, IS_UP, NEVER_STOPPED, OUTAGES, PRESENT_DOWN, PRESENT_WORK, STOPS, WORK, Run
+from .horizon_floors import Floors
+from .kernel import DOWN_TIME, EVENTS, IS_UP, NEVER_STOPPED, PRESENT_DOWN, PRESENT_WORK, STOPS, WORK, Run
 from .runner import Runner
 from .sampled import Growth, Sampled
 from .sampler import Sampler
 from .scales import Scales
-from .scarcity import ENOUGH, Effect, Exposure, allow_for, count_bound, share_bound, widen
 from .trials import BLOCKS, Trial, by_count, error_of
 
 #: The fewest histories that give errors, and that give a rough figure of luck.
@@ -69,14 +67,13 @@ class _Histories:
 
     @cached_property
     def _decay(self) -> float:
-        return self.case.numbers.first(self.case.model.decay) * self._of_life
+        return self.case.numbers.first(self.case.model.decay) if self._of_life else 0.0
 
     def _metrics(self, *means: Array) -> dict[str, Array]:
         """Those that are wanted, from the means of the kernel's totals."""
         model, numbers, end = self.case.model, self.case.numbers, self.case.end
-        found = metrics.totals(
-            model, numbers, end, end - means[DOWN_TIME], means[DOWN_TIME], means[WORK], means[kernel.SHORTFALL]
-        )
+        down = means[DOWN_TIME]
+        found = metrics.totals(model, numbers, end, end - down, down, means[WORK], means[kernel.SHORTFALL])
         found |= {"point_availability": means[IS_UP], "stops": means[STOPS], "reliability": means[NEVER_STOPPED]}
         if self._of_life:
             present = means[PRESENT_WORK], means[PRESENT_DOWN], means[kernel.PRESENT_SHORTFALL]
@@ -88,9 +85,11 @@ class _Histories:
         if self.luck and blocks * histories > limits.LUCK_HISTORIES:
             return None
         marks = curve_times(case.end, request.detail and bool(case.horizon))
+        lucky_times = len(self.runner.prototype.times) if request.streamed else 0
+        kept_marks = 1 if self.luck else 0
         options: dict[str, Any] = {"decay": self._decay, "from_start": True, "itemise": request.streamed}
-        options["luck"] = np.zeros((blocks, len(self.runner.prototype.times) * request.streamed))
-        options["outcomes"] = np.zeros((blocks, histories, len(self.luck[:1]), kernel.LOSSES))
+        options["luck"] = np.zeros((blocks, lucky_times))
+        options["outcomes"] = np.zeros((blocks, histories, kept_marks, kernel.LOSSES))
         if (run := self.runner.run(blocks, histories, marks, events, **options)) is None:
             return None
         if sampled := self._sampler.sample(run, events, growth):
@@ -103,7 +102,8 @@ class _Histories:
         if len(marks) > 1:
             trial.notes["curves"] = _curves(run)
         if not request.rough:
-            self._judge(trial, run.totals[:, -1].sum(axis=0), Exposure(blocks * histories, case.end), sampled)
+            Floors(case, self.runner, self.scales, self._decay).apply(trial, run, sampled)
+            self._plan_growth(trial, sampled)
         return trial
 
     def _measure_luck(self, trial: Trial, run: Run) -> None:
@@ -126,137 +126,45 @@ class _Histories:
             found[MEAN_PRODUCTION] = {name: -short / (wanted or 1.0) for name, (_, _, short) in shares.items()}
         return {name: parts for name, parts in found.items() if self.case.request.wants(name)}
 
-    def _judge(self, trial: Trial, totals: Array, exposure: Exposure, sampled: Sampled | None) -> None:
-        """Widens the errors that rest on few events, and says by how much the trial should grow."""
+    def _plan_growth(self, trial: Trial, sampled: Sampled | None) -> None:
+        """Says by how much the trial, and any sampling in it, should grow."""
         request = self.case.request
-        up = 1 - totals[DOWN_TIME] / exposure.time
-        if sampled:
-            self._errors_near_one(trial, sampled)
-        self._allow_for_few_histories(trial, totals, exposure.histories, bool(sampled))
-        if request.wants("mean_availability", "total_downtime") or self.runner.price_of_downtime:
-            self._allow_for_few_periods(trial, totals, up, exposure)
-        if self.runner.demand:
-            self._allow_for_few_shortfalls(trial, totals, up, exposure)
-        self._allow_for_rare_events(trial, up, exposure, sampled=bool(sampled))
-        for_downtime = max(
-            trial.growth(request, _SHARES, lambda value: min(value, 1 - value)),
-            trial.growth(request, ["total_downtime"]),
-        )
+        chances = [luck.name for luck in self.luck if luck.sign]
+        shares = [luck.name for luck in self.luck if not luck.sign and luck.metric in _SHARES]
         quantiles = [luck.name for luck in self.luck if not luck.sign and luck.metric not in _SHARES]
-        shares = [luck.name for luck in self.luck if not luck.sign and luck.name not in quantiles]
-        trial.needs = max(trial.needs, trial.growth(request, shares, lambda value: min(value, 1 - value)))
-        chances = ["point_availability", "reliability", *(luck.name for luck in self.luck if luck.sign)]
-        trial.needs = max(trial.needs, trial.growth(request, ["total_cost", LIFE_CYCLE, *quantiles]))
-        trial.wishes = max(
-            trial.growth(request, chances, lambda value: max(value, _SMALL_CHANCE)), trial.growth(request, ["stops"])
+        for_downtime = max(trial.growth(request, _SHARES, _lesser_side), trial.growth(request, ["total_downtime"]))
+        for_stops = trial.growth(request, ["stops"])
+        for_chances = trial.growth(
+            request, ["point_availability", "reliability", *chances], partial(max, _SMALL_CHANCE)
         )
+        for_totals = trial.growth(request, ["total_cost", LIFE_CYCLE, *quantiles])
+
+        trial.needs = max(trial.needs, trial.growth(request, shares, _lesser_side), for_totals)
+        trial.wishes = max(for_chances, for_stops)
         if self.case.horizon or not request.wants(LIFE_CYCLE):
             trial.needs = max(trial.needs, for_downtime)
         else:  # the downtime merely comes with the cost of the life
             trial.wishes = max(trial.wishes, for_downtime)
         if sampled:
-            near_one = ["reliability", *_SHARES]
-            needs = max(for_downtime, trial.growth(request, near_one, lambda value: 1 - value))
-            trial.wishes = max(trial.wishes, needs)
-            losses = sampled.run.totals[:, -1, [DOWN_TIME, kernel.SHORTFALL][: 1 + sampled.of_output]].T
-            own = max(error_of(losses) / losses.mean(axis=1) / request.precision) ** 2
-            trial.sampling = Growth(sampled, max(needs, trial.growth(request, ["stops"]), float(own)))
+            near_one = max(for_downtime, trial.growth(request, ["reliability", *_SHARES], lambda value: 1 - value))
+            trial.wishes = max(trial.wishes, near_one)
+            trial.sampling = Growth(sampled, max(near_one, for_stops, _growth_of_losses(sampled, request.precision)))
 
-    def _errors_near_one(self, trial: Trial, sampled: Sampled) -> None:
-        """These are taken from the small complements, which keep their digits."""
-        run, values, errors = sampled.run, trial.values, trial.errors
-        down = run.totals[:, -1, DOWN_TIME] / run.histories / self.case.end
-        small = {"mean_availability": down, "reliability": sampled.first_stops[:, -1]}
-        errors |= {name: float(error_of(shares)) for name, shares in small.items() if name in errors}
-        widen(trial, self._effects(sampled.unseen * self.case.end))
-        stops = run.totals[:, -1, STOPS].mean() / run.histories
-        widen(trial, dict.fromkeys(("stops", "reliability"), stops * sampled.unseen / down.mean()))
-        at_end = 1 - values.get("point_availability", 1.0)
-        if errors.get("point_availability", 0.0) >= at_end / math.sqrt(ENOUGH):  # few branches were down just then
-            widen(trial, {"point_availability": max(down.mean(), at_end) / 2})
 
-    def _effects(self, downtime: float, work: float = 0.0) -> dict[str, float]:
-        """What this much more downtime and work in a history adds to each metric."""
-        end = self.case.end
-        cost = abs(work) + self.runner.price_of_stop * downtime
-        present = cost * float(annuity(end, self._decay)) / end
-        return {
-            "mean_availability": downtime / end,
-            MEAN_PRODUCTION: downtime / end,
-            "total_downtime": downtime,
-            "total_cost": cost,
-            LIFE_CYCLE: present,
-        }
+def _lesser_side(share: float) -> float:
+    return min(share, 1 - share)
 
-    def _allow_for_few_histories(self, trial: Trial, totals: Array, count: int, sampled: bool) -> None:
-        """A chance that was never seen to fail is still not certain. Its precision is absolute: it needs no warning."""
-        seen = {
-            "point_availability": min(totals[IS_UP], count - totals[IS_UP]),
-            "reliability": min(totals[NEVER_STOPPED], count - totals[NEVER_STOPPED]),
-            "stops": totals[STOPS],
-        }
-        if not sampled:
-            widen(trial, {name: (count_bound(few) - few) / 2 / count for name, few in seen.items() if few < ENOUGH})
-        if any(not time.fixed for time in self.case.form.survey.times):  # all may be alike, yet the next differ
-            unseen = count_bound(0) / 2 / count**2
-            means = {"stops": STOPS, "total_cost": WORK, LIFE_CYCLE: PRESENT_WORK}
-            widen(trial, {name: unseen * abs(totals[total]) for name, total in means.items()})
 
-    def _allow_for_few_periods(self, trial: Trial, totals: Array, up: float, exposure: Exposure) -> None:
-        """`totals` are those of all histories at the end."""
-        scales = self.scales
-        # A stop ends an up period, except for that with which a history that starts down begins.
-        up_periods = totals[STOPS] + totals[IS_UP] - exposure.histories * int(scales.starts_down)
-        sides = (
-            (About.OUTAGES_IN_PERIOD, 1 - up, round(totals[OUTAGES]), scales.outage),
-            (About.UP_PERIODS_IN_PERIOD, up, round(up_periods), scales.up_period),
-        )
-        for about, share, periods, typical in sides:
-            if periods >= ENOUGH or typical == 0:
-                continue
-            bound = share_bound(share, periods, typical, exposure)
-            floors = self._effects(exposure.length * bound / 2)
-            widen(trial, floors)
-            if any(floors[name] > self.case.request.precision * size for name, size in self._sizes(trial, up).items()):
-                trial.too_few(Doubt(about, bound))
-
-    def _allow_for_few_shortfalls(self, trial: Trial, totals: Array, up: float, exposure: Exposure) -> None:
-        """A spell that was not seen may have lost the whole demand."""
-        spells, typical = round(totals[kernel.SHORT_SPELLS]), self.scales.shortfall
-        if spells >= ENOUGH or typical == 0:
-            return
-        bound = share_bound(totals[kernel.TIME_SHORT] / exposure.time, spells, typical, exposure)
-        moved = [MEAN_PRODUCTION, "total_cost", LIFE_CYCLE] if self.runner.price_of_output else [MEAN_PRODUCTION]
-        floors = {name: self._effects(exposure.length * bound / 2)[name] for name in moved}
-        widen(trial, floors)
-        sizes = self._sizes(trial, up)
-        if any(floors[name] > self.case.request.precision * sizes[name] for name in floors.keys() & sizes):
-            trial.too_few(Doubt(About.SHORTFALLS_IN_PERIOD, bound))
-
-    def _sizes(self, trial: Trial, up: float) -> dict[str, float]:
-        """Against which the precision of each total is judged."""
-        sizes = {name: abs(trial.values[name]) for name in self._effects(0.0) if name in trial.values}
-        if "mean_availability" in sizes:
-            sizes["mean_availability"] = min(up, 1 - up)
-        if MEAN_PRODUCTION in sizes:
-            sizes[MEAN_PRODUCTION] = min(sizes[MEAN_PRODUCTION], 1 - sizes[MEAN_PRODUCTION])
-        return sizes
-
-    def _allow_for_rare_events(self, trial: Trial, up: float, exposure: Exposure, sampled: bool) -> None:
-        """Where stops are `sampled`, only the cost of a rare failure is in doubt."""
-        sizes = self._sizes(trial, up)
-        for event in self.scales.events:
-            unforced = not (sampled and event.by_failure)
-            displaced = up if event.down else 1 - up
-            steps = self._effects(min(event.lasts, exposure.length) * displaced * unforced, event.cost)
-            effects = [Effect(name, steps[name] / exposure.histories, size) for name, size in sizes.items()]
-            allow_for(trial, event, effects, exposure, self.case.request)
+def _growth_of_losses(sampled: Sampled, precision: float) -> float:
+    """For what the sampling itself measures, whether or not it is wanted."""
+    sampled_totals = [DOWN_TIME, kernel.SHORTFALL] if sampled.of_output else [DOWN_TIME]
+    losses = sampled.run.totals[:, -1, sampled_totals].T
+    return float(max(error_of(losses) / losses.mean(axis=1) / precision) ** 2)
 
 
 def _curves(run: Run) -> dict[str, Any]:
     totals = run.totals.T / run.histories
     curves = {"availability": totals[IS_UP], "unavailability": 1 - totals[IS_UP], "reliability": totals[NEVER_STOPPED]}
     means = {name: curve.mean(axis=1).tolist() for name, curve in curves.items()}
-    return (
-        {"time": run.marks.tolist()} | means | {"errors": {name: error_of(it).tolist() for name, it in curves.items()}}
-    )
+    errors = {name: error_of(curve).tolist() for name, curve in curves.items()}
+    return {"time": run.marks.tolist(), **means, "errors": errors}

@@ -268,17 +268,29 @@ def of_component(part: Component, numbers: Numbers, mended: bool, vital: bool) -
     stays = times[:, ageing & solution.recurrent].max(axis=1, initial=0.0)
     memory, running = np.maximum(solution.slowest, stays).tolist()
     rates = solution.visit_rates @ repairs * numbers.first(part.count)
+    doomed = not solution.recurrent[:lost].any()
+    return Outline(memory, running, doomed, _repairs_as_events(part, rates, numbers, vital))
+
+
+def _repairs_as_events(part: Component, rates: Array, numbers: Numbers, vital: bool) -> list[Event]:
+    """From the rate of each repair."""
     remedies = [option.target for choice in part.failure_choices for option in choice if option.target != NONE]
     events = []
-    for place, (repair, rate, lasts) in enumerate(zip(part.repairs, rates, takes, strict=True)):
+    for place, (repair, rate) in enumerate(zip(part.repairs, rates, strict=True)):
+        lasts = mean_of(repair.takes, numbers) if vital else 0.0
         name, cost = f'"{repair.name}" of "{part.name}"', numbers.first(repair.cost)
-        events.append(Event(name, rate, cost, lasts * float(vital), True, vital, place in remedies, repair.uses))
+        events.append(
+            Event(name, rate, cost, lasts, down=True, stops=vital, by_failure=place in remedies, spare=repair.uses)
+        )
     if vital:
         events += unfound(part, f'"{part.name}"', rates[sorted(set(remedies))].sum(), numbers)
-    return Outline(memory, running, not solution.recurrent[:lost].any(), events)
+    return events
 
 
 def unfound(part: Component, whose: str, rate: float, numbers: Numbers) -> list[Event]:
     """The waits to be found, of failures that come at this rate and stop the plant."""
     found = [sort for sort in sorts(part, part.stages[-1], numbers) if math.isfinite(sort.waits)]
-    return [Event(f"{it.name} of {whose}", rate * it.share, 0.0, it.waits / 2, True, False, True) for it in found]
+    return [
+        Event(f"{it.name} of {whose}", rate * it.share, 0.0, it.waits / 2, down=True, stops=False, by_failure=True)
+        for it in found
+    ]

@@ -8,7 +8,7 @@ from ..numbers import Numbers
 from ..periods import common_period
 from ..plant import Plant
 from ..rules.hours import DAYS_A_YEAR
-from ..working_hours import seasons
+from ..working_hours import DAYS_A_WEEK, is_seasonal, seasons
 
 
 def whole_turn(model: Model, form: Plant | Diagram, numbers: Numbers, longest: float) -> float:
@@ -48,5 +48,9 @@ def _calendars(plant: Plant, numbers: Numbers) -> set[float]:
     found = set(map(numbers.first, slots))
     for hours in (crew.hours for crew in plant.crews if crew.hours):
         day = numbers.first(hours.day)
-        found |= {day, 7 * day * (len(hours.days) < 7), DAYS_A_YEAR * day * (len(hours.months) < 12)}
+        found.add(day)
+        if len(hours.days) < DAYS_A_WEEK:
+            found.add(DAYS_A_WEEK * day)
+        if is_seasonal(hours):
+            found.add(DAYS_A_YEAR * day)
     return found

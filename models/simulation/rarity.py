@@ -165,9 +165,8 @@ class Rarity:
         sources = records([Source(*row) for row in zip(*columns, strict=True)], Source)
         nodes: Any = np.zeros(len(self.diagram.level), records([], Node).dtype)
         nodes["variable"], nodes["low"], nodes["high"] = self.diagram.level, self.diagram.low, self.diagram.high
-        return Forest(
-            pace, gap, sources, nodes, self.diagram.root, self._chances, np.zeros((blocks, len(sources), SEEN))
-        )
+        seen = np.zeros((blocks, len(sources), SEEN))
+        return Forest(pace, gap, sources, nodes, self.diagram.root, self._chances, seen)
 
 
 def _ratio(amounts: Array, per: Array, otherwise: Array) -> Array:
@@ -197,21 +196,20 @@ def rarity_of(plant: Plant, layout: Layout, scales: Scales, span: float) -> Rari
             variables.append(NONE)
             rows.append(_Guess())
     stages, rates, lasts, fails_to_start, drifts, defers = map(np.array, zip(*rows, strict=True))
-    forced, ones = (rates > 0) | (fails_to_start > 0), np.ones(len(rows))
     return Rarity(
-        diagram,
-        layout,
-        np.array(variables),
-        stages,
-        rates,
-        rates,
-        lasts,
-        fails_to_start,
-        drifts,
-        defers,
-        forced,
-        ones,
-        0 * ones,
+        diagram=diagram,
+        layout=layout,
+        variables=np.array(variables),
+        stages=stages,
+        rates=rates,
+        deep_rates=rates,
+        lasts=lasts,
+        fails_to_start=fails_to_start,
+        drifts=drifts,
+        defers=defers,
+        forced=(rates > 0) | (fails_to_start > 0),
+        running=np.ones(len(rows)),
+        unforced=np.zeros(len(rows)),
     )
 
 

@@ -24,8 +24,9 @@ from .scarcity import ENOUGH, count_bound
 _OF_STOPS = [DOWN_TIME, STOPS, OUTAGES, kernel.PRESENT_DOWN]
 _OF_OUTPUT = [SHORTFALL, kernel.PRESENT_SHORTFALL, kernel.TIME_SHORT, SHORT_SPELLS]
 _COSTS = {"cost_rate", "total_cost", metrics.LIFE_CYCLE}
-#: For a full result and for a rough one: the fewest roots, and the steps of each pilot run.
-_LEAST_ROOTS, _PILOT_STEPS = (8192, 512), (6000, 1500)
+#: The fewest roots, and the steps of each pilot run; and the same for a rough result.
+_LEAST_ROOTS, _PILOT_STEPS = 8192, 6000
+_ROUGH_ROOTS, _ROUGH_PILOT_STEPS = 512, 1500
 #: This many roots, over the square of the precision, usually give half the error that is asked for.
 _AMPLE = 32
 #: A plant that loses more of the time than this is not rare, however few its spells.
@@ -72,7 +73,7 @@ class Sampler:
             if self._beaten_by or not self._is_needed(plain):
                 return None
             roots = min(plain.counts[:, EVENTS].sum() / 8, _AMPLE / self.request.precision**2)
-            roots = max(roots, _LEAST_ROOTS[self.request.rough])
+            roots = max(roots, _ROUGH_ROOTS if self.request.rough else _LEAST_ROOTS)
             first = self._branch(plain, events, roots, ENOUGH, gap)
             if first and self._is_worse(first, plain):
                 self._beaten_by.append(plain)
@@ -103,7 +104,8 @@ class Sampler:
         run = self.runner.run(blocks, plain.histories, marks, events, itemise=itemise, forest=forest, **options)
         if run is None:
             return None
-        measured = run.totals[:, 0 if plain.from_start else 1 :].sum(axis=(0, 1))
+        first_mark = 0 if plain.from_start else 1  # a long run's first mark ends its warm-up
+        measured = run.totals[:, first_mark:].sum(axis=(0, 1))
         least = 0 if self.request.rough else ENOUGH
         of_output &= bool(measured[SHORT_SPELLS] >= least)
         if measured[OUTAGES] < least:
@@ -165,10 +167,11 @@ class Sampler:
         """From three short runs: the first with no branches, the others each with what the last has taught."""
         if (rarity := self.guess) is None:
             return None
+        pilot_steps = _ROUGH_PILOT_STEPS if self.request.rough else _PILOT_STEPS
         pace = of_time = of_root = steps = 0.0
         for _ in range(3):
             forest = rarity.forest(pace, LONGEST, 1, for_output=False)
-            counts = self.runner.try_out(forest, self.span, _PILOT_STEPS[self.request.rough])
+            counts = self.runner.try_out(forest, self.span, pilot_steps)
             time = max(counts[kernel.REACHED], 1e-300)
             rarity = rarity.learn(forest.seen[0], time)
             if pace:
@@ -206,10 +209,11 @@ def _merged(plain: Run, branched: Run, of_output: bool) -> Run:
     scales = np.where(np.isin(range(kernel.TOTALS), [OUTAGES, SHORT_SPELLS]), 1.0, scale)
     scaled = branched.totals * scales
     totals, accounts, sums = plain.totals.copy(), plain.accounts.copy(), scaled.cumsum(axis=1)
-    taken = _OF_STOPS + _OF_OUTPUT * of_output
+    taken, losses = _OF_STOPS, [kernel.OF_DOWNTIME]
+    if of_output:
+        taken, losses = taken + _OF_OUTPUT, [*losses, kernel.OF_OUTPUT]
     totals[..., taken] = sums[..., taken]
     totals[..., IS_UP] = plain.histories - scaled[..., IS_UP]
     totals[..., NEVER_STOPPED] = plain.histories - sums[..., NEVER_STOPPED]
-    losses = [kernel.OF_DOWNTIME] + [kernel.OF_OUTPUT] * of_output
     accounts[:, losses] = branched.accounts[:, losses] * scale
     return plain._replace(totals=totals, accounts=accounts)

@@ -85,7 +85,8 @@ class Scales:
         events = outline.unfound(part, name, rate, self.numbers)
         for option in (option for option in choice if option.target != NONE):
             lasts = mean_of(part.repairs[option.target].takes, self.numbers)
-            events.append(Event(name, rate * self.numbers.first(option.probability), 0.0, lasts, True, True, True))
+            own_rate = rate * self.numbers.first(option.probability)
+            events.append(Event(name, own_rate, 0.0, lasts, down=True, stops=True, by_failure=True))
         return events
 
     @property

@@ -74,8 +74,12 @@ def _precise_run(case: Case, runner: Runner, marks: Array) -> Run:
     errors = []
     for values in _outcomes(case, run).values():
         value, samples = quantile(values[..., -1], 0.9)
-        errors.append(float(error_of(samples)) / abs(value) if value else math.inf if values.any() else 0.0)
-    histories = int(min(most, run.histories * max(1.5 * (max(errors) / request.precision) ** 2, 16)))
+        if value:
+            errors.append(float(error_of(samples)) / abs(value))
+        elif values.any():  # more histories may lift it from zero
+            errors.append(math.inf)
+    growth = max(1.5 * (max(errors, default=0.0) / request.precision) ** 2, 16)
+    histories = int(min(most, run.histories * growth))
     if histories <= run.histories:
         return run
     return with_diary(runner, histories, marks, 2 * budget) or run
@@ -113,7 +117,8 @@ def _years(runner: Runner, run: Run, by_year: dict[str, Array], exact: dict[str,
             own = _quantiles(values[..., index])
             means = values[..., index].mean(axis=1)
             if name in exact:
-                own = {"mean": max(float(np.diff(exact[name], prepend=0.0)[index]), min(means.min(), 0.0))} | own
+                in_year = float(np.diff(exact[name], prepend=0.0)[index])
+                own = {"mean": max(in_year, 0.0)} | own  # a difference of totals may round below zero
             else:
                 own = {"mean": float(means.mean())} | own
                 own["errors"] = {"mean": float(error_of(means))} | own["errors"]
@@ -149,8 +154,10 @@ def _crews(case: Case, plant: Plant, runner: Runner, run: Run) -> dict[str, Any]
         capacity = case.numbers.first(crew.size) * on_duty
         busy = own[diary.TIME_IN_REPAIR] / capacity if capacity else np.zeros(BLOCKS)
         orders = own[diary.ORDERS].mean()
-        wait = own[diary.TIME_WAITING].mean() / orders if orders else 0.0
-        wait_error = error_of(own[diary.TIME_WAITING] - wait * own[diary.ORDERS]) / orders if orders else 0.0
+        wait = wait_error = 0.0
+        if orders:  # the error of a ratio, by the delta method
+            wait = own[diary.TIME_WAITING].mean() / orders
+            wait_error = error_of(own[diary.TIME_WAITING] - wait * own[diary.ORDERS]) / orders
         found[crew.name] = {
             "utilisation": float(busy.mean()),
             "waiting_time": float(wait),

@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
@@ -18,18 +17,18 @@ from ..plant import Plant
 from ..request import Request, breakdown
 from ..spares import FLOWS
 from . import first_stop, kernel, stores
-from .kernel import DOWN_TIME, EVENTS, OUTAGES, SHORT_SPELLS, SHORTFALL, STOPS, TIME_SHORT, WORK, Run
+from .kernel import DOWN_TIME, EVENTS, SHORTFALL, STOPS, TIME_SHORT, WORK, Run
 from .phases import in_whole_turns, longest_cycle, whole_turn
 from .runner import Runner
 from .sampled import Growth, Sampled
 from .sampler import Sampler
 from .scales import Scales
-from .scarcity import ENOUGH, Effect, Exposure, allow_for, count_bound, share_bound, widen
+from .steady_floors import Floors, Window
 from .trials import BLOCKS, Trial, error_of, until_precise
 
 _WARM_UP = 8
-#: For a full result and a rough one: by how many times a history may grow, to take in cycles and calendars whole.
-_TURNS = (math.inf, 8)
+#: By how many times the history of a rough result may grow, to take in cycles and calendars whole.
+_ROUGH_TURNS = 8
 #: A history that grows is measured for this many times its warm-up.
 _MEASURED = 8
 #: Units that start in step stop a plant far more often than in a rare long run, so that needs more warm-ups.
@@ -40,20 +39,32 @@ _AGAIN = 1.01
 _LONGEST = 1e10
 #: A smaller share of the time is lost in the rounding of a history's clock.
 _RESOLUTION = 1e-12
+#: The halves of the histories drift if they differ by so many standard errors, and are alike at this correlation.
+_DRIFTING, _ALIKE = 4.5, 0.6
+#: The metrics that must reach the precision. The others get only a share of the events.
+_MAIN = ("availability", "unavailability", "cost_rate", *metrics.OUTPUT)
 
 
 def long_run(model: Model, form: Plant | Diagram, runner: Runner, scales: Scales, request: Request) -> Trial:
     """With rare-event sampling it gives `mttf` too. Without, it gives nothing if only that is wanted."""
-    rate, running = runner.pilot(_power_of_2((10 if request.rough else 400) * scales.memory))
+    if request.rough:
+        pilot, fewest_runs, warm_ups_measured = 10, 1, 1
+    else:
+        pilot, fewest_runs, warm_ups_measured = 400, BLOCKS, 2
+    rate, running = runner.pilot(_power_of_2(pilot * scales.memory))
     memory = scales.memory
     if runner.prototype.layout and not request.rough:
         drifting = [min(it.time, 1e100) / 4 for it in drifts(form, runner.numbers) if math.isfinite(it.time)]
         memory = max([memory, _slowest_ageing(runner, scales, running), *drifting])
-    wanted, runs = _power_of_2(_WARM_UP * memory), max(request.effort.runs, 1 if request.rough else BLOCKS)
+    wanted = _power_of_2(_WARM_UP * memory)
+    runs = max(request.effort.runs, fewest_runs)
     affordable = request.max_events / 3 / rate / runs
     warm_up = min(wanted, affordable / 4)
-    length = min(max(request.effort.length, (1 if request.rough else 2) * warm_up), max(affordable, 2 * warm_up))
-    turn = whole_turn(model, form, runner.numbers, min(affordable / 4, _TURNS[request.rough] * length))
+    length = min(max(request.effort.length, warm_ups_measured * warm_up), max(affordable, 2 * warm_up))
+    longest_turn = affordable / 4
+    if request.rough:
+        longest_turn = min(longest_turn, _ROUGH_TURNS * length)
+    turn = whole_turn(model, form, runner.numbers, longest_turn)
     for _ in range(8):
         sampler = Sampler(runner, scales, request, warm_up + length)
         measure = _Measure(model, runner, scales, request, sampler, warm_up, wanted, turn)
@@ -109,87 +120,90 @@ class _Measure:
         return self.trial(length * factor, runs, events, growth)
 
     def trial(self, length: float, runs: int, events: float, growth: Growth | None = None) -> Trial | None:
-        blocks, request, numbers = min(runs, BLOCKS), self.request, self.runner.numbers
-        histories, warm_up = -(-runs // blocks), self.warm_up
+        request, warm_up = self.request, self.warm_up
         if not request.streamed:
             warm_up = max(warm_up, length / _MEASURED)
-        length, jitter = (in_whole_turns(time, self.turn) for time in (length, warm_up / 2))
-        luck = np.zeros((blocks, len(self.runner.prototype.times) * request.streamed))
-        itemise = request.detail or request.streamed
-        marks = warm_up + length * np.array([0, 0.5, 1])
-        watched: dict[str, Any] = {
-            "luck": luck,
-            "spares": np.zeros((blocks, len(marks), len(self.model.stores), len(FLOWS))),
-        }
-        run = self.runner.run(blocks, histories, marks, events, itemise=itemise, jitter=jitter, **watched)
-        if run is None:
+        length = in_whole_turns(length, self.turn)
+        if (run := self._run(warm_up, length, runs, events)) is None:
             return None
         if sampled := self.sampler.sample(run, events, growth, gap=self.warm_up):
             run = sampled.run
-        halves = np.diff(run.totals, axis=1).T / (length * histories)
-        down, stops, work, short, time_short = halves[[DOWN_TIME, STOPS, WORK, SHORTFALL, TIME_SHORT]].sum(axis=1)
-        down = np.where(down > 1 - _RESOLUTION, 1.0, down)
-        time_short = np.where(time_short > 1 - _RESOLUTION, 1.0, time_short)
-        trial = Trial(run.counts[:, EVENTS].sum(), notes={"length": length, "runs": blocks * histories})
-        trial.measure(
-            np.array([1 - down, down, stops, work, short, time_short]),
-            lambda *means: metrics.long_run(self.model, numbers, *means),
-        )
+        window = Window(run, length)
+        trial = self._measured(window)
         if sampled and request.wants("mttf"):
             first_stop.from_long_run(trial, sampled, self.warm_up)
         if self.model.stores:
             stores.measure(trial, self.runner, run, request)
+
         if request.rough:
-            trial.notes["span"] = length * blocks * histories
-            if request.streamed:
-                trial.notes["shares"] = self.runner.shares(run, length * histories)
-                trial.notes["luck"] = self.runner.luck_by_time(run, length * histories)
+            self._note_for_search(trial, window)
             return trial
-        # Histories that keep a fixed beat may all agree, yet be off by the odd event at the ends of their window.
-        for name in ("cost_rate", "stop_rate", "mean_up_time", "mean_down_time"):
-            trial.errors[name] = max(trial.errors[name], 10 * abs(trial.values[name]) / trial.events * stops.any())
-        outages = round(halves[OUTAGES].sum() * length * histories)
-        counted = outages if sampled else stops.mean() * length * blocks * histories
-        for name in ("stop_rate", "mean_up_time", "mean_down_time") if counted else ():
-            trial.errors[name] = max(trial.errors[name], trial.values[name] / counted)
-        exposure = Exposure(blocks * histories, length)
-        self._allow_for_few_periods(trial, outages, exposure)
-        if self.runner.demand:
-            self._allow_for_few_shortfalls(trial, round(halves[SHORT_SPELLS].sum() * length * histories), exposure)
-        self._allow_for_rare_events(trial, exposure, sampled=bool(sampled))
-        if sampled:
-            self._allow_for_unseen_stops(trial, sampled)
-        main = ("availability", "unavailability", "cost_rate", *metrics.OUTPUT)
-        trial.needs = max(trial.needs, trial.growth(request, main))
+        Floors(self.model, self.runner, self.scales, request).apply(trial, window, sampled)
+        trial.needs = max(trial.needs, trial.growth(request, _MAIN))
         trial.wishes = trial.growth(request, (*metrics.LONG_RUN, "mttf"))
-        # If a history's two halves are alike, chance has settled its fate, and only more histories will help.
-        losses = halves[[DOWN_TIME, WORK, SHORTFALL]]
-        trial.notes["persistent"] = any(np.corrcoef(loss)[0, 1] > 0.6 for loss in losses)
+        self._judge_settling(trial, window, warm_up)
+        if sampled:
+            self._plan_sampling(trial, sampled)
+        if self.turn < longest_cycle(self.model, self.runner.numbers):
+            trial.warnings["not_settled"] = Doubt(About.LONG_CYCLE)
+        if request.detail:
+            trial.notes["breakdown"] = self._breakdown(run, window.span)
+        return trial
+
+    def _run(self, warm_up: float, length: float, runs: int, events: float) -> Run | None:
+        """It has a mark at each end of the time that is measured, and one in the middle."""
+        request = self.request
+        blocks = min(runs, BLOCKS)
+        marks = warm_up + length * np.array([0, 0.5, 1])
+        lucky_times = len(self.runner.prototype.times) if request.streamed else 0
+        return self.runner.run(
+            blocks,
+            math.ceil(runs / blocks),
+            marks,
+            events,
+            itemise=request.detail or request.streamed,
+            jitter=in_whole_turns(warm_up / 2, self.turn),
+            luck=np.zeros((blocks, lucky_times)),
+            spares=np.zeros((blocks, len(marks), len(self.model.stores), len(FLOWS))),
+        )
+
+    def _measured(self, window: Window) -> Trial:
+        down, stops, work, short, time_short = map(window.rate, (DOWN_TIME, STOPS, WORK, SHORTFALL, TIME_SHORT))
+        down = np.where(down > 1 - _RESOLUTION, 1.0, down)
+        time_short = np.where(time_short > 1 - _RESOLUTION, 1.0, time_short)
+        notes = {"length": window.length, "runs": window.exposure.histories}
+        trial = Trial(window.run.counts[:, EVENTS].sum(), notes=notes)
+        trial.measure(
+            np.array([1 - down, down, stops, work, short, time_short]),
+            lambda *means: metrics.long_run(self.model, self.runner.numbers, *means),
+        )
+        return trial
+
+    def _note_for_search(self, trial: Trial, window: Window) -> None:
+        trial.notes["span"] = window.exposure.time
+        if self.request.streamed:
+            trial.notes["shares"] = self.runner.shares(window.run, window.span)
+            trial.notes["luck"] = self.runner.luck_by_time(window.run, window.span)
+
+    def _judge_settling(self, trial: Trial, window: Window, warm_up: float) -> None:
+        """Sets the two halves of the histories against each other."""
+        losses = window.halves[[DOWN_TIME, WORK, SHORTFALL]]
         change = losses[:, 1] - losses[:, 0]
-        noise = 4.5 * error_of(change) + 1e-9 * np.array([down.mean(), work.mean(), short.mean()])
-        drifting = (np.abs(change.mean(axis=1)) > noise).any()
+        rounding = 1e-9 * losses.sum(axis=1).mean(axis=1)
+        drifting = (np.abs(change.mean(axis=1)) > _DRIFTING * error_of(change) + rounding).any()
+        # If a history's two halves are alike, chance has settled its fate, and only more histories will help.
+        trial.notes["persistent"] = any(np.corrcoef(loss)[0, 1] > _ALIKE for loss in losses)
         if drifting or warm_up < self.wanted_warm_up / 4:
             trial.needs = max(trial.needs, 4)
             trial.warnings["not_settled"] = Doubt(About.DRIFT if drifting else About.WARM_UP)
             trial.notes["persistent"] = False
-        if sampled:
-            self._plan_sampling(trial, sampled)
-        if self.turn < longest_cycle(self.model, numbers):
-            trial.warnings["not_settled"] = Doubt(About.LONG_CYCLE)
-        if request.detail:
-            trial.notes["breakdown"] = self._breakdown(run, length * histories)
-        return trial
-
-    def _allow_for_unseen_stops(self, trial: Trial, sampled: Sampled) -> None:
-        widen(trial, self._effects(sampled.unseen))
-        share = sampled.unseen / trial.values["unavailability"]
-        widen(trial, {name: share * trial.values[name] for name in ("stop_rate", "mttf") if name in trial.values})
-        self._pass_on_errors(trial)
 
     def _plan_sampling(self, trial: Trial, sampled: Sampled) -> None:
         """Only the branches may have run a far standby unit, and so shown how slowly it ages."""
         warm_up = sampled.branched.marks[0]
-        losses = ["unavailability", "stop_rate", "mean_down_time", "mttf", *metrics.OUTPUT * sampled.of_output]
+        losses = ["unavailability", "stop_rate", "mean_down_time", "mttf"]
+        if sampled.of_output:
+            losses += metrics.OUTPUT
         wanted = None if self.request.wants("cost_rate", "availability", "mean_up_time") else self.request.wanted
         needs = trial.growth(replace(self.request, wanted=wanted), losses)
         early = self.scales.starts_in_step and warm_up < _RARE_WARM_UP * self.wanted_warm_up
@@ -200,79 +214,6 @@ class _Measure:
         trial.sampling = Growth(sampled, needs)
         if warm_up < _slowest_ageing(self.runner, self.scales, sampled.running) / 2:
             trial.warnings.setdefault("not_settled", Doubt(About.WARM_UP))
-
-    def _allow_for_few_periods(self, trial: Trial, outages: int, exposure: Exposure) -> None:
-        """Bounds the smaller of the two shares of the time. Up periods and outages alternate, so one count serves."""
-        scales = self.scales
-        if trial.values["unavailability"] <= 0.5:
-            metric, about, typical = "unavailability", About.OUTAGES, scales.outage
-        elif scales.doomed:
-            return
-        else:
-            metric, about, typical = "availability", About.UP_PERIODS, scales.up_period
-        share = trial.values[metric]
-        periods = outages + math.floor(share * exposure.histories)  # a period may fill a history from end to end
-        if typical == 0 or (periods >= ENOUGH and share > 0):
-            return
-        bound = share_bound(share, periods, typical, exposure)
-        error = (bound - share) / 2
-        stop_error = (count_bound(outages) - outages) / 2 / exposure.time
-        widen(trial, self._effects(error) | {"stop_rate": stop_error})
-        self._pass_on_errors(trial)
-        if metric == "unavailability" and self._only_output_matters(trial, bound):
-            return
-        trial.too_few(Doubt(about, bound))
-
-    def _only_output_matters(self, trial: Trial, down: float) -> bool:
-        """Whether this much downtime is unpriced and lost in the error of the output, where sampling cannot tell it."""
-        request, runner = self.request, self.runner
-        if not (self.model.stores and runner.demand) or runner.numbers.first(self.model.downtime_cost):
-            return False
-        if request.wants("availability", "unavailability") and not request.wants("production_availability"):
-            return False
-        return runner.demand * down < request.precision * trial.values["shortfall_rate"]
-
-    def _allow_for_few_shortfalls(self, trial: Trial, spells: int, exposure: Exposure) -> None:
-        """A spell that was not seen may have lost the whole demand."""
-        share, typical = trial.values["shortfall_probability"], self.scales.shortfall
-        spells += math.floor(share * exposure.histories)
-        if typical == 0 or spells >= ENOUGH:
-            return
-        bound = share_bound(share, spells, typical, exposure)
-        floors = self._effects((bound - share) / 2)
-        widen(trial, {name: floors[name] for name in metrics.OUTPUT})
-        widen(trial, {"cost_rate": self.runner.price_of_output * floors["shortfall_rate"]})
-        trial.too_few(Doubt(About.SHORTFALLS, bound))
-
-    def _effects(self, down: float) -> dict[str, float]:
-        """How far this much more of the time down moves each metric, at most."""
-        shares = ("unavailability", "availability", "production_availability", "shortfall_probability")
-        rates = {"cost_rate": self.runner.price_of_stop * down, "shortfall_rate": self.runner.demand * down}
-        return dict.fromkeys(shares, down) | rates
-
-    def _allow_for_rare_events(self, trial: Trial, exposure: Exposure, sampled: bool) -> None:
-        """Where stops are `sampled`, only the cost of a rare failure is in doubt."""
-        if self.scales.doomed:
-            return
-        values = trial.values
-        before = dict(trial.errors)
-        for event in self.scales.events:
-            unforced = not (sampled and event.by_failure)
-            displaced = values["availability" if event.down else "unavailability"]
-            steps = self._effects(event.lasts * displaced / exposure.time * unforced)
-            steps["cost_rate"] += abs(event.cost) / exposure.time
-            steps["stop_rate"] = float(event.stops and unforced) / exposure.time
-            effects = [Effect(name, step, abs(values[name])) for name, step in steps.items() if name in values]
-            allow_for(trial, event, effects, exposure, self.request)
-        if trial.errors != before:
-            self._pass_on_errors(trial)
-
-    def _pass_on_errors(self, trial: Trial) -> None:
-        """Widens the errors of the metrics that follow from the shares and rates."""
-        values, errors = trial.values, trial.errors
-        if (stop_rate := values["stop_rate"]) > 0:
-            for name in ("mean_up_time", "mean_down_time"):
-                widen(trial, {name: max(errors["unavailability"], values[name] * errors["stop_rate"]) / stop_rate})
 
     def _breakdown(self, run: Run, span: float) -> list[dict[str, object]]:
         accounts, losses = self.runner.losses(run, span)

@@ -66,9 +66,13 @@ class Trial:
             return
         value, error = self.values.get(request.focus, 1.0), self.errors.get(request.focus, 0.0)
         size = min(value, 1 - value) if request.focus in CHANCES else abs(value)
-        self.wishes, self.needs = 0.0, 4.0 * ("not_settled" in self.warnings and request.focus in self.values)
-        if error > 0:
-            self.needs = max(self.needs, (error / size / request.precision) ** 2 if size > 0 else math.inf)
+        self.wishes = self.needs = 0.0
+        if "not_settled" in self.warnings and request.focus in self.values:
+            self.needs = 4.0
+        if error > 0 and size > 0:
+            self.needs = max(self.needs, (error / size / request.precision) ** 2)
+        elif error > 0:
+            self.needs = math.inf
 
     def sampling_grown(self, factor: float) -> Growth | None:
         """When the trial grows by this factor, its sampling grows only as far as its own figures need."""

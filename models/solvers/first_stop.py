@@ -1,6 +1,6 @@
 """A new plant up to its first stop: its reliability R(t), and the mean time to that stop, ∫R dt."""
 
-from dataclasses import replace
+from contextlib import suppress
 
 import numpy as np
 
@@ -43,10 +43,8 @@ def time_to_stop(form: Plant | Diagram, numbers: Numbers, horizon: float) -> tup
         return dispatch(lambda solver: solver.time_to_stop, form, numbers)
     part = divide(opened_until_stop(form), until_stop=True)
     if part.how == "whole" and not _only_fails(part.plant):
-        try:
+        with suppress(NotExact):
             return dispatch(lambda solver: solver.time_to_stop, part.plant, numbers)
-        except NotExact:
-            pass
     method, _ = _survival(part, numbers, np.array([horizon]))
     if method in ("lifetime", "markov"):
         return method, _to_the_far_tail(part, numbers, horizon)
@@ -60,7 +58,7 @@ def _only_fails(plant: Plant) -> bool:
 
 
 def _area(part: Part, numbers: Numbers, end: float) -> Array:
-    period = replace(Period(np.array([end])), stops=False, time_down=False)
+    period = Period(np.array([end]), stops=False, time_down=False)
     return np.asarray(integrals(part, numbers, period, until_stop=True)[1][0, 0])
 
 

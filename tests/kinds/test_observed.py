@@ -280,6 +280,7 @@ def test_steps_within_a_review_and_prices_that_follow_a_cycle():
     study = answer(study_of(model, minimize=LCC, decide={"x": {"working": ["fix"]}}))
     assert study.table[LCC][0] == pytest.approx(1 + 8 * 0.5 * sum([0, 0.5, 0, 0.5, 0.75, 0.875]))
 
+
 def test_a_quick_failure_after_a_step_within_a_review_is_timed():
     """It turns bad at 0.5, and then lasts for 0.01 on average."""
     stages = {"good": {"moves": {"bad": 1}}, "bad": {"shock": exponential(0.01)}}

@@ -47,8 +47,8 @@ def with_paid_copies(chain: Chain, instant: Flags, onward: Flags, keep_all: bool
     target = np.tile(chain.edges["target"], 2)
     paid = np.concatenate([orders, orders | instant])
     target = target + size * (paid & np.tile(onward, 2))
-    kept_anyway = np.arange(size * keep_all)
-    reached = _reached(np.append(source, 0 * kept_anyway), np.append(target, kept_anyway), 2 * size)
+    kept_anyway = np.arange(size if keep_all else 0)  # as if the start led to each
+    reached = _reached(np.append(source, np.zeros_like(kept_anyway)), np.append(target, kept_anyway), 2 * size)
     kept = reached[source]
     state_number, edge_number = np.cumsum(reached) - 1, np.cumsum(kept) - 1
 

@@ -77,9 +77,8 @@ def _jumps(chain: Chain, numbers: Numbers) -> tuple[_Jumps, _Jumps]:
             jumps = jumps.where(rows)
             edges = starts[jumps.target] + ways_out
             stops = jumps.stops + stopping[edges]
-            jumps = _Jumps(
-                jumps.source, targets[edges], jumps.weight * weights[edges], jumps.cost + costs[edges], stops
-            )
+            weight, cost = jumps.weight * weights[edges], jumps.cost + costs[edges]
+            jumps = _Jumps(jumps.source, targets[edges], weight, cost, stops)
         jumps = _Jumps(*map(np.concatenate, zip(*done, jumps, strict=True)))
         return jumps.merged() if chain.has_retries else jumps
 

@@ -142,6 +142,6 @@ def times_of_dates(layout: Layout) -> list[int]:
     found = []
     for unit in layout.tables.units:
         found += [unit.date, unit.full_test]
-        if unit.dated >> INSPECT & 1:
+        if (unit.dated >> INSPECT) & 1:
             found += [row.every for row in layout.tables.stages[unit.stage0 : unit.stage0 + unit.stages]]
     return found

@@ -85,7 +85,8 @@ class DatedChain:
         chain = self.chain
         if step.clock != WORK:
             dates = sum(not it.lags for it in self.appointments)
-            return np.asarray(self.dated & ((np.cumsum(self.dated & chain.edges["leads"]) - 1) % dates == step.place))
+            places = (np.cumsum(self.dated & chain.edges["leads"]) - 1) % dates
+            return np.asarray(self.dated & (places == step.place))
         ending = np.flatnonzero(chain.edges["time"] == step.place)
         _, firsts = np.unique(chain.source[ending], return_index=True)
         return np.isin(self.clock, self.clock[ending[firsts]])

@@ -57,7 +57,7 @@ def moments_of(
     order = np.argsort(times)
     firsts = np.flatnonzero(np.diff(times[order], prepend=-np.inf) > TIE * end)
     masks, kind = np.unique(np.bitwise_or.reduceat(bits[order], firsts), return_inverse=True)
-    kinds = [_steps([own for bit, own in enumerate(series.values()) if mask >> bit & 1]) for mask in masks.tolist()]
+    kinds = [_steps([own for bit, own in enumerate(series.values()) if (mask >> bit) & 1]) for mask in masks.tolist()]
     return Moments(times[order][firsts], kind, kinds, end)
 
 

@@ -293,8 +293,11 @@ def total(members: Members, need: Array, ceiling: float) -> Flow:
     adder = Adder(np.array(ceilings), fatal=of_down)
     tally = adder.nothing
     for flow, count in members:
-        sums = np.array([flow.levels, (flow.levels > 0) != of_down][: len(ceilings)])
-        tally = adder.add(tally, adder.times(Tally(sums, flow.chances), count))
+        sums = [flow.levels]
+        if counted:
+            is_counted = flow.levels == 0 if of_down else flow.levels > 0
+            sums.append(is_counted.astype(float))
+        tally = adder.add(tally, adder.times(Tally(np.array(sums), flow.chances), count))
     if not counted:
         return Flow(tally.sums[0], tally.chances)
     is_up = tally.sums[1] < fatal if of_down else tally.sums[1] >= need

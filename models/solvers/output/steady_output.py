@@ -1,6 +1,7 @@
 """The exact long run of a model with its output: finds the flow of each part, and convolves those."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from typing import NamedTuple
@@ -58,10 +59,8 @@ def long_run(
     """
     form.require_within(FLOWING)
     if detail:
-        try:
+        with suppress(NotExact):
             return _found(form, _Builder(numbers, demand, detail, load, blames=True), plain)
-        except NotExact:
-            pass
     return _found(form, _Builder(numbers, demand, detail, load), plain)
 
 

@@ -86,7 +86,9 @@ def _shortfall(kernel: Kernel, solution: _Solution, period: Period) -> tuple[Arr
     allowed[-1] = period.accuracy / 2 * np.maximum(1 - down, _SMALL_CHANCE)
     if line.size < _CHEAP:
         allowed[-1] = np.minimum(allowed[-1], _DOWN_ACCURACY * np.abs(down) + floors[-1])
-    errors[slice(None) if period.drawn else -1, :, :-1] = 0
+    errors[-1, :, :-1] = 0  # only the last chance must be accurate
+    if period.drawn:
+        errors[..., :-1] = 0
     needed = np.array([period.work, period.stops, period.time_down, period.chance])
     return found, (errors / allowed)[needed].max(axis=(0, 2))
 
@@ -121,7 +123,8 @@ def course(kernel: Kernel, numbers: Numbers, period: Period) -> Course:
     figures = np.empty((4, numbers.size, len(times)))
     for group in alike([sizes, decays], numbers.size):
         line = Line(float(times[-1]), int(sizes[group[0]]), float(decays[group[0]]))
-        for rows in np.array_split(group, min(len(group), -(-len(group) * line.size // kernel.most_at_once))):
+        pieces = math.ceil(len(group) * line.size / kernel.most_at_once)
+        for rows in np.array_split(group, min(len(group), pieces)):
             transforms = kernel.transforms(line, numbers.take(rows), Pauses(line))
             figures[:, rows], shortfalls = _shortfall(kernel, _Solution(line, transforms), period)
             for place in np.flatnonzero(~(shortfalls <= 1)):

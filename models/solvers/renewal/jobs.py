@@ -1,7 +1,7 @@
 """The jobs that the renewal equations do for the table of solvers, given the kernel of a form."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -50,7 +50,7 @@ class Jobs:
         return courses_joined(found, numbers.size)
 
     def survival(self, form: Form, numbers: Numbers, times: Array) -> tuple[str, Chances]:
-        period = replace(Period(times), work=False, stops=False, time_down=False)
+        period = Period(times, work=False, stops=False, time_down=False)
         found = self.course(form, numbers, period, until_stop=True)
         return found.method, Chances(found.up, found.down, np.zeros(1))
 

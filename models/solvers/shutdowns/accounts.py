@@ -41,7 +41,9 @@ def _priced(part: Component, paying: int) -> Component:
     free = tuple(replace(repair, cost=ZERO) for repair in part.repairs)
 
     def target(repair: int, cause: int) -> int:
-        return repair + len(free) * (repair != NONE and cause == paying)
+        if repair != NONE and cause == paying:
+            return repair + len(free)
+        return repair
 
     def choice(options: Choice, cause: int) -> Choice:
         return tuple(Option(target(repair, cause), chance) for repair, chance in options)

@@ -138,9 +138,8 @@ class DecisionDiagram:
     def _edges_into(self) -> tuple[Indices, Indices]:
         """The edges in the order of the nodes that they lead to, and where each node's begin."""
         targets = np.concatenate([self.low, self.high])
-        return np.argsort(targets, kind="stable"), np.append(
-            0, np.bincount(targets, minlength=len(self.level)).cumsum()
-        )
+        counts = np.bincount(targets, minlength=len(self.level))
+        return np.argsort(targets, kind="stable"), np.append(0, counts.cumsum())
 
 
 def diagram_of(root: Block, numbers: Numbers, whole: frozenset[Block] = frozenset()) -> DecisionDiagram:
@@ -263,9 +262,8 @@ class _Builder:
         kept = kept[np.argsort(-level[kept], kind="stable")]
         place = np.zeros(len(level), int)
         place[kept] = np.arange(len(kept))
-        return DecisionDiagram(
-            tuple(self._level_of), level[kept], place[low[kept]], place[high[kept]], int(place[root])
-        )
+        units = tuple(self._level_of)
+        return DecisionDiagram(units, level[kept], place[low[kept]], place[high[kept]], int(place[root]))
 
     def _of(self, node: _Node) -> list[int]:
         """The diagram of each copy."""

@@ -64,9 +64,8 @@ def _best_paths(start: _Vertex, edges: _Edges[_Vertex], most: int) -> list[Cut]:
             best = ranked[0][0].weight + ranked[0][1]
             for cut, rest, head in ranked[1:]:
                 if cut.weight + rest > -math.inf:
-                    heapq.heappush(
-                        waiting, (short + (best - (cut.weight + rest)), next(order), path, len(path), cut, head)
-                    )
+                    detour = best - (cut.weight + rest)
+                    heapq.heappush(waiting, (short + detour, next(order), path, len(path), cut, head))
             cut, _, vertex = ranked[0]
             if cut.out:
                 path.append(cut)
@@ -152,21 +151,21 @@ class _Search:
         best = {NO_SETS: -math.inf, EMPTY_SET: 0.0}
         past_copies: dict[int, int] = {}
 
+        def name_at(node: int) -> str:
+            level, _, _ = family.nodes[node]
+            return diagram.units[level].name
+
         def edges(node: int) -> Iterator[tuple[Cut, float, int | None]]:
             level, with_it, _ = family.nodes[node]
             name, copy = diagram.units[level]
             one_more = Cut(self._log_chance(name) + math.log((copies[name] - copy) / (copy + 1)), ((name, 1),))
-            for cut, head in [
-                *((it, with_it) for it in of_modules.get(name, [one_more])),
-                (_NOTHING, past_copies[node]),
-            ]:
+            ways = [(cut, with_it) for cut in of_modules.get(name, [one_more])]
+            for cut, head in [*ways, (_NOTHING, past_copies[node])]:
                 yield cut, best[head], None if head == EMPTY_SET else head
 
         for node in range(EMPTY_SET + 1, len(family.nodes)):
-            level, _, without = family.nodes[node]
-            another_copy = (
-                without > EMPTY_SET and diagram.units[family.nodes[without][0]].name == diagram.units[level].name
-            )
+            _, _, without = family.nodes[node]
+            another_copy = without > EMPTY_SET and name_at(without) == name_at(node)
             past_copies[node] = past_copies[without] if another_copy else without
             best[node] = max(cut.weight + rest for cut, rest, _ in edges(node))
         if family.root == EMPTY_SET:

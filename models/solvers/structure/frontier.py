@@ -170,23 +170,34 @@ def _steps(moves: list[_Move]) -> Iterator[tuple[_Step, int]]:
 
 def _outcomes(states: Any, move: _Move, height: int, width: int) -> Any:
     """What each state becomes if the member is down, and then if it is up. An outcome is its number less two."""
-    first_row, first_column = (1 << width) - 1, sum(1 << row * width for row in range(height))
-    tails, heads = sum(1 << row * width for row in move.tails), sum(1 << column for column in move.heads)
+
+    def bit(row: int, column: int) -> int:
+        return 1 << (row * width + column)
+
+    first_row = sum(bit(0, column) for column in range(width))
+    first_column = sum(bit(row, 0) for row in range(height))
+    # What leads to the member, as a column, and what it leads to, as a row: by its own links and by bypasses.
+    tails = sum(bit(row, 0) for row in move.tails)
+    heads = sum(bit(0, column) for column in move.heads)
     if move.column is not None:
-        tails = tails | states >> move.column & first_column
+        tails = tails | ((states >> move.column) & first_column)
         states = states & ~(first_column << move.column)
     if move.row is not None:
-        heads = heads | states >> move.row * width & first_row
-        states = states & ~(first_row << move.row * width)
-    loops = sum(1 << row * width + column for row, column in move.loops)
-    found = np.concatenate([states, (states | tails * heads) & ~loops])
+        heads = heads | ((states >> (move.row * width)) & first_row)
+        states = states & ~(first_row << (move.row * width))
+    loops = sum(bit(row, column) for row, column in move.loops)
+    bypassed = (states | (tails * heads)) & ~loops
+    found = np.concatenate([states, bypassed])
+
+    # As in `_graph`, a member that `IN` leads to needs no other way in, nor one that leads to `OUT` another way out.
     firsts, lasts = found & first_row, found & first_column
-    found &= ~(firsts * (first_column - 1) | lasts * (first_row - 1))  # as in `_graph`
+    other_rows, other_columns = first_column - 1, first_row - 1
+    found &= ~((firsts * other_rows) | (lasts * other_columns))
     if not move.firsts:
         found[firsts == 0] = DOWN - 2
     if not move.lasts:
         found[lasts == 0] = DOWN - 2
-    found[firsts & 1 == 1] = UP - 2
+    found[(firsts & bit(0, 0)) != 0] = UP - 2
     return found
 
 
@@ -216,6 +227,5 @@ def _reduced(members: list[int], steps: list[_Step]) -> Walk:
         later = np.concatenate([outcomes, low])
         count += len(pairs)
     level = np.repeat(np.arange(len(members), -1, -1, dtype=np.int32), list(map(len, lows)))
-    return Walk(
-        members, level, np.concatenate(lows, dtype=np.int32), np.concatenate(highs, dtype=np.int32), int(later[-1])
-    )
+    low, high = np.concatenate(lows, dtype=np.int32), np.concatenate(highs, dtype=np.int32)
+    return Walk(members, level, low, high, root=int(later[-1]))

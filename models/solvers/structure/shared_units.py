@@ -125,7 +125,7 @@ def shares(block: Block, numbers: Numbers, members: Counted) -> list[Array] | No
     likelihood = np.ones(len(rows))
     for bit, (name, copy) in enumerate(shared):
         own, count = modules[name]
-        is_down, down = 1.0 * (states >> bit & 1), in_cases(own.down)
+        is_down, down = 1.0 * ((states >> bit) & 1), in_cases(own.down)
         likelihood *= np.where(is_down, down, in_cases(own.up))
         per_downtime = np.divide(is_down, down, out=np.zeros(len(rows)), where=down > 0)
         state = Chances(1 - is_down, is_down, np.zeros(1))
