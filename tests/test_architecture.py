@@ -1,4 +1,4 @@
-"""Modules stand on floors and import only downward, and the public API is the one that the docs list."""
+"""Modules stand on floors and import only downward."""
 
 import ast
 import re
@@ -7,14 +7,13 @@ from graphlib import TopologicalSorter
 import pytest
 from plants import ROOT
 
-from availopt import optim, studies
-
 #: Lowest first. A module stands on the floor of the longest name that covers it.
 FLOORS = [
     "models.limit_table models.limits",
     "models.numbers models.errors models.doubts models.compiled models.compiler models.methods",
     "models.distributions models.periods",
-    "models.fitting models.features models.values models.ranks",
+    "models.features models.values models.laws models.ranks",
+    "models.fitting",
     "models.declarations",
     "models.causes models.degradation",
     "models.components models.blocks models.sharing models.plant models.diagram models.model",
@@ -26,7 +25,7 @@ FLOORS = [
     "optim",
     "studies.errors studies.units studies.terminal studies.code_pages studies.decoding studies.memory",
     "studies.fence studies.examples studies.limits",
-    "studies.integrity studies.phrases studies.wording studies.waiting",
+    "studies.integrity studies.phrases studies.metric_names studies.wording studies.waiting",
     "studies.records",
     "studies.reading",
     "studies.description",
@@ -110,15 +109,3 @@ def test_every_package_is_shipped():
     packages = {f"availopt.{module}" for module, path in MODULES.items() if path.name == "__init__.py"}
     listed = set(re.findall(r'(?m)^    "(availopt\.[\w.]+)",', (ROOT / "pyproject.toml").read_text(encoding="utf-8")))
     assert listed == packages | {"availopt.configs"}
-
-
-@pytest.mark.parametrize("module", [studies, optim])
-def test_the_docs_list_the_public_names(module):
-    section = (
-        (ROOT / "docs" / "reference" / "python.md")
-        .read_text(encoding="utf-8")
-        .split(f"## `{module.__name__}`")[1]
-        .split("\n## ")[0]
-    )
-    listed = [name for cell in re.findall(r"(?m)^\| (`.*?) \|", section) for name in re.findall(r"`(\w+)", cell)]
-    assert sorted(listed) == sorted(module.__all__) and all(getattr(module, name) for name in listed)

@@ -9,7 +9,7 @@ from nicegui import ui
 
 from ...models.errors import reason_in
 from ...studies import RunError, StudyFile
-from ...studies.phrases import amount
+from ...studies.phrases import amount, more_or_less
 from ...studies.report.markup import Html, tag
 from ..edits import Text
 from ..what_if import WhatIf
@@ -17,7 +17,7 @@ from . import widgets as w
 from .bench import Bench
 from .plots import line_plot
 
-_FIRST_TIME = "Solving. The first time, a solver may have to be compiled, which takes about 20 s."
+_FIRST_TIME = "Solving. The first time, a solver may have to be compiled, which takes some seconds."
 _NOT_EXACT = "Sliders need a plant that is solved exactly. For this one, add a question that compares policies."
 _NO_DIALS = "No number can be moved. Under Plant, choose “Make it a figure” in a number's menu."
 
@@ -192,9 +192,13 @@ class Sliders:
 def _change(size: str, change: float) -> str:
     if not change:
         return "as today"
-    return f"{size} {'more' if change > 0 else 'less'} than today"
+    return f"{size} {more_or_less(change)} than today"
 
 
 def _tile(title: str, figure: str, worsening: float, note: str) -> Html:
-    sort = "tile" + " worse" * (worsening > 0) + " better" * (worsening < 0)
+    sort = "tile"
+    if worsening > 0:
+        sort += " worse"
+    elif worsening < 0:
+        sort += " better"
     return tag("div", tag("small", title), tag("strong", figure), tag("small", note), class_=sort)

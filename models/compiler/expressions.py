@@ -13,7 +13,21 @@ from .library import LIBRARY
 from .marks import MERGED
 from .memory import Cell, FieldValues
 from .scope import Scope
-from .values import Array, Known, NotCompilable, Row, Tuple, Type, Value, joined, known, leaf, named, possible, registers_of
+from .values import (
+    Array,
+    Known,
+    NotCompilable,
+    Row,
+    Tuple,
+    Type,
+    Value,
+    joined,
+    known,
+    leaf,
+    named,
+    possible,
+    registers_of,
+)
 
 OPERATORS: dict[type[ast.AST], Operator] = {
     ast.Add: operator.add,

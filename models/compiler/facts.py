@@ -13,7 +13,7 @@ import numpy as np
 from .arguments import Arguments
 from .marks import TAILORED
 from .memory import FieldValues
-from .values import Known, known
+from .values import known
 
 
 class Facts(NamedTuple):

@@ -13,7 +13,7 @@ from .marks import MERGED
 from .memory import FieldValues
 from .scope import Scope, Widened
 from .statements import Statements
-from .values import Known, NotCompilable, Type, Value, leaf, named, registers_of, sort_of, variable
+from .values import NotCompilable, Type, Value, leaf, named, registers_of, sort_of, variable
 
 _RESULTS = {None: None, bool: Type.INT, int: Type.INT, float: Type.FLOAT}
 

@@ -4,7 +4,7 @@ from collections import Counter
 from typing import Any
 
 from ..analysis.findings import Findings
-from ..phrases import capital, counted, listed, percent
+from ..phrases import RANGE_ENDS, capital, counted, listed, percent
 from ..wording import DROP, RUN_TO_FAILURE, Wording
 from .lines import CHANGE, KEEP, LENGTHEN, OFF, SHORTEN, START, Line
 
@@ -20,7 +20,6 @@ _ADVICE = {
     CHANGE: "change {}",
     KEEP: "keep {} as today",
 }
-_ENDS = {"high": "top", "low": "bottom"}
 
 
 def called(line: Line) -> str:
@@ -49,7 +48,7 @@ def tell_plan(findings: Findings, lines: list[Line], key: str, dropped: float) -
     if overdue := [line for line in lines if line["overdue"]]:
         verb = "is" if len(overdue) == 1 else "are"
         findings.summary.append(f"By this plan, {counted(len(overdue), 'task')} {verb} overdue: {named(overdue)}.")
-    for side, end in _ENDS.items():
+    for side, end in RANGE_ENDS.items():
         if at_end := [line for line in lines if line["at_bound"] == side]:
             message = (
                 f"The best value is at the {end} of its range for {named(at_end)}, and a better one may lie beyond."
@@ -60,8 +59,10 @@ def tell_plan(findings: Findings, lines: list[Line], key: str, dropped: float) -
 def _tell_unpaid(findings: Findings, lines: list[Line], dropped: float) -> None:
     words = findings.evaluator.wording
     if failing := [line for line in lines if line["advice"] == RUN_TO_FAILURE]:
-        where = "at the values listed, " * any(line["best"] in OFF for line in failing)
-        findings.summary.append(capital(f"{where}planned work does not pay for {named(failing)}: run to failure."))
+        advice = f"planned work does not pay for {named(failing)}: run to failure."
+        if any(line["best"] in OFF for line in failing):
+            advice = f"at the values listed, {advice}"
+        findings.summary.append(capital(advice))
     if spare := [line for line in lines if line["advice"] == DROP]:
         findings.summary.append(f"Beside the other work on {named(spare)}, a task does not pay: drop it.")
     period, length = words.period
@@ -81,7 +82,9 @@ def tell_standard(findings: Findings, record: dict[str, Any], names: list[str], 
     sentence += " the best"
     if "against_today" in record:
         sentence += f", and {_step(words, record['against_today'], metric)} today's"
-    findings.summary.append(f"{capital(sentence)}{', in the long run' * bool(words.end)}.")
+    if words.end:
+        sentence += ", in the long run"
+    findings.summary.append(f"{capital(sentence)}.")
 
 
 def _step(words: Wording, change: dict[str, Any], metric: str) -> str:

@@ -90,6 +90,10 @@ class Binding:
         """The components that a parameter bears on, by itself or through others."""
         return {part for other in self.parameters.affected_by([name]) for part in self.touches.get(other, ())}
 
+    def uses_fit(self, name: str) -> bool:
+        fit = self.reader.fits.get(name)
+        return fit is not None and any(f"{name}.{key}" in self.touches for key in fit.parameters)
+
     def faults(self) -> list[Mistake]:
         """All that is wrong with the model at the parameters' present values."""
         if self._faults is None:
@@ -212,7 +216,7 @@ def bind(model: Node, horizon: Node | None, reader: SlotReader) -> Binding:
 
 def _life_cycle(reader: SlotReader, node: Node | None) -> tuple[Slot | None, Slot]:
     """The life, and the rate at which money loses its worth in each unit of time."""
-    fields = reader.fields(node, "life_cycle", "life")
+    fields = reader.fields(node, "life_cycle")
     hours = reader.parameters.hours_per_unit
     if "life" not in fields:
         return None, ZERO

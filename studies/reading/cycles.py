@@ -39,7 +39,7 @@ def read_cycle(
     reader: Reader, node: Node, quantity: Quantity, files: CycleFiles
 ) -> tuple[Written | None, Origin | None]:
     """None for a cycle whose fault has been told. Any one value may be zero."""
-    fields = reader.fields(node, "cycle", "cycle", "period")
+    fields = reader.fields(node, "cycle")
     period = UNKNOWN
     if "period" in fields:
         period = reader.formula(fields["period"], q.SPAN)
@@ -83,8 +83,7 @@ def _listed(
 def _column(reader: Reader, node: Node, files: CycleFiles) -> CycleColumn | None:
     entry = {key: reader.resolve(at, numbers=True).plain() for key, at in node.value.items()}
     faults = check_cycle_file(entry)
-    for path, message in faults:
-        reader.fail(node.at(path), message)
+    reader.fail_each(node, faults)
     if faults:
         return None
     try:

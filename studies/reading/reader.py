@@ -1,7 +1,7 @@
 """Takes values of each kind from nodes, noting every mistake and carrying on with a stand-in."""
 
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from itertools import compress, islice
 from typing import NamedTuple
 
@@ -56,6 +56,11 @@ class Reader:
     def fail(self, node: Node, message: str) -> None:
         if node not in self._excused:
             note(self.mistakes, node.mistake(message))
+
+    def fail_each(self, node: Node, faults: Iterable[tuple[tuple[str | int, ...], str]]) -> None:
+        """Notes faults that were found in the node's plain data, each at its path below the node."""
+        for path, message in faults:
+            self.fail(node.at(path), message)
 
     def has_failed_under(self, node: Node) -> bool:
         """Whether a mistake has been noted at or below this node, which would explain a further one."""
@@ -147,7 +152,7 @@ class Reader:
                 self._refuse_blank(at)
         return node.value
 
-    def fields(self, node: Node | None, section: str | Mapping[str, Key], *required: str) -> dict[str, Node]:
+    def fields(self, node: Node | None, section: str | Mapping[str, Key]) -> dict[str, Node]:
         """A map whose keys are those of a section of the format. A misspelt key is read as the one it is near."""
         known = _keys_of(section)
         written = self.entries(node, f"keys such as {', '.join(list(known)[:3])}", blanks=True)
@@ -170,9 +175,10 @@ class Reader:
             else:
                 strays = True
         readable = node is not None and isinstance(self.resolve(node).value, dict | None)
-        for key in required:
-            if node and readable and key not in found and not strays:
-                self.fail(node, f'the key "{key}" is missing. {known[key].description}')
+        if node and readable and not strays:
+            for key in (key for key, declared in known.items() if declared.required and key not in found):
+                meaning = known[key].description.replace("`", '"')
+                self.fail(node, f'the key "{key}" is missing. {meaning}')
         return found
 
     def items(self, node: Node | None) -> list[Node]:

@@ -14,7 +14,7 @@ from ...models.numbers import Array
 from ...models.request import Request
 from ...optim import Categorical, Continuous, Options, Stepped
 from ...optim.problem import Variable
-from ..wording import is_parameter
+from ..metric_names import is_parameter
 from .expressions import Formula, names_in
 from .nodes import Node
 from .ranges import Range
@@ -25,6 +25,12 @@ class Objective(NamedTuple):
 
     name: str
     maximize: bool
+
+    def with_all_digits(self) -> "Objective":
+        """The same aim. An availability near 1 would lose the digits that vary, so its complement stands in."""
+        if self.name == "availability":
+            return Objective("unavailability", not self.maximize)
+        return self
 
 
 class Limit(NamedTuple):

@@ -9,8 +9,8 @@ from ...models.numbers import Array
 from ...models.request import MAX_EVENTS, Request
 from ...models.spares import STOCKOUT
 from ..errors import nearest
+from ..metric_names import LUCK, is_parameter, metric_of
 from ..units import HOURS_PER_YEAR
-from ..wording import LUCK, is_parameter, metric_of
 from . import limits
 from . import quantities as q
 from .binding import Binding
@@ -35,7 +35,6 @@ class Question:
     """
 
     keys: dict[str, Key] = field(default_factory=dict)
-    required: tuple[str, ...] = ()
     read: Callable[["StudyReader"], None] | None = None
     borrow: Callable[[Reader, Fields, Mapping[str, Node]], Fields] | None = None
     of_model: bool = True
@@ -60,7 +59,7 @@ def read_study(
     if not kind:
         return None
     question = questions[kind]
-    fields = reader.fields(node, question.all_keys, *question.required)
+    fields = reader.fields(node, question.all_keys)
     if question.borrow:
         fields = question.borrow(reader, fields, written)
     own = StudyReader(source, reader, name, kind, node, fields)

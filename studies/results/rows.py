@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from ...models.methods import METHODS
 from ...models.numbers import Indices
 from ...models.request import Solved
-from ..wording import is_parameter
+from ..metric_names import is_parameter
 
 _PRIVATE_NOTES = ("samples", "effort", "events", "span", "shares", "totals", "luck", "warnings", "invalid")
 _SLAB = 20_000
@@ -75,6 +75,12 @@ class Rows:
         if is_parameter(name):
             return self.parameters[name[1:]].astype(float)
         return self.solved.metric(name)
+
+    def varying_part(self, name: str) -> NDArray[np.float64]:
+        """The quantity but for a constant: an availability near 1 would lose the digits that vary."""
+        if name == "availability":
+            return -self.solved.metric("unavailability")
+        return self.quantity(name)
 
     def note(self, row: int, **notes: Any) -> None:
         """Adds keys to a row's JSON."""
