@@ -1,7 +1,7 @@
 """A kernel's versions of machine code, and the choice of one for each call.
 
 The first version serves any arguments of the same signature. If the kernel is large, that version is made quickly, so
-that the first answer comes soon. Once it has spent about the time of a compilation on arguments with the same `Facts`,
+that the first answer comes soon. Once it has spent a few seconds on arguments with the same `Facts`,
 these get a version that is tailored to them and fully optimised. All versions give the same numbers, to the last bit.
 """
 
@@ -21,13 +21,13 @@ from .program import translate
 
 Code = Callable[[bytes], Any]
 
-#: Levels of optimisation. The first makes code of about half the speed, in a third of the time. The last unrolls and
-#: vectorises loops, which gains nothing in kernels that follow rules.
+#: Levels of optimisation. The first takes half the time of the second, for code that is a sixth slower. The last unrolls
+#: and vectorises loops, which gains nothing in kernels that follow rules.
 _QUICK, _FOR_BRANCHES, _FOR_LOOPS = range(3)
 #: In lines of LLVM's assembly language. A kernel of this size takes about a second to optimise.
 _LARGE = 8_000
-#: In seconds of the first version's running.
-_WORTH_TAILORING = 1.0
+#: In seconds of the first version's running. Tailoring takes one or two, and saves a third or more from then on.
+_WORTH_TAILORING = 3.0
 #: The most sets of facts that are kept track of.
 _MOST_VERSIONS = 1_000
 _LOG = logging.getLogger("availopt")

@@ -33,7 +33,7 @@ def _target(effort: int) -> Any:
 
 
 def assemble(text: str, level: int) -> bytes:
-    """An object file. `level` is LLVM's level of optimisation, except that 0 still keeps variables in registers."""
+    """An object file. `level` is LLVM's level of optimisation, except that 0 runs a few cheap passes."""
     target = _target(max(level, 1))
     module = llvm.parse_assembly(text)
     module.triple, module.data_layout = target.triple, str(target.target_data)
@@ -45,6 +45,9 @@ def assemble(text: str, level: int) -> bytes:
         passes = llvm.create_new_module_pass_manager()
         passes.add_global_dead_code_eliminate_pass()
         passes.add_sroa_pass()
+        passes.add_simplify_cfg_pass()
+        passes.add_always_inliner_pass()
+        passes.add_instruction_combine_pass()
         passes.add_simplify_cfg_pass()
     else:
         passes = builder.getModulePassManager()

@@ -333,7 +333,7 @@ def _history(m: Tables, w: Workspace, run: Run, block: int, history: int) -> int
             passed = (limit if marked else due) - now
             if passed > 0:
                 goes_on = False
-                if rarely(rent or short or not up):
+                if rent or short or not up:
                     worth = present_worth(run.decay, now, passed) if run.decay else passed
                     work, present_work = work + rent * passed, present_work + rent * worth
                     if not up:
