@@ -219,18 +219,22 @@ class _Measure:
         stop_error = (count_bound(outages) - outages) / 2 / exposure.time
         widen(trial, self._effects(error) | {"stop_rate": stop_error})
         self._pass_on_errors(trial)
-        if metric == "unavailability" and self._only_output_matters(trial, bound):
-            return
-        trial.too_few(Doubt(about, bound))
+        excess = self._beside_output(trial, bound) if metric == "unavailability" else math.inf
+        if excess >= 1:
+            trial.too_few(Doubt(about, bound), growth=max(excess, 2.0))  # the bound falls in step with the growth
 
-    def _only_output_matters(self, trial: Trial, down: float) -> bool:
-        """Whether this much downtime is unpriced and lost in the error of the output, where sampling cannot tell it."""
+    def _beside_output(self, trial: Trial, down: float) -> float:
+        """What this much downtime would lose, in errors that the output may have. Below one, it does not matter.
+
+        It is infinite if downtime matters in itself, or if sampling could tell it.
+        """
         request, runner = self.request, self.runner
         if not (self.model.stores and runner.demand) or runner.numbers.first(self.model.downtime_cost):
-            return False
+            return math.inf
         if request.wants("availability", "unavailability") and not request.wants("production_availability"):
-            return False
-        return runner.demand * down < request.precision * trial.values["shortfall_rate"]
+            return math.inf
+        allowed = request.precision * trial.values["shortfall_rate"]
+        return runner.demand * down / allowed if allowed > 0 else math.inf
 
     def _allow_for_few_shortfalls(self, trial: Trial, spells: int, exposure: Exposure) -> None:
         """A spell that was not seen may have lost the whole demand."""

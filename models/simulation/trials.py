@@ -76,8 +76,8 @@ class Trial:
             return self.sampling
         return self.sampling._replace(factor=min(factor, _MARGIN * self.sampling.factor))
 
-    def too_few(self, doubt: Doubt) -> None:
-        self.needs = math.inf
+    def too_few(self, doubt: Doubt, growth: float = math.inf) -> None:
+        self.needs = max(self.needs, growth)
         self.warnings["few_stops"] = doubt
 
 
