@@ -11,7 +11,7 @@ from typing import Annotated, Any, NamedTuple, TypeVar, get_args, get_origin, ge
 import numpy as np
 
 from . import ranks
-from .compiled import TAILORED
+from .compiled import TAILORED, VARIED
 from .numbers import ZERO
 from .values import NONE
 
@@ -412,6 +412,7 @@ class Tables(NamedTuple):
 
 
 _TYPES: dict[Any, str] = {int: "i8", Index: "u4", Small: "i4", Tiny: "i2", Key: "u8", float: "f8", bool: "?"}
+_VARIED: dict[type, tuple[str, ...]] = {StoreRow: ("stock", "reorder_at", "order_size")}
 
 
 @cache
@@ -419,7 +420,8 @@ def _record(kind: type) -> np.dtype[Any]:
     parts = [(part.name, np.dtype(_TYPES[part.type])) for part in fields(kind)]
     names, formats = zip(*sorted(parts, key=lambda part: -part[1].itemsize), strict=True)
     size = 1 << (sum(part.itemsize for part in formats) - 1).bit_length()  # so that a row is found by a shift
-    return np.dtype({"names": names, "formats": formats, "itemsize": size, "aligned": True}, metadata=TAILORED)
+    metadata = TAILORED | {VARIED: _VARIED.get(kind, ())}
+    return np.dtype({"names": names, "formats": formats, "itemsize": size, "aligned": True}, metadata=metadata)
 
 
 def records(rows: list[Any], kind: type) -> Any:

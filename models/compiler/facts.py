@@ -5,13 +5,14 @@ So a plant without crews, stores or a discount rate gets code without them, thou
 
 import math
 from collections import defaultdict
+from collections.abc import Mapping
 from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from .arguments import Arguments
-from .marks import TAILORED
+from .marks import TAILORED, VARIED
 from .memory import Field
 from .values import Known, known
 
@@ -27,7 +28,7 @@ class Facts(NamedTuple):
         """None without tables. Only zeros within tuples count, since the other arguments change from call to call."""
         contents: dict[np.dtype[Any], bytes] = defaultdict(bytes)
         for records in arguments.records:
-            if records.size and records.dtype.metadata == TAILORED:
+            if records.size and TAILORED.items() <= (records.dtype.metadata or {}).items():
                 contents[records.dtype] += records.tobytes()
         if not contents:
             return cls()
@@ -53,8 +54,11 @@ def _uniform(dtype: np.dtype[Any], content: bytes) -> tuple[tuple[str, Any], ...
     rows = np.frombuffer(content, np.uint8).reshape(-1, dtype.itemsize)
     differs = (rows != rows[0]).any(axis=0).tolist()
     first = np.frombuffer(content, dtype, count=1)[0]
+    metadata: Mapping[str, Any] = dtype.metadata or {}
     found = []
     for name, (own, offset, *_) in (dtype.fields or {}).items():
+        if name in metadata.get(VARIED, ()):
+            continue
         if not any(differs[offset : offset + own.itemsize]) and (own.kind != "f" or _is_neutral(first[name])):
             found.append((name, known(first[name]).value))
     return tuple(found)

@@ -10,6 +10,8 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 MERGED: dict[Callable[..., Any], bool] = {}
 #: The metadata of a dtype whose records describe a problem, so that code may be tailored to them: see `facts.py`.
 TAILORED = {"tailored": True}
+#: A further key there, for the names of fields that a search may vary. Each value would get code of its own.
+VARIED = "varied"
 
 
 def helper(function: Function) -> Function:

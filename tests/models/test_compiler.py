@@ -15,7 +15,7 @@ from availopt.models.compiler.facts import Facts
 from availopt.models.compiler.kernel import Kernel
 from availopt.models.compiler.program import translate
 from availopt.models.compiler.values import NotCompilable
-from availopt.models.tables import Small, Tiny, records
+from availopt.models.tables import Small, StoreRow, Tiny, records
 
 QUICK = settings(max_examples=300, derandomize=True, deadline=None)
 INTEGERS = st.integers(-(2**30), 2**30) | st.integers(-3, 3)
@@ -260,3 +260,11 @@ def test_the_rest_is_refused_with_its_place(function, words):
     with pytest.raises(NotCompilable, match=words) as refusal:
         kernel(function)(np.ones(2, np.int64))
     assert refusal.value.__notes__[0].startswith(f"in {function.__name__}, at line")
+
+
+def test_the_stocks_that_a_search_tries_share_their_code():
+    def facts(**fields):
+        return Facts.of(Arguments((records([StoreRow(**fields)], StoreRow),)))
+
+    assert facts(stock=1, reorder_at=0) == facts(stock=5, reorder_at=2, order_size=3)
+    assert facts(shelf=1) != facts(shelf=2)
