@@ -9,7 +9,6 @@ from openpyxl import Workbook
 
 from availopt import studies
 from availopt.cli.advise import advise as command
-from availopt.models.observed.rule import Review
 from availopt.studies.errors import InputError
 from availopt.studies.records.options import history_from_options
 from availopt.studies.running.advice import advise
@@ -106,7 +105,7 @@ def test_a_reading_gives_bayes_rule_however_it_is_written(advice, result, rows, 
     assert found["review"] == 2
     assert chances(found, "pump") == shares(NEW @ WEAR @ WEAR * SAYS_WORN)
     assert chances(found, "valve") == shares(NEW @ WEAR @ WEAR)
-    same = result["rule"].rule.advise([Review({}, {}), Review({"pump": "inspect"}, {"pump": "worn"})])
+    same = result["rule"].rule.advise([({}, {}), ({"pump": "inspect"}, {"pump": "worn"})])
     assert {name: it["order"] for name, it in found["units"].items()} == same.orders
 
 
