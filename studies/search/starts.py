@@ -1,5 +1,6 @@
 """What is known of the plant, in the form that a search takes: points to start from, and blocks of variables."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -52,8 +53,7 @@ def hints(aim: Aim) -> list[Point]:
     for objective in range(problem.objectives if free else 0):
         start = {variable.name: today[variable.name] for variable in free}
         tuned = today | (coordinate_search(problem, start, objective) or {})
-        found += [tuned, *(_using_stops(aim, tuned, share) for share in _OPPORTUNE_SHARES)]
-        found += [_supplied(aim, tuned, share) for share in _SUPPLY_SHARES]
+        found += [tuned, *_variants(aim, tuned)]
     return [point for place, point in enumerate(found) if point not in found[:place]]
 
 
@@ -113,14 +113,25 @@ def _nearest(aim: Aim, name: str, value: float) -> float:
     return float(span.listed[np.abs(span.listed - value).argmin()])
 
 
-def _using_stops(aim: Aim, point: Point, share: float) -> Point:
-    """The stand-in has no opportunistic work, so it says nothing of the age from which that pays."""
+def _variants(aim: Aim, point: Point) -> Iterator[Point]:
+    """The point with other values for what the stand-in leaves out."""
     binding = aim.evaluator.bind(aim.fixed.settings)
-    vary = aim.goal.vary
     form = binding.model.form
-    numeric = {name for name, span in vary.items() if not span.options}
     if not isinstance(form, Plant) or binding.mistakes:
-        return point
+        return
+    for share in _OPPORTUNE_SHARES:
+        yield _using_stops(aim, binding, form, point, share)
+    for share in _SUPPLY_SHARES:
+        yield _supplied(aim, binding, form, point, share)
+
+
+def _numeric(aim: Aim) -> set[str]:
+    return {name for name, span in aim.goal.vary.items() if not span.options}
+
+
+def _using_stops(aim: Aim, binding: Binding, form: Plant, point: Point, share: float) -> Point:
+    """The stand-in has no opportunistic work, so it says nothing of the age from which that pays."""
+    numeric = _numeric(aim)
     columns = {name: np.array([point[name]]) for name in numeric if name in binding.parameters.formulas}
     numbers = binding.numbers(columns, 1)[0]
     changed = dict(point)
@@ -139,17 +150,13 @@ def _using_stops(aim: Aim, point: Point, share: float) -> Point:
     return changed
 
 
-def _supplied(aim: Aim, point: Point, share: float) -> Point:
+def _supplied(aim: Aim, binding: Binding, form: Plant, point: Point, share: float) -> Point:
     """The stand-in says nothing of stores and shifts, so they move up their ranges together.
 
     Where a reorder point is varied, its stock starts at the top, so that the reorder point is free to rise.
     """
-    binding = aim.evaluator.bind(aim.fixed.settings)
     vary = aim.goal.vary
-    form = binding.model.form
-    numeric = {name for name, span in vary.items() if not span.options}
-    if not isinstance(form, Plant) or binding.mistakes:
-        return point
+    numeric = _numeric(aim)
     shares: dict[str, float] = {}
     for hours in (crew.hours for crew in form.crews if crew.hours):
         shares |= dict.fromkeys(names_in(binding.reader.formulas[hours.lasts]), share)
