@@ -50,6 +50,11 @@ class Block:
                 yield from member.blocks()
 
 
+def count_of(member: Block | Component) -> Slot:
+    """A block stands in its parent once."""
+    return member.count if isinstance(member, Component) else ONE
+
+
 def places_of(node: Block | Component) -> list[Component]:
     """The components at or below a node, in the order written, each as often as it stands there."""
     if isinstance(node, Component):

@@ -118,7 +118,9 @@ class Preventive:
     @property
     def first_date(self) -> Slot:
         """Of work on a calendar."""
-        return self.after.slots[0] if self.first is None else self.first
+        if self.first is None:
+            return self.after.slots[0]
+        return self.first
 
 
 @dataclass(frozen=True)
@@ -158,15 +160,21 @@ def _live_repairs(component: "Component") -> tuple[Repair, ...]:
 
 
 def _live_corrective(component: "Component") -> Choice:
-    return component.corrective if component.breaks_down else NOTHING
+    if component.breaks_down:
+        return component.corrective
+    return NOTHING
 
 
 def _live_after_shock(component: "Component") -> Choice:
-    return component.after_shock if component.has_shocks else NOTHING
+    if component.has_shocks:
+        return component.after_shock
+    return NOTHING
 
 
 def _live_start(component: "Component") -> Start:
-    return component.start if component.minds_age else replace(component.start, age=ZERO)
+    if component.minds_age:
+        return component.start
+    return replace(component.start, age=ZERO)
 
 
 @dataclass(frozen=True, eq=False)

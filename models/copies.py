@@ -5,19 +5,19 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .blocks import IN, OUT, Block
+from .blocks import IN, OUT, Block, count_of
 from .components import Component
 from .links import reached
 from .numbers import Array, Indices, Numbers
 
 
-def copies_of(component: Component, numbers: Numbers) -> int:
-    return int(numbers.first(component.count))
+def copies_of(member: Block | Component, numbers: Numbers) -> int:
+    return int(numbers.first(count_of(member)))
 
 
 def size_of(block: Block, numbers: Numbers) -> int:
     """Its number of members, counting copies."""
-    return sum(1 if isinstance(it, Block) else copies_of(it, numbers) for it in block.members)
+    return sum(copies_of(member, numbers) for member in block.members)
 
 
 def is_up(block: Block, numbers: Numbers, working: Callable[[Component], int]) -> bool:

@@ -143,7 +143,9 @@ class Duration(Setting):
             found.slots.update(value.slots)
 
     def simplified(self, value: Time, equals: Equals) -> Time | None:
-        return INSTANT if value.fixed and equals(value.slots[0], ZERO) else value
+        if value.fixed and equals(value.slots[0], ZERO):
+            return INSTANT
+        return value
 
 
 @dataclass(frozen=True)
@@ -170,7 +172,9 @@ class Outcomes(Setting):
 
     def simplified(self, value: Choice, equals: Equals) -> Choice:
         kept = tuple(option for option in value if not equals(option.probability, ZERO))
-        return (Option(kept[0].target, ONE),) if len(kept) == 1 else kept
+        if len(kept) == 1:
+            return (Option(kept[0].target, ONE),)
+        return kept
 
 
 @dataclass(frozen=True)
@@ -214,7 +218,9 @@ class Pieces(Setting):
     neutral: Any = 0
 
     def feature_of(self, value: Any) -> Feature | None:
-        return self.feature if len(pieces_in(value)) > self.neutral else None
+        if len(pieces_in(value)) > self.neutral:
+            return self.feature
+        return None
 
     def note(self, value: Any, found: Survey, owner: str) -> None:
         if _are_many(value):
@@ -230,7 +236,9 @@ class Pieces(Setting):
         if _are_many(value):
             return _simplest_many(value, equals)
         kept: tuple[Any, ...] = tuple(filter(None, (simplest(piece, equals) for piece in pieces_in(value))))
-        return kept if isinstance(value, tuple) else next(iter(kept), None)
+        if isinstance(value, tuple):
+            return kept
+        return next(iter(kept), None)
 
 
 def pieces_in(value: Any) -> tuple[Any, ...]:

@@ -61,7 +61,9 @@ class Model(Surveyed):
 
     @property
     def stores(self) -> tuple[Store, ...]:
-        return self.form.stores if isinstance(self.form, Plant) else ()
+        if isinstance(self.form, Plant):
+            return self.form.stores
+        return ()
 
     @cached_property
     def hides_waiting(self) -> bool:
@@ -78,7 +80,9 @@ class Model(Surveyed):
     def attributes(self) -> dict[str, list[tuple[Slot, Slot]]]:
         """For each attribute, the count and value of the components that have it."""
         found: dict[str, list[tuple[Slot, Slot]]] = {}
-        for component in self.form.components if isinstance(self.form, Plant) else ():
+        if not isinstance(self.form, Plant):
+            return found
+        for component in self.form.components:
             for name, slot in component.attributes:
                 found.setdefault(name, []).append((component.count, slot))
         return found

@@ -39,7 +39,8 @@ class Numbers:
         """One candidate for each set of values that these slots take, and every candidate's place among those."""
         varied = [self.columns[slot] for slot in slots if len(self.columns[slot]) > 1]
         if not varied:
-            return (self if self.size == 1 else self.take(np.zeros(1, int))), np.zeros(self.size, int)
+            first = self if self.size == 1 else self.take(np.zeros(1, int))
+            return first, np.zeros(self.size, int)
         keys = np.ascontiguousarray(np.transpose(varied)).view(f"V{8 * len(varied)}").ravel()
         _, rows, back = np.unique(keys, return_index=True, return_inverse=True)
         return self.take(rows), back
@@ -68,6 +69,13 @@ def stack(columns: Sequence[Array], size: int) -> Array:
     for row, column in enumerate(columns):
         table[row] = column
     return table
+
+
+def columns_of(table: Array, rows: Indices | slice) -> Array:
+    """Those of these candidates. One that is the same for all stays as it is."""
+    if table.shape[-1] == 1:
+        return table
+    return table[..., rows]
 
 
 def slices(size: int, most: int) -> Iterator[slice]:

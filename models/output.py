@@ -4,7 +4,7 @@ from functools import reduce
 
 import numpy as np
 
-from .blocks import Block
+from .blocks import Block, count_of
 from .components import Component
 from .cycles import mean_until
 from .diagram import Diagram
@@ -60,7 +60,7 @@ def when_new(node: Block | Component, numbers: Numbers) -> tuple[Flags, Array]:
     present, working, total = np.zeros((3, 1))
     least = _UNLIMITED
     for member in node.members:
-        copies = numbers[member.count] if isinstance(member, Component) else np.ones(1)
+        copies = numbers[count_of(member)]
         up, flow = when_new(member, numbers)
         running = copies * up
         if node.kind == "standby":

@@ -18,7 +18,9 @@ _SAME = 1e-12
 def turns_of(longer: float, shorter: float) -> Fraction | None:
     """The ratio of two intervals, if it is simple enough for their dates to keep in step."""
     ratio = Fraction(longer / shorter).limit_denominator(_MOST_TURNS)
-    return ratio if math.isclose(ratio, longer / shorter, rel_tol=SAME_RATIO) else None
+    if math.isclose(ratio, longer / shorter, rel_tol=SAME_RATIO):
+        return ratio
+    return None
 
 
 def ratio_of(first: float, second: float, most: int) -> Fraction | None:

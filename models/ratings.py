@@ -31,7 +31,9 @@ def move_chances(part: Component, numbers: Numbers) -> Array:
 def wear_times(part: Component, numbers: Numbers) -> list[float]:
     """The mean running time until wear takes it out of each stage, by a table or not. Infinite if it never does."""
     means = [mean_or_never(stage.wear, numbers) for stage in part.stages]
-    for place, stage in enumerate(part.stages if part.rated else ()):
+    if not part.rated:
+        return means
+    for place, stage in enumerate(part.stages):
         leaving = sum(numbers.first(chance) for to, chance in stage.moves if to != place)
         means[place] = means[place] / leaving if leaving else np.inf
     return means

@@ -96,12 +96,16 @@ class Case:
         return self.horizon or self.life
 
     def take(self, rows: Indices) -> "Case":
-        return self if len(rows) == self.numbers.size else replace(self, numbers=self.numbers.take(rows))
+        if len(rows) == self.numbers.size:
+            return self
+        return replace(self, numbers=self.numbers.take(rows))
 
 
 def curve_times(end: float, drawn: bool) -> Array:
     """The times of a curve, or if none is drawn just its end."""
-    return np.linspace(0, end, _CURVE_POINTS + 1) if drawn else np.array([end])
+    if drawn:
+        return np.linspace(0, end, _CURVE_POINTS + 1)
+    return np.array([end])
 
 
 def year_ends(end: float, year: float) -> Array:
@@ -171,7 +175,9 @@ class Solved:
         return Solved(self.method[rows], found, errors, notes)
 
     def metric(self, name: str) -> Array:
-        return self.metrics[name] if name in self.metrics else np.full(len(self), np.nan)
+        if name in self.metrics:
+            return self.metrics[name]
+        return np.full(len(self), np.nan)
 
     def without(self, names: Collection[str]) -> "Solved":
         """Without these metrics."""

@@ -98,6 +98,8 @@ def _without_unused_keys(plant: Plant) -> Plant:
 
     def changed(part: Component) -> Component:
         part = replace(part, common_shock=part.name in struck)
-        return part if part.name in plant.may_idle else replace(part, idle_wear=ZERO, start_failure=NEVER)
+        if part.name in plant.may_idle:
+            return part
+        return replace(part, idle_wear=ZERO, start_failure=NEVER)
 
     return with_components(plant, changed)

@@ -35,8 +35,9 @@ def solve(model: Model, numbers: Numbers, request: Request, horizon: Slot = ZERO
     if request.uncoupled and model.cycles:
         model = _at_mean_prices(model)
     request = with_unavailability(request)
+    whole = uncoupled(model.form) if request.uncoupled else model.form
     with np.errstate(all="ignore"):
-        for rows, form in simplified(uncoupled(model.form) if request.uncoupled else model.form, numbers):
+        for rows, form in simplified(whole, numbers):
             group = numbers if len(rows) == numbers.size else numbers.take(rows)
             for inner in alike([group[horizon], group[model.life or ZERO]], group.size):
                 piece = group if len(inner) == group.size else group.take(inner)
@@ -60,7 +61,8 @@ def _solve(case: Case) -> Solved:
     request, wanted = case.request, _wanted(case)
     answers = Answers(wanted, case.numbers.size)
     exact = replace(case, request=replace(request, wanted=frozenset(wanted)))
-    for question in questions(case) if request.method != "simulate" else ():
+    asked = [] if request.method == "simulate" else questions(case)
+    for question in asked:
         if len(rows := answers.lacking(*question.metrics)):
             answers.take(rows, _exactly(question, exact.take(rows)), question.metrics)
     lacking = answers.lacking(*wanted)
@@ -182,5 +184,6 @@ def _simulate(case: Case, answers: Answers, rows: Indices) -> None:
             if "samples" in note:  # those of a metric that is exact would give its differences an error
                 note["samples"] = {name: it for name, it in note["samples"].items() if name in lacked}
         answers.take(np.array(own), found, lacked)
-        for row in own if case.request.method != "simulate" else ():
-            answers.note(row, {"reason": _reason(answers, row, lacked[0])})
+        if case.request.method != "simulate":
+            for row in own:
+                answers.note(row, {"reason": _reason(answers, row, lacked[0])})

@@ -42,7 +42,9 @@ class Time(NamedTuple):
         return values
 
     def mean(self, numbers: Numbers) -> Array:
-        return numbers[self.slots[0]] if self.fixed else FAMILIES[self.family].mean(*self.values(numbers))
+        if self.fixed:
+            return numbers[self.slots[0]]
+        return FAMILIES[self.family].mean(*self.values(numbers))
 
 
 INSTANT = Time("fixed", (ZERO,))

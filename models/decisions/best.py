@@ -162,7 +162,9 @@ class _Search:
 
 
 def _finer(fineness: Fineness, independent: bool) -> Fineness:
-    return Fineness(fineness.steps * (1 if independent else 2), 2 * fineness.factor, fineness.cap)
+    """An independent passage is exact in time, so only its levels need more points."""
+    steps = fineness.steps if independent else 2 * fineness.steps
+    return Fineness(steps, 2 * fineness.factor, fineness.cap)
 
 
 def _at_the_cap(best: Best) -> float:
@@ -183,4 +185,6 @@ def _difference(coarse: Best, fine: Best) -> float:
     if change > _SAME:
         return change
     downs = (float(it.solved.metrics[name][0]) for it in (coarse, fine))
-    return 0.0 if math.isclose(*downs, rel_tol=100 * _SAME) else _SAME
+    if math.isclose(*downs, rel_tol=100 * _SAME):
+        return 0.0
+    return _SAME

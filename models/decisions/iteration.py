@@ -34,7 +34,9 @@ class Solution(NamedTuple):
 
 
 def solve(process: Process, tick: Callable[[], None]) -> Solution:
-    return _over_life(process, tick) if process.ruled.life else _in_long_run(process, tick)
+    if process.ruled.life:
+        return _over_life(process, tick)
+    return _in_long_run(process, tick)
 
 
 def _blank(process: Process) -> Solution:

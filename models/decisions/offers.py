@@ -67,7 +67,9 @@ class Ruled:
 
     @property
     def decay(self) -> float:
-        return self.numbers.first(self.model.decay) if self.life else 0.0
+        if self.life:
+            return self.numbers.first(self.model.decay)
+        return 0.0
 
     @cached_property
     def options(self) -> dict[str, Options]:
@@ -138,7 +140,10 @@ class Ruled:
             if self.jobs_of(part) and part.name not in self.plant.may_idle:
                 copies = int(self.numbers.first(part.count))
                 conditions = 1 + sum(it.wear is not None and not it.moves for it in part.stages)
-                count *= conditions**copies if self.remembers else math.comb(copies + conditions - 1, copies)
+                if self.remembers:
+                    count *= conditions**copies
+                else:  # copies are lumped, so only the number in each condition counts
+                    count *= math.comb(copies + conditions - 1, copies)
         return count
 
     @cached_property
@@ -182,9 +187,10 @@ def _by_part(plant: Plant, task: Task) -> dict[str, Options]:
 
 
 def _offers(part: Component, options: Options) -> Iterator[Offer]:
+    failed = options.failed or ()
     for stage in range(len(part.stages)):
-        for job in options.working[stage] if options.working else ():
-            yield Offer(stage=stage, job=job)
-        for job in options.failed or ():
+        if options.working:
+            yield from (Offer(stage=stage, job=job) for job in options.working[stage])
+        for job in failed:
             if job != NONE:
-                yield Offer(stage=stage, failed=True, obliged=NONE not in (options.failed or ()), job=job)
+                yield Offer(stage=stage, failed=True, obliged=NONE not in failed, job=job)

@@ -115,7 +115,9 @@ class Best:
         for stretch in process.passage.stretches(resting):
             books.add(stretch)
         with np.errstate(all="ignore"):
-            return books.over_life(self.value) if process.ruled.life else books.long_run(self.year)
+            if process.ruled.life:
+                return books.over_life(self.value)
+            return books.long_run(self.year)
 
     @cached_property
     def table(self) -> RuleTable:

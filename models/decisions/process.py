@@ -93,7 +93,9 @@ class Process:
     @property
     def start_cost(self) -> float:
         """Of what happens at time 0 before the first decision. The long run forgets it."""
-        return float(self.start[1] @ self.edge_costs[0]) if self.ruled.life else 0.0
+        if self.ruled.life:
+            return float(self.start[1] @ self.edge_costs[0])
+        return 0.0
 
     @cached_property
     def arrivals(self) -> Flags:

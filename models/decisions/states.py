@@ -90,7 +90,9 @@ def states_of(ruled: Ruled) -> States:
     traces = walk.traces[: walk.cursor[EDGES]]
     origins, paid = np.arange(count), np.zeros(count, bool)
     states = States(ruled, layout, walk, chain, origins, paid, records(offers, Offer), offer_of, traces)
-    return _with_set_ups(states) if setup_charges(chain).any() else states
+    if setup_charges(chain).any():
+        return _with_set_ups(states)
+    return states
 
 
 def _prepared(ruled: Ruled, layout: Layout, offers: list[Offer], room: int) -> Walk:

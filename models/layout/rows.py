@@ -92,7 +92,9 @@ def add_choice(options: list[OptionRow], choice: Choice) -> int:
 
 def add_chance(options: list[OptionRow], choice: Choice, usual: Choice) -> int:
     """`NONE` if it is sure to go the usual way."""
-    return NONE if choice == usual else add_choice(options, choice)
+    if choice == usual:
+        return NONE
+    return add_choice(options, choice)
 
 
 def or_none(slot: Slot | None) -> int:

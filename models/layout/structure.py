@@ -46,7 +46,9 @@ class Structure:
 
     def _first_unit(self, copy: int) -> int:
         tables = self._tables
-        return copy if copy >= 0 else tables.members[tables.blocks[-1 - copy].member0]
+        if copy >= 0:
+            return copy
+        return tables.members[tables.blocks[-1 - copy].member0]
 
     def _add_block(self, block: Block, parent: int) -> int:
         """Returns it as a member."""

@@ -5,6 +5,8 @@
 Every joint order a and every joint sight o is weighed. The next belief bᵃᵒ is a product of the units' own, of which
 each has only a few. So with the units in two halves, and αₖ as a matrix over the states of the one and of the other,
 all the αₖ·bᵃᵒ of a belief are the entries of L·αₖ·Rᵀ, where the rows of L and R are the halves' next beliefs.
+
+For the plain backup on one joint belief, see the solver `PBVI` of AI-Toolbox.
 """
 
 import math

@@ -73,4 +73,6 @@ def _at_the_least_risk(process: Process) -> float:
         if review or not process.reviews:
             cost += prices.penalty * down[-1]
         total += process.discount**review * cost
-    return total if process.reviews else total / process.span.length
+    if process.reviews:
+        return total
+    return total / process.span.length

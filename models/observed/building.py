@@ -194,7 +194,9 @@ class _Builder:
                 copies.setdefault(own.part.name, []).append(Node(own.part, flow[state, None], []))
 
             def copies_of(member: Block | Component) -> list[Node] | None:
-                return copies.get(member.name, []) if isinstance(member, Component) else None
+                if isinstance(member, Component):
+                    return copies.get(member.name, [])
+                return None
 
             flow = node_of(self.plant.root, copies_of, self.numbers.first, states.shape[1]).flow[:, 0]
             return output.lack(flow, demand)
@@ -211,4 +213,6 @@ def _doubling(length: float, rate: float) -> Array:
 def _cost_of(part: Component, order: int) -> Slot:
     if order == NONE:
         return ZERO
-    return part.stages[0].inspection.cost if order == LOOK else part.repairs[order].cost
+    if order == LOOK:
+        return part.stages[0].inspection.cost
+    return part.repairs[order].cost

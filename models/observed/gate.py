@@ -157,7 +157,7 @@ def _may_freeze(block: Block, numbers: Numbers, task: Task) -> bool:
             return stays_failed(node, options) and not _mended_as_it_fails(node, options, numbers, task)
         return any(map(may_be_down, node.members))
 
-    members = [it for it in block.members if isinstance(it, Block) or copies_of(it, numbers)]
+    members = [it for it in block.members if copies_of(it, numbers)]
     needs_one = block.kind == "parallel" and numbers.first(block.need) == 1
     if size_of(block, numbers) > 1 and not needs_one and any(map(may_be_down, members)):
         return True

@@ -67,7 +67,9 @@ class Matrices:
         return step
 
     def _rate(self, time: Time | None) -> float:
-        return float(time.values(self._numbers)[0][0]) if time else 0.0
+        if time:
+            return float(time.values(self._numbers)[0][0])
+        return 0.0
 
     def _after_failure(self, stage: int, choice: Choice) -> Array:
         """The chance of each state just after a failure, and in one more place the mean cost of getting there.

@@ -42,7 +42,9 @@ def batch_size(process: Process) -> int:
 def standard_error(values: Array) -> float:
     """Zero if the values differ only by rounding."""
     spread = float(values.std(ddof=1))
-    return float(spread / np.sqrt(len(values))) if spread > 1e-12 * abs(values.mean()) else 0.0
+    if spread > 1e-12 * abs(values.mean()):
+        return float(spread / np.sqrt(len(values)))
+    return 0.0
 
 
 def samples_of(process: Process, played: Played, price: float, demand: float | None) -> dict[str, Array]:

@@ -144,7 +144,9 @@ class Process:
 
     @cached_property
     def _short(self) -> Array:
-        return self.shortfall(self._states) if self.shortfall else np.zeros(self.size)
+        if self.shortfall:
+            return self.shortfall(self._states)
+        return np.zeros(self.size)
 
     @cached_property
     def _losses(self) -> dict[Span, Array]:

@@ -44,7 +44,9 @@ def obstacle(parts: Iterable[Component], task: Task) -> str:
 def orders_of(part: Component) -> list[int]:
     """All that its own keys can order."""
     repairs = [place for place, repair in enumerate(part.repairs) if repair in part.used_repairs]
-    return [LOOK, *repairs] if any(stage.inspection.every for stage in part.stages) else repairs
+    if any(stage.inspection.every for stage in part.stages):
+        return [LOOK, *repairs]
+    return repairs
 
 
 class _Planned(NamedTuple):

@@ -15,6 +15,7 @@ import numpy as np
 
 from ..blocks import Block
 from ..components import Component
+from ..copies import copies_of
 from ..cycles import Steps, steps_of, together
 from ..diagram import Diagram
 from ..discounting import annuity
@@ -178,8 +179,7 @@ def _flows_of(node: Block | Component, numbers: Numbers) -> set[float]:
     found = {0.0}
     for member in node.members:
         own = _flows_of(member, numbers)
-        copies = 1 if isinstance(member, Block) else int(numbers.first(member.count))
-        for _ in range(min(copies, _BANDS)):
+        for _ in range(min(copies_of(member, numbers), _BANDS)):
             if node.kind == "series":
                 found |= own
             else:

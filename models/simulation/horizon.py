@@ -67,7 +67,9 @@ class _Histories:
 
     @cached_property
     def _decay(self) -> float:
-        return self.case.numbers.first(self.case.model.decay) if self._of_life else 0.0
+        if self._of_life:
+            return self.case.numbers.first(self.case.model.decay)
+        return 0.0
 
     def _metrics(self, *means: Array) -> dict[str, Array]:
         """Those that are wanted, from the means of the kernel's totals."""

@@ -18,7 +18,9 @@ def whole_turn(model: Model, form: Plant | Diagram, numbers: Numbers, longest: f
     it is the year or the week of the crews' hours, and else zero.
     """
     if not model.cycles:
-        return max(seasons(form, numbers), default=0.0) if isinstance(form, Plant) else 0.0
+        if isinstance(form, Plant):
+            return max(seasons(form, numbers), default=0.0)
+        return 0.0
     periods = sorted({numbers.first(cycle.period) for cycle in model.cycles}, reverse=True)
     if isinstance(form, Plant):
         periods += sorted(filter(None, _calendars(form, numbers)), reverse=True)

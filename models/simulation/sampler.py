@@ -145,9 +145,10 @@ class Sampler:
     def _may_miss_a_failure(self, plain: Run, down: float, time: float) -> bool:
         """Whether the whole budget would seldom meet some failure that matters, however many other stops it met."""
         affordable = time * self.request.max_events / 2 / plain.counts[:, EVENTS].sum()
+        longest = self.span if plain.from_start else math.inf
         for event in self.scales.events:
-            expected, lasts = event.rate * affordable, min(event.lasts, self.span if plain.from_start else math.inf)
-            error = min(expected, math.sqrt(expected)) * lasts / affordable
+            expected = event.rate * affordable
+            error = min(expected, math.sqrt(expected)) * min(event.lasts, longest) / affordable
             if event.by_failure and expected < ENOUGH and error > self.request.precision * down:
                 return True
         return False
@@ -186,7 +187,9 @@ class Sampler:
 
 def _window(run: Run) -> Array:
     """The totals of each block, over the time that is measured."""
-    return np.asarray(run.totals[:, -1] if run.from_start else run.totals[:, -1] - run.totals[:, 0])
+    if run.from_start:
+        return np.asarray(run.totals[:, -1])
+    return np.asarray(run.totals[:, -1] - run.totals[:, 0])
 
 
 def _length(run: Run) -> float:

@@ -82,7 +82,9 @@ def _with_opened(plant: Plant, may_open: Callable[[Component, bool], bool]) -> P
 
 def _vital(block: Block) -> Iterator[str]:
     """The components that have only series above them."""
-    for member in block.members if block.kind == "series" else ():
+    if block.kind != "series":
+        return
+    for member in block.members:
         if isinstance(member, Block):
             yield from _vital(member)
         else:

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..causes import Account
-from ..numbers import Array, Flags, Indices
+from ..numbers import Array, Flags, Indices, columns_of
 from ..request import ACCURACY
 
 NO: Flags = np.zeros(1, dtype=bool)
@@ -49,8 +49,18 @@ class LongRun:
         )
 
     def take(self, rows: Indices) -> "LongRun":
-        """The result of these candidates. A column that is the same for all stays as it is."""
-        return self.map(lambda column: column if len(column) == 1 else column[rows])
+        """The result of these candidates."""
+        return self.map(lambda column: columns_of(column, rows))
+
+    def averaged(self, weights: Array) -> "LongRun":
+        """Over its columns, which stand for times or cycles of one candidate. A flag is that of the first."""
+
+        def mean(column: Array) -> Array:
+            if len(column) == 1 or column.dtype == bool:
+                return column[:1]
+            return np.array([column @ weights])
+
+        return self.map(mean)
 
 
 def add_to(totals: dict[Account, Array], amounts: Mapping[Account, Array], factor: Array | float = 1.0) -> None:
@@ -86,7 +96,9 @@ class Period:
     quick: bool = False
 
     def take(self, rows: Indices) -> "Period":
-        return self if len(self.decay) == 1 else replace(self, decay=self.decay[rows])
+        if len(self.decay) == 1:
+            return self
+        return replace(self, decay=self.decay[rows])
 
 
 @dataclass(frozen=True)
@@ -113,8 +125,8 @@ class Course:
         return cls(method, up, down, work, stops, (spent[0], spent[1]) if spent else None)
 
     def take(self, rows: Indices) -> "Course":
-        """The course of these candidates. A column that is the same for all stays as it is."""
-        return self.of(self.method, (column if column.shape[1] == 1 else column[:, rows] for column in self.columns))
+        """The course of these candidates."""
+        return self.of(self.method, (columns_of(column, rows) for column in self.columns))
 
 
 @dataclass(frozen=True)

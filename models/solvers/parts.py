@@ -6,12 +6,12 @@ from functools import cached_property, lru_cache
 from typing import Any, Literal, NamedTuple
 
 from .. import features as f
-from ..blocks import Block, components_of
+from ..blocks import Block, components_of, count_of
 from ..components import Component
 from ..numbers import ONE, Slot
 from ..plant import Plant
 from ..sharing import members_of
-from .structure.shared_units import count_of, is_woven, modules_of, woven_blocks
+from .structure.shared_units import is_woven, modules_of, woven_blocks
 
 _Node = Block | Component
 
@@ -83,7 +83,9 @@ def divide(plant: Plant, until_stop: bool = False) -> Part:
         return _divided(replace(plant, crews=()), "independent", until_stop)
     series = root.kind == "series"
     if until_stop:
-        return _divided(plant, "independent", until_stop) if series else Part(plant)
+        if series:
+            return _divided(plant, "independent", until_stop)
+        return Part(plant)
     repairs_halt = plant.cause_only and any(isinstance(member, Block) for member in root.members)
     never_paused = plant.wear_while_down or _needs_one(root)
     if never_paused and not repairs_halt:

@@ -60,7 +60,9 @@ def obstacle(plant: Plant) -> str:
     for whole in plant.components:
         for part in whole.with_modes:
             for what in _remembering(plant, whole, part):
-                return f"{part.title} has dates, and {what}" if part.on_calendar else f"beside dates, {what}"
+                if part.on_calendar:
+                    return f"{part.title} has dates, and {what}"
+                return f"beside dates, {what}"
     for cause in plant.common_causes:
         if not cause.after.memoryless:
             return f'the shocks of "{cause.name}" are not exponential'

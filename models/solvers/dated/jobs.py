@@ -74,7 +74,7 @@ def _weighted(families: list[Family], solve: Callable[[Cycle], LongRun], skipped
     cycles = cycles_of(families, skipped=skipped)
     weights = np.array([cycle.weight for cycle in cycles])
     each = joined([(np.array([row]), solve(cycle)) for row, cycle in enumerate(cycles)], len(cycles))
-    return each.map(lambda column: column[:1] if column.dtype == bool else np.array([column @ weights]))
+    return each.averaged(weights)
 
 
 def course(plant: Plant, numbers: Numbers, period: Period) -> Course:

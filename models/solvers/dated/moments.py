@@ -46,7 +46,8 @@ def moments_of(
     if len(series) > _MOST_SERIES or any(end > limits.DATES * it.interval * (1 + TIE) for it in series):
         raise NotExactForSome(f"it has over {_MOST_SERIES} calendars, or one with over {limits.DATES:,} dates")
     listed = [_times(it, end, repeating=looks is None) for it in series]
-    _require_apart(appointments, series, listed, numbers, math.inf if looks is not None else end)
+    period = end if looks is None else math.inf
+    _require_apart(appointments, series, listed, numbers, period)
 
     # Each series of dates has a bit, and a moment has the bits of all that fall on it.
     bits = np.repeat(1 << np.arange(len(listed), dtype=np.int64), list(map(len, listed)))

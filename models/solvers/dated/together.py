@@ -6,7 +6,6 @@ theirs, and those are integrated by Gauss panels.
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
@@ -80,7 +79,7 @@ class Together:
         edges = np.unique(np.concatenate([[0, cycle.period], *(track.marks for track in tracks.values())]))
         edges = edges[np.diff(edges, prepend=-np.inf) > TIE * cycle.period]
         times, widths = composite_rule(edges, _ORDER)
-        mean = self.at(tracks, times).map(partial(_averaged, widths / cycle.period))
+        mean = self.at(tracks, times).averaged(widths / cycle.period)
         stops = mean.stops + self._stops_on_dates(tracks, cycle.period) / cycle.period
         return replace(mean, stops=stops, rhythmic=~NO)
 
@@ -93,10 +92,6 @@ class Together:
             raise NotExactForSome("a unit may come back just as one goes out on a date, so their order counts")
         before = (stopping - JUST_BEFORE * period) % period
         return float((self.at(tracks, stopping).down - self.at(tracks, before).down).sum())
-
-
-def _averaged(weights: Array, column: Array) -> Array:
-    return column if len(column) == 1 else np.array([column @ weights])
 
 
 def _moments_with(reward: int, tracks: Tracks, period: float) -> Array:

@@ -72,12 +72,8 @@ def _check(component: Component) -> None:
     """Refuses what is ruled out whatever the numbers."""
     stages, name = component.stages, component.title
     check_intervals(component, [stage.inspection for stage in stages])
-    on_dates = component.first_inspection is not None
-    if on_dates and not all(stage.inspection.every for stage in stages):
-        raise NotExact(f"{name} has inspections on calendar dates, and a stage that ends them")
-    for repair in component.used_repairs if on_dates else ():
-        if INSTANT not in (repair.delay, repair.takes) and not (repair.delay.fixed and repair.takes.fixed):
-            raise NotExact(f'{name} has dates, and "{repair.name}" has a delay and a length, not both fixed')
+    if component.first_inspection is not None:
+        _check_dates(component)
     if component.may_get_no_repair:
         raise NotExact(f"{name} is not repaired after every failure")
     if any(stage.inspection.finds_failed != AS_FAILED for stage in stages):
@@ -89,6 +85,15 @@ def _check(component: Component) -> None:
     for index in renewed_in:
         if all(stage.wear and stage.wear.fixed for stage in stages[index:]):
             raise NotExact(f"{name} has a life of fixed length, so its long run may depend on how it begins")
+
+
+def _check_dates(component: Component) -> None:
+    name = component.title
+    if not all(stage.inspection.every for stage in component.stages):
+        raise NotExact(f"{name} has inspections on calendar dates, and a stage that ends them")
+    for repair in component.used_repairs:
+        if INSTANT not in (repair.delay, repair.takes) and not (repair.delay.fixed and repair.takes.fixed):
+            raise NotExact(f'{name} has dates, and "{repair.name}" has a delay and a length, not both fixed')
 
 
 def _check_misses(component: Component) -> None:

@@ -167,7 +167,9 @@ class States:
             yield Reset(repair, time_left, chance * job.chance)
 
     def _jobs(self, cause: int) -> tuple[Job, ...]:
-        return self._unit.corrective if cause == BREAKDOWN else self._unit.after_shock
+        if cause == BREAKDOWN:
+            return self._unit.corrective
+        return self._unit.after_shock
 
     @once
     def _failed(self, stage: int, cause: int, spell: Spell) -> State:
@@ -176,9 +178,10 @@ class States:
         targets = []  # each with its chance, and whether the schedule goes on
         if unit.hidden:
             targets.append((self._unseen(stage, cause, spell.known), unit.hidden, unit.calendar or spell.seen is None))
-        for job in self._jobs(cause) if unit.hidden < 1 else ():
-            repair = self._repair(_from_stage(job, stage), cause, cause, spell.interval)
-            targets.append((repair, (1 - unit.hidden) * job.chance, unit.calendar))
+        if unit.hidden < 1:
+            for job in self._jobs(cause):
+                repair = self._repair(_from_stage(job, stage), cause, cause, spell.interval)
+                targets.append((repair, (1 - unit.hidden) * job.chance, unit.calendar))
         links: list[Link] = []
         slips = 0.0
         for target, chance, keeps_schedule in targets:

@@ -8,17 +8,17 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from ... import features as f
-from ...blocks import Block
+from ...blocks import Block, count_of
 from ...causes import Account
 from ...components import Component
 from ...diagram import Diagram
 from ...max_flow import max_flow
-from ...numbers import Array, Flags, Numbers, Slot
+from ...numbers import Array, Flags, Numbers, Slot, columns_of
 from ...output import ROUNDING, capacity, lack, stage_capacities
 from ...plant import Plant
 from ..parts import Part
 from . import flows
-from .flows import Flow, TooWide, columns_of
+from .flows import Flow, TooWide
 from .joint_flows import listed
 from .load_duration import LoadDuration
 
@@ -135,7 +135,7 @@ def _of_network(network: Block, members: list[Bounds]) -> Bounds:
 
 def _present(block: Block, numbers: Numbers) -> Iterator[tuple[Bounds, Array]]:
     for member in block.members:
-        count = numbers[member.count] if isinstance(member, Component) else np.ones(1)
+        count = numbers[count_of(member)]
         if count.any():
             yield _bounds(member, numbers), count
 

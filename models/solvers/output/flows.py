@@ -12,7 +12,7 @@ import numpy as np
 
 from ... import limits
 from ...errors import NotExact
-from ...numbers import Array, Flags, Indices
+from ...numbers import Array, Flags, Indices, columns_of
 
 TRICKLE = 1e-200
 #: The most levels times candidates that are held at once.
@@ -45,13 +45,6 @@ class Flow(NamedTuple):
 
     def take(self, rows: Indices | slice) -> "Flow":
         return Flow(columns_of(self.levels, rows), columns_of(self.chances, rows))
-
-
-def columns_of(table: Array, rows: Indices | slice) -> Array:
-    """Those of these candidates. One that is the same for all stays as it is."""
-    if table.shape[-1] == 1:
-        return table
-    return table[..., rows]
 
 
 def joined_flows(groups: Sequence[tuple[Indices, Flow]], size: int) -> Flow:

@@ -46,7 +46,9 @@ def _tree(plant: Plant, chain: Chain, numbers: Numbers) -> Node:
         copies[component.name] = [_copy(component, units, numbers) for _ in range(int(numbers.first(component.count)))]
 
     def copies_of(member: Block | Component) -> list[Node] | None:
-        return copies[member.name] if isinstance(member, Component) else None
+        if isinstance(member, Component):
+            return copies[member.name]
+        return None
 
     return node_of(plant.root, copies_of, numbers.first, len(chain.up))
 

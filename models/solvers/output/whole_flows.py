@@ -9,7 +9,7 @@ from ... import limits
 from ...causes import CAUSES, WORN, Account
 from ...diagram import Diagram
 from ...errors import NotExact
-from ...numbers import Array, Indices, Numbers, stack
+from ...numbers import Array, Indices, Numbers, columns_of, stack
 from ...output import lack, stage_capacities
 from ...plant import Plant
 from ..batches import by_size, joined
@@ -121,7 +121,7 @@ def chain_shortfall(form: Plant | Diagram, numbers: Numbers, demand: Array, time
     """Of a whole plant that is a Markov chain: the discounted demand not met up to each time, as (time, candidate)."""
     found = np.empty((len(times), numbers.size))
     for rows, chain, own in _chains(form, numbers):
-        lacking = lack(flow_by_state(form, chain, own), flows.columns_of(demand, rows))
-        _, until = transient.earned(chain, own, lacking[:, None], times, flows.columns_of(decay, rows))
+        lacking = lack(flow_by_state(form, chain, own), columns_of(demand, rows))
+        _, until = transient.earned(chain, own, lacking[:, None], times, columns_of(decay, rows))
         found[:, rows] = until[:, 0]
     return found

@@ -41,7 +41,7 @@ class Jobs:
         if self.slow and period.quick:
             raise NotExact("so many points are quicker to simulate than to solve")
         found = []
-        groups = list(_shapes(form, numbers))
+        groups = _shapes(form, numbers)
         with only_for_some(len(groups) > 1):
             for rows in groups:
                 own = numbers.take(rows)
@@ -59,8 +59,10 @@ class Jobs:
         return equations.profile(kernel, numbers, span.end)
 
 
-def _shapes(form: Form, numbers: Numbers) -> Iterator[Indices]:
-    yield from alike([numbers[slot] for slot in form.sizes] if isinstance(form, Plant) else [], numbers.size)
+def _shapes(form: Form, numbers: Numbers) -> list[Indices]:
+    """The candidates, in groups that have the same counts."""
+    sizes = form.sizes if isinstance(form, Plant) else []
+    return alike([numbers[slot] for slot in sizes], numbers.size)
 
 
 def _of_chain(form: Form, numbers: Numbers, until_stop: bool, accuracy: float) -> Kernel:

@@ -1,6 +1,7 @@
 """The inspections of a unit that come on known dates. It goes through a cycle as `of_stages.py` does, date by date."""
 
 import math
+from itertools import product
 
 import numpy as np
 
@@ -42,8 +43,8 @@ class _Cycle:
                 for known, when, chances in self._through(stage, entry, date, masses):
                     _, before = leaving.get((known, when.key), (when, 0.0))
                     leaving[known, when.key] = when, before + chances
-            for way in unit.remedies[stage] if unit.unseen else ():
-                for when, chances in leaving.values():
+            if unit.unseen:
+                for way, (when, chances) in product(unit.remedies[stage], leaving.values()):
                     self._visit(stage, chances[way].sum(), when, way)
             likeliest = sorted(leaving.items(), key=lambda item: -abs(item[1][1][WORN].sum()))[:_MOST_ARRIVALS]
             entering = {((known, False), when): chances[WORN] for (known, _), (when, chances) in likeliest}

@@ -5,6 +5,7 @@
     diagram.chances(up, down)                      # of the structure, from those of independent units
 
 It says only when the structure is up, so a standby block counts as a parallel one. A shared unit is one variable.
+For such diagrams of fault trees, and their cut sets, see the JRC report EUR 25052, "ASTRA 3.x: Theoretical Manual".
 """
 
 from collections.abc import Iterator, Mapping

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from ...blocks import Block
+from ...blocks import Block, count_of
 from ...causes import Account
 from ...components import Component
 from ...errors import NotExact, NotExactForSome
@@ -14,7 +14,7 @@ from ..outcome import NO, Chances, LongRun, add_to
 from ..parts import Bracket
 from . import networks, shared_units
 from .k_of_n import Counted
-from .shared_units import count_of, present
+from .shared_units import present
 
 #: Each member's result, and its number of copies.
 Members = Sequence[tuple[LongRun, Array]]
@@ -120,14 +120,16 @@ def halting(members: Members, detail: bool) -> LongRun | None:
         some_beat = some_beat | result.rhythmic
     alive = (dead_copies == 0) & (copies > 0)
     up = alive / (1 + down_per_up)
-    known = detail and alive.all() and all(result.downtime is not None for result, _ in members)
+    shares = None
+    if detail and alive.all() and all(result.downtime is not None for result, _ in members):
+        shares = {account: share * up for account, share in downtime.items()}
     return LongRun(
         method=method_of([result for result, _ in members]),
         up=up,
         down=np.where(alive, down_per_up * up, 1.0),
         stops=stops_per_up * up,
         work={account: rate * up for account, rate in work.items()},
-        downtime={account: share * up for account, share in downtime.items()} if known else None,
+        downtime=shares,
         rhythmic=none_drifts & some_beat & alive,
         split=NO,
     )

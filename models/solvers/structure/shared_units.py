@@ -11,9 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ... import limits
-from ...blocks import Block, components_of, places_of
+from ...blocks import Block, components_of, count_of, places_of
 from ...components import Component
-from ...numbers import ONE, Array, Numbers, Slot, alike
+from ...numbers import Array, Numbers, alike
 from ..outcome import Chances
 from .bdd import diagram_of, name_of, size_slots
 from .k_of_n import Counted
@@ -53,10 +53,6 @@ def modules_of(block: Block) -> tuple[_Node, ...]:
         return [node]
 
     return tuple({name_of(module): module for module in within(block)}.values())
-
-
-def count_of(node: _Node) -> Slot:
-    return node.count if isinstance(node, Component) else ONE
 
 
 def _places(block: Block) -> Counter[str]:

@@ -68,7 +68,9 @@ def long_run(part: Part, tested: Tested, numbers: Numbers, detail: bool, solve: 
             members = [(over_time(member), numbers[count]) for member, count in inner.members]
             return independent(inner.plant.root, numbers, members, detail)
 
-        return _mean(over_time(piece), grids[0]) if grids else over_time(piece)
+        if grids:
+            return _mean(over_time(piece), grids[0])
+        return over_time(piece)
 
     return averaged(part)
 
@@ -203,6 +205,6 @@ def _at(unit: TestedUnit, grid: _Grid) -> LongRun:
 
 def _mean(result: LongRun, grid: _Grid) -> LongRun:
     """The average over the grid."""
-    mean = result.map(lambda column: column if len(column) == 1 else np.array([column @ grid.weights]))
+    mean = result.averaged(grid.weights)
     stops_at_tests = (result.down * grid.jumps).sum()
     return replace(mean, stops=mean.stops + stops_at_tests, rhythmic=NO, split=NO)

@@ -154,7 +154,8 @@ class _Tested:
         for repair, chance in self._mends:
             states, repairing = self._after(repair.takes, k, phases)
             table += chance * np.array([*states, repairing])
-        passing = np.exp(-self._hazards(np.array([self._runs if self._offline else self._interval]))[0])
+        wears_for = self._runs if self._offline else self._interval
+        passing = np.exp(-self._hazards(np.array([wears_for]))[0])
         later = table[:, -1:] * passing ** np.arange(1, self._count - own + 1)[:, None]
         return np.concatenate([table, later], axis=1)
 
