@@ -4,6 +4,7 @@ Run: python benchmarks/candidates.py [pump | compressor | ageing_pump | ga_study
 """
 
 import sys
+import time
 
 import numpy as np
 import quad_scripts
@@ -21,7 +22,10 @@ RNG = np.random.default_rng(0)
 def beside_script(title, scorer, batch, script, scripted, repeats):
     rows = np.column_stack(list(batch.values()))[:scripted].tolist()
     (ours, scores), (theirs, values) = fastest(
-        lambda: [scorer.scores(batch) for _ in range(repeats)][-1], lambda: list(map(script, rows)), rounds=30
+        lambda: [scorer.scores(batch) for _ in range(repeats)][-1],
+        lambda: list(map(script, rows)),
+        rounds=30,
+        clock=time.process_time,
     )
     apart = np.abs(scores.objectives[:scripted, 0] / values - 1).max()
     ours, theirs = ours / BATCH / repeats * 1e6, theirs / scripted * 1e6
