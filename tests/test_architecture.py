@@ -11,6 +11,7 @@ from availopt import optim, studies
 
 #: Lowest first. A module stands on the floor of the longest name that covers it.
 FLOORS = [
+    "models.limit_table models.limits",
     "models.numbers models.errors models.compiled models.references models.kernel_cache models.methods",
     "models.distributions",
     "models.fitting models.features models.values models.ranks",
@@ -24,14 +25,16 @@ FLOORS = [
     "models.observed",
     "optim",
     "studies.errors studies.units studies.terminal studies.code_pages studies.decoding studies.memory",
-    "studies.fence studies.examples",
+    "studies.fence studies.examples studies.limits",
     "studies.integrity studies.phrases studies.wording studies.waiting",
     "studies.records",
     "studies.reading",
-    "studies.cautions studies.component_words studies.cycle_words studies.describe studies.register_words",
-    "studies.decision_words",
+    "studies.description",
     "studies.results",
     "studies.evaluation",
+    "studies.analysis",
+    "studies.search studies.sensitivity studies.rules",
+    "studies.optimum studies.plans",
     "studies.kinds",
     "studies.report",
     "studies.catalogue",
@@ -112,7 +115,10 @@ def test_every_package_is_shipped():
 @pytest.mark.parametrize("module", [studies, optim])
 def test_the_docs_list_the_public_names(module):
     section = (
-        (ROOT / "docs" / "python.md").read_text(encoding="utf-8").split(f"## `{module.__name__}`")[1].split("\n## ")[0]
+        (ROOT / "docs" / "reference" / "python.md")
+        .read_text(encoding="utf-8")
+        .split(f"## `{module.__name__}`")[1]
+        .split("\n## ")[0]
     )
     listed = [name for cell in re.findall(r"(?m)^\| (`.*?) \|", section) for name in re.findall(r"`(\w+)", cell)]
     assert sorted(listed) == sorted(module.__all__) and all(getattr(module, name) for name in listed)

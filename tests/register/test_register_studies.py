@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from plants import ROOT
 
 from availopt.studies import load, open_result, resume, run
-from availopt.studies.describe import Description
+from availopt.studies.description.model import Description
 from availopt.studies.evaluation.points import Points
 
 TABLE = "Tag,Life,MTTR\nP-1,400,\nP-2,,50\nP-3,2 * $life,25\n"
@@ -239,7 +239,7 @@ def test_a_long_register_is_told_by_type(works):
 
 
 def test_the_manuals_example(tmp_path):
-    page = Path(ROOT, "docs", "register.md").read_text(encoding="utf-8")
+    page = Path(ROOT, "docs", "reference", "register.md").read_text(encoding="utf-8")
     for language in ("csv", "yaml"):
         (tmp_path / f"works.{language}").write_text(re.search(rf"(?s)```{language}\n(.*?)```", page)[1])
     file = load(tmp_path / "works.yaml")
