@@ -6,7 +6,7 @@ from typing import Any
 
 from ..studies.errors import RunError
 from ..studies.records.keys import REGISTER_ROLES, REGISTER_SCHEMA
-from ..studies.records.words import heading
+from ..studies.records.words import heading, label
 from . import limits
 from .edits import Text
 from .names import label_of, leaves
@@ -64,8 +64,16 @@ def with_columns(text: Text, columns: dict[str, Any], seen: Preview, *, is_new: 
         text = text.put((*REGISTER, "ignore"), unused)
     if not is_new:
         return text
-    names = list(dict.fromkeys(" ".join(it.split()) for it in seen.columns.get(columns.get("type", ""), ()) if it))
+    names = _types_in(seen.columns.get(columns.get("type", ""), []))
     if len(names) > limits.TYPES:
         raise RunError(f"That column names more than the limit of {limits.TYPES} types. Choose another, or none.")
     usual = next(iter(map_at(text.data, "model", "types").values()))
     return text.put(("model", "types"), dict.fromkeys(names or ["machine"], usual))
+
+
+def _types_in(cells: list[str]) -> list[str]:
+    """Each as it is first spelt. A register takes "PUMP" for "pump", so the two must not become two types."""
+    spellings: dict[str, str] = {}
+    for cell in filter(None, cells):
+        spellings.setdefault(label(cell), " ".join(cell.split()))
+    return list(spellings.values())

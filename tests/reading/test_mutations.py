@@ -8,12 +8,18 @@ from random import Random
 import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
+from plants import ROOT
 from ruamel.yaml import YAML
 
 from availopt.studies import InputError, RunError, run
 from availopt.studies.catalogue import QUESTIONS
 from availopt.studies.description.model import Description
 from availopt.studies.reading.keys import SECTIONS
+
+
+def as_json(text):
+    return json.dumps(YAML(typ="safe").load(text))
+
 
 UNIT = """
 parameters: {age: 500, life: 1000, fix: replace, p: 0.9, t: {gamma: {shape: 2, scale: 3}}}
@@ -71,7 +77,8 @@ STUDIES = [
     "{kind: sensitivity, of: cost_rate, analysis: sobol, budget: 400, vary: {life: {gamma: {shape: 9, scale: 99}}}}",
 ]
 TEXTS = [f"{model}studies: {{s: {study}}}\n" for model in (UNIT, STATES, PLANT) for study in STUDIES]
-DOCUMENTS = [json.dumps(YAML(typ="safe").load(text)) for text in TEXTS]
+MANY_KEYS = (ROOT / "benchmarks/cases/many-keys.yaml").read_text(encoding="utf-8")
+DOCUMENTS = list(map(as_json, TEXTS))
 NUMBERS = [0, 1, 2, 0.5, 0.01, 1e-9, 1e-100, 20, 200, 1e4, 1e15, 1e100]
 VALUES = [
     *NUMBERS,
@@ -99,8 +106,8 @@ def places(value):
         yield from places(value[key])
 
 
-def damaged(random):
-    document = json.loads(random.choice(DOCUMENTS))
+def damaged(random, documents):
+    document = json.loads(random.choice(documents))
     for _ in range(random.randint(1, 2)):
         (holder, key), (other, other_key) = (random.choice(list(places(document))) for _ in range(2))
         value = copy.deepcopy(random.choice([other[other_key], *random.sample(VALUES, 3)]))
@@ -133,15 +140,15 @@ def assert_read_or_refused(read, *arguments):
             assert {study.kind for study in file.studies.values()} == {"fit"}
 
 
-@pytest.mark.parametrize("text", TEXTS, ids=range(len(TEXTS)))
+@pytest.mark.parametrize("text", [*TEXTS, MANY_KEYS], ids=range(len(TEXTS) + 1))
 def test_the_undamaged_files_are_valid(read, text):
     assert list(read(text).studies) == ["s"]
 
 
-@examples(200)
-@given(random=st.randoms(use_true_random=True))
-def test_damaged_structure(read, random):
-    assert_read_or_refused(read, damaged(random))
+@pytest.mark.parametrize("documents", [DOCUMENTS, [as_json(MANY_KEYS)]], ids=["studies", "many keys"])
+def test_damaged_structure(read, documents):
+    for seed in range(150 * CAMPAIGN):
+        assert_read_or_refused(read, damaged(Random(seed), documents))
 
 
 @examples(80)

@@ -127,6 +127,13 @@ def test_a_register_gets_its_types_and_no_column_is_taken_up_unseen(tmp_path):
     assert table.cells["$life"] == ["5 y", "7 y"] and "$interval" not in table.cells
 
 
+def test_two_spellings_of_a_type_are_one_type(tmp_path):
+    (tmp_path / "tags.csv").write_text("Tag,Type\nP1,Feed pump\nP2,FEED  PUMP\nF1,fan\n")
+    text = from_register.guessed_register(tmp_path, "tags.csv", preview(tmp_path, {"file": "tags.csv"}), None)
+    assert list(text.data["model"]["types"]) == ["Feed pump", "fan"]
+    assert not check(text).mistakes
+
+
 def test_a_bad_cell_is_told_at_the_key_that_names_its_file(tmp_path):
     shutil.copy(CONFIGS / "works.yaml", tmp_path)
     (tmp_path / "tags.csv").write_text("Tag,Type,Life\nP1,pump,-5 y\n")
