@@ -9,7 +9,7 @@ from .ledger import Ledger
 from .neighbours import climb, neighbour_count
 from .options import Options
 from .outcome import Outcome
-from .problem import Problem
+from .problem import Problem, magnitude, point_in
 from .space import Space
 
 #: A search has settled if it leaves less than this share.
@@ -20,7 +20,8 @@ _LEAST_EACH = 50
 
 def with_gap(problem: Problem, options: Options, outcome: Outcome) -> Outcome:
     """For one objective and a feasible answer. The answer itself stays, since its budget is spent."""
-    space, best = Space(problem.variables), float(outcome.objectives[0, 0])
+    space = Space(problem.variables)
+    best = float(outcome.objectives[0, 0])
     gains = [0.0]
     if len(outcome.runs) > 1:
         # An optimum that only one run reached may lie as far above the true one as the next run lies above it.
@@ -32,8 +33,8 @@ def with_gap(problem: Problem, options: Options, outcome: Outcome) -> Outcome:
     if outcome.stopped != "done" or not options.polish:
         quota = max(outcome.evaluations, _LEAST_EACH * len(space.variables))
         ledger = Ledger(problem, space, Options(budget=quota))
-        row = space.row({name: column[0] for name, column in outcome.points.items()})
+        row = space.row(point_in(outcome.points))
         found = ledger.phase(partial(climb, ledger, row[None], 0), quota)
         gains += (best - found.objectives[found.violation == 0, 0]).tolist()
-    gap = float(np.max(gains)) / max(abs(best), 1e-300)
+    gap = float(np.max(gains)) / magnitude(best)
     return replace(outcome, gap=gap, settled=gap <= _SETTLED)

@@ -46,7 +46,7 @@ def search_by_rows(aim: Aim) -> RowSearch:
     division = Division(aim, held=aim.evaluator.settings_at(aim.fixed))
     search = RowSearch(division, aim.goal.vary, objective_weights(division))
     search.run(options.time_limit)
-    if search.refusals and request.method != "exact" and any(it.listed is not None for it in aim.goal.vary.values()):
+    if search.refusals and request.method != "exact" and any(not it.is_continuous for it in aim.goal.vary.values()):
         # What is left of a list may be only its odd value, such as never.
         raise NotDivided(reason_in(division.refusal))
     _confirm(search)
@@ -107,7 +107,8 @@ def _warn_of_lines_that_lose(aim: Aim) -> None:
 
 def _warn_if_cheaper_standing(search: RowSearch) -> None:
     """A stopped series needs no work, so where stops are cheap enough the least cost is had by stopping."""
-    totals, weights = search.series.totals(search.terms), search.weights
+    totals = search.series.totals(search.terms)
+    weights = search.weights
     worth = totals.up * (weights.down + weights.short * totals.flow)
     if search.series.halting and totals.down > _MUCH_DOWN and weights.work * totals.work > worth:
         search.division.aim.findings.warn(
