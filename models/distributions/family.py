@@ -3,6 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
+from functools import cache
 from types import ModuleType
 from typing import Any, ClassVar, Literal, NamedTuple
 
@@ -18,6 +19,7 @@ Law = tuple[int, float, float, float]
 LARGEST_HAZARD = 700.0
 
 
+@cache
 def special_functions() -> ModuleType:
     from scipy import special  # slow to import, and most models do without it
 

@@ -115,6 +115,8 @@ def _likelihood(family: Fitted, lives: Lives) -> Likelihood:
 
 
 def _maximum(family: Fitted, lives: Lives) -> Maximum | None:
+    if len(family.parameters) > 1 and lives.fit_one_age:
+        return None  # the likelihood grows without end as the distribution narrows, and rounding can feign a top
     likelihood = _likelihood(family, lives)
     pivot = _pivot(lives)
 

@@ -40,6 +40,11 @@ class Lives:
         return np.equal(self.after, self.before)
 
     @property
+    def fit_one_age(self) -> bool:
+        """Whether a failure has a known age, and every other unit may have failed at just that age too."""
+        return bool(self.exact.any() and self.after.max() <= self.before.min())
+
+    @property
     def last_seen(self) -> Array:
         """The age at which each row was last looked at."""
         return np.where(self.failed, self.before, self.after)

@@ -163,6 +163,7 @@ def test_doubtful_fits_warn(lives, name, code):
     [
         (Lives.of([5, 9], np.inf), "best", "none of the 2 record"),
         (Lives.of([5], [5], count=20), "weibull", "too few or too alike.*exponential"),
+        (Lives.of([2], [2], count=20), "gamma", "too few or too alike"),
         (Lives.of([2, 3, 9], [np.inf, np.inf, 9]), "weibull", "did not converge"),
         (Lives.of([0, 5], [5, np.inf], count=10), "lognormal", "did not converge"),
         (Lives.of(0, [5, 9], count=10), "best", "did not converge"),
