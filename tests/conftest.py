@@ -3,6 +3,10 @@
 import gc
 import os
 
+import pytest
+
+pytest.register_assert_rewrite("plants")
+
 # As in the command. With a worker on each core, threads that wait for work take time from the others.
 for library in ("OPENBLAS", "MKL"):
     os.environ.setdefault(f"{library}_NUM_THREADS", "1")

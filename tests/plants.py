@@ -2,6 +2,8 @@
 
 from pathlib import Path
 
+import pytest
+
 from availopt.studies import run
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -41,3 +43,9 @@ def alone(component, **keys):
 
 def codes(study):
     return {warning["code"] for warning in study.warnings}
+
+
+def assert_near(row, **expected):
+    """An exact figure to nine digits, and a simulated one within its error."""
+    for name, value in expected.items():
+        assert row["metrics"][name] == pytest.approx(value, rel=1e-9, abs=4.5 * row["errors"].get(name, 0)), name

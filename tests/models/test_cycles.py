@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from plants import ask, exponential, markov_unit, solve, unit, weibull
+from plants import ask, assert_near, exponential, markov_unit, solve, unit, weibull
 
 from availopt.models.cycles import Steps
 from availopt.models.model import Cycle
@@ -20,11 +20,6 @@ PRICE = [1, 1, 9, 4]
 
 def cycle(values, period):
     return {"cycle": list(values), "period": period}
-
-
-def assert_near(row, **expected):
-    for name, value in expected.items():
-        assert row["metrics"][name] == pytest.approx(value, rel=1e-9, abs=4.5 * row["errors"].get(name, 0)), name
 
 
 def value_at(values, period, time):

@@ -4,18 +4,13 @@ import math
 
 import numpy as np
 import pytest
-from plants import ask, codes, exponential, markov_unit, solve, unit, weibull
+from plants import ask, assert_near, codes, exponential, markov_unit, solve, unit, weibull
 from scipy.integrate import quad
 
 from availopt.studies import InputError, load
 from availopt.studies.description.model import Description
 
 BOTH = pytest.mark.parametrize("method", ["exact", "simulate"])
-
-
-def assert_near(row, **expected):
-    for name, value in expected.items():
-        assert row["metrics"][name] == pytest.approx(value, rel=1e-7, abs=4.5 * row["errors"].get(name, 0)), name
 
 
 def stationary(rates):

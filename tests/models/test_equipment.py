@@ -5,18 +5,13 @@ import math
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from plants import alone, ask, codes, exponential, markov_unit, solve, unit, weibull
+from plants import alone, ask, assert_near, codes, exponential, markov_unit, solve, unit, weibull
 from scipy.integrate import quad
 
 from availopt.studies import InputError, load
 from availopt.studies.description.model import Description
 
 BOTH = pytest.mark.parametrize("method", ["exact", "simulate"])
-
-
-def assert_near(row, **expected):
-    for name, value in expected.items():
-        assert row["metrics"][name] == pytest.approx(value, rel=1e-6, abs=4.5 * row["errors"].get(name, 0)), name
 
 
 def survival(shape, scale):

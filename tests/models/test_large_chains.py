@@ -91,7 +91,7 @@ CHAINS = {
 @pytest.mark.parametrize("name", CHAINS)
 def test_every_state_keeps_its_digits(name):
     rates, chances = CHAINS[name]()
-    assert stationary(rates) == pytest.approx(chances, rel=1e-8, abs=1e-200)
+    np.testing.assert_allclose(stationary(rates), chances, rtol=1e-8, atol=1e-200)
 
 
 def test_cycles_solve_what_is_too_wide_for_a_band(monkeypatch):

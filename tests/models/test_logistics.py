@@ -3,18 +3,13 @@
 import math
 
 import pytest
-from plants import ask, codes, exponential, markov_unit, solve, unit
+from plants import ask, assert_near, codes, exponential, markov_unit, solve, unit
 
 from availopt.studies import InputError, load
 from availopt.studies.description.model import Description
 
 BOTH = pytest.mark.parametrize("method", ["exact", "simulate"])
 WEEKDAYS = {"days": ["mon", "tue", "wed", "thu", "fri"], "from": "08:00", "to": "16:00"}
-
-
-def assert_near(row, **expected):
-    for name, value in expected.items():
-        assert row["metrics"][name] == pytest.approx(value, rel=1e-7, abs=4.5 * row["errors"].get(name, 0)), name
 
 
 def causes(row, metric="unavailability"):

@@ -27,7 +27,7 @@ def sampled(model, **keys):
     return study.rows[0]
 
 
-def assert_near(row, exact, names):
+def assert_within_a_small_error(row, exact, names):
     for name in names:
         size = min(exact[name], 1 - exact[name]) if name in ("reliability", "mean_availability") else exact[name]
         assert abs(row["metrics"][name] - exact[name]) < 4 * row["errors"][name] < 0.4 * size, name
@@ -61,13 +61,13 @@ EXACT = {
 
 @pytest.mark.parametrize("name", EXACT)
 def test_rare_stops_agree_with_the_exact_methods(name):
-    assert_near(sampled(EXACT[name]), solve(EXACT[name])["metrics"], LOSSES)
+    assert_within_a_small_error(sampled(EXACT[name]), solve(EXACT[name])["metrics"], LOSSES)
 
 
 def test_one_crew_with_gamma_repairs():
     """The value is that of the chain with two phases to each repair."""
     model = plant(unit(exponential(1e4), {"gamma": {"shape": 2, "scale": 10}}, count=4), **ONE_CREW)
-    assert_near(sampled(model, precision=0.02), {"unavailability": 1.1975708e-10}, ["unavailability"])
+    assert_within_a_small_error(sampled(model, precision=0.02), {"unavailability": 1.1975708e-10}, ["unavailability"])
 
 
 def test_the_warm_up_outlasts_the_long_repairs_that_bring_the_stops():
@@ -81,7 +81,7 @@ def test_the_warm_up_outlasts_the_long_repairs_that_bring_the_stops():
 def test_independent_weibull_units_are_all_down_with_the_product_of_their_shares(shape):
     share = 10 / (10 + 1e4 * math.gamma(1 + 1 / shape))
     exact = {"unavailability": share**4, "stop_rate": 4 * share**4 / 10, "mean_down_time": 10 / 4}
-    assert_near(sampled(plant(unit(weibull(shape, 1e4), 10, count=4), **INDEPENDENT)), exact, LOSSES)
+    assert_within_a_small_error(sampled(plant(unit(weibull(shape, 1e4), 10, count=4), **INDEPENDENT)), exact, LOSSES)
 
 
 def test_intervals_cover_about_95_percent_and_the_mean_is_unbiased():
@@ -98,18 +98,18 @@ def test_threads_change_nothing():
 
 def test_a_horizon_and_the_first_stop():
     names = ["reliability", "mean_availability", "total_downtime", "stops", "mttf"]
-    assert_near(sampled(QUEUE, horizon=8760), solve(QUEUE, horizon=8760)["metrics"], names)
+    assert_within_a_small_error(sampled(QUEUE, horizon=8760), solve(QUEUE, horizon=8760)["metrics"], names)
 
 
 def test_units_that_are_never_repaired():
     row = sampled(plant({"life": weibull(2, 1e5), "count": 4}), horizon=3000)
-    assert_near(row, {"reliability": 1 - math.expm1(-(0.03**2)) ** 4}, ["reliability"])
+    assert_within_a_small_error(row, {"reliability": 1 - math.expm1(-(0.03**2)) ** 4}, ["reliability"])
 
 
 def test_lost_output_and_its_breakdown():
     model = plant(markov_unit(1e4, 10, count=4, capacity=50), demand=100, shortfall_cost=1e7, **ONE_CREW)
     row, exact = sampled(model), solve(model)
-    assert_near(row, exact["metrics"], ["shortfall_rate", "shortfall_probability", "cost_rate"])
+    assert_within_a_small_error(row, exact["metrics"], ["shortfall_rate", "shortfall_probability", "cost_rate"])
     known = {it["cause"]: it for it in exact["breakdown"]}
     for found in row["breakdown"]:
         for name in ("unavailability", "shortfall_rate"):
@@ -160,13 +160,13 @@ def test_a_network_with_a_lasting_path_is_not_doomed():
     parts = {"a": {"life": exponential(10)}, "b": markov_unit(100, 5), "c": markov_unit(100, 5)}
     links = {"in": ["a", "b"], "a": ["c"], "b": ["c"], "c": ["out"]}
     row = solve({"components": parts, "structure": {"network": links}} | INDEPENDENT, "simulate", max_events=1e6)
-    assert_near(row, {"unavailability": 1 - (100 / 105) ** 2}, ["unavailability"])
+    assert_within_a_small_error(row, {"unavailability": 1 - (100 / 105) ** 2}, ["unavailability"])
 
 
 def test_the_warm_up_outlasts_the_full_tests():
     inspection = {"every": 10, "schedule": "calendar", "coverage": 0.5, "full_every": 5000}
     model = plant(unit(exponential(1e4), 0, hidden=True, inspection=inspection))
-    assert_near(solve(model, "simulate", precision=0.08), solve(model)["metrics"], ["unavailability"])
+    assert_within_a_small_error(solve(model, "simulate", precision=0.08), solve(model)["metrics"], ["unavailability"])
 
 
 def test_sampling_gives_way_where_stops_are_common_enough_and_leaves_a_steady_shortfall_alone():

@@ -23,6 +23,10 @@ LAWS = [
 ]
 
 
+def integral(function, edges):
+    return integrate.tanhsinh(function, edges[:-1], edges[1:], atol=1e-13, rtol=1e-11, minlevel=4).integral.sum()
+
+
 def replaced(life, age, planned=2, failed=40):
     repairs = {"fix": {"takes": failed, "cost": 5}, "planned": {"takes": planned, "cost": 1}}
     return unit(life, 0, preventive={"age": age, "do": "planned"}, repairs=repairs)
@@ -56,11 +60,8 @@ def test_age_replacement_for_any_shape_and_scale(shape, scale, varied):
 def test_a_race_of_any_two_distributions(first, law, second, other):
     model = diagram("r", "ab", ("r", "a", first), ("r", "b", second), ("a", "r", 10), ("b", "r", 100))
     edges = [0, 1, 100, 200, 400, 1100, 1500, 1e4, 1e6]
-
-    def integral(function):
-        return sum(integrate.quad(function, a, b, epsabs=1e-13, epsrel=1e-11)[0] for a, b in itertools.pairwise(edges))
-
-    stay, wins = integral(lambda t: law.sf(t) * other.sf(t)), integral(lambda t: law.pdf(t) * other.sf(t))
+    stay = integral(lambda t: law.sf(t) * other.sf(t), edges)
+    wins = integral(lambda t: law.pdf(t) * other.sf(t), edges)
     down = 10 * wins + 100 * (1 - wins)
     assert solve(model)["metrics"]["unavailability"] == pytest.approx(down / (stay + down), rel=1e-8)
 
@@ -168,8 +169,7 @@ def test_failures_that_are_only_sometimes_renewed(life, law, renews):
     """Brown and Proschan's model: the time between renewals has the survival function S(t)^p."""
     repairs = {"renew": {"takes": 12}, "patch": {"to": "same", "takes": 5}}
     row = alone({"life": life, "repairs": repairs, "corrective": {"renew": renews, "patch": 1 - renews}}, method="auto")
-    edges = [0, *np.geomspace(1, 1e8, 40)]
-    up = sum(integrate.quad(lambda t: np.exp(renews * law.logsf(t)), *ends)[0] for ends in itertools.pairwise(edges))
+    up = integral(lambda t: np.exp(renews * law.logsf(t)), [0, *np.geomspace(1, 1e8, 40)])
     down = 12 + 5 * (1 / renews - 1)
     error = 4 * row["errors"].get("unavailability", 0)
     assert row["metrics"]["unavailability"] == pytest.approx(down / (up + down), rel=1e-6, abs=error)

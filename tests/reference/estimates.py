@@ -4,11 +4,16 @@ import math
 import random
 from statistics import fmean, stdev
 
+from reference.diagrams import Diagram
 from reference.simulator import Plant
 from reference.times import NEVER
 
-HOURS_IN = {"h": 1, "d": 24}
+HOURS_IN = {"h": 1, "d": 24, "y": 8760}
 WAITS = ("planning", "waiting for a spare", "waiting for working hours", "waiting")
+
+
+def history_of(model, rng, time_unit):
+    return (Diagram if "states" in model else Plant)(model, rng, HOURS_IN[time_unit])
 
 
 def estimates(samples):
@@ -17,9 +22,9 @@ def estimates(samples):
     return {name: (fmean(column), stdev(column) / math.sqrt(len(column))) for name, column in columns.items()}
 
 
-def long_run(model, length, seed=0, batches=40, causes=False):
+def long_run(model, length, seed=0, batches=40, causes=False, time_unit="h"):
     """From batches of one history of `length`, after a warm-up. With `causes`, the unavailability of each wait too."""
-    plant = Plant(model, random.Random(seed))
+    plant = history_of(model, random.Random(seed), time_unit)
     span = length / batches
     plant.run_to(span)
     samples, requests = [], []
@@ -47,14 +52,23 @@ def ratio(pairs):
     return value, stdev(top - value * bottom for top, bottom in pairs) / math.sqrt(len(pairs)) / fmean(bottoms)
 
 
+def price_of(model):
+    parts = model.get("components", {}).values()
+    return sum(part.get("count", 1) * part.get("attributes", {}).get("price", 0) for part in parts)
+
+
 def over_horizon(model, horizon, histories, seed=0, mttf=True, time_unit="h"):
-    """For the `mttf`, the system must stop sooner or later."""
+    """For the `mttf`, the system must stop sooner or later. A model's life must be no longer than the horizon."""
     rng = random.Random(seed)
     samples = []
     for _ in range(histories):
-        plant = Plant(model, rng, HOURS_IN[time_unit])
+        plant = history_of(model, rng, time_unit)
+        sample = {}
+        if "life_cycle" in model:
+            plant.run_to(model["life_cycle"]["life"])
+            sample["life_cycle_cost"] = price_of(model) + plant.present_cost
         plant.run_to(horizon)
-        sample = {"point_availability": plant.up, "mean_availability": 1 - plant.down_time / horizon}
+        sample |= {"point_availability": plant.up, "mean_availability": 1 - plant.down_time / horizon}
         sample |= {"reliability": plant.stops == 0, "total_cost": plant.cost, "stops": plant.stops}
         if plant.demand != NEVER:
             sample["mean_production_availability"] = 1 - plant.shortfall / plant.wanted

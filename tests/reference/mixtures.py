@@ -1,16 +1,25 @@
-"""Random plants that mix all the keys. Lives are short, repairs long, and dates often tie."""
+"""Random plants. Lives are short, repairs long, and dates often tie.
+
+Each class adds the keys of one topic, and `all_keys.py` joins them.
+"""
 
 from reference.rules import exp, uniform, weibull
 
 
 class Mixer:
-    """With `markov`, every time is exponential or zero, and nothing goes by age or by date."""
+    """With `markov`, every time is exponential or zero, and nothing goes by age or by date.
 
-    def __init__(self, rng, markov=False):
-        self.rng, self.markov = rng, markov
+    The chance of each key that may be left out is multiplied by `density`.
+    """
+
+    def __init__(self, rng, markov=False, density=1):
+        self.rng, self.markov, self.density = rng, markov, density
+
+    def happens(self, chance):
+        return self.rng.random() < chance * self.density
 
     def maybe(self, chance, **keys):
-        return keys if self.rng.random() < chance else {}
+        return keys if self.happens(chance) else {}
 
     def unless_markov(self, chance, **keys):
         return self.maybe(chance * (not self.markov), **keys)
@@ -91,7 +100,7 @@ class Mixer:
 
     def component(self):
         staged = self.rng.random() < 0.4
-        modes = self.pick("", "xy")
+        modes = "xy" if self.happens(0.5) else ""
         found = {"repairs": self.repairs(modes, staged)} | self.maybe(0.15, count=2)
         found |= self.maybe(0.6, capacity=self.pick(2, 3, 5))
         if not modes:
@@ -125,27 +134,6 @@ class Mixer:
         return found | {"downtime_cost": 1, "demand": self.pick(2, 4), "shortfall_cost": 0.5}
 
 
-class Clockwork(Mixer):
-    """Nothing is left to chance, so one history is the answer, and the order of tied events shows in it."""
-
-    def time(self, mean):
-        return round(mean * self.rng.uniform(0.6, 1.6), 3)
-
-    def life(self, mean):
-        """Later than any age at the start."""
-        return max(self.time(mean), 5.5)
-
-    def choice(self, *names):
-        return self.pick(*names)
-
-    def failure_choice(self):
-        """A patch would fail again at once."""
-        return self.pick("fix", "service")
-
-    def start_stage(self):
-        return "worn"
-
-
 class Unideal(Mixer):
     """Adds tests that miss, common causes, spares that age or do not start, networks and shared units."""
 
@@ -154,7 +142,7 @@ class Unideal(Mixer):
 
     def mode(self, staged):
         found = super().mode(staged)
-        if "inspection" not in found and self.rng.random() < 0.25:
+        if "inspection" not in found and self.happens(0.25):
             found |= {"hidden": True, "inspection": self.inspection()}
         if "inspection" in found:
             self.make_fallible(found)
@@ -245,18 +233,10 @@ class Unideal(Mixer):
     def plant(self, sizes=(1, 2, 2, 3, 3, 4)):
         found = super().plant(sizes)
         causes = self.maybe(0.35, flood=self.shock(found["components"]))
-        if self.rng.random() < 0.4:
+        if self.happens(0.4):
             causes |= self.beta(found["components"])
         return found | {"common_causes": causes}
 
 
 def coverages(part):
     return part.get("diagnostic_coverage", 0), part.get("inspection", {}).get("coverage", 1)
-
-
-class UnidealClockwork(Unideal, Clockwork):
-    def chance(self):
-        return self.pick(0, 1)
-
-    def beta(self, components):
-        return {}

@@ -1,7 +1,6 @@
-"""Random plants with tables of ratings, readings of failure and repairs that may not succeed, and all other keys."""
+"""Random plants with tables of ratings, readings of failure and repairs that may not succeed."""
 
-from reference.mixtures import Unideal, UnidealClockwork
-from reference.supplied import SuppliedUnideal, SuppliedUnidealClockwork
+from reference.mixtures import Unideal
 
 
 class Rated(Unideal):
@@ -32,7 +31,7 @@ class Rated(Unideal):
             found["inspection"] |= self.maybe(0.5, finds_failed=self.misreading("good", "worn", "failed"))
             for stage in stages.values():
                 stage["inspection"] |= self.maybe(0.5, finds=self.misreading("good", "worn", "failed"))
-        if stages and not self.markov and self.rng.random() < 0.8:
+        if stages and not self.markov and self.happens(0.4):
             self.rate(found)
         return found
 
@@ -43,21 +42,3 @@ class Rated(Unideal):
         for stage in (good, worn):
             del stage["wear"]
             stage.pop("shock", None)
-
-    def component(self):
-        """Most have stages."""
-        found = super().component()
-        has_stages = any("stages" in part for part in (found, *found.get("modes", {}).values()))
-        return found if has_stages else super().component()
-
-
-class RatedClockwork(Rated, UnidealClockwork):
-    pass
-
-
-class RatedSupplied(Rated, SuppliedUnideal):
-    pass
-
-
-class RatedSuppliedClockwork(Rated, SuppliedUnidealClockwork):
-    pass

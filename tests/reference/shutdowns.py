@@ -17,7 +17,7 @@ class Shutdown:
         if plant.shutdown:
             return
         plant.shutdown = self
-        plant.cost += plant.price(self.spec, "cost")
+        plant.spend(plant.price(self.spec, "cost"))
         self.times_held += 1
         length = draw(self.spec.get("takes", 0), plant.rng)
         self.left["shutdown_over" if length else "brief_shutdown_over"] = length

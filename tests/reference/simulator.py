@@ -5,12 +5,10 @@ step lists the clocks that run, moves them on to the first that ends, and acts o
 mark a choice that the format leaves open.
 """
 
-from collections import Counter
-
+from reference.accounts import History
 from reference.blocks import Block, Network, Place, Standby
 from reference.causes import causes_of
 from reference.crews import Crew
-from reference.cycles import cycles_in, value_at
 from reference.modes import Mode
 from reference.shutdowns import Shutdown
 from reference.stores import Store
@@ -39,15 +37,13 @@ ORDER = (
 RANKS = {clock: rank for rank, clocks in enumerate(ORDER) for clock in clocks}
 
 
-class Plant:
-    """One history of a model, from its start."""
+class Plant(History):
+    """One history of a plant of components, from its start."""
 
     def __init__(self, model, rng, hours_in_unit=1):
-        self.model, self.rng, self.hours_in_unit = model, rng, hours_in_unit
-        self.now = 0.0
+        super().__init__(model, rng, hours_in_unit)
         self.stores = {name: Store(spec, self) for name, spec in model.get("spares", {}).items()}
         self.crews = [Crew(spec, self) for spec in model.get("crews", {}).values()]
-        self.cycles = cycles_in(model)
         while_down = model.get("while_down", {})
         self.wear_while_down = while_down.get("wear", False)
         self.only_causes = while_down.get("repairs") == "cause"
@@ -63,22 +59,11 @@ class Plant:
         self.shutdown = None  # the one under way
         self.set_up_at = -NEVER
         self.demand = model.get("demand", self.root.flow(new=True))  # infinite if nothing has a capacity
-        self.clear_totals()
-        self.first_stop = NEVER
-        self.up = True
         self.settle()
-
-    def clear_totals(self):
-        self.cost = self.down_time = self.short_time = self.shortfall = self.wanted = 0.0
-        self.stops = self.requests = self.stockouts = 0
-        self.waited = Counter()  # the time down, by the cause of waiting
 
     def count_request(self, found):
         self.requests += 1
         self.stockouts += not found
-
-    def price(self, spec, key):
-        return value_at(spec.get(key, 0), self.now)
 
     def build(self, node):
         if isinstance(node, str):
@@ -103,9 +88,9 @@ class Plant:
 
     def pay(self, work):
         """For a repair or an inspection that is ordered now."""
-        self.cost += self.price(work, "cost")
+        self.spend(self.price(work, "cost"))
         if self.now > self.set_up_at + INSTANT:
-            self.cost += self.price(self.model, "setup_cost")
+            self.spend(self.price(self.model, "setup_cost"))
             self.set_up_at = self.now
 
     def would_stop_without(self, unit):
@@ -120,12 +105,8 @@ class Plant:
             crew.assign()
 
     def look(self):
-        was_up = self.up
         overruns = self.waits and any(part.chance for part in self.parts)
-        self.up = self.root.look() and not overruns and not self.shutdown
-        if was_up and not self.up:  # Reading: an outage of no length is a stop too.
-            self.stops += 1
-            self.first_stop = min(self.first_stop, self.now)
+        self.become(self.root.look() and not overruns and not self.shutdown)
         for part in self.parts:
             if self.up:
                 part.chance = None
@@ -182,24 +163,14 @@ class Plant:
 
     def pass_time(self, span, running):
         if not self.up:
-            self.down_time += span
-            self.cost += span * self.price(self.model, "downtime_cost")
             self.root.blame(span * (not self.shutdown))
-        for store in self.stores.values():
-            self.cost += span * store.shelf * store.spec.get("holding_cost", 0)
-        if self.demand != NEVER:
-            demand = value_at(self.demand, self.now)
-            short = max(demand - self.root.flow(), 0.0) if self.up else demand
-            self.wanted += span * demand
-            self.short_time += span * (short > INSTANT)
-            self.shortfall += span * short
-            self.cost += span * short * self.price(self.model, "shortfall_cost")
-        self.now += span
+        holding = sum(store.shelf * store.spec.get("holding_cost", 0) for store in self.stores.values())
+        wages = sum(crew.spec.get("size", 1) * crew.spec.get("cost_rate", 0) for crew in self.crews)
+        self.account(span, holding + wages)
         for owner, clock, speed in running:
             owner.left[clock] -= span * speed
             if clock == "old_enough":  # which runs whenever its part ages
                 owner.run(span * speed)
 
-    def run_to(self, end):
-        while self.step(end):
-            pass
+    def flow(self):
+        return self.root.flow()

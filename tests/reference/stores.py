@@ -18,7 +18,7 @@ class Store:
         size = self.spec.get("order_size", 1)
         position = self.shelf + size * len(self.deliveries) - len(self.queue)
         if position <= self.spec.get("reorder_at", self.spec["stock"] - 1):
-            self.plant.cost += self.plant.price(self.spec, "order_cost")
+            self.plant.spend(self.plant.price(self.spec, "order_cost"))
             self.deliveries.append(Delivery(self, size))
 
     def hand_out(self):

@@ -1,7 +1,7 @@
-"""Random plants whose repairs wait for spares, plans and shifts, with all the other keys."""
+"""Random plants whose repairs wait for spares, plans and shifts, and whose prices follow cycles."""
 
 from reference.crews import DAYS
-from reference.mixtures import Clockwork, Mixer, Unideal, UnidealClockwork
+from reference.mixtures import Mixer
 
 
 class Supplied(Mixer):
@@ -34,7 +34,7 @@ class Supplied(Mixer):
     def vary(self, spec, *keys):
         """Let some of these follow a cycle."""
         for key in keys:
-            if key in spec and not self.markov and self.rng.random() < 0.2:
+            if key in spec and not self.markov and self.happens(0.2):
                 values = [spec[key] * self.pick(0.5, 1, 2) for _ in range(self.pick(2, 3, 4))]
                 spec[key] = {"cycle": values, "period": self.pick(6, 8, 12, 7.7)}
 
@@ -47,15 +47,3 @@ class Supplied(Mixer):
         for spec in (*repairs, *found["spares"].values(), *found.get("shutdowns", {}).values()):
             self.vary(spec, "cost", "order_cost")
         return found
-
-
-class SuppliedClockwork(Supplied, Clockwork):
-    pass
-
-
-class SuppliedUnideal(Supplied, Unideal):
-    pass
-
-
-class SuppliedUnidealClockwork(Supplied, UnidealClockwork):
-    pass

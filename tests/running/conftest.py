@@ -1,10 +1,11 @@
 import shutil
+import sys
 from contextlib import chdir
 from functools import cache
 from typing import NamedTuple
 
 import pytest
-from running.harness import HERE, Process, command_line
+from running.harness import HERE, Process, WarmProcess, command_line
 
 from availopt import studies
 from availopt.studies.evaluation import engines
@@ -63,8 +64,8 @@ def start(place):
     """Starts a process in the working folder, and sees that it ends with the test."""
     started = []
 
-    def launch(arguments, **options):
-        started.append(Process(place, arguments, **options))
+    def launch(arguments, kind=Process, **options):
+        started.append(kind(place, arguments, **options))
         return started[-1]
 
     yield launch
@@ -74,7 +75,15 @@ def start(place):
 
 @pytest.fixture
 def availopt(start):
-    return lambda *arguments, first="", **options: start(command_line(*arguments, first=first), **options)
+    """Starts the command. It has a new interpreter if it is `fresh`, or has workers or options of its own."""
+
+    def launch(*arguments, first="", fresh=False, **options):
+        line = command_line(*arguments, first=first)
+        if fresh or options or "--workers" in arguments or sys.platform == "win32":
+            return start(line, **options)
+        return start(line, WarmProcess)
+
+    return launch
 
 
 @pytest.fixture

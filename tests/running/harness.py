@@ -1,6 +1,7 @@
 """Starts the real command, and watches its processes and its folder."""
 
 import json
+import multiprocessing
 import os
 import signal
 import struct
@@ -16,6 +17,10 @@ import pytest
 HERE = Path(__file__).parent
 #: Only a hang takes this long.
 PATIENCE = 300
+_SLOW_IMPORTS = [
+    *("running.harness", "availopt.cli.main", "availopt.studies.running.runs", "availopt.studies.records.entry"),
+    *("availopt.models.simulation.batch", "scipy.stats", "typer", "deap.tools", "optuna", "pymoo.algorithms.moo.nsga2"),
+]
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals, limits or terminals")
 
 
@@ -40,10 +45,13 @@ class Process:
     def __init__(self, place, arguments, **options):
         self._files = {name: place / f"{name}-{id(self)}.txt" for name in ("stdout", "stderr")}
         with self._files["stdout"].open("wb") as out, self._files["stderr"].open("wb") as err:
-            options = {"stdout": out, "stderr": err, "stdin": subprocess.DEVNULL} | options
-            if sys.platform != "win32":
-                options["preexec_fn"] = lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)
-            self.process = subprocess.Popen(list(map(str, arguments)), cwd=place, start_new_session=True, **options)
+            streams = {"stdout": out, "stderr": err, "stdin": subprocess.DEVNULL}
+            self.process = self._launch(place, list(map(str, arguments)), streams | options)
+
+    def _launch(self, place, arguments, options):
+        if sys.platform != "win32":
+            options["preexec_fn"] = lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)
+        return subprocess.Popen(arguments, cwd=place, start_new_session=True, **options)
 
     @property
     def out(self):
@@ -94,6 +102,45 @@ class Process:
                 process.kill()
         self.process.kill()
         self.process.wait()
+
+
+class WarmProcess(Process):
+    """A `command_line` in a fork of a process that has made its imports, which take most of a short run's time.
+
+    A test of the start, the streams or the workers needs a new interpreter instead.
+    """
+
+    def _launch(self, place, arguments, options):
+        context = multiprocessing.get_context("forkserver")
+        context.set_forkserver_preload(_SLOW_IMPORTS)
+        _, _, code, *words = arguments
+        child = context.Process(target=_as_a_command, args=(place, list(self._files.values()), code, words))
+        child.start()
+        return _AsPopen(child)
+
+
+def _as_a_command(place, files, code, words):
+    os.setsid()
+    os.chdir(place)
+    for descriptor, file in enumerate(files, start=1):
+        os.dup2(os.open(file, os.O_WRONLY), descriptor)
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    sys.argv = ["availopt", *words]
+    exec(code, {})
+
+
+class _AsPopen:
+    def __init__(self, child):
+        self._child = child
+        self.pid, self.kill = child.pid, child.kill
+
+    def poll(self):
+        return self._child.exitcode
+
+    def wait(self, timeout=None):
+        self._child.join(timeout)
+        assert self._child.exitcode is not None
+        return self._child.exitcode
 
 
 def command_line(*arguments, first=""):

@@ -4,7 +4,6 @@ import os
 import re
 import select
 from contextlib import suppress
-from pathlib import Path
 
 import pytest
 from running.harness import folder_in, holding_after, only, posix, strict_json
@@ -64,14 +63,6 @@ def test_the_report_of_an_unfinished_run_says_so(unfinished, availopt):
     run = availopt("report", unfinished)
     assert run.end() == 0
     assert "Unfinished: ga." in run.out
-
-
-@pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs a device that is always full")
-def test_a_full_standard_output_is_an_error(availopt):
-    with open("/dev/full", "wb") as full:
-        run = availopt("run", "plant.yaml", "--only", "fit", "--json", stdout=full)
-    assert run.end() == 1
-    assert "No space left" in run.err and "Exception" not in run.err
 
 
 @posix

@@ -4,6 +4,7 @@ import errno
 import os
 import sys
 from contextlib import ExitStack
+from itertools import cycle, product
 from pathlib import Path
 
 import pytest
@@ -14,7 +15,10 @@ from availopt.cli.main import main
 from availopt.studies.results import disk
 
 RUN = ["run", "plant.yaml", "--only", "fit"]
-COMMANDS = [["--help"], ["--version"], ["examples"], ["schema"], ["new", "x"], ["check", "plant.yaml"], RUN]
+WAYS = ["closed", "full", "pipe"]
+#: One guard stands before every command, so each meets one way of breaking, and the two that write most meet all.
+COMMANDS = [["--version"], ["examples"], ["schema"], ["new", "x"], ["check", "plant.yaml"], RUN]
+BREAKS = [*zip(COMMANDS, cycle(WAYS)), *product([["--help"], [*RUN, "--json"]], WAYS)]
 
 
 @pytest.fixture
@@ -40,20 +44,20 @@ def broken(start):
 
 
 @posix
-@pytest.mark.parametrize("how", ["closed", "full", "pipe"])
-@pytest.mark.parametrize("arguments", [*COMMANDS, [*RUN, "--json"]], ids=" ".join)
+@pytest.mark.parametrize(("arguments", "how"), BREAKS, ids=str)
 def test_a_broken_standard_output(broken, place, how, arguments):
     run = broken("stdout", how, arguments)
     assert run.end() == 1
     assert "Traceback" not in run.err and "Errno" not in run.err
     assert ("cannot write to standard output" in run.err) == (how != "pipe")
+    assert ("No space left" in run.err) == (how == "full") and "Exception" not in run.err
     if arguments[0] == "run":
         (folder,) = (place / "results").iterdir()
         assert list(studies.open_result(folder)) == ["fit"]
 
 
 @posix
-@pytest.mark.parametrize("how", ["closed", "full", "pipe"])
+@pytest.mark.parametrize("how", WAYS)
 def test_a_broken_standard_error_changes_neither_output_nor_status(broken, unbroken, how):
     run = broken("stderr", how, [*RUN, "--json"])
     assert run.end() == 0

@@ -81,7 +81,7 @@ sys.meta_path.insert(0, Pressing())
     # So many candidates that only Ctrl-C ends the search.
     with open("plant.yaml", "a") as file:
         file.write("  endless: {<<: *search, method: simulate, budget: 10000000}\n")
-    run = availopt("run", "plant.yaml", "--only", "endless", "--json", first=first)
+    run = availopt("run", "plant.yaml", "--only", "endless", "--json", first=first, fresh=True)
     assert run.end() == 1
     assert "Interrupted." in run.err and not run.out
 
