@@ -8,6 +8,7 @@ import re
 import numpy as np
 import openpyxl
 import pytest
+from plants import codes
 from scipy import optimize, special
 
 from availopt.studies import InputError, open_result, resume, run
@@ -257,10 +258,6 @@ STURDY = np.array([[2.5, life, 48, 1e4] for life in (7e4, 8e4, 9e4)])
 THREE = table(STURDY)
 ROUGH = {"precision": 0.05, "max_events": 200_000, "budget": 60}
 ON_DATES = {"preventive": {"every": "$age", "do": "overhaul"}}
-
-
-def codes(study):
-    return {warning["code"] for warning in study.warnings}
 
 
 def test_a_best_that_is_worse_than_today_is_not_recommended(planned, tmp_path):

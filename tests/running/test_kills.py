@@ -108,7 +108,7 @@ numpy.load = pressing
 
 @pytest.mark.parametrize("first", [IN_A_FINALISER, IN_SCIPY], ids=["finaliser", "scipy"])
 def test_ctrl_c_that_is_dropped_still_stops_the_study_at_once(first, place, availopt):
-    run = availopt("run", "plant.yaml", "--only", "today", first=first)
+    run = availopt("run", "plant.yaml", "--only", "today", first=first, fresh=True)
     assert run.end() == 1
     assert "Interrupted." in run.err and "Exception" not in run.err
     assert not list(open_result(folder_in(place)))
