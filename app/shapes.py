@@ -99,7 +99,7 @@ def _shape(rule: _Rule, value: Any) -> Shape:
         shape.section = fittest["properties"]
         shape.required = list(fittest.get("required", ()))
     if "study" in shape.names and (question := QUESTIONS.get(str(map_at(value).get("kind")))):
-        shape.required += question.required
+        shape.required += [name for name, key in question.keys.items() if key.required]
     return shape
 
 

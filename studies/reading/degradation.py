@@ -96,7 +96,7 @@ class Wear:
 
 
 def _degradation(reader: SlotReader, node: Node) -> Degradation:
-    fields = reader.fields(node, "degradation", "fails_at")
+    fields = reader.fields(node, "degradation")
     shape_rate, scale = _process(reader, node, fields)
     new = number(0)
     fails_at = UNKNOWN
@@ -123,7 +123,7 @@ def _process(reader: SlotReader, node: Node, fields: Fields) -> list[Formula]:
         if not reader.has_failed_under(node):
             reader.fail(node, "give either gamma_process: {shape_rate: ..., scale: ...} or fitted: NAME.")
     elif GAMMA_PROCESS in fields:
-        written = reader.fields(fields[GAMMA_PROCESS], GAMMA_PROCESS, *_PROCESS)
+        written = reader.fields(fields[GAMMA_PROCESS], GAMMA_PROCESS)
         found = {key: reader.formula(at, _PROCESS[key]) for key, at in written.items()}
     else:
         found = _fitted(reader, fields["fitted"])

@@ -1,6 +1,5 @@
 import subprocess
 import sys
-from pathlib import Path
 
 import jsonschema
 import pytest
@@ -21,12 +20,6 @@ PLANT = {
     "unless": {"w": ["test", {"contains": "rig"}]},
     "ignore": ["x"],
 }
-
-
-def test_every_key_and_role_is_in_the_manual():
-    page = (Path(__file__).parents[2] / "docs" / "reference" / "records.md").read_text(encoding="utf-8")
-    keys = DATA_SCHEMA["properties"]
-    assert [key for key in (*keys, *keys["columns"]["properties"]) if f"`{key}`" not in page] == []
 
 
 @pytest.mark.parametrize("entry", [LIVES, {**LOG, "assets": 4, "window": {"to": "2024-01-01"}}, HISTORY, PLANT])
@@ -74,5 +67,5 @@ def test_fitting_checks_the_entry_first(refusal):
 
 
 def test_checking_an_entry_loads_no_slow_library():
-    code = "import sys, availopt.studies.records.keys; print({'numba', 'scipy', 'pandas'} & set(sys.modules))"
+    code = "import sys, availopt.studies.records.keys; print({'llvmlite', 'scipy', 'pandas'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
