@@ -267,6 +267,10 @@ FIELDS = {
 }
 
 
+#: The simulator's relative error, and that of renewal equations, which is small beside it.
+PRECISION, ACCURACY = 0.015, 0.002
+
+
 @cache
 def changed(base, field):
     """The base with the field changed wherever it stands, or None if that leaves it as it was."""
@@ -286,9 +290,10 @@ def changed(base, field):
 
 
 @cache
-def simulated(base, field, question, precision=0.015):
-    """Each finite metric with its error."""
-    solved = answer(*changed(base, field), question, "simulate", precision=precision, max_events=2_000_000, threads=1)
+def simulated(base, field, question, precision=PRECISION):
+    """Each finite metric with its error. A period needs no warm-up, and so far fewer events."""
+    events = 2_000_000 if question == "long run" or precision < PRECISION else 150_000
+    solved = answer(*changed(base, field), question, "simulate", precision=precision, max_events=events, threads=1)
     assert methods_of(solved) == ["simulation"], solved.notes
     found = {name: (solved.metrics[name][0], errors[0]) for name, errors in solved.errors.items()}
     return {name: pair for name, pair in found.items() if np.isfinite(pair).all()}
@@ -307,9 +312,14 @@ def moves(base, field, question, *precision):
     )
 
 
+#: The base to try first, for a field that changes nothing in most.
+SHOWN_IN = {"Plant.cause_only": "halting blocks", "Plant.wear_while_down": "halting", "Stage.min_age": "opportunistic"}
+
+
 @pytest.mark.parametrize("field", FIELDS)
 def test_the_field_changes_a_simulated_answer(field):
     cases = [(base, field, question) for question in QUESTIONS for base in BASES if changed(base, field)]
+    cases.sort(key=lambda case: case[0] != SHOWN_IN.get(field))
     assert any(moves(*case) for case in cases) or any(moves(*case, 0.003) for case in cases)
 
 
@@ -318,15 +328,16 @@ def test_an_exact_answer_follows_every_field_or_is_refused(base):
     apart, compared = [], set()
     for field in (None, *FIELDS):
         for question in QUESTIONS if changed(base, field) else ():
-            exact = answer(*changed(base, field), question, "exact")
+            exact = answer(*changed(base, field), question, "exact", accuracy=ACCURACY)
             if methods_of(exact) == ["failed"]:
                 assert "no exact method applies" in exact.notes[0]["failure"], (field, exact.notes)
                 continue
             found = simulated(base, field, question)
             assert found
             compared.add(field)
+            accuracy = ACCURACY if methods_of(exact) == ["renewal_equations"] else 1e-4
             for name, (value, error) in found.items():
-                if not abs(exact.metrics[name][0] - value) <= 5 * error + 1e-4 * abs(value) + 1e-12:
+                if not abs(exact.metrics[name][0] - value) <= 5 * error + accuracy * abs(value) + 1e-12:
                     apart.append((field, name, exact.metrics[name][0], value, error))
             if question == "horizon":  # which holds the last question's metrics too
                 break

@@ -72,6 +72,8 @@ class Part:
 
     def start_afresh(self):
         self.restart_age_clock()
+        if self.delayed:
+            self.left["delay_over"] = draw((self.repair or self.booked)["delay"], self.rng)
         if self.repair:
             self.left["repaired"] = draw(self.repair.get("takes", 0), self.rng)
         if self.chance:

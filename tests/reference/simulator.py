@@ -124,8 +124,7 @@ class Plant(History):
         """Each as its owner, its name and its speed."""
         running = [(part, *it) for part in self.parts for it in part.running_clocks(part.unit.speed(part)).items()]
         running += [(cause, "shock", 1) for cause in self.causes if cause.exposed()]
-        deliveries = [delivery for store in self.stores.values() for delivery in store.deliveries]
-        things = self.shutdowns + self.rotating + self.crews + self.cycles + deliveries
+        things = self.shutdowns + self.rotating + self.crews + self.cycles + self.deliveries()
         return running + [(thing, clock, 1) for thing in things for clock in thing.left]
 
     def step(self, end):
@@ -155,11 +154,16 @@ class Plant(History):
         getattr(owner, clock)()
         looked = isinstance(owner, Mode) and clock == "inspection_due" and not owner.on_calendar
         if self.state() != before or looked:
-            for thing in self.parts + self.causes:
+            for thing in self.parts + self.causes + self.deliveries():
                 thing.start_afresh()
 
     def state(self):
-        return self.shutdown, [part.state() for part in self.parts]
+        orders = [list(block.members) for block in self.rotating]
+        waits = [(part.delayed, part.waiting) for part in self.parts]
+        return self.shutdown, self.deliveries(), orders, waits, [part.state() for part in self.parts]
+
+    def deliveries(self):
+        return [delivery for store in self.stores.values() for delivery in store.deliveries]
 
     def pass_time(self, span, running):
         if not self.up:

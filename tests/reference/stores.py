@@ -40,7 +40,10 @@ class Store:
 class Delivery:
     def __init__(self, store, size):
         self.store, self.size = store, size
-        self.left = {"arrived": draw(store.spec["lead_time"], store.plant.rng)}
+        self.start_afresh()
+
+    def start_afresh(self):
+        self.left = {"arrived": draw(self.store.spec["lead_time"], self.store.plant.rng)}
 
     def arrived(self):
         self.store.deliveries.remove(self)

@@ -52,7 +52,7 @@ def solved(mixed):
         except InputError as error:
             assert "no exact method applies" in str(error)
             continue
-        values = {name: row["metrics"][name] for name in row["methods"] if row["metrics"][name] is not None}
+        values = {name: row["metrics"][name] for name in row["methods"].keys() & row["metrics"].keys()}
         accuracies = {name: ACCURACIES.get(row["methods"][name], 1e-8) for name in values}
         return {name: Figure(value, bound=accuracies[name] * max(value, 0.2)) for name, value in values.items()}
     return {}
