@@ -10,10 +10,13 @@ from itertools import combinations
 from typing import NamedTuple
 
 import pytest
+from base_plants import Slots
 
-from availopt.models import features, limits
+from availopt.models import features, limits, metrics
 from availopt.models.distributions import WRITTEN
-from availopt.studies import InputError, load, run
+from availopt.models.request import Request
+from availopt.models.solve import solve
+from availopt.studies import load
 from reference.all_keys import HORIZON, mixture
 from reference.estimates import long_run, over_horizon
 
@@ -21,6 +24,7 @@ SEEDS = range(int(os.environ.get("AVAILOPT_MIXTURES", 60)))
 #: A gap of so many standard errors is looked at again, with other random numbers and this many times the effort.
 DOUBTFUL, AGAIN = 3.5, 16
 HISTORIES, LENGTH, EVENTS = 60, 2000, 100_000
+COMPARED = {*metrics.LONG_RUN, *metrics.HORIZON, metrics.LIFE_CYCLE}
 #: These say that a simulated long run cannot be trusted to its error.
 UNSURE = {"not_settled", "few_stops"}
 #: The relative errors that the exact methods promise, where they are above that of a chain.
@@ -39,23 +43,41 @@ class Figure(NamedTuple):
         return self.value == pytest.approx(other.value, abs=allowed + 1e-6 * abs(other.value))
 
 
-def study_of(mixed, **keys):
-    study = {"kind": "evaluate", "spread": False} | keys
-    return run({"model": mixed.model, "time_unit": mixed.time_unit, "studies": {"it": study}})["it"]
+def binding_of(mixed):
+    return load({"model": mixed.model, "time_unit": mixed.time_unit}).source.bind({}, None)
 
 
-def solved(mixed):
-    """The exact figures of the horizon and of the long run, as far as there are any."""
-    for horizon in (HORIZON, "never"):
-        try:
-            row = study_of(mixed, method="exact", horizon=horizon).rows[0]
-        except InputError as error:
-            assert "no exact method applies" in str(error)
-            continue
-        values = {name: row["metrics"][name] for name in row["methods"].keys() & row["metrics"].keys()}
-        accuracies = {name: ACCURACIES.get(row["methods"][name], 1e-8) for name in values}
-        return {name: Figure(value, bound=accuracies[name] * max(value, 0.2)) for name, value in values.items()}
+def figures_from(binding, request, horizon=HORIZON):
+    """The product's figures, and its notes on them."""
+    slots = Slots(binding.numbers({}, 1)[0])
+    end = slots(horizon)
+    solved = solve(binding.model, slots.numbers, request, end)
+    notes, figures = solved.notes.get(0, {}), {}
+    assert "no exact method applies" in notes.get("failure", "no exact method applies")
+    for name, (value,) in solved.metrics.items():
+        if name in solved.errors:
+            figures[name] = Figure(value, solved.errors[name][0])
+        elif not math.isnan(value):
+            accuracy = ACCURACIES.get(notes.get("methods", {}).get(name), 1e-8)
+            figures[name] = Figure(value, bound=accuracy * max(value, 0.2))
+    return {name: it for name, it in figures.items() if math.isfinite(it.value + it.error)}, notes
+
+
+def solved_exactly(binding):
+    """The figures of the horizon and of the long run, as far as there are any."""
+    for horizon in (HORIZON, 0.0):
+        figures, notes = figures_from(binding, Request("exact", detail=True), horizon)
+        if "failure" not in notes:
+            return {name: figures[name] for name in figures.keys() & COMPARED}
     return {}
+
+
+def simulated(binding, names, effort, **keys):
+    """Without those that are said to be unsure."""
+    size = {"precision": 0.02 / math.sqrt(effort), "max_events": EVENTS * effort}
+    figures, notes = figures_from(binding, Request("simulate", frozenset(names), seed=effort, **size, **keys))
+    unsure = {name for it in notes.get("warnings", ()) if it["code"] in UNSURE for name in it["of"]}
+    return {name: figures[name] for name in figures.keys() & names if name not in unsure.intersection(metrics.LONG_RUN)}
 
 
 def referred_horizon(mixed, effort):
@@ -75,17 +97,16 @@ def referred_long_run(mixed, effort):
     return {name: Figure(value, math.hypot(error, 5 / length)) for name, (value, error) in found.items()}
 
 
-def figures_of(mixed, exact, effort):
-    """By each method. The reference is slow, so it takes the long run only where that is exact."""
-    keys = {"horizon": HORIZON, "seed": effort, "precision": 0.02 / math.sqrt(effort), "max_events": EVENTS * effort}
-    study = study_of(mixed, method="simulate", **keys)
-    row, reference = study.rows[0], referred_horizon(mixed, effort)
-    simulated = {name: Figure(row["metrics"][name], row["errors"][name] * mixed.by_chance) for name in reference}
-    if exact and UNSURE.isdisjoint(warning["code"] for warning in study.warnings):
+def figures_of(mixed, binding, exact, effort):
+    """By each method. The long run is slow to simulate, so it is taken only where it is exact."""
+    reference = referred_horizon(mixed, effort)
+    found = simulated(binding, reference.keys(), effort, rough=not mixed.by_chance)
+    assert found.keys() == reference.keys()
+    if others := exact.keys() - found.keys():
+        found |= simulated(binding, others, effort)
+    if "unavailability" in found:
         reference |= referred_long_run(mixed, effort)
-        others = (exact.keys() | reference.keys()) - simulated.keys()
-        simulated |= {name: Figure(row["metrics"][name], row["errors"][name]) for name in others & row["errors"].keys()}
-    return {"exact": exact, "simulator": simulated, "reference": reference}
+    return {"exact": exact, "simulator": found, "reference": reference}
 
 
 def pairs_in(figures):
@@ -113,13 +134,14 @@ def test_the_methods_agree(seed, counts, monkeypatch):
     for name in ("CHAIN_STATES", "DATED_STATES"):  # a larger chain shows nothing more, and takes long
         monkeypatch.setattr(limits, name, 5000)
     mixed = mixture(seed)
-    exact = solved(mixed)
-    pairs = pairs_in(figures_of(mixed, exact, 1))
+    binding = binding_of(mixed)
+    exact = solved_exactly(binding)
+    pairs = pairs_in(figures_of(mixed, binding, exact, 1))
     counts.update({"models": 1, "models without chance": not mixed.by_chance, "models solved exactly": bool(exact)})
     counts.update(f"figures, {one} against {other}" for one, other, _ in pairs)
     if doubted := apart(pairs):
         counts["models looked at again"] += 1
-        again = apart(pairs_in(figures_of(mixed, exact, AGAIN)))
+        again = apart(pairs_in(figures_of(mixed, binding, exact, AGAIN)))
         assert {key: again[key] for key in doubted.keys() & again.keys()} == {}
 
 
@@ -127,7 +149,7 @@ def test_every_feature_and_distribution_occurs():
     missing = {it for it in vars(features).values() if isinstance(it, features.Feature)}
     unwritten = set(WRITTEN)
     for mixed in map(mixture, range(60)):
-        model = load({"model": mixed.model, "time_unit": mixed.time_unit}).source.bind({}, None).model
+        model = binding_of(mixed).model
         missing -= model.survey.features.keys() | model.form.survey.features.keys()
         unwritten -= {name for name in unwritten if f"'{name}'" in str(mixed.model)}
     assert (missing, unwritten) == (set(), set())
