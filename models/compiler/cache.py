@@ -8,8 +8,9 @@ import hashlib
 import os
 import sys
 import uuid
+from collections.abc import Hashable
 from contextlib import suppress
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 
 from platformdirs import user_cache_dir
@@ -17,11 +18,17 @@ from platformdirs import user_cache_dir
 _CHECKSUM_SIZE = hashlib.sha256().digest_size
 
 
-def file_for(kernel: str, *particulars: object) -> Path:
+def file_for(kernel: str, *particulars: Hashable) -> Path:
     """`particulars` are all else that the code depends on."""
     root = os.environ.get("AVAILOPT_CACHE") or user_cache_dir("availopt", appauthor=False)
-    digest = hashlib.sha256(ascii((sys.version, particulars)).encode()).hexdigest()
+    digest = hashlib.sha256(ascii([sys.version, *map(_written, particulars)]).encode()).hexdigest()
     return Path(root, _edition(), f"{kernel}-{digest[:32]}.o")
+
+
+@lru_cache(maxsize=64)
+def _written(particular: Hashable) -> str:
+    """A signature's record types take milliseconds to write, and each new plant brings the same signature."""
+    return ascii(particular)
 
 
 def read(file: Path) -> bytes | None:

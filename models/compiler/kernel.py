@@ -75,7 +75,7 @@ class Kernel:
                 if len(self._versions) >= _MOST_VERSIONS:
                     self._versions.clear()
                 function = self._function
-                file = cache.file_for(function.__name__, function.__module__, machine.description(), key)
+                file = cache.file_for(function.__name__, function.__module__, machine.description(), *key)
                 kept = cache.read(file)
                 version = self._versions.setdefault(
                     key, _Version(file, machine.load(kept, self._result) if kept else None)

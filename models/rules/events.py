@@ -167,7 +167,8 @@ def _take_out(m: Tables, u: int) -> None:
     unit.status = REPAIRING
     order(m, u, repair.cost, PLANNED if unit.missed or unit.untestable else unit.cause)
     if repair.succeeds == NONE:
-        unit.known = 0
+        if not (unit.fallible and m.system[0].has_shutdowns):  # whose work may take its place, and be in vain
+            unit.known = 0
         if repair.to != SAME:
             write_off(m, unit)
     if unit.has_peers:

@@ -198,7 +198,7 @@ class Mode(Part):
         self.fail("shock", self.draw_sort())
 
     def may_inspect(self, on_a_date):
-        abandoned = self.sort == "shown"  # Reading: one known to stay failed is left alone.
+        abandoned = self.failure and not self.hidden  # Reading: one that plainly stays failed is left alone.
         busy = self.booked or self.under_work() or self.inspecting()
         return not (busy or abandoned or (on_a_date and self.plant.shutdown))
 
@@ -237,14 +237,14 @@ class Mode(Part):
         return self.stage if self.rng.random() < finds else self.known
 
     def stage_seen_if_failed(self, full):
-        if "finds_failed" in self.inspections[self.stage] and (full or self.sort == "testable"):
+        if "finds_failed" in self.inspections[self.stage] and (full or self.sort != "untestable"):
             reading = choose(self.inspections[self.stage]["finds_failed"], self.rng)
             self.missed = reading != "failed"
             return self.names.index(reading) if self.missed else self.stage
         finds = self.inspections[self.stage].get("finds", 1)
         if isinstance(finds, str | dict):
             finds = self.spec.get("inspection", {}).get("finds", 1)
-        self.missed = not (self.rng.random() < finds and (full or self.sort == "testable"))
+        self.missed = not (self.rng.random() < finds and (full or self.sort != "untestable"))
         return self.known if self.missed else self.stage
 
     def inspected(self):

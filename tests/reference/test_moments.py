@@ -47,6 +47,17 @@ MOMENTS = {
     "every mode ages by the calendar while one has an untestable failure": plant(
         machine({"life": 3, "hidden": True, "inspection": {"every": 5, "coverage": 0}}, STURDY | due(age=13), FIXED)
     ),
+    "a shutdown's work in vain leaves the stage last known": plant(
+        unit(
+            stages={"good": {"wear": 6.5}, "worn": {"inspection": {"every": 8, "then": "fix"}}},
+            inspection={"every": 6},
+            repairs={"fix": {"takes": 3, "cost": 10}, "service": {"succeeds": 0}},
+        ),
+        **shut({"a": "service"}, every=8, takes=0),
+    ),
+    "a hidden part that stays failed is inspected even if its failure has shown": plant(
+        {"life": 9, "hidden": True, "diagnostic_coverage": 1, "inspection": {"every": 4, "cost": 1}}
+    ),
     "a copy in a network is no cause while another works": plant(
         part(count=2, **due(age=4)),
         part(5.5),
