@@ -21,6 +21,8 @@ CLASSES = [
     if isinstance(it, type) and is_dataclass(it) and it.__module__ == module.__name__
 ]
 HORIZON = 90.0
+#: Of renewal equations, as in a search. These tests look for far larger faults.
+ACCURACY = 1e-3
 QUESTIONS = {
     "long run": frozenset({*metrics.LONG_RUN, metrics.LIFE_CYCLE}),
     "horizon": frozenset(metrics.HORIZON),
@@ -261,7 +263,7 @@ def edited(piece, kind, edit):
 
 def answer(model, slots, question, method, **keys):
     horizon = slots(0.0 if question == "long run" else HORIZON)
-    return solve(model, slots.numbers, Request(method, QUESTIONS[question], **keys), horizon)
+    return solve(model, slots.numbers, Request(method, QUESTIONS[question], accuracy=ACCURACY, **keys), horizon)
 
 
 def methods_of(solved):

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from availopt.studies import run
+from availopt.studies import load, run
 
 ROOT = Path(__file__).resolve().parent.parent
 CONFIGS = ROOT / "configs"
@@ -39,6 +39,16 @@ def solve(model, method="exact", **keys):
 
 def alone(component, **keys):
     return solve({"components": {"x": component}}, **keys)
+
+
+def short_line(**keys):
+    """The study file of four coupled components of the example `line`, whose search has these keys."""
+    document = load(CONFIGS / "line.yaml").document
+    model, search = document["model"], document["studies"]["cheapest"]
+    model["components"] = dict(list(model["components"].items())[4:8])
+    model["structure"] = {"series": list(model["components"])}
+    search |= {"vary": dict(list(search["vary"].items())[8:16])} | keys
+    return document
 
 
 def codes(study):

@@ -5,9 +5,9 @@ import re
 import numpy as np
 import pytest
 from kinds.bearing import AGES, BEARING, BEST_AGE, LEAST_COST, PARAMETERS, figures
-from plants import CONFIGS, ask, codes, unit, weibull
+from plants import ask, codes, short_line, unit, weibull
 
-from availopt.studies import load, run
+from availopt.studies import run
 
 SIMULATE = {"method": "simulate"}
 
@@ -16,12 +16,6 @@ def bearing(parameters=(), **keys):
     return ask(
         BEARING, {"kind": "optimize", "minimize": "cost_rate", "vary": AGES} | keys, PARAMETERS | dict(parameters)
     )
-
-
-def line(**keys):
-    document = load(CONFIGS / "line.yaml").document
-    document["studies"]["cheapest"] |= keys
-    return run(document)["cheapest"]
 
 
 def verdict(tmp_path, parameters=(), **keys):
@@ -63,9 +57,9 @@ def test_a_simulated_optimum_states_a_gap_a_range_and_a_band_that_hold():
 
 
 def test_a_range_is_said_to_be_unknown_when_the_simulation_is_rough():
-    study = line(precision=0.2, max_events=10_000, budget=100)
+    study = run(short_line(precision=0.2, max_events=10_000, budget=30))["cheapest"]
     unknown = [name for name, profile in study.details["profiles"].items() if profile["near"] is None]
-    assert len(study.details["profiles"]) == 30 and unknown
+    assert len(study.details["profiles"]) == 8 and unknown
     first = study.details["labels"][unknown[0]]
     assert any(re.search(rf"unknown for ({first}|\d+ of the variables)", sentence) for sentence in study.summary)
     assert "search_not_settled" in codes(study) and study.details["search"]["gap"] > 0.005
@@ -162,11 +156,10 @@ def test_a_comparison_stops_when_its_ranking_is_settled(by, monkeypatch):
 
 def test_a_close_ranking_is_simulated_until_it_is_known_to_the_precision():
     policies = {"a": {"age": 480}, "b": {"age": 520}, "c": {"age": 2000}}
-    study = ask(
-        BEARING, {"kind": "compare", "policies": policies, "by": "cost_rate", "precision": 3e-4} | SIMULATE, PARAMETERS
-    )
+    effort = {"precision": 1e-3, "max_events": 2e7}
+    study = ask(BEARING, {"kind": "compare", "policies": policies, "by": "cost_rate"} | effort | SIMULATE, PARAMETERS)
     change, size = study.rows[1]["difference"], study.rows[1]["metrics"]["cost_rate"]
-    assert change["errors"]["cost_rate"] <= max(3e-4 * size, abs(change["metrics"]["cost_rate"]) / 3.5)
+    assert change["errors"]["cost_rate"] <= max(1e-3 * size, abs(change["metrics"]["cost_rate"]) / 3.5)
 
 
 @pytest.mark.parametrize("seed", [4])

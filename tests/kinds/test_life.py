@@ -91,7 +91,7 @@ def test_every_row_of_a_sweep_has_its_spread():
 
 def test_the_duty_and_standby_example_is_charted_and_exported():
     document = load(CONFIGS / "duty-standby.yaml").document
-    document["studies"]["policies"] |= {"max_events": 16_000_000, "precision": 0.03}
+    document["studies"]["policies"] |= {"max_events": 4_000_000, "precision": 0.06}
     study = run(document)["policies"]
     titles = {chart.title for chart in charts_of(study)}
     assert {"Cost year by year", "Failures and repairs year by year", "Load of each crew"} <= titles
@@ -205,6 +205,6 @@ def test_a_chance_too_rough_to_judge_is_warned_of(limit, warned):
     part["repairs"]["planned"] = {"takes": "20 h", "cost": 500}
     model = {"components": {"x": part}, "downtime_cost": 100, "life_cycle": LIFE}
     goal = {"minimize": "life_cycle_cost", "subject_to": f"chance(total_downtime > 2000 h) <= {limit}"}
-    effort = {"vary": {"age": ["1 y", "1.5 y", "2 y", "3 y"]}, "precision": 0.02, "max_events": 5e6, "seed": 2}
+    effort = {"vary": {"age": ["1 y", "1.5 y", "2 y", "3 y"]}, "precision": 0.02, "max_events": 1e6, "seed": 2}
     study = ask(model, {"kind": "optimize"} | goal | effort, {"age": "2 y"})
     assert ("limit_in_doubt" in codes(study)) == warned

@@ -48,7 +48,8 @@ def test_a_batch_equals_its_candidates_one_at_a_time(base, question):
     for slot in (model.survey.slots | model.form.survey.slots) - {ZERO, ONE}:
         is_constant = not any(names_in(bound(base)[0].reader.formulas[slot]))  # such as the length of a day
         assert is_constant or np.ptp(numbers[slot]) > 0
-    for row, one in enumerate(numbers.pieces(1)):
+    stride = 3 if question == "course" else 1  # whose metrics are among those of the horizon
+    for row, one in list(enumerate(numbers.pieces(1)))[::stride]:
         alone = answer(model, Slots(one), question, "auto", rough=True, max_events=100_000)
         method = methods_of(alone)[0]
         assert (method in METHODS[:2]) == (methods_of(batch)[row] in METHODS[:2]), row

@@ -5,13 +5,14 @@ from functools import cache
 
 import numpy as np
 import pytest
-from base_plants import BASES, CLASSES, DEPENDENT, QUESTIONS, answer, edited, methods_of, model_of
+from base_plants import ACCURACY, BASES, CLASSES, DEPENDENT, QUESTIONS, answer, edited, methods_of, model_of
 
 from availopt.models.blocks import IN, OUT, Block, Load
 from availopt.models.components import FAILURE, LAST_KNOWN, SAME, TRUE_STAGE, Inspection, Preventive, Repair, Start
 from availopt.models.declarations import Label, declarations
 from availopt.models.diagram import Transition
 from availopt.models.numbers import ONE
+from availopt.models.request import Effort
 from availopt.models.sharing import CommonCause, Crew, Hours
 from availopt.models.values import NO, NONE, NOTHING, YES, Option, Time
 
@@ -267,8 +268,8 @@ FIELDS = {
 }
 
 
-#: The simulator's relative error, and that of renewal equations, which is small beside it.
-PRECISION, ACCURACY = 0.015, 0.002
+#: The simulator's relative error.
+PRECISION = 0.015
 
 
 @cache
@@ -290,9 +291,19 @@ def changed(base, field):
 
 
 @cache
-def simulated(base, field, question, precision=PRECISION):
+def sample(base, field, question):
+    """A short run on fixed random numbers. A field that leaves it the same to the last bit has not come into play."""
+    effort = Effort(length=8000, histories=200, lives=50)
+    solved = answer(*changed(base, field), question, "simulate", rough=True, effort=effort, max_events=100_000)
+    return {name: column.tobytes() for name, column in solved.metrics.items()}
+
+
+@cache
+def simulated(base, field, question, precision):
     """Each finite metric with its error. A period needs no warm-up, and so far fewer events."""
-    events = 2_000_000 if question == "long run" or precision < PRECISION else 150_000
+    if field and sample(base, field, question) == sample(base, None, question):
+        return simulated(base, None, question, precision)
+    events = (500_000 if question == "long run" else 150_000) * (PRECISION / precision) ** 2
     solved = answer(*changed(base, field), question, "simulate", precision=precision, max_events=events, threads=1)
     assert methods_of(solved) == ["simulation"], solved.notes
     found = {name: (solved.metrics[name][0], errors[0]) for name, errors in solved.errors.items()}
@@ -303,8 +314,8 @@ def test_every_field_has_a_case():
     assert CHANGES.keys() == FIELDS.keys()
 
 
-def moves(base, field, question, *precision):
-    before, after = simulated(base, None, question, *precision), simulated(base, field, question, *precision)
+def moves(base, field, question, precision=PRECISION):
+    before, after = simulated(base, None, question, precision), simulated(base, field, question, precision)
     return any(
         abs(after[name][0] - value) > 6 * np.hypot(error, after[name][1]) + 1e-9
         for name, (value, error) in before.items()
@@ -328,11 +339,11 @@ def test_an_exact_answer_follows_every_field_or_is_refused(base):
     apart, compared = [], set()
     for field in (None, *FIELDS):
         for question in QUESTIONS if changed(base, field) else ():
-            exact = answer(*changed(base, field), question, "exact", accuracy=ACCURACY)
+            exact = answer(*changed(base, field), question, "exact")
             if methods_of(exact) == ["failed"]:
                 assert "no exact method applies" in exact.notes[0]["failure"], (field, exact.notes)
                 continue
-            found = simulated(base, field, question)
+            found = simulated(base, field, question, PRECISION)
             assert found
             compared.add(field)
             accuracy = ACCURACY if methods_of(exact) == ["renewal_equations"] else 1e-4

@@ -184,13 +184,18 @@ def test_each_solver_refuses_a_new_field_by_its_key(solver, answered, monkeypatc
     assert refused >= {"Stage", "Component", "Block", "Plant", "a shared thing"}
 
 
+@cache
+def plain_answer(base, question):
+    return answer(*model_of(base), question, "exact")
+
+
 @pytest.mark.parametrize("new", [name for name in NEW_FIELDS if name != "Hours"])  # no solver takes hours
 def test_a_new_field_is_refused_by_its_key_and_is_exact_again_at_its_neutral_value(new):
     compared = 0
     for base in bases_with(new):
         for question in QUESTIONS:
             model, slots = model_of(base)
-            plain = answer(model, slots, question, "exact")
+            plain = plain_answer(base, question)
             if methods_of(plain) == ["failed"]:
                 continue
             refused = answer(extended(model, new, slots(2)), slots, question, "exact")

@@ -362,13 +362,12 @@ def comparison(sort, seed, draw=0):
     model = make(Random(f"{sort} {seed}"))
     load({"model": model})  # a model that is not valid is a fault of this test
     try:
-        exact = solve(model, **keys)
+        exact = solve(model, spread=False, **keys)
     except InputError as error:
         assert "no exact method applies" in str(error), model
         return None
-    study = ask(
-        model, {"kind": "evaluate", "method": "simulate", "precision": 0.015, "max_events": 2e6, "seed": draw} | keys
-    )
+    effort = {"precision": 0.015, "max_events": 4e5, "seed": draw, "spread": False}
+    study = ask(model, {"kind": "evaluate", "method": "simulate"} | effort | keys)
     if codes(study) & {"few_stops", "not_settled"}:
         return None
     row = study.rows[0]

@@ -41,7 +41,7 @@ def sweep(model, intervals):
 
 def test_the_best_interval_of_a_gearbox():
     study = {"kind": "optimize", "minimize": "cost_rate", "vary": {"T": {"min": 96, "max": 4368, "log": True}}}
-    row = ask(gearbox(), study, {"T": 672}).rows[0]
+    row = ask(gearbox(), study | {"budget": 40}, {"T": 672}).rows[0]
     assert row["method"] == "markov_renewal"
     assert row["metrics"]["cost_rate"] == pytest.approx(0.870103, rel=1e-5)  # if defects arise evenly between dates
 

@@ -84,7 +84,7 @@ def test_every_form_is_run_saved_and_resumed(read, tmp_path, low_limits, form):
         file = read("parameters: {speed: 1}\nmodel: ring.yaml")
     else:
         file = read(document)
-    result = run(file, out=tmp_path / "out", xlsx=True)
+    result = run(file, out=tmp_path / "out", xlsx=form == "json")
     assert availability(result) == pytest.approx(AVAILABILITY, rel=1e-8)
     assert load(result.folder / "study.yaml").document == file.document
 

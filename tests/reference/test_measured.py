@@ -2,14 +2,14 @@
 
 import pytest
 
-from reference.agreement import assert_agrees, evaluate
-from reference.estimates import long_run, over_horizon
+from reference.agreement import assert_agrees, assert_long_run_agrees, evaluate
+from reference.estimates import over_horizon
 from reference.measured import EARLY_MEASURED_RULES, MEASURED_RULES
 
 
 @pytest.mark.parametrize("rule", MEASURED_RULES)
 def test_long_run_metrics_follow_the_rule(rule):
-    assert_agrees(evaluate(MEASURED_RULES[rule]), long_run(MEASURED_RULES[rule], 12_000))
+    assert_long_run_agrees(MEASURED_RULES[rule])
 
 
 @pytest.mark.parametrize("rule", EARLY_MEASURED_RULES)

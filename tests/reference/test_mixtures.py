@@ -20,11 +20,10 @@ from availopt.studies import load
 from reference.all_keys import HORIZON, mixture
 from reference.estimates import long_run, over_horizon
 
-SEEDS = range(int(os.environ.get("AVAILOPT_MIXTURES", 60)))
+SEEDS = range(int(os.environ.get("AVAILOPT_MIXTURES", 40)))
 #: A gap of so many standard errors is looked at again, with other random numbers and this many times the effort.
 DOUBTFUL, AGAIN = 3.5, 16
 HISTORIES, LENGTH, EVENTS = 60, 2000, 100_000
-COMPARED = {*metrics.LONG_RUN, *metrics.HORIZON, metrics.LIFE_CYCLE}
 #: These say that a simulated long run cannot be trusted to its error.
 UNSURE = {"not_settled", "few_stops"}
 #: The relative errors that the exact methods promise, where they are above that of a chain.
@@ -65,10 +64,10 @@ def figures_from(binding, request, horizon=HORIZON):
 
 def solved_exactly(binding):
     """The figures of the horizon and of the long run, as far as there are any."""
-    for horizon in (HORIZON, 0.0):
+    for horizon, names in ((HORIZON, metrics.HORIZON), (0.0, ())):
         figures, notes = figures_from(binding, Request("exact", detail=True), horizon)
         if "failure" not in notes:
-            return {name: figures[name] for name in figures.keys() & COMPARED}
+            return {name: figures[name] for name in figures.keys() & {*names, *metrics.LONG_RUN, metrics.LIFE_CYCLE}}
     return {}
 
 

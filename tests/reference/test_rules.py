@@ -7,7 +7,7 @@ import math
 
 import pytest
 
-from reference.agreement import assert_agrees, evaluate
+from reference.agreement import assert_agrees, assert_long_run_agrees, evaluate
 from reference.estimates import long_run, over_horizon
 from reference.rules import EARLY_RULES, RULES, exp, plant, unit
 
@@ -24,7 +24,7 @@ def test_the_reference_meets_closed_forms():
 
 @pytest.mark.parametrize("rule", RULES)
 def test_long_run_metrics_follow_the_rule(rule):
-    assert_agrees(evaluate(RULES[rule]), long_run(RULES[rule], 12_000))
+    assert_long_run_agrees(RULES[rule])
 
 
 @pytest.mark.parametrize("rule", ["first staggers proof tests", "calendar work is skipped when out", "overrun waits"])

@@ -9,11 +9,11 @@ from contextlib import suppress
 from itertools import count
 
 import pytest
-from plants import CONFIGS
+from plants import short_line
 from running.harness import folder_in, holding_after, only, posix, saved_tasks
 
 from availopt.optim.descent import Descent
-from availopt.studies import InputError, RunError, load, resume, run
+from availopt.studies import InputError, RunError, resume, run
 from availopt.studies.evaluation import cluster, engines
 
 MIXED = ("sweep", "simulated", "simulated_sweep")
@@ -29,11 +29,7 @@ def test_workers_give_the_local_answer(place, unbroken, solved):
 
 
 def test_a_search_of_a_coupled_plant_is_the_same_on_workers_and_when_resumed(tmp_path, monkeypatch):
-    document = load(CONFIGS / "line.yaml").document
-    model, search = document["model"], document["studies"]["cheapest"]
-    model["components"] = dict(list(model["components"].items())[4:8])
-    model["structure"] = {"series": list(model["components"])}
-    search |= {"vary": dict(list(search["vary"].items())[8:16]), "precision": 0.05, "max_events": 1_000_000}
+    document = short_line(precision=0.1, max_events=200_000)
     whole = run(document, workers=1).to_json()
     assert run(document, workers=2).to_json() == whole
     rounds, plain = count(), Descent.round

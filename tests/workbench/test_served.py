@@ -215,14 +215,13 @@ def tab_to(page, name):
     raise AssertionError(f"the Tab key never reaches {name}")
 
 
-def assert_as_the_command(page, server, file):
-    """The run that the page shows has just the rows and the sentences that `availopt run` gives."""
+def assert_as_from_python(page, server, file):
+    """The run that the page shows has just the rows and the sentences that `run` gives."""
     report = page.frame_locator("iframe").locator("main")
     expect(report).to_be_visible(timeout=FOR_A_RUN)
     (folder,) = (server.folder / "results").iterdir()
     ours = json.loads((folder / "result.json").read_bytes())["studies"]
-    done = command("run", server.folder / file, "--json", "--out", server.folder / "by-command")
-    theirs = json.loads(done.stdout)["studies"]
+    theirs = run(server.folder / file).to_json()["studies"]
     assert list(ours) == list(theirs)
     for name, study in theirs.items():
         assert ours[name]["rows"] == study["rows"] and ours[name].get("indices") == study.get("indices")
@@ -241,7 +240,7 @@ def test_how_often_to_inspect_by_the_keyboard_alone(page, server):
     page.keyboard.press("Control+a")
     page.keyboard.type("9 weeks")
     page.keyboard.press("Control+Enter")
-    studies = assert_as_the_command(page, server, "how-often-to-inspect.yaml")
+    studies = assert_as_from_python(page, server, "how-often-to-inspect.yaml")
     assert studies["best interval"]["rows"][0]["parameters"]["warning"] == 9 * 168
 
 
@@ -258,7 +257,7 @@ def test_which_policy_wins_and_what_if(page, server):
     page.get_by_role("menuitem", name="Overhaul interval").click()
     page.locator('[data-place="studies.policies.policies.mine.age"] input').fill("10 months")
     page.get_by_role("button", name="Run", exact=True).click()
-    rows = assert_as_the_command(page, server, "which-policy-wins.yaml")["policies"]["rows"]
+    rows = assert_as_from_python(page, server, "which-policy-wins.yaml")["policies"]["rows"]
     assert {row["name"]: row["parameters"]["age"] for row in rows}["mine"] == 7300
 
     with page.expect_download() as download:
@@ -313,7 +312,7 @@ def test_what_matters_most_in_a_plant_built_in_forms(page, server):
     page.keyboard.press("Enter")
     expect(page.locator(".chip")).to_have_text("Fan MTBF")
     page.get_by_role("button", name="Run", exact=True).click()
-    studies = assert_as_the_command(page, server, "what-matters-most.yaml")
+    studies = assert_as_from_python(page, server, "what-matters-most.yaml")
     assert "fan_mtbf" in studies["which figures"]["indices"] and next(iter(studies["which parts"]["indices"])) == "fan"
 
 
@@ -335,7 +334,7 @@ def test_from_a_dropped_workbook_to_a_recommendation(page, server):
     press(page, "Use it")
     state(page, "No mistakes · Saved")
     page.get_by_role("button", name="Run", exact=True).click()
-    studies = assert_as_the_command(page, server, "lives.yaml")
+    studies = assert_as_from_python(page, server, "lives.yaml")
     assert studies["best interval"]["rows"][0]["parameters"]["age"] < fit["parameters"]["scale"]
 
 
