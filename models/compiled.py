@@ -7,13 +7,13 @@ from collections.abc import Callable
 from functools import cache
 from typing import TYPE_CHECKING, Any
 
-from .compiler.marks import TAILORED, VARIED, bits_of, helper, inline, rarely
+from .compiler.marks import TAILORED, VARIED, bits_of, helper, inline, prefetch, rarely
 
 if TYPE_CHECKING:
     from .compiler.arguments import Prepared
     from .compiler.kernel import Kernel
 
-__all__ = ["TAILORED", "VARIED", "bits_of", "compiled", "helper", "inline", "prepared", "rarely"]
+__all__ = ["TAILORED", "VARIED", "bits_of", "compiled", "helper", "inline", "prefetch", "prepared", "rarely"]
 
 
 @cache

@@ -304,7 +304,7 @@ class Offer:
 
 @dataclass(slots=True)
 class CrewRow:
-    """Its queue is `queue[queue0:queue0 + length]`. That of a store has such a row too, of `size` zero.
+    """Its queue is `queue[queue0:queue0 + length]`, of which it is `serving` so many. A store has one of `size` zero.
 
     A crew that keeps hours has the unit of its `shift`, a bit for each of its `days` and `months`, and the slots of
     `sharing.Hours`. While its queue is not empty, it is known to be at work or off `until` some time.
@@ -313,6 +313,7 @@ class CrewRow:
     size: int = 1
     queue0: Index = 0
     length: int = 0
+    serving: Small = 0
     pre_empts: bool = False
     changed: bool = False
     shift: Small = NONE

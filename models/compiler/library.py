@@ -10,7 +10,8 @@ import numpy as np
 
 from .arithmetic import Operator, compare, convert, negate, select
 from .assembly import Body
-from .marks import bits_of, rarely
+from .marks import bits_of, prefetch, rarely
+from .memory import Cell, element_of
 from .values import Array, Known, NotCompilable, Tuple, Type, Value, known, leaf
 
 
@@ -55,6 +56,15 @@ def _rarely(body: Body, condition: Value) -> Value:
     return body.call_c("llvm.expect.i1", Type.BOOL, condition, known(False))
 
 
+def _prefetch(body: Body, array: Array, index: Value) -> Value:
+    cell = element_of(body, array, [index])
+    if not isinstance(cell, Cell):
+        raise NotCompilable("only a number can be prefetched")
+    body.module.add("declare void @llvm.prefetch.p0(ptr, i32, i32, i32)")
+    body.emit(f"call void @llvm.prefetch.p0({body.typed(cell.address)}, i32 0, i32 3, i32 1)")  # data, to read and keep
+    return known(None)
+
+
 #: Each takes the body that it is called in, and the arguments.
 LIBRARY: dict[Any, Callable[..., Value]] = {
     bool: partial(convert, to=Type.BOOL),
@@ -68,6 +78,7 @@ LIBRARY: dict[Any, Callable[..., Value]] = {
     max: partial(_extreme, operator.gt),
     bits_of: _bits_of,
     rarely: _rarely,
+    prefetch: _prefetch,
     math.floor: partial(_rounded, "llvm.floor.f64"),
     math.ceil: partial(_rounded, "llvm.ceil.f64"),
     math.sqrt: partial(_of_float, "llvm.sqrt.f64"),

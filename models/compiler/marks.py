@@ -1,4 +1,4 @@
-"""What the source of a kernel imports: the marks of its functions and tables, and two primitives."""
+"""What the source of a kernel imports: the marks of its functions and tables, and three primitives."""
 
 import struct
 from collections.abc import Callable
@@ -34,3 +34,7 @@ def bits_of(number: float) -> int:
 def rarely(condition: bool) -> bool:
     """The condition. The compiler keeps the code that it guards out of the way of the usual path."""
     return condition
+
+
+def prefetch(array: Any, index: int) -> None:
+    """Has the processor bring an element into its cache, while other work goes on."""

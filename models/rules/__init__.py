@@ -6,7 +6,7 @@ then `settle`. Afterwards `tables.touched` lists the units that changed: `live` 
 """
 
 from .blocks import share_blame
-from .crews import priority, queue_of
+from .crews import priority, queue_of, release
 from .events import begin, decide, fire, settle
 from .offers import is_on_offer, take_offer
 from .units import (
@@ -67,6 +67,7 @@ __all__ = [
     "priority",
     "queue_of",
     "rank",
+    "release",
     "settle",
     "share_blame",
     "take_offer",

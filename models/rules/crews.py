@@ -37,6 +37,14 @@ def join_queue(m: Tables, u: int, c: int) -> None:
 
 
 @inline
+def release(m: Tables, unit: Unit) -> None:
+    """Takes its crew off a repair, if it is on it."""
+    if unit.served:
+        unit.served = False
+        m.crews[unit.crew].serving -= 1
+
+
+@inline
 def leave_queue(m: Tables, u: int, c: int) -> None:
     crew = m.crews[c]
     place = crew.queue0
@@ -44,7 +52,7 @@ def leave_queue(m: Tables, u: int, c: int) -> None:
         place += 1
     crew.length -= 1
     crew.changed = True
-    m.units[u].served = False
+    release(m, m.units[u])
     for later in range(place, crew.queue0 + crew.length):
         m.queue[later] = m.queue[later + 1]
 
@@ -93,8 +101,12 @@ def assign(m: Tables, c: int) -> None:
         touch(m, crew.shift)
         hours.look_up(crew, m.values, m.system[0].now)
     free = crew.size if crew.at_work else 0
+    unseen = crew.serving
     for place in range(crew.queue0, crew.queue0 + crew.length):
+        if not (free or unseen or crew.shift != NONE):  # the rest were waiting, and still are
+            break
         unit = m.units[m.queue[place]]
+        unseen -= unit.served
         unit.off_hours = not crew.at_work
         served = free > 0 and may_advance(m, unit)
         free -= 1 if served else 0
@@ -103,3 +115,4 @@ def assign(m: Tables, c: int) -> None:
             unit.served = served
         if served and crew.size - free <= place - crew.queue0:  # more stand ahead of it than are served
             _overtake(m.queue, m.units, crew.queue0, place)
+    crew.serving = (crew.size if crew.at_work else 0) - free

@@ -298,7 +298,7 @@ def begin(m: Tables) -> None:
         touch(m, u)
         _begin_unit(m, m.units[u])
     for c in range(len(m.crews)):
-        m.crews[c].length, m.crews[c].until = 0, math.inf
+        m.crews[c].length, m.crews[c].serving, m.crews[c].until = 0, 0, math.inf
     supplies.begin(m)
     blocks.begin_blocks(m)
     system.up = m.blocks[0].up

@@ -8,7 +8,7 @@ import numpy as np
 
 from .. import rules
 from ..compiled import helper, inline
-from ..solvers.chains.state_keys import Packing, encode, find, make_key
+from ..solvers.chains.state_keys import Packing, encode, find, home_of, make_key
 from ..tables import CLOCKS, ONE_MOMENT, TIE, Offer, Tables, packed
 from ..values import NONE
 from . import clocks, levels
@@ -92,7 +92,7 @@ def _node(m: Tables, w: Workspace, rule: Ruling) -> int:
     for u in range(len(m.units)):
         rule.packing[u].code = encode(m.units[u], rule.packing[u])
     make_key(m, rule.packing, rule.key)
-    state = rule.table[find(rule.table, rule.keys, rule.key)]
+    state = rule.table[find(rule.table, rule.keys, rule.key, home_of(rule.table, rule.key))]
     paid = not rule.review and system.now <= system.last_setup * ONE_MOMENT
     state = rule.copies[state, int(paid)]
     node = int(rule.offsets[state])

@@ -6,9 +6,11 @@ irreducible graph: `elimination.py` takes a whole batch of small ones, and `larg
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
+from ...compiled import compiled
 from ...errors import SolverError
 from ...numbers import Array, Flags, Indices, add_up, alike
 from .elimination import Plan
@@ -17,6 +19,7 @@ from .large_chains import stationary
 _MOST_DENSE = 64
 _MOST_PLANNED = 2500
 _CHEAP_ELIMINATION = 2e7
+_PASSES = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,6 +72,10 @@ class Graph:
         return (leads & leads.T).argmax(axis=1), leads[0]
 
     def _parts_by_search(self) -> tuple[Indices, Flags]:
+        onward, back = np.zeros((2, self.size), dtype=bool)
+        if compiled(_is_soon_one_part, "the solver of large chains")(self.source, self.target, onward, back):
+            return np.zeros(self.size, np.int32), onward
+
         from scipy.sparse import csgraph, csr_array
 
         order = np.argsort(self.source, kind="stable") if (np.diff(self.source) < 0).any() else slice(None)
@@ -128,6 +135,24 @@ class Graph:
                 if not small:
                     raise
         return self._elimination.stationary(weights)
+
+
+def _is_soon_one_part(source: Any, target: Any, onward: Any, back: Any) -> bool:
+    """Whether a few passes over the edges show that node 0 leads to every node, and every node back to it.
+
+    That settles most plants, whose states are numbered breadth first, ten times as fast as a search does.
+    """
+    onward[0] = back[0] = True
+    for _ in range(_PASSES):
+        for edge in range(len(source)):
+            onward[target[edge]] |= onward[source[edge]]
+            back[source[edge]] |= back[target[edge]]
+        linked = 0
+        for node in range(len(onward)):
+            linked += onward[node] and back[node]
+        if linked == len(onward):
+            return True
+    return False
 
 
 def stationary_vector(cycle: Array) -> tuple[Array, bool]:

@@ -8,12 +8,12 @@ from typing import Any, NamedTuple
 
 from ... import ranks, rules
 from ...causes import SETUP
-from ...compiled import helper, inline
+from ...compiled import helper, inline, prefetch
 from ...numbers import ONE, ZERO
 from ...spares import SHELVED
-from ...tables import AGE_CLOCKS, AGEING, ALL_CLOCKS, CLOCKS, SHUTDOWN_DATES, WEAR, CrewRow, Offer, Tables, Unit
+from ...tables import AGE_CLOCKS, AGEING, ALL_CLOCKS, CLOCKS, SHOCK, SHUTDOWN_DATES, WEAR, CrewRow, Offer, Tables, Unit
 from ...values import NONE
-from .state_keys import Packing, decode, encode, field, find, make_key
+from .state_keys import Packing, decode, encode, field, find, home_of, make_key
 
 DONE, FULL, AGE_CARRIED = range(3)
 #: The places in `Walk.cursor`.
@@ -68,7 +68,7 @@ def _load(tables: Tables, walk: Walk, u: int, code: int) -> None:
     if bits.place > bits.marks:
         tables.system[0].stale |= tables.system[0].dependent
     _count(tables, unit, 1)
-    unit.served = False
+    rules.release(tables, unit)
     if unit.role == SHUTDOWN_DATES:
         system = tables.system[0]
         system.stale = True
@@ -160,17 +160,31 @@ def _make_key(tables: Tables, walk: Walk) -> None:
 
 
 @inline
-def _index(tables: Tables, walk: Walk) -> int:
-    """The number of the state that the tables are in."""
+def _note_key(tables: Tables, walk: Walk) -> int:
+    """Of the state that the tables are in. Returns its home in the hash table, which is seldom in the cache yet."""
     if walk.cursor[STATES] == 0 or not _patch_key(tables, walk):
         _make_key(tables, walk)
-    place = find(walk.table, walk.keys, walk.key)
+    home = home_of(walk.table, walk.key)
+    prefetch(walk.table, home)
+    return home
+
+
+@inline
+def _index(walk: Walk, home: int) -> int:
+    """The number of the state whose key was noted."""
+    place = find(walk.table, walk.keys, walk.key, home)
     if walk.table[place] < 0:
         state = walk.table[place] = walk.cursor[STATES]
         walk.cursor[STATES] += 1
         for i in range(len(walk.key)):
             walk.keys[state, i] = walk.key[i]
     return int(walk.table[place])
+
+
+@inline
+def _clocks_of(unit: Unit) -> int:
+    """How many of its clocks, from the first on, can ever run."""
+    return CLOCKS if unit.clocks >> SHOCK else SHOCK
 
 
 @inline
@@ -184,7 +198,7 @@ def _survey(tables: Tables, walk: Walk) -> tuple[int, int, int]:
         bits.live, bits.aged = unit.live & ALL_CLOCKS, 0
         if walk.traces.shape[1] and unit.rated and rules.is_working(tables, unit):
             bits.live |= 1 << WEAR  # even if it is paused, it moves when its step has just ended
-        for clock in range(CLOCKS):
+        for clock in range(_clocks_of(unit)):
             if (bits.live >> clock) & 1:
                 time = rules.time_of(tables, unit, clock)
                 if walk.aged[time]:
@@ -257,8 +271,8 @@ def _follow(tables: Tables, walk: Walk, u: int, clock: int, copies: int, check_a
         if choice >= 0:
             rules.decide(tables, u, choice + outcome)
         _settle(tables)
+        home = _note_key(tables, walk)
         edge = walk.edges[walk.cursor[EDGES]]
-        edge["target"] = _index(tables, walk)
         edge["time"] = time
         edge["copies"] = copies
         edge["rank"] = rank
@@ -282,6 +296,7 @@ def _follow(tables: Tables, walk: Walk, u: int, clock: int, copies: int, check_a
         walk.cursor[EDGES] += 1
         carried = _carried(tables, walk) if check_ages else NONE
         _return(tables, walk)
+        edge["target"] = _index(walk, home)
         if carried != NONE:
             walk.cursor[CULPRIT] = rules.time_of(tables, tables.units[carried // CLOCKS], carried % CLOCKS)
             return AGE_CARRIED
@@ -355,7 +370,8 @@ def _expand(tables: Tables, walk: Walk, state: int) -> int:
         if first != NONE:  # an instant event is the only one that can come
             clocks = int(u == first) << first_clock
             copies = 1
-        for clock in range(CLOCKS + bits.offer1 - bits.offer0):
+        offers = bits.offer1 - bits.offer0
+        for clock in range(CLOCKS + offers if offers else _clocks_of(tables.units[u])):
             if clock < CLOCKS:
                 possible = bool((clocks >> clock) & 1)
             else:
@@ -375,12 +391,12 @@ def explore(tables: Tables, walk: Walk) -> int:
     for state in range(walk.cursor[STATES]):
         for i in range(len(walk.key)):
             walk.key[i] = int(walk.keys[state, i])
-        walk.table[find(walk.table, walk.keys, walk.key)] = state
+        walk.table[find(walk.table, walk.keys, walk.key, home_of(walk.table, walk.key))] = state
+    rules.begin(tables)
+    _settle(tables)
     if walk.cursor[STATES] == 0:
-        rules.begin(tables)
-        _settle(tables)
-        _index(tables, walk)
-        rules.forget(tables)
+        _index(walk, _note_key(tables, walk))
+    rules.forget(tables)
     while walk.cursor[NEXT] < walk.cursor[STATES]:
         edges, charges, blames = walk.cursor[EDGES], walk.cursor[CHARGES], walk.cursor[BLAMES]
         status = _expand(tables, walk, walk.cursor[NEXT])

@@ -135,19 +135,23 @@ def make_key(tables: Tables, packing: list[Packing], key: list[int]) -> None:
 
 
 @inline
-def find(table: Any, keys: Any, key: list[int]) -> int:
-    """The place in the hash table that holds the key, or the free one that would."""
-    mask = len(table) - 1
+def home_of(table: Any, key: list[int]) -> int:
+    """The place in the hash table at which the search for a key begins."""
     mixed = 0
     for i in range(len(key)):
         mixed = ((mixed ^ key[i]) * 0x2545F4914F6CDD1D) & 0x3FFFFFFFFFFFFFFF
         mixed ^= mixed >> 31
-    place = (((mixed * 0x1B03738712FAD5C9) & 0x3FFFFFFFFFFFFFFF) >> 34) & mask
+    return (((mixed * 0x1B03738712FAD5C9) & 0x3FFFFFFFFFFFFFFF) >> 34) & (len(table) - 1)
+
+
+@inline
+def find(table: Any, keys: Any, key: list[int], place: int) -> int:
+    """The place, from the key's home on, that holds the key; or the free one that would."""
     while table[place] >= 0:
         same = True
         for i in range(len(key)):
             same &= keys[table[place], i] == key[i]
         if same:
             break
-        place = (place + 1) & mask
+        place = (place + 1) & (len(table) - 1)
     return place

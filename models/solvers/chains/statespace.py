@@ -20,7 +20,7 @@ from ...links import shortest_path
 from ...numbers import ONE, ZERO, Numbers
 from ...plant import Plant
 from ...spares import SHELVED
-from ...tables import COMMON_CAUSE, DUE, DUTY, ORDER, PART, SHELF, Unit, bits_for, packed
+from ...tables import COMMON_CAUSE, DUE, DUTY, ORDER, PART, SHELF, Unit, bits_for, packed, records
 from ...values import INSTANT, NONE
 from . import reachability, setup_cost, speeds
 from .chain import BLAME, CHARGE, CONDITION, EDGE, RENT, TALLY, TRACE, Chain
@@ -30,8 +30,10 @@ from .state_keys import MARK_BITS, Packing
 _ADVICE = "use count for identical units, or give blocks their own crews so that they are independent"
 #: The bits of a key's word that are used, so that it stays a positive number.
 _WORD_BITS = 62
-#: Up to this many states times units, plain Python is done before numba has loaded.
+#: Up to this many states times units, plain Python is done before the kernel has loaded.
 _SMALL = 3000
+#: A walk that has found this many edges is likely to go on for seconds.
+_LONG = 500_000
 
 _STATE = np.dtype([("edge0", "i4"), ("up", "?"), ("instant", "?")], align=True)
 _STATUSES = {
@@ -150,12 +152,16 @@ def explored(
     if _finished(layout, walk, reachability.explore(layout.tables, walk)):
         return layout, walk
     fresh = make_layout()
-    walk = packed(make_walk(fresh, 1 << 14))
-    tables = packed(fresh.tables)
+    first = make_walk(fresh, 1 << 14)
+    walk = packed(first)
     kernel = compiled(reachability.explore, "the state-space builder")
-    while not _finished(fresh, walk, kernel(tables, walk)):
+    while True:
+        # Each call starts from the same tables, so that code which is tailored to them serves all.
+        walk = walk._replace(packing=records(first.packing, Packing))
+        explore = kernel.at_length if walk.cursor[EDGES] > _LONG else kernel
+        if _finished(fresh, walk, explore(packed(fresh.tables), walk)):
+            return fresh, walk
         walk = _with_more_room(walk, most_states, advice)
-    return fresh, walk
 
 
 def _minds_ages(plant: Plant) -> bool:
