@@ -21,8 +21,8 @@ from .program import translate
 
 Code = Callable[[bytes], Any]
 
-#: Levels of optimisation. The first takes half the time of the second, for code that is a sixth slower. The last unrolls
-#: and vectorises loops, which gains nothing in kernels that follow rules.
+#: Levels of optimisation. The first takes half the time of the second, for code that is a sixth slower. The last
+#: unrolls and vectorises loops, which gains nothing in kernels that follow rules.
 _QUICK, _FOR_BRANCHES, _FOR_LOOPS = range(3)
 #: In lines of LLVM's assembly language. A kernel of this size takes about a second to optimise.
 _LARGE = 8_000

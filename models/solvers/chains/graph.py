@@ -19,6 +19,7 @@ from .large_chains import stationary
 _MOST_DENSE = 64
 _MOST_PLANNED = 2500
 _CHEAP_ELIMINATION = 2e7
+#: Over the edges, before the strongly connected parts are searched for.
 _PASSES = 3
 
 

@@ -24,6 +24,8 @@ from .jumps import FLOOR, NEGLIGIBLE, Jumps, scaled, totals_by
 SETTLED = 2e-15
 #: Sweeps alone go on while ten of them cut the change by this factor.
 _QUICK = 4
+#: This halves the sweeps of a plant whose units share a crew. Twice as much would add to them.
+_OVERSHOOT = 0.2
 _COARSEST = 100
 #: Elimination is quicker than cycles if it takes at most this many steps an edge.
 _THIN = 200
@@ -34,34 +36,42 @@ _WINDOW = 12
 _REGROUP = 0.7
 
 
-def _sweep(starts: Any, sources: Any, chances: Any, traffic: Any, backward: bool) -> float:
-    """Returns the largest relative change."""
+def _sweep(starts: Any, sources: Any, chances: Any, traffic: Any, backward: bool, overshoot: float) -> float:
+    """Returns the largest relative change. Each traffic moves past its inflow by a share, but stays above zero."""
     worst = 0.0
     for turn in range(len(traffic)):
         state = len(traffic) - 1 - turn if backward else turn
         inflow = FLOOR
         for k in range(starts[state], starts[state + 1]):
             inflow += traffic[sources[k]] * chances[k]
-        worst = max(worst, abs(inflow - traffic[state]) / (inflow + NEGLIGIBLE))
-        traffic[state] = inflow
+        change = inflow - traffic[state]
+        worst = max(worst, abs(change) / (inflow + NEGLIGIBLE))
+        traffic[state] = max(inflow + overshoot * change, inflow / 2)
     return worst
 
 
 def by_sweeps(jumps: Jumps) -> tuple[Array, bool]:
-    """The traffic after as many sweeps as are quick, and whether it has settled."""
+    """The traffic after as many sweeps as are quick, and whether it has settled.
+
+    After the first ten, sweeps overshoot for as long as that is quick: successive over-relaxation.
+    """
     from scipy.sparse import csr_array
 
     into = csr_array((jumps.chance, (jumps.target, jumps.source)), (jumps.size, jumps.size))
     sweep = compiled(_sweep, "the solver of large chains")
-    traffic, before = np.ones(jumps.size), math.inf
+    traffic, before, overshoot = np.ones(jumps.size), math.inf, 0.0
     for tens in range(40):
         for _ in range(10):
-            change = sweep(into.indptr, into.indices, into.data, traffic, False)
+            change = sweep(into.indptr, into.indices, into.data, traffic, False, overshoot)
             if change <= SETTLED:
                 return scaled(traffic), True
         traffic = scaled(traffic)
-        if tens > 3 and change > before / _QUICK:
-            break
+        if tens == 0:
+            overshoot = _OVERSHOOT
+        elif tens > 3 and change > before / _QUICK:
+            if not overshoot:
+                break
+            overshoot = 0.0
         before = change
     return traffic, False
 
@@ -100,7 +110,7 @@ class _Level:
         sweep = compiled(_sweep, "the solver of large chains")
         traffic = traffic.copy()
         for backward in (False, True):
-            sweep(self._starts, self.source, chance, traffic, backward)
+            sweep(self._starts, self.source, chance, traffic, backward, 0.0)
         flow = jumps.flows(traffic)
         coarser = self.coarser = self.coarser or self._coarsen(flow)
         if coarser.size > 1:
@@ -111,7 +121,7 @@ class _Level:
                 balanced = coarser.cycle(lumped.chance, balanced)
             traffic = scaled(traffic / leaving[self._group] * balanced[self._group])
         for backward in (False, True):
-            sweep(self._starts, self.source, chance, traffic, backward)
+            sweep(self._starts, self.source, chance, traffic, backward, 0.0)
         return scaled(traffic)
 
 

@@ -32,6 +32,8 @@ _ADVICE = "use count for identical units, or give blocks their own crews so that
 _WORD_BITS = 62
 #: Up to this many states times units, plain Python is done before the kernel has loaded.
 _SMALL = 3000
+#: The states that the kernel first has room for.
+_FIRST_ROOM = 20_000
 #: A walk that has found this many edges is likely to go on for seconds.
 _LONG = 500_000
 
@@ -152,7 +154,7 @@ def explored(
     if _finished(layout, walk, reachability.explore(layout.tables, walk)):
         return layout, walk
     fresh = make_layout()
-    first = make_walk(fresh, 1 << 14)
+    first = make_walk(fresh, _FIRST_ROOM)
     walk = packed(first)
     kernel = compiled(reachability.explore, "the state-space builder")
     while True:
@@ -183,31 +185,31 @@ def _finished(layout: Layout, walk: Walk, status: int) -> bool:
 
 
 def _with_more_room(walk: Walk, most_states: int, advice: str) -> Walk:
-    """Grows whichever arrays are over half full."""
+    """Grows whichever arrays are over half full. The states grow by less, since a small hash table stays in cache."""
     most_states = min(most_states, limits.CHAIN_WORDS // len(walk.key))
     if walk.cursor[STATES] >= most_states:
         raise NotExact(f"the plant has more than the limit of {most_states:,} states ({advice})")
     if max(walk.cursor[EDGES], walk.cursor[CHARGES], walk.cursor[BLAMES]) >= limits.CHAIN_TRANSITIONS:
         raise NotExact(f"the plant has more than the limit of {limits.CHAIN_TRANSITIONS:,} transitions ({advice})")
 
-    def grown(array: Any, used: int, most: int) -> Any:
+    def grown(array: Any, used: int, most: int, factor: int = 16) -> Any:
         if 2 * used < len(array):
             return array
-        larger = np.empty((min(8 * len(array), most), *array.shape[1:]), array.dtype)
+        larger = np.empty((min(factor * len(array), most), *array.shape[1:]), array.dtype)
         larger[:used] = array[:used]
         return larger
 
-    keys = grown(walk.keys, walk.cursor[STATES], most_states)
+    keys = grown(walk.keys, walk.cursor[STATES], most_states, 4)
     most = limits.CHAIN_TRANSITIONS + 1_000_000
     return walk._replace(
         table=walk.table if keys is walk.keys else _hash_table(len(keys)),
         keys=keys,
-        states=grown(walk.states, walk.cursor[STATES], most_states),
+        states=grown(walk.states, walk.cursor[STATES], most_states, 4),
         edges=grown(walk.edges, walk.cursor[EDGES], most),
         speeds=grown(walk.speeds, walk.cursor[EDGES], most) if len(walk.speeds) else walk.speeds,
         charges=grown(walk.charges, walk.cursor[CHARGES], most),
         blames=grown(walk.blames, walk.cursor[BLAMES], most),
-        conditions=grown(walk.conditions, walk.cursor[STATES], most_states),
+        conditions=grown(walk.conditions, walk.cursor[STATES], most_states, 4),
         traces=grown(walk.traces, walk.cursor[EDGES], most),
     )
 
