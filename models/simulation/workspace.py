@@ -147,10 +147,9 @@ class Prototype(NamedTuple):
 
 def apart(array: Any) -> Any:
     """A copy that shares no cache line with another thread's."""
-    spare = 128 // array.itemsize + 1
-    copy = np.empty((len(array) + 2 * spare, *array.shape[1:]), array.dtype)[spare:-spare]
-    copy[:] = array
-    return copy
+    margin = bytes(128)
+    content = bytearray().join([margin, array.tobytes(), margin])  # NumPy would copy records field by field
+    return np.ndarray(array.shape, array.dtype, content, len(margin))
 
 
 def prototype(form: Plant | Diagram, numbers: Numbers) -> Prototype:
