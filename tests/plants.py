@@ -2,7 +2,9 @@
 
 from pathlib import Path
 
-from availopt.studies import run
+import pytest
+
+from availopt.studies import load, run
 
 ROOT = Path(__file__).resolve().parent.parent
 CONFIGS = ROOT / "configs"
@@ -39,5 +41,21 @@ def alone(component, **keys):
     return solve({"components": {"x": component}}, **keys)
 
 
+def short_line(**keys):
+    """The study file of four coupled components of the example `line`, whose search has these keys."""
+    document = load(CONFIGS / "line.yaml").document
+    model, search = document["model"], document["studies"]["cheapest"]
+    model["components"] = dict(list(model["components"].items())[4:8])
+    model["structure"] = {"series": list(model["components"])}
+    search |= {"vary": dict(list(search["vary"].items())[8:16])} | keys
+    return document
+
+
 def codes(study):
     return {warning["code"] for warning in study.warnings}
+
+
+def assert_near(row, **expected):
+    """An exact figure to nine digits, and a simulated one within its error."""
+    for name, value in expected.items():
+        assert row["metrics"][name] == pytest.approx(value, rel=1e-9, abs=4.5 * row["errors"].get(name, 0)), name

@@ -13,8 +13,8 @@ import numpy as np
 
 from .arguments import Arguments
 from .marks import TAILORED, VARIED
-from .memory import Field
-from .values import Known, known
+from .memory import FieldValues
+from .values import known
 
 
 class Facts(NamedTuple):
@@ -36,8 +36,8 @@ class Facts(NamedTuple):
         return cls(zeros, tuple((dtype, _uniform(dtype, content)) for dtype, content in contents.items()))
 
     @property
-    def fixed(self) -> dict[Field, Known]:
-        return {(dtype, name): known(value) for dtype, fields in self.uniform for name, value in fields}
+    def fields(self) -> FieldValues:
+        return {(dtype, name): frozenset([known(value)]) for dtype, fields in self.uniform for name, value in fields}
 
 
 def _is_zero(word: Any) -> bool:

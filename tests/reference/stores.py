@@ -18,7 +18,7 @@ class Store:
         size = self.spec.get("order_size", 1)
         position = self.shelf + size * len(self.deliveries) - len(self.queue)
         if position <= self.spec.get("reorder_at", self.spec["stock"] - 1):
-            self.plant.cost += self.plant.price(self.spec, "order_cost")
+            self.plant.spend(self.plant.price(self.spec, "order_cost"))
             self.deliveries.append(Delivery(self, size))
 
     def hand_out(self):
@@ -40,7 +40,10 @@ class Store:
 class Delivery:
     def __init__(self, store, size):
         self.store, self.size = store, size
-        self.left = {"arrived": draw(store.spec["lead_time"], store.plant.rng)}
+        self.start_afresh()
+
+    def start_afresh(self):
+        self.left = {"arrived": draw(self.store.spec["lead_time"], self.store.plant.rng)}
 
     def arrived(self):
         self.store.deliveries.remove(self)
