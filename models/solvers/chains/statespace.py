@@ -192,7 +192,7 @@ def _with_more_room(walk: Walk, most_states: int, advice: str) -> Walk:
     if max(walk.cursor[EDGES], walk.cursor[CHARGES], walk.cursor[BLAMES]) >= limits.CHAIN_TRANSITIONS:
         raise NotExact(f"the plant has more than the limit of {limits.CHAIN_TRANSITIONS:,} transitions ({advice})")
 
-    def grown(array: Any, used: int, most: int, factor: int = 16) -> Any:
+    def grown(array: Any, used: int, most: int, factor: int = 8) -> Any:
         if 2 * used < len(array):
             return array
         larger = np.empty((min(factor * len(array), most), *array.shape[1:]), array.dtype)
