@@ -44,6 +44,7 @@ from .units import (
     is_sure,
     is_working,
     learn,
+    may_be_in_vain,
     order,
     touch,
     write_off,
@@ -167,7 +168,7 @@ def _take_out(m: Tables, u: int) -> None:
     unit.status = REPAIRING
     order(m, u, repair.cost, PLANNED if unit.missed or unit.untestable else unit.cause)
     if repair.succeeds == NONE:
-        if not (unit.fallible and m.system[0].has_shutdowns):  # whose work may take its place, and be in vain
+        if not may_be_in_vain(m, unit):
             unit.known = 0
         if repair.to != SAME:
             write_off(m, unit)
@@ -221,6 +222,8 @@ def _live_clocks(m: Tables, unit: Unit) -> int:
         live |= 1 << WEAR
     if (unit.untestable or unit.dormant) and planned_work.counts_on(m, unit):
         live |= 1 << PREVENTIVE
+    if unit.waiting:  # its work is due already
+        live &= ~(1 << PREVENTIVE)
     if unit.pending or (unit.waiting and planned_work.may_begin(m, unit)):
         live |= 1 << DUE
     return live | unit.dated

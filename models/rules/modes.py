@@ -18,6 +18,7 @@ from .units import (
     RUNNING,
     SETTLED,
     is_sure,
+    may_be_in_vain,
     restore,
     seems_to_work,
     touch,
@@ -61,7 +62,7 @@ def pass_on(m: Tables, u: int, job: int, finished: bool) -> None:
             restore(m, unit, to, age_factor)
             if unit.status == FAILED and not unit.untestable:
                 unit.status, unit.cause, unit.pending = RUNNING, 0, SETTLED
-            elif unit.status == REPAIRING and not (unit.untestable or is_sure(m, unit, unit.job)):
+            elif unit.status == REPAIRING and not unit.untestable and may_be_in_vain(m, unit):
                 unit.cause, unit.missed = PLANNED, False  # it is mended, whatever comes of its own repair
         elif unit.status != OPPORTUNISTIC and lead.status == REPAIRING:
             unit.fresh |= 1 << INSPECT

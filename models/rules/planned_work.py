@@ -17,6 +17,8 @@ def fall_due(m: Tables, u: int, clock: int) -> int:
     unit = m.units[u]
     if not seems_to_work(m, unit) or unit.covered or unit.booked:
         return SKIPPED
+    if clock == DATE and unit.waiting:  # a further date adds nothing, and so restarts no clock
+        return SKIPPED
     if clock == DATE and (m.system[0].shutdown != NONE or (modes.is_whole_and_out(m, u) and not unit.dormant)):
         return SKIPPED
     unit.fresh |= 1 << PREVENTIVE

@@ -206,6 +206,12 @@ def is_sure(m: Tables, unit: Unit, job: int) -> bool:
 
 
 @inline
+def may_be_in_vain(m: Tables, unit: Unit) -> bool:
+    """Of its repair on order. Even a sure one may give way to a shutdown's work that does not succeed."""
+    return not is_sure(m, unit, unit.job) or (unit.fallible and m.system[0].has_shutdowns)
+
+
+@inline
 def write_off(m: Tables, unit: Unit) -> None:
     """Drops at once what a repair on order will renew, so that states which differ only in that are one.
 

@@ -91,7 +91,7 @@ class Standby(Block):
 
 
 class Network(Block):
-    """Each member is a parallel block of the copies of one name."""
+    """Each member stands for the copies of one name."""
 
     def __init__(self, spec, named):
         super().__init__(spec, list(named.values()))

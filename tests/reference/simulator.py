@@ -70,15 +70,18 @@ class Plant(History):
             return self.copies_of(node)
         if "network" in node:
             names = dict.fromkeys(name for start, ends in node["network"].items() for name in (start, *ends))
-            return [
-                Network(node, {name: Block({}, self.copies_of(name)) for name in names if name not in ("in", "out")})
-            ]
+            return [Network(node, {name: self.side_by_side(name) for name in names if name not in ("in", "out")})]
         (kind,) = set(node) & {"series", "parallel", "standby"}
         members = [member for child in node[kind] for member in self.build(child)]
         block = Standby(node, members, self) if kind == "standby" else Block(node, members)
         if "rotate" in node:
             self.rotating.append(block)
         return [block]
+
+    def side_by_side(self, name):
+        """Several copies in a network are a parallel block, and one is none."""
+        copies = self.copies_of(name)
+        return Block({}, copies) if len(copies) > 1 else copies[0]
 
     def copies_of(self, name):
         spec = self.model["components"][name]

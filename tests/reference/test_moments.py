@@ -55,6 +55,24 @@ MOMENTS = {
         ),
         **shut({"a": "service"}, every=8, takes=0),
     ),
+    "a mode that is mended under its own repair stays so, though a shutdown's work is in vain": plant(
+        machine(
+            {"life": 5, "corrective": "slow"},
+            STURDY | due(every=20, first=6),
+            {"slow": {"takes": 9}, "service": {"takes": 1, "renews": "all"}, "fix": {"succeeds": 0}},
+        ),
+        **shut({"a": "fix"}),
+    ),
+    "a date that adds nothing to deferred work restarts no clock": plant(
+        part(7, **due(every=5, defer=True)), clocks="restart"
+    ),
+    "nor does an age": plant(part(7, **due(age=5, defer=True)), clocks="restart"),
+    "work that waits running begins in a network that is down": plant(
+        unit(99, repairs={"service": {"takes": 5, "delay": 2, "waits": "running"}}, **due(every=20, first=4)),
+        part(5),
+        structure={"network": {"in": ["a"], "a": ["b"], "b": ["out"]}},
+        while_down={"repairs": "cause"},
+    ),
     "a hidden part that stays failed is inspected even if its failure has shown": plant(
         {"life": 9, "hidden": True, "diagnostic_coverage": 1, "inspection": {"every": 4, "cost": 1}}
     ),
