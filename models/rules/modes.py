@@ -64,9 +64,9 @@ def pass_on(m: Tables, u: int, job: int, finished: bool) -> None:
                 unit.status, unit.cause, unit.pending = RUNNING, 0, SETTLED
             elif unit.status == REPAIRING and not unit.untestable and may_be_in_vain(m, unit):
                 unit.cause, unit.missed = PLANNED, False  # it is mended, whatever comes of its own repair
-        elif unit.status != OPPORTUNISTIC and lead.status == REPAIRING:
+        elif lead.status == REPAIRING:
             unit.fresh |= 1 << INSPECT
-            if to != SAME and is_sure(m, lead, job):
+            if unit.status != OPPORTUNISTIC and to != SAME and is_sure(m, lead, job):
                 write_off(m, unit)
 
 

@@ -17,6 +17,7 @@ class Mode(Part):
         self.sort = None  # of that failure: "shown", "testable" or "untestable"
         self.missed = False  # whether the last inspection missed it
         self.found = None  # the stage seen by the inspection under way
+        self.looks = 0  # its inspections so far: even one of no length changes its state
         self.hidden = spec.get("hidden", False)
         self.beta = None  # the common cause that takes a share of its failures
         self.fallible = any(it.get("finds", 1) != 1 or it.get("coverage", 1) != 1 for it in self.inspections)
@@ -32,7 +33,7 @@ class Mode(Part):
         self.left["full_test_due"] = self.inspections[0].get("full_every", NEVER)
 
     def state(self):
-        return self.stage, self.failure, self.repair, self.chance, self.booked, self.found
+        return self.stage, self.failure, self.repair, self.chance, self.booked, self.found, self.looks
 
     def inspecting(self):
         return self.found is not None
@@ -223,6 +224,7 @@ class Mode(Part):
 
     def inspect(self, full):
         self.false_alarm = False
+        self.looks += 1
         self.found = self.stage_seen_if_failed(full) if self.failure else self.stage_seen()
         inspection = self.inspections[self.found]
         self.left["inspected"] = draw(inspection.get("takes", 0), self.rng)

@@ -9,7 +9,6 @@ from reference.accounts import History
 from reference.blocks import Block, Network, Place, Standby
 from reference.causes import causes_of
 from reference.crews import Crew
-from reference.modes import Mode
 from reference.shutdowns import Shutdown
 from reference.stores import Store
 from reference.times import INSTANT, NEVER
@@ -155,8 +154,7 @@ class Plant(History):
             owner = self.rng.choice([other for other, its in due if its == clock])
         before = self.state()
         getattr(owner, clock)()
-        looked = isinstance(owner, Mode) and clock == "inspection_due" and not owner.on_calendar
-        if self.state() != before or looked:
+        if self.state() != before:
             for thing in self.parts + self.causes + self.deliveries():
                 thing.start_afresh()
 

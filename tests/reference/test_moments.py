@@ -66,7 +66,19 @@ MOMENTS = {
     "a date that adds nothing to deferred work restarts no clock": plant(
         part(7, **due(every=5, defer=True)), clocks="restart"
     ),
-    "nor does an age": plant(part(7, **due(age=5, defer=True)), clocks="restart"),
+    "an inspection on a date restarts the clocks, though it takes no time": plant(
+        part(7, inspection={"every": 5, "schedule": "calendar"}), clocks="restart"
+    ),
+    "an age that adds nothing to deferred work restarts no clock": plant(part(7, **due(age=5, defer=True)), clocks="restart"),
+    "a repair in vain restarts the interval of a mode that it found under opportunistic work": plant(
+        machine(
+            STURDY | {"inspection": {"every": 4, "cost": 1}, "opportunistic": "slow"},
+            STURDY | {"preventive": {"every": 50, "first": 7, "do": "vain"}},
+            {"slow": {"takes": 9}, "vain": {"takes": 3, "renews": ["x"], "succeeds": 0}},
+        ),
+        part(**due(every=50, first=6.5)),
+        structure={"parallel": [{"series": ["a", "b"]}, "b"]},
+    ),
     "work that waits running begins in a network that is down": plant(
         unit(99, repairs={"service": {"takes": 5, "delay": 2, "waits": "running"}}, **due(every=20, first=4)),
         part(5),
