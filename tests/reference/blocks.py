@@ -67,6 +67,7 @@ class Standby(Block):
         self.left = {"rotation_due": spec.get("rotate", NEVER)}
         self.running, self.idle = [], []  # the able members
         self.rotated = False
+        self.turns = 0
 
     def tell_members(self, place):
         able = [member for member in self.members if member.able]
@@ -88,6 +89,7 @@ class Standby(Block):
         if not self.plant.shutdown:
             self.members.append(self.members.pop(0))
             self.rotated = True
+            self.turns += 1
 
 
 class Network(Block):

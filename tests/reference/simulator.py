@@ -159,9 +159,9 @@ class Plant(History):
                 thing.start_afresh()
 
     def state(self):
-        orders = [list(block.members) for block in self.rotating]
+        turns = [block.turns for block in self.rotating]  # Reading: even that of a single member counts.
         waits = [(part.delayed, part.waiting) for part in self.parts]
-        return self.shutdown, self.deliveries(), orders, waits, [part.state() for part in self.parts]
+        return self.shutdown, self.deliveries(), turns, waits, [part.state() for part in self.parts]
 
     def deliveries(self):
         return [delivery for store in self.stores.values() for delivery in store.deliveries]
