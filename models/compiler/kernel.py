@@ -1,7 +1,7 @@
 """A kernel's versions of machine code, and the choice of one for each call.
 
 The first version serves any arguments of the same signature. If the kernel is large, that version is made quickly, so
-that the first answer comes soon. Once it has spent about the time of a compilation on arguments with the same `Facts`,
+that the first answer comes soon. Once it has spent a few seconds on arguments with the same `Facts`,
 these get a version that is tailored to them and fully optimised. All versions give the same numbers, to the last bit.
 """
 
@@ -21,10 +21,13 @@ from .program import translate
 
 Code = Callable[[bytes], Any]
 
+#: Levels of optimisation. The first takes half the time of the second, for code that is a sixth slower. The last unrolls
+#: and vectorises loops, which gains nothing in kernels that follow rules.
+_QUICK, _FOR_BRANCHES, _FOR_LOOPS = range(3)
 #: In lines of LLVM's assembly language. A kernel of this size takes about a second to optimise.
 _LARGE = 8_000
-#: In seconds of the first version's running.
-_WORTH_TAILORING = 1.0
+#: In seconds of the first version's running. Tailoring takes one or two, and saves a third or more from then on.
+_WORTH_TAILORING = 3.0
 #: The most sets of facts that are kept track of.
 _MOST_VERSIONS = 1_000
 _LOG = logging.getLogger("availopt")
@@ -87,14 +90,20 @@ class Kernel:
             return version.code
         with _LOCK:
             if version.code is None:  # or another thread has made it meanwhile
-                text = translate(self._function, arguments.values(facts.zeros), facts.fixed)
-                quickly = not facts.uniform and text.count("\n") > _LARGE
-                if quickly:
+                text = translate(self._function, arguments.values(facts.zeros), facts.fields)
+                level = _level(text, facts)
+                if level == _QUICK:
                     _announce(self._what)
-                made = machine.assemble(text, quickly=quickly)
+                made = machine.assemble(text, level)
                 cache.write(version.file, made)
                 version.code = machine.load(made, self._result)
             return version.code
+
+
+def _level(text: str, facts: Facts) -> int:
+    if facts.uniform:
+        return _FOR_BRANCHES
+    return _QUICK if text.count("\n") > _LARGE else _FOR_LOOPS
 
 
 @once
