@@ -105,9 +105,9 @@ def is_whole_and_out(m: Tables, u: int) -> bool:
 
 
 @inline
-def awaits_remedy(m: Tables, u: int) -> bool:
-    """Whether a peer has just failed, and its repair, which may cover this unit, has yet to be settled."""
-    for v in range(m.units[u].peer0, m.units[u].peer1):  # noqa: SIM110 (kernels have no generators)
+def awaits_remedy(m: Tables, first: int, end: int) -> bool:
+    """Whether one of these units has just failed, and its repair has yet to be settled."""
+    for v in range(first, end):  # noqa: SIM110 (kernels have no generators)
         if m.units[v].status == FAILED and m.units[v].pending:
             return True
     return False

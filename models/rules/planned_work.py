@@ -74,7 +74,10 @@ def take_opportunities(m: Tables) -> None:
             continue
         if unit.covered or modes.is_whole_and_out(m, u) or modes.would_end_a_stop(m, u, stage.opportunistic):
             continue
-        if modes.awaits_remedy(m, u) or moves.due_among_peers(m, unit):
+        # A failure of this moment comes first. A peer's repair may cover this unit, and any may need the spare.
+        if modes.awaits_remedy(m, unit.peer0, unit.peer1) or moves.due_among_peers(m, unit):
+            continue
+        if store != NONE and modes.awaits_remedy(m, 0, len(m.units)):
             continue
         touch(m, u)
         if not is_younger(m, unit, stage.min_age):

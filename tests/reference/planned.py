@@ -172,6 +172,8 @@ class Part:
         store = self.store_for(repair)
         if self.booked or (store and not store.shelf):
             return
+        if store and any(part.left.get("all_have_moved", NEVER) < NEVER for part in self.plant.parts):
+            return  # a move has brought a failure, whose repair has the first call on a spare
         reached = self.unit.reached_by(self, repair)
         if any(mode.inspecting() and mode.out() and not mode.failure for mode in reached):
             return

@@ -69,7 +69,9 @@ MOMENTS = {
     "an inspection on a date restarts the clocks, though it takes no time": plant(
         part(7, inspection={"every": 5, "schedule": "calendar"}), clocks="restart"
     ),
-    "an age that adds nothing to deferred work restarts no clock": plant(part(7, **due(age=5, defer=True)), clocks="restart"),
+    "an age that adds nothing to deferred work restarts no clock": plant(
+        part(7, **due(age=5, defer=True)), clocks="restart"
+    ),
     "a repair in vain restarts the interval of a mode that it found under opportunistic work": plant(
         machine(
             STURDY | {"inspection": {"every": 4, "cost": 1}, "opportunistic": "slow"},

@@ -4,7 +4,7 @@ import pytest
 
 from reference.agreement import assert_agrees, evaluate, with_causes
 from reference.estimates import long_run, over_horizon
-from reference.rules import ONE_CREW, PAIR, due, exp, hidden, machine, plant, shut, uniform, unit
+from reference.rules import ONE_CREW, PAIR, common, due, exp, hidden, machine, plant, shut, uniform, unit
 
 SEAL, RUNS = {"uses": "seal"}, {"waits": "running"}
 PLANNED = RUNS | {"delay": 3}
@@ -43,6 +43,9 @@ IN_HOURS = {
     "opportunistic work needs the shelf": plant(part(5), part(service=SEAL, opportunistic="service"), **store(1, 15)),
     "opportunistic work that is given up has used its spare": plant(
         part(5), part(service=SEAL | {"takes": 5}, opportunistic="service"), **store(1, 9)
+    ),
+    "a common failure has the spare before opportunistic work": plant(
+        part(99, SEAL), part(service=SEAL, opportunistic="service"), **store(1, 15), **common("a", shock=20)
     ),
     "a shutdown's work needs the shelf": plant(part(20, service=SEAL), **shut({"a": "service"}), **store(1, 15)),
     "a shutdown takes over a spare": plant(part(11, SEAL, SEAL), **shut({"a": "service"}), **store(1, 30)),
