@@ -18,6 +18,7 @@ from .units import (
     RUNNING,
     SETTLED,
     is_sure,
+    may_be_in_vain,
     restore,
     seems_to_work,
     touch,
@@ -61,11 +62,11 @@ def pass_on(m: Tables, u: int, job: int, finished: bool) -> None:
             restore(m, unit, to, age_factor)
             if unit.status == FAILED and not unit.untestable:
                 unit.status, unit.cause, unit.pending = RUNNING, 0, SETTLED
-            elif unit.status == REPAIRING and not (unit.untestable or is_sure(m, unit, unit.job)):
+            elif unit.status == REPAIRING and not unit.untestable and may_be_in_vain(m, unit):
                 unit.cause, unit.missed = PLANNED, False  # it is mended, whatever comes of its own repair
-        elif unit.status != OPPORTUNISTIC and lead.status == REPAIRING:
+        elif lead.status == REPAIRING:
             unit.fresh |= 1 << INSPECT
-            if to != SAME and is_sure(m, lead, job):
+            if unit.status != OPPORTUNISTIC and to != SAME and is_sure(m, lead, job):
                 write_off(m, unit)
 
 
@@ -104,9 +105,9 @@ def is_whole_and_out(m: Tables, u: int) -> bool:
 
 
 @inline
-def awaits_remedy(m: Tables, u: int) -> bool:
-    """Whether a peer has just failed, and its repair, which may cover this unit, has yet to be settled."""
-    for v in range(m.units[u].peer0, m.units[u].peer1):  # noqa: SIM110 (kernels have no generators)
+def awaits_remedy(m: Tables, first: int, end: int) -> bool:
+    """Whether one of these units has just failed, and its repair has yet to be settled."""
+    for v in range(first, end):  # noqa: SIM110 (kernels have no generators)
         if m.units[v].status == FAILED and m.units[v].pending:
             return True
     return False

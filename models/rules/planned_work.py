@@ -17,6 +17,8 @@ def fall_due(m: Tables, u: int, clock: int) -> int:
     unit = m.units[u]
     if not seems_to_work(m, unit) or unit.covered or unit.booked:
         return SKIPPED
+    if clock == DATE and unit.waiting:  # a further date adds nothing, and so restarts no clock
+        return SKIPPED
     if clock == DATE and (m.system[0].shutdown != NONE or (modes.is_whole_and_out(m, u) and not unit.dormant)):
         return SKIPPED
     unit.fresh |= 1 << PREVENTIVE
@@ -72,7 +74,10 @@ def take_opportunities(m: Tables) -> None:
             continue
         if unit.covered or modes.is_whole_and_out(m, u) or modes.would_end_a_stop(m, u, stage.opportunistic):
             continue
-        if modes.awaits_remedy(m, u) or moves.due_among_peers(m, unit):
+        # A failure of this moment comes first. A peer's repair may cover this unit, and any may need the spare.
+        if modes.awaits_remedy(m, unit.peer0, unit.peer1) or moves.due_among_peers(m, unit):
+            continue
+        if store != NONE and modes.awaits_remedy(m, 0, len(m.units)):
             continue
         touch(m, u)
         if not is_younger(m, unit, stage.min_age):

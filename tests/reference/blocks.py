@@ -67,6 +67,7 @@ class Standby(Block):
         self.left = {"rotation_due": spec.get("rotate", NEVER)}
         self.running, self.idle = [], []  # the able members
         self.rotated = False
+        self.turns = 0
 
     def tell_members(self, place):
         able = [member for member in self.members if member.able]
@@ -88,10 +89,11 @@ class Standby(Block):
         if not self.plant.shutdown:
             self.members.append(self.members.pop(0))
             self.rotated = True
+            self.turns += 1
 
 
 class Network(Block):
-    """Each member is a parallel block of the copies of one name."""
+    """Each member stands for the copies of one name."""
 
     def __init__(self, spec, named):
         super().__init__(spec, list(named.values()))

@@ -9,7 +9,6 @@ from reference.accounts import History
 from reference.blocks import Block, Network, Place, Standby
 from reference.causes import causes_of
 from reference.crews import Crew
-from reference.modes import Mode
 from reference.shutdowns import Shutdown
 from reference.stores import Store
 from reference.times import INSTANT, NEVER
@@ -70,15 +69,18 @@ class Plant(History):
             return self.copies_of(node)
         if "network" in node:
             names = dict.fromkeys(name for start, ends in node["network"].items() for name in (start, *ends))
-            return [
-                Network(node, {name: Block({}, self.copies_of(name)) for name in names if name not in ("in", "out")})
-            ]
+            return [Network(node, {name: self.side_by_side(name) for name in names if name not in ("in", "out")})]
         (kind,) = set(node) & {"series", "parallel", "standby"}
         members = [member for child in node[kind] for member in self.build(child)]
         block = Standby(node, members, self) if kind == "standby" else Block(node, members)
         if "rotate" in node:
             self.rotating.append(block)
         return [block]
+
+    def side_by_side(self, name):
+        """Several copies in a network are a parallel block, and one is none."""
+        copies = self.copies_of(name)
+        return Block({}, copies) if len(copies) > 1 else copies[0]
 
     def copies_of(self, name):
         spec = self.model["components"][name]
@@ -152,15 +154,14 @@ class Plant(History):
             owner = self.rng.choice([other for other, its in due if its == clock])
         before = self.state()
         getattr(owner, clock)()
-        looked = isinstance(owner, Mode) and clock == "inspection_due" and not owner.on_calendar
-        if self.state() != before or looked:
+        if self.state() != before:
             for thing in self.parts + self.causes + self.deliveries():
                 thing.start_afresh()
 
     def state(self):
-        orders = [list(block.members) for block in self.rotating]
+        turns = [block.turns for block in self.rotating]  # Reading: even that of a single member counts.
         waits = [(part.delayed, part.waiting) for part in self.parts]
-        return self.shutdown, self.deliveries(), orders, waits, [part.state() for part in self.parts]
+        return self.shutdown, self.deliveries(), turns, waits, [part.state() for part in self.parts]
 
     def deliveries(self):
         return [delivery for store in self.stores.values() for delivery in store.deliveries]
