@@ -50,6 +50,10 @@ class Exponential(Family):
     def time_at(self, hazard: Array, *p: Array) -> Array:
         return hazard / p[0]
 
+    def standard(self, *p: float) -> tuple[float, tuple[float, ...]]:
+        (rate,) = p
+        return float(np.divide(1.0, rate)), (1.0,)
+
     def mean(self, *p: Array) -> Array:
         return 1 / p[0]
 

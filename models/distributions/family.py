@@ -146,6 +146,10 @@ class Family(ABC):
     def mean(self, *p: Array) -> Array:
         """The mean time."""
 
+    def standard(self, *p: float) -> tuple[float, tuple[float, ...]]:
+        """A scale, and the parameters of the time divided by it. Times of one shape then share their tables."""
+        return 1.0, p
+
     def power(self, *p: Array) -> Array | None:
         """The power of time to which H is proportional, if there is one."""
         return None

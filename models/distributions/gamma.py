@@ -120,5 +120,9 @@ class Gamma(Family):
         early = special_functions().gammaincinv(shape, -np.expm1(-hazard))
         return np.asarray(scale * np.where(hazard < 0.5, early, special_functions().gammainccinv(shape, late)))
 
+    def standard(self, *p: float) -> tuple[float, tuple[float, ...]]:
+        shape, scale = p
+        return scale, (shape, 1.0)
+
     def mean(self, *p: Array) -> Array:
         return p[0] * p[1]

@@ -104,6 +104,10 @@ class Lognormal(Family):
         mu, sigma = p
         return np.asarray(np.exp(mu - sigma * special_functions().ndtri_exp(-hazard)))
 
+    def standard(self, *p: float) -> tuple[float, tuple[float, ...]]:
+        mu, sigma = p
+        return float(np.exp(mu)), (0.0, sigma)
+
     def mean(self, *p: Array) -> Array:
         mu, sigma = p
         return np.exp(mu + sigma * sigma / 2)

@@ -77,6 +77,10 @@ class Weibull(Family):
         shape, scale = p
         return scale * hazard ** (1 / shape)
 
+    def standard(self, *p: float) -> tuple[float, tuple[float, ...]]:
+        shape, scale = p
+        return scale, (shape, 1.0)
+
     def mean(self, *p: Array) -> Array:
         shape, scale = p
         if np.size(shape) == 1 and shape > _LEAST_PLAIN_SHAPE:  # so most studies never wait for SciPy's import

@@ -55,10 +55,10 @@ def uniform(streams: Any, stream: int) -> float:
 
 
 @helper
-def _draw_ahead(quantiles: Any, lengths: Any, counter: Any) -> None:
+def _draw_ahead(quantiles: Any, scale: float, lengths: Any, counter: Any) -> None:
     for _ in range(AHEAD):
         counter += _STEP
-        lengths[counter & _PLACE] = look_up(quantiles, fraction(counter))
+        lengths[counter & _PLACE] = scale * look_up(quantiles, fraction(counter))
 
 
 @helper
@@ -78,7 +78,7 @@ def duration(workspace: Workspace, time: int, age: float, stream: int) -> float:
     if law.code == FIXED:
         return max(law.a - age, 0.0)
     if rarely(not counter & _PLACE):
-        _draw_ahead(workspace.quantiles[law.table], workspace.ahead[stream], counter)
+        _draw_ahead(workspace.quantiles[law.table], law.scale, workspace.ahead[stream], counter)
     counter += _STEP
     workspace.streams[stream] = counter
     length: float = workspace.ahead[stream, counter & _PLACE]

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..causes import Account
 from ..diagram import Diagram
+from ..distributions import FAMILIES
 from ..distributions.scalar import CODES
 from ..layout import Layout, add_choice, lay_out
 from ..numbers import Numbers
@@ -19,12 +20,17 @@ from .quantiles import EMPTY, tabulate
 
 #: How many times a stream draws at once; a power of two.
 AHEAD = 16
+#: The bytes of two cache lines, which processors fetch together.
+_LINES = 128
 
 
 @dataclass(slots=True)
 class LawRow:
+    """A time is drawn from its `table` of quantiles, times its `scale`. Its parameters follow."""
+
     code: int = 0
     table: Index = 0
+    scale: float = 1.0
     a: float = 0.0
     b: float = 0.0
     c: float = 0.0
@@ -130,12 +136,17 @@ class Prototype(NamedTuple):
     def bound(self, numbers: Numbers) -> "Prototype":
         """With the numbers of one candidate."""
         values = [float(column[0]) for column in numbers.columns]
-        laws: list[Any] = [(time.family, *(values[slot] for slot in time.slots)) for time in self.times]
-        places = {law: i for i, law in enumerate(dict.fromkeys(law for law in laws if law[0] != "fixed"))}
-        rows = records([LawRow(CODES.index(law[0]), places.get(law, 0), *law[1:]) for law in laws], LawRow)
-        workspace = self.workspace._replace(
-            laws=rows, quantiles=np.array([tabulate(*law) for law in places] or [EMPTY])
-        )
+        rows = []
+        tables: dict[tuple[Any, ...], int] = {}
+        for time in self.times:
+            parameters = [values[slot] for slot in time.slots]
+            scale, table = 1.0, 0
+            if not time.fixed:
+                scale, standard = FAMILIES[time.family].standard(*parameters)
+                table = tables.setdefault((time.family, *standard), len(tables))
+            rows.append(LawRow(CODES.index(time.family), table, scale, *parameters))
+        quantiles = np.array([tabulate(*law) for law in tables] or [EMPTY])
+        workspace = self.workspace._replace(laws=records(rows, LawRow), quantiles=quantiles)
         return self._replace(tables=self.tables._replace(values=cast(Any, np.array(values))), workspace=workspace)
 
     def instance(self) -> tuple[Tables, Workspace]:
@@ -146,10 +157,11 @@ class Prototype(NamedTuple):
 
 
 def apart(array: Any) -> Any:
-    """A copy that shares no cache line with another thread's."""
-    margin = bytes(128)
-    content = bytearray().join([margin, array.tobytes(), margin])  # NumPy would copy records field by field
-    return np.ndarray(array.shape, array.dtype, content, len(margin))
+    """A copy that begins on a cache line, and shares none with another thread's."""
+    room = np.empty(array.nbytes + 3 * _LINES, np.uint8)
+    start = _LINES + -room.ctypes.data % _LINES
+    room.data[start : start + array.nbytes] = array.tobytes()  # NumPy would copy records field by field
+    return np.ndarray(array.shape, array.dtype, room, start)
 
 
 def prototype(form: Plant | Diagram, numbers: Numbers) -> Prototype:
