@@ -95,7 +95,7 @@ def _long_run_parts(words: Wording, change: Difference) -> Iterator[str]:
             yield f"{raises_or_lowers(down)} unavailability by {rough(down, error)}"
     if words.output and (short := steps.get("shortfall_rate")):
         lost = rough(short * length, errors.get("shortfall_rate", 0.0) * length)
-        yield f"loses {lost} {more_or_less(short)} output {period}"
+        yield f"loses {lost} units of output {more_or_less(short)} {period}"
     if cost := steps.get("cost_rate"):
         money = words.money(abs(cost) * length, errors.get("cost_rate", 0.0) * length, 3)
         yield f"costs {money} {more_or_less(cost)} {period}"

@@ -20,12 +20,12 @@ def run(findings: Findings) -> None:
     row = findings.rows.row(0)
     if words.end:
         findings.summary += [*period.totals(words, row), *period.luck(words, row)]
-    findings.summary += _long_run(words, row)
+    findings.summary += _long_run(words, row, findings.evaluator.bind().demand)
     spread_over_draws(findings, [Points()], [0])
     note_remaining_lives(findings)
 
 
-def _long_run(words: Wording, row: dict[str, Any]) -> Iterator[str]:
+def _long_run(words: Wording, row: dict[str, Any], demand: float) -> Iterator[str]:
     found = row["metrics"]
     yearly = words.yearly(found)
     if found["availability"] == 0:
@@ -42,21 +42,27 @@ def _long_run(words: Wording, row: dict[str, Any]) -> Iterator[str]:
             yield f"{subject} costs {words.figure(row, 'cost_rate')} per {words.unit}{a_year}."
         yield from _largest_cause(words, row, "unavailability", "downtime")
         if words.output and "shortfall_rate" in found:
-            yield _output(words, row)
+            yield from _output(words, row, demand)
             yield from _largest_cause(words, row, "shortfall_rate", "lost output")
         yield from waiting.sentences(words, row)
 
 
-def _output(words: Wording, row: dict[str, Any]) -> str:
+def _output(words: Wording, row: dict[str, Any], demand: float) -> Iterator[str]:
+    """Output has no named unit, so the loss is set beside the demand, which the user wrote in that unit."""
     found = row["metrics"]
     if not found["shortfall_rate"]:
-        return "The demand is always met." if found["production_availability"] else "The plant delivers nothing."
+        yield "The demand is always met." if found["production_availability"] else "The plant delivers nothing."
+        return
+    yield (
+        f"{words.label('production_availability').capitalize()} is {words.figure(row, 'production_availability')}: "
+        f"output falls short for {percent(found['shortfall_probability'])} of the time."
+    )
     period, length = words.period
     lost = rough(length * found["shortfall_rate"], length * row["errors"].get("shortfall_rate", 0.0))
-    return (
-        f"{words.label('production_availability').capitalize()} is {words.figure(row, 'production_availability')}: "
-        f"output falls short for {percent(found['shortfall_probability'])} of the time, and {lost} is lost {period}."
-    )
+    wanted = f"{amount(demand * length)} units of output {period}"
+    if length != 1:
+        wanted = f"{amount(demand)} per {words.unit}, or {wanted}"
+    yield f"The demand is {wanted}, of which {lost} are lost."
 
 
 def _largest_cause(words: Wording, row: dict[str, Any], metric: str, subject: str) -> Iterator[str]:

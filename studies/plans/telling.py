@@ -96,5 +96,5 @@ def _step(words: Wording, change: dict[str, Any], metric: str) -> str:
     if metric == "cost_rate":
         return f"costs {words.money(abs(step) * length, error * length, 3)} {period} {way}"
     if metric == "shortfall_rate":
-        return f"loses {words.number(metric, abs(step) * length, error * length, 3)} of output {period} {way}"
+        return f"loses {words.number(metric, abs(step) * length, error * length, 3)} units of output {period} {way}"
     return f"is down {words.number('total_downtime', abs(step) * length, error * length, 3)} {period} {way}"

@@ -129,7 +129,7 @@ def _loss_in_words(findings: Findings, loss: float, size: float, gain: float) ->
     elif aim == "unavailability" and words.hours:
         lost = f"has {words.number('total_downtime', loss * length, digits=3)} more downtime {period}"
     elif aim == "shortfall_rate":
-        lost = f"loses {words.number(aim, loss * length, digits=3)} more output {period}"
+        lost = f"loses {words.number(aim, loss * length, digits=3)} units of output more {period}"
     else:
         lost = f"has {words.number(aim, loss, digits=3)} more {words.label(aim)}"
     text = f"This short form {lost} than the whole rule"

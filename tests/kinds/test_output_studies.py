@@ -20,9 +20,8 @@ def shortfall(n):
 
 def test_an_evaluation_tells_what_is_lost():
     study = ask(PRICED, {"kind": "evaluate"}, {"n": 2})
-    assert "Production availability is 0.9000: output falls short for 19% of the time, and 87,600 is lost a year." in (
-        study.summary
-    )
+    assert "Production availability is 0.9000: output falls short for 19% of the time." in study.summary
+    assert "The demand is 100 per h, or 876,000 units of output a year, of which 87,600 are lost." in (study.summary)
 
 
 @pytest.mark.parametrize(
