@@ -36,6 +36,11 @@ class Profile:
     """Under noise: the standard error of each objective's distance from the point's."""
     near_errors: tuple[float, float] | None = None
 
+    @property
+    def is_idle(self) -> bool:
+        """Whether the variable neither changes the objective nor breaks a limit. Values that failed do not count."""
+        return self.no_effect and bool(self.feasible[~np.isnan(self.objectives)].all())
+
     def at(self, value: Any) -> float:
         """The objective at one of the values, or between two numbers."""
         if (same := self.values == value).any():

@@ -11,6 +11,7 @@ from ..phrases import JsonRow, amount, listed, listed_in_full, name_of_row
 from ..reading.binding import Binding
 from ..reading.nodes import Node
 from .findings import SOME_ROWS, Findings
+from .starting_stock import stock_cautions
 
 #: Cautions read the model again for each row, so a larger plant gets them for fewer.
 _MOST_PARTS = 300
@@ -21,6 +22,7 @@ def add_cautions(findings: Findings) -> None:
     form = binding.model.form
     cautions = [*_of_odd_lives(findings), *_of_unlike_periods(findings), *_of_moving_demand(findings)]
     cautions += cycle_cautions(binding)
+    cautions += stock_cautions(findings)
     if isinstance(form, Plant) and len(findings.rows):
         cautions += slips(form, list(filter(None, [findings.study.task])))
         cautions += lost_work(form, binding.present_numbers)

@@ -157,7 +157,9 @@ def _best(scorer: Scorer, outcome: Outcome) -> tuple[Outcome, Point]:
         outcome = further
         around = PostOptimality(scorer, further)
     policy = scorer.points(around.point)
-    _beside_today(scorer, policy, final_request(scorer), partial(scorer.complete, level=_FINAL_LEVEL))
+    _beside_today(
+        scorer, policy, final_request(scorer), partial(scorer.complete, level=_FINAL_LEVEL), around.is_in_vain
+    )
     if "today" in findings.details:
         findings.details["changes"] = ranked_changes(scorer, around.point)
     _warn_of_limits(scorer)
@@ -183,8 +185,13 @@ def _told(aim: Aim) -> list[str]:
     return (aim.goal.quantities or ["availability"]) if is_parameter(objective) else [objective]
 
 
-def _beside_today(aim: Aim, policy: Points, request: Request, complete: Callable[[Rows, Points], None]) -> None:
-    """Gives the findings the row of this policy, and today's. `complete` adds to a row what the goal reads."""
+def _beside_today(
+    aim: Aim, policy: Points, request: Request, complete: Callable[[Rows, Points], None], in_vain: bool = False
+) -> None:
+    """Gives the findings the row of this policy, and today's. `complete` adds to a row what the goal reads.
+
+    A search was `in_vain` if none of its variables has any effect.
+    """
     findings, words, vary = aim.findings, aim.evaluator.wording, aim.goal.vary
     both = side_by_side(findings, [policy, Points()], request)
     add_spreads(findings, both, [policy, Points()], request)
@@ -201,10 +208,10 @@ def _beside_today(aim: Aim, policy: Points, request: Request, complete: Callable
         findings.summary.append(f"The best policy over {len(vary):,} variables has {figures}.")
     if today.solved.method[0] != FAILED:
         complete(today, Points())
-        _against_today(aim, today)
+        _against_today(aim, today, in_vain)
 
 
-def _against_today(aim: Aim, today: Rows) -> None:
+def _against_today(aim: Aim, today: Rows, in_vain: bool) -> None:
     findings = aim.findings
     words = aim.evaluator.wording
     objective = aim.goal.objectives[0].name
@@ -219,6 +226,8 @@ def _against_today(aim: Aim, today: Rows) -> None:
         present += f", {words.policy(row['parameters'], aim.goal.vary)}"
     if row["parameters"] == findings.rows.row(0)["parameters"]:
         ending = "" if broken else ", so nothing need change"
+        if in_vain:
+            ending = f", but only because nothing that was varied changes the {aim.subject}"
         findings.summary.append(f"That is today's policy{ending}.")
     elif row["metrics"]["availability"] == 0 and not words.end:
         findings.summary.append(f"With {present}, the plant has {words.metric(row, objective)}.")

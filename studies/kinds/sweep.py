@@ -1,5 +1,6 @@
 """`kind: sweep`: the metrics over a grid or along each parameter, with the best policy at each point if asked."""
 
+import math
 from functools import reduce
 
 import numpy as np
@@ -24,6 +25,8 @@ from ..search.drifting import find_in_good_time
 from ..search.scoring import Scorer
 from ..search.searching import final_request
 
+#: Figures that differ by a smaller share are the same.
+_ROUNDING = 1e-12
 _INFEASIBLE = "At some points no policy meets every limit; their rows show the nearest."
 
 
@@ -133,7 +136,7 @@ def _extremes(findings: Findings) -> None:
     rows, words = findings.rows, findings.evaluator.wording
     for metric in _told_metrics(findings):
         values = rows.varying_part(metric)
-        if not np.isfinite(values).any() or np.nanmin(values) == np.nanmax(values):
+        if not np.isfinite(values).any() or math.isclose(np.nanmin(values), np.nanmax(values), rel_tol=_ROUNDING):
             continue
         ends = [rows.row(int(pick(values))) for pick in (np.nanargmin, np.nanargmax)]
         low, high = (

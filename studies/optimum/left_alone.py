@@ -92,4 +92,5 @@ def without_effect(scorer: Scorer, point: dict[str, Any]) -> list[str]:
         batch[name][index] = span.quantile(shares)
     objectives = scorer.scores({name: column.ravel() for name, column in batch.items()}, 1).objectives
     lines = objectives.reshape(len(vary), len(shares), -1)
-    return [name for name, line in zip(vary, lines, strict=True) if (line == line[0]).all()]
+    solved = (line[~np.isnan(line).any(axis=1)] for line in lines)
+    return [name for name, line in zip(vary, solved, strict=True) if len(line) > 1 and (line == line[0]).all()]

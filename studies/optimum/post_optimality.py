@@ -10,6 +10,7 @@ from ...optim.noisy_profiles import inspect_noisy_optimum
 from ...optim.problem import along, is_within_limits, point_in
 from ...optim.profiles import Profile, inspect_optimum
 from ...optim.rivalry import Rivalry
+from ..analysis.starting_stock import starting_stocks
 from ..metric_names import is_parameter
 from ..phrases import RANGE_ENDS, listed_in_full, percent
 from ..search.aims import minimised, shown
@@ -38,6 +39,7 @@ class PostOptimality:
         self._scorer, self._outcome = scorer, outcome
         self.point: dict[str, Any] = point_in(outcome.points)
         found = self.point
+        self._stocks = starting_stocks(scorer.findings)  # they have a warning of their own
         seed = scorer.goal.options.seed
         self._profiles = self._inspect()
         #: Points that the profiles have shown to be better than the search expected any to be.
@@ -120,11 +122,16 @@ class PostOptimality:
             return outcome
         return replace(outcome, gap=gap, settled=outcome.settled and not self.leads)
 
+    @property
+    def is_in_vain(self) -> bool:
+        """Whether no variable has any effect."""
+        return all(profile.is_idle or name in self._stocks for name, profile in self._profiles.items())
+
     def describe(self) -> None:
         scorer, findings = self._scorer, self._scorer.findings
         for name, profile in self._profiles.items():
             findings.details.setdefault("profiles", {})[name] = self._record(name, profile)
-        useless = [name for name, profile in self._profiles.items() if profile.no_effect and profile.feasible.all()]
+        useless = [name for name, it in self._profiles.items() if it.is_idle and name not in self._stocks]
         warn_of_no_effect(scorer, useless, scorer.subject)
         if not scorer.goal.each:  # a plan tells its own, knowing which work does not pay
             self._warn_of_bounds()

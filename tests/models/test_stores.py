@@ -206,7 +206,7 @@ def test_a_search_of_a_store_finds_what_a_sweep_does():
         allowed = [row["metrics"]["cost_rate"] for row in rows if row["metrics"]["stockout_probability"] <= 0.05]
         least = min([least, *allowed])
     assert study.rows[0]["metrics"]["cost_rate"] == pytest.approx(least)
-    assert not codes(study) - {"at_bound"}
+    assert not codes(study) - {"at_bound", "no_effect"}
 
 
 def test_the_wind_farm_holds_more_gearboxes_and_inspects_more_often():
