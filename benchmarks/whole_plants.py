@@ -18,7 +18,7 @@ import search_stock
 from common import scorer_of
 from search_plants import PLANTS, Plant
 
-from availopt.models.simulation.kernel import EVENTS
+from availopt.models.simulation.run import EVENTS
 from availopt.models.simulation.runner import Runner
 from availopt.optim import Options
 from availopt.optim.cache import Cache

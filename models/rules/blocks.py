@@ -4,7 +4,7 @@ from ..compiled import helper, inline
 from ..tables import Tables, Unit
 from ..values import NONE
 from . import networks
-from .units import INSPECTING, OPPORTUNISTIC, REPAIRING, RUNNING, runs_through, touch
+from .units import INSPECTING, OPPORTUNISTIC, RUNNING, has_repair_on_order, runs_through, touch
 
 
 @inline
@@ -85,7 +85,7 @@ def hand_down(m: Tables) -> None:
                 inner.all_down = block.all_down and (inner.of_modes or not able)
             else:
                 unit = m.units[member]
-                if may_wear != unit.may_wear or (system.cause_only and (unit.status == REPAIRING or unit.booked)):
+                if may_wear != unit.may_wear or (system.cause_only and has_repair_on_order(unit)):
                     touch(m, member)
                     unit.may_wear = may_wear
     for c in range(len(m.crews) if system.cause_only else 0):

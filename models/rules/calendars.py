@@ -10,13 +10,13 @@ from .units import (
     DECIDED,
     IN_SHUTDOWN,
     OPPORTUNISTIC,
-    REPAIRING,
     RUNNING,
     SHUTDOWN_OUTCOME,
     SKIPPED,
     SPARE,
     finish_repair,
     has_failed,
+    has_repair_on_order,
     is_younger,
     order,
     touch,
@@ -79,8 +79,8 @@ def _has_spare(m: Tables, whole: Unit, store: int) -> bool:
     """On the shelf, or held by a repair that the shutdown's would replace."""
     for v in range(whole.peer0, whole.peer1):
         unit = m.units[v]
-        on_order = unit.status == REPAIRING or unit.booked
-        if on_order and m.repairs[unit.repair0 + unit.job].store == store and not unit.awaits & SPARE:
+        has_its_own = has_repair_on_order(unit) and not unit.awaits & SPARE
+        if has_its_own and m.repairs[unit.repair0 + unit.job].store == store:
             return True
     return supplies.on_shelf(m, store) > 0
 
@@ -92,7 +92,7 @@ def _take_over(m: Tables, u: int, job: int) -> None:
     unit = m.units[u]
     if unit.status == OPPORTUNISTIC:
         m.system[0].working -= 1
-    elif unit.status == REPAIRING or unit.booked:
+    elif has_repair_on_order(unit):
         supplies.withdraw(m, u)
     if not (unit.untestable or (unit.fallible and has_failed(unit))):
         unit.cause = PLANNED

@@ -7,7 +7,7 @@ from ..tables import CrewRow, Tables, Unit
 from ..values import NONE
 from . import hours
 from .blocks import would_stop
-from .units import REPAIRING, SPARE, touch
+from .units import SPARE, has_repair_on_order, touch
 
 
 @inline
@@ -15,7 +15,7 @@ def queue_of(m: Tables, unit: Unit) -> int:
     """The row of the queue in which a unit stands, if any."""
     if unit.awaits & SPARE:
         return m.stores[m.repairs[unit.repair0 + unit.job].store].queue
-    return unit.crew if (unit.status == REPAIRING or unit.booked) and not unit.awaits else NONE
+    return unit.crew if has_repair_on_order(unit) and not unit.awaits else NONE
 
 
 @inline
@@ -79,8 +79,9 @@ def change_shift(m: Tables, c: int) -> None:
 
 
 @helper
-def _overtake(queue: list[int], units: list[Unit], first: int, place: int) -> None:
+def _overtake(m: Tables, first: int, place: int) -> None:
     """Booked work that let this repair pass goes behind it, so as not to interrupt it later."""
+    queue, units = m.queue, m.units
     for ahead in range(place - 1, first - 1, -1):
         u = queue[ahead]
         if units[u].booked and not units[u].served and units[u].priority == units[queue[place]].priority:
@@ -114,5 +115,5 @@ def assign(m: Tables, c: int) -> None:
             touch(m, m.queue[place])
             unit.served = served
         if served and crew.size - free <= place - crew.queue0:  # more stand ahead of it than are served
-            _overtake(m.queue, m.units, crew.queue0, place)
+            _overtake(m, crew.queue0, place)
     crew.serving = (crew.size if crew.at_work else 0) - free

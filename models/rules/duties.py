@@ -13,7 +13,7 @@ from ..compiled import helper, inline
 from ..tables import DUE, BlockRow, Tables
 from ..values import NONE
 from .blocks import is_able
-from .units import CALL, REPAIRING, SETTLED, is_exposed, touch
+from .units import CALL, SETTLED, has_repair_on_order, is_exposed, touch
 
 OFF, READY, ON = range(3)
 PAUSED, IDLE, RUNS = range(3)
@@ -101,7 +101,7 @@ def _assign(m: Tables, u: int, duty: int, exposure: int, load: float) -> None:
     standing_by = duty == READY and stage.start_failure != NONE
     unit.exposed = exposure != PAUSED
     as_before = may_wear == unit.may_wear and speed == unit.speed and idle == unit.idle
-    may_be_held_up = system.cause_only and (unit.status == REPAIRING or unit.booked)
+    may_be_held_up = system.cause_only and has_repair_on_order(unit)
     if as_before and standing_by == unit.standing_by and not may_be_held_up:
         return
     touch(m, u)

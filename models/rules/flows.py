@@ -20,26 +20,26 @@ def _capacity(values: list[float], slot: int) -> float:
 
 
 @inline
-def _flow_of(units: list[Unit], blocks: list[BlockRow], member: int) -> float:
-    return units[member].flow if member >= 0 else blocks[-1 - member].flow
+def _flow_of(m: Tables, member: int) -> float:
+    return m.units[member].flow if member >= 0 else m.blocks[-1 - member].flow
 
 
 @inline
-def _block_flow(units: list[Unit], blocks: list[BlockRow], members: list[int], block: BlockRow) -> float:
+def _block_flow(m: Tables, block: BlockRow) -> float:
     if not block.up:
         return 0.0
     if block.series:
         least = math.inf
         for i in range(block.member0, block.member1):
-            least = min(least, _flow_of(units, blocks, members[i]))
+            least = min(least, _flow_of(m, m.members[i]))
         return least if least < math.inf else block.limit
     total, places = 0.0, block.need
     for i in range(block.member0, block.member1):
-        member = members[i]
-        if block.stays and not units[holder(members, block, i)].on_duty:
+        member = m.members[i]
+        if block.stays and not m.units[holder(m.members, block, i)].on_duty:
             continue
-        total += _flow_of(units, blocks, member)  # which is zero if it is out
-        if block.standby and (units[member].able if member >= 0 else blocks[-1 - member].up):
+        total += _flow_of(m, member)  # which is zero if it is out
+        if block.standby and is_able(m, member):
             places -= 1
             if places == 0:
                 break
@@ -70,14 +70,14 @@ def note(m: Tables, unit: Unit) -> None:
 
 
 @helper
-def _renew_blocks(units: list[Unit], blocks: list[BlockRow], members: list[int]) -> None:
-    """Each sum is taken afresh, so no rounding builds up. Passing all the tables would cost more than this does."""
-    for b in range(len(blocks) - 1, -1, -1):
-        block = blocks[b]
+def _renew_blocks(m: Tables) -> None:
+    """Each sum is taken afresh, so no rounding builds up."""
+    for b in range(len(m.blocks) - 1, -1, -1):
+        block = m.blocks[b]
         if block.flow_stale:
-            block.flow_stale, block.flow = False, _block_flow(units, blocks, members, block)
+            block.flow_stale, block.flow = False, _block_flow(m, block)
             if block.parent != NONE:
-                blocks[block.parent].flow_stale = True
+                m.blocks[block.parent].flow_stale = True
 
 
 @helper
@@ -90,7 +90,7 @@ def _renew_graph(m: Tables) -> None:
         if block.flow_stale and block.network:
             block.flow = _network_flow(m, block)
         elif block.flow_stale:
-            block.flow = _block_flow(m.units, m.blocks, m.members, block)
+            block.flow = _block_flow(m, block)
     for b in range(len(m.blocks)):
         m.blocks[b].flow_stale = False
 
@@ -98,7 +98,7 @@ def _renew_graph(m: Tables) -> None:
 @inline
 def _network_flow(m: Tables, block: BlockRow) -> float:
     for i in range(block.member0, block.member1):
-        networks.through(m.arcs, block, i - block.member0).room = _flow_of(m.units, m.blocks, m.members[i])
+        networks.through(m.arcs, block, i - block.member0).room = _flow_of(m, m.members[i])
     flow = networks.greatest_flow(m.vertices, m.arcs, block)
     for i in range(block.member0, block.member1):
         networks.set_open(m.arcs, block, i - block.member0, is_able(m, m.members[i]))
@@ -110,7 +110,7 @@ def _renew(m: Tables) -> None:
     if m.system[0].is_graph:
         _renew_graph(m)
     else:
-        _renew_blocks(m.units, m.blocks, m.members)
+        _renew_blocks(m)
 
 
 @inline
@@ -128,7 +128,7 @@ def lacking(flow: float, demand: float) -> float:
 @inline
 def _weight(m: Tables, block: BlockRow, member: int, demand: float) -> float:
     """A member's claim on the blame. One that limits nothing when new is counted from the demand."""
-    flow = _flow_of(m.units, m.blocks, member)
+    flow = _flow_of(m, member)
     if block.series:
         return 1.0 * (flow == block.flow)
     new = m.units[member].new_flow if member >= 0 else m.blocks[-1 - member].new_flow

@@ -1,7 +1,4 @@
-"""What a repair awaits before it can queue for its crew: its delay, and a spare from a store.
-
-Merging `prepare` and `receive` into the event loop would speed a fleet by a tenth, but slow other plants by more.
-"""
+"""What a repair awaits before it can queue for its crew: its delay, and a spare from a store."""
 
 from ..causes import ORDERING
 from ..compiled import helper, inline
@@ -56,7 +53,7 @@ def miss(m: Tables, s: int) -> None:
     m.stores[s].short += 1
 
 
-@helper
+@inline
 def prepare(m: Tables, u: int) -> None:
     """Of a repair just ordered: starts its delay, and takes its spare or queues for one."""
     unit = m.units[u]
@@ -73,7 +70,7 @@ def prepare(m: Tables, u: int) -> None:
     _reorder(m, m.stores[repair.store])
 
 
-@helper
+@inline
 def receive(m: Tables, u: int, awaited: int) -> None:
     """A repair's delay is over, or its spare has come."""
     touch(m, u)

@@ -146,6 +146,12 @@ def is_working(m: Tables, unit: Unit) -> bool:
 
 
 @inline
+def has_repair_on_order(unit: Unit) -> bool:
+    """Whether that waits or advances, with the unit out or running on."""
+    return unit.status == REPAIRING or unit.booked
+
+
+@inline
 def has_failed(unit: Unit) -> bool:
     """Whatever is being done about it."""
     return unit.status != RUNNING and unit.status != STARTING and unit.cause <= SUDDEN_FAILURE

@@ -18,15 +18,33 @@ from typing import Any
 
 from .. import rules
 from ..compiled import helper, inline
+from ..discounting import worth_over
 from ..distributions.scalar import EXPONENTIAL, FIXED, hazards, time_at
 from ..rules import flows
 from ..rules.units import CALL
 from ..tables import AGEING, CLOCKS, DUE, SHOCK, TIE, WEAR, WORK, Tables, Unit
 from ..values import NONE, YES
-from . import clocks, criticality, kernel
+from . import clocks, criticality, kernel, losses
 from .draws import choose, open_streams, uniform
 from .forest import DEPTHS, FAULTY, FORCED, HAZARD, ROOTS, RUNNING, STEPS, UNFORCED, Branch, Forest
-from .kernel import DONE, EVENTS, REACHED, STUCK, TOO_LONG, Run
+from .run import (
+    DONE,
+    DOWN_TIME,
+    EVENTS,
+    IS_UP,
+    NEVER_STOPPED,
+    OUTAGES,
+    PRESENT_DOWN,
+    PRESENT_SHORTFALL,
+    REACHED,
+    SHORT_SPELLS,
+    SHORTFALL,
+    STOPS,
+    STUCK,
+    TIME_SHORT,
+    TOO_LONG,
+    Run,
+)
 from .workspace import Workspace
 
 #: The most copies that a branch sends off between two events, and the most by which a rise in its risk multiplies that.
@@ -141,24 +159,24 @@ def _score(m: Tables, w: Workspace, f: Forest, run: Run, block: int, depth: int,
         if start > limit * TIE:
             continue
         if stopping:
-            totals[kernel.STOPS] += weight
-            totals[kernel.NEVER_STOPPED] += weight * (start - branch.last_stop > f.gap)
+            totals[STOPS] += weight
+            totals[NEVER_STOPPED] += weight * (start - branch.last_stop > f.gap)
             stopping = False
         marked = branch.due > limit * TIE
         passed = max((limit if marked else branch.due) - start, 0.0)
-        worth = kernel.present_worth(run.decay, start, passed) if run.decay and passed else passed
+        worth = worth_over(start, passed, run.decay)
         itemise = run.accounts.shape[2] > 0 and (run.from_start or mark > 0)
         if not system.up:
-            totals[kernel.DOWN_TIME] += weight * passed
-            totals[kernel.PRESENT_DOWN] += weight * worth
-            totals[kernel.IS_UP] += weight * marked
+            totals[DOWN_TIME] += weight * passed
+            totals[PRESENT_DOWN] += weight * worth
+            totals[IS_UP] += weight * marked
             if itemise:
-                kernel.itemise_time(m, w, run.accounts[block], 0, False, weight * worth)
-        totals[kernel.SHORTFALL] += weight * short * passed
-        totals[kernel.PRESENT_SHORTFALL] += weight * short * worth
-        totals[kernel.TIME_SHORT] += weight * passed * (short > 0)
+                losses.itemise_time(m, w, run.accounts[block], 0, False, weight * worth)
+        totals[SHORTFALL] += weight * short * passed
+        totals[PRESENT_SHORTFALL] += weight * short * worth
+        totals[TIME_SHORT] += weight * passed * (short > 0)
         if itemise and short > run.by_design:
-            kernel.itemise_output(m, w, run.accounts[block], 0, run.demand, weight * (short - run.by_design) * worth)
+            losses.itemise_output(m, w, run.accounts[block], 0, run.demand, weight * (short - run.by_design) * worth)
         if passed > 0:
             _count_sighting(f.branches[min(depth, 1)], totals, not system.up, short > 0)
         if not marked:
@@ -169,8 +187,8 @@ def _score(m: Tables, w: Workspace, f: Forest, run: Run, block: int, depth: int,
 @inline
 def _count_sighting(root: Branch, totals: Any, down: bool, short: bool) -> None:
     """All that come of one branch off the history count once, since they are not independent."""
-    totals[kernel.OUTAGES] += down and not root.saw_outage
-    totals[kernel.SHORT_SPELLS] += short and not root.saw_shortfall
+    totals[OUTAGES] += down and not root.saw_outage
+    totals[SHORT_SPELLS] += short and not root.saw_shortfall
     root.saw_outage |= down
     root.saw_shortfall |= short
 
@@ -396,7 +414,7 @@ def _tree(m: Tables, w: Workspace, f: Forest, run: Run, block: int) -> int:
     while True:
         counts[EVENTS] += 2 + len(m.units) // _UNITS_AN_EVENT
         counts[STEPS] += 1
-        if still > 100_000 + 100 * len(m.units):
+        if kernel.stands_still(m, still):
             return STUCK
         if counts[EVENTS] > run.most_events or run.halt[0]:
             return TOO_LONG

@@ -192,8 +192,7 @@ def among_ties(tables: Tables, workspace: Workspace, due: float, who: int) -> in
         entry = workspace.tree[(len(workspace.tree) >> 1) + u]
         if entry.due <= due * TIE and entry.who >> _RANK == rank:
             count += 1
-            if (
-                count == 1 or uniform(workspace.streams, len(workspace.streams) - 1) * count < 1
-            ):  # with chance 1 / count
+            # It takes the place of those before it with the chance 1 / count.
+            if count == 1 or uniform(workspace.streams, len(workspace.streams) - 1) * count < 1:
                 who = entry.who
     return who

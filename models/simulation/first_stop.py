@@ -8,7 +8,7 @@ import numpy as np
 from ..doubts import About, Doubt
 from ..numbers import Array
 from ..request import Request
-from .kernel import EVENTS, FIRST_STOP, NEVER_STOPPED
+from .run import EVENTS, FIRST_STOP, NEVER_STOPPED
 from .runner import Runner
 from .sampled import Growth, Sampled
 from .scarcity import count_bound, widen

@@ -1,34 +1,28 @@
 """The cost of holding spares, which is paid whenever a shelf changes and at each mark; and the stores' counts."""
 
-import math
 from typing import Any
 
 from ..causes import HOLDING
 from ..compiled import helper, inline
+from ..discounting import worth_over
 from ..rules import account
 from ..spares import ASKED, PLACED, SHELVED, SHORT, WITHDRAWN
-from ..tables import StoreRow, Unit
+from ..tables import StoreRow, Tables
 
 
 @inline
-def pay(
-    stores: list[StoreRow], units: list[Unit], values: list[float], now: float, decay: float, accounts: Any
-) -> tuple[float, float]:
-    """Up to now. Returns the cost and its present value, which `accounts` also takes if it has room."""
-    cost = present = 0.0
-    for s in range(len(stores)):
-        store = stores[s]
-        shelf = units[store.shelf]
-        rate, passed = store.held * values[store.holding_cost], now - store.paid_until
-        worth = passed
-        if decay:
-            worth = math.exp(-decay * store.paid_until) * -math.expm1(-decay * passed) / decay
-        cost, present = cost + rate * passed, present + rate * worth
-        if len(accounts):
-            accounts[account(shelf, HOLDING)] += rate * worth
-        store.shelved += store.held * passed
-        store.held, store.paid_until = shelf.job, now
-    return cost, present
+def fall_due(m: Tables, store: StoreRow, decay: float) -> tuple[float, float]:
+    """Brings a store's record up to now. Returns what its spares have cost since last time, and the present value."""
+    now, since = m.system[0].now, store.paid_until
+    rate = store.held * m.values[store.holding_cost]
+    store.shelved += store.held * (now - since)
+    store.held, store.paid_until = m.units[store.shelf].job, now
+    return rate * (now - since), rate * worth_over(since, now - since, decay)
+
+
+@inline
+def account_of(m: Tables, store: StoreRow) -> int:
+    return account(m.units[store.shelf], HOLDING)
 
 
 @helper

@@ -13,9 +13,22 @@ from ..metrics import LIFE_CYCLE, MEAN_PRODUCTION, Luck
 from ..numbers import Array
 from ..output import demand_until
 from ..request import Case, curve_times
-from . import kernel, outcomes
+from . import outcomes
 from .horizon_floors import Floors
-from .kernel import DOWN_TIME, EVENTS, IS_UP, NEVER_STOPPED, PRESENT_DOWN, PRESENT_WORK, STOPS, WORK, Run
+from .run import (
+    DOWN_TIME,
+    EVENTS,
+    IS_UP,
+    LOSSES,
+    NEVER_STOPPED,
+    PRESENT_DOWN,
+    PRESENT_SHORTFALL,
+    PRESENT_WORK,
+    SHORTFALL,
+    STOPS,
+    WORK,
+    Run,
+)
 from .runner import Runner
 from .sampled import Growth, Sampled
 from .sampler import Sampler
@@ -75,10 +88,10 @@ class _Histories:
         """Those that are wanted, from the means of the kernel's totals."""
         model, numbers, end = self.case.model, self.case.numbers, self.case.end
         down = means[DOWN_TIME]
-        found = metrics.totals(model, numbers, end, end - down, down, means[WORK], means[kernel.SHORTFALL])
+        found = metrics.totals(model, numbers, end, end - down, down, means[WORK], means[SHORTFALL])
         found |= {"point_availability": means[IS_UP], "stops": means[STOPS], "reliability": means[NEVER_STOPPED]}
         if self._of_life:
-            present = means[PRESENT_WORK], means[PRESENT_DOWN], means[kernel.PRESENT_SHORTFALL]
+            present = means[PRESENT_WORK], means[PRESENT_DOWN], means[PRESENT_SHORTFALL]
             found[LIFE_CYCLE] = metrics.life_cycle_cost(model, numbers, end, *present)
         return {name: column for name, column in found.items() if self.case.request.wants(name)}
 
@@ -91,7 +104,7 @@ class _Histories:
         kept_marks = 1 if self.luck else 0
         options: dict[str, Any] = {"decay": self._decay, "from_start": True, "itemise": request.streamed}
         options["luck"] = np.zeros((blocks, lucky_times))
-        options["outcomes"] = np.zeros((blocks, histories, kept_marks, kernel.LOSSES))
+        options["outcomes"] = np.zeros((blocks, histories, kept_marks, LOSSES))
         if (run := self.runner.run(blocks, histories, marks, events, **options)) is None:
             return None
         if sampled := self._sampler.sample(run, events, growth):
@@ -159,7 +172,7 @@ def _lesser_side(share: float) -> float:
 
 def _growth_of_losses(sampled: Sampled, precision: float) -> float:
     """For what the sampling itself measures, whether or not it is wanted."""
-    sampled_totals = [DOWN_TIME, kernel.SHORTFALL] if sampled.of_output else [DOWN_TIME]
+    sampled_totals = [DOWN_TIME, SHORTFALL] if sampled.of_output else [DOWN_TIME]
     losses = sampled.run.totals[:, -1, sampled_totals].T
     return float(max(error_of(losses) / losses.mean(axis=1) / precision) ** 2)
 

@@ -8,8 +8,7 @@ from ..doubts import About, Doubt
 from ..metrics import LIFE_CYCLE, MEAN_PRODUCTION
 from ..numbers import Array
 from ..request import Case
-from . import kernel
-from .kernel import DOWN_TIME, IS_UP, NEVER_STOPPED, OUTAGES, PRESENT_WORK, STOPS, WORK, Run
+from .run import DOWN_TIME, IS_UP, NEVER_STOPPED, OUTAGES, PRESENT_WORK, SHORT_SPELLS, STOPS, TIME_SHORT, WORK, Run
 from .runner import Runner
 from .sampled import Sampled
 from .scales import Scales
@@ -100,10 +99,10 @@ class Floors:
 
     def _allow_for_few_shortfalls(self, trial: Trial, totals: Array, up: float, exposure: Exposure) -> None:
         """A spell that was not seen may have lost the whole demand."""
-        spells, typical = round(totals[kernel.SHORT_SPELLS]), self.scales.shortfall
+        spells, typical = round(totals[SHORT_SPELLS]), self.scales.shortfall
         if spells >= ENOUGH or typical == 0:
             return
-        bound = share_bound(totals[kernel.TIME_SHORT] / exposure.time, spells, typical, exposure)
+        bound = share_bound(totals[TIME_SHORT] / exposure.time, spells, typical, exposure)
         moved = [MEAN_PRODUCTION, "total_cost", LIFE_CYCLE] if self.runner.price_of_output else [MEAN_PRODUCTION]
         floors = {name: self._effects(exposure.length * bound / 2)[name] for name in moved}
         widen(trial, floors)

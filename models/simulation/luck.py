@@ -11,6 +11,7 @@ from typing import Any
 
 from .. import rules
 from ..compiled import helper
+from ..discounting import worth_at
 from ..distributions.scalar import FIXED, hazards
 from ..tables import CLOCKS, TIE, WEAR, Tables
 from ..values import NONE
@@ -62,4 +63,4 @@ def open_spells(tables: Tables, workspace: Workspace, u: int, decay: float) -> N
             spell.length, spell.age = timer.left, rules.age_of(unit, clock)
             if clock == WEAR and tables.stages[unit.stage0].ends != NONE:
                 spell.age, timer.room = 0.0, max(levels.room_left(tables, workspace, u), _LEAST_ROOM)
-            spell.worth = math.exp(-decay * tables.system[0].now) if decay else 1.0
+            spell.worth = worth_at(tables.system[0].now, decay)

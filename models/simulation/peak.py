@@ -10,7 +10,7 @@ from ..numbers import Array, Numbers
 from ..plant import Plant
 from ..solvers.dated.clocks import calendars_of
 from ..solvers.dated.cycles import dates_of, families_of
-from .kernel import IS_UP
+from .run import IS_UP
 from .runner import Runner
 from .scales import scales_of
 from .trials import BLOCKS

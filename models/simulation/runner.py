@@ -22,16 +22,16 @@ from ..tables import AGEING, Tables
 from . import branching, kernel
 from .cycle_tables import NO_CYCLES, cycles_of, without_cyclic_prices
 from .forest import Forest
-from .kernel import Run
 from .ruling import NO_RULE, Ruling
-from .workspace import Prototype, Workspace
+from .run import DONE, EVENTS, LOSSES, OF_DOWNTIME, OF_OUTPUT, OF_WORK, PRESENT_SHORTFALL, PRESENT_WORK, STUCK, Run
+from .workspace import TOTALS, Prototype, Workspace
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 _PILOT_EVENTS = 110_000
 #: The rows of a priced run's accounts that hold what was paid at cyclic prices.
-_FOR_DOWNTIME, _FOR_OUTPUT = kernel.LOSSES + kernel.OF_DOWNTIME, kernel.LOSSES + kernel.OF_OUTPUT
+_FOR_DOWNTIME, _FOR_OUTPUT = LOSSES + OF_DOWNTIME, LOSSES + OF_OUTPUT
 
 
 def cores() -> int:
@@ -131,10 +131,10 @@ class Runner:
             priced=False,
             rule=self.rule.instance(),
             most_events=int(events),
-            totals=np.zeros((blocks, len(marks), kernel.TOTALS)),
-            accounts=np.zeros((blocks, kernel.LOSSES * (1 + self._priced), len(self.prototype.accounts) * itemise)),
+            totals=np.zeros((blocks, len(marks), TOTALS)),
+            accounts=np.zeros((blocks, LOSSES * (1 + self._priced), len(self.prototype.accounts) * itemise)),
             luck=np.zeros((blocks, 0)),
-            outcomes=np.zeros((blocks, 0, 0, kernel.LOSSES)),
+            outcomes=np.zeros((blocks, 0, 0, LOSSES)),
             tally=np.zeros((blocks, 0, 0)),
             log=np.zeros((blocks, 0, 3)),
             spares=np.zeros((blocks, len(marks), 0, len(FLOWS))),
@@ -159,17 +159,17 @@ class Runner:
         statuses = set[int]()
 
         def work(ends: tuple[int, int]) -> None:
-            if statuses <= {kernel.DONE}:
+            if statuses <= {DONE}:
                 statuses.add(self._call(run, forest, *ends))
 
         # The first block tells how finely the rest is worth cutting: about 20 ms a piece, which also lets Ctrl-C in.
         work((0, 1))
-        pieces = int(min(blocks - 1, 1 + run.counts[0, kernel.EVENTS] * blocks / 400_000))
+        pieces = int(min(blocks - 1, 1 + run.counts[0, EVENTS] * blocks / 400_000))
         cuts = np.linspace(1, blocks, pieces + 1).astype(int).tolist()
         in_threads(work, pairwise(cuts), min(self.threads, max(pieces, 1)), self.halt)
-        if kernel.STUCK in statuses:
+        if STUCK in statuses:
             raise ModelError(TIME_STANDS_STILL)
-        return run if statuses == {kernel.DONE} else None
+        return run if statuses == {DONE} else None
 
     def _call(self, run: Run, forest: Forest | None, first: int, end: int) -> int:
         if forest is None:
@@ -189,7 +189,7 @@ class Runner:
         run = self._blank(1, 1, np.array([length]), _PILOT_EVENTS + 100 * len(self.prototype.tables.units), False)
         tables, arrays = self.prototype.instance()
         status, (events, _, reached) = _simulate(tables, arrays, run, 0, 1), run.counts[0, :3]
-        if status == kernel.STUCK or reached == 0:
+        if status == STUCK or reached == 0:
             raise ModelError(TIME_STANDS_STILL)
         units: Any = tables.units
         running = units["run"] + (units["live"] & AGEING > 0) * (reached - units["since"]) * units["speed"]
@@ -202,17 +202,17 @@ class Runner:
             return self.prototype.accounts, losses
         wholes = (run.totals[:, -1] if run.from_start else run.totals[:, -1] - run.totals[:, 0]).T / span
         design = np.zeros((len(losses), 1, wholes.shape[1]))
-        design[kernel.OF_OUTPUT] = _rest(wholes[kernel.PRESENT_SHORTFALL], losses[kernel.OF_OUTPUT])
+        design[OF_OUTPUT] = _rest(wholes[PRESENT_SHORTFALL], losses[OF_OUTPUT])
         if self._priced:
-            paid = losses[[kernel.OF_WORK, _FOR_DOWNTIME, _FOR_OUTPUT]].sum(axis=0)
-            design[_FOR_OUTPUT] = _rest(wholes[kernel.PRESENT_WORK], paid)
+            paid = losses[[OF_WORK, _FOR_DOWNTIME, _FOR_OUTPUT]].sum(axis=0)
+            design[_FOR_OUTPUT] = _rest(wholes[PRESENT_WORK], paid)
         return [*self.prototype.accounts, DESIGN], np.concatenate([losses, design], axis=1)
 
     def cost_of(self, losses: Array) -> Array:
         """Of losses on the first axis."""
         model = without_cyclic_prices(self.model)
-        cost = losses[kernel.OF_WORK] + self.numbers.first(model.downtime_cost) * losses[kernel.OF_DOWNTIME]
-        cost = cost + self.numbers.first(model.shortfall_cost) * losses[kernel.OF_OUTPUT]
+        cost = losses[OF_WORK] + self.numbers.first(model.downtime_cost) * losses[OF_DOWNTIME]
+        cost = cost + self.numbers.first(model.shortfall_cost) * losses[OF_OUTPUT]
         if self._priced:
             cost = cost + losses[_FOR_DOWNTIME] + losses[_FOR_OUTPUT]
         return np.asarray(cost)
@@ -222,9 +222,9 @@ class Runner:
         if (layout := self.prototype.layout) is None:
             return {}
         losses = run.accounts.mean(axis=0).reshape(run.accounts.shape[1], len(layout.names), -1).sum(axis=2) / span
-        columns = [self.cost_of(losses), losses[kernel.OF_DOWNTIME]]
+        columns = [self.cost_of(losses), losses[OF_DOWNTIME]]
         if self.demand:
-            columns.append(losses[kernel.OF_OUTPUT])
+            columns.append(losses[OF_OUTPUT])
         found: dict[str, Array] = {}
         for owner, own in zip(layout.owners, np.transpose(columns), strict=True):
             found[owner] = found.get(owner, 0.0) + own

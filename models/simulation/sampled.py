@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..numbers import Array
-from .kernel import NEVER_STOPPED, Run
+from .run import NEVER_STOPPED, Run
 
 
 class Sampled(NamedTuple):

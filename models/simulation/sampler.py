@@ -11,18 +11,35 @@ from .. import metrics
 from ..numbers import Array
 from ..plant import Plant
 from ..request import Request
-from . import kernel
 from .detection import LONGEST
 from .forest import ROOTS, STEPS
-from .kernel import DOWN_TIME, EVENTS, IS_UP, NEVER_STOPPED, OUTAGES, SHORT_SPELLS, SHORTFALL, STOPS, WORK, Run
 from .rarity import Rarity, rarity_of
+from .run import (
+    DOWN_TIME,
+    EVENTS,
+    IS_UP,
+    NEVER_STOPPED,
+    OF_DOWNTIME,
+    OF_OUTPUT,
+    OUTAGES,
+    PRESENT_DOWN,
+    PRESENT_SHORTFALL,
+    REACHED,
+    SHORT_SPELLS,
+    SHORTFALL,
+    STOPS,
+    TIME_SHORT,
+    WORK,
+    Run,
+)
 from .runner import Runner
 from .sampled import Growth, Sampled
 from .scales import Scales
 from .scarcity import ENOUGH, count_bound
+from .workspace import TOTALS
 
-_OF_STOPS = [DOWN_TIME, STOPS, OUTAGES, kernel.PRESENT_DOWN]
-_OF_OUTPUT = [SHORTFALL, kernel.PRESENT_SHORTFALL, kernel.TIME_SHORT, SHORT_SPELLS]
+_OF_STOPS = [DOWN_TIME, STOPS, OUTAGES, PRESENT_DOWN]
+_OF_OUTPUT = [SHORTFALL, PRESENT_SHORTFALL, TIME_SHORT, SHORT_SPELLS]
 _COSTS = {"cost_rate", "total_cost", metrics.LIFE_CYCLE}
 #: The fewest roots, and the steps of each pilot run; and the same for a rough result.
 _LEAST_ROOTS, _PILOT_STEPS = 8192, 6000
@@ -96,7 +113,7 @@ class Sampler:
         roots = min(roots, (events - spent - plan.of_time * time) / plan.of_root)
         if roots < fewest:
             return None
-        seldom_short = _window(plain)[:, kernel.TIME_SHORT].sum() <= _MOST_LOST * _time(plain)
+        seldom_short = _window(plain)[:, TIME_SHORT].sum() <= _MOST_LOST * _time(plain)
         of_output = bool(self.runner.demand and seldom_short) and self._is_scarce(plain, SHORTFALL, SHORT_SPELLS, 0.0)
         forest = plan.rarity.forest(roots / time, gap, blocks, of_output)
         options = {name: getattr(plain, name) for name in ("jitter", "from_start", "decay")}
@@ -173,7 +190,7 @@ class Sampler:
         for _ in range(3):
             forest = rarity.forest(pace, LONGEST, 1, for_output=False)
             counts = self.runner.try_out(forest, self.span, pilot_steps)
-            time = max(counts[kernel.REACHED], 1e-300)
+            time = max(counts[REACHED], 1e-300)
             rarity = rarity.learn(forest.seen[0], time)
             if pace:
                 of_root = max(counts[EVENTS] - of_time * time, counts[EVENTS] / 10) / max(counts[ROOTS], 1)
@@ -209,12 +226,12 @@ def _variance(losses: Array) -> float:
 def _merged(plain: Run, branched: Run, of_output: bool) -> Run:
     """The branched run may be of another size, and is scaled to fit."""
     scale = plain.histories * _length(plain) / (branched.histories * _length(branched))
-    scales = np.where(np.isin(range(kernel.TOTALS), [OUTAGES, SHORT_SPELLS]), 1.0, scale)
+    scales = np.where(np.isin(range(TOTALS), [OUTAGES, SHORT_SPELLS]), 1.0, scale)
     scaled = branched.totals * scales
     totals, accounts, sums = plain.totals.copy(), plain.accounts.copy(), scaled.cumsum(axis=1)
-    taken, losses = _OF_STOPS, [kernel.OF_DOWNTIME]
+    taken, losses = _OF_STOPS, [OF_DOWNTIME]
     if of_output:
-        taken, losses = taken + _OF_OUTPUT, [*losses, kernel.OF_OUTPUT]
+        taken, losses = taken + _OF_OUTPUT, [*losses, OF_OUTPUT]
     totals[..., taken] = sums[..., taken]
     totals[..., IS_UP] = plain.histories - scaled[..., IS_UP]
     totals[..., NEVER_STOPPED] = plain.histories - sums[..., NEVER_STOPPED]

@@ -14,8 +14,8 @@ from ..request import Case, year_ends
 from ..tables import PART, SHUTDOWN_DATES
 from ..working_hours import time_at_work
 from . import diary
-from .kernel import DOWN_TIME, EVENTS, LOSSES, STOPS, WORK, Run
 from .outcomes import quantile
+from .run import DOWN_TIME, EVENTS, LOSSES, STOPS, WORK, Run
 from .runner import Runner
 from .trials import BLOCKS, error_of
 

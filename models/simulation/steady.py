@@ -16,9 +16,9 @@ from ..numbers import Array
 from ..plant import Plant
 from ..request import Request, breakdown
 from ..spares import FLOWS
-from . import first_stop, kernel, stores
-from .kernel import DOWN_TIME, EVENTS, SHORTFALL, STOPS, TIME_SHORT, WORK, Run
+from . import first_stop, stores
 from .phases import in_whole_turns, longest_cycle, whole_turn
+from .run import DOWN_TIME, EVENTS, LOSSES, OF_DOWNTIME, OF_OUTPUT, SHORTFALL, STOPS, TIME_SHORT, WORK, Run
 from .runner import Runner
 from .sampled import Growth, Sampled
 from .sampler import Sampler
@@ -222,11 +222,11 @@ class _Measure:
             return dict(zip(accounts, values.tolist(), strict=True))
 
         errors = {
-            "unavailability": named(error_of(losses[kernel.OF_DOWNTIME])),
+            "unavailability": named(error_of(losses[OF_DOWNTIME])),
             "cost_rate": named(error_of(self.runner.cost_of(losses))),
-            "shortfall_rate": named(error_of(losses[kernel.OF_OUTPUT])),
+            "shortfall_rate": named(error_of(losses[OF_OUTPUT])),
         }
         means = losses.mean(axis=2)
-        work, downtime, shortfall = map(named, means[: kernel.LOSSES])
+        work, downtime, shortfall = map(named, means[:LOSSES])
         costs = metrics.costs(self.model, self.runner.numbers, named(self.runner.cost_of(means)), {}, {})
         return breakdown(self.model, self.runner.numbers, work, downtime, shortfall, errors, costs)

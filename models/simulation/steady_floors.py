@@ -11,7 +11,7 @@ from ..doubts import About, Doubt
 from ..model import Model
 from ..numbers import Array
 from ..request import Request
-from .kernel import OUTAGES, SHORT_SPELLS, STOPS, Run
+from .run import OUTAGES, SHORT_SPELLS, STOPS, Run
 from .runner import Runner
 from .sampled import Sampled
 from .scales import Scales

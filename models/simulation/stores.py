@@ -8,7 +8,7 @@ from .. import spares
 from ..numbers import Array
 from ..request import Request
 from ..spares import ASKED, SHORT, STOCKOUT
-from .kernel import OF_WORK, Run
+from .run import OF_WORK, Run
 from .runner import Runner
 from .scarcity import ENOUGH, count_bound, widen
 from .trials import Trial

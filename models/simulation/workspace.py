@@ -20,6 +20,8 @@ from .quantiles import EMPTY, tabulate
 
 #: How many times a stream draws at once; a power of two.
 AHEAD = 16
+#: How many sums a history keeps. `run.py` names them.
+TOTALS = 12
 #: The bytes of two cache lines, which processors fetch together.
 _LINES = 128
 
@@ -104,6 +106,22 @@ class ExitRow:
     cost: int
 
 
+@dataclass(slots=True)
+class Progress:
+    """Of the history being run: its `block`, its next `mark`, and a diagram's `state`.
+
+    It is `in_outage` once its stop has lasted any time. Its losses go to their accounts too while it is to `itemise`.
+    """
+
+    block: Index = 0
+    mark: Index = 0
+    state: Index = 0
+    up: bool = True
+    in_outage: bool = False
+    was_short: bool = False
+    itemise: bool = False
+
+
 class Workspace(NamedTuple):
     """What the simulator needs beside `Tables`. A diagram has `states` and `exits`; a plant has none.
 
@@ -123,6 +141,8 @@ class Workspace(NamedTuple):
     exits: list[ExitRow]
     culprits: Any
     shares: Any
+    progress: list[Progress]
+    so_far: Any
 
 
 class Prototype(NamedTuple):
@@ -177,18 +197,23 @@ def _workspace(names: list[Any], units: int, states: list[StateRow], exits: list
     """Streams are named, not numbered, so that a part keeps its random numbers when the rest of the plant changes."""
     digests = b"".join(hashlib.blake2b(ascii(name).encode(), digest_size=8).digest() for name in [*names, "history"])
     keys = np.frombuffer(digests, "<u8").astype(np.uint64)
-    tree = [Entry()] * (2 << max(units - 1, 1).bit_length())
-    timers, spells = [Timer()] * (units * CLOCKS), [Spell()] * (units * CLOCKS)
-    arrays = (
-        (timers, Timer),
-        (spells, Spell),
-        ([Doing()] * units, Doing),
-        (tree, Entry),
-        (states, StateRow),
-        (exits, ExitRow),
+    return Workspace(
+        laws=[],
+        quantiles=None,
+        keys=keys,
+        streams=keys,
+        ahead=np.zeros((len(keys), AHEAD)),
+        timers=records([Timer()] * (units * CLOCKS), Timer),
+        spells=records([Spell()] * (units * CLOCKS), Spell),
+        doings=records([Doing()] * units, Doing),
+        tree=records([Entry()] * (2 << max(units - 1, 1).bit_length()), Entry),
+        states=records(states, StateRow),
+        exits=records(exits, ExitRow),
+        culprits=np.zeros(units, np.int64),
+        shares=np.zeros(units),
+        progress=records([Progress()], Progress),
+        so_far=np.zeros(TOTALS),
     )
-    streams, rows = (keys, keys, np.zeros((len(keys), AHEAD))), (records(*table) for table in arrays)
-    return Workspace._make([[], None, *streams, *rows, np.zeros(units, np.int64), np.zeros(units)])
 
 
 @lru_cache(maxsize=64)
