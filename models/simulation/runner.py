@@ -30,6 +30,8 @@ Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 _PILOT_EVENTS = 110_000
+#: The events in one call of the kernel: about 20 ms to 100 ms.
+_LEAST_PIECE, _MOST_PIECE = 400_000, 2_000_000
 #: The rows of a priced run's accounts that hold what was paid at cyclic prices.
 _FOR_DOWNTIME, _FOR_OUTPUT = LOSSES + OF_DOWNTIME, LOSSES + OF_OUTPUT
 
@@ -55,6 +57,12 @@ def in_threads(work: Callable[[Item], Result], items: Iterable[Item], threads: i
 
 def _simulate(tables: Tables, workspace: Workspace, run: Run, first: int, end: int) -> int:
     return int(compiled(kernel.run_blocks, "the simulator")(tables, workspace, run, first, end))
+
+
+def _pieces(events: float, threads: int) -> int:
+    """Enough to keep each thread busy and to let Ctrl-C in, but none so short that its call costs much."""
+    shared_out = min(4 * threads, events / _LEAST_PIECE)
+    return 1 + int(max(shared_out, events / _MOST_PIECE))
 
 
 def _rest(whole: Array, accounts: Array) -> Array:
@@ -162,9 +170,8 @@ class Runner:
             if statuses <= {DONE}:
                 statuses.add(self._call(run, forest, *ends))
 
-        # The first block tells how finely the rest is worth cutting: about 20 ms a piece, which also lets Ctrl-C in.
-        work((0, 1))
-        pieces = int(min(blocks - 1, 1 + run.counts[0, EVENTS] * blocks / 400_000))
+        work((0, 1))  # which tells how finely the rest is worth cutting
+        pieces = min(blocks - 1, _pieces(run.counts[0, EVENTS] * blocks, self.threads))
         cuts = np.linspace(1, blocks, pieces + 1).astype(int).tolist()
         in_threads(work, pairwise(cuts), min(self.threads, max(pieces, 1)), self.halt)
         if STUCK in statuses:
