@@ -11,6 +11,7 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
+from availopt.models.compiler import kernel
 from availopt.models.request import Effort, Request, Solved
 from availopt.models.solve import solve
 from availopt.studies import load
@@ -37,6 +38,7 @@ def scorer_of(document: dict[str, Any], study: str) -> Scorer:
 
 def solver_of(model: dict[str, Any], horizon: float | None = None, **parameters: float) -> Callable[..., Solved]:
     """Reads a model once. The function solves a request, for one candidate or for columns of the parameters."""
+    kernel._WORTH_TAILORING = 0.0  # times leave out compiling, so a plant gets its own code at once
     study = {"kind": "evaluate", "horizon": horizon or "none"}
     file = load({"parameters": parameters, "model": model, "studies": {"it": study}})
     binding = file.source.bind({}, file.studies["it"].horizon)

@@ -5,12 +5,15 @@ import math
 import random
 import warnings
 from functools import partial
+from unittest import mock
 
 import numpy as np
 import simpy
 import surpyval
 from common import fastest, simulated_unavailability
 from repyability import RepairableRBD
+
+from availopt.models.compiler.facts import Facts
 
 HORIZON, SIGMA, LEAST_AGE = 87_600, 0.6, 500
 #: Weibull scale and shape, and the median repair time.
@@ -35,6 +38,12 @@ def ours(case, histories, threads=1):
         "while_down": {"wear": True},
     } | ({"crews": {"fitter": {}}} if case == "one crew" else {})
     return simulated_unavailability(model, HORIZON, histories, threads)
+
+
+def untailored(case, histories):
+    """By the code that serves any plant, as in the first seconds of a plant's first simulation."""
+    with mock.patch.object(Facts, "of", return_value=Facts()):
+        return ours(case, histories)
 
 
 def repyability(case, histories):
@@ -100,17 +109,17 @@ def with_simpy(case, histories):
 
 def rates(case, *engines):
     """Each engine's histories per second and its unavailability, given its number of histories."""
-    found = fastest(*(partial(engine, case, histories) for engine, histories in engines), rounds=20)
+    found = fastest(*(partial(engine, case, histories) for engine, histories in engines), rounds=10)
     return [(histories / seconds, value) for (_, histories), (seconds, value) in zip(engines, found, strict=True)]
 
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
-    print("| case | availopt | RePyability | SimPy | times RePyability | times SimPy | unavailability by each |")
+    print("| case | availopt | untailored | RePyability | SimPy | times RePyability | unavailability by each |")
     for case in CASES:
         theirs = 100 if case == "opportunistic" else 3000
-        found = rates(case, (ours, 9600), (repyability, theirs), (with_simpy, 60))
-        cells = [f"{speed:,.0f}" for speed, _ in found] + [f"{found[0][0] / speed:.1f}" for speed, _ in found[1:]]
+        found = rates(case, (ours, 9600), (untailored, 9600), (repyability, theirs), (with_simpy, 60))
+        cells = [f"{speed:,.0f}" for speed, _ in found] + [f"{found[0][0] / found[2][0]:.1f}"]
         print(f"| {case} | {' | '.join(cells)} | {', '.join(f'{value:.5f}' for _, value in found)} |")
     (one, _), (two, _) = rates("no crew", (ours, 19_200), (partial(ours, threads=2), 19_200))
     print(f"two threads: {two / one:.2f} times one")
