@@ -11,7 +11,6 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
-from availopt.models.compiler import kernel
 from availopt.models.request import Effort, Request, Solved
 from availopt.models.solve import solve
 from availopt.studies import load
@@ -38,7 +37,6 @@ def scorer_of(document: dict[str, Any], study: str) -> Scorer:
 
 def solver_of(model: dict[str, Any], horizon: float | None = None, **parameters: float) -> Callable[..., Solved]:
     """Reads a model once. The function solves a request, for one candidate or for columns of the parameters."""
-    kernel._WORTH_TAILORING = 0.0  # times leave out compiling, so a plant gets its own code at once
     study = {"kind": "evaluate", "horizon": horizon or "none"}
     file = load({"parameters": parameters, "model": model, "studies": {"it": study}})
     binding = file.source.bind({}, file.studies["it"].horizon)
@@ -55,6 +53,13 @@ def simulated_unavailability(model: dict[str, Any], horizon: float, histories: i
     request = Request("simulate", frozenset(["mean_availability"]), detail=True, precision=0.5, max_events=10**12)
     request = replace(request, effort=Effort(histories=histories), threads=threads)
     return float(1 - solver_of(model, horizon)(request).metrics["mean_availability"][0])
+
+
+def tailor_at_once() -> None:
+    """Times leave out compiling, so a plant gets its own code without first earning it."""
+    from availopt.models.compiler import kernel
+
+    kernel._WORTH_TAILORING = 0.0
 
 
 def timed(work: Callable[[], Any], clock: Callable[[], float] = time.process_time) -> tuple[float, Any]:

@@ -9,7 +9,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from common import fastest, solver_of
+from common import fastest, solver_of, tailor_at_once
 from generators import GENERATORS
 
 from availopt.models.request import Effort, Request
@@ -66,4 +66,5 @@ def main() -> None:
 
 
 if __name__ == "__main__":
+    tailor_at_once()
     main()

@@ -6,7 +6,7 @@ from functools import partial
 from statistics import fmean, stdev
 
 import simpy
-from common import fastest, simulated_unavailability
+from common import fastest, simulated_unavailability, tailor_at_once
 
 HORIZON = 87_600
 TRUCKS, NEED, FITTERS = 100, 92, 6
@@ -105,6 +105,7 @@ def with_simpy(fleet, histories):
 
 
 if __name__ == "__main__":
+    tailor_at_once()
     many, few, checked = 1024, 8, 100
     peers = (partial(with_simpy, fleet, few) for fleet in (Fleet, TunedFleet))
     (own, answer), *others = fastest(partial(ours, many), *peers, rounds=3)

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 import surpyval
-from common import fastest, solver_of
+from common import fastest, solver_of, tailor_at_once
 from generators import GENERATORS
 from repyability import PerfectReliability, RepairableRBD
 
@@ -119,6 +119,7 @@ def theirs(case):
 
 
 if __name__ == "__main__":
+    tailor_at_once()
     warnings.simplefilter("ignore")
     print("| case | availopt, ms | RePyability, ms | times as fast | production availability by each |")
     for name, case in CASES.items():

@@ -10,7 +10,7 @@ from functools import partial
 from unittest import mock
 
 import numpy as np
-from common import solver_of, timed
+from common import solver_of, tailor_at_once, timed
 from rare_plants import FOUR, GAMMA, PLANTS, exponential, plant, unit, weibull
 
 from availopt.models.request import Request
@@ -131,4 +131,5 @@ def repyability():
 
 
 if __name__ == "__main__":
+    tailor_at_once()
     {"coverage": coverage, "gain": gain, "repyability": repyability}[sys.argv[1]]()

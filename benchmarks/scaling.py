@@ -8,7 +8,7 @@ import tempfile
 import time
 from functools import partial
 
-from common import example, fastest, in_new_process, report, simulated_unavailability, time_and_memory
+from common import example, fastest, in_new_process, report, simulated_unavailability, tailor_at_once, time_and_memory
 
 from availopt.studies import run
 
@@ -57,6 +57,8 @@ WORK = {
 
 
 def measure(name, size):
+    if "histories" in name:
+        tailor_at_once()
     work, smaller = WORK[name]
     work(smaller // 10)  # loads the libraries
     started = time.perf_counter()

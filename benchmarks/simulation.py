@@ -10,7 +10,7 @@ from unittest import mock
 import numpy as np
 import simpy
 import surpyval
-from common import fastest, simulated_unavailability
+from common import fastest, simulated_unavailability, tailor_at_once
 from repyability import RepairableRBD
 
 from availopt.models.compiler.facts import Facts
@@ -114,6 +114,7 @@ def rates(case, *engines):
 
 
 if __name__ == "__main__":
+    tailor_at_once()
     warnings.simplefilter("ignore")
     print("| case | availopt | untailored | RePyability | SimPy | times RePyability | unavailability by each |")
     for case in CASES:
