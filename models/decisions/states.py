@@ -12,7 +12,7 @@ from ..components import Component
 from ..errors import NotExact
 from ..layout import Layout
 from ..numbers import Flags, Indices
-from ..solvers.chains import speeds, statespace
+from ..solvers.chains import speeds, statespace, walking
 from ..solvers.chains.chain import Chain
 from ..solvers.chains.reachability import EDGES, ORDERED, STATES, Walk
 from ..solvers.chains.setup_cost import setup_charges, with_paid_copies
@@ -43,7 +43,7 @@ class States:
 
     @cached_property
     def packing(self) -> list[Packing]:
-        return [statespace.packing_of(self.walk, u) for u in range(len(self.layout.tables.units))]
+        return [walking.packing_of(self.walk, u) for u in range(len(self.layout.tables.units))]
 
     @cached_property
     def rests(self) -> Indices:
@@ -78,7 +78,7 @@ def states_of(ruled: Ruled) -> States:
         raise NotExact(f"the plant has more than the limit of {most:,} states ({ADVICE})")
     speeds.require_one_load(ruled.plant)
     offers = ruled.lay_out()[1]
-    layout, walk = statespace.explored(
+    layout, walk = walking.explored(
         lambda: ruled.lay_out()[0], lambda layout, room: _prepared(ruled, layout, offers, room), most, ADVICE
     )
     chain = statespace.as_chain(layout, walk)
@@ -97,9 +97,7 @@ def states_of(ruled: Ruled) -> States:
 
 def _prepared(ruled: Ruled, layout: Layout, offers: list[Offer], room: int) -> Walk:
     conditions = ruled.has_capacities or ruled.remembers
-    walk = statespace.prepare(
-        layout, room, conditions=conditions, traces=ruled.remembers, apart=ruled.told_apart(layout)
-    )
+    walk = walking.prepare(layout, room, conditions=conditions, traces=ruled.remembers, apart=ruled.told_apart(layout))
     for repair in layout.tables.repairs:
         layout.tables.values[repair.age_factor] = ruled.numbers.first(repair.age_factor)
     bounds = np.searchsorted([offer.unit for offer in offers], np.arange(len(walk.packing) + 1)).tolist()

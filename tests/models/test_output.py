@@ -12,7 +12,7 @@ from scipy.integrate import quad
 from scipy.stats import binom
 
 from availopt.models import limits
-from availopt.models.solvers.chains import statespace
+from availopt.models.solvers.chains import walking
 from availopt.models.solvers.output import flows
 
 OUTPUT = ("production_availability", "shortfall_probability", "shortfall_rate")
@@ -211,7 +211,7 @@ def test_a_compiled_walk_gives_the_same_flows(monkeypatch):
     units = {"a": fouling(exponential(30), exponential(9), exponential(3), count=3)}
     model = bank(units, demand=100, crews={"fitter": {}})
     plain = solve(model)
-    monkeypatch.setattr(statespace, "_SMALL", 0)
+    monkeypatch.setattr(walking, "_SMALL", 0)
     assert lost_in(solve(model)) == pytest.approx(lost_in(plain), rel=1e-12)
     assert ("a", "waiting") in lost_in(plain)
 

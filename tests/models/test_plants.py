@@ -9,7 +9,7 @@ from plants import ask, exponential, markov_unit, solve, unit, weibull
 from scipy import stats
 
 from availopt.models import limits
-from availopt.models.solvers.chains import graph, statespace, uniformisation
+from availopt.models.solvers.chains import graph, uniformisation, walking
 from availopt.studies import InputError
 
 WEARING = {"while_down": {"wear": True}}
@@ -123,7 +123,7 @@ def unlike(count, **keys):
 
 def test_the_methods_for_large_chains_agree_with_those_for_small(monkeypatch):
     small = solve(unlike(7), horizon=3000)["metrics"]
-    monkeypatch.setattr(statespace, "_SMALL", 0)
+    monkeypatch.setattr(walking, "_SMALL", 0)
     monkeypatch.setattr(graph, "_MOST_PLANNED", 0)
     monkeypatch.setattr(uniformisation, "_ALWAYS_DENSE", 0)
     monkeypatch.setattr(limits, "STIFF_STATES", 0)
