@@ -67,7 +67,7 @@ def test_a_simulated_search_over_a_life_finds_the_exact_optimum():
 def test_a_search_meets_a_limit_on_a_chance():
     """The cheapest of the designs with under a 10% chance of more than five failures in the year."""
     part = unit(exponential("$life"), 0, 100, attributes={"price": "$life"})
-    goal = {"minimize": "price", "subject_to": "chance(total_cost > 500) <= 0.1", "horizon": "1 y"}
+    goal = {"minimize": "price", "subject_to": "chance(total_cost > 500) <= 0.1", "horizon": "1 y", "precision": 0.03}
     lives = [2000, 2500, 3000, 3500, 5000]
     study = ask({"components": {"x": part}}, {"kind": "optimize", "vary": {"life": lives}} | goal, {"life": 2000})
     assert study.rows[0]["parameters"]["life"] == min(it for it in lives if stats.poisson.sf(5, 8760 / it) <= 0.1)

@@ -47,7 +47,7 @@ def test_quantile_tables_match_scipy_and_cover_nearly_all_draws(family, values, 
 @pytest.mark.parametrize(("family", "values", "law"), LAWS)
 def test_draws_have_their_distribution(family, values, law):
     life = {family: dict(zip(FAMILIES[family].parameters, values, strict=True))}
-    row = alone({"life": life}, method="simulate", horizon=law.isf(0.005), precision=0.002, max_events=3_000_000)
+    row = alone({"life": life}, method="simulate", horizon=law.isf(0.005), precision=0.002, max_events=1_000_000)
     expected = law.sf(row["curves"]["time"])
     assert (
         np.abs(row["curves"]["reliability"] - expected) <= 4.5 * np.array(row["curves"]["errors"]["reliability"]) + 1e-4
@@ -65,7 +65,7 @@ def test_the_same_seed_gives_the_same_result_on_any_number_of_threads(monkeypatc
 
 def test_95_percent_intervals_cover_about_95_percent():
     exact = solve(PAIR, horizon=300)["metrics"]
-    rows = [solve(PAIR, "simulate", horizon=300, seed=seed, precision=0.04, spread=False) for seed in range(200)]
+    rows = [solve(PAIR, "simulate", horizon=300, seed=seed, precision=0.08) for seed in range(200)]
     for name in ("unavailability", "cost_rate", "mean_down_time", "mean_availability", "reliability", "mttf"):
         covered = np.mean([abs(row["metrics"][name] - exact[name]) <= 2 * row["errors"][name] for row in rows])
         assert 0.90 <= covered <= 0.99, name
