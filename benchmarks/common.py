@@ -55,6 +55,13 @@ def simulated_unavailability(model: dict[str, Any], horizon: float, histories: i
     return float(1 - solver_of(model, horizon)(request).metrics["mean_availability"][0])
 
 
+def tailor_at_once() -> None:
+    """Times leave out compiling, so a plant gets its own code without first earning it."""
+    from availopt.models.compiler import kernel
+
+    kernel._WORTH_TAILORING = 0.0
+
+
 def timed(work: Callable[[], Any], clock: Callable[[], float] = time.process_time) -> tuple[float, Any]:
     """Its time, by default the processor's, and its result."""
     started = clock()
