@@ -271,13 +271,17 @@ def _counts(component: Component, numbers: Numbers) -> Array:
     return np.asarray(np.maximum(counts, 0) * time_units[:, None, None] ** powers).transpose(2, 1, 0)
 
 
-def _worn_out(setting: Setting) -> Table:
-    """The values once the last stage has ended: one failure, which stays unseen for the time r if it is hidden."""
-    end = setting.longest + setting.interval
+@lru_cache(maxsize=64)
+def _worn_out(end: float, shortest: float, hidden: bool) -> tuple[Table, Any]:
+    """The values once the last stage has ended: one failure, which stays unseen for the time r if it is hidden.
+
+    Their table comes with the same as the kernel takes it.
+    """
     series = np.zeros((1, _FIRST_OF_STAGES, piecewise.TERMS))
     series[0, _WORN_OUT, 0] = 1.0
-    series[0, _UNSEEN, :2] = setting.hidden * end / setting.shortest / 2  # r = end·(T₀ + T₁)/2
-    return Table(np.ones(1, np.int64), np.array([0.0, end]), series)
+    series[0, _UNSEEN, :2] = hidden * end / shortest / 2  # r = end·(T₀ + T₁)/2
+    table = Table(np.ones(1, np.int64), np.array([0.0, end]), series)
+    return table, prepared(table)
 
 
 def _room(functions: int) -> tuple[Room, Any]:
@@ -292,14 +296,15 @@ def _room(functions: int) -> tuple[Room, Any]:
 @lru_cache(maxsize=512)
 def _solved(settings: tuple[Setting, ...], tabulated: bool) -> tuple[Array, Table] | None:
     """For the first of these stages: the values on a renewal, and their table."""
+    first = settings[0]
     if len(settings) == 1:
-        after = _worn_out(settings[0])
+        after, after_as_argument = _worn_out(first.longest + first.interval, first.shortest, first.hidden)
     elif following := _solved(settings[1:], True):
-        _, after = following
+        after = after_as_argument = following[1]
     else:
         return None
-    room, as_argument = _room(after.series.shape[1] + _PER_STAGE)
-    if not compiled(stage_values, "the inspection solver")(settings[0], as_argument, after, tabulated):
+    room, room_as_argument = _room(after.series.shape[1] + _PER_STAGE)
+    if not compiled(stage_values, "the inspection solver")(first, room_as_argument, after_as_argument, tabulated):
         return None
     table = room.values.trimmed() if tabulated else after
     return room.samples[0].copy(), table
