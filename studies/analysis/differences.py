@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ...models.methods import FAILED
-from ...models.metrics import LIFE_CYCLE
+from ...models.metrics import LIFE_CYCLE, LONG_RUN
 from ...models.request import SPREAD, Effort, Request, Solved
 from ..evaluation.points import Points
 from ..reading.study import Objective
@@ -18,6 +18,8 @@ from .findings import Findings
 #: Student's t for a 95% interval, with the 63 degrees of freedom of the simulator's blocks.
 T_95 = 1.998
 _LIKE_SIZE = 8
+#: A difference of this many errors is known well enough.
+_FAR = 20
 #: A smaller difference, relatively, is mere rounding.
 _ROUNDING = 1e-14
 #: Two policies are alike if they differ by less than this share, which a search may leave.
@@ -30,17 +32,38 @@ Difference = dict[str, dict[str, Any]]
 def side_by_side(findings: Findings, policies: list[Points], request: Request | None = None) -> Rows:
     """The policies in detail. Simulations of like size are all run as long as the longest, to pair them fully.
 
+    That is spared for a policy that is far from all the others already.
     They lack their spreads, which `add_spreads` gives once the rows are final.
     """
     request = replace(request or findings.study.request, detail=True, spread=False)
     each = [findings.evaluator.rows(policy, request) for policy in policies]
     notes = [rows.solved.notes.get(0, {}) for rows in each]
     efforts = {place: Effort(*note["effort"]) for place, note in enumerate(notes) if "effort" in note}
+    first = Rows.chain(each)
     for place, own in efforts.items():
         longest = _longest_of_like_size(own, efforts.values())
-        if longest != own:
+        is_far = all(_are_far_apart(first.solved, [place, other], request) for other in efforts if other != place)
+        if _falls_short(own, longest, request) and not is_far:
             each[place] = findings.evaluator.rows(policies[place], replace(request, effort=longest))
     return Rows.chain(each)
+
+
+def _falls_short(own: Effort, longest: Effort, request: Request) -> bool:
+    """A long run or a first stop that the request sets aside is no reason to simulate the period again."""
+    if request.period_first:
+        return (own.histories, own.lifetimes) != (longest.histories, longest.lifetimes)
+    return own != longest
+
+
+def _are_far_apart(solved: Solved, pair: list[int], request: Request) -> bool:
+    """Whether each simulated figure of two rows differs by many errors, even without their common random numbers."""
+    aside = (*LONG_RUN, "mttf") if request.period_first else ()
+    for name in solved.errors.keys() - aside:
+        one, other = solved.metrics[name][pair]
+        error = np.hypot(*np.nan_to_num(solved.errors[name][pair]))
+        if error and not abs(one - other) >= _FAR * error:
+            return False
+    return True
 
 
 def _longest_of_like_size(own: Effort, efforts: Iterable[Effort]) -> Effort:

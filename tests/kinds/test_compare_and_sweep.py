@@ -4,8 +4,10 @@ import numpy as np
 import pytest
 from plants import CONFIGS, ask, codes, markov_unit, unit, weibull
 
+from availopt.models.request import Effort
 from availopt.models.solvers import steady
 from availopt.studies import InputError, run
+from availopt.studies.evaluation.evaluator import Evaluator
 
 UNIT = {"components": {"x": markov_unit("$life", "$repair", cost=20)}}
 TODAY = {"life": 100, "repair": 10}
@@ -104,3 +106,21 @@ def test_verify_catches_a_wrong_exact_result(monkeypatch):
     monkeypatch.setattr(steady, "long_run", lambda *given: right(*given).map(lambda column: column * 1.05))
     study = ask(UNIT, {"kind": "evaluate"}, TODAY, verify=True)
     assert study.rows[0]["verify"]["agrees"] is False and codes(study) == {"verify_failed"}
+
+
+@pytest.mark.parametrize(("life", "equally_long"), [(104, True), (300, False)])
+def test_only_policies_that_are_close_are_simulated_for_equally_long(life, equally_long, monkeypatch):
+    lengthened = []
+    rows = Evaluator.rows
+
+    def noting(self, points, request):
+        lengthened.append(request.effort != Effort())
+        return rows(self, points, request)
+
+    monkeypatch.setattr(Evaluator, "rows", noting)
+    other = {"life": life, "repair": 10 * (100 / life) ** 0.5}
+    study = compare({"today": {}, "other": other}, method="simulate", precision=0.005)
+    assert any(lengthened) == equally_long
+    change = study.rows[1]["difference"]
+    exact = other["repair"] / (life + other["repair"]) - 1 / 11
+    assert change["metrics"]["unavailability"] == pytest.approx(exact, abs=4 * change["errors"]["unavailability"])
