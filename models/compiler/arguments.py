@@ -62,6 +62,8 @@ class Arguments:
             self._codes.append("d")
             return Type.FLOAT
         if isinstance(thing, np.ndarray):
+            if not thing.ndim:
+                raise NotCompilable("a kernel cannot take an array with no axes")
             self.words += (thing.ctypes.data, *thing.shape, *thing.strides)
             self._codes.append("Q" + "qq" * thing.ndim)
             if thing.dtype.names:

@@ -1,5 +1,6 @@
 """Python's operators on numbers. What is known is worked out at once, so that a test of it leaves no dead branch."""
 
+import math
 import operator
 from collections.abc import Callable
 from contextlib import suppress
@@ -16,6 +17,7 @@ from .values import (
     Register,
     Type,
     Value,
+    is_too_long,
     joined,
     known,
     leaf,
@@ -37,8 +39,6 @@ _ON_INTEGERS: dict[Operator, str] = {
     operator.add: "add",
     operator.sub: "sub",
     operator.mul: "mul",
-    operator.lshift: "shl",
-    operator.rshift: "ashr",
     **_BITWISE,
 }
 #: For floats, integers and words. Only `!=` holds of a NaN.
@@ -66,7 +66,8 @@ def convert(body: Body, value: Value, to: Type) -> Leaf:
         signed = "sitofp" if value.type == Type.INT else "uitofp"
         return body.compute(to, f"{signed} {body.typed(value)} to double")
     if value.type == Type.FLOAT:  # frozen, so that one out of range is some number and no licence for LLVM
-        return body.compute(to, f"freeze i64 {body.name(f'fptosi {body.typed(value)} to i64')}")
+        signed = "fptosi" if to == Type.INT else "fptoui"
+        return body.compute(to, f"freeze i64 {body.name(f'{signed} {body.typed(value)} to i64')}")
     if value.type == Type.BOOL:
         return body.compute(to, f"zext {body.typed(value)} to i64")
     return Register(to, body.operand(value))
@@ -95,7 +96,15 @@ def select(body: Body, condition: Value, yes: Value, no: Value) -> Value:
 
 
 def compare(body: Body, test: Operator, left: Value, right: Value) -> Leaf:
-    common = max(leaf(left).type, leaf(right).type, Type.INT)
+    types = leaf(left).type, leaf(right).type
+    outcome = _compare_as(body, max(*types, Type.INT), test, left, right)
+    if set(types) != {Type.INT, Type.WORD}:
+        return outcome
+    integer, if_negative = (left, test(-1, 0)) if types[0] == Type.INT else (right, test(0, -1))
+    return leaf(select(body, compare(body, operator.lt, integer, known(0)), known(if_negative), outcome))
+
+
+def _compare_as(body: Body, common: Type, test: Operator, left: Value, right: Value) -> Leaf:
     left, right = convert(body, left, common), convert(body, right, common)
     outcomes = {bool(test(one.value, other.value)) for one in possible(left) for other in possible(right)}
     if len(outcomes) == 1:
@@ -122,45 +131,63 @@ def calculate(body: Body, step: Operator, left: Value, right: Value) -> Value:
         common = max(common, Type.INT)
     left, right = convert(body, left, common), convert(body, right, common)
     if isinstance(left, Known) and isinstance(right, Known):
-        with suppress(ArithmeticError, ValueError), np.errstate(all="ignore"):
-            return known(step(left.value, right.value))
+        with suppress(ArithmeticError, ValueError):
+            return _folded(step, left, right)
     if common == Type.FLOAT:
         return _of_floats(body, step, left, right)
     return _of_integers(body, step, left, right)
 
 
+def _folded(step: Operator, left: Known, right: Known) -> Known:
+    """Raises an error where Python's answer is not the processor's, which then has to work it out."""
+    if step is operator.pow and left.type == Type.FLOAT:
+        step = math.pow  # which gives no complex numbers
+    with np.errstate(all="ignore"):
+        result = known(step(left.value, right.value))
+    if is_too_long(result):
+        raise OverflowError
+    return result
+
+
 def _of_floats(body: Body, step: Operator, left: Leaf, right: Leaf) -> Value:
-    if step is operator.pow and right == known(2.0):
-        return _of_floats(body, operator.mul, left, left)
     if step is operator.pow:
         return body.call_c("pow", Type.FLOAT, left, right)
     if step not in _ON_FLOATS:
         raise NotCompilable(f"floats have no {step.__name__} here")
-    return body.compute(Type.FLOAT, f"{_ON_FLOATS[step]} {body.typed(left)}, {body.operand(right)}")
+    return _instruction(body, _ON_FLOATS[step], left, right)
 
 
 def _of_integers(body: Body, step: Operator, left: Leaf, right: Leaf) -> Value:
     zero = known(left.type.cast(0))
     if step in (operator.and_, operator.mul) and zero in (left, right):
         return zero
-    if step in (operator.lshift, operator.rshift) and left == zero:
-        return zero
+    if step in (operator.lshift, operator.rshift):
+        return zero if left == zero else _shift(body, step, left, right)
     if step in (operator.floordiv, operator.mod) and left.type == Type.INT:
         quotient, remainder = _divide(body, left, right)
         return quotient if step is operator.floordiv else remainder
     if step not in _ON_INTEGERS:
         raise NotCompilable(f"these integers have no {step.__name__} here")
-    instruction = _ON_INTEGERS[step]
-    if step is operator.rshift and left.type == Type.WORD:
-        instruction = "lshr"
-    return body.compute(left.type, f"{instruction} {body.typed(left)}, {body.operand(right)}")
+    return _instruction(body, _ON_INTEGERS[step], left, right)
+
+
+def _instruction(body: Body, name: str, left: Value, right: Value) -> Value:
+    return body.compute(leaf(left).type, f"{name} {body.typed(left)}, {body.operand(right)}")
+
+
+def _shift(body: Body, step: Operator, number: Leaf, places: Leaf) -> Value:
+    """LLVM leaves a shift by 64 places or more undefined. In Python all the bits are then gone, but for the sign."""
+    some_stay = compare(body, operator.lt, convert(body, places, Type.WORD), known(64))
+    if step is operator.rshift and number.type == Type.INT:
+        return _instruction(body, "ashr", number, select(body, some_stay, places, known(63)))
+    shifted = _instruction(body, "shl" if step is operator.lshift else "lshr", number, places)
+    return select(body, some_stay, shifted, known(number.type.cast(0)))
 
 
 def _divide(body: Body, left: Leaf, right: Leaf) -> tuple[Value, Value]:
     """As `divmod`. The processor rounds toward zero, and Python down. Zero divides as 1 does, since it would crash."""
     divisor = select(body, convert(body, right, Type.BOOL), right, known(1))
-    both = f"{body.typed(left)}, {body.operand(divisor)}"
-    quotient, remainder = body.compute(Type.INT, f"sdiv {both}"), body.compute(Type.INT, f"srem {both}")
+    quotient, remainder = _instruction(body, "sdiv", left, divisor), _instruction(body, "srem", left, divisor)
     unlike_signs = compare(body, operator.lt, calculate(body, operator.xor, remainder, divisor), known(0))
     rounded_up = calculate(body, operator.and_, unlike_signs, convert(body, remainder, Type.BOOL))
     correction = select(body, rounded_up, divisor, known(0))

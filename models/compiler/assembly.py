@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from .marks import bits_of
-from .values import Argument, Known, Register, Type, Value, leaf
+from .values import Argument, Known, NotCompilable, Register, Type, Value, is_too_long, leaf
 
 #: The size of each word of a kernel's arguments, in bytes.
 WORD_SIZE = 8
@@ -123,6 +123,8 @@ class Body:
             return self.name(f"trunc i64 {self.name(f'load i64, ptr {address}, !invariant.load !0')} to i1")
         if value.type == Type.FLOAT:
             return f"0x{bits_of(value.value) % 2**64:016X}"
+        if is_too_long(value):
+            raise NotCompilable(f"{value.text} is beyond the integers of 64 bits")
         return str((int(value.value) + 2**63) % 2**64 - 2**63)
 
     def typed(self, value: Value) -> str:

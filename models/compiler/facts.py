@@ -4,7 +4,6 @@ So a plant without crews, stores or a discount rate gets code without them, thou
 """
 
 import math
-from collections import defaultdict
 from collections.abc import Mapping
 from functools import lru_cache
 from typing import Any, NamedTuple
@@ -26,18 +25,22 @@ class Facts(NamedTuple):
     @classmethod
     def of(cls, arguments: Arguments) -> "Facts":
         """None without tables. Only zeros within tuples count, since the other arguments change from call to call."""
-        contents: dict[np.dtype[Any], bytes] = defaultdict(bytes)
-        for records in arguments.records:
-            if records.size and TAILORED.items() <= (records.dtype.metadata or {}).items():
-                contents[records.dtype] += records.tobytes()
+        contents = {it.dtype: b"" for it in arguments.records if it.size and _is_marked(it.dtype)}
         if not contents:
             return cls()
+        for records in arguments.records:
+            if records.dtype in contents:  # marked or not, since the code cannot tell them apart
+                contents[records.dtype] += records.tobytes()
         zeros = tuple(place for place in arguments.within_tuples if _is_zero(arguments.words[place]))
         return cls(zeros, tuple((dtype, _uniform(dtype, content)) for dtype, content in contents.items()))
 
     @property
     def fields(self) -> FieldValues:
         return {(dtype, name): frozenset([known(value)]) for dtype, fields in self.uniform for name, value in fields}
+
+
+def _is_marked(dtype: np.dtype[Any]) -> bool:
+    return TAILORED.items() <= (dtype.metadata or {}).items()
 
 
 def _is_zero(word: Any) -> bool:

@@ -9,6 +9,7 @@ import logging
 import threading
 import time
 from collections.abc import Callable, Hashable
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache as once
 from pathlib import Path
@@ -18,6 +19,7 @@ from . import cache, machine
 from .arguments import Arguments
 from .facts import Facts
 from .program import translate
+from .values import NotCompilable
 
 Code = Callable[[bytes], Any]
 
@@ -77,20 +79,22 @@ class Kernel:
             with _LOCK:
                 if len(self._versions) >= _MOST_VERSIONS:
                     self._versions.clear()
-                function = self._function
-                file = cache.file_for(function.__name__, function.__module__, machine.description(), *key)
-                kept = cache.read(file)
-                version = self._versions.setdefault(
-                    key, _Version(file, machine.load(kept, self._result) if kept else None)
-                )
+                version = self._versions.setdefault(key, self._from_disk(*key))
         return version
+
+    def _from_disk(self, signature: Hashable, facts: Facts) -> _Version:
+        file = cache.file_for(
+            self._function.__name__, self._function.__module__, machine.description(), signature, facts
+        )
+        kept = cache.read(file)
+        return _Version(file, machine.load(kept, self._result) if kept else None)
 
     def _code(self, version: _Version, arguments: Arguments, facts: Facts) -> Code:
         if version.code:
             return version.code
         with _LOCK:
             if version.code is None:  # or another thread has made it meanwhile
-                text = translate(self._function, arguments.values(facts.zeros), facts.fields)
+                text = self._text(arguments, facts)
                 level = _level(text, facts)
                 if level == _QUICK:
                     _announce(self._what)
@@ -98,6 +102,13 @@ class Kernel:
                 cache.write(version.file, made)
                 version.code = machine.load(made, self._result)
             return version.code
+
+    def _text(self, arguments: Arguments, facts: Facts) -> str:
+        """Facts can make nonsense of code that will not run, as by dropping the only assignment to its variable."""
+        if facts.uniform:
+            with suppress(NotCompilable):
+                return translate(self._function, arguments.values(facts.zeros), facts.fields)
+        return translate(self._function, arguments.values(), {})
 
 
 def _level(text: str, facts: Facts) -> int:

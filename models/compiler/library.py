@@ -14,6 +14,9 @@ from .marks import bits_of, prefetch, rarely
 from .memory import Cell, element_of
 from .values import Array, Known, NotCompilable, Tuple, Type, Value, known, leaf
 
+#: The functions of `math` that the C library works out.
+FROM_C = ("exp", "expm1", "log", "log1p", "log2", "cos", "erfc", "lgamma")
+
 
 def length(body: Body, items: Value) -> Value:
     if isinstance(items, Array):
@@ -82,8 +85,5 @@ LIBRARY: dict[Any, Callable[..., Value]] = {
     math.floor: partial(_rounded, "llvm.floor.f64"),
     math.ceil: partial(_rounded, "llvm.ceil.f64"),
     math.sqrt: partial(_of_float, "llvm.sqrt.f64"),
-    **{
-        function: partial(_of_float, function.__name__)
-        for function in (math.exp, math.expm1, math.log, math.log1p, math.log2, math.cos, math.erfc, math.lgamma)
-    },
+    **{getattr(math, name): partial(_of_float, name) for name in FROM_C},
 }

@@ -86,6 +86,8 @@ def field_of(body: Body, row: Row, name: str) -> Cell:
 
 def item_of(body: Body, items: Tuple, index: Value) -> Value:
     if isinstance(index, Known):
+        if not -len(items.parts) <= index.value < len(items.parts):
+            raise NotCompilable(f"the tuple has no item {index.text}")
         return items.parts[int(index.value)]
     item = items.parts[0]
     for place in range(1, len(items.parts)):

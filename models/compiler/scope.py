@@ -71,6 +71,8 @@ class Scope:
         if isinstance(thing, tuple):
             return Tuple(getattr(thing, "_fields", None), tuple(map(self.constant, thing)))
         if isinstance(thing, np.ndarray):
+            if thing.dtype.names:  # the facts of a call would be taken to hold of them too
+                raise NotCompilable("records must be among the arguments")
             array = np.ascontiguousarray(thing)
             return Array(array.dtype, (self._body.module.table(array), *map(known, array.shape + array.strides)))
         return known(thing)

@@ -129,6 +129,11 @@ class Array(Compound):
 Value = Leaf | Compound
 
 
+def is_too_long(value: Value) -> bool:
+    """Whether it is an integer constant that no register can hold."""
+    return isinstance(value, Known) and type(value.value) is int and not -(2**63) <= value.value < 2**63
+
+
 def leaf(value: Value) -> Leaf:
     if isinstance(value, Compound):
         raise NotCompilable(f"a number is needed, not this {type(value).__name__.lower()}")

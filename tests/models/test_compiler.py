@@ -10,6 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from availopt.models.compiled import bits_of, helper, inline
+from availopt.models.compiler import machine
 from availopt.models.compiler.arguments import Arguments
 from availopt.models.compiler.facts import Facts
 from availopt.models.compiler.kernel import Kernel
@@ -35,12 +36,12 @@ def own_cache(tmp_path_factory):
 
 def agrees(kernel, *arguments, room=24, dtype=float):
     """The kernel's last argument is an array for its findings."""
-    plain, machine = np.zeros((2, room), dtype)
+    plain, found = np.zeros((2, room), dtype)
     with np.errstate(all="ignore"):
         expected = kernel._function(*arguments, plain)
-    assert kernel(*arguments, machine) == expected
-    np.testing.assert_array_equal(machine, plain)
-    assert (np.signbit(machine) == np.signbit(plain))[~np.isnan(plain)].all()
+    assert kernel(*arguments, found) == expected
+    np.testing.assert_array_equal(found, plain)
+    assert (np.signbit(found) == np.signbit(plain))[~np.isnan(plain)].all()
 
 
 def kernel(function):
@@ -101,6 +102,20 @@ def of_words(seed, out) -> float:
 @given(st.integers(0, 2**64 - 1))
 def test_words_wrap_and_have_no_sign(seed):
     agrees(of_words, seed, dtype=np.uint64)
+
+
+@kernel
+def of_edges(number, places, out) -> None:
+    word = np.uint64(number % 1000)
+    out[0], out[1], out[2] = number >> places, (number << places) & 0xFFFF, word >> np.uint64(places)
+    out[3], out[4], out[5] = word > number, number >= word, word != number
+    out[6] = np.uint64(1e19 + 4096.0 * places) >> SHIFT
+
+
+@pytest.mark.parametrize("number", [-(2**40), -1, 0, 5, 2**40])
+@pytest.mark.parametrize("places", [0, 3, 63, 64, 65, 200])
+def test_long_shifts_and_words_beside_negative_integers(number, places):
+    agrees(of_edges, number, places, dtype=np.int64)
 
 
 @helper
@@ -199,6 +214,7 @@ def of_lamps(room) -> float:
     return total
 
 
+SPARE_LAMPS = records([Lamp()], Lamp)
 LAMPS = st.builds(
     Lamp, st.sampled_from([0.0, 1.0]), st.booleans(), st.just(False), st.just(0), st.sampled_from([-1, 2])
 )
@@ -223,6 +239,60 @@ def test_tailoring_drops_what_cannot_happen():
     assert "@exp" not in text(Lamp(spare=2), 0.0) + text(Lamp(), 0.5)
 
 
+def overflows(lamps, _) -> bool:
+    return lamps[0]["spare"] * 2**62 > 0
+
+
+def squares(lamps, numbers) -> float:
+    total = 0.0
+    for number in numbers:
+        total += number ** lamps[0]["spare"] - number * number
+    return total
+
+
+def has_no_root(lamps, _) -> bool:
+    return (-1.0 * lamps[0]["spare"]) ** 0.5 >= 0
+
+
+def loses_its_assignment(lamps, numbers) -> float:
+    if lamps[0]["lit"]:
+        level = numbers[1]
+    return level if numbers[0] < 0 else 7.0
+
+
+def loses_its_item(lamps, numbers) -> int:
+    return (3, 4)[lamps[0]["spare"]] if numbers[0] < 0 else 7
+
+
+@pytest.mark.parametrize("function", [overflows, squares, has_no_root, loses_its_assignment, loses_its_item])
+def test_a_known_field_gives_what_an_unknown_one_does(function):
+    """C's `pow` rounds about one square in a thousand the other way."""
+    arguments = records([Lamp(spare=2)], Lamp), np.random.default_rng(0).random(20_000)
+    assert kernel(function)(*arguments) == kernel(function).at_length(*arguments)
+
+
+def adds_spares(some, others) -> int:
+    return some[0]["spare"] + others[0]["spare"]
+
+
+def test_records_that_lack_the_mark_count_among_the_facts():
+    marked = records([Lamp(spare=2)], Lamp)
+    unmarked = records([Lamp(spare=5)], Lamp).view(np.lib.format.drop_metadata(marked.dtype))
+    assert kernel(adds_spares).at_length(marked, unmarked) == 7
+
+
+def test_a_missing_c_function_is_an_error_and_no_crash(monkeypatch):
+    monkeypatch.setattr(machine, "_CALLED", ("absent",))
+    code = machine.assemble("declare void @absent()\ndefine void @kernel() {\ncall void @absent()\nret void\n}", 0)
+    with pytest.raises(OSError, match="needs the C function absent"):
+        machine.load(code, None)
+
+
+def test_an_array_with_no_axes_is_refused():
+    with pytest.raises(NotCompilable, match="no axes"):
+        of_floats(np.array(1.0), 2.0, np.zeros(24))
+
+
 def allocates(x) -> None:
     x = np.zeros(3)
     x[0] = 1
@@ -240,6 +310,14 @@ def changes_form(x) -> None:
     x = x[0] if x[1] else x
 
 
+def exceeds_64_bits(x) -> None:
+    x[0] = x[1] < 0x8000000000000000
+
+
+def reads_constant_records(x) -> None:
+    x[0] = SPARE_LAMPS[0]["spare"]
+
+
 @helper
 def recurses(x) -> None:
     if x[0]:
@@ -253,6 +331,8 @@ def recurses(x) -> None:
         (makes_a_list, "cannot be compiled"),
         (loses_a_fraction, "a float is put in an array of int64"),
         (changes_form, "a number is needed"),
+        (exceeds_64_bits, "beyond the integers"),
+        (reads_constant_records, "must be among the arguments"),
         (recurses, "calls itself"),
     ],
 )

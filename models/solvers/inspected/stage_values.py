@@ -178,7 +178,7 @@ def _overlap(
             out[function] += scale * total
     out[inherited + _RUNNING] += scale * running / s.shortest
     if s.hidden:
-        out[inherited + _TIME_LEFT] += scale * time_left / s.shortest**2
+        out[inherited + _TIME_LEFT] += scale * time_left / (s.shortest * s.shortest)
 
 
 @helper
