@@ -24,7 +24,7 @@ class Facts(NamedTuple):
 
     @classmethod
     def of(cls, arguments: Arguments) -> "Facts":
-        """None without tables. Only zeros within tuples count, since the other arguments change from call to call."""
+        """Empty without tables. Only zeros within tuples count, since the other arguments change from call to call."""
         contents = {it.dtype: b"" for it in arguments.records if it.size and _is_marked(it.dtype)}
         if not contents:
             return cls()

@@ -45,7 +45,9 @@ def _of_float(name: str, body: Body, number: Value) -> Value:
 
 
 def _rounded(name: str, body: Body, number: Value) -> Value:
-    return convert(body, _of_float(name, body, number), Type.INT)
+    if leaf(number).type == Type.FLOAT:
+        number = _of_float(name, body, number)
+    return convert(body, number, Type.INT)
 
 
 def _bits_of(body: Body, number: Value) -> Value:

@@ -53,7 +53,7 @@ def load(body: Body, cell: Cell) -> Register:
 
 def fitted(body: Body, cell: Cell, value: Value) -> Leaf:
     """A number as the cell's type."""
-    if leaf(value).type == Type.FLOAT != cell.type:
+    if leaf(value).type == Type.FLOAT and cell.type != Type.FLOAT:
         raise NotCompilable(f"a float is put in an array of {cell.dtype}")
     return convert(body, value, cell.type)
 

@@ -51,7 +51,7 @@ class _Program:
         declared = _RESULTS[kernel.__annotations__["return"]]
         if declared is None:
             body.emit("ret void")
-        elif leaf(result).type == Type.FLOAT != declared:
+        elif leaf(result).type == Type.FLOAT and declared != Type.FLOAT:
             raise NotCompilable(f"{kernel.__name__} returns a float")
         else:
             body.emit(f"ret {body.typed(convert(body, result, declared))}")

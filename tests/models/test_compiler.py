@@ -110,6 +110,7 @@ def of_edges(number, places, out) -> None:
     out[0], out[1], out[2] = number >> places, (number << places) & 0xFFFF, word >> np.uint64(places)
     out[3], out[4], out[5] = word > number, number >= word, word != number
     out[6] = np.uint64(1e19 + 4096.0 * places) >> SHIFT
+    out[7] = math.floor(2**60 + number)
 
 
 @pytest.mark.parametrize("number", [-(2**40), -1, 0, 5, 2**40])
