@@ -19,8 +19,8 @@ REGISTER = ("model", "register")
 _USUAL = {
     "name": ("tag", "tag no", "equipment", "equipment id", "asset", "asset id", "functional location"),
     "type": ("equipment type", "asset type"),
-    "life": ("scale", "eta", "weibull scale", "characteristic life"),
-    "shape": ("beta", "weibull shape"),
+    "life": ("scale", "eta", "weibull eta", "weibull scale", "characteristic life"),
+    "shape": ("beta", "weibull beta", "weibull shape"),
     "repair_time": ("mttr",),
     "breakdown_cost": ("failure cost", "repair cost"),
     "overhaul_cost": ("pm cost",),

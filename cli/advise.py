@@ -8,6 +8,7 @@ from typing import Annotated, Any
 import typer
 
 from ..studies.terminal import printable
+from .keys import keys_as_flags
 from .runs import Folder
 
 
@@ -37,7 +38,8 @@ def advise(
     from ..studies.records.options import history_from_options
     from ..studies.running import advice
 
-    found = advice.advise(folder, study, history_from_options(history, column or [], sheet, key or []), start, now)
+    with keys_as_flags():
+        found = advice.advise(folder, study, history_from_options(history, column or [], sheet, key or []), start, now)
     if as_json:
         typer.echo(json.dumps({"format": 1, **found}, indent=2, allow_nan=False))
     else:

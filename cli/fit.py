@@ -10,6 +10,7 @@ import typer
 
 from ..studies.errors import suggest
 from ..studies.terminal import printable
+from .keys import keys_as_flags
 
 if TYPE_CHECKING:
     from ..models.fitting import Fit
@@ -50,9 +51,10 @@ def fit(
     from ..studies.records.options import entry_from_options, entry_name
     from ..studies.units import HOURS
 
-    entry, unused = entry_from_options(file, distribution, column or [], sheet, key or [])
     name = entry_name(file)
-    fits = fit_entry(name, entry, Path(), HOURS.get(time_unit.lower()), guessed=True)
+    with keys_as_flags():
+        entry, unused = entry_from_options(file, distribution, column or [], sheet, key or [])
+        fits = fit_entry(name, entry, Path(), HOURS.get(time_unit.lower()), guessed=True)
     if as_json:
         document = {"time_unit": time_unit, "data": {name: entry}, "fits": {k: f.to_json() for k, f in fits.items()}}
         typer.echo(json.dumps({"format": 1, **document}, indent=2, allow_nan=False))

@@ -58,7 +58,8 @@ class Calendar:
     def origin(self, dated: bool) -> float:
         if self.start is None and dated:
             raise _bad_option(
-                "--start", "dates need the day of the first review, which is the study's time 0. Give it."
+                "--start",
+                "dates need the day of the first review, the study's time 0. Give it, as in --start 2020-04-01.",
             )
         return self._moment("--start", self.start or "0", dated)
 

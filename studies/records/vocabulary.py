@@ -87,7 +87,8 @@ _SHORT_PARTS = {"at", "on", "to", "of", "in", "is", "id", "no", "up", "dt", "ts"
 _YES_OR_NO = re.compile(r"\b(y|yes) ?/ ?(n|no)\b", re.IGNORECASE)
 UNKNOWN = "?"
 _WEAR = "wear worn thickness wall depth crack corrosion erosion degradation loss clearance tread reading measurement "
-_WEAR += "measured vibration verschleiss dicke wanddicke wandstarke messwert usure epaisseur desgaste espesor"
+_WEAR += "measured vibration play backlash elongation "
+_WEAR += "verschleiss dicke wanddicke wandstarke messwert usure epaisseur desgaste espesor"
 
 #: What a column's cells are. A `CLOCK` is a time of day, or a duration that looks like one.
 DATES, CLOCKS, NUMBERS, WORDS, EMPTY = "dates", "clocks", "numbers", "words", "empty"

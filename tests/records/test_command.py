@@ -75,6 +75,17 @@ def test_doubts_are_errors(file, content, options, message):
         run(file, *options)
 
 
+def test_an_error_that_asks_for_a_key_names_the_flag(file):
+    file.write_text("Days in service,Status\n10,failed\n20,running\n30,failed\n")
+    with pytest.raises(InputError, match=r'key "unit".*\n.*--key KEY=VALUE'):
+        run(file)
+    (found,) = json.loads(run(file, "--key", "unit=days", "--fit=exponential", "--json").stdout)["fits"].values()
+    assert found["parameters"]["mean"] == pytest.approx(60 * 24 / 2)
+    with pytest.raises(InputError) as other:
+        run(file, "--column=tme=Status")
+    assert "--key" not in str(other.value)
+
+
 @pytest.mark.parametrize(("unit", "warned"), [("dyas", True), ("Days", False), ("km", False)])
 def test_a_misspelt_unit_is_not_taken_in_silence(file, unit, warned):
     file.write_text("life,status\n100,failed\n220,failed\n300,failed\n410,failed\n")

@@ -181,12 +181,13 @@ def test_a_model_of_falling_readings_needs_its_new_level(tmp_path):
     assert list(studies.load(study).source.fits) == ["walls"]
 
 
-def test_the_roles_are_guessed(tmp_path):
+@pytest.mark.parametrize("level", ["Wall thickness (mm)", "Play mm", "Backlash", "Chain elongation"])
+def test_the_roles_are_guessed(tmp_path, level):
     path = tmp_path / "walls.csv"
     rows = [f"P{at // 4};{date(2020, 1, 15) + timedelta(90 * at)};{12 - at % 4},5;Kim" for at in range(12)]
-    path.write_text(text_of(rows, "Tag;Inspection date;Wall thickness (mm);Inspector"), encoding="utf-8")
+    path.write_text(text_of(rows, f"Tag;Inspection date;{level};Inspector"), encoding="utf-8")
     entry, _ = entry_from_options(path, "best", [], None, [])
     assert entry["fit"] == "gamma_process"
-    assert entry["columns"] == {"asset": "Tag", "date": "Inspection date", "reading": "Wall thickness (mm)"}
+    assert entry["columns"] == {"asset": "Tag", "date": "Inspection date", "reading": level}
     with pytest.raises(InputError, match="--fit gamma_process"):
         entry_from_options(path, "weibull", [], None, [])

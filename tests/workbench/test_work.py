@@ -127,6 +127,13 @@ def test_a_register_gets_its_types_and_no_column_is_taken_up_unseen(tmp_path):
     assert table.cells["$life"] == ["5 y", "7 y"] and "$interval" not in table.cells
 
 
+def test_weibull_eta_and_beta_are_the_life_and_the_shape(tmp_path):
+    (tmp_path / "tags.csv").write_text("Tag,Weibull eta,Weibull beta\nP1,5 y,2\n")
+    text = from_register.guessed_register(tmp_path, "tags.csv", preview(tmp_path, {"file": "tags.csv"}), None)
+    columns = text.at((*from_register.REGISTER, "columns"))
+    assert columns == {"name": "Tag", "life": "Weibull eta", "shape": "Weibull beta"}
+
+
 def test_two_spellings_of_a_type_are_one_type(tmp_path):
     (tmp_path / "tags.csv").write_text("Tag,Type\nP1,Feed pump\nP2,FEED  PUMP\nF1,fan\n")
     text = from_register.guessed_register(tmp_path, "tags.csv", preview(tmp_path, {"file": "tags.csv"}), None)
