@@ -413,7 +413,7 @@ class Tables(NamedTuple):
 
 
 _TYPES: dict[Any, str] = {int: "i8", Index: "u4", Small: "i4", Tiny: "i2", Key: "u8", float: "f8", bool: "?"}
-_VARIED: dict[type, tuple[str, ...]] = {StoreRow: ("stock", "reorder_at", "order_size")}
+_VARIED: dict[type, tuple[str, ...]] = {StoreRow: ("stock", "reorder_at", "order_size"), CrewRow: ("size",)}
 
 
 @cache

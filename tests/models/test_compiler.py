@@ -16,7 +16,7 @@ from availopt.models.compiler.facts import Facts
 from availopt.models.compiler.kernel import Kernel
 from availopt.models.compiler.program import translate
 from availopt.models.compiler.values import NotCompilable
-from availopt.models.tables import Small, StoreRow, Tiny, records
+from availopt.models.tables import CrewRow, Small, StoreRow, Tiny, records
 
 QUICK = settings(max_examples=300, derandomize=True, deadline=None)
 INTEGERS = st.integers(-(2**30), 2**30) | st.integers(-3, 3)
@@ -343,9 +343,10 @@ def test_the_rest_is_refused_with_its_place(function, words):
     assert refusal.value.__notes__[0].startswith(f"in {function.__name__}, at line")
 
 
-def test_the_stocks_that_a_search_tries_share_their_code():
-    def facts(**fields):
-        return Facts.of(Arguments((records([StoreRow(**fields)], StoreRow),)))
+def test_the_stocks_and_crew_sizes_that_a_search_tries_share_their_code():
+    def facts(row):
+        return Facts.of(Arguments((records([row], type(row)),)))
 
-    assert facts(stock=1, reorder_at=0) == facts(stock=5, reorder_at=2, order_size=3)
-    assert facts(shelf=1) != facts(shelf=2)
+    assert facts(StoreRow(stock=1, reorder_at=0)) == facts(StoreRow(stock=5, reorder_at=2, order_size=3))
+    assert facts(StoreRow(shelf=1)) != facts(StoreRow(shelf=2))
+    assert facts(CrewRow(size=1)) == facts(CrewRow(size=3))

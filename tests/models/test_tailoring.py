@@ -19,7 +19,7 @@ from availopt.models.request import Request
 from availopt.models.simulation import branching, kernel
 from availopt.models.simulation.sampler import Sampler
 from availopt.models.solve import solve
-from availopt.models.solvers.chains import reachability, statespace
+from availopt.models.solvers.chains import reachability, walking
 from availopt.studies import load
 
 PLANTS = int(os.environ.get("AVAILOPT_TAILORED", 1))
@@ -46,7 +46,7 @@ def first_call(function, seed, patch):
         return generally(self, given)
 
     patch.setattr(Kernel, "__call__", catch)
-    patch.setattr(statespace, "_SMALL", 0)
+    patch.setattr(walking, "_SMALL", 0)
     patch.setattr(Sampler, "_is_needed", lambda *_: function is branching.branch_blocks)
     model = AllKeys(Random(seed), markov=method == "exact", density=(1, 0.4)[seed % 2]).model()
     binding = load({"model": model, "time_unit": "d"}).source.bind({}, None)
