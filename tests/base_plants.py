@@ -261,9 +261,9 @@ def edited(piece, kind, edit):
     return edit(piece) if isinstance(piece, kind) else piece
 
 
-def answer(model, slots, question, method, **keys):
+def answer(model, slots, question, method, accuracy=ACCURACY, **keys):
     horizon = slots(0.0 if question == "long run" else HORIZON)
-    return solve(model, slots.numbers, Request(method, QUESTIONS[question], accuracy=ACCURACY, **keys), horizon)
+    return solve(model, slots.numbers, Request(method, QUESTIONS[question], accuracy=accuracy, **keys), horizon)
 
 
 def methods_of(solved):
