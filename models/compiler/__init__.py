@@ -19,3 +19,8 @@ Anything else is refused, with its line. Compiled, it gives what it gives as pla
 numba takes the same subset, but optimises each function again within every caller, and needs over a minute for the
 simulator. Here a kernel is one module, which LLVM optimises once.
 """
+
+import time
+
+#: About when the kernels' modules were read, since they all import this package.
+IMPORTED_AT = time.time()

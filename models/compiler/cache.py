@@ -7,6 +7,7 @@ crash the process, so each file begins with a checksum. A cache that cannot be r
 import hashlib
 import os
 import sys
+import time
 import uuid
 from collections.abc import Hashable
 from contextlib import suppress
@@ -14,6 +15,8 @@ from functools import cache, lru_cache
 from pathlib import Path
 
 from platformdirs import user_cache_dir
+
+from . import IMPORTED_AT
 
 _CHECKSUM_SIZE = hashlib.sha256().digest_size
 
@@ -58,7 +61,10 @@ def _checksum(file: Path, code: bytes) -> bytes:
 
 @cache
 def _edition() -> str:
+    """A process that outlives an upgrade has the old constants and the new source, so nobody may share its code."""
     digest = hashlib.sha256()
     for path in sorted(Path(__file__).parent.parent.rglob("*.py")):
         digest.update(path.read_bytes())
+        if IMPORTED_AT < path.stat().st_mtime <= time.time():
+            digest.update(uuid.uuid4().bytes)
     return digest.hexdigest()[:16]

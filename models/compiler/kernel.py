@@ -1,8 +1,8 @@
 """A kernel's versions of machine code, and the choice of one for each call.
 
 The first version serves any arguments of the same signature. If the kernel is large, that version is made quickly, so
-that the first answer comes soon. Once it has spent a few seconds on arguments with the same `Facts`,
-these get a version that is tailored to them and fully optimised. All versions give the same numbers, to the last bit.
+that the first answer comes soon. Once it has spent a few seconds on arguments with the same `Facts`, these get a
+version that is tailored to them. All versions give the same numbers, to the last bit.
 """
 
 import logging

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from availopt.models.compiler import machine
+from availopt.models.compiler import cache, machine
 from availopt.models.compiler.kernel import Kernel
 
 
@@ -66,3 +66,10 @@ def test_a_folder_that_cannot_be_made_only_costs_the_cache(compiles, tmp_path, m
     (tmp_path / "file").touch()
     monkeypatch.setenv("AVAILOPT_CACHE", str(tmp_path / "file" / "cache"))
     assert compiles() and compiles()
+
+
+def test_a_process_that_outlived_an_upgrade_shares_no_code(monkeypatch):
+    edition = cache._edition.__wrapped__
+    assert edition() == edition()
+    monkeypatch.setattr(cache, "IMPORTED_AT", 0.0)
+    assert edition() != edition()
