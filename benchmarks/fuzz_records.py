@@ -18,7 +18,7 @@ import atheris
 
 with atheris.instrument_imports(include=["availopt.studies"]):
     from availopt.studies import InputError, load, run
-    from availopt.studies.describe import Description
+    from availopt.studies.description.model import Description
     from availopt.studies.records.entry import fit_entry
     from availopt.studies.running.advice import advise
     from availopt.studies.running.loading import cautions_of

@@ -19,7 +19,7 @@ from ruamel.yaml import YAML
 
 with atheris.instrument_imports(include=["availopt.studies"]):
     from availopt.studies import InputError, load
-    from availopt.studies.describe import Description
+    from availopt.studies.description.model import Description
     from availopt.studies.running.loading import cautions_of
 
 ROOT = Path(__file__).parent.parent
