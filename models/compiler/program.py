@@ -99,7 +99,9 @@ class _Program:
 
     def _body_of(self, function: Callable[..., Any], parameters: list[Value]) -> tuple[Body, Value]:
         code = function.__code__
-        tree = _definitions(code.co_filename)[code.co_firstlineno]
+        tree = _definitions(code.co_filename).get(code.co_firstlineno)
+        if tree is None or tree.name != code.co_name:
+            raise OSError(f"{code.co_filename} has changed since availopt was started. Start it again.")
         if len(parameters) != len(tree.args.args):
             raise NotCompilable(f"{function.__name__} takes {len(tree.args.args)} arguments")
         sorts: dict[str, Value] = {}

@@ -73,3 +73,9 @@ def test_a_process_that_outlived_an_upgrade_shares_no_code(monkeypatch):
     assert edition() == edition()
     monkeypatch.setattr(cache, "IMPORTED_AT", 0.0)
     assert edition() != edition()
+
+
+def test_source_that_has_changed_under_a_process_is_told_in_words(compiles, monkeypatch):
+    monkeypatch.setattr(total, "__code__", total.__code__.replace(co_firstlineno=1))
+    with pytest.raises(OSError, match="has changed since availopt was started"):
+        compiles()

@@ -13,7 +13,7 @@ import availopt.cli
 # Proves that permissions bind and that the copy is in use, then compiles the smallest kernel.
 FIRST = """
 import os, pathlib, numpy as np
-from availopt.models.solvers import large_chains
+from availopt.models.solvers.chains import large_chains
 for folder in (pathlib.Path.home(), pathlib.Path(large_chains.__file__).parent):
     assert "frozen" in folder.parts
     try:
