@@ -154,6 +154,7 @@ def gamma_wear(shape_rate, scale, fails_at, **keys):
 
 
 @pytest.mark.parametrize("stages", [{}, {"stages": {"good": {"until": 4}, "fair": {"until": 5}, "worn": {}}}])
+@pytest.mark.sampled(every=2)
 def test_measured_wear_is_replaced_at_the_best_alarm_level(stages):
     """A cycle has one review for each that is passed below the alarm. The level after n has a gamma law."""
     shape, reviews = 4.6 / 3, np.arange(1, 60)
@@ -232,6 +233,7 @@ PLANTS = {
 
 
 @pytest.mark.parametrize("name", PLANTS)
+@pytest.mark.sampled(every=3)
 def test_the_simulator_agrees(name, monkeypatch):
     monkeypatch.setattr("availopt.models.decisions.best.AIM", 6e-3)
     model, options = PLANTS[name]

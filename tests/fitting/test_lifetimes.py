@@ -87,6 +87,7 @@ def test_weibull_solves_its_score_equation_at_any_size(shape, scale):
 
 
 @pytest.mark.parametrize("name", TWINS)
+@pytest.mark.thorough
 def test_intervals_cover_the_truth_and_true_models_are_seldom_doubted(name):
     random, truth = np.random.default_rng(4), TWINS[name][1]
     fits = [fit_lives(censored(sample(name, 60, random), random.uniform(200, 1800, 60)), name) for _ in range(120)]

@@ -56,6 +56,7 @@ def test_a_simulated_optimum_states_a_gap_a_range_and_a_band_that_hold():
     assert "95% band" in [trace.name for trace in study.figures()["Cost against age"].data]
 
 
+@pytest.mark.thorough
 def test_a_range_is_said_to_be_unknown_when_the_simulation_is_rough():
     study = run(short_line(precision=0.2, max_events=10_000, budget=30))["cheapest"]
     unknown = [name for name, profile in study.details["profiles"].items() if profile["near"] is None]
@@ -66,6 +67,7 @@ def test_a_range_is_said_to_be_unknown_when_the_simulation_is_rough():
 
 
 @pytest.mark.parametrize("method", ["exact", "simulate"])
+@pytest.mark.sampled(every=2)
 def test_a_variable_that_hardly_matters_keeps_its_value(method):
     model, study, today = machines([1000, 1500, 0.1])
     found = ask(model, study | {"method": method}, today)
@@ -90,6 +92,7 @@ def test_a_search_that_is_cut_short_warns_and_estimates_what_is_left(keys):
     assert study.details["search"]["gap"] == pytest.approx(true_gap, rel=0.3, abs=0.005)
 
 
+@pytest.mark.thorough
 def test_little_to_gain_is_said_only_when_the_search_shows_it(tmp_path):
     assert verdict(tmp_path, {"age": 520}).startswith("Little to gain")
     assert verdict(tmp_path, {"age": 540}, **SIMULATE).startswith("Little to gain")
@@ -104,6 +107,7 @@ def sweep(vary, **keys):
     )
 
 
+@pytest.mark.thorough
 def test_a_sweep_gives_each_optimums_error_and_claims_only_clear_moves():
     vary = {"planned": [0.5, 1, 2], "idle": [1, 2]}
     exact, simulated = sweep(vary), sweep(vary, **SIMULATE)
@@ -163,6 +167,7 @@ def test_a_close_ranking_is_simulated_until_it_is_known_to_the_precision():
 
 
 @pytest.mark.parametrize("seed", [4])
+@pytest.mark.thorough
 def test_reliability_and_redundancy_together_reach_the_best_known(seed):
     """The five-stage series problem, whose best known reliability is 0.931682."""
     from availopt.optim import Continuous, Options, Problem, Scores, Stepped, search

@@ -44,6 +44,7 @@ def test_tests_that_drift_apart_too_slowly(model, wait):
     assert Description(load({"model": model}).source).cautions() == [warning["message"] for warning in study.warnings]
 
 
+@pytest.mark.thorough
 def test_a_search_does_not_win_by_the_drift():
     """In the long run two nearly equal intervals look best, but their tests would coincide for centuries."""
     span = {"min": "1 month", "max": "3 y"}
@@ -56,6 +57,7 @@ def test_a_search_does_not_win_by_the_drift():
     assert 1 - early["mean_availability"] < 0.00105
 
 
+@pytest.mark.thorough
 def test_a_winner_that_cannot_avoid_the_drift_is_judged_from_new():
     goal = {"maximize": "$T", "vary": {"T": ["6 months", "1 y", "16 months"]}, "subject_to": "unavailability <= 0.001"}
     study = ask(valves("$T", "$T", "relative", exponential(8)), {"kind": "optimize"} | goal, {"T": 8760})

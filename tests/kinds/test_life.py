@@ -53,6 +53,7 @@ def test_an_optimum_keeps_back_from_the_age_at_which_a_second_job_falls_due():
     assert study.details["profiles"]["age"]["near"][0] > 10.01 * 8760
 
 
+@pytest.mark.thorough
 def test_a_simulated_search_over_a_life_finds_the_exact_optimum():
     model = gearbox("1 y", life_cycle=LIFE)
     model["components"]["y"] = model["components"]["x"] | {"preventive": {"age": "$other", "do": "planned"}}

@@ -138,6 +138,7 @@ def test_the_bound_of_a_large_plant_and_its_rule_hold_the_optimum_between_them(m
     assert 0.3 * optimum < study.details["bound"] <= optimum <= cost_of(document, study) * (1 + 1e-9) < 1.1 * optimum
 
 
+@pytest.mark.thorough
 def test_twenty_units_beat_every_periodic_rule_tried(monkeypatch):
     from availopt.models.observed.building import build
     from availopt.models.observed.playing import play

@@ -47,6 +47,7 @@ def ageing_plant(rng):
 
 
 @pytest.mark.parametrize("seed", range(PLANTS))
+@pytest.mark.sampled(every=3)
 def test_the_rule_is_never_beaten_and_its_simulation_agrees(seed):
     rng = np.random.default_rng(seed)
     is_ageing = seed % 3 == 2

@@ -43,6 +43,7 @@ def together(base, question):
 
 @pytest.mark.parametrize("question", QUESTIONS)
 @pytest.mark.parametrize("base", BASES)
+@pytest.mark.sampled(every=5)
 def test_a_batch_equals_its_candidates_one_at_a_time(base, question):
     model, numbers, batch = bound(base)[0].model, candidates(base), together(base, question)
     for slot in (model.survey.slots | model.form.survey.slots) - {ZERO, ONE}:
@@ -58,6 +59,7 @@ def test_a_batch_equals_its_candidates_one_at_a_time(base, question):
             assert batch.metric(name)[row] == expected, (row, name, method)
 
 
+@pytest.mark.thorough
 def test_the_batches_take_every_method():
     taken = [method for base in BASES for question in QUESTIONS for method in methods_of(together(base, question))]
     assert {method for method in METHODS[1:] if taken.count(method) < 10} == {"decision_process"}  # of policy studies

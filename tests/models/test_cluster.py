@@ -69,6 +69,7 @@ def test_the_sets_exact_results(size, states, published):
     assert unavailability(ups, transitions) == pytest.approx(1 - published, rel=1e-9)
 
 
+@pytest.mark.thorough
 def test_ten_thousand_states_against_sparse_lu():
     ups, transitions = cluster(16)
     assert (len(ups), len(transitions)) == (10_132, 48_160)

@@ -328,6 +328,7 @@ SHOWN_IN = {"Plant.cause_only": "halting blocks", "Plant.wear_while_down": "halt
 
 
 @pytest.mark.parametrize("field", FIELDS)
+@pytest.mark.sampled(every=3)
 def test_the_field_changes_a_simulated_answer(field):
     cases = [(base, field, question) for question in QUESTIONS for base in BASES if changed(base, field)]
     cases.sort(key=lambda case: case[0] != SHOWN_IN.get(field))
@@ -335,6 +336,7 @@ def test_the_field_changes_a_simulated_answer(field):
 
 
 @pytest.mark.parametrize("base", BASES)
+@pytest.mark.sampled(every=5)
 def test_an_exact_answer_follows_every_field_or_is_refused(base):
     apart, compared = [], set()
     for field in (None, *FIELDS):

@@ -154,6 +154,7 @@ def answered():
     return calls
 
 
+@pytest.mark.thorough
 def test_the_bases_reach_every_job_of_every_solver_and_every_division(answered):
     assert {part.name for part in fields(dispatch.Solver)} == {"name", "supports", "unit", "sort", *JOBS}
     assert answered.keys() == {(it.name, job) for it in dispatch.SOLVERS for job in JOBS if getattr(it, job)}
@@ -190,6 +191,7 @@ def plain_answer(base, question):
 
 
 @pytest.mark.parametrize("new", [name for name in NEW_FIELDS if name != "Hours"])  # no solver takes hours
+@pytest.mark.sampled(every=3)
 def test_a_new_field_is_refused_by_its_key_and_is_exact_again_at_its_neutral_value(new):
     compared = 0
     for base in bases_with(new):

@@ -72,6 +72,7 @@ GAMMA = {"gamma": {"shape": 4.5, "scale": 90}}, stats.gamma(4.5, scale=90)
         (GAMMA, LOGNORMAL, 20),
     ],
 )
+@pytest.mark.sampled(every=3)
 def test_the_delay_time_model(first, second, every):
     row = alone(two_stages(first[0], second[0], every))
     breakdowns = next(item["work"] for item in row["breakdown"] if item["cause"] == "breakdown") / 50

@@ -13,6 +13,7 @@ from availopt.studies.search.scoring import Scorer
 
 
 @pytest.mark.parametrize("example", ["line", "pump-ageing"])
+@pytest.mark.sampled(every=2)
 def test_luck_averages_out_and_explains_much_of_the_cost(example):
     document = load(CONFIGS / f"{example}.yaml").document
     document["studies"]["cheapest"]["method"] = "simulate"

@@ -58,6 +58,7 @@ def test_a_valve_that_ages():
 
 @pytest.mark.parametrize("repair", [30, 96, 250, exponential(80), {"lognormal": {"mu": 4, "sigma": 0.7}}])
 @pytest.mark.parametrize("test", [{"takes": 0}, {"takes": 15}, {"takes": 15, "online": True}])
+@pytest.mark.sampled(every=4)
 def test_long_tests_and_repairs_against_simulation(repair, test):
     model = voted(1, a=valve(100, life=150, repair=repair, cost=2, **test), b=valve(200, 110, 300, 20, **test))
     exact, simulated = solve(model), solve(model, "simulate", precision=0.003)

@@ -384,6 +384,7 @@ def comparison(sort, seed, draw=0):
 
 
 @pytest.mark.parametrize("sort", SORTS)
+@pytest.mark.sampled(every=4)
 def test_exact_solvers_agree_with_the_simulator(sort):
     found = {seed: comparison(sort, seed) for seed in seeds_of(sort)}
     assert any(found.values())
@@ -392,6 +393,7 @@ def test_exact_solvers_agree_with_the_simulator(sort):
     assert len(doubted) <= 1 and all(comparison(sort, seed, 1)[1] == {} for seed in doubted), found
 
 
+@pytest.mark.thorough
 def test_every_exact_method_is_compared_often_enough():
     answered = filter(None, (comparison(sort, seed) for sort in SORTS for seed in seeds_of(sort)))
     counts = Counter(method for methods, _ in answered for method in methods)

@@ -76,6 +76,7 @@ def against_simulation(model, exact, **effort):
 
 
 @pytest.mark.parametrize("seed", range(30))
+@pytest.mark.sampled(every=3)
 def test_random_components_agree_with_the_simulator(seed):
     rng = random.Random(seed)
     for _ in range(20):

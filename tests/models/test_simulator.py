@@ -63,6 +63,7 @@ def test_the_same_seed_gives_the_same_result_on_any_number_of_threads(monkeypatc
     assert found[0] == found[1] and found[0]["metrics"] != found[2]["metrics"]
 
 
+@pytest.mark.thorough
 def test_95_percent_intervals_cover_about_95_percent():
     exact = solve(PAIR, horizon=300)["metrics"]
     rows = [solve(PAIR, "simulate", horizon=300, seed=seed, precision=0.08) for seed in range(200)]

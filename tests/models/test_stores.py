@@ -209,6 +209,7 @@ def test_a_search_of_a_store_finds_what_a_sweep_does():
     assert not codes(study) - {"at_bound", "no_effect"}
 
 
+@pytest.mark.thorough
 def test_the_wind_farm_holds_more_gearboxes_and_inspects_more_often():
     document = load(CONFIGS / "wind-farm.yaml").document
     coarse = {"vary": {"stock": [1, 3, 6], "interval": [4872, 8760]}, "precision": 0.03, "max_events": 500_000}

@@ -74,6 +74,7 @@ def arrays_in(thing):
 
 @pytest.mark.parametrize("plant", range(PLANTS))
 @pytest.mark.parametrize("function", CALLERS, ids=lambda function: function.__name__)
+@pytest.mark.sampled(every=3)
 def test_tailoring_changes_no_bit(function, plant, monkeypatch):
     monkeypatch.setattr("availopt.models.compiler.kernel.NotCompilable", ())  # so that no general text stands in
     seeds = range(31 * plant, 31 * (plant + 1))

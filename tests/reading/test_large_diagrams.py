@@ -59,6 +59,7 @@ def availability(result):
     return result["today"].rows[0]["metrics"]["availability"]
 
 
+@pytest.mark.thorough
 def test_past_the_ordinary_limits(read):
     text = as_study(ring(12_000))
     assert len(text) > limits.FILE_BYTES
@@ -66,6 +67,7 @@ def test_past_the_ordinary_limits(read):
 
 
 @pytest.mark.parametrize("form", ["yaml", "aliases", "numbered", "json", "toml", "model file", "dict"])
+@pytest.mark.sampled(every=4)
 def test_every_form_is_run_saved_and_resumed(read, tmp_path, low_limits, form):
     document = ring(800)
     if form == "yaml":
@@ -196,6 +198,7 @@ BOMB = "[&a0 [1], " + ", ".join(f"&a{i + 1} [*a{i}, *a{i}, *a{i}]" for i in rang
     ],
     ids=["aliases in transitions", "aliases in a state", "yaml", "toml", "dict", "parameters"],
 )
+@pytest.mark.sampled(every=3)
 def test_a_diagram_lifts_no_other_limit(mistakes, content, name):
     (found,) = mistakes(content, name)
     assert f"limit of {limits.VALUES:,} values" in found.message

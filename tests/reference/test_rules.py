@@ -23,6 +23,7 @@ def test_the_reference_meets_closed_forms():
 
 
 @pytest.mark.parametrize("rule", RULES)
+@pytest.mark.sampled(every=3)
 def test_long_run_metrics_follow_the_rule(rule):
     assert_long_run_agrees(RULES[rule])
 

@@ -43,6 +43,7 @@ def opened(browser, result, folder, width):
     page.close()
 
 
+@pytest.mark.thorough
 def test_every_sort_of_chart_is_drawn_and_fits_a_phone(browser, exact, tmp_path):
     names = ("cheapest", "front", "impossible", "grid", "tornado", "sobol")
     result = replace(exact, studies={name: exact[name] for name in names})

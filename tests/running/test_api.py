@@ -17,6 +17,7 @@ from availopt.studies.results import export
 from availopt.studies.results.rows import Rows, as_column
 
 
+@pytest.mark.thorough
 def test_a_stored_result_equals_the_fresh_one_and_its_study_file_gives_it_again(place):
     fresh = run("plant.yaml", out="results")
     stored, unsaved = open_result(str(fresh.folder)), run(Path("plant.yaml"))

@@ -45,6 +45,7 @@ def broken(start):
 
 @posix
 @pytest.mark.parametrize(("arguments", "how"), BREAKS, ids=str)
+@pytest.mark.sampled(every=5)
 def test_a_broken_standard_output(broken, place, how, arguments):
     run = broken("stdout", how, arguments)
     assert run.end() == 1
@@ -58,6 +59,7 @@ def test_a_broken_standard_output(broken, place, how, arguments):
 
 @posix
 @pytest.mark.parametrize("how", WAYS)
+@pytest.mark.sampled(every=3)
 def test_a_broken_standard_error_changes_neither_output_nor_status(broken, unbroken, how):
     run = broken("stderr", how, [*RUN, "--json"])
     assert run.end() == 0

@@ -22,6 +22,7 @@ PRESSED = [(study, "ctrl-c") for study in ("nsga2", "simulated", "sweep")]
 
 
 @pytest.mark.parametrize(("study", "how"), KILLED + PRESSED)
+@pytest.mark.sampled(every=3)
 def test_a_stopped_run_resumes_without_its_files_and_skips_what_it_saved(study, how, place, availopt, unbroken, solved):
     whole, before = unbroken("today", study), unbroken("today").tasks
     own, rng = whole.tasks - before, random.Random(study + how)
@@ -66,6 +67,7 @@ def test_run_and_resume_are_stopped_again_and_again_at_any_moment(place, availop
 
 
 @pytest.mark.parametrize("module", ["typer", "numpy", "deap"])
+@pytest.mark.sampled(every=3)
 def test_ctrl_c_during_an_import_is_quiet(module, availopt):
     first = f"""
 import os, signal, sys
@@ -115,6 +117,7 @@ def test_ctrl_c_that_is_dropped_still_stops_the_study_at_once(first, place, avai
 
 
 @pytest.mark.parametrize("moment", ["as they start", "as they work"])
+@pytest.mark.sampled(every=2)
 def test_ctrl_c_with_workers_is_quiet_and_leaves_none(moment, place, availopt, unbroken):
     whole = unbroken("sweep")
     run = availopt("run", "plant.yaml", "--only", "sweep", "--workers", 2, first=holding_after(5))

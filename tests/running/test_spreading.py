@@ -28,6 +28,7 @@ def test_workers_give_the_local_answer(place, unbroken, solved):
     assert not multiprocessing.active_children()
 
 
+@pytest.mark.thorough
 def test_a_search_of_a_coupled_plant_is_the_same_on_workers_and_when_resumed(tmp_path, monkeypatch):
     document = short_line(precision=0.1, max_events=200_000)
     whole = run(document, workers=1).to_json()
@@ -99,6 +100,7 @@ def dask(*arguments):
 
 
 @posix
+@pytest.mark.thorough
 def test_a_cluster_gives_the_local_answer_and_outlives_a_worker(place, scheduler, start, availopt, unbroken):
     from distributed import Client
 
@@ -115,6 +117,7 @@ def test_a_cluster_gives_the_local_answer_and_outlives_a_worker(place, scheduler
 
 
 @posix
+@pytest.mark.thorough
 def test_a_cluster_without_workers_or_that_is_lost_is_an_error(place, scheduler, availopt, unbroken, monkeypatch):
     process, address = scheduler
     command = availopt("run", "plant.yaml", *only("today", "sweep", "simulated_sweep"), "--scheduler", address)

@@ -229,6 +229,7 @@ def assert_as_from_python(page, server, file):
     return theirs
 
 
+@pytest.mark.thorough
 def test_how_often_to_inspect_by_the_keyboard_alone(page, server):
     visit(page, server.address)
     tab_to(page, "How often to inspect")
@@ -244,6 +245,7 @@ def test_how_often_to_inspect_by_the_keyboard_alone(page, server):
     assert studies["best interval"]["rows"][0]["parameters"]["warning"] == 9 * 168
 
 
+@pytest.mark.thorough
 def test_which_policy_wins_and_what_if(page, server):
     visit(page, server.address)
     press(page, "Which policy wins")
@@ -291,6 +293,7 @@ def test_examples_are_copied_by_question_or_from_the_menu(page, server):
     }
 
 
+@pytest.mark.thorough
 def test_what_matters_most_in_a_plant_built_in_forms(page, server):
     visit(page, server.address)
     press(page, "What matters most")
@@ -371,6 +374,7 @@ def test_text_stays_text_and_no_edit_is_lost(page, server):
     assert saved == "# by hand\n# mine\n" + json.dumps(study).replace("100", "200")
 
 
+@pytest.mark.thorough
 def test_a_run_is_stopped_and_resumed(page, server):
     part = {"life": {"weibull": {"shape": 2, "scale": "$life"}}, "corrective": "fix", "repairs": {"fix": {"takes": 5}}}
     studies = {f"s{number}": {"kind": "evaluate", "set": {"life": number + 1}} for number in range(40)}
