@@ -41,6 +41,7 @@ def availopt(tmp_path, monkeypatch, capsys):
 
 
 @pytest.mark.parametrize("page", LESSONS)
+@pytest.mark.sampled(every=3)
 def test_a_page_followed_from_top_to_bottom(page, availopt):
     """A `console` block is run, a `text` block is from its output, and a `yaml` block is from a file in the folder."""
     printed = ""
@@ -127,6 +128,7 @@ def examples(language, start=""):
 
 
 @pytest.mark.parametrize("code", examples("python"))
+@pytest.mark.sampled(every=3)
 def test_python_examples(code, tmp_path, monkeypatch, capsys):
     shutil.copytree(CONFIGS, tmp_path / "configs")
     monkeypatch.chdir(tmp_path)

@@ -1,9 +1,11 @@
 """How long the hidden failures of a component go unfound, roughly. It sizes a simulation, and is never a result."""
 
 import math
+from functools import lru_cache
 from typing import NamedTuple
 
 from ..components import FAILURE, LAST_KNOWN, SAME, TRUE_STAGE, Component, Stage
+from ..laws import Law
 from ..numbers import Numbers
 from ..values import NO, NONE, YES, Choice, Time, first_chance
 
@@ -23,7 +25,13 @@ def mean_of(time: Time | None, numbers: Numbers) -> float:
     """Infinite for what never happens."""
     if time is None:
         return math.inf
-    return min(float(time.mean(numbers)[0]), LONGEST)
+    return _mean(Law.of(time, numbers))
+
+
+@lru_cache(maxsize=4096)
+def _mean(law: Law) -> float:
+    """Most times are the same in all the candidates of a search."""
+    return min(law.mean, LONGEST)
 
 
 def sorts(part: Component, stage: Stage, numbers: Numbers) -> list[Sort]:

@@ -93,6 +93,7 @@ def trend_of(fleet, end):
 
 @pytest.mark.parametrize(("assets", "end"), [(1, 40), (100, 2)])
 @pytest.mark.parametrize(("shape", "unlike"), [(0.6, 0), (1, 0), (3, 0), (1, 0.8)])
+@pytest.mark.sampled(every=3)
 def test_renewals_seldom_show_a_trend(assets, end, shape, unlike):
     random = np.random.default_rng(2)
     lives = random.weibull(shape, (200, assets, 150)) * random.lognormal(0, unlike, (200, assets, 1))

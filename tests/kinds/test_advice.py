@@ -38,6 +38,7 @@ def machines(prices):
     return model, {"kind": "optimize", "minimize": "cost_rate", "vary": vary}, dict.fromkeys(vary, 3000)
 
 
+@pytest.mark.thorough
 def test_a_simulated_optimum_states_a_gap_a_range_and_a_band_that_hold():
     fine = np.linspace(300, 800, 5001)
     edges = fine[figures(fine)[1] <= 1.01 * LEAST_COST][[0, -1]]
@@ -144,6 +145,7 @@ def pumps():
 
 
 @pytest.mark.parametrize("by", ["cost_rate", "unavailability"])
+@pytest.mark.thorough
 def test_a_comparison_stops_when_its_ranking_is_settled(by, monkeypatch):
     from availopt.models.simulation.runner import Runner
 

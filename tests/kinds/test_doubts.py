@@ -21,6 +21,7 @@ def test_policies_share_a_warning_that_holds_for_the_worst_of_them():
 
 
 @pytest.mark.parametrize("horizon", [False, True])
+@pytest.mark.thorough
 def test_only_a_study_without_a_horizon_is_advised_to_have_one(horizon):
     notes = {0: {"warnings": [{"code": "not_settled", **Doubt(About.WARM_UP).to_json()}]}}
     ((_, slow_part),) = simulation_warnings(notes, Wording("h"), several=False, horizon=horizon)

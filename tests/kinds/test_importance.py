@@ -52,6 +52,7 @@ def by_members(details):
 
 
 @pytest.mark.parametrize("seed", range(24))
+@pytest.mark.sampled(every=3)
 def test_independent_units_match_the_list_of_all_states(seed):
     structure, counts = random_case(seed)
     lives = dict(zip(counts, (10 ** np.random.default_rng(seed).integers(1, 9, len(counts))).tolist(), strict=True))

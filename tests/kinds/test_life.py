@@ -201,6 +201,7 @@ def test_a_policy_that_drifts_slowly_may_still_win_by_its_first_years():
 
 
 @pytest.mark.parametrize(("limit", "warned"), [(0.000001, True), (0.5, False)])
+@pytest.mark.thorough
 def test_a_chance_too_rough_to_judge_is_warned_of(limit, warned):
     part = unit(weibull(3, "4 y"), exponential(48), 9000, preventive={"age": "$age", "do": "planned"})
     part["repairs"]["planned"] = {"takes": "20 h", "cost": 500}

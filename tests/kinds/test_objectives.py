@@ -36,6 +36,7 @@ FORMULA = "cost_rate + 0.5 * unavailability + 1e-6 * $age"
         ({"minimize": "$age * 1e-6 + cost_rate + unavailability / 2"}, None, 1),
     ],
 )
+@pytest.mark.sampled(every=3)
 def test_the_optimum_is_that_of_the_closed_form(keys, name, sign, tmp_path):
     name = name or next(iter(keys.values()))
     result = run(document(**keys), out=tmp_path, xlsx=True)
@@ -49,6 +50,7 @@ def test_the_optimum_is_that_of_the_closed_form(keys, name, sign, tmp_path):
     assert f"{name} = " in study.summary[0] and name in study.table and study.figures()
 
 
+@pytest.mark.thorough
 def test_a_simulated_formula_has_an_error_that_counts_how_its_metrics_go_together():
     def row(objective):
         return run(document(minimize=objective, method="simulate", precision=0.01))["it"]

@@ -199,6 +199,7 @@ def test_todays_inspections_are_read_a_review_after_they_are_paid():
     assert near(today, "cost_rate", (1 + 10 * failed[-1] + 4 * sum(failed)) / 3)
 
 
+@pytest.mark.thorough
 def test_the_long_run_waits_for_a_slow_stage_that_repairs_do_not_undo(one_round):
     """Left alone it soon fails. Patched, it ends in its last stage, where a review finds it failed 9 times in 10."""
     stages = {
@@ -210,6 +211,7 @@ def test_the_long_run_waits_for_a_slow_stage_that_repairs_do_not_undo(one_round)
     assert study.table["cost_rate"][0] == pytest.approx(9, 0.01)
 
 
+@pytest.mark.thorough
 def test_the_long_run_waits_for_a_rating_that_takes_many_lives_to_reach(one_round):
     """One life in 10 ends in a rating that is never left, after which nothing more is paid."""
     stages = {"new": {"moves": {"failed": 0.45, "stable": 0.05}}, "stable": {}}

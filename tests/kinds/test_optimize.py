@@ -172,6 +172,7 @@ def line(wear, **keys):
         (line({"wear": True}), {"maximize": "availability", "subject_to": ["$n0 * $n1 <= 4"]}, "exhaustive"),
     ],
 )
+@pytest.mark.sampled(every=3)
 def test_block_by_block_equals_enumeration_and_is_taken_only_where_valid(model, goal, search):
     vary = {f"n{i}": {"min": 0, "max": 4, "step": 1} for i in range(5)}
     vary |= {"kind": ["parallel", "standby"], "life": [exponential(100), exponential(150)]}

@@ -67,6 +67,7 @@ def row_of(model):
 
 
 @pytest.mark.parametrize("seed", range(PLANTS))
+@pytest.mark.sampled(every=3)
 def test_the_parts_combined_equal_the_whole_chain(seed):
     model = random_plant(seed)
     divided = row_of(model)

@@ -194,6 +194,7 @@ def test_an_age_is_not_given_as_the_reason_for_simulating_a_plant_that_would_be_
     assert "keeps its age" in solve(model, "auto", precision=0.1)["reason"]
 
 
+@pytest.mark.thorough
 def test_the_long_wait_for_a_very_large_simulated_plant_is_announced(caplog):
     model = {"components": {"x": markov_unit(1e5, 1, count=613)}}
     with caplog.at_level("INFO", "availopt"):

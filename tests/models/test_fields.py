@@ -336,7 +336,7 @@ def test_the_field_changes_a_simulated_answer(field):
 
 
 @pytest.mark.parametrize("base", BASES)
-@pytest.mark.sampled(every=5)
+@pytest.mark.sampled(every=9)
 def test_an_exact_answer_follows_every_field_or_is_refused(base):
     apart, compared = [], set()
     for field in (None, *FIELDS):

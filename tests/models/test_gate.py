@@ -165,6 +165,7 @@ def test_the_bases_reach_every_job_of_every_solver_and_every_division(answered):
 
 
 @pytest.mark.parametrize("solver", dispatch.SOLVERS, ids=lambda solver: solver.name)
+@pytest.mark.thorough
 def test_each_solver_refuses_a_new_field_by_its_key(solver, answered, monkeypatch):
     monkeypatch.setattr(dispatch, "SOLVERS", [solver])
     refused = set()

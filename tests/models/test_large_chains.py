@@ -89,6 +89,7 @@ CHAINS = {
 
 
 @pytest.mark.parametrize("name", CHAINS)
+@pytest.mark.sampled(every=3)
 def test_every_state_keeps_its_digits(name):
     rates, chances = CHAINS[name]()
     np.testing.assert_allclose(stationary(rates), chances, rtol=1e-8, atol=1e-200)

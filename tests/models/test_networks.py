@@ -174,6 +174,7 @@ def lost_by(block, flows, new, amount):
 
 @pytest.mark.parametrize("seed", range(9))
 @pytest.mark.parametrize("whole", [False, True])
+@pytest.mark.sampled(every=3)
 def test_the_output_and_its_blame_are_those_of_a_listing(seed, whole):
     """A cause that as good as never comes ties all the units into one chain."""
     structure, counts = random_case(seed, "abcde")

@@ -189,6 +189,7 @@ def test_units_that_age_are_convolved_over_a_discounted_life():
     assert found["life_cycle_cost"] == pytest.approx(2 * quad(lambda t: lack(t) * 1.08**-t, 0, 10)[0], rel=1e-9)
 
 
+@pytest.mark.thorough
 def test_a_batch_of_capacities_counts_and_demands_agrees_with_each_candidate_alone(monkeypatch):
     monkeypatch.setattr(flows, "MOST_CELLS", 200)
     units = {

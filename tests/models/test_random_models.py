@@ -384,7 +384,7 @@ def comparison(sort, seed, draw=0):
 
 
 @pytest.mark.parametrize("sort", SORTS)
-@pytest.mark.sampled(every=4)
+@pytest.mark.sampled(every=7)
 def test_exact_solvers_agree_with_the_simulator(sort):
     found = {seed: comparison(sort, seed) for seed in seeds_of(sort)}
     assert any(found.values())

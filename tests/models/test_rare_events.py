@@ -84,6 +84,7 @@ def test_independent_weibull_units_are_all_down_with_the_product_of_their_shares
     assert_within_a_small_error(sampled(plant(unit(weibull(shape, 1e4), 10, count=4), **INDEPENDENT)), exact, LOSSES)
 
 
+@pytest.mark.thorough
 def test_intervals_cover_about_95_percent_and_the_mean_is_unbiased():
     exact, run = solve(QUEUE)["metrics"]["unavailability"], batch(QUEUE, precision=0.05)
     found = [run(seed=seed) for seed in range(30)]

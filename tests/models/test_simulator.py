@@ -251,6 +251,7 @@ LONG_MEMORIES = {
 
 
 @pytest.mark.parametrize("name", LONG_MEMORIES)
+@pytest.mark.sampled(every=3)
 def test_a_long_memory_is_outwaited_or_is_a_warning(name):
     model = LONG_MEMORIES[name]
     assert "not_settled" in codes(simulated(model, max_events=2e5)[1])

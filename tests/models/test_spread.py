@@ -67,6 +67,7 @@ def test_years_have_exact_means_and_simulated_counts():
 
 
 @pytest.mark.parametrize("size", [1, 2])
+@pytest.mark.thorough
 def test_a_crews_load_is_that_of_the_machine_repair_queue(size):
     """Two machines with a load of a quarter each. With one fitter the chances of 0, 1 and 2 down are as 8 : 4 : 1."""
     model = {

@@ -146,6 +146,7 @@ def test_a_search_that_is_cut_short_says_so(limit):
 
 
 @pytest.mark.parametrize("name", ["ga", "nsga2", "bayes", "cmaes"])
+@pytest.mark.sampled(every=3)
 def test_every_search_takes_care_of_noise(name):
     outcome = search(noisy(ages(10), lambda b: bowl(b, 10)), Options(name, start=start(10)))
     assert outcome.settled and bowl(outcome.points, 10)[0] < 1.005

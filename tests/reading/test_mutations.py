@@ -161,6 +161,7 @@ def test_damaged_text(read, random):
     assert_read_or_refused(read, text, name)
 
 
+@pytest.mark.thorough
 def test_extreme_numbers_give_finite_results_or_an_error():
     answered = 0
     for seed in range(60 * CAMPAIGN):

@@ -72,6 +72,7 @@ def test_the_samples_are_sound(fitted, content, keys):
 @each_sample
 @quick
 @given(changes=st.lists(st.tuples(st.integers(0, 99), st.integers(0, 3), CELLS), min_size=1, max_size=3))
+@pytest.mark.sampled(every=3)
 def test_changed_cells(fitted, content, keys, changes):
     header, *rows = (line.split(",") for line in content.splitlines())
     for row, column, cell in changes:

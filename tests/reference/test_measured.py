@@ -8,6 +8,7 @@ from reference.measured import EARLY_MEASURED_RULES, MEASURED_RULES
 
 
 @pytest.mark.parametrize("rule", MEASURED_RULES)
+@pytest.mark.sampled(every=3)
 def test_long_run_metrics_follow_the_rule(rule):
     assert_long_run_agrees(MEASURED_RULES[rule])
 

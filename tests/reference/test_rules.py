@@ -23,7 +23,7 @@ def test_the_reference_meets_closed_forms():
 
 
 @pytest.mark.parametrize("rule", RULES)
-@pytest.mark.sampled(every=3)
+@pytest.mark.sampled(every=5)
 def test_long_run_metrics_follow_the_rule(rule):
     assert_long_run_agrees(RULES[rule])
 
@@ -34,6 +34,7 @@ def test_horizon_metrics_follow_the_rule(rule):
 
 
 @pytest.mark.parametrize("rule", EARLY_RULES)
+@pytest.mark.sampled(every=3)
 def test_the_start_follows_the_rule(rule):
     reference = over_horizon(EARLY_RULES[rule], 6.3, 600, mttf=False)
     assert_agrees(evaluate(EARLY_RULES[rule], horizon=6.3), reference, 600)

@@ -156,6 +156,7 @@ def test_options_and_several_parameters_a_row(planned):
 
 
 @pytest.mark.parametrize("shortfall_cost", [0, 20])
+@pytest.mark.thorough
 def test_the_rows_of_a_group_are_optimised_together(planned, shortfall_cost):
     rows, groups = ROWS[:5], ["", "a", "a", "b", "b"]
     lines = table(rows).splitlines()

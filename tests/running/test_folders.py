@@ -52,6 +52,7 @@ def test_a_damaged_journal_keeps_what_came_before_the_damage(harm, unfinished, u
 
 
 @pytest.mark.parametrize("name", ["run.json", "01-today/study.json", "01-today/rows.bin"])
+@pytest.mark.sampled(every=3)
 def test_any_damage_to_a_stored_file_is_a_clear_error(name, unfinished):
     data, rng = (unfinished / name).read_bytes(), random.Random(name)
     versions = [harm(data, rng.randrange(len(data))) for harm in HARMS.values() for _ in range(10)]

@@ -109,6 +109,7 @@ numpy.load = pressing
 
 
 @pytest.mark.parametrize("first", [IN_A_FINALISER, IN_SCIPY], ids=["finaliser", "scipy"])
+@pytest.mark.thorough
 def test_ctrl_c_that_is_dropped_still_stops_the_study_at_once(first, place, availopt):
     run = availopt("run", "plant.yaml", "--only", "today", first=first, fresh=True)
     assert run.end() == 1
@@ -130,6 +131,7 @@ def test_ctrl_c_with_workers_is_quiet_and_leaves_none(moment, place, availopt, u
     assert resumed(place) == whole.json
 
 
+@pytest.mark.thorough
 def test_workers_end_with_a_parent_that_is_killed(place, availopt, unbroken):
     whole = unbroken("sweep")
     run = availopt("run", "plant.yaml", "--only", "sweep", "--workers", 2, first=holding_after(5))

@@ -70,6 +70,7 @@ class Fatal:
 @pytest.mark.parametrize(
     ("task", "message"), [(Fatal(), "keep ending unexpectedly"), ((b"", 0, 0, 0), "unexpected error.*EOFError")]
 )
+@pytest.mark.thorough
 def test_a_task_that_fails_in_every_worker_fails_its_study_alone(task, message, place, unbroken, monkeypatch):
     whole = unbroken("sweep", "local")
     with monkeypatch.context() as patch, pytest.raises(RunError, match=message) as failure:

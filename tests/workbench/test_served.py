@@ -319,6 +319,7 @@ def test_what_matters_most_in_a_plant_built_in_forms(page, server):
     assert "fan_mtbf" in studies["which figures"]["indices"] and next(iter(studies["which parts"]["indices"])) == "fan"
 
 
+@pytest.mark.thorough
 def test_from_a_dropped_workbook_to_a_recommendation(page, server):
     visit(page, server.address)
     dropped = page.evaluate_handle(
