@@ -61,7 +61,7 @@ def _simulate(tables: Tables, workspace: Workspace, run: Run, first: int, end: i
 
 def _pieces(events: float, threads: int) -> int:
     """Enough to keep each thread busy and to let Ctrl-C in, but none so short that its call costs much."""
-    shared_out = min(4 * threads, events / _LEAST_PIECE)
+    shared_out = min(32 * (threads - 1), events / _LEAST_PIECE)
     return 1 + int(max(shared_out, events / _MOST_PIECE))
 
 
